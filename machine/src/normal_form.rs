@@ -1,0 +1,50 @@
+//! What normalisation returns.
+
+use crate::term::{Label, TermId, Terms};
+
+/// A normal form, in an arena of its own that shares every repeated part.
+///
+/// It keeps only what a reader sees. These annotations are [`TermId::ERASED`]: a function's domain,
+/// the `ty` of a constructor, match, equality, `?`, `err` or composition, the `equality` of a
+/// `refl`, and the source of a cast. Every label is [`Label::NONE`].
+///
+/// `?` and `err` at function and equality types are expanded. `zero`, and `suc` of a numeral, are
+/// numerals while they fit. A stuck call of a recursive definition is that definition, applied. A
+/// stuck composition nests to the left: its one operand that is not neutral, if it has one, and
+/// then its neutrals in no particular order.
+#[derive(Clone, Debug)]
+pub struct NormalForm {
+    /// The arena.
+    pub terms: Terms,
+    /// The normal form itself.
+    pub root: TermId,
+}
+
+/// Where an `err` came from, and why.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Fault {
+    /// The label of the cast, `?`, `&` or `err` that is to blame.
+    pub label: Label,
+    /// What went wrong there.
+    pub cause: Cause,
+    /// The two types or values that clashed, if there are any and they normalise quickly.
+    pub sides: Option<[NormalForm; 2]>,
+    /// How many binders of the normal form the `err` is under. The sides may mention them.
+    pub binders: u32,
+}
+
+/// The way in which an `err` arose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cause {
+    /// The program wrote `err`.
+    Written,
+    /// A cast between types with different heads. The sides are its source and its target.
+    Cast,
+    /// A cast of a type that is too large for the unknown type. The sides are the type, and the
+    /// universe of the unknown type.
+    TooLarge,
+    /// A composition of values that differ somewhere. The sides are the whole of both operands.
+    Composition,
+}

@@ -1,0 +1,183 @@
+//! What a program declares: its definitions, data types and constructors.
+
+use std::ops::Index;
+
+use crate::term::{Level, Term, TermId, Terms};
+
+/// A definition in a [`Signature`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct DefId(pub(crate) u32);
+
+/// A data type in a [`Signature`]. Each level of a template is a data type of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct DataId(pub(crate) u32);
+
+/// A constructor in a [`Signature`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct CtorId(pub(crate) u32);
+
+impl DataId {
+    /// `Bool`, which comparisons of floats return.
+    pub const BOOL: DataId = DataId(0);
+    /// `Nat`, which numerals inhabit.
+    pub const NAT: DataId = DataId(1);
+}
+
+impl CtorId {
+    /// `false`.
+    pub const FALSE: CtorId = CtorId(0);
+    /// `true`.
+    pub const TRUE: CtorId = CtorId(1);
+    /// `zero`.
+    pub const ZERO: CtorId = CtorId(2);
+    /// `suc`.
+    pub const SUC: CtorId = CtorId(3);
+}
+
+/// A named, closed term.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Definition {
+    /// Its name, for whoever prints it.
+    pub name: Box<str>,
+    /// Its type.
+    pub ty: TermId,
+    /// What it unfolds to.
+    pub body: TermId,
+    /// Whether the body mentions the definition itself.
+    pub is_recursive: bool,
+}
+
+/// A data type: the paper's `C`, with its `pars`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct DataType {
+    /// Its name, for whoever prints it.
+    pub name: Box<str>,
+    /// The universe that it lives in.
+    pub level: Level,
+    /// The types of its parameters. Each is under one binder for each parameter before it.
+    pub params: Box<[TermId]>,
+    /// Its constructors, in the order of declaration.
+    pub ctors: Vec<CtorId>,
+}
+
+/// A constructor: the paper's `D`, with its `args`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Constructor {
+    /// Its name, for whoever prints it.
+    pub name: Box<str>,
+    /// The data type that it builds.
+    pub data: DataId,
+    /// The types of its fields. Each is under the parameters, and then the fields before it.
+    pub fields: Box<[TermId]>,
+}
+
+/// The declarations of a [`Program`]. Index it with the ids that the program gave out.
+#[derive(Clone, Debug, Default)]
+pub struct Signature {
+    definitions: Vec<Definition>,
+    data_types: Vec<DataType>,
+    constructors: Vec<Constructor>,
+}
+
+impl Signature {
+    /// How many definitions, data types and constructors it has in all.
+    pub fn declarations(&self) -> usize {
+        self.definitions.len() + self.data_types.len() + self.constructors.len()
+    }
+}
+
+/// A signature and the terms that it refers to. It only ever grows.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Program {
+    /// The terms.
+    pub terms: Terms,
+    /// The declarations.
+    pub signature: Signature,
+}
+
+impl Default for Program {
+    fn default() -> Self {
+        let mut program = Program { terms: Terms::new(), signature: Signature::default() };
+        let booleans = program.declare_data("Bool", Level(0), &[]);
+        program.declare_constructors(booleans, [("false", &[][..]), ("true", &[])]);
+        let naturals = program.declare_data("Nat", Level(0), &[]);
+        let nat = program.terms.data(naturals, &[]);
+        program.declare_constructors(naturals, [("zero", &[][..]), ("suc", &[nat])]);
+        program
+    }
+}
+
+impl Program {
+    /// A program that declares `Bool` and `Nat`, and nothing else.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a definition. Its body may have one free variable, which stands for the definition.
+    pub fn define(&mut self, name: &str, ty: TermId, body: TermId) -> DefId {
+        let id = DefId(self.signature.definitions.len() as u32);
+        let is_recursive = !self.terms.is_closed(body);
+        let body = self.terms.substitute(body, |terms, _| terms.intern(Term::Global(id)));
+        self.signature.definitions.push(Definition { name: name.into(), ty, body, is_recursive });
+        id
+    }
+
+    /// Adds a data type that has no constructors yet, so that their fields can mention it.
+    pub fn declare_data(&mut self, name: &str, level: Level, params: &[TermId]) -> DataId {
+        let id = DataId(self.signature.data_types.len() as u32);
+        self.signature.data_types.push(DataType {
+            name: name.into(),
+            level,
+            params: params.into(),
+            ctors: Vec::new(),
+        });
+        id
+    }
+
+    /// Gives `data` all of its constructors, each as a name and the types of its fields.
+    ///
+    /// # Panics
+    /// If `data` has constructors already.
+    pub fn declare_constructors<'a>(
+        &mut self,
+        data: DataId,
+        ctors: impl IntoIterator<Item = (&'a str, &'a [TermId])>,
+    ) -> &[CtorId] {
+        let Signature { data_types, constructors, .. } = &mut self.signature;
+        let ids = &mut data_types[data.0 as usize].ctors;
+        assert!(ids.is_empty(), "a data type's constructors are declared together");
+        for (name, fields) in ctors {
+            ids.push(CtorId(constructors.len() as u32));
+            constructors.push(Constructor { name: name.into(), data, fields: fields.into() });
+        }
+        ids
+    }
+}
+
+impl Index<DefId> for Signature {
+    type Output = Definition;
+
+    fn index(&self, id: DefId) -> &Definition {
+        &self.definitions[id.0 as usize]
+    }
+}
+
+impl Index<DataId> for Signature {
+    type Output = DataType;
+
+    fn index(&self, id: DataId) -> &DataType {
+        &self.data_types[id.0 as usize]
+    }
+}
+
+impl Index<CtorId> for Signature {
+    type Output = Constructor;
+
+    fn index(&self, id: CtorId) -> &Constructor {
+        &self.constructors[id.0 as usize]
+    }
+}

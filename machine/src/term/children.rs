@@ -1,0 +1,110 @@
+//! The parts of a term, and the binders that each is under. Every traversal goes through here.
+
+use smallvec::SmallVec;
+
+use super::{Term, TermId, Terms};
+
+impl Terms {
+    /// Calls `visit` on each direct part of `term`, in the order of the variant's fields, with the
+    /// number of variables that `term` binds around that part.
+    #[inline]
+    pub fn for_each_child(&self, term: Term, mut visit: impl FnMut(TermId, u32)) {
+        let mut each =
+            |children: &[TermId], binders| children.iter().for_each(|&child| visit(child, binders));
+        match term {
+            Term::Var(_)
+            | Term::Global(_)
+            | Term::Universe(_)
+            | Term::Numeral(_)
+            | Term::FloatType
+            | Term::Float(_)
+            | Term::Erased => {}
+            Term::Pi { domain, codomain: body } | Term::Lam { domain, body } => {
+                each(&[domain], 0);
+                each(&[body], 1);
+            }
+            Term::App { function, argument } => each(&[function, argument], 0),
+            Term::Let { ty, value, body } => {
+                each(&[ty, value], 0);
+                each(&[body], 1);
+            }
+            Term::Data { params, .. } => each(&self[params], 0),
+            Term::Ctor { ty, fields, .. } => {
+                each(&[ty], 0);
+                each(&self[fields], 0);
+            }
+            Term::Match { ty, scrutinee, motive, branches } => {
+                each(&[ty, scrutinee], 0);
+                each(&[motive], 1);
+                each(&self[branches], 0);
+            }
+            Term::Branch { fields, body, .. } => each(&[body], fields + 1),
+            Term::Eq { ty, left, right } | Term::Compose { ty, left, right, .. } => {
+                each(&[ty, left, right], 0)
+            }
+            Term::Refl { equality, witness } => each(&[equality, witness], 0),
+            Term::J { equality, motive, base, proof } => {
+                each(&[equality], 0);
+                each(&[motive], 1);
+                each(&[base, proof], 0);
+            }
+            Term::Unknown { ty, .. } | Term::Err { ty, .. } => each(&[ty], 0),
+            Term::Cast { from, to, term, .. } => each(&[from, to, term], 0),
+            Term::Prim { left, right, .. } => each(&[left, right], 0),
+        }
+    }
+
+    /// The direct parts of `term`, as [`for_each_child`](Self::for_each_child) gives them.
+    pub(crate) fn children(&self, term: TermId) -> SmallVec<[(TermId, u32); 6]> {
+        let mut children = SmallVec::new();
+        self.for_each_child(self[term], |child, binders| children.push((child, binders)));
+        children
+    }
+
+    /// `term` with new direct parts, given in the order of [`for_each_child`](Self::for_each_child).
+    ///
+    /// # Panics
+    /// If there are too few parts for `term`.
+    #[inline]
+    pub fn with_children(&mut self, term: Term, parts: &[TermId]) -> TermId {
+        let rebuilt = match term {
+            Term::Var(_)
+            | Term::Global(_)
+            | Term::Universe(_)
+            | Term::Numeral(_)
+            | Term::FloatType
+            | Term::Float(_)
+            | Term::Erased => term,
+            Term::Pi { .. } => Term::Pi { domain: parts[0], codomain: parts[1] },
+            Term::Lam { .. } => Term::Lam { domain: parts[0], body: parts[1] },
+            Term::App { .. } => Term::App { function: parts[0], argument: parts[1] },
+            Term::Let { .. } => Term::Let { ty: parts[0], value: parts[1], body: parts[2] },
+            Term::Data { data, .. } => Term::Data { data, params: self.list(parts) },
+            Term::Ctor { ctor, .. } => {
+                Term::Ctor { ctor, ty: parts[0], fields: self.list(&parts[1..]) }
+            }
+            Term::Match { .. } => Term::Match {
+                ty: parts[0],
+                scrutinee: parts[1],
+                motive: parts[2],
+                branches: self.list(&parts[3..]),
+            },
+            Term::Branch { ctor, fields, .. } => Term::Branch { ctor, fields, body: parts[0] },
+            Term::Eq { .. } => Term::Eq { ty: parts[0], left: parts[1], right: parts[2] },
+            Term::Refl { .. } => Term::Refl { equality: parts[0], witness: parts[1] },
+            Term::J { .. } => {
+                Term::J { equality: parts[0], motive: parts[1], base: parts[2], proof: parts[3] }
+            }
+            Term::Unknown { label, .. } => Term::Unknown { ty: parts[0], label },
+            Term::Err { label, .. } => Term::Err { ty: parts[0], label },
+            Term::Cast { label, .. } => {
+                Term::Cast { from: parts[0], to: parts[1], term: parts[2], label }
+            }
+            Term::Compose { label, .. } => {
+                Term::Compose { ty: parts[0], left: parts[1], right: parts[2], label }
+            }
+            Term::Prim { op, .. } => Term::Prim { op, left: parts[0], right: parts[1] },
+        };
+        self.intern(rebuilt)
+    }
+}

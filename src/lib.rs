@@ -1,0 +1,1 @@
+//! GEq: a gradual dependently typed language with propositional equality.
