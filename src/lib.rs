@@ -1,1 +1,7 @@
 //! GEq: a gradual dependently typed language with propositional equality.
+
+mod limits;
+mod status;
+
+pub use limits::Limits;
+pub use status::Status;
