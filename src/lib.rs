@@ -5,3 +5,5 @@ mod status;
 
 pub use limits::Limits;
 pub use status::Status;
+
+mod syntax;
