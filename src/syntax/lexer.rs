@@ -1,0 +1,209 @@
+//! Splits text into tokens, one at a time and on demand.
+//!
+//! It never fails: what is not a token becomes a token that no rule accepts, so the parser reports
+//! it in its place and can skip over it.
+
+use nom::branch::alt;
+use nom::bytes::complete::{take_till, take_while, take_while1};
+use nom::character::complete::{char, digit1, satisfy};
+use nom::combinator::{not, opt, peek, success, value};
+use nom::sequence::{preceded, terminated};
+use nom::{IResult, Offset, Parser};
+use unicode_normalization::char::is_combining_mark;
+
+use super::Span;
+use super::token::{Kind, Token};
+
+/// Which of the two formats a text is in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Format {
+    Geq,
+    Lam,
+}
+
+type Lexed<'a, T> = IResult<&'a str, T, ()>;
+
+impl Token {
+    /// The place before the first token of a text.
+    pub(super) const START: Token =
+        Token { kind: Kind::EndOfText, span: Span { start: 0, end: 0 }, starts_line: true };
+
+    /// The token of `text` that follows this one.
+    pub(super) fn next(self, text: &str, format: Format) -> Token {
+        let gap = &text[self.span.end as usize..];
+        let (rest, has_newline) =
+            if self.is_cut_short(gap) { (gap, false) } else { skip_layout(gap, |_| {}) };
+        let (after, kind) = match format {
+            Format::Geq => geq_token(rest, self.kind),
+            Format::Lam => lam_token(rest),
+        }
+        .unwrap_or_else(|_| stray(rest));
+        let span = Span::new(text.len() - rest.len()..text.len() - after.len());
+        Token { kind, span, starts_line: has_newline || self.span.end == 0 }
+    }
+
+    /// Whether this name only seems to go on in `rest`. To skip the invisible character between
+    /// would read two names where the user sees one.
+    fn is_cut_short(self, rest: &str) -> bool {
+        self.kind == Kind::Name
+            && rest.strip_prefix(is_invisible).is_some_and(|rest| rest.starts_with(is_in_name))
+    }
+}
+
+/// Each `--` comment of `text`, without its line end.
+pub fn line_comments(text: &str) -> Vec<Span> {
+    let mut comments = Vec::new();
+    let mut token = Token::START;
+    loop {
+        skip_layout(&text[token.span.end as usize..], |comment| {
+            let start = text.offset(comment);
+            comments.push(Span::new(start..start + comment.len()));
+        });
+        token = token.next(text, Format::Geq);
+        if token.kind == Kind::EndOfText {
+            return comments;
+        }
+    }
+}
+
+/// Skips spaces and comments, and says whether a line ended among them.
+fn skip_layout<'a>(mut text: &'a str, mut on_line_comment: impl FnMut(&'a str)) -> (&'a str, bool) {
+    let mut has_newline = false;
+    loop {
+        let skipped = match text.as_bytes() {
+            [b' ', ..] => 1,
+            [b'\n', ..] => {
+                has_newline = true;
+                1
+            }
+            [b'-', b'-', ..] => {
+                let comment = &text[..text.find('\n').unwrap_or(text.len())];
+                on_line_comment(comment);
+                comment.len()
+            }
+            [b'{', b'-', ..] => match block_comment(text) {
+                Some(comment) => {
+                    has_newline |= comment.contains('\n');
+                    comment.len()
+                }
+                None => return (text, has_newline),
+            },
+            [b'!'..=b'~', ..] => return (text, has_newline),
+            _ => match text.chars().next() {
+                Some(space) if space.is_whitespace() || is_invisible(space) => space.len_utf8(),
+                _ => return (text, has_newline),
+            },
+        };
+        text = &text[skipped..];
+    }
+}
+
+/// The `{- -}` comment that `text` starts with, if it is closed. Nesting costs only a counter.
+fn block_comment(text: &str) -> Option<&str> {
+    let (mut open, mut length) = (1_usize, 2);
+    while open > 0 {
+        (open, length) = match text.as_bytes()[length..] {
+            [b'{', b'-', ..] => (open + 1, length + 2),
+            [b'-', b'}', ..] => (open - 1, length + 2),
+            [_, ..] => (open, length + 1),
+            [] => return None,
+        };
+    }
+    Some(&text[..length])
+}
+
+fn geq_token(text: &str, previous: Kind) -> Lexed<'_, Kind> {
+    let symbol = |length: usize, kind| Ok((&text[length..], kind));
+    match text.as_bytes() {
+        // In `p@1.2` the level is 1, and `.2` is a projection.
+        [b'0'..=b'9', ..] if previous == Kind::At => value(Kind::Numeral, digit1).parse(text),
+        [b'0'..=b'9', ..] => number(text),
+        [b'.', ..] => value(Kind::Projection, (char('.'), take_while1(is_in_name))).parse(text),
+        [b'"', ..] => path(text),
+        [b'#', ..] => {
+            let (rest, _) = (char('#'), take_while1(is_in_name)).parse(text)?;
+            let command = Kind::spelt(&text[..text.len() - rest.len()]);
+            Ok((rest, command.unwrap_or(Kind::UnknownCommand)))
+        }
+        [b'=', b'=', b'[', ..] => symbol(3, Kind::EqualsAtType),
+        [b'=', b'=', ..] => symbol(2, Kind::DoubleEquals),
+        [b'=', b'>', ..] => symbol(2, Kind::FatArrow),
+        [b':', b':', ..] => symbol(2, Kind::DoubleColon),
+        [b':', b'=', ..] => symbol(2, Kind::ColonEquals),
+        [b'-', b'>', ..] => symbol(2, Kind::Arrow),
+        [b'*', b'*', ..] => symbol(2, Kind::DoubleStar),
+        [b'<', b'=', ..] => symbol(2, Kind::LessEquals),
+        _ => match text.chars().next() {
+            Some(first) if starts_name(first) => {
+                word.map(|word| Kind::spelt(word).unwrap_or(Kind::Name)).parse(text)
+            }
+            Some(first @ 'λ') => symbol(first.len_utf8(), Kind::Fun),
+            Some(first @ '→') => symbol(first.len_utf8(), Kind::Arrow),
+            Some(first @ '×') => symbol(first.len_utf8(), Kind::DoubleStar),
+            Some(first @ '≤') => symbol(first.len_utf8(), Kind::LessEquals),
+            Some(first @ '℧') => symbol(first.len_utf8(), Kind::Err),
+            _ => Ok(stray(text)),
+        },
+    }
+}
+
+/// Only `let` and `in` are reserved here, and a name may start with a digit, as in `let 2 = …`.
+fn lam_token(text: &str) -> Lexed<'_, Kind> {
+    let name = word.map(|word| match word {
+        "let" => Kind::Let,
+        "in" => Kind::In,
+        _ => Kind::Name,
+    });
+    let starts_name = satisfy(|first| starts_name(first) || first.is_ascii_digit());
+    alt((value(Kind::Backslash, char('λ')), preceded(peek(starts_name), name))).parse(text)
+}
+
+/// What is left when no longer token fits: one character, or the end of the text.
+fn stray(text: &str) -> (&str, Kind) {
+    match text.chars().next() {
+        None => (text, Kind::EndOfText),
+        Some('{') if text.starts_with("{-") => (&text[text.len()..], Kind::UnclosedComment),
+        Some(first) => {
+            let (symbol, rest) = text.split_at(first.len_utf8());
+            (rest, Kind::spelt(symbol).unwrap_or(Kind::UnknownCharacter))
+        }
+    }
+}
+
+fn word(text: &str) -> Lexed<'_, &str> {
+    take_while1(is_in_name)(text)
+}
+
+fn number(text: &str) -> Lexed<'_, Kind> {
+    let fraction = opt((char('.'), digit1));
+    let literal = preceded(digit1, fraction).map(|it| it.map_or(Kind::Numeral, |_| Kind::Float));
+    let runs_on = |next| is_in_name(next) || next == '.';
+    alt((
+        terminated(literal, not(satisfy(runs_on))),
+        value(Kind::MalformedNumber, take_while(runs_on)),
+    ))
+    .parse(text)
+}
+
+fn path(text: &str) -> Lexed<'_, Kind> {
+    let ending = alt((value(Kind::Path, char('"')), success(Kind::UnclosedString)));
+    preceded((char('"'), take_till(|next| matches!(next, '"' | '\n'))), ending).parse(text)
+}
+
+fn starts_name(character: char) -> bool {
+    character == '_' || character.is_alphabetic() && character != 'λ'
+}
+
+/// A decomposed accent is part of its name, which is composed when it is read.
+fn is_in_name(character: char) -> bool {
+    if character.is_ascii() {
+        character.is_ascii_alphanumeric() || matches!(character, '_' | '\'')
+    } else {
+        character.is_alphanumeric() && character != 'λ' || is_combining_mark(character)
+    }
+}
+
+/// Characters of no width that come along with pasted or concatenated text.
+fn is_invisible(character: char) -> bool {
+    matches!(character, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}')
+}

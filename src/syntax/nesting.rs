@@ -1,0 +1,68 @@
+//! The limit on how deep a syntax tree may be, and the stack for walking one.
+
+use std::cell::Cell;
+
+use super::SyntaxErrorKind;
+use super::input::{Input, Step};
+
+/// How deeply terms may nest. Each bracket, binder's body, operator of a chain and projection
+/// counts one, and a tree is at most a small multiple of this deep.
+pub const MAX_NESTING: u32 = 200_000;
+
+/// Runs one level of a recursion over syntax, on a new segment of stack if this one is running out.
+#[inline]
+pub fn with_stack<R>(level: impl FnOnce() -> R) -> R {
+    const HEADROOM: usize = 256 << 10;
+    const SEGMENT: usize = 8 << 20;
+    stacker::maybe_grow(HEADROOM, SEGMENT, level)
+}
+
+/// How deep the parser is.
+///
+/// Counting its recursion is not enough: a loop reads `a + b + c`, yet each `+` pushes all that is
+/// to its left one level down.
+#[derive(Default)]
+pub(super) struct Nesting {
+    /// The depth of the term being read.
+    depth: Cell<u32>,
+    /// The depth of the deepest part of it so far.
+    deepest: Cell<u32>,
+}
+
+impl<'a, 's> Input<'a, 's> {
+    /// Reads a term that is one level below the current one.
+    #[inline]
+    pub(super) fn nested<T>(self, term: impl FnOnce() -> Step<'a, 's, T>) -> Step<'a, 's, T> {
+        let depth = &self.source.nesting.depth;
+        if depth.get() > MAX_NESTING {
+            return self.fail(SyntaxErrorKind::TooDeep);
+        }
+        let outer = depth.get();
+        let result = self.chain(|| {
+            depth.set(outer + 1);
+            with_stack(term)
+        });
+        depth.set(outer);
+        result
+    }
+
+    /// Reads a term that may grow to the left, by [`extend_chain`](Self::extend_chain).
+    #[inline]
+    pub(super) fn chain<T>(self, term: impl FnOnce() -> T) -> T {
+        let Nesting { depth, deepest } = &self.source.nesting;
+        let siblings = deepest.replace(depth.get());
+        let result = term();
+        deepest.set(deepest.get().max(siblings));
+        result
+    }
+
+    /// Takes this token, an operator, which pushes all that has been read of the chain down.
+    pub(super) fn extend_chain(self) -> Step<'a, 's, ()> {
+        let deepest = &self.source.nesting.deepest;
+        deepest.set(deepest.get() + 1);
+        match deepest.get() > MAX_NESTING {
+            true => self.fail(SyntaxErrorKind::TooDeep),
+            false => Ok((self.advance(), ())),
+        }
+    }
+}

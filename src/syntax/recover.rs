@@ -1,0 +1,126 @@
+//! After a syntax error: where to go on, and what the broken command meant to define.
+
+use super::diagnose::diagnose;
+use super::input::Input;
+use super::token::Kind;
+use super::{Command, CommandKind, Name, SyntaxError, SyntaxErrorKind};
+
+/// Skips the command at `start`, in which the parser met `error`. Gives the input at the next
+/// command, what is known of this one, and the error as it should be reported.
+pub(super) fn recover_command<'a, 's>(
+    start: Input<'a, 's>,
+    error: SyntaxError,
+) -> (Input<'a, 's>, Command<'a>, SyntaxError) {
+    let culprit = seek(start, error);
+    let from = if culprit.token == start.token { start.advance() } else { culprit };
+    let rest = from.onwards().find(|&at| resumes_commands(at)).unwrap_or(from);
+    let skipped = || start.onwards().take_while(|at| at.token != rest.token);
+
+    let misspelt = skipped()
+        .take_while(|at| at.token.span.start <= error.span.start)
+        .filter(|at| at.token.starts_line)
+        .last()
+        .and_then(|at| Some((at.token.span, misspelt_declaration(at)?.spelling())));
+    let error = match misspelt {
+        Some((span, intended)) => {
+            SyntaxError { span, kind: SyntaxErrorKind::Misspelt { intended } }
+        }
+        None => diagnose(error, culprit, rest),
+    };
+    let names = if start.is(Kind::Fail) { Vec::new() } else { declared_names(skipped()) };
+    let is_import = start.is(Kind::Import);
+    let kind = CommandKind::Broken { names: rest.alloc_slice(&names), is_import };
+    (rest, Command { span: rest.since(start), kind }, error)
+}
+
+/// Skips the untyped term at `start`, in which the parser met `error`, up to the first line end
+/// after the error where nothing is left open.
+pub(super) fn recover_untyped<'a, 's>(
+    start: Input<'a, 's>,
+    error: SyntaxError,
+) -> (Input<'a, 's>, SyntaxError) {
+    let culprit = seek(start, error);
+    let (mut rest, mut open) = (start, 0_isize);
+    while !rest.is(Kind::EndOfText) {
+        open += match rest.kind() {
+            Kind::OpenParen | Kind::Let => 1,
+            Kind::CloseParen | Kind::In => -1,
+            _ => 0,
+        };
+        let wants_body = matches!(rest.kind(), Kind::Dot | Kind::In);
+        rest = rest.advance();
+        let is_past = rest.token.span.start >= culprit.token.span.start;
+        if is_past && rest.token.starts_line && open <= 0 && !wants_body {
+            break;
+        }
+    }
+    (rest, diagnose(error, culprit, rest))
+}
+
+/// The input at the first token of `error`.
+fn seek<'a, 's>(start: Input<'a, 's>, error: SyntaxError) -> Input<'a, 's> {
+    start.onwards().find(|at| at.token.span.start >= error.span.start).unwrap_or(start)
+}
+
+/// In the middle of a line, `data` may be a misuse of the word as a name. To resume there would
+/// report one mistake many times.
+fn resumes_commands(at: Input<'_, '_>) -> bool {
+    match at.kind() {
+        Kind::Def | Kind::Data if !at.token.starts_line => {
+            let name = at.advance();
+            name.is(Kind::Name)
+                && matches!(
+                    name.advance().kind(),
+                    Kind::At | Kind::OpenParen | Kind::Colon | Kind::ColonEquals
+                )
+        }
+        Kind::Import if !at.token.starts_line => at.advance().is(Kind::Path),
+        kind => kind.starts_command() || kind == Kind::EndOfText,
+    }
+}
+
+/// The keyword that was meant, if a line like `theorem name … :=` or `inductive Name … where`
+/// starts here.
+fn misspelt_declaration(at: Input<'_, '_>) -> Option<Kind> {
+    if !(at.token.starts_line && at.is(Kind::Name) && at.advance().is(Kind::Name)) {
+        return None;
+    }
+    let line = at.advance().onwards().take_while(|at| !at.token.starts_line);
+    let deciding = line.map(Input::kind).find(|&kind| {
+        matches!(kind, Kind::ColonEquals | Kind::Where | Kind::Let) || kind.starts_command()
+    });
+    match deciding? {
+        Kind::ColonEquals => Some(Kind::Def),
+        Kind::Where => Some(Kind::Data),
+        _ => None,
+    }
+}
+
+/// The name after each `def` and `data`, and after each `|` outside a `match`.
+fn declared_names<'a: 's, 's>(tokens: impl Iterator<Item = Input<'a, 's>>) -> Vec<Name<'a>> {
+    let mut names = Vec::new();
+    let (mut in_data, mut open_matches) = (false, 0_usize);
+    for at in tokens {
+        let kind = misspelt_declaration(at).unwrap_or(at.kind());
+        let declares = match kind {
+            Kind::Def | Kind::Data => {
+                (in_data, open_matches) = (kind == Kind::Data, 0);
+                true
+            }
+            Kind::Bar | Kind::Where => in_data && open_matches == 0,
+            Kind::Match => {
+                open_matches += 1;
+                false
+            }
+            Kind::End => {
+                open_matches = open_matches.saturating_sub(1);
+                false
+            }
+            _ => false,
+        };
+        if declares && at.advance().is(Kind::Name) && at.advance().text() != "_" {
+            names.push(at.advance().name());
+        }
+    }
+    names
+}

@@ -1,0 +1,288 @@
+//! The grammar of terms, from ascription down to application.
+
+use nom::Parser;
+use nom::branch::alt;
+use nom::combinator::{cut, opt};
+use nom::sequence::{preceded, terminated};
+
+use super::atom::argument;
+use super::input::{Input, Step, closing, failure, many, many_after, name, names, required, token};
+use super::token::Kind;
+use super::{Arithmetic, Binders, Expected, Expr, ExprKind, J, Let, Name, SyntaxErrorKind};
+
+/// How tightly an operator binds, loosest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Precedence {
+    /// `::`, and the bodies of `fun`, `let` and `if`.
+    Ascription,
+    Arrow,
+    Sigma,
+    Equality,
+    Composition,
+    Comparison,
+    Sum,
+    Product,
+    Application,
+    Atom,
+}
+
+impl Arithmetic {
+    /// Its own precedence, which its left operand may share, and that of its right operand.
+    pub fn precedence(self) -> (Precedence, Precedence) {
+        match self {
+            Arithmetic::Lt | Arithmetic::Le => (Precedence::Comparison, Precedence::Sum),
+            Arithmetic::Add | Arithmetic::Sub => (Precedence::Sum, Precedence::Product),
+            Arithmetic::Mul => (Precedence::Product, Precedence::Application),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Infix {
+    Ascription,
+    Arrow,
+    Sigma,
+    Equality,
+    Composition,
+    Arithmetic(Arithmetic),
+}
+
+impl Infix {
+    fn of(kind: Kind) -> Option<Infix> {
+        Some(match kind {
+            Kind::DoubleColon => Infix::Ascription,
+            Kind::Arrow => Infix::Arrow,
+            Kind::DoubleStar => Infix::Sigma,
+            Kind::DoubleEquals | Kind::EqualsAtType => Infix::Equality,
+            Kind::Ampersand => Infix::Composition,
+            Kind::Less => Infix::Arithmetic(Arithmetic::Lt),
+            Kind::LessEquals => Infix::Arithmetic(Arithmetic::Le),
+            Kind::Plus => Infix::Arithmetic(Arithmetic::Add),
+            Kind::Minus => Infix::Arithmetic(Arithmetic::Sub),
+            Kind::Star => Infix::Arithmetic(Arithmetic::Mul),
+            _ => return None,
+        })
+    }
+
+    /// Its own precedence, and that of its right operand.
+    fn precedence(self) -> (Precedence, Precedence) {
+        match self {
+            Infix::Ascription => (Precedence::Ascription, Precedence::Arrow),
+            Infix::Arrow => (Precedence::Arrow, Precedence::Arrow),
+            Infix::Sigma => (Precedence::Sigma, Precedence::Sigma),
+            Infix::Equality => (Precedence::Equality, Precedence::Composition),
+            Infix::Composition => (Precedence::Composition, Precedence::Comparison),
+            Infix::Arithmetic(operator) => operator.precedence(),
+        }
+    }
+}
+
+/// A term, which must come next.
+pub(super) fn term<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+    operators(input, Precedence::Ascription)
+}
+
+/// A [`term`], moved to the arena.
+pub(super) fn subterm<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
+    term.map(|term| input.alloc(term)).parse(input)
+}
+
+/// The term of this `kind` that lies between `start` and `rest`.
+pub(super) fn spanning<'a, 's>(
+    start: Input<'a, 's>,
+    rest: Input<'a, 's>,
+    kind: ExprKind<'a>,
+) -> Step<'a, 's, Expr<'a>> {
+    Ok((rest, Expr { span: rest.since(start), kind }))
+}
+
+/// A term with no operator looser than `loosest`, by precedence climbing.
+fn operators<'a, 's>(start: Input<'a, 's>, loosest: Precedence) -> Step<'a, 's, Expr<'a>> {
+    start.nested(|| {
+        let (mut input, mut left) = operand(start)?;
+        while let Some(infix) = Infix::of(input.kind())
+            && infix.precedence().0 >= loosest
+        {
+            let (rest, kind) = operation(input, input.alloc(left), infix)?;
+            (input, left) = spanning(start, rest, kind)?;
+        }
+        Ok((input, left))
+    })
+}
+
+/// An operator and its right operand.
+fn operation<'a, 's>(
+    operator: Input<'a, 's>,
+    left: &'a Expr<'a>,
+    infix: Infix,
+) -> Step<'a, 's, ExprKind<'a>> {
+    let first = operator.token.span;
+    let (mut input, ()) = operator.extend_chain()?;
+    let mut ty = None;
+    if operator.is(Kind::EqualsAtType) {
+        (input, ty) =
+            terminated(subterm.map(Some), closing(Kind::CloseBracket, first)).parse(input)?;
+    }
+    let (input, right) = operators(input, infix.precedence().1)?;
+    let right = input.alloc(right);
+    let anonymous = || {
+        let names = input.alloc_slice(&[Name { text: "_", span: left.span }]);
+        input.alloc_slice(&[Binders { names, ty: Some(left) }])
+    };
+    let kind = match infix {
+        Infix::Ascription => ExprKind::Ascription { term: left, ty: right },
+        Infix::Arrow => ExprKind::Pi { binders: anonymous(), codomain: right },
+        Infix::Sigma => ExprKind::Sigma { binders: anonymous(), second: right },
+        Infix::Equality if matches!(Infix::of(input.kind()), Some(Infix::Equality)) => {
+            return input.fail(SyntaxErrorKind::ChainedEquality { first });
+        }
+        Infix::Equality => ExprKind::Equality { ty, left, right },
+        Infix::Composition => ExprKind::Compose { left, right },
+        Infix::Arithmetic(operator) => ExprKind::Arithmetic { operator, left, right },
+    };
+    Ok((input, kind))
+}
+
+/// The forms that bind extend as far right as they can, so they may follow any operator.
+fn operand<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+    let form = match input.kind() {
+        Kind::Fun => function,
+        Kind::Let => local_definition,
+        Kind::If => conditional,
+        Kind::OpenParen if starts_binders(input) => telescope,
+        _ => application,
+    };
+    form(input)
+}
+
+/// Whether `(x y :` comes next. It looks only at names, so it never looks at a token twice.
+fn starts_binders(input: Input<'_, '_>) -> bool {
+    let mut input = input.advance();
+    let has_name = input.is(Kind::Name);
+    while input.is(Kind::Name) {
+        input = input.advance();
+    }
+    has_name && input.is(Kind::Colon)
+}
+
+/// `(x y : A)`.
+pub(super) fn binders<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Binders<'a>> {
+    let (input, opener) = token(Kind::OpenParen).parse(input)?;
+    (cut(names), required(Kind::Colon), subterm, closing(Kind::CloseParen, opener))
+        .map(|(names, _, ty, _)| Binders { names, ty: Some(ty) })
+        .parse(input)
+}
+
+/// `(x : A) (y : B) -> C` or `(x : A) (y : B) ** C`.
+fn telescope<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+    let (input, binders) = many(binders).parse(start)?;
+    let body =
+        |loosest| operators(input.advance(), loosest).map(|(rest, body)| (rest, rest.alloc(body)));
+    match input.kind() {
+        Kind::Arrow => {
+            let (rest, codomain) = body(Precedence::Arrow)?;
+            spanning(start, rest, ExprKind::Pi { binders, codomain })
+        }
+        Kind::DoubleStar => {
+            let (rest, second) = body(Precedence::Sigma)?;
+            spanning(start, rest, ExprKind::Sigma { binders, second })
+        }
+        Kind::FatArrow | Kind::UnknownCharacter => input.fail_expecting(Expected::Token("->")),
+        _ => Err(failure(input.since(start), SyntaxErrorKind::DanglingBinder)),
+    }
+}
+
+/// `fun x (y z : A) => t`.
+fn function<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+    let group = || alt((binders, names.map(|names| Binders { names, ty: None })));
+    let groups = cut(group()).flat_map(|first| many_after(first, group()));
+    let (rest, (binders, _, body)) =
+        (groups, required(Kind::FatArrow), subterm).parse(start.advance())?;
+    spanning(start, rest, ExprKind::Fun { binders, body })
+}
+
+/// `let x [: T] := t in u`.
+fn local_definition<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+    let (input, (name, ty, value)) =
+        (cut(name), annotation, preceded(required(Kind::ColonEquals), subterm))
+            .parse(start.advance())?;
+    let (input, _) = closing(Kind::In, start.token.span).parse(input)?;
+    let (rest, body) = subterm(input)?;
+    spanning(start, rest, ExprKind::Let(rest.alloc(Let { name, ty, value, body })))
+}
+
+/// `[: T]`.
+pub(super) fn annotation<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Option<&'a Expr<'a>>> {
+    opt(preceded(token(Kind::Colon), subterm)).parse(input)
+}
+
+/// `if c then a else b`.
+fn conditional<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+    let after = |keyword| preceded(closing(keyword, start.token.span), subterm);
+    let (rest, (condition, consequent, alternative)) =
+        (subterm, after(Kind::Then), after(Kind::Else)).parse(start.advance())?;
+    spanning(start, rest, ExprKind::If { condition, consequent, alternative })
+}
+
+/// `f a b`, or just `f`.
+fn application<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+    let head = match start.kind() {
+        Kind::J => transport,
+        Kind::Refl => proof,
+        kind if kind.starts_atom() => argument,
+        _ => return start.fail_expecting(Expected::Term),
+    };
+    let (input, head) = head(start)?;
+    let (input, head) = match head.kind {
+        ExprKind::Name { .. } if input.is(Kind::OpenBrace) => instantiation(start, input, head)?,
+        _ => (input, head),
+    };
+    let (rest, arguments) = match input.kind().starts_atom() {
+        true => many(argument).parse(input)?,
+        false => (input, &[][..]),
+    };
+    match rest.kind() {
+        // A `let` here more likely follows another that lacks its `in`.
+        Kind::Fun | Kind::If | Kind::J => rest.fail(SyntaxErrorKind::NeedsParentheses),
+        Kind::OpenBrace => rest.fail(SyntaxErrorKind::MisplacedBraces),
+        _ if arguments.is_empty() => Ok((rest, head)),
+        _ => spanning(start, rest, ExprKind::Apply { function: rest.alloc(head), arguments }),
+    }
+}
+
+/// The `{P}…` after a constructor.
+fn instantiation<'a, 's>(
+    start: Input<'a, 's>,
+    input: Input<'a, 's>,
+    constructor: Expr<'a>,
+) -> Step<'a, 's, Expr<'a>> {
+    let braces = |opener| terminated(term, closing(Kind::CloseBrace, opener));
+    let (rest, params) = many(token(Kind::OpenBrace).flat_map(braces)).parse(input)?;
+    spanning(start, rest, ExprKind::Instantiate { constructor: rest.alloc(constructor), params })
+}
+
+/// `refl [t]`.
+fn proof<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+    let (rest, witness) = opt(argument).parse(start.advance())?;
+    spanning(start, rest, ExprKind::Refl(witness.map(|witness| rest.alloc(witness))))
+}
+
+/// `J (x => P) a b p e`.
+fn transport<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+    let missing = |input: Input<'a, 's>, expected| {
+        nom::Err::Failure(input.unexpected(expected, Some(start.token.span)))
+    };
+    let input = start.advance();
+    let (input, (opener, variable, _)) = (token(Kind::OpenParen), name, token(Kind::FatArrow))
+        .parse(input)
+        .map_err(|_| missing(input, Expected::Motive))?;
+    let operand = |input: Input<'a, 's>| match input.kind() {
+        Kind::Fun | Kind::Let | Kind::If | Kind::J => input.fail(SyntaxErrorKind::NeedsParentheses),
+        kind if kind.starts_atom() => argument.map(|term| input.alloc(term)).parse(input),
+        _ => Err(missing(input, Expected::OperandOfJ)),
+    };
+    let motive = terminated(subterm, closing(Kind::CloseParen, opener));
+    let (rest, (motive, left, right, base, proof)) =
+        (motive, operand, operand, operand, operand).parse(input)?;
+    spanning(start, rest, ExprKind::J(rest.alloc(J { variable, motive, left, right, base, proof })))
+}

@@ -1,0 +1,120 @@
+//! The grammar of `.lam` texts: untyped terms, each of which ends with a line where it is complete.
+
+use bumpalo::Bump;
+use nom::combinator::{cut, not, opt};
+use nom::sequence::{delimited, preceded, terminated};
+use nom::{Finish, Parser};
+
+use super::input::{
+    Input, Source, Step, closing, closing_or, many, many_after, name, names, required, token,
+};
+use super::lexer::Format;
+use super::recover::recover_untyped;
+use super::token::Kind;
+use super::{Expected, Name, Parsed, Untyped, UntypedKind};
+
+/// Parses a `.lam` text. A term with an error is left out, and parsing goes on with the next.
+pub fn parse_untyped<'a>(text: &'a str, arena: &'a Bump) -> Parsed<Untyped<'a>> {
+    let source = Source::new(text, Format::Lam, arena);
+    let mut input = source.start();
+    let mut parsed = Parsed { items: Vec::new(), errors: Vec::new() };
+    while !input.is(Kind::EndOfText) {
+        input = match whole_term(input).finish() {
+            Ok((rest, term)) => {
+                parsed.items.push(term);
+                rest
+            }
+            Err(error) => {
+                let (rest, error) = recover_untyped(input, error);
+                parsed.errors.push(error);
+                rest
+            }
+        };
+    }
+    parsed
+}
+
+/// What the end of a line does to a term that could end there.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum LineEnd {
+    Ends,
+    /// A `)` or an `in` is still to come.
+    Continues,
+}
+
+fn whole_term<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Untyped<'a>> {
+    let (rest, term) = term(input, LineEnd::Ends)?;
+    match rest.token.starts_line || rest.is(Kind::EndOfText) {
+        true => Ok((rest, term)),
+        false => rest.fail_expecting(Expected::EndOfLine),
+    }
+}
+
+fn enclosed_term<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Untyped<'a>> {
+    term(input, LineEnd::Continues)
+}
+
+fn term<'a, 's>(start: Input<'a, 's>, line_end: LineEnd) -> Step<'a, 's, Untyped<'a>> {
+    start.nested(|| {
+        let (input, head) = cut(|input| operand(input, line_end)).parse(start)?;
+        let argument = |input: Input<'a, 's>| match line_end {
+            LineEnd::Ends if input.token.starts_line => no_term(input),
+            _ => operand(input, line_end),
+        };
+        let (rest, arguments) = many(argument).parse(input)?;
+        if arguments.is_empty() {
+            return Ok((rest, head));
+        }
+        let kind = UntypedKind::Apply { function: rest.alloc(head), arguments };
+        Ok((rest, Untyped { span: rest.since(start), kind }))
+    })
+}
+
+fn no_term<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Untyped<'a>> {
+    Err(nom::Err::Error(input.unexpected(Expected::Term, None)))
+}
+
+/// A lambda or a `let` extends as far right as it can, so as an argument it is the last.
+fn operand<'a, 's>(start: Input<'a, 's>, line_end: LineEnd) -> Step<'a, 's, Untyped<'a>> {
+    let (rest, kind) = match start.kind() {
+        Kind::Name if start.text() == "_" => return start.fail_expecting(Expected::Term),
+        Kind::Name => (start.advance(), UntypedKind::Variable(start.name().text)),
+        Kind::Backslash => lambda(start, line_end)?,
+        Kind::Let => local_definitions(start, line_end)?,
+        Kind::OpenParen => {
+            let close = closing(Kind::CloseParen, start.token.span);
+            return terminated(enclosed_term, close).parse(start.advance());
+        }
+        _ => return no_term(start),
+    };
+    Ok((rest, Untyped { span: rest.since(start), kind }))
+}
+
+/// `\x.\y z.t`.
+fn lambda<'a, 's>(start: Input<'a, 's>, line_end: LineEnd) -> Step<'a, 's, UntypedKind<'a>> {
+    let group = delimited(token(Kind::Backslash), cut(names), required(Kind::Dot));
+    let (input, groups) = many(group).parse(start)?;
+    let binders = input.alloc_slice(&groups.concat());
+    let (rest, body) = term(input, line_end)?;
+    Ok((rest, UntypedKind::Lambda { binders, body: rest.alloc(body) }))
+}
+
+/// `let a = t; b = u in v`. The last binding may have a `;` too.
+fn local_definitions<'a, 's>(
+    start: Input<'a, 's>,
+    line_end: LineEnd,
+) -> Step<'a, 's, UntypedKind<'a>> {
+    let (input, first) = binding(start.advance())?;
+    let another = preceded((token(Kind::Semicolon), not(token(Kind::In))), binding);
+    let ending = (
+        opt(token(Kind::Semicolon)),
+        closing_or(Some(Kind::Semicolon), Kind::In, start.token.span),
+    );
+    let (input, bindings) = terminated(many_after(first, another), ending).parse(input)?;
+    let (rest, body) = term(input, line_end)?;
+    Ok((rest, UntypedKind::Let { bindings, body: rest.alloc(body) }))
+}
+
+fn binding<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, (Name<'a>, Untyped<'a>)> {
+    (cut(name), preceded(required(Kind::Equals), enclosed_term)).parse(input)
+}
