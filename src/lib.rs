@@ -6,4 +6,5 @@ mod status;
 pub use limits::Limits;
 pub use status::Status;
 
+mod print;
 mod syntax;

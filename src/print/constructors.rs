@@ -1,0 +1,147 @@
+//! How data is written, with the notation for numerals, lists and pairs.
+
+use geq_machine::{CtorId, DataId, Term, TermId};
+
+use super::Style;
+use super::walk::{Task, Walk};
+use crate::syntax::Precedence;
+
+impl<'a> Walk<'a> {
+    pub(super) fn data_type(&mut self, data: DataId, params: &[TermId], context: Precedence) {
+        if self.style == Style::Readable
+            && self.printer.notation.pairs.contains(&data)
+            && let &[first, family] = params
+            && let family = self.visible(family)
+            && let Term::Lam { body, .. } = self.terms[family]
+        {
+            return self.quantifier(Precedence::Sigma, family, [first, body], context);
+        }
+        self.call(&self.printer.signature[data].name, params, context);
+    }
+
+    /// `term`, which is `ctor` with these `fields`.
+    pub(super) fn constructor(
+        &mut self,
+        term: TermId,
+        ctor: CtorId,
+        fields: &[TermId],
+        context: Precedence,
+    ) {
+        match *fields {
+            [first, second] if self.is_pair(ctor) => {
+                self.output.push("(");
+                let [first, second] = [first, second].map(Task::term);
+                self.schedule([first, Task::Text(", "), second, Task::Text(")")]);
+            }
+            _ if ctor == CtorId::ZERO || ctor == CtorId::SUC => match self.numeral(term) {
+                Some(numeral) => self.output.push_display(numeral),
+                None => self.incomplete(ctor, fields, context),
+            },
+            [] if self.is_list(ctor) => self.output.push("[]"),
+            [head, tail] if self.is_list(ctor) && self.ends_in_nil(tail) => {
+                self.output.push("[");
+                self.schedule([Task::term(head), Task::Elements(tail)]);
+            }
+            _ if self.is_list(ctor) => self.incomplete(ctor, fields, context),
+            _ => self.call(&self.printer.signature[ctor].name, fields, context),
+        }
+    }
+
+    /// `c {P}… a b`.
+    pub(super) fn explicit_constructor(
+        &mut self,
+        ctor: CtorId,
+        ty: TermId,
+        fields: &[TermId],
+        context: Precedence,
+    ) {
+        let terms = self.terms;
+        let params = match terms[ty] {
+            Term::Data { params, .. } => &terms[params],
+            _ => &[],
+        };
+        if !params.is_empty() || !fields.is_empty() {
+            self.begin(Precedence::Application, context);
+        }
+        self.call(&self.printer.signature[ctor].name, fields, Precedence::Ascription);
+        let braces = |&param| [Task::Text(" {"), Task::term(param), Task::Text("}")];
+        self.schedule(params.iter().flat_map(braces));
+    }
+
+    pub(super) fn elements(&mut self, list: TermId) {
+        match self.as_constructor(list) {
+            Some((_, &[head, tail])) => {
+                self.output.push(", ");
+                self.schedule([Task::term(head), Task::Elements(tail)]);
+            }
+            _ => self.output.push("]"),
+        }
+    }
+
+    /// A `cons` or a `suc` whose chain ends in something else than `nil` or a numeral. The rest of
+    /// the chain does too, and to find that out again at each link would take quadratic time.
+    fn incomplete(&mut self, ctor: CtorId, fields: &[TermId], context: Precedence) {
+        self.begin(Precedence::Application, context);
+        if let Some((&rest, heads)) = fields.split_last() {
+            self.schedule([Task::IncompleteRest(rest)]);
+            self.call(&self.printer.signature[ctor].name, heads, Precedence::Ascription);
+        }
+    }
+
+    pub(super) fn incomplete_rest(&mut self, rest: TermId) {
+        self.output.push(" ");
+        match self.as_constructor(rest) {
+            Some((ctor, fields)) if ctor == CtorId::SUC || self.is_list(ctor) => {
+                self.incomplete(ctor, fields, Precedence::Atom)
+            }
+            _ => self.term(rest, Precedence::Atom),
+        }
+    }
+
+    /// The value of a chain of `suc`s, if it is complete. It may be beyond 64 bits.
+    fn numeral(&mut self, term: TermId) -> Option<u128> {
+        let (mut rest, mut sucs) = (term, 0);
+        let base = loop {
+            if let Some(&known) = self.numerals.get(&rest) {
+                break known;
+            }
+            match (self.as_constructor(rest), self.terms[self.visible(rest)]) {
+                (Some((CtorId::SUC, &[inner])), _) => (rest, sucs) = (inner, sucs + 1),
+                (Some((CtorId::ZERO, _)), _) => break 0,
+                (_, Term::Numeral(numeral)) => break u128::from(numeral),
+                _ => return None,
+            }
+        };
+        let mut link = term;
+        for value in (base + 1..=base + sucs).rev() {
+            self.numerals.insert(link, value);
+            link = self.as_constructor(link)?.1[0];
+        }
+        Some(base + sucs)
+    }
+
+    fn ends_in_nil(&self, mut list: TermId) -> bool {
+        loop {
+            match self.as_constructor(list) {
+                Some((ctor, &[_, tail])) if self.is_list(ctor) => list = tail,
+                Some((ctor, [])) => return self.is_list(ctor),
+                _ => return false,
+            }
+        }
+    }
+
+    fn as_constructor(&self, term: TermId) -> Option<(CtorId, &'a [TermId])> {
+        match self.terms[self.visible(term)] {
+            Term::Ctor { ctor, fields, .. } => Some((ctor, &self.terms[fields])),
+            _ => None,
+        }
+    }
+
+    fn is_list(&self, ctor: CtorId) -> bool {
+        self.printer.notation.lists.contains(&self.printer.signature[ctor].data)
+    }
+
+    pub(super) fn is_pair(&self, ctor: CtorId) -> bool {
+        self.printer.notation.pairs.contains(&self.printer.signature[ctor].data)
+    }
+}

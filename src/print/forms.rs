@@ -1,0 +1,215 @@
+//! How each form of term is written. Those that bind, and data, have files of their own.
+
+use std::iter::once;
+
+use geq_machine::{Term, TermId};
+
+use super::Style;
+use super::scope::Binder;
+use super::walk::{Task, Walk};
+use crate::syntax::{Arithmetic, Precedence};
+
+impl<'a> Walk<'a> {
+    /// Starts on `term`, in a `context` that takes nothing looser without parentheses.
+    pub(super) fn term(&mut self, term: TermId, context: Precedence) {
+        let term = self.visible(term);
+        let signature = self.printer.signature;
+        match self.terms[term] {
+            Term::Var(index) => self.scope.write_variable(index, &mut self.output),
+            Term::Global(id) => self.scope.write_constant(&signature[id].name, &mut self.output),
+            Term::Universe(level) => self.schedule([Task::Universe(level)]),
+            Term::Pi { domain, codomain } => {
+                self.quantifier(Precedence::Arrow, term, [domain, codomain], context)
+            }
+            Term::Lam { .. } => self.function(term, context),
+            Term::App { function, argument } => self.application(function, argument, context),
+            Term::Let { ty, value, body } => self.definition(term, [ty, value, body], context),
+            Term::Data { data, params } => self.data_type(data, &self.terms[params], context),
+            Term::Ctor { ctor, ty, fields } if self.style == Style::Explicit => {
+                self.explicit_constructor(ctor, ty, &self.terms[fields], context)
+            }
+            Term::Ctor { ctor, fields, .. } => {
+                self.constructor(term, ctor, &self.terms[fields], context)
+            }
+            Term::Match { scrutinee, motive, branches, .. } => {
+                self.elimination(term, scrutinee, motive, &self.terms[branches], context)
+            }
+            Term::Eq { ty, left, right } => {
+                self.begin(Precedence::Equality, context);
+                let operands = [Precedence::Composition; 2];
+                self.infix(left, " ==", ty, right, operands);
+            }
+            Term::Refl { equality, witness } => {
+                self.begin(Precedence::Application, context);
+                self.output.push("refl");
+                self.schedule(self.annotation(equality).chain([Task::Argument(witness)]));
+            }
+            Term::J { equality, motive, base, proof } => {
+                self.transport(equality, motive, [base, proof], context)
+            }
+            Term::Unknown { ty, .. } => {
+                self.output.push("?");
+                self.schedule(self.annotation(ty));
+            }
+            Term::Err { ty, .. } => {
+                self.output.push("err");
+                self.schedule(self.annotation(ty));
+            }
+            Term::Cast { from, to, term, .. } => self.cast(from, to, term, context),
+            Term::Compose { ty, left, right, .. } => {
+                self.begin(Precedence::Composition, context);
+                if self.style == Style::Normal {
+                    return self.stuck_composition(term);
+                }
+                self.infix(
+                    left,
+                    " &",
+                    ty,
+                    right,
+                    [Precedence::Composition, Precedence::Comparison],
+                );
+            }
+            Term::Numeral(numeral) => self.output.push_display(numeral),
+            Term::FloatType => self.scope.write_constant("Float", &mut self.output),
+            Term::Float(float) => self.float(float.get(), context),
+            Term::Prim { op, left, right } => self.call(op.name(), &[left, right], context),
+            Term::Branch { .. } | Term::Erased => self.output.push("_"),
+        }
+    }
+
+    /// A constant with all of its arguments.
+    pub(super) fn call(&mut self, name: &'a str, arguments: &[TermId], context: Precedence) {
+        if !arguments.is_empty() {
+            self.begin(Precedence::Application, context);
+        }
+        self.scope.write_constant(name, &mut self.output);
+        self.schedule(arguments.iter().copied().map(Task::Argument));
+    }
+
+    fn infix(
+        &mut self,
+        left: TermId,
+        operator: &'a str,
+        ty: TermId,
+        right: TermId,
+        [before, after]: [Precedence; 2],
+    ) {
+        let start = [Task::Term(left, before), Task::Text(operator)].into_iter();
+        self.schedule(
+            start.chain(self.annotation(ty)).chain([Task::Text(" "), Task::Term(right, after)]),
+        );
+    }
+
+    fn application(&mut self, function: TermId, argument: TermId, context: Precedence) {
+        if self.style == Style::Readable
+            && let Term::App { function, argument: left } = self.terms[self.visible(function)]
+            && let Term::Global(id) = self.terms[self.visible(function)]
+            && let Some(&operator) = self.printer.notation.operators.get(&id)
+        {
+            let (own, after) = operator.precedence();
+            self.begin(own, context);
+            return self.infix(left, symbol(operator), TermId::ERASED, argument, [own, after]);
+        }
+        self.begin(Precedence::Application, context);
+        // `<B <= A> f x` would read as a cast of `f x`.
+        let is_cast = matches!(self.terms[self.visible(function)], Term::Cast { .. });
+        let head = if is_cast { Precedence::Atom } else { Precedence::Application };
+        self.schedule([Task::Term(function, head), Task::Argument(argument)]);
+    }
+
+    fn transport(
+        &mut self,
+        equality: TermId,
+        motive: TermId,
+        [base, proof]: [TermId; 2],
+        context: Precedence,
+    ) {
+        let [ty, left, right] = match self.terms[equality] {
+            Term::Eq { ty, left, right } => [ty, left, right],
+            _ => [TermId::ERASED; 3],
+        };
+        self.begin(Precedence::Application, context);
+        self.output.push("J");
+        let name = self.scope.fresh(TermId::ERASED);
+        let motive = [
+            Task::Text(" ("),
+            Task::Name(name),
+            Task::Text(" => "),
+            Task::Bind(Binder::Named(name)),
+            Task::term(motive),
+            Task::Unbind(1),
+            Task::Text(")"),
+        ];
+        let operands = [left, right, base, proof].map(Task::Argument);
+        self.schedule(self.annotation(ty).chain(motive).chain(operands));
+    }
+
+    fn cast(&mut self, from: TermId, to: TermId, term: TermId, context: Precedence) {
+        let [from, to] = [from, to].map(|ty| Task::Term(ty, Precedence::Arrow));
+        if self.style == Style::Explicit {
+            self.begin(Precedence::Application, context);
+            self.output.push("<");
+            self.schedule([to, Task::Text(" <= "), from, Task::Text(">"), Task::Argument(term)]);
+        } else {
+            self.output.push("(");
+            let term = Task::Term(term, Precedence::Arrow);
+            self.schedule([term, Task::Text(" :: "), to, Task::Text(")")]);
+        }
+    }
+
+    /// The operand that is not neutral, and then the neutrals in the order of their text.
+    fn stuck_composition(&mut self, mut first: TermId) {
+        let mut neutrals = Vec::new();
+        while let Term::Compose { left, right, .. } = self.terms[first] {
+            neutrals.push(right);
+            first = left;
+        }
+        let (first, sorted) = match self.is_neutral(first) {
+            true => (Task::Neutral(first), neutrals.len() + 1),
+            false => (Task::Term(first, Precedence::Composition), neutrals.len()),
+        };
+        let others = neutrals.into_iter().flat_map(|it| [Task::Text(" & "), Task::Neutral(it)]);
+        self.schedule(once(first).chain(others).chain([Task::SortNeutrals(sorted)]));
+    }
+
+    /// An injected neutral looks just like a stuck cast, so it is sorted with them.
+    fn is_neutral(&self, term: TermId) -> bool {
+        let payload = match self.terms[term] {
+            Term::Cast { to, term, .. } if matches!(self.terms[to], Term::Unknown { .. }) => term,
+            _ => term,
+        };
+        use Term::{App, Cast, Compose, Global, J, Match, Prim, Var};
+        matches!(
+            self.terms[payload],
+            Var(_)
+                | Global(_)
+                | App { .. }
+                | Match { .. }
+                | J { .. }
+                | Prim { .. }
+                | Cast { .. }
+                | Compose { .. }
+        )
+    }
+
+    fn float(&mut self, value: f64, context: Precedence) {
+        if value.is_sign_negative() && !value.is_nan() {
+            self.begin(Precedence::Application, context);
+        }
+        // This is the shortest decimal that reads back the same, and has no exponent.
+        self.output.push_display(value);
+        if value.fract() == 0.0 {
+            self.output.push(".0");
+        }
+    }
+}
+
+fn symbol(operator: Arithmetic) -> &'static str {
+    match operator {
+        Arithmetic::Lt => " <",
+        Arithmetic::Le => " <=",
+        Arithmetic::Add => " +",
+        Arithmetic::Sub => " -",
+        Arithmetic::Mul => " *",
+    }
+}

@@ -1,0 +1,113 @@
+//! Facts about a normal form as a tree, found in time linear in its graph.
+//!
+//! A term's parts come before it in the arena, so each is one pass in order, with no stack.
+
+use geq_machine::{NormalForm, Term, TermId, Terms};
+use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
+
+/// How many variables, constants and constructors `form` has when it is read as a tree.
+pub fn size(form: &NormalForm) -> BigUint {
+    let terms = &form.terms;
+    let sizes = bottom_up(terms, form.root, |term, sizes: &[u64]| {
+        let mut size = own_size(term);
+        for_each_counted(terms, term, |part| size = size.saturating_add(sizes[part.position()]));
+        size
+    });
+    match sizes[form.root.position()] {
+        u64::MAX => exact_size(form, &sizes),
+        size => size.into(),
+    }
+}
+
+/// The size of `form`, given the `sizes` of its parts up to `u64::MAX`.
+fn exact_size(form: &NormalForm, sizes: &[u64]) -> BigUint {
+    let terms = &form.terms;
+    let large = || terms.ids().take(sizes.len()).filter(|id| sizes[id.position()] == u64::MAX);
+    // A number is dropped after its last use: to keep them all would take quadratic space.
+    let mut last_use = vec![TermId::ERASED; sizes.len()];
+    for id in large() {
+        for_each_counted(terms, terms[id], |part| last_use[part.position()] = id);
+    }
+    let mut exact = FxHashMap::<TermId, BigUint>::default();
+    for id in large() {
+        let mut size = match terms[id] {
+            Term::Numeral(numeral) => BigUint::from(numeral) + 1_u8,
+            term => own_size(term).into(),
+        };
+        for_each_counted(terms, terms[id], |part| match exact.get(&part) {
+            Some(large) => size += large,
+            None => size += sizes[part.position()],
+        });
+        for_each_counted(terms, terms[id], |part| {
+            if last_use[part.position()] == id {
+                exact.remove(&part);
+            }
+        });
+        exact.insert(id, size);
+    }
+    exact.remove(&form.root).unwrap_or_default()
+}
+
+/// What a node adds to the size, besides its parts.
+fn own_size(term: Term) -> u64 {
+    match term {
+        Term::Numeral(numeral) => numeral.saturating_add(1),
+        Term::App { .. }
+        | Term::Lam { .. }
+        | Term::Let { .. }
+        | Term::Cast { .. }
+        | Term::Compose { .. }
+        | Term::Branch { .. }
+        | Term::Erased => 0,
+        _ => 1,
+    }
+}
+
+/// The parts that count: all but the type of a cast, and the `==` that holds the endpoints of a `J`.
+#[inline]
+fn for_each_counted(terms: &Terms, term: Term, mut visit: impl FnMut(TermId)) {
+    match term {
+        Term::Cast { term, .. } => visit(term),
+        Term::J { equality, motive, base, proof } => {
+            terms.for_each_child(terms[equality], |endpoint, _| visit(endpoint));
+            [motive, base, proof].into_iter().for_each(visit);
+        }
+        _ => terms.for_each_child(term, |part, _| visit(part)),
+    }
+}
+
+/// How many leaves the tree of `root` has, up to `u64::MAX`. Its text has at least as many bytes.
+pub(super) fn leaves(terms: &Terms, root: TermId) -> u64 {
+    let leaves = bottom_up(terms, root, |term, leaves: &[u64]| {
+        let mut count = 0_u64;
+        for_each_counted(terms, term, |part| count = count.saturating_add(leaves[part.position()]));
+        count.max(u64::from(term != Term::Erased))
+    });
+    leaves[root.position()]
+}
+
+/// Whether `form` has an `err` outside every binder.
+pub fn shows_error(form: &NormalForm) -> bool {
+    let terms = &form.terms;
+    let shows = bottom_up(terms, form.root, |term, shows: &[bool]| {
+        let mut found = matches!(term, Term::Err { .. });
+        terms.for_each_child(term, |part, binders| found |= binders == 0 && shows[part.position()]);
+        found
+    });
+    shows[form.root.position()]
+}
+
+/// A fact about each term up to `root`, by position, from the facts about the terms before it.
+pub(super) fn bottom_up<T>(
+    terms: &Terms,
+    root: TermId,
+    mut fact: impl FnMut(Term, &[T]) -> T,
+) -> Vec<T> {
+    let mut facts = Vec::with_capacity(root.position() + 1);
+    for id in terms.ids().take(root.position() + 1) {
+        let next = fact(terms[id], &facts);
+        facts.push(next);
+    }
+    facts
+}

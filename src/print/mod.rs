@@ -1,0 +1,215 @@
+//! Terms as text: results, terms in messages, and the cast calculus with its annotations.
+//!
+//! One printer serves them all. It keeps its own stack, and takes time in proportion to what it
+//! writes.
+
+mod binders;
+mod constructors;
+mod forms;
+mod measure;
+mod output;
+mod scope;
+mod share;
+mod walk;
+
+use geq_machine::{DataId, DefId, NormalForm, Signature, Term, TermId, Terms};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::syntax::Arithmetic;
+pub use measure::{shows_error, size};
+use scope::{Hint, Scope};
+use walk::{Task, Walk};
+
+/// Which declarations are the prelude's, and so have notation. Names cannot tell: they may be
+/// shadowed.
+#[derive(Clone, Debug, Default)]
+pub struct Notation {
+    /// `List`, at each level.
+    pub lists: FxHashSet<DataId>,
+    /// `Sigma`, at each level.
+    pub pairs: FxHashSet<DataId>,
+    /// The functions that `+` and the like stand for.
+    pub operators: FxHashMap<DefId, Arithmetic>,
+}
+
+/// How a result is written.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Layout {
+    /// Whether repeated subterms are written once, in `let`s.
+    pub share: bool,
+    /// The longest text that is wanted.
+    pub max_bytes: Option<usize>,
+}
+
+/// The text would be longer than its limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TooLong;
+
+/// The kinds of text that a term can become.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Style {
+    /// A result, in the one form that the language fixes.
+    Normal,
+    /// A result in the format of `.lam` files.
+    Untyped,
+    /// As the programmer would have written it.
+    Readable,
+    /// With every annotation of the cast calculus.
+    Explicit,
+}
+
+impl Style {
+    /// `term` without the casts around it that this style leaves out.
+    fn visible(self, terms: &Terms, mut term: TermId) -> TermId {
+        while let Term::Cast { term: inner, .. } = terms[term]
+            && matches!(self, Style::Untyped | Style::Readable)
+        {
+            term = inner;
+        }
+        term
+    }
+}
+
+/// Where a term in a message is cut short.
+const READABLE_BYTES: usize = 400;
+
+/// No memory holds a text this long, so it is refused even when there is no limit.
+const IMPOSSIBLE_BYTES: usize = (1_usize << 20).saturating_pow(2);
+
+/// Prints the terms of one program. In a context of names, the outermost variable is first.
+#[derive(Clone, Copy)]
+pub struct Printer<'p> {
+    signature: &'p Signature,
+    notation: &'p Notation,
+}
+
+impl<'p> Printer<'p> {
+    /// A printer of terms that refer to `signature`.
+    pub fn new(signature: &'p Signature, notation: &'p Notation) -> Self {
+        Printer { signature, notation }
+    }
+
+    /// A closed normal form, as a query prints it.
+    pub fn normal_form(self, form: &NormalForm, layout: Layout) -> Result<String, TooLong> {
+        self.result(Style::Normal, &form.terms, form.root, &[], layout)
+    }
+
+    /// The normal form of an untyped term, which starts with one lambda for each `free` variable.
+    pub fn untyped(
+        self,
+        form: &NormalForm,
+        free: &[&str],
+        layout: Layout,
+    ) -> Result<String, TooLong> {
+        let terms = &form.terms;
+        let body = free.iter().fold(form.root, |term, _| {
+            match terms[Style::Untyped.visible(terms, term)] {
+                Term::Lam { body, .. } => body,
+                _ => term,
+            }
+        });
+        self.result(Style::Untyped, terms, body, free, layout)
+    }
+
+    fn result(
+        self,
+        style: Style,
+        terms: &Terms,
+        root: TermId,
+        free: &[&str],
+        layout: Layout,
+    ) -> Result<String, TooLong> {
+        let max_bytes = layout.max_bytes.unwrap_or(IMPOSSIBLE_BYTES);
+        let shared;
+        let (terms, root) = if layout.share {
+            shared = share::introduce_lets(self, style, terms, root, max_bytes)?;
+            (&shared.terms, shared.root)
+        } else if measure::leaves(terms, root) > max_bytes as u64 {
+            return Err(TooLong);
+        } else {
+            (terms, root)
+        };
+        Walk::new(self, style, terms, Scope::numbered(free), max_bytes).whole(&[Task::term(root)])
+    }
+
+    /// A term or a normal form for a message: in the names of its `context`, with operators,
+    /// without casts, and cut short if it is long.
+    pub fn readable(self, terms: &Terms, term: TermId, context: &[&str]) -> String {
+        self.readable_with_hints(terms, term, context, &|_| None)
+    }
+
+    /// Like [`readable`](Self::readable), where `hint` may know what the source calls the variable
+    /// of a function, a function type or a `let`.
+    pub fn readable_with_hints<'h>(
+        self,
+        terms: &Terms,
+        term: TermId,
+        context: &[&str],
+        hint: &dyn Fn(TermId) -> Option<&'h str>,
+    ) -> String {
+        let hint: Hint<'_> = &|binder| hint(binder).map(str::to_owned);
+        Walk::new(self, Style::Readable, terms, Scope::hinted(context, hint), READABLE_BYTES)
+            .abridged(&[Task::term(term)])
+    }
+
+    /// A term of the cast calculus, with all of its annotations, on one line.
+    pub fn explicit(
+        self,
+        terms: &Terms,
+        term: TermId,
+        context: &[&str],
+        max_bytes: Option<usize>,
+    ) -> Result<String, TooLong> {
+        self.annotated(terms, &[Task::term(term)], context, max_bytes)
+    }
+
+    /// A definition in the cast calculus.
+    pub fn definition(
+        self,
+        terms: &Terms,
+        id: DefId,
+        max_bytes: Option<usize>,
+    ) -> Result<String, TooLong> {
+        let definition = &self.signature[id];
+        let tasks = [
+            Task::Text("def "),
+            Task::Text(&definition.name),
+            Task::Text(" : "),
+            Task::term(definition.ty),
+            Task::Text(" :=\n  "),
+            Task::term(definition.body),
+        ];
+        self.annotated(terms, &tasks, &[], max_bytes)
+    }
+
+    /// The declaration of a data type in the cast calculus.
+    pub fn data_type(
+        self,
+        terms: &Terms,
+        id: DataId,
+        max_bytes: Option<usize>,
+    ) -> Result<String, TooLong> {
+        let data = &self.signature[id];
+        let mut tasks = vec![Task::Text("data "), Task::Text(&data.name)];
+        tasks.extend(data.params.iter().map(|&ty| Task::Parameter(ty)));
+        tasks.extend([Task::Text(" : "), Task::Universe(data.level), Task::Text(" where")]);
+        for &ctor in &data.ctors {
+            let ctor = &self.signature[ctor];
+            tasks.extend([Task::Text("\n  | "), Task::Text(&ctor.name)]);
+            tasks.extend(ctor.fields.iter().map(|&ty| Task::Parameter(ty)));
+            tasks.push(Task::Unbind(ctor.fields.len() as u32));
+        }
+        self.annotated(terms, &tasks, &[], max_bytes)
+    }
+
+    fn annotated(
+        self,
+        terms: &Terms,
+        tasks: &[Task<'_>],
+        context: &[&str],
+        max_bytes: Option<usize>,
+    ) -> Result<String, TooLong> {
+        let max_bytes = max_bytes.unwrap_or(IMPOSSIBLE_BYTES);
+        Walk::new(self, Style::Explicit, terms, Scope::numbered(context), max_bytes).whole(tasks)
+    }
+}

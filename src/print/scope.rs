@@ -1,0 +1,178 @@
+//! The names of variables, while a term is printed.
+//!
+//! Some binders are written only if their variable is used, and none may take the name of a
+//! constant below it. Neither is known on the way down, and to look ahead at each binder would take
+//! quadratic time. So the printer assumes the best, learns where it was wrong, and prints again.
+
+use geq_machine::{Index, TermId};
+use rustc_hash::FxHashSet;
+
+use super::output::Output;
+
+/// What the source calls the variable that a term binds.
+pub(super) type Hint<'a> = &'a dyn Fn(TermId) -> Option<String>;
+
+/// A binder that is left out unless its variable is used.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Optional {
+    /// That of this function type, or of this `fun` in a pair type.
+    Parameter(TermId),
+    /// The `as` of this match.
+    Scrutinee(TermId),
+    /// The `rec` of this match.
+    Recursor(TermId),
+}
+
+/// A name that a [`Scope`] gave out.
+#[derive(Clone, Copy)]
+pub(super) struct NameId(u32);
+
+#[derive(Clone, Copy)]
+pub(super) enum Binder {
+    Named(NameId),
+    LeftOut(Optional),
+}
+
+pub(super) struct Scope<'a> {
+    context: &'a [&'a str],
+    /// Without one, binders are numbered by depth.
+    hint: Option<Hint<'a>>,
+    binders: Vec<Binder>,
+    /// How many of the binders have names.
+    depth: u32,
+    /// One per depth if they are numbered, and otherwise one per binder.
+    names: Vec<String>,
+    next_number: u64,
+    /// The names that binders must leave alone.
+    taken: FxHashSet<&'a str>,
+    used: FxHashSet<Optional>,
+    has_learnt: bool,
+}
+
+impl<'a> Scope<'a> {
+    /// A scope whose binders are `x0`, `x1`, …, but for the names that are in use.
+    pub fn numbered(context: &'a [&'a str]) -> Self {
+        Scope { taken: context.iter().copied().collect(), ..Scope::new(context, None) }
+    }
+
+    /// A scope whose binders have the names of the source where `hint` knows them.
+    pub fn hinted(context: &'a [&'a str], hint: Hint<'a>) -> Self {
+        Scope::new(context, Some(hint))
+    }
+
+    fn new(context: &'a [&'a str], hint: Option<Hint<'a>>) -> Self {
+        Scope {
+            context,
+            hint,
+            binders: Vec::new(),
+            depth: 0,
+            names: Vec::new(),
+            next_number: 0,
+            taken: FxHashSet::default(),
+            used: FxHashSet::default(),
+            has_learnt: false,
+        }
+    }
+
+    /// Leaves all binders, and says whether what was printed rested on a wrong assumption.
+    pub fn restart(&mut self) -> bool {
+        let had_names = !self.names.is_empty();
+        self.binders.clear();
+        self.names.clear();
+        (self.depth, self.next_number) = (0, 0);
+        std::mem::take(&mut self.has_learnt) && (had_names || !self.used.is_empty())
+    }
+
+    /// A name for the variable of `term`, which is to be bound at this depth.
+    pub fn fresh(&mut self, term: TermId) -> NameId {
+        let Some(hint) = self.hint else {
+            while self.names.len() <= self.depth as usize {
+                let name = format!("x{}", self.next_number);
+                self.next_number += 1;
+                if !self.taken.contains(&*name) {
+                    self.names.push(name);
+                }
+            }
+            return NameId(self.depth);
+        };
+        let stems = match hint(term).filter(|name| name != "_") {
+            Some(name) => vec![name],
+            None => ["x", "y", "z"].map(String::from).into(),
+        };
+        let numbered = (1_u64..).map(|number| format!("{}{number}", stems[0]));
+        let name = stems.iter().cloned().chain(numbered).find(|name| self.is_free(name));
+        self.names.extend(name);
+        NameId(self.names.len() as u32 - 1)
+    }
+
+    fn is_free(&self, name: &str) -> bool {
+        let binds = |binder: &Binder| matches!(*binder, Binder::Named(id) if self.name(id) == name);
+        !self.taken.contains(name)
+            && !self.context.contains(&name)
+            && !self.binders.iter().any(binds)
+    }
+
+    /// The binder, with a name if it is known to need one.
+    pub fn optional(&mut self, binder: Optional) -> Binder {
+        match binder {
+            _ if !self.is_used(binder) => Binder::LeftOut(binder),
+            Optional::Parameter(term) | Optional::Scrutinee(term) | Optional::Recursor(term) => {
+                Binder::Named(self.fresh(term))
+            }
+        }
+    }
+
+    pub fn is_used(&self, binder: Optional) -> bool {
+        self.used.contains(&binder)
+    }
+
+    pub fn name(&self, NameId(id): NameId) -> &str {
+        &self.names[id as usize]
+    }
+
+    pub fn bind(&mut self, binder: Binder) {
+        self.depth += u32::from(matches!(binder, Binder::Named(_)));
+        self.binders.push(binder);
+    }
+
+    pub fn unbind(&mut self, count: u32) {
+        for binder in self.binders.drain(self.binders.len() - count as usize..) {
+            self.depth -= u32::from(matches!(binder, Binder::Named(_)));
+        }
+    }
+
+    /// Writes the name of a definition, a data type or a constructor.
+    pub fn write_constant(&mut self, name: &'a str, output: &mut Output) {
+        let is_numbered = |digits: &str| digits.starts_with(|digit: char| digit.is_ascii_digit());
+        if self.hint.is_some() || name.strip_prefix('x').is_some_and(is_numbered) {
+            self.has_learnt |= self.taken.insert(name);
+        }
+        output.push(name);
+    }
+
+    pub fn write_variable(&mut self, Index(index): Index, output: &mut Output) {
+        match self.binders.iter().rev().nth(index as usize) {
+            Some(&Binder::Named(id)) => output.push(self.name(id)),
+            Some(&Binder::LeftOut(binder)) => self.has_learnt |= self.used.insert(binder),
+            None => self.write_free(index as usize - self.binders.len(), output),
+        }
+    }
+
+    /// A variable that the source cannot name is told apart from the others by a mark.
+    fn write_free(&self, index: usize, output: &mut Output) {
+        let Some(position) = self.context.len().checked_sub(index + 1) else {
+            return output.push_display(format_args!("#{}", index - self.context.len()));
+        };
+        let name = self.context[position];
+        if name == "_" {
+            return output.push_display(format_args!("_{position}"));
+        }
+        output.push(name);
+        if self.hint.is_some() {
+            match self.context[position + 1..].iter().filter(|&&inner| inner == name).count() {
+                0 => {}
+                shadows => output.push_display(format_args!("#{shadows}")),
+            }
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! The printer's loop, over a stack of what is still to be written.
+
+use geq_machine::{Level, TermId, Terms};
+use rustc_hash::FxHashMap;
+
+use super::output::Output;
+use super::scope::{Binder, NameId, Optional, Scope};
+use super::{Printer, Style, TooLong};
+use crate::syntax::Precedence;
+
+/// Something that is still to be written.
+#[derive(Clone, Copy)]
+pub(super) enum Task<'a> {
+    Text(&'a str),
+    /// A term, in parentheses if it is looser than this.
+    Term(TermId, Precedence),
+    /// A space, and a term as an argument.
+    Argument(TermId),
+    /// An argument that is the rest of a list or a numeral which is known not to be complete.
+    IncompleteRest(TermId),
+    /// The elements in this rest of a complete list, and the closing bracket.
+    Elements(TermId),
+    /// What follows a binder of a `fun`, where this is its body.
+    RestOfFunction(TermId),
+    /// ` (x : A)` for a variable of this type, which stays bound.
+    Parameter(TermId),
+    /// A [`Term::Branch`](geq_machine::Term::Branch), once the recursor is bound.
+    Branch(TermId),
+    /// The `rec` of a match, which stays bound.
+    Recursor(Optional),
+    Universe(Level),
+    Name(NameId),
+    Bind(Binder),
+    Unbind(u32),
+    /// A neutral of a composition, as a part that will be sorted.
+    Neutral(TermId),
+    EndOfNeutral,
+    SortNeutrals(usize),
+}
+
+impl Task<'_> {
+    /// A term that has nothing around it, or has delimiters.
+    pub fn term(term: TermId) -> Self {
+        Task::Term(term, Precedence::Ascription)
+    }
+}
+
+/// The state of printing one text.
+pub(super) struct Walk<'a> {
+    pub printer: Printer<'a>,
+    pub style: Style,
+    pub terms: &'a Terms,
+    pub scope: Scope<'a>,
+    pub output: Output,
+    /// The values of the chains of `suc`s on a numeral, which are short in print but long to walk.
+    pub numerals: FxHashMap<TermId, u128>,
+    tasks: Vec<Task<'a>>,
+    max_bytes: usize,
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(
+        printer: Printer<'a>,
+        style: Style,
+        terms: &'a Terms,
+        scope: Scope<'a>,
+        max_bytes: usize,
+    ) -> Self {
+        let (output, numerals, tasks) = (Output::new(), FxHashMap::default(), Vec::new());
+        Walk { printer, style, terms, scope, output, numerals, tasks, max_bytes }
+    }
+
+    /// The text of `tasks`, if all of it fits.
+    pub fn whole(mut self, tasks: &[Task<'a>]) -> Result<String, TooLong> {
+        loop {
+            self.attempt(tasks)?;
+            if !self.scope.restart() {
+                return Ok(self.output.into_string());
+            }
+        }
+    }
+
+    /// The text of `tasks`, or about as much as fits and then `…`.
+    pub fn abridged(mut self, tasks: &[Task<'a>]) -> String {
+        loop {
+            if self.attempt(tasks).is_err() && !self.tasks.is_empty() {
+                self.output.push("…");
+            }
+            if !self.scope.restart() {
+                return self.output.into_string();
+            }
+        }
+    }
+
+    fn attempt(&mut self, tasks: &[Task<'a>]) -> Result<(), TooLong> {
+        self.output = Output::new();
+        self.tasks.clear();
+        self.schedule(tasks.iter().copied());
+        while let Some(task) = self.tasks.pop() {
+            self.perform(task);
+            if self.output.len() > self.max_bytes {
+                return Err(TooLong);
+            }
+        }
+        Ok(())
+    }
+
+    fn perform(&mut self, task: Task<'a>) {
+        match task {
+            Task::Text(text) => self.output.push(text),
+            Task::Term(term, context) => self.term(term, context),
+            Task::Argument(term) => {
+                self.output.push(" ");
+                self.term(term, Precedence::Atom);
+            }
+            Task::IncompleteRest(term) => self.incomplete_rest(term),
+            Task::Elements(list) => self.elements(list),
+            Task::RestOfFunction(body) => self.rest_of_function(body),
+            Task::Parameter(ty) => self.parameter(ty),
+            Task::Branch(branch) => self.branch(branch),
+            Task::Recursor(recursor) => self.recursor(recursor),
+            Task::Universe(Level(0)) => self.output.push("Type"),
+            Task::Universe(Level(level)) => self.output.push_display(format_args!("Type@{level}")),
+            Task::Name(name) => self.output.push(self.scope.name(name)),
+            Task::Bind(binder) => self.scope.bind(binder),
+            Task::Unbind(count) => self.scope.unbind(count),
+            Task::Neutral(term) => {
+                self.output.open_part();
+                self.schedule([Task::Term(term, Precedence::Comparison), Task::EndOfNeutral]);
+            }
+            Task::EndOfNeutral => self.output.close_part(),
+            Task::SortNeutrals(count) => self.output.sort_parts(count),
+        }
+    }
+
+    /// Does `tasks` next, in their order, ahead of all that was scheduled before.
+    pub fn schedule(&mut self, tasks: impl IntoIterator<Item = Task<'a>>) {
+        let first = self.tasks.len();
+        self.tasks.extend(tasks);
+        self.tasks[first..].reverse();
+    }
+
+    /// Starts a form of precedence `own`, with parentheses if its `context` is tighter.
+    pub fn begin(&mut self, own: Precedence, context: Precedence) {
+        if own < context {
+            self.output.push("(");
+            self.tasks.push(Task::Text(")"));
+        }
+    }
+
+    /// `term` without the casts around it that are not printed.
+    pub fn visible(&self, term: TermId) -> TermId {
+        self.style.visible(self.terms, term)
+    }
+
+    /// `[annotation]`, in the style that has annotations.
+    pub fn annotation(&self, annotation: TermId) -> impl Iterator<Item = Task<'a>> + use<'a> {
+        let is_shown = self.style == Style::Explicit && annotation != TermId::ERASED;
+        is_shown
+            .then(|| [Task::Text("["), Task::term(annotation), Task::Text("]")])
+            .into_iter()
+            .flatten()
+    }
+}
