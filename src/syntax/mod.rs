@@ -16,6 +16,8 @@ mod nesting;
 mod recover;
 mod span;
 mod term;
+#[cfg(test)]
+mod tests;
 mod token;
 mod tree;
 mod untyped;

@@ -1,0 +1,57 @@
+use bumpalo::Bump;
+
+use super::errors_in;
+use crate::syntax::{MAX_NESTING, SyntaxErrorKind, parse_untyped};
+
+const BEYOND: usize = MAX_NESTING as usize + 2;
+
+fn causes(text: &str) -> Vec<SyntaxErrorKind> {
+    errors_in(text).into_iter().map(|(_, cause)| cause).collect()
+}
+
+#[test]
+fn nesting_up_to_the_limit_is_accepted() {
+    let depth = MAX_NESTING as usize;
+    assert_eq!(causes(&format!("#eval {}1{}", "(".repeat(depth), ")".repeat(depth))), []);
+}
+
+#[test]
+fn every_way_to_nest_meets_the_limit() {
+    for (before, repeated) in [
+        ("#eval ", "("),
+        ("#eval ", "let x := 1 in "),
+        ("#eval ", "A -> "),
+        ("#eval 1", " + 1"),
+        ("#eval 1", " :: ?"),
+        ("#eval p", ".1"),
+        ("", "#fail "),
+    ] {
+        let text = before.to_owned() + &repeated.repeat(BEYOND);
+        assert_eq!(causes(&text).first(), Some(&SyntaxErrorKind::TooDeep), "{repeated}");
+    }
+    let errors = parse_untyped(&"(".repeat(BEYOND), &Bump::new()).errors;
+    assert_eq!(errors[0].kind, SyntaxErrorKind::TooDeep);
+}
+
+#[test]
+fn chains_to_the_left_of_chains_add_up() {
+    let half = " + 1".repeat(BEYOND / 2);
+    assert_eq!(causes(&format!("#eval (1{half}){half}")), [SyntaxErrorKind::TooDeep]);
+    assert_eq!(causes(&format!("#eval (1{half}, 1{half})")), []);
+}
+
+#[test]
+fn what_is_only_long_is_not_deep() {
+    for (before, repeated, after) in [("f", " p.1", ""), ("[0", ", 1", "]"), ("fun", " x", " => x")]
+    {
+        assert_eq!(causes(&format!("#eval {before}{}{after}", repeated.repeat(BEYOND))), []);
+    }
+    assert_eq!(causes(&("{-".repeat(BEYOND) + &"-}".repeat(BEYOND))), []);
+}
+
+#[test]
+fn binders_are_told_from_parentheses_without_backtracking() {
+    let text = format!("#eval {}A{}", "((x : ".repeat(200), ") -> B)".repeat(200));
+    assert_eq!(causes(&text), []);
+    assert_eq!(causes(&text[..text.len() / 2]).len(), 1);
+}
