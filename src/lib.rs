@@ -7,4 +7,5 @@ pub use limits::Limits;
 pub use status::Status;
 
 mod print;
+mod reference;
 mod syntax;

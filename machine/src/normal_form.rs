@@ -34,8 +34,15 @@ pub struct Fault {
     pub binders: u32,
 }
 
+impl Fault {
+    /// A fault with these fields, for an evaluator outside this crate.
+    pub fn new(label: Label, cause: Cause, sides: Option<[NormalForm; 2]>, binders: u32) -> Self {
+        Fault { label, cause, sides, binders }
+    }
+}
+
 /// The way in which an `err` arose.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Cause {
     /// The program wrote `err`.

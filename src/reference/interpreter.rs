@@ -1,0 +1,86 @@
+//! The state of one evaluation, and what it has spent.
+
+use std::time::Instant;
+
+use geq_machine::{Budget, Program, Signature, Stats, Stop, TermId, Terms};
+
+use super::blame::Blame;
+use super::questions::Answers;
+use super::{Evaluation, Rule, RuleCounts};
+
+/// Reading the clock on every turn would cost as much as the turn.
+const TURNS_PER_CHECK: u64 = 64;
+
+/// One evaluation. Terms are never freed, so its memory grows with its steps.
+pub(super) struct Interpreter<'a> {
+    pub signature: &'a Signature,
+    /// A copy of the program's terms, to which every reduct is added.
+    pub terms: Terms,
+    /// Whether the two laws are off.
+    pub literal: bool,
+    pub answers: Answers,
+    pub blame: Blame,
+    /// Turns of any loop so far. Not every turn is a step: some only look for the next one.
+    pub turns: u64,
+    budget: &'a Budget,
+    started: Instant,
+    program_bytes: usize,
+    stats: Stats,
+    rules: RuleCounts,
+}
+
+impl<'a> Interpreter<'a> {
+    pub fn new(program: &'a Program, literal: bool, budget: &'a Budget) -> Self {
+        let terms = program.terms.clone();
+        Interpreter {
+            signature: &program.signature,
+            program_bytes: terms.bytes(),
+            terms,
+            literal,
+            answers: Answers::default(),
+            blame: Blame::default(),
+            turns: 0,
+            budget,
+            started: Instant::now(),
+            stats: Stats::default(),
+            rules: RuleCounts::default(),
+        }
+    }
+
+    /// Pays for a step.
+    pub fn fire(&mut self, rule: Rule) -> Result<(), Stop> {
+        if self.budget.fuel.is_some_and(|fuel| self.stats.steps >= fuel) {
+            return Err(Stop::Fuel);
+        }
+        self.stats.steps += 1;
+        self.rules.record(rule);
+        Ok(())
+    }
+
+    /// Pays for a turn of a loop whose own stack and tables take `own_bytes`.
+    pub fn turn(&mut self, own_bytes: usize) -> Result<(), Stop> {
+        self.turns += 1;
+        if self.turns % TURNS_PER_CHECK != 1 {
+            return Ok(());
+        }
+        let bytes = self.measure(own_bytes);
+        self.budget.allows(self.stats.steps, self.started.elapsed(), bytes)
+    }
+
+    fn measure(&mut self, own_bytes: usize) -> usize {
+        let shared = self.terms.bytes() + self.answers.bytes() + self.blame.bytes();
+        let bytes = (shared + own_bytes).saturating_sub(self.program_bytes);
+        self.stats.peak_bytes = self.stats.peak_bytes.max(bytes);
+        bytes
+    }
+
+    /// Takes whatever steps `term` has left, and reads it back.
+    pub fn finish(mut self, term: Result<TermId, Stop>) -> Evaluation {
+        let normal = term.and_then(|term| self.settle(|this| this.normal_form(term)));
+        self.measure(0);
+        // Explaining an error takes steps too, but they are not the program's.
+        let (stats, rules) = (self.stats, self.rules.clone());
+        let faults = normal.map(|normal| self.faults(normal)).unwrap_or_default();
+        Evaluation { form: normal.map(|normal| self.export(normal)), faults, stats, rules }
+    }
+}

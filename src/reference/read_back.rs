@@ -1,0 +1,83 @@
+//! From weak-head forms to a [`NormalForm`].
+
+use geq_machine::{CtorId, NormalForm, Term, TermId, Terms};
+
+use super::interpreter::Interpreter;
+use super::questions::Attempt;
+use super::syntax::{Syntax, copy, unlabelled};
+
+/// What a normal form makes of a part of a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Role {
+    /// An annotation that is never printed, and so need not have a normal form.
+    Hidden,
+    /// The function of an application, where a partial call is not eta-expanded.
+    Applied,
+    /// Any other part.
+    Shown,
+}
+
+impl Role {
+    /// The role of the part of `value` at this position.
+    pub fn of(value: Term, position: usize) -> Role {
+        match value {
+            _ if position > 0 => Role::Shown,
+            Term::App { .. } => Role::Applied,
+            Term::Lam { .. }
+            | Term::Ctor { .. }
+            | Term::Match { .. }
+            | Term::Eq { .. }
+            | Term::Refl { .. }
+            | Term::Unknown { .. }
+            | Term::Err { .. }
+            | Term::Cast { .. }
+            | Term::Compose { .. } => Role::Hidden,
+            _ => Role::Shown,
+        }
+    }
+}
+
+impl Interpreter<'_> {
+    /// The normal form of `term`, with its hidden annotations erased and its labels kept.
+    pub fn normal_form(&mut self, term: TermId) -> Attempt<TermId> {
+        let (mut value, _) = self.weak_head(term)?;
+        if self.is_partial_call(value) {
+            value = self.eta_expand(value)?;
+        }
+        self.normal_value(value)
+    }
+
+    /// One layer of [`normal_value`](Self::normal_value).
+    pub fn normalise_parts(&mut self, value: TermId) -> Attempt<TermId> {
+        let root = self.terms[value];
+        let mut parts = self.terms.parts(value);
+        for (position, part) in parts.iter_mut().enumerate() {
+            *part = match Role::of(root, position) {
+                Role::Hidden => TermId::ERASED,
+                Role::Applied => self.normal_value(*part)?,
+                Role::Shown => self.normal_form(*part)?,
+            };
+        }
+        Ok(self.terms.with_children(root, &parts))
+    }
+
+    /// A normal form in an arena of its own, without labels and with compact numerals.
+    pub fn export(&self, normal: TermId) -> NormalForm {
+        let mut terms = Terms::new();
+        let root = copy(&self.terms, normal, &mut terms, |terms, node, parts| {
+            match numeral(terms, node, parts) {
+                Some(number) => terms.intern(Term::Numeral(number)),
+                None => terms.with_children(unlabelled(node), parts),
+            }
+        });
+        NormalForm { terms, root }
+    }
+}
+
+fn numeral(terms: &Terms, node: Term, parts: &[TermId]) -> Option<u64> {
+    match (node, parts.last().map(|&last| terms[last])) {
+        (Term::Ctor { ctor: CtorId::ZERO, .. }, _) => Some(0),
+        (Term::Ctor { ctor: CtorId::SUC, .. }, Some(Term::Numeral(n))) => n.checked_add(1),
+        _ => None,
+    }
+}

@@ -1,0 +1,91 @@
+//! When a definition unfolds. The paper has none, and recurses only through its eliminator.
+//!
+//! A recursive definition is *guarded* when its body, under `fun`s and `let`s, is a `match`. A call
+//! of it unfolds once it has an argument for each `fun`, unless the scrutinee is then neutral.
+//! Every other definition always unfolds.
+
+use geq_machine::{DefId, Term, TermId};
+
+use super::{NEUTRAL, Shape, Value};
+use crate::reference::Rule;
+use crate::reference::interpreter::Interpreter;
+use crate::reference::questions::{Attempt, Need};
+use crate::reference::syntax::Syntax;
+
+impl Interpreter<'_> {
+    pub(super) fn global(&mut self, name: TermId, definition: DefId) -> Attempt<Shape> {
+        match self.guarded_arity(definition) {
+            Some(arity) => self.guarded_call(name, arity),
+            None => Ok(Shape::Redex(Rule::Unfold, self.signature[definition].body)),
+        }
+    }
+
+    fn guarded_arity(&self, definition: DefId) -> Option<u32> {
+        let definition = &self.signature[definition];
+        let (mut inner, mut arity) = (definition.body, 0);
+        while definition.is_recursive {
+            match self.terms[inner] {
+                Term::Lam { body, .. } => (inner, arity) = (body, arity + 1),
+                Term::Let { body, .. } => inner = body,
+                Term::Match { .. } => return Some(arity),
+                _ => break,
+            }
+        }
+        None
+    }
+
+    /// A call of a guarded definition that is `missing` this many arguments.
+    pub(super) fn guarded_call(&mut self, call: TermId, missing: u32) -> Attempt<Shape> {
+        if missing > 0 {
+            return Ok(Shape::Value(Value::PartialCall { missing }));
+        }
+        let (body, arguments) = self.callee(call)?;
+        let (Term::Match { scrutinee, .. }, bound) = self.enter(body, &arguments) else {
+            return Err(Need::IllTyped);
+        };
+        let scrutinee = self.terms.instantiate(scrutinee, &bound);
+        match self.weak_head(scrutinee)? {
+            (_, Value::Neutral) => NEUTRAL,
+            _ => Ok(Shape::Redex(Rule::Unfold, self.terms.apply(body, &arguments))),
+        }
+    }
+
+    /// EtaCall: a partial call is a function, and so its normal form is a `fun`.
+    pub(in crate::reference) fn eta_expand(&mut self, call: TermId) -> Attempt<TermId> {
+        let (body, arguments) = self.callee(call)?;
+        let (Term::Lam { domain, .. }, bound) = self.enter(body, &arguments) else {
+            return Err(Need::IllTyped);
+        };
+        let domain = self.terms.instantiate(domain, &bound);
+        let body = self.terms.applied_to_variable(call);
+        Ok(self.terms.intern(Term::Lam { domain, body }))
+    }
+
+    /// The body of the definition that `call` calls, and the arguments.
+    fn callee(&self, call: TermId) -> Attempt<(TermId, Vec<TermId>)> {
+        let (head, arguments) = self.terms.spine(call);
+        match self.terms[head] {
+            Term::Global(definition) => Ok((self.signature[definition].body, arguments)),
+            _ => Err(Need::IllTyped),
+        }
+    }
+
+    /// What lies under the leading `let`s of `term` and one `fun` for each argument, and what the
+    /// variables that they bind stand for.
+    fn enter(&mut self, mut term: TermId, mut arguments: &[TermId]) -> (Term, Vec<TermId>) {
+        let mut bound = Vec::new();
+        loop {
+            match (self.terms[term], arguments) {
+                (Term::Lam { body, .. }, [argument, rest @ ..]) => {
+                    bound.push(*argument);
+                    (term, arguments) = (body, rest);
+                }
+                (Term::Let { value, body, .. }, _) => {
+                    bound.push(self.terms.instantiate(value, &bound));
+                    term = body;
+                }
+                (inner, _) => return (inner, bound),
+            }
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! Building terms and taking them apart. Nothing here reduces.
+
+use geq_machine::{CtorId, DataId, Index, Label, Level, Term, TermId, Terms};
+use rustc_hash::FxHashMap;
+
+/// The paper's `head`: the outermost former of a type. A level is part of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Head {
+    Universe(Level),
+    Pi,
+    Data(DataId),
+    Eq,
+    FloatType,
+}
+
+impl Head {
+    /// The head of a type. The unknown type, the type `err` and neutral types have none.
+    pub fn of(ty: Term) -> Option<Head> {
+        match ty {
+            Term::Universe(level) => Some(Head::Universe(level)),
+            Term::Pi { .. } => Some(Head::Pi),
+            Term::Data { data, .. } => Some(Head::Data(data)),
+            Term::Eq { .. } => Some(Head::Eq),
+            Term::FloatType => Some(Head::FloatType),
+            _ => None,
+        }
+    }
+}
+
+/// The notation of the paper's figures, on an arena.
+pub(super) trait Syntax {
+    /// `<to <= from> term`.
+    fn cast(&mut self, from: TermId, to: TermId, term: TermId, label: Label) -> TermId;
+
+    /// `left & right` at `ty`.
+    fn compose(&mut self, ty: TermId, left: TermId, right: TermId, label: Label) -> TermId;
+
+    /// The body of the eta-expansion of `function`.
+    fn applied_to_variable(&mut self, function: TermId) -> TermId;
+
+    /// `[image / x] body`, where both are under the binder of `x` and stay there.
+    fn rebind(&mut self, body: TermId, image: TermId) -> TermId;
+
+    /// The type of the entry of `telescope` that comes after `earlier`, given the parameters.
+    fn next_type(&mut self, telescope: &[TermId], params: &[TermId], earlier: &[TermId]) -> TermId;
+
+    /// The constructor and fields of a term that has them. A numeral does.
+    fn constructor(&mut self, term: Term) -> Option<(CtorId, Vec<TermId>)>;
+
+    /// The level of a value that is an unknown type.
+    fn unknown_level(&self, value: TermId) -> Option<Level>;
+
+    /// The head of an application and its arguments, first to last.
+    fn spine(&self, term: TermId) -> (TermId, Vec<TermId>);
+
+    /// The operands of a composition that nests to the left. Any other term is its only one.
+    fn operands(&self, term: TermId) -> Vec<TermId>;
+
+    /// The direct parts of `term`.
+    fn parts(&self, term: TermId) -> Vec<TermId>;
+
+    /// `term` with one direct part replaced.
+    fn with_part(&mut self, term: TermId, position: usize, part: TermId) -> TermId;
+
+    /// Whether two terms differ at most in their parts and their labels.
+    fn same_former(&mut self, a: TermId, b: TermId) -> bool;
+}
+
+impl Syntax for Terms {
+    fn cast(&mut self, from: TermId, to: TermId, term: TermId, label: Label) -> TermId {
+        self.intern(Term::Cast { from, to, term, label })
+    }
+
+    fn compose(&mut self, ty: TermId, left: TermId, right: TermId, label: Label) -> TermId {
+        self.intern(Term::Compose { ty, left, right, label })
+    }
+
+    fn applied_to_variable(&mut self, function: TermId) -> TermId {
+        if let Term::Lam { body, .. } = self[function] {
+            return body;
+        }
+        let (function, argument) = (self.shift(function, 1), self.var(0));
+        self.intern(Term::App { function, argument })
+    }
+
+    fn rebind(&mut self, body: TermId, image: TermId) -> TermId {
+        self.substitute(body, |terms, Index(index)| match index {
+            0 => image,
+            _ => terms.var(index),
+        })
+    }
+
+    fn next_type(&mut self, telescope: &[TermId], params: &[TermId], earlier: &[TermId]) -> TermId {
+        self.instantiate(telescope[earlier.len()], &[params, earlier].concat())
+    }
+
+    fn constructor(&mut self, term: Term) -> Option<(CtorId, Vec<TermId>)> {
+        match term {
+            Term::Ctor { ctor, fields, .. } => Some((ctor, self[fields].to_vec())),
+            Term::Numeral(0) => Some((CtorId::ZERO, Vec::new())),
+            Term::Numeral(n) => Some((CtorId::SUC, vec![self.intern(Term::Numeral(n - 1))])),
+            _ => None,
+        }
+    }
+
+    fn unknown_level(&self, value: TermId) -> Option<Level> {
+        let Term::Unknown { ty, .. } = self[value] else { return None };
+        let Term::Universe(level) = self[ty] else { return None };
+        Some(level)
+    }
+
+    fn spine(&self, mut term: TermId) -> (TermId, Vec<TermId>) {
+        let mut arguments = Vec::new();
+        while let Term::App { function, argument } = self[term] {
+            arguments.push(argument);
+            term = function;
+        }
+        arguments.reverse();
+        (term, arguments)
+    }
+
+    fn operands(&self, mut term: TermId) -> Vec<TermId> {
+        let mut operands = Vec::new();
+        while let Term::Compose { left, right, .. } = self[term] {
+            operands.push(right);
+            term = left;
+        }
+        operands.push(term);
+        operands.reverse();
+        operands
+    }
+
+    fn parts(&self, term: TermId) -> Vec<TermId> {
+        let mut parts = Vec::new();
+        self.for_each_child(self[term], |part, _| parts.push(part));
+        parts
+    }
+
+    fn with_part(&mut self, term: TermId, position: usize, part: TermId) -> TermId {
+        let mut parts = self.parts(term);
+        parts[position] = part;
+        self.with_children(self[term], &parts)
+    }
+
+    fn same_former(&mut self, a: TermId, b: TermId) -> bool {
+        let [a, b] = [a, b].map(|term| {
+            let blanks = vec![TermId::ERASED; self.parts(term).len()];
+            self.with_children(unlabelled(self[term]), &blanks)
+        });
+        a == b
+    }
+}
+
+/// `term` without its label.
+pub(super) fn unlabelled(mut term: Term) -> Term {
+    if let Term::Unknown { label, .. }
+    | Term::Err { label, .. }
+    | Term::Cast { label, .. }
+    | Term::Compose { label, .. } = &mut term
+    {
+        *label = Label::NONE;
+    }
+    term
+}
+
+/// Copies `root` from one arena to another, parts first. `build` makes each node from its new parts.
+pub(super) fn copy(
+    source: &Terms,
+    root: TermId,
+    target: &mut Terms,
+    mut build: impl FnMut(&mut Terms, Term, &[TermId]) -> TermId,
+) -> TermId {
+    let mut copies = FxHashMap::default();
+    let mut pending = vec![root];
+    while let Some(&term) = pending.last() {
+        if copies.contains_key(&term) {
+            pending.pop();
+            continue;
+        }
+        let (parts, waiting) = (source.parts(term), pending.len());
+        pending.extend(parts.iter().filter(|part| !copies.contains_key(*part)));
+        if pending.len() == waiting {
+            let parts: Vec<_> = parts.iter().map(|part| copies[part]).collect();
+            copies.insert(term, build(target, source[term], &parts));
+        }
+    }
+    copies[&root]
+}
