@@ -1,8 +1,8 @@
 //! When a definition unfolds. The paper has none, and recurses only through its eliminator.
 //!
-//! A recursive definition is *guarded* when its body, under `fun`s and `let`s, is a `match`. A call
-//! of it unfolds once it has an argument for each `fun`, unless the scrutinee is then neutral.
-//! Every other definition always unfolds.
+//! A recursive definition is *guarded* when its body, under `fun`s and `let`s, is a `match` or a
+//! cast of one. A call of it unfolds once it has an argument for each `fun`, unless the scrutinee is
+//! then neutral. Every other definition always unfolds.
 
 use geq_machine::{DefId, Term, TermId};
 
@@ -22,10 +22,11 @@ impl Interpreter<'_> {
 
     fn guarded_arity(&self, definition: DefId) -> Option<u32> {
         let definition = &self.signature[definition];
-        let (mut inner, mut arity) = (definition.body, 0);
+        let (mut inner, mut arity, mut is_cast) = (definition.body, 0, false);
         while definition.is_recursive {
             match self.terms[inner] {
-                Term::Lam { body, .. } => (inner, arity) = (body, arity + 1),
+                Term::Lam { body, .. } if !is_cast => (inner, arity) = (body, arity + 1),
+                Term::Cast { term, .. } => (inner, is_cast) = (term, true),
                 Term::Let { body, .. } => inner = body,
                 Term::Match { .. } => return Some(arity),
                 _ => break,
@@ -70,8 +71,8 @@ impl Interpreter<'_> {
         }
     }
 
-    /// What lies under the leading `let`s of `term` and one `fun` for each argument, and what the
-    /// variables that they bind stand for.
+    /// What lies under the leading `let`s and casts of `term` and one `fun` for each argument, and
+    /// what the variables that they bind stand for.
     fn enter(&mut self, mut term: TermId, mut arguments: &[TermId]) -> (Term, Vec<TermId>) {
         let mut bound = Vec::new();
         loop {
@@ -84,6 +85,7 @@ impl Interpreter<'_> {
                     bound.push(self.terms.instantiate(value, &bound));
                     term = body;
                 }
+                (Term::Cast { term: inner, .. }, _) => term = inner,
                 (inner, _) => return (inner, bound),
             }
         }
