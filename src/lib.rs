@@ -6,6 +6,7 @@ mod status;
 pub use limits::Limits;
 pub use status::Status;
 
+mod generate;
 mod print;
 mod reference;
 mod syntax;

@@ -1,0 +1,67 @@
+//! Random well-typed programs.
+//!
+//! The generator picks a type and then a term of that type, running the typing rules backwards.
+//! It builds fully annotated terms ([`expr`]) and writes them in the surface syntax ([`write`]).
+//! It never asks the elaborator, so each program that checks is a test of the elaborator too.
+
+mod build;
+mod commands;
+mod conversion;
+mod declaration;
+mod eliminations;
+mod expr;
+mod generator;
+mod gradual;
+mod level;
+mod prelude;
+#[cfg(test)]
+pub(crate) mod specimens;
+mod terms;
+mod types;
+mod variants;
+mod write;
+
+use fastrand::Rng;
+
+use declaration::Command;
+use generator::{Dialect, Generator, Size};
+use write::Writer;
+
+/// The size of a program unless another is asked for.
+pub(crate) const DEFAULT_SIZE: u32 = 16;
+
+/// The largest size of a program.
+pub(crate) const MAX_SIZE: u32 = 1000;
+
+const QUERIES: usize = 3;
+
+/// The text of program number `index` of `seed`, the same on every platform. Each of its queries
+/// has roughly `size` nodes, not counting types.
+pub(crate) fn program(seed: u64, index: u64, size: u32) -> String {
+    let size = size.min(MAX_SIZE) as Size;
+    let mut rng = Rng::with_seed(Rng::with_seed(seed).u64(..) ^ index).fork();
+    let dialect = match rng.u32(..10) {
+        0 => Dialect::Static,
+        1 => Dialect::Paper,
+        _ => Dialect::Full,
+    };
+    let mut generator = Generator::new(rng, dialect);
+    generator.declarations(size);
+    for _ in 0..QUERIES {
+        let keyword = match generator.below(40) {
+            0 => "#check",
+            1 => "#size",
+            _ => "#eval",
+        };
+        let query = generator.insist(size, |generator| generator.query(size));
+        generator.commands.push(Command::Query(keyword, query));
+    }
+    generator.finish()
+}
+
+impl Generator {
+    /// The text of the program.
+    fn finish(self) -> String {
+        Writer::new((self.dialect != Dialect::Paper).then_some(self.rng)).commands(&self.commands)
+    }
+}
