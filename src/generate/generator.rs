@@ -129,7 +129,7 @@ impl Generator {
         size: Size,
     ) -> Option<Built> {
         self.effort = self.effort.checked_sub(1).filter(|_| size >= SMALLEST)?;
-let mut untried = rules.to_vec();
+        let mut untried = rules.to_vec();
         loop {
             let rule = self.draw(&mut untried)?;
             if let Some(built) = rule(self, goal, size) {

@@ -24,7 +24,6 @@ impl Generator {
     }
 
     fn search(&mut self, ty: &Expr, size: Size) -> Option<Expr> {
-        
         if self.allows_unknown() && size < 4 && self.chance(3) {
             let is_error = self.allows_everything() && self.chance(15);
             return Some(if is_error { Expr::err(ty) } else { Expr::unknown(ty) });

@@ -208,11 +208,13 @@ impl Generator {
         let rules: [(u32, Rule<Expr>); 3] = [
             (4, |this, universe, size| {
                 let is_open = this.local(|fact| is_data(&fact.known.ty)).is_some();
-                (is_open || this.chance(25)).then(|| this.tamely(|this| this.matching(universe, size)))?
+                (is_open || this.chance(25))
+                    .then(|| this.tamely(|this| this.matching(universe, size)))?
             }),
             (4, |this, universe, size| this.tamely(|this| this.call(universe, size))),
             (3, |this, universe, size| {
-                (this.allows_everything() && this.chance(60)).then(|| this.term(universe, size - 1))?
+                (this.allows_everything() && this.chance(60))
+                    .then(|| this.term(universe, size - 1))?
             }),
         ];
         self.first_of(&rules, &universe, size)
