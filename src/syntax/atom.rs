@@ -1,26 +1,25 @@
 //! The grammar of the terms that need no parentheses as arguments.
 
 use nom::Parser;
-use nom::combinator::{cut, opt};
+use nom::combinator::opt;
 use nom::sequence::preceded;
 
 use super::input::{
-    Input, Step, closing, closing_or, failure, many, many_after, name, required, token,
+    Input, Step, absent, closing, closing_or, many, many_after, name, required, required_name,
+    token,
 };
-use super::term::{spanning, subterm, term};
+use super::term::{spanning, term};
 use super::token::Kind;
-use super::{
-    Branch, Component, Expected, Expr, ExprKind, Level, Match, Name, SyntaxError, SyntaxErrorKind,
-};
+use super::{Branch, Component, Expected, Expr, ExprKind, Level, Match, Name, SyntaxErrorKind};
 
 /// An atom with its projections.
-pub(super) fn argument<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+pub(super) fn argument<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
     let atom = match start.kind() {
         Kind::OpenParen => parenthesised,
         Kind::OpenBracket => list,
         Kind::Match => elimination,
         kind if kind.starts_atom() => leaf,
-        _ => return Err(nom::Err::Error(start.unexpected(Expected::Term, None))),
+        _ => return absent(),
     };
     start.chain(|| {
         let (mut input, mut pair) = atom(start)?;
@@ -30,7 +29,7 @@ pub(super) fn argument<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
                 ".2" => Component::Second,
                 _ => return input.fail(SyntaxErrorKind::UnknownProjection),
             };
-            let kind = ExprKind::Project { pair: input.alloc(pair), component };
+            let kind = ExprKind::Project { pair, component };
             (input, pair) = spanning(start, input.extend_chain()?.0, kind)?;
         }
         Ok((input, pair))
@@ -38,7 +37,7 @@ pub(super) fn argument<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
 }
 
 /// An atom with no term inside it.
-fn leaf<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+fn leaf<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
     let input = start.advance();
     let (rest, kind) = match start.kind() {
         Kind::Name if start.text() == "_" => return start.fail(SyntaxErrorKind::WildcardTerm),
@@ -97,7 +96,7 @@ fn level_offset<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, u32> {
 }
 
 /// `(t)` or `(a, b, c)`.
-fn parenthesised<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+fn parenthesised<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
     let (input, first) = term(start.advance())?;
     if input.is(Kind::Comma) {
         let (rest, components) = rest_of_sequence(start, input, first, Kind::CloseParen)?;
@@ -107,7 +106,7 @@ fn parenthesised<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
 }
 
 /// `[]` or `[a, b]`.
-fn list<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+fn list<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
     let input = start.advance();
     if input.is(Kind::CloseBracket) {
         return spanning(start, input.advance(), ExprKind::List(&[]));
@@ -121,20 +120,21 @@ fn list<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
 fn rest_of_sequence<'a, 's>(
     opener: Input<'a, 's>,
     input: Input<'a, 's>,
-    first: Expr<'a>,
+    first: &Expr<'a>,
     closer: Kind,
 ) -> Step<'a, 's, &'a [Expr<'a>]> {
-    let (input, terms) = many_after(first, preceded(token(Kind::Comma), term)).parse(input)?;
+    let (input, terms) =
+        many_after(*first, preceded(token(Kind::Comma), term.map(Expr::clone))).parse(input)?;
     closing_or(Some(Kind::Comma), closer, opener.token.span).map(|_| terms).parse(input)
 }
 
 /// `match t [as z] [return P] [rec f] with | c x y => u … end`.
-fn elimination<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+fn elimination<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
     let keyword = start.token.span;
-    let binder = |introducer| opt(preceded(token(introducer), cut(name)));
-    let motive = opt(preceded(token(Kind::Return), subterm));
+    let binder = |introducer| opt(preceded(token(introducer), required_name));
+    let motive = opt(preceded(token(Kind::Return), term));
     let (input, (scrutinee, variable, motive, recursor, _)) =
-        (subterm, binder(Kind::As), motive, binder(Kind::Rec), closing(Kind::With, keyword))
+        (term, binder(Kind::As), motive, binder(Kind::Rec), closing(Kind::With, keyword))
             .parse(start.advance())?;
     let (input, branches) = many(branch).parse(input)?;
     let (rest, _) = closing_or(Some(Kind::Bar), Kind::End, keyword).parse(input)?;
@@ -148,17 +148,17 @@ fn branch<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Branch<'a>> {
     reject_nested_pattern(input)?;
     let (input, (constructor, fields)) = (constructor_name, many(name)).parse(input)?;
     reject_nested_pattern(input)?;
-    preceded(required(Kind::FatArrow), subterm)
+    preceded(required(Kind::FatArrow), term)
         .map(|body| Branch { constructor, fields, body })
         .parse(input)
 }
 
-fn reject_nested_pattern(input: Input<'_, '_>) -> Result<(), nom::Err<SyntaxError>> {
+fn reject_nested_pattern<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, ()> {
     match input.kind() {
         Kind::OpenParen | Kind::OpenBracket | Kind::Numeral | Kind::Float | Kind::Question => {
-            Err(failure(input.token.span, SyntaxErrorKind::NestedPattern))
+            input.fail(SyntaxErrorKind::NestedPattern)
         }
-        _ => Ok(()),
+        _ => Ok((input, ())),
     }
 }
 

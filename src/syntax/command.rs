@@ -1,29 +1,84 @@
 //! The grammar of commands, and of whole `.geq` texts.
 
 use bumpalo::Bump;
-use nom::combinator::{cut, opt};
+use nom::Parser;
+use nom::combinator::opt;
 use nom::sequence::preceded;
-use nom::{Finish, Parser};
 
 use super::atom::{constructor_name, level};
-use super::input::{Input, Source, Step, many, name, required, token};
+use super::input::{Input, Source, Step, many, required, required_name, token};
 use super::lexer::Format;
 use super::recover::recover_command;
-use super::term::{annotation, binders, subterm};
-use super::token::Kind;
+use super::term::{annotation, binders, term};
+use super::token::{Kind, Token};
 use super::{
-    Binders, Command, CommandKind, Constructor, Data, Def, Expected, Name, Parsed, SyntaxErrorKind,
+    Binders, Command, CommandKind, Constructor, Data, Def, Expected, MAX_NESTING, Name, Parsed,
+    SyntaxError, SyntaxErrorKind,
 };
 
-/// Parses a `.geq` text. A command with an error is [`Broken`](CommandKind::Broken), and parsing
-/// goes on with the next.
-pub fn parse_program<'a>(text: &'a str, arena: &'a Bump) -> Parsed<Command<'a>> {
-    commands(Source::new(text, Format::Geq, arena).start(), command)
+/// Parses the commands of a text one at a time, so that a long file needs only the memory of its
+/// longest command.
+pub struct Commands<'t> {
+    text: &'t str,
+    next: Token,
+    may_be_term: bool,
+    pub(super) max_nesting: u32,
 }
 
-/// Parses what is typed at a prompt: commands, of which the first may be a bare term to evaluate.
+impl<'t> Commands<'t> {
+    /// The commands of a `.geq` text.
+    pub fn new(text: &'t str) -> Self {
+        Commands {
+            text,
+            next: Token::first(text, Format::Geq),
+            may_be_term: false,
+            max_nesting: MAX_NESTING,
+        }
+    }
+
+    /// What is typed at a prompt: commands, of which the first may be a bare term to evaluate.
+    pub fn interactive(text: &'t str) -> Self {
+        Commands { may_be_term: true, ..Commands::new(text) }
+    }
+
+    /// The next command. If it has an error it is [`Broken`](CommandKind::Broken).
+    pub fn next<'a>(&mut self, arena: &'a Bump) -> Option<(Command<'a>, Option<SyntaxError>)>
+    where
+        't: 'a,
+    {
+        let source = Source::new(self.text, Format::Geq, arena, self.max_nesting);
+        let start = source.at(self.next);
+        let rule = if std::mem::take(&mut self.may_be_term) { command_or_term } else { command };
+        let (rest, command, error) = match start.run((rule, end_of_command)) {
+            _ if start.is(Kind::EndOfText) => return None,
+            Ok((rest, (command, ()))) => (rest, command, None),
+            Err(error) => {
+                let (rest, broken, error) = recover_command(start, error);
+                (rest, broken, Some(error))
+            }
+        };
+        self.next = rest.token;
+        Some((command, error))
+    }
+
+    fn collect(mut self, arena: &'t Bump) -> Parsed<Command<'t>> {
+        let mut parsed = Parsed { items: Vec::new(), errors: Vec::new() };
+        while let Some((command, error)) = self.next(arena) {
+            parsed.items.push(command);
+            parsed.errors.extend(error);
+        }
+        parsed
+    }
+}
+
+/// All of [`Commands::new`] at once.
+pub fn parse_program<'a>(text: &'a str, arena: &'a Bump) -> Parsed<Command<'a>> {
+    Commands::new(text).collect(arena)
+}
+
+/// All of [`Commands::interactive`] at once.
 pub fn parse_interactive<'a>(text: &'a str, arena: &'a Bump) -> Parsed<Command<'a>> {
-    commands(Source::new(text, Format::Geq, arena).start(), command_or_term)
+    Commands::interactive(text).collect(arena)
 }
 
 /// Whether more lines should be read at a prompt before `text` is parsed. It is the lines so far,
@@ -42,26 +97,6 @@ pub fn is_incomplete(text: &str) -> bool {
     }
 }
 
-type CommandRule = for<'a, 's> fn(Input<'a, 's>) -> Step<'a, 's, Command<'a>>;
-
-fn commands<'a>(mut input: Input<'a, '_>, first: CommandRule) -> Parsed<Command<'a>> {
-    let mut parsed = Parsed { items: Vec::new(), errors: Vec::new() };
-    while !input.is(Kind::EndOfText) {
-        let rule = if parsed.items.is_empty() { first } else { command };
-        let (rest, item) = match (rule, end_of_command).parse(input).finish() {
-            Ok((rest, (item, ()))) => (rest, item),
-            Err(error) => {
-                let (rest, broken, error) = recover_command(input, error);
-                parsed.errors.push(error);
-                (rest, broken)
-            }
-        };
-        parsed.items.push(item);
-        input = rest;
-    }
-    parsed
-}
-
 /// A command that is followed by a stray token was probably meant to go on, so it is broken.
 fn end_of_command<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, ()> {
     match input.kind().starts_command() || input.is(Kind::EndOfText) {
@@ -74,8 +109,8 @@ fn command_or_term<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Command<'a>> {
     if start.kind().starts_command() {
         return command(start);
     }
-    let (rest, term) = subterm(start)?;
-    Ok((rest, Command { span: rest.since(start), kind: CommandKind::Eval(term) }))
+    let (rest, query) = term(start)?;
+    Ok((rest, Command { span: rest.since(start), kind: CommandKind::Eval(query) }))
 }
 
 fn command<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Command<'a>> {
@@ -84,9 +119,9 @@ fn command<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Command<'a>> {
         Kind::Def => definition(input)?,
         Kind::Data => data_type(input)?,
         Kind::Import => import(input)?,
-        Kind::Eval => subterm.map(CommandKind::Eval).parse(input)?,
-        Kind::Check => subterm.map(CommandKind::Check).parse(input)?,
-        Kind::Size => subterm.map(CommandKind::Size).parse(input)?,
+        Kind::Eval => term.map(CommandKind::Eval).parse(input)?,
+        Kind::Check => term.map(CommandKind::Check).parse(input)?,
+        Kind::Size => term.map(CommandKind::Size).parse(input)?,
         Kind::Fail => {
             let (rest, failing) = input.nested(|| command(input))?;
             (rest, CommandKind::Fail(rest.alloc(failing)))
@@ -99,7 +134,7 @@ fn command<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Command<'a>> {
 
 /// `name[@i] (x y : A)… [: T] := t`.
 fn definition<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, CommandKind<'a>> {
-    (cut(name), level_variable, parameters, annotation, required(Kind::ColonEquals), subterm)
+    (required_name, level_variable, parameters, annotation, required(Kind::ColonEquals), term)
         .map(|(name, level_variable, params, ty, _, body)| {
             CommandKind::Def(input.alloc(Def { name, level_variable, params, ty, body }))
         })
@@ -109,7 +144,7 @@ fn definition<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, CommandKind<'a>> {
 /// `Name[@i] (params)… : Type[@l] where | ctor (fields)… | …`.
 fn data_type<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, CommandKind<'a>> {
     let (keyword, (name, level_variable, params, _)) =
-        (cut(name), level_variable, parameters, required(Kind::Colon)).parse(input)?;
+        (required_name, level_variable, parameters, required(Kind::Colon)).parse(input)?;
     let (input, level) = preceded(required(Kind::Type), level).parse(keyword)?;
     let universe = input.since(keyword);
     let (rest, constructors) = preceded(required(Kind::Where), many(constructor)).parse(input)?;
@@ -132,7 +167,7 @@ fn constructor<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Constructor<'a>> {
 }
 
 fn level_variable<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Option<Name<'a>>> {
-    opt(preceded(token(Kind::At), cut(name))).parse(input)
+    opt(preceded(token(Kind::At), required_name)).parse(input)
 }
 
 fn parameters<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, &'a [Binders<'a>]> {

@@ -4,9 +4,8 @@
 //! consumed nothing, and `nom::Err::Failure` that the text is wrong. So nothing is parsed twice.
 
 use bumpalo::Bump;
-use nom::combinator::cut;
 use nom::error::{ErrorKind, ParseError};
-use nom::{IResult, Parser};
+use nom::{Finish, IResult, Parser};
 use smallvec::SmallVec;
 use unicode_normalization::UnicodeNormalization;
 
@@ -24,13 +23,13 @@ pub(super) struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn new(text: &'a str, format: Format, arena: &'a Bump) -> Self {
-        Source { text, format, arena, nesting: Nesting::default() }
+    pub fn new(text: &'a str, format: Format, arena: &'a Bump, max_nesting: u32) -> Self {
+        Source { text, format, arena, nesting: Nesting::new(max_nesting) }
     }
 
-    /// The input at its first token.
-    pub fn start(&self) -> Input<'a, '_> {
-        Input { source: self, token: Token::START, previous_end: 0 }.advance()
+    /// The input at `token`.
+    pub fn at(&self, token: Token) -> Input<'a, '_> {
+        Input { source: self, token, previous_end: token.span.start }
     }
 }
 
@@ -42,22 +41,27 @@ pub(super) struct Input<'a, 's> {
     previous_end: u32,
 }
 
-/// The result of a parser. A [`SyntaxError`] from one is raw: it has yet to be diagnosed.
-pub(super) type Step<'a, 's, T> = IResult<Input<'a, 's>, T, SyntaxError>;
+/// Why a parser gave up: nothing if it has consumed nothing, and otherwise an error that has yet to
+/// be diagnosed. It is small because every result has room for it.
+pub(super) struct Refusal<'a>(Option<&'a SyntaxError>);
+
+/// The result of a parser.
+pub(super) type Step<'a, 's, T> = IResult<Input<'a, 's>, T, Refusal<'a>>;
 
 /// A parser of `T`.
 pub(super) trait Rule<'a: 's, 's, T>:
-    Parser<Input<'a, 's>, Output = T, Error = SyntaxError>
+    Parser<Input<'a, 's>, Output = T, Error = Refusal<'a>>
 {
 }
 
 impl<'a: 's, 's, T, P> Rule<'a, 's, T> for P where
-    P: Parser<Input<'a, 's>, Output = T, Error = SyntaxError>
+    P: Parser<Input<'a, 's>, Output = T, Error = Refusal<'a>>
 {
 }
 
 impl<'a, 's> Input<'a, 's> {
     /// The input after this token.
+    #[inline]
     pub fn advance(self) -> Self {
         let token = self.token.next(self.source.text, self.source.format);
         Input { source: self.source, token, previous_end: self.token.span.end }
@@ -101,12 +105,18 @@ impl<'a, 's> Input<'a, 's> {
     }
 
     /// This token as a name.
+    #[inline]
     pub fn name(self) -> Name<'a> {
         let mut text = self.text();
-        if !text.is_ascii() {
-            text = self.source.arena.alloc_str(&text.nfc().collect::<String>());
+        if text.bytes().any(|byte| !byte.is_ascii()) {
+            text = self.composed();
         }
         Name { text, span: self.token.span }
+    }
+
+    #[cold]
+    fn composed(self) -> &'a str {
+        self.source.arena.alloc_str(&self.text().nfc().collect::<String>())
     }
 
     pub fn alloc<T: Copy>(self, node: T) -> &'a T {
@@ -117,37 +127,47 @@ impl<'a, 's> Input<'a, 's> {
         self.source.arena.alloc_slice_copy(nodes)
     }
 
-    /// The error of finding this token instead of what was `expected`.
-    pub fn unexpected(self, expected: Expected, opener: Option<Span>) -> SyntaxError {
-        SyntaxError {
-            span: self.token.span,
-            kind: SyntaxErrorKind::Unexpected { expected, opener },
-        }
+    /// Runs a parser of a whole command or term.
+    pub fn run<T>(self, mut rule: impl Rule<'a, 's, T>) -> Result<(Self, T), SyntaxError> {
+        rule.parse(self).finish().map_err(|Refusal(error)| {
+            let kind = SyntaxErrorKind::Unexpected { expected: Expected::Term, opener: None };
+            error.copied().unwrap_or(SyntaxError { span: self.token.span, kind })
+        })
     }
 
     /// Fails because this token is not what was `expected`.
     pub fn fail_expecting<T>(self, expected: Expected) -> Step<'a, 's, T> {
-        Err(nom::Err::Failure(self.unexpected(expected, None)))
+        self.fail(SyntaxErrorKind::Unexpected { expected, opener: None })
+    }
+
+    /// Fails because this token is not what the construct at `opener` still needs.
+    pub fn fail_within<T>(self, opener: Span, expected: Expected) -> Step<'a, 's, T> {
+        self.fail(SyntaxErrorKind::Unexpected { expected, opener: Some(opener) })
     }
 
     /// Fails at this token.
     pub fn fail<T>(self, kind: SyntaxErrorKind) -> Step<'a, 's, T> {
-        Err(failure(self.token.span, kind))
+        self.fail_at(self.token.span, kind)
+    }
+
+    #[cold]
+    pub fn fail_at<T>(self, span: Span, kind: SyntaxErrorKind) -> Step<'a, 's, T> {
+        Err(nom::Err::Failure(Refusal(Some(self.alloc(SyntaxError { span, kind })))))
     }
 }
 
-/// An error that no alternative is tried after.
-pub(super) fn failure(span: Span, kind: SyntaxErrorKind) -> nom::Err<SyntaxError> {
-    nom::Err::Failure(SyntaxError { span, kind })
+/// The result of a parser whose construct does not start here.
+pub(super) fn absent<'a, 's, T>() -> Step<'a, 's, T> {
+    Err(nom::Err::Error(Refusal(None)))
 }
 
-impl ParseError<Input<'_, '_>> for SyntaxError {
-    fn from_error_kind(input: Input<'_, '_>, _: ErrorKind) -> Self {
-        input.unexpected(Expected::Term, None)
+impl ParseError<Input<'_, '_>> for Refusal<'_> {
+    fn from_error_kind(_: Input<'_, '_>, _: ErrorKind) -> Self {
+        Refusal(None)
     }
 
-    fn append(_: Input<'_, '_>, _: ErrorKind, error: Self) -> Self {
-        error
+    fn append(_: Input<'_, '_>, _: ErrorKind, refusal: Self) -> Self {
+        refusal
     }
 }
 
@@ -155,13 +175,27 @@ impl ParseError<Input<'_, '_>> for SyntaxError {
 pub(super) fn token<'a: 's, 's>(kind: Kind) -> impl Rule<'a, 's, Span> {
     move |input: Input<'a, 's>| match input.is(kind) {
         true => Ok((input.advance(), input.token.span)),
-        false => Err(nom::Err::Error(input.unexpected(Expected::Token(kind.spelling()), None))),
+        false => absent(),
+    }
+}
+
+/// A construct that must come next.
+pub(super) fn expect<'a: 's, 's, T>(
+    expected: Expected,
+    mut rule: impl Rule<'a, 's, T>,
+) -> impl Rule<'a, 's, T> {
+    move |input: Input<'a, 's>| match rule.parse(input) {
+        Err(nom::Err::Error(_)) => input.fail_expecting(expected),
+        result => result,
     }
 }
 
 /// A token that must come next.
 pub(super) fn required<'a: 's, 's>(kind: Kind) -> impl Rule<'a, 's, Span> {
-    cut(token(kind))
+    move |input: Input<'a, 's>| match input.is(kind) {
+        true => Ok((input.advance(), input.token.span)),
+        false => input.fail_expecting(Expected::Token(kind.spelling())),
+    }
 }
 
 /// A token that must come next, to continue or close what `opener` began.
@@ -183,7 +217,7 @@ pub(super) fn closing_or<'a: 's, 's>(
             Some(separator) => Expected::Either(separator.spelling(), kind.spelling()),
             None => Expected::Token(kind.spelling()),
         };
-        Err(nom::Err::Failure(input.unexpected(expected, Some(opener))))
+        input.fail_within(opener, expected)
     }
 }
 
@@ -191,8 +225,13 @@ pub(super) fn closing_or<'a: 's, 's>(
 pub(super) fn name<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Name<'a>> {
     match input.kind() {
         Kind::Name => Ok((input.advance(), input.name())),
-        _ => Err(nom::Err::Error(input.unexpected(Expected::Name, None))),
+        _ => absent(),
     }
+}
+
+/// A [`name`] that must come next.
+pub(super) fn required_name<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Name<'a>> {
+    expect(Expected::Name, name).parse(input)
 }
 
 /// Any number of `item`s, as a slice of the arena.

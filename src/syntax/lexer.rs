@@ -24,22 +24,30 @@ pub(super) enum Format {
 type Lexed<'a, T> = IResult<&'a str, T, ()>;
 
 impl Token {
-    /// The place before the first token of a text.
-    pub(super) const START: Token =
+    /// The first token of `text`.
+    pub(super) fn first(text: &str, format: Format) -> Token {
+        Token { starts_line: true, ..Token::BEFORE_FIRST.next(text, format) }
+    }
+
+    const BEFORE_FIRST: Token =
         Token { kind: Kind::EndOfText, span: Span { start: 0, end: 0 }, starts_line: true };
 
     /// The token of `text` that follows this one.
     pub(super) fn next(self, text: &str, format: Format) -> Token {
         let gap = &text[self.span.end as usize..];
-        let (rest, has_newline) =
-            if self.is_cut_short(gap) { (gap, false) } else { skip_layout(gap, |_| {}) };
+        let (rest, starts_line) = match gap.as_bytes() {
+            [b' ', next, ..] if starts_token(*next) => (&gap[1..], false),
+            [next, ..] if starts_token(*next) => (gap, false),
+            _ if self.is_cut_short(gap) => (gap, false),
+            _ => skip_layout(gap, |_| {}),
+        };
         let (after, kind) = match format {
             Format::Geq => geq_token(rest, self.kind),
             Format::Lam => lam_token(rest),
         }
         .unwrap_or_else(|_| stray(rest));
         let span = Span::new(text.len() - rest.len()..text.len() - after.len());
-        Token { kind, span, starts_line: has_newline || self.span.end == 0 }
+        Token { kind, span, starts_line }
     }
 
     /// Whether this name only seems to go on in `rest`. To skip the invisible character between
@@ -50,10 +58,15 @@ impl Token {
     }
 }
 
+/// Whether a byte is sure to start neither a space nor a comment.
+fn starts_token(byte: u8) -> bool {
+    byte.is_ascii_graphic() && byte != b'-' && byte != b'{'
+}
+
 /// Each `--` comment of `text`, without its line end.
 pub fn line_comments(text: &str) -> Vec<Span> {
     let mut comments = Vec::new();
-    let mut token = Token::START;
+    let mut token = Token::BEFORE_FIRST;
     loop {
         skip_layout(&text[token.span.end as usize..], |comment| {
             let start = text.offset(comment);
@@ -88,7 +101,6 @@ fn skip_layout<'a>(mut text: &'a str, mut on_line_comment: impl FnMut(&'a str)) 
                 }
                 None => return (text, has_newline),
             },
-            [b'!'..=b'~', ..] => return (text, has_newline),
             _ => match text.chars().next() {
                 Some(space) if space.is_whitespace() || is_invisible(space) => space.len_utf8(),
                 _ => return (text, has_newline),
@@ -112,9 +124,11 @@ fn block_comment(text: &str) -> Option<&str> {
     Some(&text[..length])
 }
 
+#[inline]
 fn geq_token(text: &str, previous: Kind) -> Lexed<'_, Kind> {
     let symbol = |length: usize, kind| Ok((&text[length..], kind));
     match text.as_bytes() {
+        [b'a'..=b'z' | b'A'..=b'Z', ..] => name_or_keyword(text),
         // In `p@1.2` the level is 1, and `.2` is a projection.
         [b'0'..=b'9', ..] if previous == Kind::At => value(Kind::Numeral, digit1).parse(text),
         [b'0'..=b'9', ..] => number(text),
@@ -134,9 +148,7 @@ fn geq_token(text: &str, previous: Kind) -> Lexed<'_, Kind> {
         [b'*', b'*', ..] => symbol(2, Kind::DoubleStar),
         [b'<', b'=', ..] => symbol(2, Kind::LessEquals),
         _ => match text.chars().next() {
-            Some(first) if starts_name(first) => {
-                word.map(|word| Kind::spelt(word).unwrap_or(Kind::Name)).parse(text)
-            }
+            Some(first) if starts_name(first) => name_or_keyword(text),
             Some(first @ 'λ') => symbol(first.len_utf8(), Kind::Fun),
             Some(first @ '→') => symbol(first.len_utf8(), Kind::Arrow),
             Some(first @ '×') => symbol(first.len_utf8(), Kind::DoubleStar),
@@ -170,8 +182,19 @@ fn stray(text: &str) -> (&str, Kind) {
     }
 }
 
+#[inline]
+fn name_or_keyword(text: &str) -> Lexed<'_, Kind> {
+    word.map(|word| Kind::spelt(word).unwrap_or(Kind::Name)).parse(text)
+}
+
+/// The characters of a name. Most are ASCII, and those need no decoding.
+#[inline]
 fn word(text: &str) -> Lexed<'_, &str> {
-    take_while1(is_in_name)(text)
+    let ascii = text.bytes().take_while(|&byte| IS_IN_ASCII_NAME[usize::from(byte)]).count();
+    match text.as_bytes().get(ascii) {
+        Some(0x80..) => take_while(is_in_name)(text),
+        _ => Ok((&text[ascii..], &text[..ascii])),
+    }
 }
 
 fn number(text: &str) -> Lexed<'_, Kind> {
@@ -194,10 +217,19 @@ fn starts_name(character: char) -> bool {
     character == '_' || character.is_alphabetic() && character != 'λ'
 }
 
+const IS_IN_ASCII_NAME: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0_u8);
+    while byte.is_ascii() {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'\'');
+        byte += 1;
+    }
+    table
+};
+
 /// A decomposed accent is part of its name, which is composed when it is read.
 fn is_in_name(character: char) -> bool {
     if character.is_ascii() {
-        character.is_ascii_alphanumeric() || matches!(character, '_' | '\'')
+        IS_IN_ASCII_NAME[character as usize]
     } else {
         character.is_alphanumeric() && character != 'λ' || is_combining_mark(character)
     }

@@ -21,20 +21,26 @@ pub fn with_stack<R>(level: impl FnOnce() -> R) -> R {
 ///
 /// Counting its recursion is not enough: a loop reads `a + b + c`, yet each `+` pushes all that is
 /// to its left one level down.
-#[derive(Default)]
 pub(super) struct Nesting {
+    limit: u32,
     /// The depth of the term being read.
     depth: Cell<u32>,
     /// The depth of the deepest part of it so far.
     deepest: Cell<u32>,
 }
 
+impl Nesting {
+    pub fn new(limit: u32) -> Self {
+        Nesting { limit, depth: Cell::new(0), deepest: Cell::new(0) }
+    }
+}
+
 impl<'a, 's> Input<'a, 's> {
     /// Reads a term that is one level below the current one.
     #[inline]
     pub(super) fn nested<T>(self, term: impl FnOnce() -> Step<'a, 's, T>) -> Step<'a, 's, T> {
-        let depth = &self.source.nesting.depth;
-        if depth.get() > MAX_NESTING {
+        let Nesting { limit, depth, .. } = &self.source.nesting;
+        if depth.get() > *limit {
             return self.fail(SyntaxErrorKind::TooDeep);
         }
         let outer = depth.get();
@@ -49,7 +55,7 @@ impl<'a, 's> Input<'a, 's> {
     /// Reads a term that may grow to the left, by [`extend_chain`](Self::extend_chain).
     #[inline]
     pub(super) fn chain<T>(self, term: impl FnOnce() -> T) -> T {
-        let Nesting { depth, deepest } = &self.source.nesting;
+        let Nesting { depth, deepest, .. } = &self.source.nesting;
         let siblings = deepest.replace(depth.get());
         let result = term();
         deepest.set(deepest.get().max(siblings));
@@ -58,9 +64,9 @@ impl<'a, 's> Input<'a, 's> {
 
     /// Takes this token, an operator, which pushes all that has been read of the chain down.
     pub(super) fn extend_chain(self) -> Step<'a, 's, ()> {
-        let deepest = &self.source.nesting.deepest;
+        let Nesting { limit, deepest, .. } = &self.source.nesting;
         deepest.set(deepest.get() + 1);
-        match deepest.get() > MAX_NESTING {
+        match deepest.get() > *limit {
             true => self.fail(SyntaxErrorKind::TooDeep),
             false => Ok((self.advance(), ())),
         }

@@ -2,11 +2,13 @@
 
 use nom::Parser;
 use nom::branch::alt;
-use nom::combinator::{cut, opt};
+use nom::combinator::opt;
 use nom::sequence::{preceded, terminated};
 
 use super::atom::argument;
-use super::input::{Input, Step, closing, failure, many, many_after, name, names, required, token};
+use super::input::{
+    Input, Step, closing, expect, many, many_after, name, names, required, required_name, token,
+};
 use super::token::Kind;
 use super::{Arithmetic, Binders, Expected, Expr, ExprKind, J, Let, Name, SyntaxErrorKind};
 
@@ -78,13 +80,8 @@ impl Infix {
 }
 
 /// A term, which must come next.
-pub(super) fn term<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+pub(super) fn term<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
     operators(input, Precedence::Ascription)
-}
-
-/// A [`term`], moved to the arena.
-pub(super) fn subterm<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
-    term.map(|term| input.alloc(term)).parse(input)
 }
 
 /// The term of this `kind` that lies between `start` and `rest`.
@@ -92,18 +89,18 @@ pub(super) fn spanning<'a, 's>(
     start: Input<'a, 's>,
     rest: Input<'a, 's>,
     kind: ExprKind<'a>,
-) -> Step<'a, 's, Expr<'a>> {
-    Ok((rest, Expr { span: rest.since(start), kind }))
+) -> Step<'a, 's, &'a Expr<'a>> {
+    Ok((rest, rest.alloc(Expr { span: rest.since(start), kind })))
 }
 
 /// A term with no operator looser than `loosest`, by precedence climbing.
-fn operators<'a, 's>(start: Input<'a, 's>, loosest: Precedence) -> Step<'a, 's, Expr<'a>> {
+fn operators<'a, 's>(start: Input<'a, 's>, loosest: Precedence) -> Step<'a, 's, &'a Expr<'a>> {
     start.nested(|| {
         let (mut input, mut left) = operand(start)?;
         while let Some(infix) = Infix::of(input.kind())
             && infix.precedence().0 >= loosest
         {
-            let (rest, kind) = operation(input, input.alloc(left), infix)?;
+            let (rest, kind) = operation(input, left, infix)?;
             (input, left) = spanning(start, rest, kind)?;
         }
         Ok((input, left))
@@ -121,10 +118,9 @@ fn operation<'a, 's>(
     let mut ty = None;
     if operator.is(Kind::EqualsAtType) {
         (input, ty) =
-            terminated(subterm.map(Some), closing(Kind::CloseBracket, first)).parse(input)?;
+            terminated(term.map(Some), closing(Kind::CloseBracket, first)).parse(input)?;
     }
     let (input, right) = operators(input, infix.precedence().1)?;
-    let right = input.alloc(right);
     let anonymous = || {
         let names = input.alloc_slice(&[Name { text: "_", span: left.span }]);
         input.alloc_slice(&[Binders { names, ty: Some(left) }])
@@ -144,7 +140,7 @@ fn operation<'a, 's>(
 }
 
 /// The forms that bind extend as far right as they can, so they may follow any operator.
-fn operand<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+fn operand<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
     let form = match input.kind() {
         Kind::Fun => function,
         Kind::Let => local_definition,
@@ -168,16 +164,15 @@ fn starts_binders(input: Input<'_, '_>) -> bool {
 /// `(x y : A)`.
 pub(super) fn binders<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Binders<'a>> {
     let (input, opener) = token(Kind::OpenParen).parse(input)?;
-    (cut(names), required(Kind::Colon), subterm, closing(Kind::CloseParen, opener))
+    (expect(Expected::Name, names), required(Kind::Colon), term, closing(Kind::CloseParen, opener))
         .map(|(names, _, ty, _)| Binders { names, ty: Some(ty) })
         .parse(input)
 }
 
 /// `(x : A) (y : B) -> C` or `(x : A) (y : B) ** C`.
-fn telescope<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+fn telescope<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
     let (input, binders) = many(binders).parse(start)?;
-    let body =
-        |loosest| operators(input.advance(), loosest).map(|(rest, body)| (rest, rest.alloc(body)));
+    let body = |loosest| operators(input.advance(), loosest);
     match input.kind() {
         Kind::Arrow => {
             let (rest, codomain) = body(Precedence::Arrow)?;
@@ -188,44 +183,44 @@ fn telescope<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
             spanning(start, rest, ExprKind::Sigma { binders, second })
         }
         Kind::FatArrow | Kind::UnknownCharacter => input.fail_expecting(Expected::Token("->")),
-        _ => Err(failure(input.since(start), SyntaxErrorKind::DanglingBinder)),
+        _ => input.fail_at(input.since(start), SyntaxErrorKind::DanglingBinder),
     }
 }
 
 /// `fun x (y z : A) => t`.
-fn function<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+fn function<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
     let group = || alt((binders, names.map(|names| Binders { names, ty: None })));
-    let groups = cut(group()).flat_map(|first| many_after(first, group()));
+    let groups = expect(Expected::Name, group()).flat_map(|first| many_after(first, group()));
     let (rest, (binders, _, body)) =
-        (groups, required(Kind::FatArrow), subterm).parse(start.advance())?;
+        (groups, required(Kind::FatArrow), term).parse(start.advance())?;
     spanning(start, rest, ExprKind::Fun { binders, body })
 }
 
 /// `let x [: T] := t in u`.
-fn local_definition<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+fn local_definition<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
     let (input, (name, ty, value)) =
-        (cut(name), annotation, preceded(required(Kind::ColonEquals), subterm))
+        (required_name, annotation, preceded(required(Kind::ColonEquals), term))
             .parse(start.advance())?;
     let (input, _) = closing(Kind::In, start.token.span).parse(input)?;
-    let (rest, body) = subterm(input)?;
+    let (rest, body) = term(input)?;
     spanning(start, rest, ExprKind::Let(rest.alloc(Let { name, ty, value, body })))
 }
 
 /// `[: T]`.
 pub(super) fn annotation<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Option<&'a Expr<'a>>> {
-    opt(preceded(token(Kind::Colon), subterm)).parse(input)
+    opt(preceded(token(Kind::Colon), term)).parse(input)
 }
 
 /// `if c then a else b`.
-fn conditional<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
-    let after = |keyword| preceded(closing(keyword, start.token.span), subterm);
+fn conditional<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
+    let after = |keyword| preceded(closing(keyword, start.token.span), term);
     let (rest, (condition, consequent, alternative)) =
-        (subterm, after(Kind::Then), after(Kind::Else)).parse(start.advance())?;
+        (term, after(Kind::Then), after(Kind::Else)).parse(start.advance())?;
     spanning(start, rest, ExprKind::If { condition, consequent, alternative })
 }
 
 /// `f a b`, or just `f`.
-fn application<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+fn application<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
     let head = match start.kind() {
         Kind::J => transport,
         Kind::Refl => proof,
@@ -238,7 +233,7 @@ fn application<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
         _ => (input, head),
     };
     let (rest, arguments) = match input.kind().starts_atom() {
-        true => many(argument).parse(input)?,
+        true => many(argument.map(Expr::clone)).parse(input)?,
         false => (input, &[][..]),
     };
     match rest.kind() {
@@ -246,7 +241,7 @@ fn application<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
         Kind::Fun | Kind::If | Kind::J => rest.fail(SyntaxErrorKind::NeedsParentheses),
         Kind::OpenBrace => rest.fail(SyntaxErrorKind::MisplacedBraces),
         _ if arguments.is_empty() => Ok((rest, head)),
-        _ => spanning(start, rest, ExprKind::Apply { function: rest.alloc(head), arguments }),
+        _ => spanning(start, rest, ExprKind::Apply { function: head, arguments }),
     }
 }
 
@@ -254,34 +249,33 @@ fn application<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
 fn instantiation<'a, 's>(
     start: Input<'a, 's>,
     input: Input<'a, 's>,
-    constructor: Expr<'a>,
-) -> Step<'a, 's, Expr<'a>> {
-    let braces = |opener| terminated(term, closing(Kind::CloseBrace, opener));
+    constructor: &'a Expr<'a>,
+) -> Step<'a, 's, &'a Expr<'a>> {
+    let braces = |opener| terminated(term.map(Expr::clone), closing(Kind::CloseBrace, opener));
     let (rest, params) = many(token(Kind::OpenBrace).flat_map(braces)).parse(input)?;
-    spanning(start, rest, ExprKind::Instantiate { constructor: rest.alloc(constructor), params })
+    spanning(start, rest, ExprKind::Instantiate { constructor, params })
 }
 
 /// `refl [t]`.
-fn proof<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
+fn proof<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
     let (rest, witness) = opt(argument).parse(start.advance())?;
-    spanning(start, rest, ExprKind::Refl(witness.map(|witness| rest.alloc(witness))))
+    spanning(start, rest, ExprKind::Refl(witness))
 }
 
 /// `J (x => P) a b p e`.
-fn transport<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Expr<'a>> {
-    let missing = |input: Input<'a, 's>, expected| {
-        nom::Err::Failure(input.unexpected(expected, Some(start.token.span)))
+fn transport<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
+    let (keyword, input) = (start.token.span, start.advance());
+    let Ok((input, (opener, variable, _))) =
+        (token(Kind::OpenParen), name, token(Kind::FatArrow)).parse(input)
+    else {
+        return input.fail_within(keyword, Expected::Motive);
     };
-    let input = start.advance();
-    let (input, (opener, variable, _)) = (token(Kind::OpenParen), name, token(Kind::FatArrow))
-        .parse(input)
-        .map_err(|_| missing(input, Expected::Motive))?;
     let operand = |input: Input<'a, 's>| match input.kind() {
         Kind::Fun | Kind::Let | Kind::If | Kind::J => input.fail(SyntaxErrorKind::NeedsParentheses),
-        kind if kind.starts_atom() => argument.map(|term| input.alloc(term)).parse(input),
-        _ => Err(missing(input, Expected::OperandOfJ)),
+        kind if kind.starts_atom() => argument(input),
+        _ => input.fail_within(keyword, Expected::OperandOfJ),
     };
-    let motive = terminated(subterm, closing(Kind::CloseParen, opener));
+    let motive = terminated(term, closing(Kind::CloseParen, opener));
     let (rest, (motive, left, right, base, proof)) =
         (motive, operand, operand, operand, operand).parse(input)?;
     spanning(start, rest, ExprKind::J(rest.alloc(J { variable, motive, left, right, base, proof })))

@@ -40,6 +40,7 @@ macro_rules! kinds {
             }
 
             /// The kind that is written exactly so.
+            #[inline]
             pub fn spelt(text: &str) -> Option<Kind> {
                 match text {
                     $($spelling => Some(Kind::$fixed),)*

@@ -1,25 +1,26 @@
 //! The grammar of `.lam` texts: untyped terms, each of which ends with a line where it is complete.
 
 use bumpalo::Bump;
-use nom::combinator::{cut, not, opt};
+use nom::Parser;
+use nom::combinator::{not, opt};
 use nom::sequence::{delimited, preceded, terminated};
-use nom::{Finish, Parser};
 
 use super::input::{
-    Input, Source, Step, closing, closing_or, many, many_after, name, names, required, token,
+    Input, Source, Step, absent, closing, closing_or, expect, many, many_after, names, required,
+    required_name, token,
 };
 use super::lexer::Format;
 use super::recover::recover_untyped;
-use super::token::Kind;
-use super::{Expected, Name, Parsed, Untyped, UntypedKind};
+use super::token::{Kind, Token};
+use super::{Expected, MAX_NESTING, Name, Parsed, Untyped, UntypedKind};
 
 /// Parses a `.lam` text. A term with an error is left out, and parsing goes on with the next.
 pub fn parse_untyped<'a>(text: &'a str, arena: &'a Bump) -> Parsed<Untyped<'a>> {
-    let source = Source::new(text, Format::Lam, arena);
-    let mut input = source.start();
+    let source = Source::new(text, Format::Lam, arena, MAX_NESTING);
+    let mut input = source.at(Token::first(text, Format::Lam));
     let mut parsed = Parsed { items: Vec::new(), errors: Vec::new() };
     while !input.is(Kind::EndOfText) {
-        input = match whole_term(input).finish() {
+        input = match input.run(whole_term) {
             Ok((rest, term)) => {
                 parsed.items.push(term);
                 rest
@@ -56,9 +57,10 @@ fn enclosed_term<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Untyped<'a>> {
 
 fn term<'a, 's>(start: Input<'a, 's>, line_end: LineEnd) -> Step<'a, 's, Untyped<'a>> {
     start.nested(|| {
-        let (input, head) = cut(|input| operand(input, line_end)).parse(start)?;
+        let (input, head) =
+            expect(Expected::Term, |input| operand(input, line_end)).parse(start)?;
         let argument = |input: Input<'a, 's>| match line_end {
-            LineEnd::Ends if input.token.starts_line => no_term(input),
+            LineEnd::Ends if input.token.starts_line => absent(),
             _ => operand(input, line_end),
         };
         let (rest, arguments) = many(argument).parse(input)?;
@@ -68,10 +70,6 @@ fn term<'a, 's>(start: Input<'a, 's>, line_end: LineEnd) -> Step<'a, 's, Untyped
         let kind = UntypedKind::Apply { function: rest.alloc(head), arguments };
         Ok((rest, Untyped { span: rest.since(start), kind }))
     })
-}
-
-fn no_term<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Untyped<'a>> {
-    Err(nom::Err::Error(input.unexpected(Expected::Term, None)))
 }
 
 /// A lambda or a `let` extends as far right as it can, so as an argument it is the last.
@@ -85,14 +83,15 @@ fn operand<'a, 's>(start: Input<'a, 's>, line_end: LineEnd) -> Step<'a, 's, Unty
             let close = closing(Kind::CloseParen, start.token.span);
             return terminated(enclosed_term, close).parse(start.advance());
         }
-        _ => return no_term(start),
+        _ => return absent(),
     };
     Ok((rest, Untyped { span: rest.since(start), kind }))
 }
 
 /// `\x.\y z.t`.
 fn lambda<'a, 's>(start: Input<'a, 's>, line_end: LineEnd) -> Step<'a, 's, UntypedKind<'a>> {
-    let group = delimited(token(Kind::Backslash), cut(names), required(Kind::Dot));
+    let group =
+        delimited(token(Kind::Backslash), expect(Expected::Name, names), required(Kind::Dot));
     let (input, groups) = many(group).parse(start)?;
     let binders = input.alloc_slice(&groups.concat());
     let (rest, body) = term(input, line_end)?;
@@ -116,5 +115,5 @@ fn local_definitions<'a, 's>(
 }
 
 fn binding<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, (Name<'a>, Untyped<'a>)> {
-    (cut(name), preceded(required(Kind::Equals), enclosed_term)).parse(input)
+    (required_name, preceded(required(Kind::Equals), enclosed_term)).parse(input)
 }

@@ -1,18 +1,23 @@
 use bumpalo::Bump;
 
-use super::errors_in;
-use crate::syntax::{MAX_NESTING, SyntaxErrorKind, parse_untyped};
+use crate::syntax::{Commands, MAX_NESTING, SyntaxErrorKind, parse_untyped};
 
-const BEYOND: usize = MAX_NESTING as usize + 2;
+const LIMIT: usize = 5000;
+const BEYOND: usize = LIMIT + 2;
 
+/// The errors of `text` under a lower limit, which is still far more than a thread's stack holds.
 fn causes(text: &str) -> Vec<SyntaxErrorKind> {
-    errors_in(text).into_iter().map(|(_, cause)| cause).collect()
+    let mut commands = Commands::new(text);
+    commands.max_nesting = LIMIT as u32;
+    let arena = Bump::new();
+    std::iter::from_fn(|| commands.next(&arena))
+        .filter_map(|(_, error)| Some(error?.kind))
+        .collect()
 }
 
 #[test]
 fn nesting_up_to_the_limit_is_accepted() {
-    let depth = MAX_NESTING as usize;
-    assert_eq!(causes(&format!("#eval {}1{}", "(".repeat(depth), ")".repeat(depth))), []);
+    assert_eq!(causes(&format!("#eval {}1{}", "(".repeat(LIMIT), ")".repeat(LIMIT))), []);
 }
 
 #[test]
@@ -29,7 +34,11 @@ fn every_way_to_nest_meets_the_limit() {
         let text = before.to_owned() + &repeated.repeat(BEYOND);
         assert_eq!(causes(&text).first(), Some(&SyntaxErrorKind::TooDeep), "{repeated}");
     }
-    let errors = parse_untyped(&"(".repeat(BEYOND), &Bump::new()).errors;
+}
+
+#[test]
+fn untyped_terms_have_the_same_limit() {
+    let errors = parse_untyped(&"(".repeat(MAX_NESTING as usize + 2), &Bump::new()).errors;
     assert_eq!(errors[0].kind, SyntaxErrorKind::TooDeep);
 }
 
