@@ -10,6 +10,8 @@ mod measure;
 mod output;
 mod scope;
 mod share;
+#[cfg(test)]
+mod tests;
 mod walk;
 
 use geq_machine::{DataId, DefId, NormalForm, Signature, Term, TermId, Terms};
