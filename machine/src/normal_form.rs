@@ -55,3 +55,23 @@ pub enum Cause {
     /// A composition of values that differ somewhere. The sides are the whole of both operands.
     Composition,
 }
+
+/// The result of [`Machine::normalise`](crate::Machine::normalise).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Normalised {
+    /// The normal form.
+    pub form: NormalForm,
+    /// One for each label that an `err` in it blames, those outside binders first, and at most ten.
+    pub faults: Vec<Fault>,
+}
+
+/// The parts at which two terms are inconsistent.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Clash {
+    /// The part of each term.
+    pub sides: [NormalForm; 2],
+    /// How many binders of the terms they are under.
+    pub binders: u32,
+}

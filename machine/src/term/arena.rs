@@ -12,7 +12,7 @@ use crate::signature::{CtorId, DataId};
 
 /// A term in a [`Terms`]. Equal ids are equal terms, and a term's parts have smaller ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct TermId(u32);
+pub struct TermId(pub(crate) u32);
 
 impl TermId {
     /// [`Term::Erased`], in every arena.

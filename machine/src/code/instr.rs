@@ -1,0 +1,187 @@
+//! The instruction set.
+//!
+//! A unit runs in a frame of numbered slots: its arguments, its captured values, then what it
+//! computes. The word below the frame is its continuation. A block of instructions ends with one
+//! that leaves it, so code is a tree and has no joins.
+
+use std::ptr::NonNull;
+
+use super::{ConstantId, ResumeId, UnitId};
+use crate::heap::Header;
+use crate::rules::Native;
+
+/// A position in the current frame.
+pub(crate) type Slot = u32;
+
+/// The most arguments that an unknown function is applied to at once.
+pub(crate) const MAX_ARGUMENTS: usize = 8;
+
+/// An instruction in the arena of a [`Code`](super::Code), which outlives every use of it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pc(pub(crate) NonNull<Instr>);
+
+/// Instructions that differ only in a digit are one instruction, unrolled for that many operands.
+#[derive(Debug)]
+#[repr(u32)]
+pub(crate) enum Instr {
+    /// Puts a constant in a slot.
+    Constant {
+        to: Slot,
+        constant: ConstantId,
+    },
+    /// Allocates an object, and puts it in a slot.
+    Alloc1 {
+        to: Slot,
+        header: Header,
+        fields: [Slot; 1],
+    },
+    Alloc2 {
+        to: Slot,
+        header: Header,
+        fields: [Slot; 2],
+    },
+    Alloc3 {
+        to: Slot,
+        header: Header,
+        fields: [Slot; 3],
+    },
+    Alloc4 {
+        to: Slot,
+        header: Header,
+        fields: [Slot; 4],
+    },
+    Alloc {
+        to: Slot,
+        header: Header,
+        fields: Box<[Slot]>,
+    },
+    /// Takes the payload of an `injection`. For anything else it allocates the `cast` as a thunk.
+    Project {
+        to: Slot,
+        from: Slot,
+        injection: Header,
+        cast: Header,
+    },
+
+    /// Runs a unit in a new frame above `link`.
+    Call1 {
+        unit: UnitId,
+        link: Link,
+        arguments: [Slot; 1],
+    },
+    Call2 {
+        unit: UnitId,
+        link: Link,
+        arguments: [Slot; 2],
+    },
+    Call3 {
+        unit: UnitId,
+        link: Link,
+        arguments: [Slot; 3],
+    },
+    Call4 {
+        unit: UnitId,
+        link: Link,
+        arguments: [Slot; 4],
+    },
+    /// Runs a unit in place of this one.
+    Jump1 {
+        unit: UnitId,
+        arguments: [Slot; 1],
+    },
+    Jump2 {
+        unit: UnitId,
+        arguments: [Slot; 2],
+    },
+    Jump3 {
+        unit: UnitId,
+        arguments: [Slot; 3],
+    },
+    Jump4 {
+        unit: UnitId,
+        arguments: [Slot; 4],
+    },
+    /// A call if it has a link, and otherwise a jump.
+    Invoke {
+        unit: UnitId,
+        link: Option<Link>,
+        arguments: Box<[Slot]>,
+    },
+    /// Applies a function that is known only at run time.
+    ///
+    /// `shares` says that no argument is built here, so the same application may come again.
+    Apply {
+        function: Slot,
+        shares: bool,
+        link: Option<Link>,
+        arguments: Box<[Slot]>,
+    },
+    /// Applies the function in slot `count` to the slots below it.
+    ApplyFrame {
+        count: u32,
+        shares: bool,
+    },
+
+    /// Evaluates a slot, and returns its value.
+    Enter {
+        slot: Slot,
+    },
+    EnterConstant {
+        constant: ConstantId,
+    },
+    /// Allocates a weak-head form, and returns it.
+    Return1 {
+        header: Header,
+        fields: [Slot; 1],
+    },
+    Return2 {
+        header: Header,
+        fields: [Slot; 2],
+    },
+    Return3 {
+        header: Header,
+        fields: [Slot; 3],
+    },
+
+    /// Chooses between two headers, and copies that many fields whichever it is.
+    Match1(Branching, [Arm; 2]),
+    Match2(Branching, [Arm; 2]),
+    Match3(Branching, [Arm; 2]),
+    /// Chooses among any number of headers with consecutive ids.
+    Switch(Branching, Box<[Arm]>),
+
+    /// Runs a rule that is written in Rust.
+    Native(Native),
+    /// Stands for a unit until it first runs.
+    Compile(UnitId),
+    /// Ends the evaluation with the value in slot 0.
+    Halt,
+    /// Stands for a term that makes no sense.
+    IllTyped,
+}
+
+/// How a frame waits for a value: the slots that it keeps, and its continuation above them.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Link {
+    pub(crate) frame: u32,
+    pub(crate) resume: ResumeId,
+}
+
+/// What every form of match has.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Branching {
+    pub(crate) scrutinee: Slot,
+    /// Where the fields go.
+    pub(crate) fields: Slot,
+    /// For a scrutinee that is a thunk. It resumes at the match itself.
+    pub(crate) link: Link,
+    /// For an evaluated scrutinee that no arm takes.
+    pub(crate) otherwise: Pc,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Arm {
+    pub(crate) header: Header,
+    pub(crate) fields: u32,
+    pub(crate) body: Pc,
+}

@@ -1,0 +1,192 @@
+//! The unit and the constant of a term, each made once.
+//!
+//! A unit captures exactly the free variables of its term, in the order of their indices. So it
+//! depends on the term alone, and every occurrence of a shared term uses the same code.
+
+use std::sync::Arc;
+
+use super::{ConstantId, Entry, Instr, UnitId};
+use crate::heap::{Kind, Value, Values};
+use crate::limits::Stop;
+use crate::machine::Machine;
+use crate::rules::Native;
+use crate::signature::{DefId, Program};
+use crate::term::{Index, Term, TermId};
+
+/// What a unit is the code of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Source {
+    /// A function of all its leading `fun`s, or a thunk if there are none.
+    Term(TermId),
+    /// A function from the scrutinee to the result of this match, whose own scrutinee is erased.
+    Eliminator(TermId),
+    Definition(DefId),
+    /// A thunk that captures the arguments of a definition, and starts at that definition's code.
+    Call(DefId),
+    /// A thunk that captures some arguments and then a function.
+    Application,
+    Native(Native),
+}
+
+pub(crate) struct Unit {
+    pub(crate) source: Source,
+    /// The variables of the source term that it captures.
+    pub(crate) variables: Arc<[Index]>,
+    /// The argument that it matches on at once, which a caller need not build a thunk for.
+    pub(crate) demanded: Option<usize>,
+    pub(crate) is_compiled: bool,
+}
+
+/// The binders that the code of a function starts with.
+pub(crate) struct Prefix {
+    /// Outermost first: the value of a `let`, or `None` for a parameter.
+    pub(crate) binders: Vec<Option<TermId>>,
+    pub(crate) body: TermId,
+    /// Whether a call unfolds only if the body, a match, has a scrutinee that is not neutral.
+    pub(crate) is_guarded: bool,
+}
+
+impl Prefix {
+    pub(crate) fn of_term(program: &Program, mut body: TermId) -> Prefix {
+        let mut binders = Vec::new();
+        while let Term::Lam { body: inner, .. } = program.terms[body] {
+            binders.push(None);
+            body = inner;
+        }
+        Prefix { binders, body, is_guarded: false }
+    }
+
+    pub(crate) fn of_definition(program: &Program, def: DefId) -> Prefix {
+        let definition = &program.signature[def];
+        let (mut binders, mut body) = (Vec::new(), definition.body);
+        loop {
+            let (binder, inner) = match program.terms[body] {
+                Term::Lam { body, .. } => (None, body),
+                Term::Let { value, body, .. } => (Some(value), body),
+                Term::Match { .. } if definition.is_recursive => {
+                    return Prefix { binders, body, is_guarded: true };
+                }
+                _ => break,
+            };
+            binders.push(binder);
+            body = inner;
+        }
+        Prefix::of_term(program, definition.body)
+    }
+
+    pub(crate) fn arity(&self) -> u32 {
+        self.binders.iter().filter(|binder| binder.is_none()).count() as u32
+    }
+
+    fn demanded(&self, Program { terms, .. }: &Program) -> Option<usize> {
+        let Term::Match { mut scrutinee, .. } = terms[self.body] else { return None };
+        if let Term::Cast { from, term, .. } = terms[scrutinee]
+            && matches!(terms[from], Term::Unknown { .. })
+        {
+            scrutinee = term;
+        }
+        let Term::Var(Index(index)) = terms[scrutinee] else { return None };
+        let position = self.binders.len().checked_sub(1 + index as usize)?;
+        let earlier = self.binders[..position].iter().filter(|binder| binder.is_none());
+        self.binders[position].is_none().then(|| earlier.count())
+    }
+}
+
+impl Machine {
+    /// The unit for `source`. It is compiled when it first runs.
+    pub(crate) fn unit(&mut self, source: Source) -> UnitId {
+        if let Some(&unit) = self.code.unit_ids.get(&source) {
+            return unit;
+        }
+        let (mut variables, mut demanded) = (Arc::default(), None);
+        let (arity, captured) = match source {
+            Source::Term(term) => {
+                variables = self.program.terms.free_variables(term);
+                (Prefix::of_term(&self.program, term).arity(), variables.len() as u32)
+            }
+            Source::Eliminator(term) => {
+                variables = self.program.terms.free_variables(term);
+                (1, variables.len() as u32)
+            }
+            Source::Definition(def) => {
+                let prefix = Prefix::of_definition(&self.program, def);
+                demanded = prefix.demanded(&self.program);
+                (prefix.arity(), 0)
+            }
+            Source::Call(def) => (0, Prefix::of_definition(&self.program, def).arity()),
+            Source::Application | Source::Native(_) => {
+                unreachable!("every machine starts with these")
+            }
+        };
+        let pc = self.code.emit(Instr::Compile(UnitId(self.code.units.len() as u32)));
+        let unit = self.code.add_unit(source, variables, Entry { pc, arity, captured });
+        self.code.units[unit.0 as usize].demanded = demanded;
+        self.code.unit_ids.insert(source, unit);
+        unit
+    }
+
+    /// A closure or a thunk of `unit`.
+    pub(crate) fn instantiate(&mut self, unit: UnitId, captured: &[Value]) -> Value {
+        debug_assert_eq!(captured.len(), self.code.entry(unit).captured as usize);
+        match (self.code.entry(unit).arity, captured) {
+            (0, []) => self.heap.alloc(Kind::Thunk, unit.0, &[Value::NONE]),
+            (0, _) => self.heap.alloc(Kind::Thunk, unit.0, captured),
+            _ => self.heap.alloc(Kind::Closure, unit.0, captured),
+        }
+    }
+
+    /// The unevaluated value of `term`, given the values of its free variables.
+    pub(crate) fn suspend(
+        &mut self,
+        term: TermId,
+        environment: impl Fn(&Self, Index) -> Option<Value>,
+    ) -> Result<Value, Stop> {
+        match self.program.terms[term] {
+            Term::Var(index) => environment(self, index).ok_or(Stop::IllTyped),
+            Term::Global(_) => Ok(self.constant(term)),
+            _ => {
+                let unit = self.unit(Source::Term(term));
+                let variables = self.code.unit(unit).variables.iter();
+                let captured: Option<Values> =
+                    variables.map(|&index| environment(self, index)).collect();
+                Ok(self.instantiate(unit, &captured.ok_or(Stop::IllTyped)?))
+            }
+        }
+    }
+
+    /// The one value of the closed `term`.
+    pub(crate) fn constant(&mut self, term: TermId) -> Value {
+        let ConstantId(id) = self.constant_id(term);
+        self.code.constants[id as usize]
+    }
+
+    pub(crate) fn constant_id(&mut self, term: TermId) -> ConstantId {
+        debug_assert!(self.program.terms.is_closed(term));
+        if let Some(&id) = self.code.constant_ids.get(&term) {
+            return id;
+        }
+        let terms = &self.program.terms;
+        let value = match terms[term] {
+            Term::Numeral(number) => self.heap.numeral(number),
+            Term::Float(float) => self.heap.float(float),
+            Term::FloatType => self.heap.alloc(Kind::FloatType, 0, &[]),
+            Term::Universe(level) => {
+                self.heap.alloc(Kind::Universe, 0, &[Value::immediate(level.0)])
+            }
+            Term::Ctor { ctor, .. } if self.constructor_size(ctor) == 0 => {
+                self.heap.alloc(Kind::Constructor, ctor.0, &[])
+            }
+            other => {
+                let unit = self.unit(if let Term::Global(def) = other {
+                    Source::Definition(def)
+                } else {
+                    Source::Term(term)
+                });
+                self.instantiate(unit, &[])
+            }
+        };
+        let id = self.code.add_constant(value);
+        self.code.constant_ids.insert(term, id);
+        id
+    }
+}

@@ -1,0 +1,61 @@
+//! Code between translation and lowering. Each slot is written once on any path.
+
+use smallvec::SmallVec;
+
+use crate::code::{ConstantId, Slot, UnitId};
+use crate::heap::Header;
+
+pub(super) type Slots = SmallVec<[Slot; 4]>;
+
+pub(super) struct Block {
+    /// Each with the slot that it fills.
+    pub(super) steps: Vec<(Slot, Step)>,
+    pub(super) end: End,
+}
+
+pub(super) enum Step {
+    Constant(ConstantId),
+    Alloc {
+        header: Header,
+        fields: Slots,
+    },
+    /// As [`Instr::Project`](crate::code::Instr::Project).
+    Project {
+        from: Slot,
+        injection: Header,
+        cast: Header,
+    },
+    Call(Call),
+}
+
+pub(super) enum End {
+    Enter(Slot),
+    Call(Call),
+    /// The arm that is taken finds the scrutinee's fields from slot `fields` on.
+    Match {
+        scrutinee: Slot,
+        fields: Slot,
+        arms: Vec<Case>,
+        otherwise: Box<Block>,
+    },
+    IllTyped,
+}
+
+pub(super) struct Case {
+    pub(super) header: Header,
+    pub(super) fields: u32,
+    pub(super) body: Block,
+}
+
+pub(super) struct Call {
+    pub(super) callee: Callee,
+    pub(super) arguments: Slots,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Callee {
+    /// The arguments are the whole frame of this unit.
+    Known(UnitId),
+    /// As [`Instr::Apply`](crate::code::Instr::Apply).
+    Unknown { function: Slot, shares: bool },
+}

@@ -1,0 +1,160 @@
+//! Applications, and the terms that call a native rule.
+
+use smallvec::smallvec;
+
+use super::block::{Call, Callee, Slots, Step};
+use super::translate::Translator;
+use crate::code::{MAX_ARGUMENTS, Slot, Source, UnitId};
+use crate::heap::{Kind, Value};
+use crate::rules::Native;
+use crate::signature::DefId;
+use crate::term::{Term, TermId};
+
+/// A definition that is a function, as the head of an application.
+struct KnownFunction {
+    def: DefId,
+    unit: UnitId,
+    arity: usize,
+}
+
+impl Call {
+    pub(super) fn native(native: Native, arguments: Slots) -> Call {
+        debug_assert_eq!(arguments.len(), native.operands() as usize);
+        Call { callee: Callee::Known(UnitId::native(native)), arguments }
+    }
+}
+
+impl Translator<'_> {
+    /// The call that computes `term`, if it is an application or has a native rule.
+    pub(super) fn call(&mut self, term: TermId) -> Option<Call> {
+        let (native, arguments) = match self.terms()[term] {
+            Term::App { .. } => return Some(self.application(term)),
+            Term::Unknown { ty, label } => {
+                (Native::Unknown, smallvec![self.needed(ty), self.immediate(label.into())])
+            }
+            Term::Err { ty, label } => {
+                (Native::Err, smallvec![self.needed(ty), self.immediate(label.into())])
+            }
+            Term::Cast { from: first, to: second, term: third, label }
+            | Term::Compose { ty: first, left: second, right: third, label } => {
+                let mut arguments = self.all_delayed(&[first, second, third]);
+                arguments.push(self.immediate(label.into()));
+                (
+                    if matches!(self.terms()[term], Term::Cast { .. }) {
+                        Native::Cast
+                    } else {
+                        Native::Compose
+                    },
+                    arguments,
+                )
+            }
+            Term::J { equality, motive, base, proof } => {
+                let Term::Eq { ty: domain, .. } = self.terms()[equality] else { return None };
+                let proof = self.needed(proof);
+                let motive = self.terms_mut().intern(Term::Lam { domain, body: motive });
+                let mut arguments = self.all_delayed(&[equality, motive, base]);
+                arguments.push(proof);
+                (Native::J, arguments)
+            }
+            Term::Prim { op, left, right } => (
+                Native::Primitive,
+                smallvec![
+                    self.needed(left),
+                    self.needed(right),
+                    self.immediate(Value::immediate(op as u32))
+                ],
+            ),
+            _ => return None,
+        };
+        Some(Call::native(native, arguments))
+    }
+
+    /// A call of `term`'s own unit, with no thunk. There is none if `term` is a function.
+    pub(super) fn lifted(&mut self, term: TermId) -> Option<Call> {
+        let unit = self.machine.unit(Source::Term(term));
+        (self.machine.code.entry(unit).arity == 0)
+            .then(|| Call { callee: Callee::Known(unit), arguments: self.captures(unit) })
+    }
+
+    fn application(&mut self, term: TermId) -> Call {
+        let (head, arguments) = self.spine(term);
+        let (mut call, rest) = match self.known_function(head) {
+            Some(KnownFunction { unit, arity, .. }) if arity <= arguments.len() => {
+                (self.known_call(unit, &arguments[..arity]), &arguments[arity..])
+            }
+            _ => {
+                let (first, rest) = arguments.split_at(arguments.len().min(MAX_ARGUMENTS));
+                let function = self.needed(head);
+                (self.unknown_call(function, first), rest)
+            }
+        };
+        for arguments in rest.chunks(MAX_ARGUMENTS) {
+            let function = self.step(Step::Call(call));
+            call = self.unknown_call(function, arguments);
+        }
+        call
+    }
+
+    fn known_call(&mut self, unit: UnitId, arguments: &[TermId]) -> Call {
+        let demanded = self
+            .machine
+            .code
+            .unit(unit)
+            .demanded
+            .map(|position| (position, self.needed(arguments[position])));
+        let slot_of = |(position, &argument): (usize, &TermId)| match demanded {
+            Some((at, slot)) if at == position => slot,
+            _ => self.delayed(argument),
+        };
+        Call {
+            callee: Callee::Known(unit),
+            arguments: arguments.iter().enumerate().map(slot_of).collect(),
+        }
+    }
+
+    fn unknown_call(&mut self, function: Slot, arguments: &[TermId]) -> Call {
+        let shares = arguments.iter().all(|&argument| self.is_atom(argument));
+        Call {
+            callee: Callee::Unknown { function, shares },
+            arguments: self.all_delayed(arguments),
+        }
+    }
+
+    /// Builds the application `term` at once, if it gives a definition too few arguments.
+    pub(super) fn partial_application(&mut self, term: TermId) -> Option<Slot> {
+        let (head, arguments) = self.spine(term);
+        self.known_function(head).filter(|known| arguments.len() < known.arity)?;
+        let mut fields = self.all_delayed(&arguments);
+        fields.insert(0, self.constant(head));
+        Some(self.alloc(Kind::Partial, 0, fields))
+    }
+
+    /// A thunk that starts at a definition's own code, if `term` calls one on atoms.
+    pub(super) fn delayed_call(&mut self, term: TermId) -> Option<Slot> {
+        let (head, arguments) = self.spine(term);
+        let KnownFunction { def, .. } =
+            self.known_function(head).filter(|known| arguments.len() == known.arity)?;
+        arguments.iter().all(|&argument| self.is_atom(argument)).then(|| {
+            let unit = self.machine.unit(Source::Call(def));
+            let captured = self.all_delayed(&arguments);
+            self.alloc(Kind::Thunk, unit.0, captured)
+        })
+    }
+
+    fn known_function(&mut self, head: TermId) -> Option<KnownFunction> {
+        let Term::Global(def) = self.terms()[head] else { return None };
+        let unit = self.machine.unit(Source::Definition(def));
+        let arity = self.machine.code.entry(unit).arity as usize;
+        (arity > 0).then_some(KnownFunction { def, unit, arity })
+    }
+
+    fn spine(&self, mut head: TermId) -> (TermId, Vec<TermId>) {
+        let mut arguments = Vec::new();
+        while let Term::App { function, argument } = self.terms()[head] {
+            arguments.push(argument);
+            head = function;
+        }
+        arguments.reverse();
+        (head, arguments)
+    }
+}

@@ -1,0 +1,211 @@
+//! From blocks to instructions.
+//!
+//! It works backwards, so at each point it knows the slots that are still to be read. Those are
+//! all that a waiting frame keeps alive, and a step that fills any other slot is dropped.
+
+use rustc_hash::FxHashSet;
+
+use super::block::{Block, Call, Callee, Case, End, Step};
+use crate::code::{Arm, Branching, Code, Instr, Link, Pc, Slot};
+use crate::heap::Header;
+
+/// The words that a match allocates when it unpacks a numeral, which is more than a projection does.
+const UNPACKING_WORDS: usize = 5;
+
+type Live = FxHashSet<Slot>;
+
+/// Lays out the code of a unit, and gives its entry.
+pub(super) fn lower(code: &mut Code, block: Block) -> Pc {
+    let lowered = Lowering::block(code, block);
+    code.allow_for(lowered.words);
+    lowered.pc
+}
+
+struct Lowered {
+    pc: Pc,
+    live: Live,
+    words: usize,
+}
+
+struct Lowering<'c> {
+    code: &'c mut Code,
+    /// Last first.
+    instructions: Vec<Instr>,
+    /// Each continuation, with the position in `instructions` at which it goes on.
+    resumes: Vec<(Link, usize)>,
+    live: Live,
+    /// The most words that any path from here allocates.
+    allocated: usize,
+    /// The most words that the frame takes, with the arguments of a call above it.
+    frame: usize,
+}
+
+impl Lowering<'_> {
+    fn block(code: &mut Code, Block { steps, end }: Block) -> Lowered {
+        let mut this = Lowering {
+            code,
+            instructions: Vec::new(),
+            resumes: Vec::new(),
+            live: Live::default(),
+            allocated: 0,
+            frame: 0,
+        };
+        let last = this.end(end, &steps);
+        this.instructions.push(last);
+        for (to, step) in steps.into_iter().rev() {
+            if this.live.remove(&to) {
+                let instruction = this.step(to, step);
+                this.instructions.push(instruction);
+            }
+        }
+        let last = this.instructions.len() - 1;
+        let address = this.code.emit_block(this.instructions.into_iter().rev().collect());
+        for (link, position) in this.resumes {
+            this.code.resumes[link.resume.0 as usize].pc = address(last - position);
+        }
+        Lowered { pc: address(0), live: this.live, words: this.allocated.max(this.frame) }
+    }
+
+    fn step(&mut self, to: Slot, step: Step) -> Instr {
+        match step {
+            Step::Constant(constant) => Instr::Constant { to, constant },
+            Step::Alloc { header, fields } => match *self.allocate(&fields) {
+                [a] => Instr::Alloc1 { to, header, fields: [a] },
+                [a, b] => Instr::Alloc2 { to, header, fields: [a, b] },
+                [a, b, c] => Instr::Alloc3 { to, header, fields: [a, b, c] },
+                [a, b, c, d] => Instr::Alloc4 { to, header, fields: [a, b, c, d] },
+                _ => Instr::Alloc { to, header, fields: fields.into_boxed_slice() },
+            },
+            Step::Project { from, injection, cast } => {
+                self.allocate(&[from]);
+                Instr::Project { to, from, injection, cast }
+            }
+            Step::Call(call) => {
+                let link = self.link(to, self.instructions.len() - 1);
+                self.call(call, Some(link))
+            }
+        }
+    }
+
+    fn end(&mut self, end: End, steps: &[(Slot, Step)]) -> Instr {
+        match end {
+            End::Enter(slot) => self.fused_return(slot, steps).unwrap_or_else(|| {
+                self.read(&[slot]);
+                Instr::Enter { slot }
+            }),
+            End::Call(call) => self.call(call, None),
+            End::Match { scrutinee, fields, arms, otherwise } => {
+                self.branching(scrutinee, fields, arms, *otherwise)
+            }
+            End::IllTyped => Instr::IllTyped,
+        }
+    }
+
+    /// One instruction that both does the last step and returns its `slot`, if there is one.
+    fn fused_return(&mut self, slot: Slot, steps: &[(Slot, Step)]) -> Option<Instr> {
+        match *steps.last().filter(|&&(to, _)| to == slot)? {
+            (_, Step::Constant(constant)) => Some(Instr::EnterConstant { constant }),
+            (_, Step::Alloc { header, ref fields })
+                if header.is_evaluated() && (1..=3).contains(&fields.len()) =>
+            {
+                Some(match *self.allocate(fields) {
+                    [a] => Instr::Return1 { header, fields: [a] },
+                    [a, b] => Instr::Return2 { header, fields: [a, b] },
+                    _ => Instr::Return3 { header, fields: [fields[0], fields[1], fields[2]] },
+                })
+            }
+            _ => None,
+        }
+    }
+
+    fn call(&mut self, Call { callee, arguments }: Call, link: Option<Link>) -> Instr {
+        self.read(&arguments);
+        let unit = match callee {
+            Callee::Known(unit) => unit,
+            Callee::Unknown { function, shares } => {
+                self.read(&[function]);
+                return Instr::Apply {
+                    function,
+                    shares,
+                    link,
+                    arguments: arguments.into_boxed_slice(),
+                };
+            }
+        };
+        match (link, &arguments[..]) {
+            (Some(link), &[a]) => Instr::Call1 { unit, link, arguments: [a] },
+            (Some(link), &[a, b]) => Instr::Call2 { unit, link, arguments: [a, b] },
+            (Some(link), &[a, b, c]) => Instr::Call3 { unit, link, arguments: [a, b, c] },
+            (Some(link), &[a, b, c, d]) => Instr::Call4 { unit, link, arguments: [a, b, c, d] },
+            (None, &[a]) => Instr::Jump1 { unit, arguments: [a] },
+            (None, &[a, b]) => Instr::Jump2 { unit, arguments: [a, b] },
+            (None, &[a, b, c]) => Instr::Jump3 { unit, arguments: [a, b, c] },
+            (None, &[a, b, c, d]) => Instr::Jump4 { unit, arguments: [a, b, c, d] },
+            _ => Instr::Invoke { unit, link, arguments: arguments.into_boxed_slice() },
+        }
+    }
+
+    fn branching(
+        &mut self,
+        scrutinee: Slot,
+        fields: Slot,
+        cases: Vec<Case>,
+        otherwise: Block,
+    ) -> Instr {
+        let otherwise = self.inner_block(otherwise, fields);
+        let arm = |Case { header, fields: count, body }| Arm {
+            header,
+            fields: count,
+            body: self.inner_block(body, fields),
+        };
+        let arms: Vec<Arm> = cases.into_iter().map(arm).collect();
+        let widest = arms.iter().map(|arm| arm.fields).max().unwrap_or(0);
+        self.allocated += UNPACKING_WORDS;
+        self.frame = self.frame.max((fields + widest) as usize + 1);
+        self.live.remove(&scrutinee);
+        let branching = Branching { scrutinee, fields, link: self.link(scrutinee, 0), otherwise };
+        self.read(&[scrutinee]);
+
+        let never = Arm { header: Header::NEVER, fields: 0, body: otherwise };
+        let mut pair = match arms[..] {
+            [only] => [only, never],
+            [first, second] => [first, second],
+            _ => return Instr::Switch(branching, arms.into()),
+        };
+        // Recursive data is mostly made of its larger constructor, so that one is tried first.
+        pair.sort_by_key(|arm| std::cmp::Reverse(arm.fields));
+        match widest {
+            0 | 1 => Instr::Match1(branching, pair),
+            2 => Instr::Match2(branching, pair),
+            3 => Instr::Match3(branching, pair),
+            _ => Instr::Switch(branching, arms.into()),
+        }
+    }
+
+    /// Lowers a block that the match being lowered leads to, and which owns the slots from `own`.
+    fn inner_block(&mut self, block: Block, own: Slot) -> Pc {
+        let Lowered { pc, live, words } = Lowering::block(self.code, block);
+        self.live.extend(live.into_iter().filter(|&slot| slot < own));
+        self.allocated = self.allocated.max(words);
+        pc
+    }
+
+    /// A continuation that puts a value `to` a slot and goes on at `position`.
+    fn link(&mut self, to: Slot, position: usize) -> Link {
+        let link = self.code.add_resume(to, self.live.iter().copied());
+        self.resumes.push((link, position));
+        link
+    }
+
+    fn allocate<'s>(&mut self, fields: &'s [Slot]) -> &'s [Slot] {
+        self.allocated += 2 + fields.len();
+        self.read(fields);
+        fields
+    }
+
+    fn read(&mut self, slots: &[Slot]) {
+        self.live.extend(slots);
+        let highest = slots.iter().max().map_or(0, |&slot| slot as usize);
+        self.frame = self.frame.max(highest + 1);
+    }
+}

@@ -1,0 +1,99 @@
+//! The eliminator (RedMatch), and the guard of a recursive definition.
+
+use smallvec::smallvec;
+
+use super::block::{Call, Case, End};
+use super::translate::Translator;
+use crate::code::{Slot, Source};
+use crate::heap::{Header, Kind, Value};
+use crate::rules::Native;
+use crate::signature::{CtorId, DefId};
+use crate::term::{Term, TermId};
+
+/// A recursive definition whose body is being matched. Its arguments start the frame.
+#[derive(Clone, Copy)]
+pub(super) struct Guard {
+    def: DefId,
+    arity: u32,
+}
+
+impl Translator<'_> {
+    /// The match `term` as the body of `def`: on a neutral, the call itself is what is stuck.
+    pub(super) fn guarded_match(&mut self, term: TermId, def: DefId, arity: u32) -> End {
+        let Term::Match { scrutinee, .. } = self.terms()[term] else { return End::IllTyped };
+        let slot = self.needed(scrutinee);
+        self.eliminate(term, slot, Some(Guard { def, arity }))
+    }
+
+    /// The match `term`, on the value in `scrutinee`.
+    pub(super) fn eliminate(&mut self, term: TermId, scrutinee: Slot, guard: Option<Guard>) -> End {
+        let Term::Match { ty, motive, branches, .. } = self.terms()[term] else {
+            return End::IllTyped;
+        };
+        let open = Term::Match { ty, scrutinee: TermId::ERASED, motive, branches };
+        let eliminator = Source::Eliminator(self.terms_mut().intern(open));
+        let mut arms = Vec::new();
+        let branches = self.terms()[branches].to_vec();
+        for branch in branches {
+            let Term::Branch { ctor, fields, body } = self.terms()[branch] else {
+                return End::IllTyped;
+            };
+            if fields as usize != self.machine.program.signature[ctor].fields.len() {
+                return End::IllTyped;
+            }
+            arms.push(self.case(self.constructor_header(ctor), fields, |this, fields| {
+                // Lowering drops this closure unless the branch uses its recursive binder.
+                let recursive_binder = this.suspended(eliminator);
+                this.bound.push(recursive_binder);
+                this.bound.extend(fields);
+                this.result(body)
+            }));
+        }
+        self.branch(scrutinee, arms, |this| {
+            let stuck_call = match guard {
+                Some(guard) => this.stuck_call(guard),
+                None => this.immediate(Value::NONE),
+            };
+            Call::native(
+                Native::Unmatched,
+                smallvec![scrutinee, this.suspended(eliminator), stuck_call],
+            )
+        })
+    }
+
+    fn stuck_call(&mut self, Guard { def, arity }: Guard) -> Slot {
+        let head = self.alloc(Kind::Recursive, def.0, smallvec![]);
+        (0..arity).fold(head, |function, argument| {
+            self.alloc(Kind::StuckApp, 0, smallvec![function, argument])
+        })
+    }
+
+    pub(super) fn constructor_header(&self, ctor: CtorId) -> Header {
+        Header::new(Kind::Constructor, self.machine.constructor_size(ctor), ctor.0)
+    }
+
+    /// An arm for objects with `header`. `body` is given the slots of the first `fields` fields.
+    pub(super) fn case(
+        &mut self,
+        header: Header,
+        fields: u32,
+        body: impl FnOnce(&mut Self, std::ops::Range<Slot>) -> End,
+    ) -> Case {
+        let body = self.block(|this| {
+            this.next_slot += fields;
+            body(this, this.next_slot - fields..this.next_slot)
+        });
+        Case { header, fields, body }
+    }
+
+    /// A match with these `arms`, which makes the call `otherwise` when none applies.
+    pub(super) fn branch(
+        &mut self,
+        scrutinee: Slot,
+        arms: Vec<Case>,
+        otherwise: impl FnOnce(&mut Self) -> Call,
+    ) -> End {
+        let otherwise = Box::new(self.block(|this| End::Call(otherwise(this))));
+        End::Match { scrutinee, fields: self.next_slot, arms, otherwise }
+    }
+}

@@ -1,0 +1,329 @@
+//! The three positions that a term is translated in: as the result, needed now, or delayed.
+
+use std::sync::Arc;
+
+use smallvec::smallvec;
+
+use super::block::{Block, End, Slots, Step};
+use super::casts::Plan;
+use crate::code::{Prefix, Slot, Source, UnitId};
+use crate::heap::{Header, Kind, Value};
+use crate::machine::{Machine, Mode};
+use crate::term::{Index, Term, TermId, Terms};
+
+/// A unit takes in this many nodes, and leaves the rest to other units. That bounds the depth of
+/// recursion here, and keeps a shared term from being expanded into a tree.
+const NODES_PER_UNIT: u32 = 128;
+
+/// Deeper closed data is not made a constant, which would keep all that it computes alive.
+const CONSTANT_DEPTH: u32 = 3;
+
+pub(super) struct Translator<'m> {
+    pub(super) machine: &'m mut Machine,
+    /// The variables that the unit captures, which follow its arguments in the frame.
+    captured: Arc<[Index]>,
+    arity: u32,
+    /// The slots of the variables that the unit binds itself, innermost last.
+    pub(super) bound: Vec<Slot>,
+    pub(super) next_slot: Slot,
+    steps: Vec<(Slot, Step)>,
+    /// The terms that are in a slot already, each with the number of binders that it was under.
+    available: Vec<(TermId, usize, Slot)>,
+    nodes_left: u32,
+}
+
+impl<'m> Translator<'m> {
+    pub(super) fn translate(machine: &'m mut Machine, unit: UnitId, source: Source) -> Block {
+        let (captured, arity) =
+            (machine.code.unit(unit).variables.clone(), machine.code.entry(unit).arity);
+        let mut translator = Translator {
+            machine,
+            next_slot: arity + captured.len() as u32,
+            captured,
+            arity,
+            bound: Vec::new(),
+            steps: Vec::new(),
+            available: Vec::new(),
+            nodes_left: NODES_PER_UNIT,
+        };
+        translator.block(|this| match source {
+            Source::Term(term) => {
+                let prefix = Prefix::of_term(&this.machine.program, term);
+                this.bind(&prefix);
+                // The unit of a constant must build it, where any other would load it.
+                if arity == 0 { this.unfold_result(term) } else { this.result(prefix.body) }
+            }
+            Source::Definition(def) => {
+                let prefix = Prefix::of_definition(&this.machine.program, def);
+                this.bind(&prefix);
+                if prefix.is_guarded {
+                    this.guarded_match(prefix.body, def, arity)
+                } else {
+                    this.result(prefix.body)
+                }
+            }
+            Source::Eliminator(term) => this.eliminate(term, 0, None),
+            Source::Call(_) | Source::Application | Source::Native(_) => End::IllTyped,
+        })
+    }
+
+    fn bind(&mut self, prefix: &Prefix) {
+        let mut parameters = 0..;
+        for &binder in &prefix.binders {
+            let slot = binder.map(|value| self.delayed(value)).or_else(|| parameters.next());
+            self.bound.extend(slot);
+        }
+    }
+
+    /// A block of its own. What it binds and computes is forgotten after it.
+    pub(super) fn block(&mut self, translate: impl FnOnce(&mut Self) -> End) -> Block {
+        let (bound, available, next_slot) =
+            (self.bound.len(), self.available.len(), self.next_slot);
+        let outer = std::mem::take(&mut self.steps);
+        let end = translate(self);
+        self.bound.truncate(bound);
+        self.available.truncate(available);
+        self.next_slot = next_slot;
+        Block { steps: std::mem::replace(&mut self.steps, outer), end }
+    }
+
+    /// Code that returns the value of `term`.
+    pub(super) fn result(&mut self, term: TermId) -> End {
+        if let Some(slot) = self.atom(term) {
+            End::Enter(slot)
+        } else if self.take_node() {
+            self.unfold_result(term)
+        } else {
+            self.lifted(term)
+                .map_or_else(|| End::Enter(self.suspended(Source::Term(term))), End::Call)
+        }
+    }
+
+    fn unfold_result(&mut self, term: TermId) -> End {
+        match self.terms()[term] {
+            Term::Let { value, body, .. } => {
+                let slot = self.delayed(value);
+                self.bound.push(slot);
+                self.result(body)
+            }
+            Term::Match { scrutinee, .. } => {
+                let slot = self.needed(scrutinee);
+                self.eliminate(term, slot, None)
+            }
+            Term::Cast { .. } => self.cast_result(term),
+            _ => match self.built(term) {
+                Some(slot) => End::Enter(slot),
+                None => self.call(term).map_or(End::IllTyped, End::Call),
+            },
+        }
+    }
+
+    /// A slot for `term`, which is about to be evaluated in any case and so needs no thunk.
+    pub(super) fn needed(&mut self, term: TermId) -> Slot {
+        if let Some(slot) = self.atom(term) {
+            return slot;
+        }
+        let slot = if self.take_node() { self.unfold_needed(term) } else { None };
+        let slot = slot.or_else(|| self.lifted(term).map(|call| self.step(Step::Call(call))));
+        let slot = slot.unwrap_or_else(|| self.suspended(Source::Term(term)));
+        self.remember(term, slot)
+    }
+
+    fn unfold_needed(&mut self, term: TermId) -> Option<Slot> {
+        match self.terms()[term] {
+            Term::Cast { .. } => self.cast_needed(term),
+            _ => {
+                self.built(term).or_else(|| self.call(term).map(|call| self.step(Step::Call(call))))
+            }
+        }
+    }
+
+    /// A slot for `term`, without evaluating anything.
+    pub(super) fn delayed(&mut self, term: TermId) -> Slot {
+        if let Some(slot) = self.atom(term) {
+            return slot;
+        }
+        let node = self.terms()[term];
+        let slot = match node {
+            _ if !self.take_node() => None,
+            Term::Cast { .. } => self.cast_delayed(term),
+            _ => self.built(term).or_else(|| self.delayed_call(term)),
+        };
+        let slot = slot.unwrap_or_else(|| self.suspended(Source::Term(term)));
+        self.remember(term, slot)
+    }
+
+    pub(super) fn all_delayed(&mut self, terms: &[TermId]) -> Slots {
+        terms.iter().map(|&term| self.delayed(term)).collect()
+    }
+
+    /// The slot of a variable, a constant, or a term that has one already.
+    fn atom(&mut self, term: TermId) -> Option<Slot> {
+        if let Term::Var(index) = self.terms()[term] {
+            return Some(self.variable(index));
+        }
+        let depth = self.bound.len();
+        let mut recent = self.available.iter().rev().take(NODES_PER_UNIT as usize);
+        if let Some(&(.., slot)) = recent.find(|&&(other, at, _)| (other, at) == (term, depth)) {
+            return Some(slot);
+        }
+        self.is_constant(term, CONSTANT_DEPTH).then(|| self.constant(term))
+    }
+
+    pub(super) fn is_atom(&mut self, term: TermId) -> bool {
+        matches!(self.terms()[term], Term::Var(_)) || self.is_constant(term, CONSTANT_DEPTH)
+    }
+
+    fn is_constant(&mut self, term: TermId, depth: u32) -> bool {
+        self.terms().is_closed(term)
+            && match self.terms()[term] {
+                Term::Ctor { fields, .. } => {
+                    let fields = self.terms()[fields].to_vec();
+                    depth > 0 && fields.into_iter().all(|field| self.is_constant(field, depth - 1))
+                }
+                Term::Cast { from, to, term, .. } => {
+                    depth > 0
+                        && matches!(self.plan(from, to), Plan::Inject(_))
+                        && self.is_constant(term, depth - 1)
+                }
+                Term::Global(_)
+                | Term::Universe(_)
+                | Term::Pi { .. }
+                | Term::Lam { .. }
+                | Term::Data { .. }
+                | Term::Eq { .. }
+                | Term::Unknown { .. }
+                | Term::Numeral(_)
+                | Term::FloatType
+                | Term::Float(_) => true,
+                _ => false,
+            }
+    }
+
+    /// Allocates `term`, if it is a weak-head form as it stands.
+    fn built(&mut self, term: TermId) -> Option<Slot> {
+        let is_annotated = self.machine.mode == Mode::Checking;
+        let node = self.terms()[term];
+        let (kind, id, parts) = match node {
+            Term::Universe(_)
+            | Term::Numeral(_)
+            | Term::FloatType
+            | Term::Float(_)
+            | Term::Global(_) => {
+                return Some(self.constant(term));
+            }
+            Term::Var(index) => return Some(self.variable(index)),
+            Term::Lam { .. } => return Some(self.suspended(Source::Term(term))),
+            Term::App { .. } => return self.partial_application(term),
+            Term::Pi { domain, codomain } if self.terms_mut().mentions(codomain, Index(0)) => (
+                Kind::Pi,
+                0,
+                vec![domain, self.terms_mut().intern(Term::Lam { domain, body: codomain })],
+            ),
+            Term::Pi { domain, codomain } => {
+                let domain = self.delayed(domain);
+                let codomain = self.under_unused_binder(codomain);
+                return Some(self.alloc(Kind::Arrow, 0, smallvec![domain, codomain]));
+            }
+            Term::Data { data, params }
+                if self.terms()[params].len()
+                    == self.machine.program.signature[data].params.len() =>
+            {
+                (Kind::Data, data.0, self.terms()[params].to_vec())
+            }
+            Term::Ctor { ctor, ty, fields }
+                if self.terms()[fields].len()
+                    == self.machine.program.signature[ctor].fields.len() =>
+            {
+                let parts = self.terms()[fields].iter().copied().chain([ty]);
+                (
+                    Kind::Constructor,
+                    ctor.0,
+                    parts.take(self.machine.constructor_size(ctor)).collect(),
+                )
+            }
+            Term::Eq { ty, left, right } => (Kind::Eq, 0, vec![ty, left, right]),
+            Term::Refl { equality, witness } if is_annotated => {
+                (Kind::Refl, 0, vec![witness, equality])
+            }
+            Term::Refl { witness, .. } => (Kind::Refl, 0, vec![witness]),
+            _ => return None,
+        };
+        let fields = self.all_delayed(&parts);
+        Some(self.alloc(kind, id, fields))
+    }
+
+    fn under_unused_binder(&mut self, body: TermId) -> Slot {
+        let available = self.available.len();
+        self.bound.push(Slot::MAX);
+        let slot = self.delayed(body);
+        self.bound.pop();
+        self.available.truncate(available);
+        slot
+    }
+
+    /// A closure or a thunk of a unit of its own.
+    pub(super) fn suspended(&mut self, source: Source) -> Slot {
+        let unit = self.machine.unit(source);
+        let mut captured = self.captures(unit);
+        if self.machine.code.entry(unit).arity > 0 {
+            return self.alloc(Kind::Closure, unit.0, captured);
+        }
+        if captured.is_empty() {
+            // A thunk needs a field to hold its value in.
+            captured.push(self.immediate(Value::NONE));
+        }
+        self.alloc(Kind::Thunk, unit.0, captured)
+    }
+
+    pub(super) fn captures(&self, unit: UnitId) -> Slots {
+        self.machine.code.unit(unit).variables.iter().map(|&index| self.variable(index)).collect()
+    }
+
+    fn variable(&self, Index(index): Index) -> Slot {
+        match index.checked_sub(self.bound.len() as u32) {
+            None => self.bound[self.bound.len() - 1 - index as usize],
+            Some(outer) => {
+                let position = self.captured.binary_search(&Index(outer));
+                self.arity + position.expect("a unit captures its free variables") as Slot
+            }
+        }
+    }
+
+    pub(super) fn constant(&mut self, term: TermId) -> Slot {
+        let constant = self.machine.constant_id(term);
+        self.step(Step::Constant(constant))
+    }
+
+    pub(super) fn immediate(&mut self, value: Value) -> Slot {
+        let constant = self.machine.code.add_constant(value);
+        self.step(Step::Constant(constant))
+    }
+
+    pub(super) fn alloc(&mut self, kind: Kind, id: u32, fields: Slots) -> Slot {
+        self.step(Step::Alloc { header: Header::new(kind, fields.len(), id), fields })
+    }
+
+    pub(super) fn step(&mut self, step: Step) -> Slot {
+        self.steps.push((self.next_slot, step));
+        self.next_slot += 1;
+        self.next_slot - 1
+    }
+
+    fn remember(&mut self, term: TermId, slot: Slot) -> Slot {
+        self.available.push((term, self.bound.len(), slot));
+        slot
+    }
+
+    fn take_node(&mut self) -> bool {
+        self.nodes_left.checked_sub(1).map(|left| self.nodes_left = left).is_some()
+    }
+
+    pub(super) fn terms(&self) -> &Terms {
+        &self.machine.program.terms
+    }
+
+    pub(super) fn terms_mut(&mut self) -> &mut Terms {
+        &mut self.machine.program.terms
+    }
+}

@@ -1,0 +1,97 @@
+//! Evaluation to weak-head form.
+//!
+//! The [dispatch loop](dispatch) runs compiled code on registers alone. It comes back here to
+//! compile a unit, to run a native rule, and every so many steps to [`poll`].
+
+mod control;
+mod dispatch;
+mod poll;
+mod registers;
+mod stack;
+
+pub(crate) use poll::Meter;
+pub(crate) use stack::Speculation;
+
+use crate::code::{ResumeId, UnitId};
+use crate::heap::{Question, Value, Values};
+use crate::limits::Stop;
+use crate::machine::Machine;
+use crate::rules::Native;
+
+/// A state of the machine between two steps. The stack below the current frame is the rest of it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Next {
+    /// Evaluate this value for the continuation.
+    Enter(Value),
+    /// Give this weak-head form, or this verdict, to the continuation.
+    Return(Value),
+    /// Start this unit, whose frame is filled.
+    Run(UnitId),
+}
+
+/// Why the dispatch loop has come back.
+#[derive(Clone, Copy, Debug)]
+enum Exit {
+    Halt(Value),
+    /// The countdown has run out.
+    Pause(Next),
+    Native(Native),
+    Compile(UnitId),
+    /// The frame holds this many arguments, some of them neutral, and then a function.
+    Share {
+        arguments: u32,
+    },
+    Stop(Stop),
+}
+
+impl Machine {
+    /// The weak-head form of `value`. Any other value that is not a root is stale afterwards.
+    pub(crate) fn force(&mut self, value: Value) -> Result<Value, Stop> {
+        match self.heap.evaluated(value) {
+            Some(evaluated) => Ok(evaluated),
+            None => self.evaluate(|_| Next::Enter(value)),
+        }
+    }
+
+    /// Runs from the state that `start` sets up on an empty stack, until a value is returned.
+    pub(crate) fn evaluate(
+        &mut self,
+        start: impl FnOnce(&mut Self) -> Next,
+    ) -> Result<Value, Stop> {
+        self.frame = 0;
+        self.push_frame(ResumeId::HALT, &[]);
+        let next = start(self);
+        self.evaluate_from(next)
+    }
+
+    fn evaluate_from(&mut self, mut next: Next) -> Result<Value, Stop> {
+        loop {
+            self.make_room()?;
+            next = match self.dispatch(next) {
+                Exit::Halt(value) => return Ok(value),
+                Exit::Pause(next) => self.poll(next)?,
+                Exit::Native(native) => self.run_native(native)?,
+                Exit::Compile(unit) => {
+                    self.compile(unit);
+                    self.meter.refund_step();
+                    Next::Run(unit)
+                }
+                Exit::Share { arguments } => self.shared_application(arguments as usize),
+                Exit::Stop(Stop::Loop) => self.abandon_speculation().ok_or(Stop::Loop)?,
+                Exit::Stop(stop) => return Err(stop),
+            }
+        }
+    }
+
+    /// Applying one closure to the same arguments twice, with a neutral among them, gives the same
+    /// value. Without this, beta-reduction would rebuild a shared term leaf by leaf.
+    fn shared_application(&mut self, arguments: usize) -> Next {
+        let frame = &self.stack[self.frame..=self.frame + arguments];
+        let subjects: Values = frame.iter().map(|&value| self.heap.resolve(value)).collect();
+        Next::Enter(self.memo.get(Question::Application, &subjects).unwrap_or_else(|| {
+            let thunk = self.instantiate(UnitId::application(arguments), &subjects);
+            self.memo.insert(Question::Application, &subjects, thunk);
+            thunk
+        }))
+    }
+}

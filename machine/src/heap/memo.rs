@@ -1,0 +1,90 @@
+//! Answers that are worth keeping for as long as the values that they are about.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use super::{Collector, Value};
+
+/// What an entry answers. Each line gives the subjects, then the answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Question {
+    /// Arguments and a function; the thunk of the application.
+    Application,
+    /// Two values and a relation; the verdict.
+    Comparison,
+    /// Two values and a label; their composition.
+    Composition,
+    /// A value and a label; a record of a target type and the value cast to it.
+    Cast,
+    /// A value and a binder depth; its normal form.
+    ReadBack,
+}
+
+struct Entry {
+    question: Question,
+    subjects: SmallVec<[Value; 4]>,
+    answer: Value,
+}
+
+/// A table whose subjects are weak: an entry keeps its answer alive, until one of them dies.
+#[derive(Default)]
+pub(crate) struct Memo {
+    /// Oldest first, because an answer is often the subject of a later entry.
+    entries: Vec<Entry>,
+    positions: HashTable<u32>,
+}
+
+fn hash(question: Question, subjects: &[Value]) -> u64 {
+    FxBuildHasher.hash_one((question, subjects))
+}
+
+impl Memo {
+    fn position(&self, question: Question, subjects: &[Value]) -> Option<usize> {
+        let is_match = |&position: &u32| {
+            let entry = &self.entries[position as usize];
+            entry.question == question && entry.subjects[..] == *subjects
+        };
+        self.positions.find(hash(question, subjects), is_match).map(|&position| position as usize)
+    }
+
+    pub(crate) fn get(&self, question: Question, subjects: &[Value]) -> Option<Value> {
+        self.position(question, subjects).map(|position| self.entries[position].answer)
+    }
+
+    pub(crate) fn insert(&mut self, question: Question, subjects: &[Value], answer: Value) {
+        match self.position(question, subjects) {
+            Some(position) => self.entries[position].answer = answer,
+            None => self.push(Entry { question, subjects: SmallVec::from_slice(subjects), answer }),
+        }
+    }
+
+    fn push(&mut self, entry: Entry) {
+        let Memo { entries, positions } = self;
+        let hash_of = |entry: &Entry| hash(entry.question, &entry.subjects);
+        positions.insert_unique(hash_of(&entry), entries.len() as u32, |&other| {
+            hash_of(&entries[other as usize])
+        });
+        entries.push(entry);
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.entries.len() * (size_of::<Entry>() + 2 * size_of::<u32>())
+    }
+
+    /// Keeps the entries whose subjects have survived a collection, and rescues their answers.
+    pub(super) fn sweep(&mut self, collector: &mut Collector) {
+        for mut entry in std::mem::take(self).entries {
+            let mut subjects = entry.subjects.iter_mut();
+            if subjects
+                .all(|subject| collector.survivor(*subject).map(|moved| *subject = moved).is_some())
+            {
+                collector.keep(&mut entry.answer);
+                collector.trace();
+                self.push(entry);
+            }
+        }
+    }
+}
