@@ -2,11 +2,13 @@
 
 mod germ;
 mod instr;
+mod prefix;
 mod units;
 
 pub(crate) use germ::{Germ, GermId, Head};
 pub(crate) use instr::{Arm, Branching, Instr, Link, MAX_ARGUMENTS, Pc, Slot};
-pub(crate) use units::{Prefix, Source, Unit};
+pub(crate) use prefix::Prefix;
+pub(crate) use units::{Source, Unit};
 
 use std::ptr::NonNull;
 use std::sync::Arc;

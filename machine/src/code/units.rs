@@ -5,12 +5,12 @@
 
 use std::sync::Arc;
 
-use super::{ConstantId, Entry, Instr, UnitId};
+use super::{ConstantId, Entry, Instr, Prefix, UnitId};
 use crate::heap::{Kind, Value, Values};
 use crate::limits::Stop;
 use crate::machine::Machine;
 use crate::rules::Native;
-use crate::signature::{DefId, Program};
+use crate::signature::DefId;
 use crate::term::{Index, Term, TermId};
 
 /// What a unit is the code of.
@@ -37,61 +37,6 @@ pub(crate) struct Unit {
     pub(crate) is_compiled: bool,
 }
 
-/// The binders that the code of a function starts with.
-pub(crate) struct Prefix {
-    /// Outermost first: the value of a `let`, or `None` for a parameter.
-    pub(crate) binders: Vec<Option<TermId>>,
-    pub(crate) body: TermId,
-    /// Whether a call unfolds only if the body, a match, has a scrutinee that is not neutral.
-    pub(crate) is_guarded: bool,
-}
-
-impl Prefix {
-    pub(crate) fn of_term(program: &Program, mut body: TermId) -> Prefix {
-        let mut binders = Vec::new();
-        while let Term::Lam { body: inner, .. } = program.terms[body] {
-            binders.push(None);
-            body = inner;
-        }
-        Prefix { binders, body, is_guarded: false }
-    }
-
-    pub(crate) fn of_definition(program: &Program, def: DefId) -> Prefix {
-        let definition = &program.signature[def];
-        let (mut binders, mut body) = (Vec::new(), definition.body);
-        loop {
-            let (binder, inner) = match program.terms[body] {
-                Term::Lam { body, .. } => (None, body),
-                Term::Let { value, body, .. } => (Some(value), body),
-                Term::Match { .. } if definition.is_recursive => {
-                    return Prefix { binders, body, is_guarded: true };
-                }
-                _ => break,
-            };
-            binders.push(binder);
-            body = inner;
-        }
-        Prefix::of_term(program, definition.body)
-    }
-
-    pub(crate) fn arity(&self) -> u32 {
-        self.binders.iter().filter(|binder| binder.is_none()).count() as u32
-    }
-
-    fn demanded(&self, Program { terms, .. }: &Program) -> Option<usize> {
-        let Term::Match { mut scrutinee, .. } = terms[self.body] else { return None };
-        if let Term::Cast { from, term, .. } = terms[scrutinee]
-            && matches!(terms[from], Term::Unknown { .. })
-        {
-            scrutinee = term;
-        }
-        let Term::Var(Index(index)) = terms[scrutinee] else { return None };
-        let position = self.binders.len().checked_sub(1 + index as usize)?;
-        let earlier = self.binders[..position].iter().filter(|binder| binder.is_none());
-        self.binders[position].is_none().then(|| earlier.count())
-    }
-}
-
 impl Machine {
     /// The unit for `source`. It is compiled when it first runs.
     pub(crate) fn unit(&mut self, source: Source) -> UnitId {
@@ -109,11 +54,11 @@ impl Machine {
                 (1, variables.len() as u32)
             }
             Source::Definition(def) => {
-                let prefix = Prefix::of_definition(&self.program, def);
+                let prefix = Prefix::of_definition(&mut self.program, def);
                 demanded = prefix.demanded(&self.program);
                 (prefix.arity(), 0)
             }
-            Source::Call(def) => (0, Prefix::of_definition(&self.program, def).arity()),
+            Source::Call(def) => (0, Prefix::of_definition(&mut self.program, def).arity()),
             Source::Application | Source::Native(_) => {
                 unreachable!("every machine starts with these")
             }

@@ -18,11 +18,18 @@ pub(super) struct Guard {
 }
 
 impl Translator<'_> {
-    /// The match `term` as the body of `def`: on a neutral, the call itself is what is stuck.
+    /// A match, or casts of one, as the body of `def`: on a neutral, the call itself is what is stuck.
     pub(super) fn guarded_match(&mut self, term: TermId, def: DefId, arity: u32) -> End {
-        let Term::Match { scrutinee, .. } = self.terms()[term] else { return End::IllTyped };
-        let slot = self.needed(scrutinee);
-        self.eliminate(term, slot, Some(Guard { def, arity }))
+        let guard = Guard { def, arity };
+        if let Term::Match { scrutinee, .. } = self.terms()[term] {
+            let slot = self.needed(scrutinee);
+            return self.eliminate(term, slot, Some(guard));
+        }
+        let scrutinee = self.bound[self.bound.len() - 1];
+        End::Call(Call::native(
+            Native::Guard,
+            smallvec![scrutinee, self.delayed(term), self.stuck_call(guard)],
+        ))
     }
 
     /// The match `term`, on the value in `scrutinee`.

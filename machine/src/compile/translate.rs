@@ -54,7 +54,7 @@ impl<'m> Translator<'m> {
                 if arity == 0 { this.unfold_result(term) } else { this.result(prefix.body) }
             }
             Source::Definition(def) => {
-                let prefix = Prefix::of_definition(&this.machine.program, def);
+                let prefix = Prefix::of_definition(&mut this.machine.program, def);
                 this.bind(&prefix);
                 if prefix.is_guarded {
                     this.guarded_match(prefix.body, def, arity)

@@ -130,14 +130,11 @@ impl Machine {
             Source::Term(term) => close(terms, term),
             Source::Eliminator(term) => {
                 let closed = close(terms, term);
-                let shifted = terms.shift(closed, 1);
-                let (Term::Match { ty: domain, .. }, Term::Match { ty, motive, branches, .. }) =
-                    (terms[closed], terms[shifted])
-                else {
+                let Term::Match { ty: domain, .. } = terms[closed] else {
                     return Err(Stop::IllTyped);
                 };
-                let scrutinee = terms.var(0);
-                let body = terms.intern(Term::Match { ty, scrutinee, motive, branches });
+                let shifted = terms.shift(closed, 1);
+                let body = terms.with_scrutinee(shifted, Index(0));
                 terms.intern(Term::Lam { domain, body })
             }
             Source::Definition(def) => terms.intern(Term::Global(def)),

@@ -70,6 +70,10 @@ impl Machine {
         }
     }
 
+    pub(super) fn guard(&mut self, [scrutinee, body, stuck_call]: [Value; 3]) -> Outcome {
+        Ok(Next::Enter(if self.heap.is_neutral(self.whnf(scrutinee)?) { stuck_call } else { body }))
+    }
+
     /// The motive, and then the branches, of the match that `eliminator` is a closure of.
     pub(crate) fn eliminator_parts(&self, eliminator: Value) -> Vec<MatchPart> {
         let terms = &self.program.terms;

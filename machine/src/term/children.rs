@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Term, TermId, Terms};
+use super::{Index, Term, TermId, Terms};
 
 impl Terms {
     /// Calls `visit` on each direct part of `term`, in the order of the variant's fields, with the
@@ -59,6 +59,13 @@ impl Terms {
         let mut children = SmallVec::new();
         self.for_each_child(self[term], |child, binders| children.push((child, binders)));
         children
+    }
+
+    /// The match `term`, on a variable instead of its own scrutinee.
+    pub(crate) fn with_scrutinee(&mut self, term: TermId, variable: Index) -> TermId {
+        let Term::Match { ty, motive, branches, .. } = self[term] else { return term };
+        let scrutinee = self.intern(Term::Var(variable));
+        self.intern(Term::Match { ty, scrutinee, motive, branches })
     }
 
     /// `term` with new direct parts, given in the order of [`for_each_child`](Self::for_each_child).

@@ -1,0 +1,82 @@
+//! What the code of a function starts with: its parameters, and the guard of a recursive one.
+
+use crate::signature::{DefId, Program};
+use crate::term::{Index, Term, TermId, Terms};
+
+pub(crate) struct Prefix {
+    /// Outermost first: the value of a `let`, or `None` for a parameter.
+    pub(crate) binders: Vec<Option<TermId>>,
+    pub(crate) body: TermId,
+    /// Whether a call unfolds only on a scrutinee that is not neutral. The body is then a match on
+    /// that scrutinee, or casts of one, in which case the scrutinee is the last of the binders.
+    pub(crate) is_guarded: bool,
+}
+
+impl Prefix {
+    pub(crate) fn of_term(program: &Program, mut body: TermId) -> Prefix {
+        let mut binders = Vec::new();
+        while let Term::Lam { body: inner, .. } = program.terms[body] {
+            binders.push(None);
+            body = inner;
+        }
+        Prefix { binders, body, is_guarded: false }
+    }
+
+    pub(crate) fn of_definition(program: &mut Program, def: DefId) -> Prefix {
+        let definition = &program.signature[def];
+        let (body, is_recursive) = (definition.body, definition.is_recursive);
+        let guarded = is_recursive.then(|| Prefix::guarded(&mut program.terms, body)).flatten();
+        guarded.unwrap_or_else(|| Prefix::of_term(program, body))
+    }
+
+    fn guarded(terms: &mut Terms, mut body: TermId) -> Option<Prefix> {
+        let (mut binders, mut casts) = (Vec::new(), Vec::new());
+        let scrutinee = loop {
+            match terms[body] {
+                Term::Lam { body: inner, .. } if casts.is_empty() => {
+                    binders.push(None);
+                    body = inner;
+                }
+                Term::Let { value, body: inner, .. } => {
+                    binders.push(Some(value));
+                    body = inner;
+                }
+                // The elaborator adds these to what the programmer wrote as a match.
+                Term::Cast { from, to, term, label } => {
+                    casts.push((from, to, label, binders.len()));
+                    body = term;
+                }
+                Term::Match { scrutinee, .. } => break scrutinee,
+                _ => return None,
+            }
+        };
+        if !casts.is_empty() {
+            binders.push(Some(scrutinee));
+            let shifted = terms.shift(body, 1);
+            body = terms.with_scrutinee(shifted, Index(0));
+        }
+        for (from, to, label, depth) in casts.into_iter().rev() {
+            let [from, to] = [from, to].map(|ty| terms.shift(ty, (binders.len() - depth) as u32));
+            body = terms.intern(Term::Cast { from, to, term: body, label });
+        }
+        Some(Prefix { binders, body, is_guarded: true })
+    }
+
+    pub(crate) fn arity(&self) -> u32 {
+        self.binders.iter().filter(|binder| binder.is_none()).count() as u32
+    }
+
+    /// The parameter that the body matches on at once, if there is one.
+    pub(super) fn demanded(&self, Program { terms, .. }: &Program) -> Option<usize> {
+        let Term::Match { mut scrutinee, .. } = terms[self.body] else { return None };
+        if let Term::Cast { from, term, .. } = terms[scrutinee]
+            && matches!(terms[from], Term::Unknown { .. })
+        {
+            scrutinee = term;
+        }
+        let Term::Var(Index(index)) = terms[scrutinee] else { return None };
+        let position = self.binders.len().checked_sub(1 + index as usize)?;
+        let earlier = self.binders[..position].iter().filter(|binder| binder.is_none());
+        self.binders[position].is_none().then(|| earlier.count())
+    }
+}
