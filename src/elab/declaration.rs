@@ -1,0 +1,156 @@
+//! `def` and `data`.
+
+use geq_machine::{DataId, Level, TermId};
+
+use super::context::{ANONYMOUS, Binding, Position};
+use super::name::{Declaring, Resolved};
+use super::scope::Global;
+use super::template::Instance;
+use super::{Elab, Elaborator, Failed};
+use crate::report::Problem;
+use crate::syntax::{Command, CommandKind, Constructor, Data, Def, Name};
+
+/// In its own body, a definition is the outermost variable.
+const ITSELF: Position = 0;
+
+/// A command that declares names.
+#[derive(Clone, Copy)]
+pub(super) enum Declared<'a> {
+    Def(&'a Def<'a>),
+    Data(&'a Data<'a>),
+}
+
+impl<'a> Declared<'a> {
+    pub fn of(command: &Command<'a>) -> Option<Self> {
+        match command.kind {
+            CommandKind::Def(def) => Some(Declared::Def(def)),
+            CommandKind::Data(data) => Some(Declared::Data(data)),
+            _ => None,
+        }
+    }
+
+    pub fn name(self) -> Name<'a> {
+        match self {
+            Declared::Def(def) => def.name,
+            Declared::Data(data) => data.name,
+        }
+    }
+
+    pub fn level_variable(self) -> Option<Name<'a>> {
+        match self {
+            Declared::Def(def) => def.level_variable,
+            Declared::Data(data) => data.level_variable,
+        }
+    }
+
+    pub fn constructors(self) -> &'a [Constructor<'a>] {
+        match self {
+            Declared::Def(_) => &[],
+            Declared::Data(data) => data.constructors,
+        }
+    }
+}
+
+impl Declaring<'_> {
+    /// Whether the variable at `position` is the definition itself.
+    pub fn is_variable(&self, position: Position) -> bool {
+        matches!(self.itself, Some(Resolved::Local(own)) if own == position)
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    /// Adds a declaration to the program, as this `instance` if it is a template.
+    pub(super) fn declare(
+        &mut self,
+        declared: Declared<'a>,
+        instance: Option<Instance>,
+    ) -> Elab<Global> {
+        let Name { text: name, span } = declared.name();
+        let Level(level) = instance.map_or(Level(0), |instance| instance.level);
+        let template = instance.map(|instance| instance.template);
+        self.command.focus = span;
+        self.command.declaring = Some(Declaring { name, template, itself: None });
+        self.command.level_variable =
+            declared.level_variable().map(|variable| (variable.text, level));
+        let name = if level == 0 { name } else { &format!("{name}@{level}") };
+        self.scoped(|this| match declared {
+            Declared::Def(def) => this.definition(def, name),
+            Declared::Data(data) => this.data_declaration(data, name).map(Global::Data),
+        })
+    }
+
+    fn definition(&mut self, def: &'a Def<'a>, name: &str) -> Elab<Global> {
+        self.bind(ANONYMOUS, Binding::Unusable);
+        let has_params = self.bind_telescope(def.params).is_some();
+        let result = def.ty.map(|ty| self.infer_type(ty).map(|(ty, _)| ty)).transpose();
+        let declared = result.ok().flatten().map(|result| self.close_pi(ITSELF + 1, result));
+        if def.ty.is_some() {
+            self.bring_into_scope(Resolved::Local(ITSELF));
+        }
+        if let Some(ty) = declared.filter(|_| has_params) {
+            self.context.rebind(ITSELF, Binding::Bound { ty });
+        }
+        let result = result.inspect_err(|_| self.salvage(def.body))?;
+        let body = self.elaborate(def.body, result)?;
+        if !has_params {
+            return Err(Failed);
+        }
+        let ty = declared.unwrap_or_else(|| self.close_pi(ITSELF + 1, body.ty));
+        let body = self.close_function(ITSELF + 1, body.term);
+        Ok(Global::Definition(self.world.machine.program_mut().define(name, ty, body)))
+    }
+
+    fn data_declaration(&mut self, data: &'a Data<'a>, name: &str) -> Elab<DataId> {
+        let has_params = self.bind_telescope(data.params).is_some();
+        let level = self.level(data.level).ok().filter(|_| has_params);
+        let id = level.map(|level| {
+            let params = self.telescope(0);
+            self.world.machine.program_mut().declare_data(name, level, &params)
+        });
+        self.bring_into_scope(Resolved::Global(id.map_or(Global::Broken, Global::Data)));
+        let fields: Vec<_> =
+            data.constructors.iter().map(|it| self.fields(it, name, level)).collect();
+        let (id, fields) = (id.ok_or(Failed)?, fields.into_iter().collect::<Elab<Vec<_>>>()?);
+        let names = data.constructors.iter().map(|constructor| constructor.name.text);
+        let constructors = names.zip(fields.iter().map(Vec::as_slice));
+        self.world.machine.program_mut().declare_constructors(id, constructors);
+        Ok(id)
+    }
+
+    /// The types of the fields of a constructor of `data`. None may live above its `level`.
+    fn fields(
+        &mut self,
+        constructor: &'a Constructor<'a>,
+        data: &str,
+        level: Option<Level>,
+    ) -> Elab<Vec<TermId>> {
+        let start = self.context.len();
+        self.scoped(|this| {
+            let mut verdict = Ok(());
+            for group in constructor.fields {
+                match (this.bind_group(group), level, group.ty) {
+                    (Some(field_level), Some(Level(level)), Some(ty)) if field_level > level => {
+                        let problem =
+                            Problem::FieldTooLarge { data: data.into(), level, field_level };
+                        verdict = Err(this.fail(ty.span, problem));
+                    }
+                    (Some(_), ..) => {}
+                    (None, ..) => verdict = Err(Failed),
+                }
+            }
+            verdict.map(|()| this.telescope(start))
+        })
+    }
+
+    fn bring_into_scope(&mut self, itself: Resolved) {
+        if let Some(declaring) = &mut self.command.declaring {
+            declaring.itself = Some(itself);
+        }
+    }
+
+    /// Whether `data` has yet to be given its constructors.
+    pub(super) fn is_being_declared(&self, data: DataId) -> bool {
+        let itself = self.command.declaring.and_then(|declaring| declaring.itself);
+        matches!(itself, Some(Resolved::Global(Global::Data(own))) if own == data)
+    }
+}

@@ -1,0 +1,178 @@
+//! Equality types, their proofs, `J`, and composition.
+
+use geq_machine::{Consistency, Level, Term, TermId};
+
+use super::cast::Head;
+use super::context::Binding;
+use super::{Elab, Elaborator, Failed, Typed};
+use crate::report::{Culprit, Form, Gradual, Problem, Shape};
+use crate::syntax::{Expr, ExprKind, J};
+
+/// Two terms of one type.
+#[derive(Clone, Copy)]
+struct Sides {
+    ty: TermId,
+    left: TermId,
+    right: TermId,
+}
+
+impl<'a> Elaborator<'a> {
+    // ElabEq
+    pub(super) fn equality(
+        &mut self,
+        ty: Option<&'a Expr<'a>>,
+        left: &'a Expr<'a>,
+        right: &'a Expr<'a>,
+    ) -> Elab<Typed> {
+        let written = ty.map(|ty| self.infer_type(ty)).transpose();
+        let written = written.inspect_err(|_| self.salvage_all([left, right]))?;
+        let sides = self.sides(left, right, written.map(|(ty, _)| ty))?;
+        let level = match written {
+            Some((_, level)) => level,
+            None => self.level_of(sides.ty)?,
+        };
+        Ok(Typed { term: self.equate(sides), ty: self.universe(level) })
+    }
+
+    // CastComp
+    pub(super) fn composition(
+        &mut self,
+        left: &'a Expr<'a>,
+        right: &'a Expr<'a>,
+        expected: Option<TermId>,
+    ) -> Elab<Typed> {
+        let span = self.command.focus;
+        self.output.gradual.push((span, Gradual::Composition));
+        let Sides { ty, left, right } = self.sides(left, right, expected)?;
+        let label = self.label(span, Culprit::Composition);
+        Ok(Typed { term: self.intern(Term::Compose { ty, left, right, label }), ty })
+    }
+
+    /// Both terms at `ty`, or else at the type of the first that has one of its own.
+    fn sides(
+        &mut self,
+        left: &'a Expr<'a>,
+        right: &'a Expr<'a>,
+        ty: Option<TermId>,
+    ) -> Elab<Sides> {
+        if let Some(ty) = ty {
+            return Ok(Sides { ty, left: self.check(left, ty)?, right: self.check(right, ty)? });
+        }
+        if let Some(Typed { term, ty }) =
+            self.with_own_type(left).inspect_err(|_| self.salvage(right))?
+        {
+            return Ok(Sides { ty, left: term, right: self.check(right, ty)? });
+        }
+        if let Some(Typed { term, ty }) =
+            self.with_own_type(right).inspect_err(|_| self.salvage(left))?
+        {
+            return Ok(Sides { ty, left: self.check(left, ty)?, right: term });
+        }
+        if is_bare_unknown(left) || is_bare_unknown(right) {
+            let unknown = self.terms().unknown_type(Level(0));
+            return self.sides(left, right, Some(unknown));
+        }
+        Err(self.fail(left.span.to(right.span), Problem::NeedsType(Form::Operands)))
+    }
+
+    fn with_own_type(&mut self, expr: &'a Expr<'a>) -> Elab<Option<Typed>> {
+        if is_bare_unknown(expr) { Ok(None) } else { self.try_infer(expr) }
+    }
+
+    fn equate(&mut self, Sides { ty, left, right }: Sides) -> TermId {
+        self.intern(Term::Eq { ty, left, right })
+    }
+
+    /// The parts of `equality`, which [`equality_type`](Self::equality_type) gave.
+    fn sides_of(&self, equality: Option<TermId>) -> Option<Sides> {
+        let Term::Eq { ty, left, right } = self.node(equality?) else { return None };
+        Some(Sides { ty, left, right })
+    }
+
+    // ElabRefl
+    pub(super) fn reflexivity(&mut self, Typed { term, ty }: Typed) -> Typed {
+        let equality = self.equate(Sides { ty, left: term, right: term });
+        Typed { term: self.intern(Term::Refl { equality, witness: term }), ty: equality }
+    }
+
+    pub(super) fn check_reflexivity(
+        &mut self,
+        whole: &'a Expr<'a>,
+        endpoint: Option<&'a Expr<'a>>,
+        expected: TermId,
+    ) -> Elab<Typed> {
+        let head = self.head(expected)?;
+        let equality = self.equality_type(head);
+        let Some(Sides { ty, left, right }) = self.sides_of(equality) else {
+            return self.misfit(whole, Form::Refl, expected);
+        };
+        let endpoint = match (endpoint, head) {
+            (Some(endpoint), Head::Known(_)) => self.elaborate(endpoint, Some(ty))?,
+            (Some(endpoint), Head::Unknown(_)) => match self.try_infer(endpoint)? {
+                Some(endpoint) => endpoint,
+                None => self.elaborate(endpoint, Some(ty))?,
+            },
+            (None, Head::Unknown(_)) => Typed { term: left, ty },
+            // `a == a` is to `a == b` as `a` is to `b`, which is half as much to compare.
+            (None, Head::Known(_)) => {
+                let relation = self.consistency(left, right)?;
+                if relation == Consistency::Inconsistent {
+                    return Err(self.unequal(left, right, whole.span));
+                }
+                let proof = self.reflexivity(Typed { term: left, ty });
+                let term = self.cast_if(relation, proof, expected, whole.span)?;
+                return Ok(Typed { term, ty: expected });
+            }
+        };
+        Ok(self.reflexivity(endpoint))
+    }
+
+    // ElabJ
+    pub(super) fn transport(&mut self, transport: &'a J<'a>) -> Elab<Typed> {
+        let &J { variable, motive, base, .. } = transport;
+        let evidence = self.evidence(transport);
+        let motive = self.scoped(|this| {
+            let binding =
+                evidence.map_or(Binding::Unusable, |(Sides { ty, .. }, _)| Binding::Bound { ty });
+            this.bind(variable.text, binding);
+            this.infer_type(motive)
+        });
+        let (Ok((sides, proof)), Ok((motive, _))) = (evidence, motive) else {
+            self.salvage(base);
+            return Err(Failed);
+        };
+        let [from, ty] =
+            [sides.left, sides.right].map(|side| self.terms().instantiate(motive, &[side]));
+        let (equality, base) = (self.equate(sides), self.check(base, from)?);
+        Ok(Typed { term: self.intern(Term::J { equality, motive, base, proof }), ty })
+    }
+
+    /// The endpoints of a `J`, and its proof that they are equal.
+    fn evidence(&mut self, &J { left, right, proof, .. }: &'a J<'a>) -> Elab<(Sides, TermId)> {
+        let own = self.own_equality(proof).inspect_err(|_| self.salvage_all([left, right]))?;
+        let Some((found, ty)) = own else {
+            let sides = self.sides(left, right, None).inspect_err(|_| self.salvage(proof))?;
+            let equality = self.equate(sides);
+            return Ok((sides, self.check(proof, equality)?));
+        };
+        let sides = self.sides(left, right, Some(ty))?;
+        let equality = self.equate(sides);
+        Ok((sides, self.coerce(found, equality, proof.span)?))
+    }
+
+    /// Constrained synthesis of a proof, with the type of its endpoints, if it has a type at all.
+    fn own_equality(&mut self, proof: &'a Expr<'a>) -> Elab<Option<(Typed, TermId)>> {
+        let Some(found) = self.with_own_type(proof)? else { return Ok(None) };
+        let head = self.head(found.ty)?;
+        let equality = self.equality_type(head);
+        let Some(sides) = self.sides_of(equality) else {
+            return Err(self.wrong_shape(Shape::Equality, found.ty, proof.span));
+        };
+        let ty = self.equate(sides);
+        Ok(Some((Typed { term: self.constrain(found, head, ty, proof.span), ty }, sides.ty)))
+    }
+}
+
+fn is_bare_unknown(expr: &Expr<'_>) -> bool {
+    matches!(expr.kind, ExprKind::Unknown(None))
+}

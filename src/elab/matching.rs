@@ -1,0 +1,250 @@
+//! `match` and `if`: the paper's eliminator.
+
+use geq_machine::{CtorId, DataId, Index, Term, TermId};
+
+use super::cast::{DataType, Head};
+use super::context::{ANONYMOUS, Binding};
+use super::scope::Global;
+use super::{Elab, Elaborator, Failed, Typed};
+use crate::report::{Form, Problem, Shape, closest};
+use crate::syntax::{Branch, Expr, Match, Name, Span};
+
+/// A branch whose constructor is known.
+struct Arm<'a> {
+    /// Which of the data type's constructors it is for.
+    position: usize,
+    fields: &'a [Name<'a>],
+    body: &'a Expr<'a>,
+}
+
+/// A match whose scrutinee is elaborated.
+struct Elimination<'a> {
+    scrutinee: TermId,
+    ty: DataType,
+    recursor: Option<Name<'a>>,
+    /// In the order of the source.
+    arms: Vec<Arm<'a>>,
+    span: Span,
+}
+
+impl<'a> Elaborator<'a> {
+    // ElabMatch
+    pub(super) fn matching(
+        &mut self,
+        node: &'a Match<'a>,
+        span: Span,
+        expected: Option<TermId>,
+    ) -> Elab<Typed> {
+        let (scrutinee, ty) = self.scrutinee(node).inspect_err(|_| self.salvage_match(node))?;
+        let motive = match (node.motive, expected) {
+            (Some(motive), _) => self.scoped(|this| {
+                let name = node.variable.map_or(ANONYMOUS, |name| name.text);
+                this.bind(name, Binding::Bound { ty: ty.ty });
+                this.infer_type(motive).map(|(motive, _)| Some(motive))
+            }),
+            (None, Some(expected)) => Ok(Some(self.motive(expected, node.scrutinee, scrutinee))),
+            (None, None) => Ok(None),
+        };
+        let motive = motive.inspect_err(|_| self.salvage_branches(node.recursor, node.branches))?;
+        let (arms, is_exhaustive) = self.arms(node, ty.data, span);
+        if arms.is_empty() && !is_exhaustive {
+            return Err(Failed);
+        }
+        let elimination = Elimination { scrutinee, ty, recursor: node.recursor, arms, span };
+        let (motive, branches) = self.branches(&elimination, motive)?;
+        if !is_exhaustive {
+            return Err(Failed);
+        }
+        Ok(self.eliminate(elimination.ty.ty, scrutinee, motive, &branches))
+    }
+
+    pub(super) fn conditional(
+        &mut self,
+        condition: &'a Expr<'a>,
+        [consequent, alternative]: [&'a Expr<'a>; 2],
+        span: Span,
+        expected: Option<TermId>,
+    ) -> Elab<Typed> {
+        let ty = self.data_at(DataId::BOOL, Vec::new());
+        let scrutinee = self.check(condition, ty.ty)?;
+        let motive = expected.map(|expected| self.motive(expected, condition, scrutinee));
+        let arms = [(1, consequent), (0, alternative)];
+        let arms = arms.map(|(position, body)| Arm { position, fields: &[], body }).into();
+        let elimination = Elimination { scrutinee, ty, recursor: None, arms, span };
+        let (motive, branches) = self.branches(&elimination, motive)?;
+        Ok(self.eliminate(elimination.ty.ty, elimination.scrutinee, motive, &branches))
+    }
+
+    pub(super) fn eliminate(
+        &mut self,
+        ty: TermId,
+        scrutinee: TermId,
+        motive: TermId,
+        branches: &[TermId],
+    ) -> Typed {
+        let branches = self.terms().list(branches);
+        let term = self.intern(Term::Match { ty, scrutinee, motive, branches });
+        Typed { term, ty: self.terms().instantiate(motive, &[scrutinee]) }
+    }
+
+    /// Constrained synthesis of the scrutinee. If its type is unknown, the branches name one.
+    fn scrutinee(&mut self, node: &'a Match<'a>) -> Elab<(TermId, DataType)> {
+        let (found, span) = (self.infer(node.scrutinee)?, node.scrutinee.span);
+        let head = self.head(found.ty)?;
+        let named = match (head, node.branches.first()) {
+            (Head::Known(_), _) => None,
+            (Head::Unknown(_), None) => return Err(self.fail(span, Problem::UnnamedDataType)),
+            (Head::Unknown(_), Some(&Branch { constructor: Name { text, span }, .. })) => {
+                match self.resolve_global(text, None, span)? {
+                    Global::Constructor(data, _) => Some(data),
+                    _ => {
+                        return Err(self.fail(span, Problem::NotAConstructor { name: text.into() }));
+                    }
+                }
+            }
+        };
+        let Some(ty) = self.data_type(head, named) else {
+            return Err(self.wrong_shape(Shape::Data, found.ty, span));
+        };
+        if self.is_being_declared(ty.data) {
+            let data = self.signature()[ty.data].name.to_string();
+            return Err(self.fail(span, Problem::UnfinishedDataType { data }));
+        }
+        Ok((self.constrain(found, head, ty.ty, span), ty))
+    }
+
+    /// The branches that fit a constructor of `data`, and whether they are just one for each.
+    fn arms(&mut self, node: &'a Match<'a>, data: DataId, span: Span) -> (Vec<Arm<'a>>, bool) {
+        let mut written = vec![None; self.signature()[data].ctors.len()];
+        let mut arms = Vec::with_capacity(written.len());
+        let mut are_all_known = true;
+        for branch @ &Branch { constructor, fields, body } in node.branches {
+            let name = || constructor.text.to_owned();
+            let problem = match self.position_of(constructor.text, data) {
+                None => {
+                    are_all_known = false;
+                    self.foreign_constructor(constructor.text, data)
+                }
+                Some(position) => match written[position].replace(constructor.span) {
+                    Some(first) => {
+                        Problem::RepeatedBranch { name: name(), first: self.absolute(first) }
+                    }
+                    None if fields.len() == self.arity(data, position) => {
+                        arms.push(Arm { position, fields, body });
+                        continue;
+                    }
+                    None => {
+                        let has = self.arity(data, position);
+                        Problem::FieldCount { constructor: name(), has, given: fields.len() }
+                    }
+                },
+            };
+            self.fail(constructor.span, problem);
+            self.salvage_branches(node.recursor, std::slice::from_ref(branch));
+        }
+        // A constructor that is missing beside one that is unknown is most likely the same mistake.
+        if are_all_known && written.contains(&None) {
+            let missing = (0..written.len()).filter(|&position| written[position].is_none());
+            let names = missing.map(|position| self.constructor_name(data, position)).collect();
+            self.fail(span.to(node.scrutinee.span), Problem::MissingBranches { names });
+        }
+        let is_exhaustive = arms.len() == written.len() && arms.len() == node.branches.len();
+        (arms, is_exhaustive)
+    }
+
+    /// A pattern names a constructor of the scrutinee's type, whether or not that is in scope.
+    fn position_of(&mut self, name: &str, data: DataId) -> Option<usize> {
+        // The scope's answer saves a search, which a wide data type would make quadratic.
+        let likely = match self.look_up(name).map(|entry| entry.global) {
+            Some(Global::Constructor(_, position)) => Some(position),
+            Some(Global::Template { constructor, .. }) => constructor,
+            _ => None,
+        };
+        let (signature, ctors) = (self.signature(), &self.signature()[data].ctors);
+        let has_name = |&position: &usize| {
+            ctors.get(position).is_some_and(|&ctor| *signature[ctor].name == *name)
+        };
+        likely.into_iter().chain(0..ctors.len()).find(has_name)
+    }
+
+    fn foreign_constructor(&self, name: &str, data: DataId) -> Problem {
+        let (signature, data) = (self.signature(), &self.signature()[data]);
+        let suggestion = closest(name, data.ctors.iter().map(|&ctor| &*signature[ctor].name));
+        Problem::ForeignConstructor { name: name.into(), data: data.name.to_string(), suggestion }
+    }
+
+    /// The motive, which is the first branch's type if none is given, and the branches in the order
+    /// of declaration.
+    fn branches(
+        &mut self,
+        node: &Elimination<'a>,
+        mut motive: Option<TermId>,
+    ) -> Elab<(TermId, Vec<TermId>)> {
+        let ctors = self.signature()[node.ty.data].ctors.len();
+        let mut branches = vec![TermId::ERASED; ctors];
+        for (done, arm) in node.arms.iter().enumerate() {
+            let ctor = self.signature()[node.ty.data].ctors[arm.position];
+            let body = self.scoped(|this| {
+                let expected = this.bind_pattern(node, ctor, arm.fields, motive);
+                let body = this.elaborate(arm.body, expected)?;
+                if motive.is_none() {
+                    let ty =
+                        this.strengthen(body.ty, arm.fields.len() as u32 + 1, arm.body.span)?;
+                    motive = Some(this.terms().shift(ty, 1));
+                }
+                Ok(body.term)
+            });
+            let body = body.inspect_err(|_| {
+                for later in &node.arms[done + 1..] {
+                    self.salvage_branch(node.recursor, later.fields, later.body);
+                }
+            })?;
+            branches[arm.position] =
+                self.intern(Term::Branch { ctor, fields: arm.fields.len() as u32, body });
+        }
+        let motive =
+            motive.ok_or_else(|| self.fail(node.span, Problem::NeedsType(Form::EmptyMatch)))?;
+        Ok((motive, branches))
+    }
+
+    /// Binds the recursive binder and the fields, and gives the motive at that constructor.
+    fn bind_pattern(
+        &mut self,
+        node: &Elimination<'a>,
+        ctor: CtorId,
+        fields: &'a [Name<'a>],
+        motive: Option<TermId>,
+    ) -> Option<TermId> {
+        let DataType { ty, params, .. } = &node.ty;
+        match (node.recursor, motive) {
+            (None, _) => self.bind(ANONYMOUS, Binding::Unusable),
+            (Some(name), None) => self.bind(name.text, Binding::Premature),
+            (Some(name), Some(codomain)) => {
+                let ty = self.intern(Term::Pi { domain: *ty, codomain });
+                self.bind(name.text, Binding::Bound { ty });
+            }
+        }
+        for (earlier, name) in (0..).zip(fields) {
+            let declared = self.signature()[ctor].fields[earlier as usize];
+            let ty = self.terms().substitute(declared, |terms, Index(index)| {
+                match index.checked_sub(earlier) {
+                    Some(back) => {
+                        terms.shift(params[params.len() - 1 - back as usize], earlier + 1)
+                    }
+                    None => terms.var(index),
+                }
+            });
+            let ty = self.contract(ty);
+            self.bind(name.text, Binding::Bound { ty });
+        }
+        let count = fields.len() as u32;
+        Some(self.terms().substitute(motive?, |terms, Index(index)| {
+            if index > 0 {
+                return terms.var(index + count);
+            }
+            let values: Vec<_> = (0..count).rev().map(|index| terms.var(index)).collect();
+            let ty = terms.shift(*ty, count + 1);
+            terms.ctor(ctor, ty, &values)
+        }))
+    }
+}

@@ -1,0 +1,155 @@
+//! What a name, and a level, stand for where they are written.
+
+use geq_machine::{DataId, Level};
+
+use super::context::Position;
+use super::scope::{Entry, Global};
+use super::template::{Instance, TemplateId};
+use super::{Elab, Elaborator, Failed, Redefinition};
+use crate::report::{Bound, Problem, closest};
+use crate::syntax::{self, Span};
+
+/// The highest level that a program may write. It also ends the search of a template that uses
+/// itself one level up.
+const MAX_LEVEL: u32 = 1000;
+
+/// Each suggestion looks through the whole scope, so a file gets only this many.
+const MAX_SUGGESTIONS: usize = 100;
+
+/// The definition or data type whose declaration is being elaborated.
+#[derive(Clone, Copy)]
+pub(super) struct Declaring<'a> {
+    pub name: &'a str,
+    pub template: Option<TemplateId>,
+    /// What its own name means, once that is in scope.
+    pub itself: Option<Resolved>,
+}
+
+/// The meaning of a name at one level.
+#[derive(Clone, Copy)]
+pub(super) enum Resolved {
+    Local(Position),
+    /// Never a template.
+    Global(Global),
+}
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn resolve(
+        &mut self,
+        name: &'a str,
+        level: Option<&'a syntax::Level<'a>>,
+        span: Span,
+    ) -> Elab<Resolved> {
+        let (meaning, template) = match (self.context.find(name), self.command.declaring) {
+            (Some(position), _) => (Resolved::Local(position), None),
+            (None, Some(Declaring { name: own, template, itself: Some(itself) }))
+                if own == name =>
+            {
+                (itself, template)
+            }
+            _ => return self.resolve_global(name, level, span).map(Resolved::Global),
+        };
+        match (level, template) {
+            _ if matches!(meaning, Resolved::Global(Global::Broken)) => Err(Failed),
+            (None, _) => Ok(meaning),
+            (Some(_), None) => Err(self.fail(span, Problem::NotATemplate { name: name.into() })),
+            (Some(_), Some(template)) => {
+                let level = self.level(level)?;
+                if self.command.level_variable.is_some_and(|(_, own)| own == level.0) {
+                    return Ok(meaning);
+                }
+                self.instance(Instance { template, level }, span).map(Resolved::Global)
+            }
+        }
+    }
+
+    /// The global of this name, whatever local variable hides it.
+    pub(super) fn resolve_global(
+        &mut self,
+        name: &'a str,
+        level: Option<&'a syntax::Level<'a>>,
+        span: Span,
+    ) -> Elab<Global> {
+        let Some(Entry { global, is_patched, .. }) = self.look_up(name) else {
+            return Err(self.unknown_name(name, span));
+        };
+        if is_patched || global == Global::Broken {
+            self.command.is_patched = true;
+            // The REPL said what was wrong some time ago, and silence now would look like success.
+            if self.redefinition == Redefinition::Allowed {
+                return Err(self.fail(span, Problem::BrokenName { name: name.into() }));
+            }
+        }
+        match global {
+            Global::Broken => Err(Failed),
+            Global::Template { .. } => {
+                let level = self.level(level)?;
+                self.at_level(global, level, span)
+            }
+            _ if level.is_some() => {
+                Err(self.fail(span, Problem::NotATemplate { name: name.into() }))
+            }
+            _ => Ok(global),
+        }
+    }
+
+    /// `global` at `level` if it is a template, and else itself.
+    fn at_level(&mut self, global: Global, level: Level, span: Span) -> Elab<Global> {
+        let Global::Template { template, constructor } = global else { return Ok(global) };
+        let instance = self.instance(Instance { template, level }, span)?;
+        Ok(constructor.map_or(instance, |position| instance.constructor(position)))
+    }
+
+    /// The prelude's data template of this name, at `level`.
+    pub(super) fn prelude_data(&mut self, name: &str, level: Level, span: Span) -> Elab<DataId> {
+        match self.at_level(self.world.in_prelude(name), level, span)? {
+            Global::Data(data) => Ok(data),
+            _ => Err(self.fail(span, Problem::Internal)),
+        }
+    }
+
+    pub(super) fn look_up(&mut self, name: &str) -> Option<Entry> {
+        let entry = self.scope.get(name)?;
+        if let Some(captured) = &mut self.command.captured {
+            captured.names.insert(name.into(), entry);
+        }
+        Some(entry)
+    }
+
+    fn unknown_name(&mut self, name: &str, span: Span) -> Failed {
+        if self.scope.is_incomplete {
+            self.command.is_patched = true;
+            return Failed;
+        }
+        let own = self.command.declaring.map(|declaring| declaring.name);
+        if own == Some(name) {
+            return self.fail(span, Problem::RecursionNeedsType { name: name.into() });
+        }
+        self.suggestions_sought += usize::from(self.recovers);
+        let suggests = self.recovers && self.suggestions_sought <= MAX_SUGGESTIONS;
+        let candidates =
+            self.context.names().chain(self.scope.names()).chain(own).chain(["Type", "refl"]);
+        let suggestion = suggests.then(|| closest(name, candidates)).flatten();
+        self.fail(span, Problem::UnknownName { name: name.into(), suggestion })
+    }
+
+    /// The level that is written, or 0 if none is.
+    pub(super) fn level(&mut self, level: Option<&syntax::Level<'_>>) -> Elab<Level> {
+        let Some(&syntax::Level { span, variable, offset }) = level else { return Ok(Level(0)) };
+        let base = match (variable, self.command.level_variable) {
+            (None, _) => 0,
+            (Some(variable), Some((declared, value))) if variable.text == declared => value,
+            (Some(variable), declared) => {
+                let (name, declared) =
+                    (variable.text.into(), declared.map(|(name, _)| name.into()));
+                return Err(
+                    self.fail(variable.span, Problem::UnknownLevelVariable { name, declared })
+                );
+            }
+        };
+        match base.saturating_add(offset) {
+            level @ ..=MAX_LEVEL => Ok(Level(level)),
+            _ => Err(self.fail(span, Problem::Beyond(Bound::UniverseLevel(MAX_LEVEL)))),
+        }
+    }
+}

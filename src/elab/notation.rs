@@ -1,0 +1,183 @@
+//! The notation for the prelude's lists and pairs.
+
+use geq_machine::{Level, Term, TermId};
+
+use super::cast::{DataType, Head};
+use super::world::{LIST, SIGMA};
+use super::{Elab, Elaborator, Failed, Typed};
+use crate::report::{Form, Problem, Shape};
+use crate::syntax::{Binders, Component, Expr, Span};
+
+impl<'a> Elaborator<'a> {
+    /// A list takes its first element's type.
+    pub(super) fn infer_list(&mut self, first: &'a Expr<'a>, rest: &'a [Expr<'a>]) -> Elab<Typed> {
+        let Typed { term, ty } = self.infer(first).inspect_err(|_| self.salvage_all(rest))?;
+        let level = self.level_of(ty)?;
+        let list = self.prelude_data(LIST, level, first.span)?;
+        let list = self.data_at(list, vec![ty]);
+        self.list(&list, vec![term], rest)
+    }
+
+    pub(super) fn check_list(
+        &mut self,
+        whole: &'a Expr<'a>,
+        elements: &'a [Expr<'a>],
+        expected: TermId,
+    ) -> Elab<Typed> {
+        let head = self.head(expected)?;
+        match self.prelude_type(LIST, head)? {
+            Some(list) => self.list(&list, Vec::new(), elements),
+            None => self.misfit(whole, Form::List, expected),
+        }
+    }
+
+    /// The list of `elements` and then `rest`.
+    fn list(
+        &mut self,
+        list: &DataType,
+        mut elements: Vec<TermId>,
+        rest: &'a [Expr<'a>],
+    ) -> Elab<Typed> {
+        for element in rest {
+            elements.push(self.check(element, list.params[0])?);
+        }
+        let [nil, cons] = [0, 1].map(|position| self.signature()[list.data].ctors[position]);
+        let terms = self.terms();
+        let empty = terms.ctor(nil, list.ty, &[]);
+        let term =
+            elements.iter().rfold(empty, |tail, &head| terms.ctor(cons, list.ty, &[head, tail]));
+        Ok(Typed { term, ty: list.ty })
+    }
+
+    /// `(x : A) (y : B) ** C`. All of the types are in one universe.
+    pub(super) fn sigma(
+        &mut self,
+        binders: &'a [Binders<'a>],
+        second: &'a Expr<'a>,
+    ) -> Elab<Typed> {
+        let (start, span) = (self.context.len(), self.command.focus);
+        self.scoped(|this| {
+            let levels: Vec<_> = binders.iter().map(|group| this.bind_group(group)).collect();
+            let (mut term, level) = this.infer_type(second)?;
+            for first in levels {
+                this.same_level(Level(first.ok_or(Failed)?), level, span)?;
+            }
+            let sigma = this.prelude_data(SIGMA, level, span)?;
+            for (offset, domain) in this.telescope(start).into_iter().enumerate().rev() {
+                let family = this.intern(Term::Lam { domain, body: term });
+                this.name_binder(family, term, this.context[start + offset].name);
+                term = this.terms().data(sigma, &[domain, family]);
+            }
+            Ok(Typed { term, ty: this.universe(level) })
+        })
+    }
+
+    fn same_level(&mut self, Level(first): Level, Level(second): Level, span: Span) -> Elab<()> {
+        if first == second {
+            Ok(())
+        } else {
+            Err(self.fail(span, Problem::PairLevels { first, second }))
+        }
+    }
+
+    /// With no expected type, a tuple is a non-dependent pair.
+    pub(super) fn infer_tuple(&mut self, components: &'a [Expr<'a>]) -> Elab<Typed> {
+        let span = self.command.focus;
+        let inferred: Vec<_> = components.iter().map(|component| self.infer(component)).collect();
+        let mut backwards = inferred.into_iter().rev();
+        let mut rest = backwards.next().ok_or(Failed)??;
+        let level = self.level_of(rest.ty)?;
+        let sigma = self.prelude_data(SIGMA, level, span)?;
+        let pair = self.signature()[sigma].ctors[0];
+        for first in backwards {
+            let first = first?;
+            let first_level = self.level_of(first.ty)?;
+            self.same_level(first_level, level, span)?;
+            let body = self.terms().shift(rest.ty, 1);
+            let family = self.intern(Term::Lam { domain: first.ty, body });
+            let ty = self.terms().data(sigma, &[first.ty, family]);
+            rest = Typed { term: self.terms().ctor(pair, ty, &[first.term, rest.term]), ty };
+        }
+        Ok(rest)
+    }
+
+    /// Checks `(a, b, c)` as `(a, (b, c))`.
+    pub(super) fn check_tuple(
+        &mut self,
+        whole: &'a Expr<'a>,
+        components: &'a [Expr<'a>],
+        expected: TermId,
+    ) -> Elab<Typed> {
+        let (last, firsts) = components.split_last().ok_or(Failed)?;
+        let (mut open, mut remainder) = (Vec::new(), expected);
+        for (position, first) in firsts.iter().enumerate() {
+            let head = self.head(remainder)?;
+            let span = if position == 0 { whole.span } else { first.span.to(last.span) };
+            let Some(sigma) = self.prelude_type(SIGMA, head)? else {
+                if position == 0 {
+                    return self.misfit(whole, Form::Tuple, expected);
+                }
+                let problem =
+                    Problem::FormMismatch { form: Form::Tuple, expected: self.show(remainder) };
+                let failed = self.fail(span, problem);
+                self.salvage_all(&components[position..]);
+                return Err(failed);
+            };
+            let first = self.check(first, sigma.params[0])?;
+            let second = self.second_type(&sigma, first);
+            let injection = matches!(head, Head::Unknown(_)).then_some((remainder, span));
+            open.push((sigma, first, injection));
+            remainder = second;
+        }
+        let mut term = self.check(last, remainder)?;
+        for (sigma, first, injection) in open.into_iter().rev() {
+            let pair = self.signature()[sigma.data].ctors[0];
+            term = self.terms().ctor(pair, sigma.ty, &[first, term]);
+            if let Some((unknown, span)) = injection {
+                term = self.cast(Typed { term, ty: sigma.ty }, unknown, span).term;
+            }
+        }
+        Ok(Typed { term, ty: expected })
+    }
+
+    /// `pair.1` or `pair.2`, as a match.
+    pub(super) fn projection(&mut self, pair: &'a Expr<'a>, component: Component) -> Elab<Typed> {
+        let found = self.infer(pair)?;
+        let head = self.head(found.ty)?;
+        let Some(sigma) = self.prelude_type(SIGMA, head)? else {
+            return Err(self.wrong_shape(Shape::Pair, found.ty, pair.span));
+        };
+        let scrutinee = self.constrain(found, head, sigma.ty, pair.span);
+        Ok(self.project(&sigma, scrutinee, component))
+    }
+
+    fn project(&mut self, sigma: &DataType, scrutinee: TermId, component: Component) -> Typed {
+        let params = sigma.params.iter().map(|&param| self.terms().shift(param, 1)).collect();
+        let inner = self.data_at(sigma.data, params);
+        let (field, motive) = match component {
+            Component::First => (1, inner.params[0]),
+            Component::Second => {
+                let variable = self.terms().var(0);
+                let first = self.project(&inner, variable, Component::First);
+                (0, self.second_type(&inner, first.term))
+            }
+        };
+        let (ctor, body) = (self.signature()[sigma.data].ctors[0], self.terms().var(field));
+        let branch = self.intern(Term::Branch { ctor, fields: 2, body });
+        self.eliminate(sigma.ty, scrutinee, motive, &[branch])
+    }
+
+    fn second_type(&mut self, sigma: &DataType, first: TermId) -> TermId {
+        let applied = self.intern(Term::App { function: sigma.params[1], argument: first });
+        self.contract(applied)
+    }
+
+    /// The type with this head, if it is the prelude's template of this name at any level. For an
+    /// unknown type it is that template's germ at level 0.
+    fn prelude_type(&mut self, name: &str, head: Head) -> Elab<Option<DataType>> {
+        let presumed = self.prelude_data(name, Level(0), self.command.focus)?;
+        Ok(self
+            .data_type(head, Some(presumed))
+            .filter(|ty| self.world.templates.are_akin(ty.data, presumed)))
+    }
+}

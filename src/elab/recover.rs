@@ -1,0 +1,184 @@
+//! Going on after an error, so that one run finds every independent error and no others.
+//!
+//! A term that fails against a known type is patched with `?` at that type. By the static gradual
+//! guarantee, that causes no further error. Where the type is lost too, the parts are only
+//! salvaged: searched for errors that do not depend on an expected type.
+
+use geq_machine::TermId;
+
+use super::application::Spine;
+use super::scope::Global;
+use super::{Elab, Elaborator, Failed, Typed};
+use crate::Status;
+use crate::report::{Finding, Form, Problem};
+use crate::syntax::{Binders, Branch, Expr, ExprKind, Match, Name, Span, with_stack};
+
+/// How much had been found at some moment.
+pub(super) struct Checkpoint {
+    pub findings: usize,
+    holes: usize,
+    gradual: usize,
+}
+
+impl<'a> Elaborator<'a> {
+    /// Reports `problem`.
+    pub(super) fn fail(&mut self, span: Span, problem: Problem) -> Failed {
+        self.command.is_halted |= problem.status() >= Status::Limit;
+        self.output.findings.push(Finding { place: self.place(span), problem });
+        Failed
+    }
+
+    fn goes_on(&self) -> bool {
+        self.recovers && !self.command.is_halted
+    }
+
+    /// What stands in for a term of type `ty` that failed, if the command goes on.
+    pub(super) fn patch(&mut self, ty: TermId) -> Option<TermId> {
+        self.goes_on().then(|| {
+            self.command.is_patched = true;
+            self.terms().unknown(ty)
+        })
+    }
+
+    pub(super) fn checkpoint(&self) -> Checkpoint {
+        let output = &self.output;
+        Checkpoint {
+            findings: output.findings.len(),
+            holes: output.holes.len(),
+            gradual: output.gradual.len(),
+        }
+    }
+
+    pub(super) fn roll_back(&mut self, checkpoint: &Checkpoint) {
+        self.output.findings.truncate(checkpoint.findings);
+        self.output.holes.truncate(checkpoint.holes);
+        self.output.gradual.truncate(checkpoint.gradual);
+    }
+
+    /// Synthesis, or `None` if `expr` has no type of its own. That verdict is remembered, as trying
+    /// twice at each level of a nest would take exponential time.
+    pub(super) fn try_infer(&mut self, expr: &'a Expr<'a>) -> Elab<Option<Typed>> {
+        if self.untyped.contains(&expr.span) {
+            return Ok(None);
+        }
+        let (checkpoint, was_patched) = (self.checkpoint(), self.command.is_patched);
+        let inferred = self.infer(expr);
+        let mut found = self.output.findings[checkpoint.findings..].iter();
+        if inferred.is_ok() || self.command.is_halted || !found.any(lacks_type) {
+            return inferred.map(Some);
+        }
+        self.roll_back(&checkpoint);
+        self.command.is_patched = was_patched;
+        self.untyped.insert(expr.span);
+        Ok(None)
+    }
+
+    /// A term of this `form`, checked against a type with another head. If it has a type of its own,
+    /// consistency has the last word.
+    pub(super) fn misfit(
+        &mut self,
+        expr: &'a Expr<'a>,
+        form: Form,
+        expected: TermId,
+    ) -> Elab<Typed> {
+        if let Some(typed) = self.try_infer(expr)? {
+            return Ok(typed);
+        }
+        let expected = self.show(expected);
+        self.salvage(expr);
+        Err(self.fail(expr.span, Problem::FormMismatch { form, expected }))
+    }
+
+    /// Looks for errors in `expr`, whose expected type is lost.
+    pub(super) fn salvage(&mut self, expr: &'a Expr<'a>) {
+        if self.goes_on() {
+            with_stack(|| self.scoped(|this| this.salvage_form(expr)));
+        }
+    }
+
+    fn salvage_form(&mut self, expr: &'a Expr<'a>) {
+        match expr.kind {
+            ExprKind::Unknown(None) | ExprKind::Err => {}
+            ExprKind::Refl(endpoint) => self.salvage_all(endpoint),
+            ExprKind::Tuple(parts) | ExprKind::List(parts) => self.salvage_all(parts),
+            ExprKind::Compose { left, right } => self.salvage_all([left, right]),
+            ExprKind::If { condition, consequent, alternative } => {
+                self.salvage_all([condition, consequent, alternative]);
+            }
+            ExprKind::Fun { binders, body } => self.salvage_function(binders, body),
+            ExprKind::Let(definition) => {
+                let _ = self.bind_let(definition);
+                self.salvage(definition.body);
+            }
+            ExprKind::Match(node @ Match { motive: None, .. }) => {
+                let _ = self.infer(node.scrutinee);
+                self.salvage_match(node);
+            }
+            _ => {
+                let spine = Spine::of(expr);
+                if self.is_constructor(spine.function) {
+                    self.salvage_spine(&spine);
+                } else {
+                    let _ = self.infer(expr);
+                }
+            }
+        }
+    }
+
+    fn is_constructor(&self, expr: &Expr<'_>) -> bool {
+        let ExprKind::Name { name, .. } = expr.kind else { return false };
+        let global = self.scope.get(name).map(|entry| entry.global);
+        self.context.find(name).is_none()
+            && matches!(
+                global,
+                Some(Global::Constructor(..) | Global::Template { constructor: Some(_), .. })
+            )
+    }
+
+    pub(super) fn salvage_all(&mut self, exprs: impl IntoIterator<Item = &'a Expr<'a>>) {
+        exprs.into_iter().for_each(|expr| self.salvage(expr));
+    }
+
+    /// Salvages all of `spine` but its function.
+    pub(super) fn salvage_spine(&mut self, spine: &Spine<'a>) {
+        self.salvage_all(spine.params.into_iter().flatten().chain(spine.arguments.iter().copied()));
+    }
+
+    pub(super) fn salvage_function(&mut self, binders: &'a [Binders<'a>], body: &'a Expr<'a>) {
+        if self.goes_on() {
+            self.bind_telescope(binders);
+            self.salvage(body);
+        }
+    }
+
+    /// Salvages all of a match but its scrutinee.
+    pub(super) fn salvage_match(&mut self, node: &'a Match<'a>) {
+        if let Some(motive) = node.motive {
+            self.salvage_branch(node.variable, &[], motive);
+        }
+        self.salvage_branches(node.recursor, node.branches);
+    }
+
+    pub(super) fn salvage_branches(&mut self, recursor: Option<Name<'a>>, branches: &[Branch<'a>]) {
+        for branch in branches {
+            self.salvage_branch(recursor, branch.fields, branch.body);
+        }
+    }
+
+    pub(super) fn salvage_branch(
+        &mut self,
+        first: Option<Name<'a>>,
+        rest: &[Name<'a>],
+        body: &'a Expr<'a>,
+    ) {
+        self.scoped(|this| {
+            this.bind_unusable(first.as_slice());
+            this.bind_unusable(rest);
+            this.salvage(body);
+        });
+    }
+}
+
+fn lacks_type(finding: &Finding) -> bool {
+    matches!(finding.problem, Problem::NeedsType(_) | Problem::EscapingField { .. })
+}

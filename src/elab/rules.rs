@@ -1,0 +1,162 @@
+//! The two judgements of elaboration, with one case for each form of term.
+
+use geq_machine::{DataId, Float, Label, Level, Term, TermId};
+
+use super::{Elab, Elaborator, Typed};
+use crate::report::{Culprit, Form, Gradual, Problem};
+use crate::syntax::{Expr, ExprKind, Span, with_stack};
+
+impl<'a> Elaborator<'a> {
+    /// Synthesis: `Γ ⊢ t ⇒ T`.
+    pub(super) fn infer(&mut self, expr: &'a Expr<'a>) -> Elab<Typed> {
+        self.focused(expr.span, |this| this.synthesise(expr))
+    }
+
+    /// Checking: `Γ ⊢ t ⇐ T`.
+    pub(super) fn check(&mut self, expr: &'a Expr<'a>, expected: TermId) -> Elab<TermId> {
+        let checked = self.focused(expr.span, |this| {
+            let typed = this.analyse(expr, expected)?;
+            this.coerce(typed, expected, expr.span)
+        });
+        checked.or_else(|failed| self.patch(expected).ok_or(failed))
+    }
+
+    /// Checking if a type is expected, and synthesis if none is.
+    pub(super) fn elaborate(
+        &mut self,
+        expr: &'a Expr<'a>,
+        expected: Option<TermId>,
+    ) -> Elab<Typed> {
+        match expected {
+            Some(ty) => Ok(Typed { term: self.check(expr, ty)?, ty }),
+            None => self.infer(expr),
+        }
+    }
+
+    fn synthesise(&mut self, expr: &'a Expr<'a>) -> Elab<Typed> {
+        let span = expr.span;
+        match expr.kind {
+            // ElabVar, ElabApp, ElabInd, ElabCtor
+            ExprKind::Name { .. } | ExprKind::Apply { .. } | ExprKind::Instantiate { .. } => {
+                self.application(expr, None)
+            }
+            // ElabType
+            ExprKind::Universe(level) => {
+                let level = self.level(level)?;
+                Ok(Typed { term: self.universe(level), ty: self.universe(Level(level.0 + 1)) })
+            }
+            // ElabUnk
+            ExprKind::Unknown(level) => {
+                let level = self.level(level)?;
+                let ty = self.terms().unknown_type(level);
+                Ok(self.unknown(ty, span))
+            }
+            ExprKind::Numeral(number) => {
+                let ty = self.terms().data(DataId::NAT, &[]);
+                Ok(Typed { term: self.intern(Term::Numeral(number)), ty })
+            }
+            ExprKind::Float(number) => {
+                let ty = self.intern(Term::FloatType);
+                Ok(Typed { term: self.intern(Term::Float(Float::new(number))), ty })
+            }
+            ExprKind::Ascription { term, ty } => self.annotated(term, Some(ty)),
+            ExprKind::Fun { binders, body } => self.infer_function(binders, body),
+            ExprKind::Pi { binders, codomain } => self.pi(binders, codomain),
+            ExprKind::Let(_) => self.definitions(expr, None),
+            ExprKind::Match(matching) => self.matching(matching, span, None),
+            ExprKind::If { condition, consequent, alternative } => {
+                self.conditional(condition, [consequent, alternative], span, None)
+            }
+            ExprKind::Equality { ty, left, right } => self.equality(ty, left, right),
+            ExprKind::Refl(Some(endpoint)) => {
+                let endpoint = self.infer(endpoint)?;
+                Ok(self.reflexivity(endpoint))
+            }
+            ExprKind::J(transport) => self.transport(transport),
+            ExprKind::Compose { left, right } => self.composition(left, right, None),
+            ExprKind::Arithmetic { operator, left, right } => {
+                self.arithmetic(operator, left, right)
+            }
+            ExprKind::Sigma { binders, second } => self.sigma(binders, second),
+            ExprKind::Tuple(components) => self.infer_tuple(components),
+            ExprKind::Project { pair, component } => self.projection(pair, component),
+            ExprKind::List([first, rest @ ..]) => self.infer_list(first, rest),
+
+            // Nothing is made gradual behind the programmer's back.
+            ExprKind::List([]) => Err(self.fail(span, Problem::NeedsType(Form::List))),
+            ExprKind::Refl(None) => Err(self.fail(span, Problem::NeedsType(Form::Refl))),
+            ExprKind::Err => Err(self.fail(span, Problem::NeedsType(Form::Err))),
+        }
+    }
+
+    /// Elaborates `expr` with the help of the expected type. Its own type may still differ.
+    fn analyse(&mut self, expr: &'a Expr<'a>, expected: TermId) -> Elab<Typed> {
+        let span = expr.span;
+        match expr.kind {
+            ExprKind::Unknown(None) => Ok(self.unknown(expected, span)),
+            ExprKind::Err => {
+                self.output.gradual.push((span, Gradual::Err));
+                let label = self.label(span, Culprit::Err);
+                Ok(Typed { term: self.intern(Term::Err { ty: expected, label }), ty: expected })
+            }
+            ExprKind::Name { .. } | ExprKind::Apply { .. } | ExprKind::Instantiate { .. } => {
+                self.application(expr, Some(expected))
+            }
+            ExprKind::Fun { binders, body } => self.check_function(expr, binders, body, expected),
+            ExprKind::Let(_) => self.definitions(expr, Some(expected)),
+            ExprKind::Match(matching) => self.matching(matching, span, Some(expected)),
+            ExprKind::If { condition, consequent, alternative } => {
+                self.conditional(condition, [consequent, alternative], span, Some(expected))
+            }
+            ExprKind::Refl(endpoint) => self.check_reflexivity(expr, endpoint, expected),
+            ExprKind::Compose { left, right } => self.composition(left, right, Some(expected)),
+            ExprKind::Tuple(components) => self.check_tuple(expr, components, expected),
+            ExprKind::List(elements) => self.check_list(expr, elements, expected),
+            // ElabCst
+            _ => self.synthesise(expr),
+        }
+    }
+
+    /// `term`, checked against its annotation if it has one.
+    pub(super) fn annotated(
+        &mut self,
+        term: &'a Expr<'a>,
+        ty: Option<&'a Expr<'a>>,
+    ) -> Elab<Typed> {
+        let ty =
+            ty.map(|ty| self.infer_type(ty)).transpose().inspect_err(|_| self.salvage(term))?;
+        self.elaborate(term, ty.map(|(ty, _)| ty))
+    }
+
+    /// The `?` that is written at `span`, at the type `ty`.
+    pub(super) fn unknown(&mut self, ty: TermId, span: Span) -> Typed {
+        self.output.gradual.push((span, Gradual::Unknown));
+        if self.options.holes {
+            self.describe_hole(ty, span);
+        }
+        // An unknown type never fails, and without a label every mention of it has the same id.
+        let is_type = matches!(self.node(ty), Term::Universe(_));
+        let label = if is_type { Label::NONE } else { self.label(span, Culprit::Unknown) };
+        Typed { term: self.intern(Term::Unknown { ty, label }), ty }
+    }
+
+    pub(super) fn label(&mut self, span: Span, culprit: Culprit) -> Label {
+        self.world.label(self.place(span), culprit)
+    }
+
+    pub(super) fn universe(&mut self, level: Level) -> TermId {
+        self.intern(Term::Universe(level))
+    }
+
+    /// Runs `rule` for the term at `span`, with stack to spare and within the limits.
+    pub(super) fn focused<T>(
+        &mut self,
+        span: Span,
+        rule: impl FnOnce(&mut Self) -> Elab<T>,
+    ) -> Elab<T> {
+        let outer = std::mem::replace(&mut self.command.focus, span);
+        let result = self.tick().and_then(|()| with_stack(|| rule(self)));
+        self.command.focus = outer;
+        result
+    }
+}

@@ -1,0 +1,178 @@
+//! Templates: declarations with a level variable, elaborated anew at each level that is used.
+
+use std::rc::Rc;
+
+use bumpalo::Bump;
+use geq_machine::{DataId, Level};
+use rustc_hash::FxHashMap;
+
+use super::declaration::Declared;
+use super::scope::{Global, Module, Scope};
+use super::{Declaration, Elab, Elaborator, Failed, Options};
+use crate::report::{Finding, Place, Problem};
+use crate::syntax::{Span, parse_program, with_stack};
+
+/// A template in [`Templates`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct TemplateId(usize);
+
+/// A template at a level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Instance {
+    pub template: TemplateId,
+    pub level: Level,
+}
+
+struct Template {
+    name: Box<str>,
+    /// Its command. Parsing that again costs less than keeping the syntax tree of its whole file.
+    place: Place,
+    /// The global names that it uses, as they were then. It is `None` until level 0 is checked.
+    captured: Option<Rc<Module>>,
+}
+
+enum State {
+    Underway,
+    Done { global: Global, uses: Vec<Instance> },
+}
+
+/// Every template, with the instances that have been made. All files share them, so that `List@1`
+/// is the same type in each.
+#[derive(Default)]
+pub(super) struct Templates {
+    templates: Vec<Template>,
+    instances: FxHashMap<Instance, State>,
+    of_data: FxHashMap<DataId, TemplateId>,
+}
+
+impl Templates {
+    /// Adds a template whose level 0 is about to be checked.
+    pub fn begin(&mut self, name: &str, place: Place) -> Instance {
+        let instance = Instance { template: TemplateId(self.templates.len()), level: Level(0) };
+        self.templates.push(Template { name: name.into(), place, captured: None });
+        self.instances.insert(instance, State::Underway);
+        instance
+    }
+
+    pub fn capture(&mut self, template: TemplateId, names: Module) {
+        self.templates[template.0].captured = Some(Rc::new(names));
+    }
+
+    pub fn complete(&mut self, instance: Instance, global: Global, uses: Vec<Instance>) {
+        if let Global::Data(data) = global {
+            self.of_data.insert(data, instance.template);
+        }
+        self.instances.insert(instance, State::Done { global, uses });
+    }
+
+    pub fn at_level_zero(&self, template: TemplateId) -> Option<Global> {
+        match self.instances.get(&Instance { template, level: Level(0) })? {
+            State::Done { global, .. } => Some(*global),
+            State::Underway => None,
+        }
+    }
+
+    /// The template that `data` is an instance of.
+    pub fn of_data(&self, data: DataId) -> Option<TemplateId> {
+        self.of_data.get(&data).copied()
+    }
+
+    /// Whether these are one data type, or one template at two levels.
+    pub fn are_akin(&self, a: DataId, b: DataId) -> bool {
+        a == b || self.of_data(a).is_some_and(|template| self.of_data(b) == Some(template))
+    }
+
+    fn name_of(&self, Instance { template, level }: Instance) -> String {
+        format!("{}@{}", self.templates[template.0].name, level.0)
+    }
+}
+
+impl Elaborator<'_> {
+    /// The definition or data type that `instance` is. It is checked when it is first used.
+    pub(super) fn instance(&mut self, instance: Instance, span: Span) -> Elab<Global> {
+        let global = match self.world.templates.instances.get(&instance) {
+            Some(State::Done { global, .. }) => *global,
+            Some(State::Underway) => {
+                let instance = self.world.templates.name_of(instance);
+                return Err(self.fail(span, Problem::CyclicInstance { instance }));
+            }
+            None => self
+                .instantiate(instance)
+                .map_err(|cause| self.failed_instance(instance, cause, span))?,
+        };
+        if instance.level != Level(0) && self.command.instances_used.last() != Some(&instance) {
+            self.command.instances_used.push(instance);
+        }
+        Ok(global)
+    }
+
+    fn instantiate(&mut self, instance: Instance) -> Result<Global, Option<Finding>> {
+        let Template { place, captured, .. } = &self.world.templates.templates[instance.template.0];
+        let (place, mut captured) = (place.clone(), captured.clone().map(Scope::within));
+        let (arena, options) = (Bump::new(), Options { holes: false, ..self.options.clone() });
+        let commands = parse_program(place.text(), &arena).items;
+        let declared = commands.first().and_then(Declared::of).ok_or(None)?;
+
+        self.world.templates.instances.insert(instance, State::Underway);
+        self.meter.pause(&self.world.machine);
+        let scope = captured.as_mut().unwrap_or(self.scope);
+        let mut inner = Elaborator::new(self.world, scope, &place.source, &options);
+        inner.offset = place.span.start;
+        inner.outer_variables = self.outer_variables + self.context.len();
+        inner.recovers = false;
+        inner.meter = self.meter.for_instance();
+        inner.meter.resume(&mut inner.world.machine, &options);
+        let result = with_stack(|| inner.declare(declared, Some(instance)));
+        let (uses, mut output) = (inner.command.instances_used, inner.output);
+        self.meter.resume(&mut self.world.machine, self.options);
+        self.output.is_cut_short |= output.is_cut_short;
+
+        match result {
+            Ok(global) if output.findings.is_empty() => {
+                self.world.templates.complete(instance, global, uses);
+                if let Global::Data(data) = global {
+                    self.world.register_instance(data);
+                }
+                Ok(global)
+            }
+            _ => {
+                self.world.templates.instances.remove(&instance);
+                Err(output.findings.drain(..).next())
+            }
+        }
+    }
+
+    fn failed_instance(
+        &mut self,
+        instance: Instance,
+        cause: Option<Finding>,
+        span: Span,
+    ) -> Failed {
+        let cause = match cause {
+            // The instances in between add nothing to the first use and the last cause.
+            Some(Finding { problem: Problem::Instance { cause, .. }, .. }) => cause,
+            Some(cause) => Box::new(cause),
+            None => {
+                self.command.is_patched = true;
+                return Failed;
+            }
+        };
+        self.fail(
+            span,
+            Problem::Instance { instance: self.world.templates.name_of(instance), cause },
+        )
+    }
+
+    /// Adds `instance` to the file's declarations, after those that it uses, unless it is there.
+    pub(super) fn list_instance(&mut self, instance: Instance) {
+        if let Some(State::Done { global, uses }) = self.world.templates.instances.get(&instance)
+            && self.listed.insert(instance)
+        {
+            let global = *global;
+            for used in uses.clone() {
+                with_stack(|| self.list_instance(used));
+            }
+            self.output.declarations.extend(Declaration::of(global));
+        }
+    }
+}

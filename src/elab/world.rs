@@ -1,0 +1,150 @@
+//! What all the files that are loaded together share.
+
+use std::rc::Rc;
+
+use bumpalo::Bump;
+use geq_machine::{DataId, Label, Machine, Mode, Primitive, Program};
+
+use super::scope::{Entry, Global, Module, Scope};
+use super::template::Templates;
+use super::{Options, Redefinition, commands};
+use crate::Limits;
+use crate::print::{Notation, Printer};
+use crate::report::{Culprit, Place, Source};
+use crate::syntax::{Arithmetic, Span, parse_program};
+
+const PRELUDE: &str = include_str!("prelude.geq");
+
+/// The prelude's function for each operator.
+pub(super) fn function_of(operator: Arithmetic) -> &'static str {
+    match operator {
+        Arithmetic::Lt => "lt",
+        Arithmetic::Le => "le",
+        Arithmetic::Add => "add",
+        Arithmetic::Sub => "sub",
+        Arithmetic::Mul => "mul",
+    }
+}
+
+/// The prelude's template behind `[a, b]`.
+pub(super) const LIST: &str = "List";
+/// The prelude's template behind `(a, b)`, `**` and projections.
+pub(super) const SIGMA: &str = "Sigma";
+
+/// The machine and its program, and what the elaborator knows about them. It only ever grows.
+pub(crate) struct World {
+    pub machine: Machine,
+    pub(super) prelude: Rc<Module>,
+    pub(super) templates: Templates,
+    notation: Notation,
+    /// What each label stands for, from label 1 on.
+    labels: Vec<(Place, Culprit)>,
+}
+
+impl World {
+    /// A world in which the prelude has been elaborated.
+    pub fn new() -> Self {
+        let mut world = World {
+            machine: Machine::new(Program::new(), Mode::Checking),
+            prelude: Rc::default(),
+            templates: Templates::default(),
+            notation: Notation::default(),
+            labels: Vec::new(),
+        };
+        let mut scope = Scope::default();
+        scope.own = built_in_names(world.machine.program());
+        let (source, arena) = (Source::new("<prelude>".into(), PRELUDE.into()), Bump::new());
+        let parsed = parse_program(source.text(), &arena);
+        let options = Options { limits: Limits::NONE, ..Options::default() };
+        let refused = Redefinition::Refused;
+        let output =
+            commands(&mut world, &mut scope, &source, &parsed.items, vec![], &options, refused);
+        assert!(parsed.errors.is_empty() && output.findings.is_empty(), "the prelude checks");
+        world.prelude = Rc::new(scope.into_module());
+        world.register_notation();
+        world
+    }
+
+    fn register_notation(&mut self) {
+        use Arithmetic::{Add, Le, Lt, Mul, Sub};
+        for operator in [Lt, Le, Add, Sub, Mul] {
+            if let Global::Definition(function) = self.in_prelude(function_of(operator)) {
+                self.notation.operators.insert(function, operator);
+            }
+        }
+        for name in [LIST, SIGMA] {
+            if let Global::Template { template, .. } = self.in_prelude(name)
+                && let Some(Global::Data(data)) = self.templates.at_level_zero(template)
+            {
+                self.register_instance(data);
+            }
+        }
+    }
+
+    /// Tells the printer of `data`, if it has a notation.
+    pub(super) fn register_instance(&mut self, data: DataId) {
+        if self.is_instance(data, LIST) {
+            self.notation.lists.insert(data);
+        } else if self.is_instance(data, SIGMA) {
+            self.notation.pairs.insert(data);
+        }
+    }
+
+    /// What the prelude means by `name`, whatever has shadowed it since.
+    pub(super) fn in_prelude(&self, name: &str) -> Global {
+        self.prelude.names.get(name).map_or(Global::Broken, |entry| entry.global)
+    }
+
+    /// Whether `data` is the prelude's template of this name, at some level.
+    pub(super) fn is_instance(&self, data: DataId, name: &str) -> bool {
+        matches!(self.in_prelude(name), Global::Template { template, .. }
+            if self.templates.of_data(data) == Some(template))
+    }
+
+    /// The scope at the start of a file.
+    pub fn scope(&self) -> Scope {
+        Scope::within(Rc::clone(&self.prelude))
+    }
+
+    pub fn printer(&self) -> Printer<'_> {
+        Printer::new(&self.machine.program().signature, &self.notation)
+    }
+
+    /// A new label, so that equal terms in different places keep their own blame.
+    pub(super) fn label(&mut self, place: Place, culprit: Culprit) -> Label {
+        self.labels.push((place, culprit));
+        Label(self.labels.len() as u32)
+    }
+
+    /// What `label` stands for.
+    pub fn origin(&self, label: Label) -> Option<&(Place, Culprit)> {
+        self.labels.get((label.0 as usize).checked_sub(1)?)
+    }
+
+    /// An estimate of the memory that it holds, without sources and the machine's heap.
+    pub fn bytes(&self) -> usize {
+        const PER_DECLARATION: usize = 128;
+        let Program { terms, signature, .. } = self.machine.program();
+        terms.bytes() + signature.declarations() * PER_DECLARATION + size_of_val(&self.labels[..])
+    }
+}
+
+fn built_in_names(program: &Program) -> Module {
+    let mut module = Module::default();
+    let mut add = |name: &str, global| {
+        module
+            .names
+            .insert(name.into(), Entry { global, span: Span::default(), is_patched: false });
+    };
+    for data in [DataId::BOOL, DataId::NAT] {
+        add(&program.signature[data].name, Global::Data(data));
+        for (position, &ctor) in program.signature[data].ctors.iter().enumerate() {
+            add(&program.signature[ctor].name, Global::Constructor(data, position));
+        }
+    }
+    add("Float", Global::FloatType);
+    for primitive in Primitive::ALL {
+        add(primitive.name(), Global::Primitive(primitive));
+    }
+    module
+}

@@ -1,0 +1,97 @@
+//! The files that have been imported, kept for the next file that imports them.
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::read::{self, Stamp};
+use crate::elab::Module;
+use crate::report::{FileProblem, Finding, Gradual, Problem, Source};
+use crate::syntax::{DecodeError, DecodeErrorKind, Span, decode};
+
+/// One version of a file, and what has been worked out about it.
+pub(super) struct File {
+    pub source: Rc<Source>,
+    /// Of its bytes.
+    pub hash: u128,
+    undecodable: Option<(Span, DecodeErrorKind)>,
+    pub imports: OnceCell<Vec<ImportPath>>,
+    /// Kept only if the file and its imports had no problem, since one may depend on the limits or
+    /// on the way that the file was reached.
+    pub library: RefCell<Option<Rc<Library>>>,
+}
+
+/// The path of an `import`.
+pub(super) struct ImportPath {
+    pub path: String,
+    /// Whether the import is under `#fail`.
+    pub is_trial: bool,
+}
+
+/// An imported file, elaborated.
+pub(super) struct Library {
+    pub module: Rc<Module>,
+    /// What its imports stood for. If any now stands for something else, this one is stale.
+    pub imported: Vec<Option<Rc<Module>>>,
+    pub gradual: Vec<(Span, Gradual)>,
+    /// The memory that it added to the world.
+    pub bytes: usize,
+}
+
+impl File {
+    pub fn new(name: String, bytes: Vec<u8>) -> Rc<Self> {
+        let hash = xxh3_128(&bytes);
+        let (text, undecodable) = match decode(bytes) {
+            Ok(text) => (text, None),
+            Err(DecodeError { text, span, kind }) => (text, Some((span, kind))),
+        };
+        let (imports, library) = Default::default();
+        Rc::new(File { source: Source::new(name, text), hash, undecodable, imports, library })
+    }
+
+    /// Why its bytes are not text, if they are not.
+    pub fn decoding_problem(&self) -> Option<Finding> {
+        let (span, kind) = self.undecodable?;
+        Some(Finding { place: self.source.at(span), problem: Problem::Decode(kind) })
+    }
+}
+
+/// The latest version of each imported file, by its canonical path.
+#[derive(Default)]
+pub(super) struct Shelf {
+    files: FxHashMap<PathBuf, (Rc<File>, Cell<Option<Stamp>>)>,
+    /// The text that has been read, which labels keep alive even once it is replaced here.
+    pub bytes: usize,
+}
+
+impl Shelf {
+    /// The file at `canonical` as it is now, under this `name`.
+    pub fn fetch(&mut self, canonical: &Path, name: String) -> Result<Rc<File>, FileProblem> {
+        let metadata = read::regular_file(canonical)?;
+        let (stamp, known) = (Stamp::of(&metadata), self.files.get(canonical));
+        let file = match known {
+            Some((file, then)) if stamp.is_some() && then.get() == stamp => Rc::clone(file),
+            _ => {
+                let bytes = read::contents(canonical, &metadata)?;
+                match known.filter(|(file, _)| file.hash == xxh3_128(&bytes)) {
+                    Some((file, then)) => {
+                        then.set(stamp);
+                        Rc::clone(file)
+                    }
+                    None => {
+                        self.bytes += bytes.len() + canonical.as_os_str().len() + size_of::<File>();
+                        let file = File::new(String::new(), bytes);
+                        self.files
+                            .insert(canonical.to_owned(), (Rc::clone(&file), Cell::new(stamp)));
+                        file
+                    }
+                }
+            }
+        };
+        file.source.rename(name);
+        Ok(file)
+    }
+}

@@ -1,0 +1,154 @@
+//! What one thread keeps from one file to the next.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use bumpalo::Bump;
+use geq_machine::{Fault, Machine, Program};
+
+use super::check::check;
+use super::graph::{Graph, Language};
+use super::library::{File, Shelf};
+use super::{Checked, Input, Options, Query, read};
+use crate::elab::{Scope, World};
+use crate::print::Printer;
+use crate::report::{self, Diagnostic, FileProblem};
+
+/// Nothing is ever removed from a world, so the workspace starts afresh once it holds this many
+/// bytes, and this many times what the libraries of any one file have taken.
+const SPARE_BYTES: usize = 4 << 20;
+const SPARE_FACTOR: usize = 4;
+
+/// Loads files, and keeps the libraries that they import elaborated in between.
+///
+/// What it says of a file never depends on which files it loaded before.
+pub(crate) struct Workspace {
+    world: World,
+    shelf: Shelf,
+    /// The names of the file that was loaded last, and of what the REPL has added since.
+    scope: Scope,
+    /// The text of the files that were loaded by name, which labels keep alive.
+    text_bytes: usize,
+    /// The most that the libraries of one file have taken.
+    library_bytes: usize,
+}
+
+impl Workspace {
+    pub fn new() -> Self {
+        let world = World::new();
+        Workspace {
+            scope: world.scope(),
+            world,
+            shelf: Shelf::default(),
+            text_bytes: 0,
+            library_bytes: 0,
+        }
+    }
+
+    /// Reads and checks a file. Its names become the live scope.
+    pub fn load(&mut self, input: Input<'_>, options: &Options) -> Checked {
+        self.make_room();
+        self.scope = self.world.scope();
+        match open(input) {
+            Ok(file) => self.check(file, Language::of(input.name()), input.path(), options),
+            Err(problem) => unreadable(input, &problem),
+        }
+    }
+
+    /// Checks commands, or a bare term, in the live scope. A name may be defined again, and a
+    /// command that fails changes nothing.
+    pub fn extend(&mut self, text: &str, options: &Options) -> Checked {
+        let input = Input::Text { name: "<repl>", text };
+        match open(input) {
+            Ok(file) => self.check(file, Language::Interactive, None, options),
+            Err(problem) => unreadable(input, &problem),
+        }
+    }
+
+    /// The digest that [`load`](Self::load) would give, without elaborating anything.
+    pub fn digest(&mut self, input: Input<'_>) -> Option<String> {
+        self.make_room();
+        let (file, language, arena) = (open(input).ok()?, Language::of(input.name()), Bump::new());
+        Some(Graph::explore(file, language, input.path(), &mut self.shelf, &arena).digest())
+    }
+
+    fn check(
+        &mut self,
+        file: Rc<File>,
+        language: Language,
+        path: Option<&Path>,
+        options: &Options,
+    ) -> Checked {
+        self.text_bytes += file.source.text().len();
+        let arena = Bump::new();
+        let graph = Graph::explore(file, language, path, &mut self.shelf, &arena);
+        let (checked, library_bytes) = check(graph, &mut self.world, &mut self.scope, options);
+        self.library_bytes = self.library_bytes.max(library_bytes);
+        checked
+    }
+
+    fn make_room(&mut self) {
+        if self.bytes() > SPARE_BYTES + SPARE_FACTOR * self.library_bytes {
+            *self = Workspace::new();
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        self.world.bytes() + self.shelf.bytes + self.text_bytes
+    }
+
+    /// The names in the live scope, sorted.
+    pub fn names(&self) -> Vec<String> {
+        let mut names: Vec<_> = self.scope.names().map(str::to_owned).collect();
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
+    /// The machine. Restart it before running queries; checking restarts it by itself.
+    pub fn machine(&mut self) -> &mut Machine {
+        &mut self.world.machine
+    }
+
+    pub fn program(&self) -> &Program {
+        self.world.machine.program()
+    }
+
+    pub fn printer(&self) -> Printer<'_> {
+        self.world.printer()
+    }
+
+    /// Says where a `fault` in the result of `query` came from, and why.
+    pub fn blame(&self, fault: &Fault, query: &Query) -> Diagnostic {
+        report::blame(fault, self.world.origin(fault.label), &query.place, self.printer())
+    }
+}
+
+impl<'a> Input<'a> {
+    /// The path that its imports are relative to.
+    fn path(self) -> Option<&'a Path> {
+        match self {
+            Input::Path(path) => Some(path),
+            Input::Stdin => None,
+            Input::Text { name, .. } => Some(Path::new(name)),
+        }
+    }
+
+    fn name(self) -> &'a Path {
+        self.path().unwrap_or(Path::new("<stdin>"))
+    }
+}
+
+fn open(input: Input<'_>) -> Result<Rc<File>, FileProblem> {
+    let bytes = match input {
+        Input::Path(path) => read::named_file(path)?,
+        Input::Stdin => read::to_end(std::io::stdin().lock(), 0)?,
+        Input::Text { text, .. } => read::within_limit(text.len()).map(|_| text.into())?,
+    };
+    Ok(File::new(input.name().to_string_lossy().into_owned(), bytes))
+}
+
+fn unreadable(input: Input<'_>, problem: &FileProblem) -> Checked {
+    let diagnostics = vec![problem.diagnostic(&input.name().to_string_lossy())];
+    Checked { diagnostics, ..Checked::default() }
+}

@@ -1,0 +1,44 @@
+//! What is known about a `?`.
+
+use std::fmt;
+
+use super::{Place, printable};
+
+/// A `?` that a program wrote, and what would have to take its place.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Hole {
+    /// The file, as it was reached.
+    pub file: String,
+    /// The line, from 1.
+    pub line: u32,
+    /// The column, in characters from 1.
+    pub column: u32,
+    /// Its type.
+    pub goal: String,
+    /// The name and type of each local variable around it, outermost first.
+    pub context: Vec<(String, String)>,
+}
+
+impl Hole {
+    pub(crate) fn new(place: &Place, goal: String, context: Vec<(String, String)>) -> Self {
+        Hole {
+            file: place.source.name(),
+            line: place.line(),
+            column: place.column(),
+            goal,
+            context,
+        }
+    }
+}
+
+/// A line with its place and goal, and then a line for each variable.
+impl fmt::Display for Hole {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Hole { file, line, column, goal, context } = self;
+        writeln!(formatter, "{}:{line}:{column}: ? : {}", printable(file), printable(goal))?;
+        context.iter().try_for_each(|(name, ty)| {
+            writeln!(formatter, "    {} : {}", printable(name), printable(ty))
+        })
+    }
+}

@@ -1,0 +1,20 @@
+//! Diagnostics. What goes wrong is data everywhere else; it is worded and laid out here.
+
+mod blame;
+mod diagnostic;
+mod excerpt;
+mod hole;
+mod problem;
+mod source;
+mod suggest;
+mod syntax;
+mod terminal;
+mod wording;
+
+pub(crate) use blame::{Culprit, blame};
+pub use diagnostic::Diagnostic;
+pub use hole::Hole;
+pub(crate) use problem::{Bound, FileProblem, Finding, Form, Gradual, Problem, Shape};
+pub(crate) use source::{Place, Source};
+pub(crate) use suggest::closest;
+pub(crate) use terminal::{printable, stderr_has_colour};

@@ -1,0 +1,246 @@
+//! What can be wrong with a program, as data. Terms and types are held as their readable text.
+
+use geq_machine::Stop;
+
+use super::Place;
+use crate::Status;
+use crate::limits::Exceeded;
+use crate::syntax::{DecodeErrorKind, Span, SyntaxErrorKind};
+
+/// A problem, and where it is.
+pub(crate) struct Finding {
+    pub place: Place,
+    pub problem: Problem,
+}
+
+/// Why a file, or a command of it, is not accepted.
+pub(crate) enum Problem {
+    Decode(DecodeErrorKind),
+    Syntax(SyntaxErrorKind),
+
+    // Files
+    Import {
+        path: String,
+        cause: FileProblem,
+    },
+    /// Each file imports the next, and the last is the first again.
+    ImportCycle {
+        files: Vec<String>,
+    },
+    ImportOfUntyped,
+    /// Under `#fail`, a file that has problems of its own, of this status.
+    FaultyImport(Status),
+
+    // Names
+    UnknownName {
+        name: String,
+        suggestion: Option<String>,
+    },
+    /// A definition without a result type calls itself.
+    RecursionNeedsType {
+        name: String,
+    },
+    /// In the REPL, a name whose definition was rejected.
+    BrokenName {
+        name: String,
+    },
+    Redefinition {
+        name: String,
+        first: Span,
+    },
+    UnknownLevelVariable {
+        name: String,
+        declared: Option<String>,
+    },
+    NotATemplate {
+        name: String,
+    },
+    /// A template, which holds at level 0, does not hold at the level of `instance`.
+    Instance {
+        instance: String,
+        cause: Box<Finding>,
+    },
+    CyclicInstance {
+        instance: String,
+    },
+
+    // Types
+    /// `clash` is the innermost parts that differ, the expected one first.
+    Mismatch {
+        expected: String,
+        found: String,
+        clash: Option<[String; 2]>,
+    },
+    /// The annotation of a `fun`'s variable does not fit the expected domain.
+    DomainMismatch {
+        expected: String,
+        found: String,
+    },
+    /// A bare `refl` is to prove an equality whose sides are not consistent.
+    Unequal {
+        sides: [String; 2],
+        clash: Option<[String; 2]>,
+    },
+    /// A term that has no type of its own cannot have this one.
+    FormMismatch {
+        form: Form,
+        expected: String,
+    },
+    /// A term's type lacks the head that its use needs.
+    WrongShape {
+        shape: Shape,
+        found: String,
+    },
+    NeedsType(Form),
+    TooManyArguments {
+        function: String,
+        takes: usize,
+    },
+    PairLevels {
+        first: u32,
+        second: u32,
+    },
+    FieldTooLarge {
+        data: String,
+        level: u32,
+        field_level: u32,
+    },
+
+    // Constructors and matches
+    NotAConstructor {
+        name: String,
+    },
+    ParameterCount {
+        data: String,
+        takes: usize,
+        given: usize,
+    },
+    FieldCount {
+        constructor: String,
+        has: usize,
+        given: usize,
+    },
+    ForeignConstructor {
+        name: String,
+        data: String,
+        suggestion: Option<String>,
+    },
+    RepeatedBranch {
+        name: String,
+        first: Span,
+    },
+    MissingBranches {
+        names: Vec<String>,
+    },
+    /// No branch names the data type of a scrutinee whose type is unknown.
+    UnnamedDataType,
+    /// A data type is matched on in the types of its own fields.
+    UnfinishedDataType {
+        data: String,
+    },
+    /// The first branch's type, which is to be the motive, mentions that branch's fields.
+    EscapingField {
+        ty: String,
+    },
+
+    // Commands
+    UnexpectedSuccess,
+    NotStatic(Gradual),
+
+    // Limits
+    Beyond(Bound),
+    Stopped(Stop, Exceeded),
+    /// The machine finds that the elaborator's own output is ill typed.
+    Internal,
+}
+
+impl Problem {
+    pub fn status(&self) -> Status {
+        match self {
+            Problem::Import { cause, .. } => cause.status(),
+            Problem::Instance { cause, .. } => cause.problem.status(),
+            Problem::Syntax(SyntaxErrorKind::TooDeep)
+            | Problem::Beyond(_)
+            | Problem::Stopped(..) => Status::Limit,
+            Problem::FaultyImport(status) => *status,
+            Problem::Internal => Status::Crashed,
+            _ => Status::Rejected,
+        }
+    }
+
+    /// Whether no query of the file may run. A limit costs only the commands that it touches.
+    pub fn stops_the_file(&self) -> bool {
+        self.status() != Status::Limit
+    }
+}
+
+/// Why a file's bytes are not to be had.
+#[derive(Clone, Debug)]
+pub(crate) enum FileProblem {
+    Missing,
+    Folder,
+    /// A device, a socket or a named pipe, where reading might never end.
+    Special,
+    TooLarge {
+        limit: usize,
+    },
+    /// Anything else, in the system's words.
+    System(String),
+}
+
+impl FileProblem {
+    pub fn status(&self) -> Status {
+        if matches!(self, FileProblem::TooLarge { .. }) {
+            Status::Limit
+        } else {
+            Status::Unreadable
+        }
+    }
+}
+
+/// A limit that no flag raises, and its value.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Bound {
+    ImportDepth(usize),
+    UniverseLevel(u32),
+}
+
+/// A term that may have no type of its own.
+pub(crate) enum Form {
+    Function,
+    /// The variable of a `fun`, written without a type.
+    Parameter(String),
+    Constructor {
+        name: String,
+        data: String,
+    },
+    List,
+    Tuple,
+    Refl,
+    Err,
+    EmptyMatch,
+    /// The `f` of `rec f`, in the branch that gives the match its type.
+    Recursor(String),
+    /// Both sides of `==` or `&`, or both endpoints of a `J`.
+    Operands,
+}
+
+/// The head that constrained synthesis asks for.
+#[derive(Clone, Copy)]
+pub(crate) enum Shape {
+    Universe,
+    Function,
+    Data,
+    Pair,
+    Equality,
+}
+
+/// What makes a program gradual.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Gradual {
+    Unknown,
+    Err,
+    Composition,
+    /// A term of a `.lam` file.
+    Untyped,
+}

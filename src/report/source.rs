@@ -1,0 +1,81 @@
+//! Source texts, and places in them.
+
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+
+use crate::syntax::Span;
+
+/// A decoded text, and the name by which messages call it.
+#[derive(Debug)]
+pub(crate) struct Source {
+    /// A library outlives the file that imported it, and the next may reach it by another path.
+    name: RefCell<String>,
+    text: String,
+    line_starts: OnceCell<Vec<u32>>,
+}
+
+impl Source {
+    pub fn new(name: String, text: String) -> Rc<Self> {
+        Rc::new(Source { name: RefCell::new(name), text, line_starts: OnceCell::new() })
+    }
+
+    pub fn name(&self) -> String {
+        self.name.borrow().clone()
+    }
+
+    pub fn rename(&self, name: String) {
+        self.name.replace(name);
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn at(self: &Rc<Self>, span: Span) -> Place {
+        Place { source: Rc::clone(self), span }
+    }
+
+    fn line_starts(&self) -> &[u32] {
+        self.line_starts.get_or_init(|| {
+            let after_breaks = self.text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
+            std::iter::once(0).chain(after_breaks).collect()
+        })
+    }
+}
+
+/// A span of some source.
+#[derive(Clone, Debug)]
+pub(crate) struct Place {
+    pub source: Rc<Source>,
+    pub span: Span,
+}
+
+impl Place {
+    pub fn text(&self) -> &str {
+        &self.source.text[self.span.range()]
+    }
+
+    pub fn contains(&self, other: &Place) -> bool {
+        Rc::ptr_eq(&self.source, &other.source)
+            && self.span.range().contains(&other.span.range().start)
+    }
+
+    /// The line on which it starts, from 1.
+    pub fn line(&self) -> u32 {
+        self.source.line_starts().partition_point(|&start| start <= self.span.start) as u32
+    }
+
+    /// The column at which it starts, in characters from 1.
+    pub fn column(&self) -> u32 {
+        self.split_line()[0].chars().count() as u32 + 1
+    }
+
+    /// Its first line, cut into what comes before the span, what is in it and what comes after.
+    pub(super) fn split_line(&self) -> [&str; 3] {
+        let (text, starts, line) = (self.source.text(), self.source.line_starts(), self.line());
+        let line_start = starts[line as usize - 1] as usize;
+        let line_end = starts.get(line as usize).map_or(text.len(), |&next| next as usize - 1);
+        let (start, end) = (self.span.start as usize, line_end.min(self.span.end as usize));
+        [&text[line_start..start], &text[start..end], &text[end..line_end]]
+    }
+}

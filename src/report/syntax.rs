@@ -1,0 +1,111 @@
+//! The words for a text that cannot be decoded or parsed.
+
+use super::excerpt::quote;
+use super::{Diagnostic, Place, closest};
+use crate::Status;
+use crate::syntax::{COMMANDS, DecodeErrorKind, Expected, MAX_NESTING, SyntaxErrorKind};
+
+pub(super) fn undecodable(place: &Place, kind: DecodeErrorKind) -> Diagnostic {
+    let message = match kind {
+        DecodeErrorKind::Damaged { encoding } => {
+            format!("this file is encoded as {encoding}, but is damaged here")
+        }
+        DecodeErrorKind::MixedEncodings { byte } => {
+            format!("this file mixes encodings: it has UTF-8, but the byte {byte:#04X} here is not")
+        }
+        DecodeErrorKind::Binary => "this file has zero bytes in it, so it is not text".to_owned(),
+    };
+    Diagnostic::at(Status::Rejected, place, message).help("save the file as UTF-8 text")
+}
+
+pub(super) fn malformed(status: Status, place: &Place, kind: SyntaxErrorKind) -> Diagnostic {
+    let error = |message: &str| Diagnostic::at(status, place, message);
+    let token = quote(place.text());
+    match kind {
+        SyntaxErrorKind::Unexpected { expected, opener } => {
+            let expected = describe(expected);
+            let found = if !place.text().is_empty() {
+                &token
+            } else if place.source.text()[place.span.end as usize..].trim_start().is_empty() {
+                "the end of the input"
+            } else {
+                "the end of the command"
+            };
+            let diagnostic = error(&format!("expected {expected}, found {found}"))
+                .label(format!("expected {expected}"));
+            match opener.map(|opener| place.source.at(opener)) {
+                Some(opener) => diagnostic
+                    .related(&opener, format!("this {} is unfinished", quote(opener.text()))),
+                None => diagnostic,
+            }
+        }
+        SyntaxErrorKind::Misspelt { intended } => {
+            error(&format!("expected `{intended}`, found {token}"))
+                .label(format!("write `{intended}`"))
+        }
+        SyntaxErrorKind::ReservedWord => {
+            error(&format!("{token} is a reserved word, so it cannot be a name"))
+        }
+        SyntaxErrorKind::WildcardTerm => {
+            error("`_` binds nothing, so it is not a term").help("a term that is left out is `?`")
+        }
+        SyntaxErrorKind::NeedsParentheses => {
+            error(&format!("an argument that starts with {token} needs parentheses around it"))
+        }
+        SyntaxErrorKind::ChainedEquality { first } => error("`==` does not chain")
+            .related(&place.source.at(first), "the first `==`")
+            .help("put parentheses around one of the equalities"),
+        SyntaxErrorKind::DanglingBinder => error("expected `->` or `**` after this binder")
+            .help("to give a term a type, write `t :: T`"),
+        SyntaxErrorKind::UntypedParameter => error("a parameter or field needs a name and a type")
+            .help("write `(x : A)`; the type may be `?`"),
+        SyntaxErrorKind::NestedPattern => error("a pattern is a constructor followed by names")
+            .help("to look further in, name the field and match on it"),
+        SyntaxErrorKind::MisplacedBraces => error("braces must directly follow a constructor")
+            .note("they give its data type's parameters, as in `cons {Nat} 1 nil`"),
+        SyntaxErrorKind::UnknownProjection => {
+            error(&format!("unknown projection {token}")).help("a pair has `.1` and `.2`")
+        }
+        SyntaxErrorKind::UnknownCommand => error(&format!("unknown command {token}")).help(
+            match closest(place.text(), COMMANDS.iter().copied()) {
+                Some(command) => format!("did you mean `{command}`?"),
+                None => format!("the commands that start with `#` are `{}`", COMMANDS.join("`, `")),
+            },
+        ),
+        SyntaxErrorKind::UnknownCharacter(character) => {
+            error(&format!("unexpected character `{character}` (U+{:04X})", u32::from(character)))
+        }
+        SyntaxErrorKind::UnclosedComment => error("this comment is never closed")
+            .note("comments nest, so each `{-` needs its own `-}`"),
+        SyntaxErrorKind::UnclosedString => error("this path has no closing `\"` on its line"),
+        SyntaxErrorKind::MalformedNumber => error(&format!("malformed number {token}"))
+            .help("a `Nat` is written like `12`, and a `Float` like `1.5`"),
+        SyntaxErrorKind::NegativeNumber => error("there are no negative literals")
+            .help("a negative `Float` is a difference, as in `fsub 0.0 1.5`"),
+        SyntaxErrorKind::NumeralTooLarge => {
+            error("this numeral is too large").note(format!("the largest is {}", u64::MAX))
+        }
+        SyntaxErrorKind::FloatTooLarge => error("this number is too large for a `Float`"),
+        SyntaxErrorKind::TooDeep => {
+            error(&format!("this term is nested beyond the limit of {MAX_NESTING} levels"))
+                .help("give parts of it names with `def`")
+        }
+    }
+}
+
+fn describe(expected: Expected) -> String {
+    let words = match expected {
+        Expected::Token(token) => return format!("`{token}`"),
+        Expected::Either(first, second) => return format!("`{first}` or `{second}`"),
+        Expected::Command => "a command, such as `def` or `#eval`",
+        Expected::Term => "a term",
+        Expected::Name => "a name",
+        Expected::Constructor => "the name of a constructor",
+        Expected::Level => "a level, such as `1`, `i` or `(i+1)`",
+        Expected::Path => "a path in double quotes",
+        Expected::Motive => "the motive of `J`, as in `(x => P)`",
+        Expected::OperandOfJ => "another operand of `J (x => P) a b p e`",
+        Expected::EndOfLine => "the end of the line",
+    };
+    words.to_owned()
+}

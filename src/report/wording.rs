@@ -1,0 +1,325 @@
+//! The words for each problem of files, scopes and types.
+
+use std::fmt;
+
+use super::excerpt::quote;
+use super::{
+    Bound, Diagnostic, FileProblem, Finding, Form, Gradual, Place, Problem, Shape, syntax,
+};
+use crate::limits::Size;
+
+/// A message lists at most this many names.
+const LONGEST_LIST: usize = 8;
+
+impl Finding {
+    pub fn diagnostic(&self) -> Diagnostic {
+        let Finding { place, problem } = self;
+        let error = |message: String| Diagnostic::at(problem.status(), place, message);
+        let meant =
+            |name: &Option<String>| name.as_ref().map(|name| format!("did you mean `{name}`?"));
+        match problem {
+            Problem::Decode(kind) => syntax::undecodable(place, *kind),
+            Problem::Syntax(kind) => syntax::malformed(problem.status(), place, *kind),
+
+            Problem::Import { path, cause } => {
+                let diagnostic = error(format!("cannot import {}: {cause}", quote(path)));
+                match cause {
+                    FileProblem::Missing => {
+                        diagnostic.note("a path is relative to the file that imports it")
+                    }
+                    _ => diagnostic,
+                }
+            }
+            Problem::ImportCycle { files } => {
+                error(format!("import cycle: {}", files.join(" -> ")))
+                    .label("this import closes the cycle")
+            }
+            Problem::ImportOfUntyped => {
+                error("a `.lam` file defines no names, so it cannot be imported".into())
+            }
+
+            Problem::FaultyImport(_) => error("the imported file could not be checked".into()),
+
+            Problem::UnknownName { name, suggestion } => {
+                error(format!("unknown name {}", quote(name)))
+                    .label("not in scope")
+                    .help_if(meant(suggestion))
+            }
+            Problem::RecursionNeedsType { name } => {
+                error(format!("{} is not in scope in its own definition here", quote(name)))
+                    .help("a definition may call itself in its body once it has a result type")
+            }
+            Problem::BrokenName { name } => {
+                error(format!("{} cannot be used, as its definition did not check", quote(name)))
+            }
+            Problem::Redefinition { name, first } => {
+                error(format!("{} is defined twice in this file", quote(name)))
+                    .label("defined again here")
+                    .related(&place.source.at(*first), "first defined here")
+            }
+            Problem::UnknownLevelVariable { name, declared } => {
+                error(format!("unknown level variable {}", quote(name))).help(match declared {
+                    Some(declared) => format!("this template's variable is {}", quote(declared)),
+                    None => {
+                        "a `def` or `data` declares one after its name, as in `def id@i`".into()
+                    }
+                })
+            }
+            Problem::NotATemplate { name } => error(format!("{} takes no level", quote(name)))
+                .note("only a `def` or `data` that declares a level variable takes one"),
+            Problem::Instance { instance, cause } => {
+                let inner = cause.diagnostic();
+                let mut outer =
+                    error(format!("{} does not check: {}", quote(instance), inner.message))
+                        .label("the template is used at this level here")
+                        .related(&cause.place, "and fails here");
+                (outer.notes, outer.stop) = (inner.notes, inner.stop);
+                outer
+            }
+            Problem::CyclicInstance { instance } => {
+                error(format!("{} is needed in order to check itself", quote(instance)))
+                    .note("two levels of a template cannot use each other")
+            }
+
+            Problem::Mismatch { expected, found, clash } => {
+                let message = format!("mismatched types: expected `{expected}`, found `{found}`");
+                explain_mismatch(error(message), [expected, found], clash.as_ref())
+            }
+            Problem::DomainMismatch { expected, found } => error(format!(
+                "mismatched types: expected a function on `{expected}`, found one on `{found}`"
+            ))
+            .label(format!("expected `{expected}`")),
+            Problem::Unequal { sides: sides @ [left, right], clash } => {
+                let message =
+                    format!("mismatched sides: `refl` does not prove `{left}` equal to `{right}`");
+                let diagnostic = error(message).label("needs two sides that are consistent");
+                match clash.as_ref().filter(|&clash| clash != sides) {
+                    Some([left, right]) => {
+                        diagnostic.note(format!("`{left}` is not consistent with `{right}`"))
+                    }
+                    None => diagnostic,
+                }
+            }
+            Problem::FormMismatch { form, expected } => {
+                error(format!("mismatched types: expected `{expected}`, found {form}"))
+                    .label(format!("expected `{expected}`"))
+            }
+            Problem::WrongShape { shape, found } => {
+                let diagnostic = error(format!("expected {shape}, found a term of type `{found}`"))
+                    .label(format!("this has type `{found}`"));
+                match shape {
+                    Shape::Universe if found == "?" => diagnostic
+                        .note("the unknown type of level 0 is too small to hold a type")
+                        .help("`(? :: Type@1)` is the unknown type that holds `Type`"),
+                    _ => diagnostic,
+                }
+            }
+            Problem::NeedsType(form) => error(format!("cannot infer the type of {form}"))
+                .label("needs a type")
+                .help(form.remedy()),
+            Problem::TooManyArguments { function, takes } => {
+                let takes = count(*takes, "argument");
+                error(format!("too many arguments: a function of type `{function}` takes {takes}"))
+                    .label("unexpected argument")
+            }
+            Problem::PairLevels { first, second } => error(format!(
+                "the types of a pair must be in one universe, but are in `{}` and `{}`",
+                universe(*first),
+                universe(*second)
+            ))
+            .help("universes are not cumulative; a `data` type can hold fields of several levels"),
+            Problem::FieldTooLarge { data, level, field_level } => {
+                let (own, needed) = (universe(*level), universe(*field_level));
+                error(format!("this field is too large for {}, which is in `{own}`", quote(data)))
+                    .label(format!("this type is in `{needed}`"))
+                    .help(format!("declare {} in `{needed}`", quote(data)))
+            }
+
+            Problem::NotAConstructor { name } => {
+                error(format!("{} is not a constructor", quote(name)))
+            }
+            Problem::ParameterCount { data, takes, given } => error(format!(
+                "{} has {}, but the braces give {given}",
+                quote(data),
+                count(*takes, "parameter")
+            )),
+            Problem::FieldCount { constructor, has, given } => error(format!(
+                "{} has {}, but is given {given}",
+                quote(constructor),
+                count(*has, "field")
+            )),
+            Problem::ForeignConstructor { name, data, suggestion } => {
+                error(format!("{} is not a constructor of {}", quote(name), quote(data)))
+                    .help_if(meant(suggestion))
+                    .help_if((name == "_").then_some("write one branch for each constructor"))
+            }
+            Problem::RepeatedBranch { name, first } => {
+                error(format!("this match has two branches for {}", quote(name)))
+                    .label("the second branch")
+                    .related(&place.source.at(*first), "the first branch")
+            }
+            Problem::MissingBranches { names } => {
+                error(format!("this match has no branch for {}", list(names)))
+            }
+            Problem::UnnamedDataType => {
+                error("cannot tell which data type this match is on".into())
+                    .note("the scrutinee's type is unknown, and there is no branch to name one")
+                    .help("give the scrutinee a type with `::`")
+            }
+            Problem::UnfinishedDataType { data } => {
+                error(format!("cannot match on {} inside its own declaration", quote(data)))
+            }
+            Problem::EscapingField { ty } => error(format!(
+                "the type of this branch, `{ty}`, mentions the branch's own variables"
+            ))
+            .note("a match with no expected type has the type of its first branch")
+            .help("give the match a type with `return`"),
+
+            Problem::UnexpectedSuccess => {
+                error("this command is under `#fail`, but has no type or scope error".into())
+            }
+            Problem::NotStatic(gradual) => {
+                error(format!("{gradual} is not static")).label("rejected by `--static`")
+            }
+
+            Problem::Beyond(Bound::ImportDepth(limit)) => {
+                error(format!("imports are nested beyond the limit of {limit} files"))
+            }
+            Problem::Beyond(Bound::UniverseLevel(limit)) => {
+                error(format!("this universe level is above the limit of {limit}"))
+            }
+            Problem::Stopped(stop, why) => {
+                let mut diagnostic =
+                    Diagnostic::exceeded(problem.status(), place, "checking this", why);
+                diagnostic.stop = Some(*stop);
+                diagnostic
+            }
+            Problem::Internal => internal(place),
+        }
+    }
+}
+
+fn internal(place: &Place) -> Diagnostic {
+    Diagnostic::at(crate::Status::Crashed, place, "geq built an ill-typed term while checking this")
+        .note("this is a bug in geq; please report it with this program")
+}
+
+fn explain_mismatch(
+    diagnostic: Diagnostic,
+    [expected, found]: [&String; 2],
+    clash: Option<&[String; 2]>,
+) -> Diagnostic {
+    let diagnostic = diagnostic.label(format!("this has type `{found}`"));
+    let [wanted, given] = clash.map_or([expected, found], <[String; 2]>::each_ref);
+    if wanted == given {
+        diagnostic.note(format!("two different things are both written `{wanted}` here"))
+    } else if [wanted, given].iter().all(|ty| *ty == "Type" || ty.starts_with("Type@")) {
+        diagnostic.note(format!("`{given}` is not `{wanted}`: universes are not cumulative"))
+    } else if [wanted, given] != [expected, found] {
+        diagnostic.note(format!("`{given}` is not consistent with `{wanted}`"))
+    } else {
+        diagnostic
+    }
+}
+
+impl FileProblem {
+    /// The diagnostic for a file that was asked for by name.
+    pub fn diagnostic(&self, file: &str) -> Diagnostic {
+        Diagnostic::about_file(self.status(), file, format!("cannot read {file}: {self}"))
+    }
+}
+
+impl fmt::Display for FileProblem {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            FileProblem::Missing => formatter.write_str("there is no such file"),
+            FileProblem::Folder => formatter.write_str("it is a folder"),
+            FileProblem::Special => formatter.write_str("it is not a regular file"),
+            FileProblem::TooLarge { limit } => {
+                write!(formatter, "it is larger than the file size limit of {}", Size(*limit))
+            }
+            FileProblem::System(reason) => formatter.write_str(reason),
+        }
+    }
+}
+
+impl Form {
+    /// How to give a term of this form a type.
+    fn remedy(&self) -> String {
+        match self {
+            Form::Parameter(name) => {
+                format!("write {}; the type may be `?`", quote(&format!("fun ({name} : T) => …")))
+            }
+            Form::Constructor { name, .. } => format!(
+                "give it a type with `::`, or its parameters in braces, as in {}",
+                quote(&format!("{name} {{…}}"))
+            ),
+            Form::List => "give it a type, as in `[] :: List Nat`".into(),
+            Form::Refl => "give it a type with `::`, or an argument, as in `refl 0`".into(),
+            Form::EmptyMatch | Form::Recursor(_) => "give the match a type with `return`".into(),
+            Form::Operands => "give one of them a type with `::`".into(),
+            Form::Function | Form::Tuple | Form::Err => "give it a type with `::`".into(),
+        }
+    }
+}
+
+impl fmt::Display for Form {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Form::Function => formatter.write_str("a function"),
+            Form::Parameter(name) | Form::Recursor(name) => formatter.write_str(&quote(name)),
+            Form::Constructor { name, data } => {
+                write!(formatter, "the constructor {} of {}", quote(name), quote(data))
+            }
+            Form::List => formatter.write_str("a list"),
+            Form::Tuple => formatter.write_str("a tuple"),
+            Form::Refl => formatter.write_str("`refl`"),
+            Form::Err => formatter.write_str("`err`"),
+            Form::EmptyMatch => formatter.write_str("a match without branches"),
+            Form::Operands => formatter.write_str("either side"),
+        }
+    }
+}
+
+impl fmt::Display for Shape {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Shape::Universe => "a type",
+            Shape::Function => "a function",
+            Shape::Data => "data to match on",
+            Shape::Pair => "a pair",
+            Shape::Equality => "a proof of an equality",
+        })
+    }
+}
+
+impl fmt::Display for Gradual {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Gradual::Unknown => "`?`",
+            Gradual::Err => "`err`",
+            Gradual::Composition => "`&`",
+            Gradual::Untyped => "an untyped term",
+        })
+    }
+}
+
+fn universe(level: u32) -> String {
+    if level == 0 { "Type".into() } else { format!("Type@{level}") }
+}
+
+fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// `a`, `b` or `c`.
+fn list(names: &[String]) -> String {
+    let mut items: Vec<_> = names.iter().take(LONGEST_LIST).map(|name| quote(name)).collect();
+    if names.len() > LONGEST_LIST {
+        items.push(count(names.len() - LONGEST_LIST, "other"));
+    }
+    match items.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} or {last}", rest.join(", ")),
+        _ => items.concat(),
+    }
+}
