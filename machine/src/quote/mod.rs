@@ -8,6 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::heap::{Codomain, Value, View};
 use crate::machine::{Machine, Mode};
+use crate::signature::CtorId;
 use crate::term::{Label, Term, TermId, TermList};
 
 /// A part of a value, for one of the direct parts of its term.
@@ -39,6 +40,7 @@ impl Machine {
                 Term::App { function: HOLE, argument: HOLE },
                 smallvec![Shown(function), Shown(argument)],
             ),
+            View::Constructor(CtorId::ZERO) => (Term::Numeral(0), Parts::new()),
             View::Constructor(ctor) => {
                 let (fields, ty) =
                     self.heap.fields(value).split_at(self.program.signature[ctor].fields.len());

@@ -189,9 +189,6 @@ impl Reader<'_> {
                 let proof = self.machine.expand_proof(value);
                 self.schedule(proof, depth);
             }
-            (View::Constructor(CtorId::ZERO), _) => {
-                self.results.push(self.terms.intern(Term::Numeral(0)))
-            }
             (View::Constructor(CtorId::SUC), _) => {
                 match self.tasks.last_mut() {
                     Some(Task::Successors(count)) => *count += 1,

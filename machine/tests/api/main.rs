@@ -1,0 +1,10 @@
+//! The machine through its public API, on terms that are built by hand.
+
+mod build;
+mod casts;
+mod comparison;
+mod composition;
+mod evaluation;
+mod limits;
+mod terms;
+mod weak_head;

@@ -1,0 +1,50 @@
+use geq_machine::{Float, Index, Term, Terms};
+
+use crate::build::Lab;
+
+#[test]
+fn equal_terms_have_one_id_however_they_were_built() {
+    let mut terms = Terms::new();
+    let chain = |terms: &mut Terms| {
+        let (f, x) = (terms.var(1), terms.var(0));
+        (0..100).fold(x, |inner, _| terms.apply(f, &[inner]))
+    };
+    let first = chain(&mut terms);
+    let size = terms.ids().len();
+    assert_eq!(chain(&mut terms), first);
+    assert_eq!(terms.ids().len(), size);
+}
+
+#[test]
+fn all_nans_are_one_float_and_the_zeros_are_two() {
+    assert_eq!(Float::new(f64::NAN), Float::new(-f64::NAN));
+    assert_ne!(Float::new(0.0), Float::new(-0.0));
+}
+
+#[test]
+fn substitution_shifts_an_argument_under_binders() {
+    let lab = Lab::running();
+    let body = lab.lam(lab.nat(), lab.app(lab.var(1), &[lab.var(0), lab.var(2)]));
+    let expected = lab.lam(lab.nat(), lab.app(lab.var(6), &[lab.var(0), lab.var(1)]));
+    let argument = lab.var(5);
+    assert_eq!(lab.terms().instantiate(body, &[argument]), expected);
+}
+
+#[test]
+fn substitution_takes_deep_terms_and_shared_ones() {
+    let mut terms = Terms::new();
+    let (x, one) = (terms.var(0), terms.intern(Term::Numeral(1)));
+    let doubling =
+        |terms: &mut Terms, leaf| (0..200_000).fold(leaf, |half, _| terms.apply(half, &[half]));
+    let (open, closed) = (doubling(&mut terms, x), doubling(&mut terms, one));
+    assert_eq!(terms.instantiate(open, &[one]), closed);
+}
+
+#[test]
+fn free_variables_are_exact_however_many_there_are() {
+    let lab = Lab::running();
+    let variables: Vec<_> = (1..300).step_by(2).map(|index| lab.var(index)).collect();
+    let term = lab.lam(lab.nat(), lab.app(lab.var(0), &variables));
+    let expected: Vec<_> = (0..299).step_by(2).map(Index).collect();
+    assert_eq!(*lab.terms().free_variables(term), *expected);
+}
