@@ -1,15 +1,73 @@
-//! GEq: a gradual dependently typed language with propositional equality.
+//! GEq is the gradual dependently typed language with propositional equality of Eremondi, Garcia
+//! and Tanter. A program may write `?` for any type, term or proof. It still runs, and what it left
+//! out is checked as it does.
+//!
+//! A [`Checker`] takes a source to a [`Checked`] file, which runs its queries to [`Outcome`]s. Here
+//! a false claim is left unproved, and using it finds the mistake:
+//!
+//! ```
+//! use geq::{Checker, Status};
+//!
+//! let source = "\
+//! def double (n : Nat) : Nat := n * n
+//! def doubleAdds (n : Nat) : double n == n + n := ?
+//! #eval doubleAdds 2
+//! #eval doubleAdds 1";
+//!
+//! let mut checker = Checker::default();
+//! let mut file = checker.check_source("double.geq", source);
+//! assert_eq!(file.status(), Status::Ok);
+//!
+//! let outcomes: Vec<_> = file.run().collect();
+//! assert_eq!(outcomes[0].value.as_deref(), Some("refl 4"));
+//! assert_eq!(outcomes[1].value.as_deref(), Some("refl (suc err)"));
+//! assert_eq!(outcomes[1].status, Status::Err);
+//!
+//! // The blame falls on the omitted proof.
+//! let blame = &outcomes[1].diagnostics[0];
+//! assert_eq!((blame.line, blame.column), (2, 49));
+//! ```
+//!
+//! Nothing that a source does is a Rust error. Static errors, blame and [`Limits`] that were met are
+//! all [`Diagnostic`]s. A [`Record`] gathers everything about one file, and serialises to the JSON
+//! that `geq batch` writes:
+//!
+//! ```
+//! use geq::{Checker, Options, Status};
+//!
+//! let mut options = Options::default();
+//! options.limits.fuel = Some(10_000);
+//! let mut checker = Checker::new(options);
+//!
+//! let source = "def spin (n : Nat) : Nat := spin (suc n) \n #eval spin 0 \n #eval 6 * 7";
+//! let record = checker.check_source("spin.geq", source).into_record();
+//! assert_eq!(record.status, Status::Limit);
+//! assert_eq!(record.diagnostics[0].line, 2);
+//! assert_eq!(record.results[0].value, "42");
+//! ```
+//!
+//! To build and normalise terms of the cast calculus directly, use the crate `geq-machine`.
 
-mod limits;
-mod status;
-
-pub use limits::Limits;
-pub use status::Status;
-
+mod batch;
+mod cli;
+mod commands;
 mod elab;
+mod error;
+mod expect;
 mod generate;
+mod limits;
 mod load;
 mod print;
 mod reference;
+mod repl;
 mod report;
+mod run;
+mod status;
 mod syntax;
+
+#[doc(hidden)]
+pub use cli::main as command_line;
+pub use limits::Limits;
+pub use report::{Diagnostic, Hole};
+pub use run::{Answer, Checked, Checker, Cost, Engine, Options, Outcome, QueryKind, Record};
+pub use status::Status;

@@ -44,6 +44,8 @@ pub(crate) struct Exceeded {
     pub message: String,
     /// What to do about it, if anything helps.
     pub help: Option<String>,
+    /// Why the engine stopped, if it was an engine that did.
+    pub stop: Option<Stop>,
 }
 
 impl Limits {
@@ -80,7 +82,7 @@ impl Limits {
             (Stop::Interrupted, _) => ("was interrupted".to_owned(), None),
             _ => (format!("stopped: {stop}"), None),
         };
-        Exceeded { message, help: flag.map(raise_with) }
+        Exceeded { message, help: flag.map(raise_with), stop: Some(stop) }
     }
 
     /// Why a result was not printed.
@@ -92,7 +94,15 @@ impl Limits {
                 "print repeated parts once with `--share`, count them with `#size`, or {}",
                 raise_with("--max-output SIZE")
             )),
+            stop: None,
         }
+    }
+
+    /// Why a listing or a trace, which has no shared form, was cut short.
+    pub(crate) fn explain_listing(&self) -> Exceeded {
+        let limit = Size(self.max_output.unwrap_or(usize::MAX));
+        let message = format!("has more to show than the output limit of {limit}");
+        Exceeded { message, help: Some(raise_with("--max-output SIZE")), stop: None }
     }
 }
 

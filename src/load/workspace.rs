@@ -137,15 +137,19 @@ impl<'a> Input<'a> {
     fn name(self) -> &'a Path {
         self.path().unwrap_or(Path::new("<stdin>"))
     }
+
+    /// Its bytes, within the limit on the size of a file.
+    pub fn read(self) -> Result<Vec<u8>, FileProblem> {
+        match self {
+            Input::Path(path) => read::named_file(path),
+            Input::Stdin => read::to_end(std::io::stdin().lock(), 0),
+            Input::Text { text, .. } => read::within_limit(text.len()).map(|_| text.into()),
+        }
+    }
 }
 
 fn open(input: Input<'_>) -> Result<Rc<File>, FileProblem> {
-    let bytes = match input {
-        Input::Path(path) => read::named_file(path)?,
-        Input::Stdin => read::to_end(std::io::stdin().lock(), 0)?,
-        Input::Text { text, .. } => read::within_limit(text.len()).map(|_| text.into())?,
-    };
-    Ok(File::new(input.name().to_string_lossy().into_owned(), bytes))
+    Ok(File::new(input.name().to_string_lossy().into_owned(), input.read()?))
 }
 
 fn unreadable(input: Input<'_>, problem: &FileProblem) -> Checked {

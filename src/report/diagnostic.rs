@@ -49,7 +49,8 @@ impl Diagnostic {
 
     /// Says that `subject`, which is at `place`, met a limit.
     pub(crate) fn exceeded(status: Status, place: &Place, subject: &str, why: &Exceeded) -> Self {
-        Self::at(status, place, format!("{subject} {}", why.message)).help_if(why.help.as_ref())
+        let worded = Self::at(status, place, format!("{subject} {}", why.message));
+        Diagnostic { stop: why.stop, ..worded.help_if(why.help.as_ref()) }
     }
 
     /// Writes `label` under the place itself.

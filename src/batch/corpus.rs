@@ -1,0 +1,204 @@
+//! Finding the files that some paths stand for.
+
+use std::collections::VecDeque;
+use std::ffi::OsStr;
+use std::fmt::Write as _;
+use std::path::{Component, Path, PathBuf};
+use std::{fs, io};
+
+use rustc_hash::FxHashSet;
+
+use super::Shard;
+use crate::Status;
+use crate::error::Error;
+use crate::load::Input;
+use crate::report::Diagnostic;
+
+/// One file of a corpus.
+#[derive(Debug)]
+pub(crate) struct Entry {
+    /// The path as reached from the argument.
+    pub path: PathBuf,
+    /// How many components of the path spell the folder that was searched: 0 if it was named itself.
+    folder_depth: usize,
+    obstacle: Option<io::Error>,
+}
+
+impl Entry {
+    /// The entry for a path that is itself an argument.
+    pub fn named(path: &Path) -> Self {
+        Entry { path: path.to_owned(), folder_depth: 0, obstacle: None }
+    }
+
+    /// Whether it is itself an argument, rather than found in a folder.
+    pub fn is_named(&self) -> bool {
+        self.folder_depth == 0
+    }
+
+    /// Whether it stands for standard input.
+    pub fn is_stdin(&self) -> bool {
+        self.path == Path::new("-")
+    }
+
+    /// Why it must not be opened, if the search found that out.
+    pub fn obstacle(&self) -> Option<Diagnostic> {
+        let message = format!("cannot read {}: {}", self.name(), self.obstacle.as_ref()?);
+        Some(Diagnostic::about_file(Status::Unreadable, &self.name(), message))
+    }
+
+    /// What to check.
+    pub fn input(&self) -> Input<'_> {
+        if self.is_stdin() { Input::Stdin } else { Input::Path(&self.path) }
+    }
+
+    /// What its records in different runs have in common.
+    pub(super) fn key(&self) -> String {
+        key_of(&self.name())
+    }
+
+    /// What a record calls it.
+    pub fn name(&self) -> String {
+        name_of(&self.path)
+    }
+
+    /// Whether `shard` has it. That does not depend on where the searched folder is mounted.
+    pub fn is_in(&self, shard: Shard) -> bool {
+        let below_folder: PathBuf = self.path.components().skip(self.folder_depth).collect();
+        shard.contains(&key_of(&name_of(&below_folder)))
+    }
+}
+
+/// `path` as valid Unicode, with `/` between its parts. Different paths have different names: a byte
+/// that is not UTF-8 is written `\xNN`, and so is a backslash that could be taken for such an escape.
+pub(crate) fn name_of(path: &Path) -> String {
+    let mut name = String::new();
+    for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
+        name += &chunk.valid().replace(std::path::MAIN_SEPARATOR, "/").replace(r"\x", r"\x5cx");
+        for byte in chunk.invalid() {
+            write!(name, r"\x{byte:02x}").expect("a string accepts any text");
+        }
+    }
+    name
+}
+
+/// What names of one file have in common, such as `./a//b.geq` and `a/b.geq`.
+pub(super) fn key_of(name: &str) -> String {
+    let path: PathBuf = Path::new(name).components().filter(|c| *c != Component::CurDir).collect();
+    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+}
+
+/// Whether the file that a record names is no longer there. A name with escapes is taken to be gone
+/// unless a search finds it.
+pub(super) fn is_gone(name: &str) -> bool {
+    fs::symlink_metadata(name).is_err()
+}
+
+/// The files that `paths` name, and the `.geq` and `.lam` files under the folders that they name.
+///
+/// Each file is there once, however many arguments and symbolic links lead to it. The order is that of
+/// the arguments, and sorted within each.
+///
+/// # Errors
+/// If a path is not there, unless it looks like a source file, which is then merely unreadable.
+pub(crate) fn find(paths: &[PathBuf]) -> Result<Vec<Entry>, Error> {
+    let mut search = Search::default();
+    for path in paths {
+        let entry = Entry::named(path);
+        match fs::metadata(path) {
+            _ if entry.is_stdin() => search.add(entry, path.clone()),
+            Ok(metadata) if metadata.is_dir() => search.folder_argument(path),
+            Err(cause) if !is_source(path) => return Err(Error::read(path, cause)),
+            _ => search.add(entry, real_path(path)),
+        }
+    }
+    Ok(search.entries)
+}
+
+#[derive(Default)]
+struct Search {
+    entries: Vec<Entry>,
+    /// The real paths of the files and folders met so far.
+    seen: FxHashSet<PathBuf>,
+    folder_depth: usize,
+    folders: Vec<(PathBuf, PathBuf)>,
+    /// Followed last, so that a file keeps its own name when a link also leads to it.
+    links: VecDeque<PathBuf>,
+}
+
+impl Search {
+    fn add(&mut self, entry: Entry, real: PathBuf) {
+        if self.seen.insert(real) {
+            self.entries.push(entry);
+        }
+    }
+
+    fn folder_argument(&mut self, folder: &Path) {
+        let first = self.entries.len();
+        self.folder_depth = folder.components().count();
+        self.folders.push((folder.to_owned(), real_path(folder)));
+        loop {
+            if let Some((path, real)) = self.folders.pop() {
+                self.read_folder(path, &real);
+            } else if let Some(link) = self.links.pop_front() {
+                let (real, kind) = (real_path(&link), fs::metadata(&link).map(|m| m.file_type()));
+                self.visit(link, real, kind);
+            } else {
+                break;
+            }
+        }
+        self.entries[first..].sort_unstable_by(|a, b| a.path.as_os_str().cmp(b.path.as_os_str()));
+    }
+
+    fn read_folder(&mut self, path: PathBuf, real: &Path) {
+        if !self.seen.insert(real.to_owned()) {
+            return;
+        }
+        let list = |folder: fs::ReadDir| -> io::Result<Vec<_>> {
+            folder.map(|child| child.map(|child| (child.file_name(), child.file_type()))).collect()
+        };
+        match fs::read_dir(&path).and_then(list) {
+            Ok(mut children) => {
+                // Which of two links names a file must not depend on the file system's order.
+                children.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+                for (name, kind) in children {
+                    self.visit(path.join(&name), real.join(&name), kind);
+                }
+            }
+            Err(cause) => self.entries.push(self.entry(path, Some(cause))),
+        }
+    }
+
+    fn visit(&mut self, path: PathBuf, real: PathBuf, kind: io::Result<fs::FileType>) {
+        let obstacle = match kind {
+            Ok(kind) if kind.is_symlink() => return self.links.push_back(path),
+            Ok(kind) if kind.is_dir() => return self.folders.push((path, real)),
+            Ok(kind) if kind.is_file() => None,
+            // Reading a pipe or a device might never end.
+            Ok(_) => Some(io::Error::other("it is not a regular file")),
+            Err(cause) => Some(cause),
+        };
+        if is_source(&path) {
+            self.add(self.entry(path, obstacle), real);
+        }
+    }
+
+    fn entry(&self, path: PathBuf, obstacle: Option<io::Error>) -> Entry {
+        Entry { path, folder_depth: self.folder_depth, obstacle }
+    }
+}
+
+fn is_source(path: &Path) -> bool {
+    let is_known = |found: &OsStr| ["geq", "lam"].iter().any(|e| found.eq_ignore_ascii_case(e));
+    path.extension().is_some_and(is_known)
+}
+
+/// `path` without symbolic links, as far as it exists.
+fn real_path(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| {
+        let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+        match (absolute.parent().map(fs::canonicalize), absolute.file_name()) {
+            (Some(Ok(folder)), Some(name)) => folder.join(name),
+            _ => absolute,
+        }
+    })
+}

@@ -1,0 +1,125 @@
+//! A checker on every core, within the memory of the machine.
+
+use std::num::NonZeroUsize;
+use std::sync::{Mutex, PoisonError};
+
+use sysinfo::{MemoryRefreshKind, RefreshKind, System};
+
+use super::Entry;
+use super::pool::{Order, Pool};
+use crate::error::Error;
+use crate::report::Diagnostic;
+use crate::run::{Checker, Options};
+
+/// How to work on many files.
+#[derive(Clone, Debug)]
+pub(crate) struct Runner {
+    pub options: Options,
+    pub jobs: NonZeroUsize,
+    /// The bytes that the jobs have between them.
+    pub memory_pool: usize,
+}
+
+impl Runner {
+    /// Does `work` on each entry, and delivers its result, or the reason why it has none.
+    ///
+    /// Where the pool is too small for every job to reach the memory limit at once, a file first gets
+    /// one job's share of it. If that is not enough it is done again with the whole limit, and only
+    /// one file at a time has that. So the number of jobs changes no result.
+    pub fn run<Output: Send>(
+        &self,
+        entries: &[Entry],
+        order: Order,
+        work: impl Fn(&mut Checker, &Entry) -> Output + Sync,
+        mut deliver: impl FnMut(&Entry, Result<Output, Diagnostic>) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
+        let mut options = self.options.clone();
+        let stop = options.limits.interrupt.get_or_insert_default().clone();
+        let whole = options.limits.memory;
+        let share = whole.map(|whole| whole.min(self.memory_pool / self.jobs));
+        let turn = Mutex::new(());
+        let rationed = |checker: &mut Checker, entry: &Entry| {
+            // Standard input cannot be read a second time.
+            if !entry.is_stdin() {
+                (checker.options.limits.memory, checker.lacked_memory) = (share, false);
+                let output = work(checker, entry);
+                if !checker.lacked_memory || share == whole {
+                    return output;
+                }
+            }
+            let _turn = turn.lock().unwrap_or_else(PoisonError::into_inner);
+            checker.options.limits.memory = whole;
+            work(checker, entry)
+        };
+        Pool { jobs: self.jobs, order, stop: &stop }.run(
+            entries,
+            || Checker::new(options.clone()),
+            |checker, entry| match entry.obstacle() {
+                Some(obstacle) => Err(Box::new(obstacle)),
+                None => Ok(rationed(checker, entry)),
+            },
+            |entry, output| match output {
+                Ok(output) => deliver(entry, output.map_err(|obstacle| *obstacle)),
+                Err(panic) => deliver(entry, Err(panic.in_file(&entry.name()))),
+            },
+        )
+    }
+}
+
+/// The bytes of memory that this machine, or this container, has. `None` if the system does not say.
+pub(crate) fn physical_memory() -> Option<usize> {
+    let ram = RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram());
+    let system = System::new_with_specifics(ram);
+    let machine = Some(system.total_memory()).filter(|&bytes| bytes > 0)?;
+    let container = system.cgroup_limits().map_or(machine, |limits| limits.total_memory);
+    usize::try_from(machine.min(container)).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Status;
+
+    fn statuses(
+        memory_pool: usize,
+        work: impl Fn(&mut Checker, &Entry) -> Status + Sync,
+    ) -> Vec<Status> {
+        let entries = ["a.geq", "b.geq", "c.geq"].map(|name| Entry::named(name.as_ref()));
+        let jobs = NonZeroUsize::new(2).unwrap();
+        let mut statuses = Vec::new();
+        let deliver = |_: &Entry, output: Result<Status, Diagnostic>| {
+            statuses.push(output.unwrap_or_else(|failure| failure.status));
+            Ok(())
+        };
+        let runner = Runner { options: Options::default(), jobs, memory_pool };
+        runner.run(&entries, Order::Given, work, deliver).unwrap();
+        statuses
+    }
+
+    #[test]
+    fn a_panic_is_that_files_status() {
+        let work = |checker: &mut Checker, entry: &Entry| {
+            assert_ne!(entry.name(), "b.geq");
+            checker.check_source("any.geq", "#eval 1").into_record().status
+        };
+        assert_eq!(statuses(usize::MAX, work), [Status::Ok, Status::Crashed, Status::Ok]);
+    }
+
+    #[test]
+    fn a_file_that_outgrows_its_share_gets_the_whole_limit() {
+        const LARGE: &str = "def upTo (n : Nat) : List Nat :=
+              match n with | zero => [] | suc k => cons k (upTo k) end
+            #size upTo 200000";
+        let attempts = Mutex::new(Vec::new());
+        let work = |checker: &mut Checker, _: &Entry| {
+            let status = checker.check_source("large.geq", LARGE).into_record().status;
+            attempts.lock().unwrap().push(status);
+            status
+        };
+        assert_eq!(statuses(2 << 20, work), [Status::Ok; 3]);
+        assert_eq!(
+            attempts.into_inner().unwrap().iter().filter(|s| **s == Status::Limit).count(),
+            3
+        );
+    }
+}

@@ -1,0 +1,273 @@
+//! The commands and their arguments. The doc comments are the text of `--help`.
+
+use std::num::NonZeroU32;
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand, value_parser};
+
+use super::flags::{EngineFlags, JobFlags, LimitFlags, ReferenceFlags};
+use crate::batch::Shard;
+use crate::commands::Format;
+use crate::generate::{DEFAULT_SIZE, MAX_SIZE};
+
+const OVERVIEW: &str = "\
+A PATH is a file, or a folder to search for .geq and .lam files. The file - is standard input.
+
+Examples:
+  geq run sort.geq                          Print the result of each query
+  echo '#eval 1 + 1' | geq run -            The same, from standard input
+  geq check --holes sort.geq                List what is still to be proved
+  geq batch corpus --out monday.jsonl       Record what every file does
+  geq diff corpus --baseline monday.jsonl   Show what has changed since
+
+Exit status, where the highest that applies wins:
+   0  Success
+   1  A result shows an `err`; for test and diff, a difference
+   2  Wrong usage, or a file that cannot be read or written
+   3  A syntax, scope or type error
+   4  A limit was reached
+  70  A bug in geq";
+
+#[derive(Debug, Parser)]
+#[command(name = "geq", version, about, after_help = OVERVIEW, max_term_width = 100)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+pub(super) enum Command {
+    /// Check files, then print the result of each query
+    #[command(after_help = "\
+Examples:
+  geq run sort.geq
+  geq run --engine reference --literal sort.geq
+  geq run --share --timeout 60 trees.geq")]
+    Run {
+        /// Programs (.geq) or untyped terms (.lam); - is standard input
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        #[command(flatten)]
+        engine: EngineFlags,
+        /// Print the repeated parts of a result once, with `let`s
+        #[arg(long)]
+        share: bool,
+        /// Show each query's steps, time and peak heap on standard error
+        #[arg(long)]
+        stats: bool,
+        /// With json, print one record per file, as batch does
+        #[arg(long, value_enum, default_value_t)]
+        format: Format,
+        #[command(flatten)]
+        limits: LimitFlags,
+    },
+
+    /// Report every static error, and evaluate no query
+    #[command(after_help = "\
+Examples:
+  geq check src
+  geq check --holes sort.geq
+  geq check --static proofs")]
+    Check {
+        /// Files, or folders to search
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+        /// List each `?` with its goal and context
+        #[arg(long)]
+        holes: bool,
+        /// Reject `?`, `err` and `&`, in imports too
+        #[arg(long = "static")]
+        only_static: bool,
+        #[command(flatten)]
+        jobs: JobFlags,
+        /// With json, print one record per file
+        #[arg(long, value_enum, default_value_t)]
+        format: Format,
+        #[command(flatten)]
+        limits: LimitFlags,
+    },
+
+    /// Print the cast-calculus program
+    #[command(after_help = "Example:\n  geq elab sort.geq")]
+    Elab {
+        /// The program; - is standard input
+        file: PathBuf,
+        /// Also put the result through the cast calculus's own type checker
+        #[arg(long)]
+        verify: bool,
+        #[command(flatten)]
+        limits: LimitFlags,
+    },
+
+    /// Print each step of each #eval, with the paper's name for its rule
+    #[command(after_help = "Example:\n  echo '#eval ((true :: ?) :: Nat)' | geq trace -")]
+    Trace {
+        /// The program; - is standard input
+        file: PathBuf,
+        #[command(flatten)]
+        reference: ReferenceFlags,
+        /// With json, print one object per step
+        #[arg(long, value_enum, default_value_t)]
+        format: Format,
+        #[command(flatten)]
+        limits: LimitFlags,
+    },
+
+    /// Enter commands and bare terms interactively
+    #[command(after_help = "Examples:\n  geq repl\n  geq repl sort.geq")]
+    Repl {
+        /// A file whose definitions to start with
+        file: Option<PathBuf>,
+        #[command(flatten)]
+        engine: EngineFlags,
+        /// Print the repeated parts of a result once, with `let`s
+        #[arg(long)]
+        share: bool,
+        #[command(flatten)]
+        limits: LimitFlags,
+    },
+
+    /// Compare each file that starts `-- exit: N` with that status and its `-- => ` comments
+    #[command(after_help = "Examples:\n  geq test corpus\n  geq test --bless corpus/new.geq")]
+    Test {
+        /// Files, or folders to search
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+        /// Write the status and the results into each file that differs
+        #[arg(long)]
+        bless: bool,
+        #[command(flatten)]
+        engine: EngineFlags,
+        #[command(flatten)]
+        jobs: JobFlags,
+        /// With json, print one object per failure, and then the counts
+        #[arg(long, value_enum, default_value_t)]
+        format: Format,
+        #[command(flatten)]
+        limits: LimitFlags,
+    },
+
+    /// Write one JSON record per file, using every core
+    #[command(after_help = "\
+The queries of one file share its limits on time and output.
+
+Examples:
+  geq batch corpus --out results.jsonl
+  geq batch corpus --out results.jsonl --resume
+  geq batch corpus --shard 2/8 --out shard-2.jsonl")]
+    Batch {
+        /// Files, or folders to search
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+        /// Write the records here, rather than to standard output
+        #[arg(short, long, value_name = "FILE")]
+        out: Option<PathBuf>,
+        /// Keep the records in FILE that still stand, and do only the other files
+        #[arg(long, requires = "out")]
+        resume: bool,
+        /// Replace FILE if it exists
+        #[arg(long, requires = "out", conflicts_with = "resume")]
+        force: bool,
+        /// Do only part K of N, counted from 1
+        #[arg(long, value_name = "K/N")]
+        shard: Option<Shard>,
+        #[command(flatten)]
+        engine: EngineFlags,
+        #[command(flatten)]
+        jobs: JobFlags,
+        /// Records are always JSON.
+        #[arg(long, value_parser = ["json"], hide = true)]
+        format: Option<String>,
+        #[command(flatten)]
+        limits: LimitFlags,
+    },
+
+    /// Compare the machine with the reference interpreter, or with an earlier batch
+    #[command(
+        after_help = "Examples:\n  geq diff corpus\n  geq diff corpus --baseline results.jsonl"
+    )]
+    Diff {
+        /// Files, or folders to search
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+        /// Compare with the records in this file
+        #[arg(long, value_name = "RESULTS")]
+        baseline: PathBuf,
+        /// Compare only part K of N, counted from 1
+        #[arg(long, value_name = "K/N")]
+        shard: Option<Shard>,
+        #[command(flatten)]
+        jobs: JobFlags,
+        /// With json, print one object per finding, and then the counts
+        #[arg(long, value_enum, default_value_t)]
+        format: Format,
+        #[command(flatten)]
+        limits: LimitFlags,
+    },
+
+    /// Write random well-typed programs
+    #[command(
+        after_help = "Examples:\n  geq gen --seed 7\n  geq gen --seed 7 --count 1000 --out generated"
+    )]
+    Gen {
+        /// The same seed gives the same programs
+        #[arg(long, default_value_t = 0, value_name = "S")]
+        seed: u64,
+        /// How many programs
+        #[arg(long, default_value_t = 1, value_name = "N", requires = "out")]
+        count: u64,
+        /// The folder for them; without it, one program is printed
+        #[arg(short, long, value_name = "DIR")]
+        out: Option<PathBuf>,
+        /// Roughly the number of nodes in a query
+        #[arg(long, default_value_t = DEFAULT_SIZE, value_name = "N")]
+        #[arg(value_parser = value_parser!(u32).range(1..=i64::from(MAX_SIZE)))]
+        size: u32,
+    },
+
+    /// Time parsing, checking and normalisation per file, over repeated cold runs
+    #[command(after_help = "\
+Each time is a median, with the median distance from it.
+
+Example:
+  geq bench --runs 10 workloads")]
+    Bench {
+        /// Files, or folders to search
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+        /// Timed runs of each file
+        #[arg(long, default_value = "5", value_name = "N")]
+        runs: NonZeroU32,
+        /// Untimed runs before them
+        #[arg(long, default_value_t = 1, value_name = "N")]
+        warmup: u32,
+        #[command(flatten)]
+        engine: EngineFlags,
+        /// With json, print one object per file
+        #[arg(long, value_enum, default_value_t)]
+        format: Format,
+        #[command(flatten)]
+        limits: LimitFlags,
+    },
+
+    /// Print a script that completes geq's arguments in a shell
+    #[command(after_help = "\
+Example:
+  geq completions bash > ~/.local/share/bash-completion/completions/geq")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::*;
+
+    #[test]
+    fn the_arguments_are_consistent() {
+        Arguments::command().debug_assert();
+    }
+}

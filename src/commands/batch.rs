@@ -1,0 +1,53 @@
+//! `geq batch`.
+
+use std::path::{Path, PathBuf};
+
+use super::console::json;
+use super::{Console, in_shard};
+use crate::Status;
+use crate::batch::{Entry, Existing, Order, Results, Runner, Shard, Summary, find};
+use crate::error::Error;
+use crate::run::{Checker, Record};
+
+/// Writes one record per file, to `out` or else to standard output.
+pub(crate) fn batch(
+    console: &mut Console,
+    paths: &[PathBuf],
+    shard: Option<Shard>,
+    out: Option<(&Path, Existing)>,
+    runner: &Runner,
+) -> Result<(), Error> {
+    let mut summary = Summary::new();
+    let mut entries = in_shard(find(paths)?, shard);
+    let mut results = out.map(|(path, existing)| Results::open(path, existing)).transpose()?;
+    if let (Some(results), Some((_, Existing::Resume))) = (&mut results, out) {
+        results.resume(&mut entries, runner, &mut summary)?;
+    }
+
+    // Each job serialises its own records, so that the jobs wait for one another only to write.
+    let with_line = |record: Record| (json(&record) + "\n", record.status, record.micros);
+    let work = |checker: &mut Checker, entry: &Entry| {
+        with_line(checker.check(entry.input()).into_record())
+    };
+    let ran = console.run_all(runner, &entries, Order::Finished, work, |console, entry, output| {
+        let (line, status, micros) =
+            output.unwrap_or_else(|failure| with_line(Record::of_failure(entry.name(), failure)));
+        if status == Status::Crashed {
+            console.raise(status);
+        }
+        match &mut results {
+            Some(results) => results.append(&line)?,
+            None => console.print(line.trim_end())?,
+        }
+        summary.add(entry.name(), status, micros);
+        Ok(())
+    });
+    if let Ok(()) | Err(Error::Interrupted) = ran {
+        results.map(Results::close).transpose()?;
+        console.note(summary);
+    }
+    if let (Err(Error::Interrupted), Some(_)) = (&ran, out) {
+        console.note("interrupted: run it again with `--resume` to do the rest");
+    }
+    ran
+}

@@ -1,0 +1,57 @@
+//! `geq check`.
+
+use std::path::PathBuf;
+
+use rustc_hash::FxHashSet;
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::{Console, Format, find_some};
+use crate::batch::{Entry, Order, Runner};
+use crate::error::Error;
+use crate::report::Hole;
+use crate::run::{Checker, Record};
+
+#[derive(Serialize)]
+struct RecordWithHoles {
+    #[serde(flatten)]
+    record: Record,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    holes: Option<Vec<Value>>,
+}
+
+/// Reports every static error under `paths`, and lists the holes if the options collect them.
+pub(crate) fn check(
+    console: &mut Console,
+    paths: &[PathBuf],
+    runner: &Runner,
+    format: Format,
+) -> Result<(), Error> {
+    let entries = find_some(paths)?;
+    let work = |checker: &mut Checker, entry: &Entry| {
+        let checked = checker.check(entry.input());
+        (checked.static_record(), checked.holes().to_vec())
+    };
+    let mut shown = FxHashSet::default();
+    console.run_all(runner, &entries, Order::Given, work, |console, entry, output| {
+        let (mut record, holes) = output
+            .unwrap_or_else(|failure| (Record::of_failure(entry.name(), failure), Vec::new()));
+        console.raise(record.status);
+        if format == Format::Json {
+            let holes = runner.options.holes.then(|| holes.iter().map(hole_json).collect());
+            return console.print_json(&RecordWithHoles { record, holes });
+        }
+        // An error in a library is met again through each file that imports it.
+        record
+            .diagnostics
+            .retain(|d| shown.insert((d.file.clone(), d.line, d.column, d.message.clone())));
+        console.show(&record.diagnostics);
+        holes.iter().try_for_each(|hole| console.print(hole.to_string().trim_end()))
+    })
+}
+
+fn hole_json(Hole { file, line, column, goal, context }: &Hole) -> Value {
+    let context: Vec<_> =
+        context.iter().map(|(name, ty)| json!({"name": name, "type": ty})).collect();
+    json!({"file": file, "line": line, "column": column, "goal": goal, "context": context})
+}

@@ -1,0 +1,144 @@
+//! `geq run`, `geq elab` and `geq trace`, which take one file at a time.
+
+use std::path::{Path, PathBuf};
+use std::{mem, slice};
+
+use serde_json::json;
+
+use super::{Console, Format, find_some};
+use crate::batch::{Entry, Panic};
+use crate::error::Error;
+use crate::limits::Size;
+use crate::report::{Diagnostic, printable};
+use crate::run::{Checker, Cost, Options, Record, Stage};
+
+/// Checks each file, and prints each result as soon as there is one.
+pub(crate) fn run(
+    console: &mut Console,
+    paths: &[PathBuf],
+    options: &Options,
+    format: Format,
+    stats: bool,
+) -> Result<(), Error> {
+    let mut checker = Checker::new(options.clone());
+    for path in paths {
+        let entries = match path.is_dir() {
+            true => find_some(slice::from_ref(path))?,
+            false => vec![Entry::named(path)],
+        };
+        for entry in &entries {
+            if let Some(obstacle) = entry.obstacle() {
+                fail_file(console, entry, obstacle, format)?;
+                continue;
+            }
+            match Panic::catch(|| run_file(console, &mut checker, entry, format, stats)) {
+                Ok(printed) => printed?,
+                Err(panic) => {
+                    checker = Checker::new(options.clone());
+                    fail_file(console, entry, panic.in_file(&entry.name()), format)?;
+                }
+            }
+        }
+    }
+    // The process is about to end, which frees a large heap faster than dropping it does.
+    mem::forget(checker);
+    Ok(())
+}
+
+fn run_file(
+    console: &mut Console,
+    checker: &mut Checker,
+    entry: &Entry,
+    format: Format,
+    stats: bool,
+) -> Result<(), Error> {
+    let mut checked = checker.check(entry.input());
+    if format == Format::Json {
+        let record = checked.into_record();
+        console.raise(record.status);
+        return console.print_json(&record);
+    }
+    console.report(checked.diagnostics());
+    checked.run().try_for_each(|outcome| {
+        console.conclude(&outcome)?;
+        if stats {
+            let Cost { steps, peak_bytes, time } = outcome.cost;
+            let (name, line, peak) = (entry.name(), outcome.line, Size(peak_bytes));
+            let name = printable(&name);
+            console
+                .note(format_args!("{name}:{line}: {steps} steps, {time:.2?}, peak heap {peak}"));
+        }
+        Ok(())
+    })
+}
+
+fn fail_file(
+    console: &mut Console,
+    entry: &Entry,
+    failure: Diagnostic,
+    format: Format,
+) -> Result<(), Error> {
+    let record = Record::of_failure(entry.name(), failure);
+    console.report(&record.diagnostics);
+    if format == Format::Json { console.print_json(&record) } else { Ok(()) }
+}
+
+/// Prints the cast-calculus program, and with `verify` checks it again as such.
+pub(crate) fn elab(
+    console: &mut Console,
+    path: &Path,
+    options: Options,
+    verify: bool,
+) -> Result<(), Error> {
+    let (entry, mut checker) = (Entry::named(path), Checker::new(options));
+    let mut checked = checker.check(entry.input());
+    console.report(checked.diagnostics());
+    if !checked.diagnostics().is_empty() {
+        return Ok(());
+    }
+    for command in checked.listing() {
+        match command {
+            Ok(text) => console.print(text)?,
+            Err(refusal) => console.report(&[*refusal]),
+        }
+    }
+    if verify && let Err(verdict) = checked.verify() {
+        console.report(&[*verdict]);
+    }
+    Ok(())
+}
+
+/// Prints each step that the reference takes on each `#eval`.
+pub(crate) fn trace(
+    console: &mut Console,
+    path: &Path,
+    options: Options,
+    format: Format,
+) -> Result<(), Error> {
+    let (entry, mut checker) = (Entry::named(path), Checker::new(options));
+    let checked = checker.check(entry.input());
+    console.report(checked.diagnostics());
+    for query in checked.traceable() {
+        let outcome = query.trace(|Stage { line, number, rule, term }| match (format, rule) {
+            (Format::Text, None) => console.print(format_args!("#eval {term}  -- line {line}")),
+            (Format::Text, Some(rule)) => {
+                console.print(format_args!("{number:>4}  {:<16} {term}", rule.to_string()))
+            }
+            (Format::Json, _) => {
+                let rule = rule.map(|rule| rule.to_string());
+                console
+                    .print_json(&json!({"line": line, "step": number, "rule": rule, "term": term}))
+            }
+        })?;
+        console.raise(outcome.status);
+        match (format, &outcome.value) {
+            (_, None) => {}
+            (Format::Text, Some(value)) => console.print(format_args!("=> {value}"))?,
+            (Format::Json, value) => {
+                console.print_json(&json!({"line": outcome.line, "value": value}))?
+            }
+        }
+        console.show(&outcome.diagnostics);
+    }
+    Ok(())
+}

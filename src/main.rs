@@ -1,0 +1,5 @@
+//! The `geq` command.
+
+fn main() -> std::process::ExitCode {
+    geq::command_line()
+}

@@ -1,0 +1,148 @@
+//! Commands and bare terms, interactively or from a pipe.
+
+mod entries;
+mod terminal;
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+
+use self::entries::Entries;
+use self::terminal::Terminal;
+use crate::batch::Panic;
+use crate::commands::Console;
+use crate::error::Error;
+use crate::run::{Checked, Checker, Options};
+use crate::{Status, syntax};
+
+const HELP: &str = "\
+Enter a term to evaluate it, or any command: def, data, import, #eval, #check, #size, #fail.
+Unfinished input goes on over the next lines, until it is complete or a line is empty.
+
+  :load FILE   Start again from the definitions in FILE, without running its queries
+  :reload      Load that file again
+  :type TERM   Print the type of TERM
+  :help        Print this
+  :quit        Leave, as Ctrl-D does
+
+Tab completes a name. Ctrl-C ends a query, or drops unfinished input.";
+
+/// The REPL's own commands. Each may be shortened to any prefix.
+const DIRECTIVES: [&str; 5] = [":load", ":reload", ":type", ":help", ":quit"];
+
+/// Reads, evaluates and prints until the input ends. No error in it changes the exit status.
+pub(crate) fn run(file: Option<PathBuf>, options: Options) -> Result<(), Error> {
+    let checker = Checker::new(options);
+    let mut session = Session { checker, console: Console::default(), file, has_quit: false };
+    let is_interactive = io::stdin().is_terminal();
+    if is_interactive {
+        let version = env!("CARGO_PKG_VERSION");
+        session
+            .console
+            .note(format_args!("geq {version}. Enter :help for help, or :quit to leave."));
+    }
+    if session.file.is_some() {
+        session.enter(":reload")?;
+    }
+    if is_interactive { session.on_terminal() } else { session.on_pipe() }
+}
+
+struct Session {
+    checker: Checker,
+    console: Console,
+    /// The file that was loaded last.
+    file: Option<PathBuf>,
+    has_quit: bool,
+}
+
+impl Session {
+    fn on_terminal(&mut self) -> Result<(), Error> {
+        let mut terminal = Terminal::open()?;
+        while !self.has_quit
+            && let Some(entry) = terminal.read(self.checker.workspace.names())?
+        {
+            self.enter(&entry)?;
+        }
+        Ok(())
+    }
+
+    fn on_pipe(&mut self) -> Result<(), Error> {
+        let mut entries = Entries::new(io::stdin().lock());
+        while !self.has_quit
+            && let Some(entry) = entries.read().map_err(|cause| Error::read("-".as_ref(), cause))?
+        {
+            self.enter(&entry)?;
+        }
+        Ok(())
+    }
+
+    fn enter(&mut self, entry: &str) -> Result<(), Error> {
+        self.take_interrupt();
+        let entered = Panic::catch(|| self.obey(entry)).unwrap_or_else(|Panic(bug)| {
+            self.checker = Checker::new(self.checker.options.clone());
+            self.console.complain(&format!("{bug}; the definitions so far are lost"));
+            Ok(())
+        });
+        self.take_interrupt();
+        entered
+    }
+
+    fn take_interrupt(&self) {
+        if let Some(flag) = &self.checker.options.limits.interrupt {
+            flag.store(false, Ordering::Relaxed);
+        }
+    }
+
+    fn obey(&mut self, entry: &str) -> Result<(), Error> {
+        let Some((word, argument)) = directive(entry) else {
+            return evaluate(&mut self.console, self.checker.extend(entry));
+        };
+        match (DIRECTIVES.into_iter().find(|name| name.starts_with(word) && word != ":"), argument)
+        {
+            (Some(":load"), "") => self.console.complain("`:load` needs a file"),
+            (Some(":load"), path) => {
+                self.file = Some(path.trim_matches('"').into());
+                self.reload();
+            }
+            (Some(":reload"), _) => self.reload(),
+            (Some(":type"), term) => {
+                evaluate(&mut self.console, self.checker.extend(&format!("#check {term}")))?;
+            }
+            (Some(":help"), _) => self.console.print(HELP)?,
+            (Some(":quit"), _) => self.has_quit = true,
+            _ => {
+                self.console.complain(&format!("there is no `{word}`; `:help` lists the commands"))
+            }
+        }
+        Ok(())
+    }
+
+    fn reload(&mut self) {
+        let Some(file) = &self.file else {
+            return self.console.complain("no file is loaded; use `:load FILE`");
+        };
+        let checked = self.checker.check_file(file);
+        self.console.show(checked.diagnostics());
+        if checked.status() == Status::Ok {
+            let name = crate::batch::name_of(file);
+            self.console.note(format_args!("loaded {}", crate::report::printable(&name)));
+        }
+    }
+}
+
+fn evaluate(console: &mut Console, mut checked: Checked<'_>) -> Result<(), Error> {
+    console.show(checked.diagnostics());
+    checked.run().try_for_each(|outcome| console.conclude(&outcome))
+}
+
+/// The first word of `entry` and the rest, if it is one of the REPL's own commands.
+fn directive(entry: &str) -> Option<(&str, &str)> {
+    let entry = Some(entry.trim()).filter(|entry| entry.starts_with(':'))?;
+    let (word, argument) = entry.split_once(char::is_whitespace).unwrap_or((entry, ""));
+    Some((word, argument.trim()))
+}
+
+/// Whether `entry` lacks only its ending.
+fn is_incomplete(entry: &str) -> bool {
+    directive(entry).is_none() && syntax::is_incomplete(entry)
+}

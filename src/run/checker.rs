@@ -1,0 +1,131 @@
+//! From a source to a checked file.
+
+use std::fmt;
+use std::path::Path;
+use std::time::Instant;
+
+use geq_machine::Stop;
+
+use super::Engine;
+use crate::load::{self, Input, Workspace};
+use crate::report::{Diagnostic, Hole};
+use crate::{Limits, Status};
+
+/// How a [`Checker`] checks and runs.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// What checking each command, and running each query, may spend.
+    pub limits: Limits,
+    /// What normalises the queries.
+    pub engine: Engine,
+    /// A seed with which the reference takes redexes in a random order, rather than the leftmost.
+    pub random_order: Option<u64>,
+    /// Whether results print their repeated parts once, with `let`s.
+    pub share: bool,
+    /// Whether to collect [`Checked::holes`].
+    pub holes: bool,
+    /// Whether to reject `?`, `err` and `&`, in imports too.
+    pub only_static: bool,
+}
+
+/// Checks sources, one at a time.
+///
+/// It elaborates the prelude and each imported library once, so keep it for as long as there are
+/// files. What it has checked before never changes a file's results or steps. It stays on its
+/// thread: for parallel work, make one on each.
+pub struct Checker {
+    pub(crate) workspace: Workspace,
+    pub(crate) options: Options,
+    /// Whether any work has met the memory limit since this was last cleared.
+    pub(crate) lacked_memory: bool,
+}
+
+/// A source that has been checked, whether or not it was accepted.
+pub struct Checked<'c> {
+    pub(super) checker: &'c mut Checker,
+    pub(super) file: load::Checked,
+    pub(super) name: String,
+    pub(super) start: Instant,
+}
+
+impl Checker {
+    /// A checker that knows only the prelude.
+    pub fn new(options: Options) -> Self {
+        Checker { workspace: Workspace::new(), options, lacked_memory: false }
+    }
+
+    /// Reads and checks a file and its imports. A `.lam` file holds untyped terms.
+    pub fn check_file(&mut self, path: impl AsRef<Path>) -> Checked<'_> {
+        self.check(Input::Path(path.as_ref()))
+    }
+
+    /// Checks `text` as if it were in a file called `name`, which need not exist.
+    pub fn check_source(&mut self, name: &str, text: &str) -> Checked<'_> {
+        self.check(Input::Text { name, text })
+    }
+
+    pub(crate) fn check(&mut self, input: Input<'_>) -> Checked<'_> {
+        let name = match input {
+            Input::Path(path) => crate::batch::name_of(path),
+            Input::Stdin => "-".to_owned(),
+            Input::Text { name, .. } => name.to_owned(),
+        };
+        self.check_with(name, |workspace, options| workspace.load(input, options))
+    }
+
+    /// Checks more commands, or a bare term, in the scope that the last source left.
+    pub(crate) fn extend(&mut self, text: &str) -> Checked<'_> {
+        self.check_with(String::new(), |workspace, options| workspace.extend(text, options))
+    }
+
+    fn check_with(
+        &mut self,
+        name: String,
+        load: impl FnOnce(&mut Workspace, &load::Options) -> load::Checked,
+    ) -> Checked<'_> {
+        let start = Instant::now();
+        let Options { ref limits, holes, only_static, .. } = self.options;
+        let deadline = limits.timeout.and_then(|timeout| start.checked_add(timeout));
+        let options = load::Options { limits: limits.clone(), deadline, holes, only_static };
+        let file = load(&mut self.workspace, &options);
+        self.lacked_memory |= file.diagnostics.iter().any(|d| d.stop == Some(Stop::Memory));
+        Checked { checker: self, file, name, start }
+    }
+}
+
+impl Default for Checker {
+    fn default() -> Self {
+        Checker::new(Options::default())
+    }
+}
+
+impl Checked<'_> {
+    /// How checking ended: [`Status::Ok`] if the source was accepted.
+    pub fn status(&self) -> Status {
+        self.diagnostics().iter().map(|diagnostic| diagnostic.status).max().unwrap_or_default()
+    }
+
+    /// Every independent error that checking found.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.file.diagnostics
+    }
+
+    /// Each `?` with its goal and context, if [`Options::holes`] asked for them.
+    pub fn holes(&self) -> &[Hole] {
+        &self.file.holes
+    }
+}
+
+impl fmt::Debug for Checker {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Checker").field("options", &self.options).finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Checked<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut checked = formatter.debug_struct("Checked");
+        checked.field("name", &self.name).field("status", &self.status()).finish_non_exhaustive()
+    }
+}

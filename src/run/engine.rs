@@ -1,0 +1,79 @@
+//! The two ways to normalise a term, behind one interface.
+
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use geq_machine::{Budget, Fault, Mode, NormalForm, Stats, Stop, TermId};
+
+use super::Cost;
+use crate::load::Workspace;
+use crate::reference::{self, Order, Step};
+
+/// What normalises the queries. Checking always uses the machine.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// The lazy Krivine machine.
+    #[default]
+    Machine,
+    /// The paper's small-step rules, by substitution.
+    Reference,
+    /// The reference without the two laws that go beyond the paper, so that every cast is kept.
+    Literal,
+}
+
+/// A normal form with the origins of its errors, or why there is none, and the cost either way.
+pub(super) struct Evaluation {
+    pub form: Result<NormalForm, Stop>,
+    pub faults: Vec<Fault>,
+    pub cost: Cost,
+}
+
+impl Evaluation {
+    fn new(
+        form: Result<NormalForm, Stop>,
+        faults: Vec<Fault>,
+        stats: Stats,
+        start: Instant,
+    ) -> Self {
+        let cost = Cost { steps: stats.steps, peak_bytes: stats.peak_bytes, time: start.elapsed() };
+        Evaluation { form, faults, cost }
+    }
+
+    pub fn on_machine(workspace: &mut Workspace, term: TermId, budget: Budget) -> Self {
+        let (machine, start) = (workspace.machine(), Instant::now());
+        machine.begin(budget);
+        match machine.normalise(term) {
+            Ok(normal) => Evaluation::new(Ok(normal.form), normal.faults, machine.stats(), start),
+            Err(stop) => {
+                let stopped = Evaluation::new(Err(stop), Vec::new(), machine.stats(), start);
+                // What a runaway left in the heap must not count against the next query.
+                machine.restart(Mode::Running);
+                stopped
+            }
+        }
+    }
+
+    pub fn on_reference(
+        workspace: &Workspace,
+        term: TermId,
+        options: reference::Options,
+        budget: &Budget,
+        observe: Option<&mut dyn FnMut(Step<'_>) -> ControlFlow<()>>,
+    ) -> Self {
+        let (program, start) = (workspace.program(), Instant::now());
+        let evaluation = match observe {
+            Some(observe) => reference::trace(program, term, options, budget, observe),
+            None => reference::normalise(program, term, options, budget),
+        };
+        Evaluation::new(evaluation.form, evaluation.faults, evaluation.stats, start)
+    }
+}
+
+impl super::Options {
+    /// How the reference runs under these options.
+    pub(super) fn of_reference(&self) -> reference::Options {
+        let order = self.random_order.map_or(Order::Leftmost, |seed| Order::Random { seed });
+        reference::Options { literal: self.engine == Engine::Literal, order }
+    }
+}

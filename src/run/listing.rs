@@ -1,0 +1,129 @@
+//! A checked file as the cast calculus: its program, and the steps of its queries.
+
+use std::ops::ControlFlow;
+
+use geq_machine::{Term, TermId, Terms};
+
+use super::engine::Evaluation;
+use super::{Checked, Checker, Outcome};
+use crate::Status;
+use crate::limits::Exceeded;
+use crate::load::{Declaration, Query, QueryKind};
+use crate::print::TooLong;
+use crate::reference::{self, Rule, Step, Typing};
+use crate::report::Diagnostic;
+
+/// One line of a trace.
+pub(crate) struct Stage {
+    /// The line of the query.
+    pub line: u32,
+    /// How many steps have led to it.
+    pub number: u64,
+    /// The rule of the last of them.
+    pub rule: Option<Rule>,
+    /// The whole term.
+    pub term: String,
+}
+
+impl Checked<'_> {
+    /// Each declaration and query as the cast calculus has it, or why it is too long to print.
+    pub(crate) fn listing(&self) -> impl Iterator<Item = Result<String, Box<Diagnostic>>> {
+        let Checker { workspace, options, .. } = &*self.checker;
+        let (printer, terms) = (workspace.printer(), &workspace.program().terms);
+        let max_bytes = options.limits.max_output;
+        self.file.declarations.iter().map(move |declaration| {
+            let text = match *declaration {
+                Declaration::Definition(id) => printer.definition(terms, id, max_bytes),
+                Declaration::Data(id) => printer.data_type(terms, id, max_bytes),
+                Declaration::Query(index) => {
+                    let query = &self.file.queries[index];
+                    let term = printer.explicit(terms, query.term, &[], max_bytes);
+                    term.map(|term| format!("{} {term}", super::QueryKind::of(query)))
+                }
+            };
+            text.map_err(|TooLong| {
+                let Exceeded { message, help, .. } = options.limits.explain_listing();
+                let mut refusal = self.remark(Status::Limit, format!("a command {message}"));
+                refusal.notes.extend(help.map(|help| format!("help: {help}")));
+                refusal
+            })
+        })
+    }
+
+    /// Puts the file's definitions and queries through the cast calculus's own type checker.
+    pub(crate) fn verify(&mut self) -> Result<(), Box<Diagnostic>> {
+        let program = self.checker.workspace.machine().program_mut();
+        let judgement = |declaration: &Declaration| match *declaration {
+            Declaration::Definition(id) => {
+                Some((program.terms.intern(Term::Global(id)), program.signature[id].ty))
+            }
+            Declaration::Data(_) => None,
+            Declaration::Query(n) => Some((self.file.queries[n].term, self.file.queries[n].ty)),
+        };
+        let judgements: Vec<_> = self.file.declarations.iter().filter_map(judgement).collect();
+        match reference::verify(program, &judgements, &self.checker.options.limits.budget()) {
+            Typing::WellTyped => Ok(()),
+            Typing::IllTyped(error) => {
+                Err(self.remark(Status::Crashed, format!("elaboration is unsound: {error}")))
+            }
+            Typing::Undecided => {
+                let message = "the cast calculus's type checker could not decide within the limits";
+                Err(self.remark(Status::Limit, message.to_owned()))
+            }
+        }
+    }
+
+    fn remark(&self, status: Status, message: String) -> Box<Diagnostic> {
+        Box::new(Diagnostic::about_file(status, &self.name, message))
+    }
+
+    /// The file's `#eval`s, to be traced one by one.
+    pub(crate) fn traceable(&self) -> impl Iterator<Item = Traceable<'_>> {
+        let evals = self.file.queries.iter().filter(|query| query.kind == QueryKind::Eval);
+        evals.map(|query| Traceable { checker: self.checker, query })
+    }
+}
+
+/// An `#eval` that the reference can take one step at a time.
+pub(crate) struct Traceable<'c> {
+    checker: &'c Checker,
+    query: &'c Query,
+}
+
+impl Traceable<'_> {
+    /// Shows the term, and then what each step makes of it. The stages share one output limit.
+    ///
+    /// # Errors
+    /// The first error of `show`.
+    pub fn trace<E>(self, mut show: impl FnMut(Stage) -> Result<(), E>) -> Result<Outcome, E> {
+        let Traceable { checker: checker @ Checker { workspace, options, .. }, query } = self;
+        let (mut room, mut number) = (options.limits.max_output, 0);
+        let mut halt = None;
+        let mut stage = |rule, terms: &Terms, term: TermId| {
+            halt = match workspace.printer().explicit(terms, term, &[], room) {
+                Ok(term) => {
+                    room = room.map(|room| room.saturating_sub(term.len()));
+                    show(Stage { line: query.line, number, rule, term }).err().map(Err)
+                }
+                Err(TooLong) => Some(Ok(TooLong)),
+            };
+            number += 1;
+            if halt.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let start = stage(None, &workspace.program().terms, query.term);
+        let mut observe = |step: Step<'_>| {
+            start?;
+            stage(Some(step.rule), step.terms, step.term)
+        };
+        let (rules, budget) = (options.of_reference(), options.limits.budget());
+        let evaluation =
+            Evaluation::on_reference(workspace, query.term, rules, &budget, Some(&mut observe));
+        Ok(match halt.transpose()? {
+            Some(TooLong) => {
+                let refusal = query.diagnostic(Status::Limit, options.limits.explain_listing());
+                Outcome::refused(query, refusal, evaluation.cost)
+            }
+            None => checker.conclude(query, evaluation, options.limits.max_output),
+        })
+    }
+}

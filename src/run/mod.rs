@@ -1,0 +1,15 @@
+//! Checking a source and running its queries, on either engine and under the limits.
+
+mod checker;
+mod engine;
+mod listing;
+mod measure;
+mod outcome;
+mod record;
+
+pub use checker::{Checked, Checker, Options};
+pub use engine::Engine;
+pub(crate) use listing::Stage;
+pub(crate) use measure::{Measurement, Repetitions, Spread};
+pub use outcome::{Cost, Outcome, QueryKind};
+pub use record::{Answer, Record};

@@ -1,0 +1,187 @@
+//! Running the queries of a checked file.
+
+use std::fmt;
+use std::time::Duration;
+
+use geq_machine::{Mode, NormalForm, Stop};
+use serde::Serialize;
+
+use super::engine::Evaluation;
+use super::{Checked, Checker, Engine};
+use crate::load::{self, Query};
+use crate::print::{self, Layout, TooLong};
+use crate::report::Diagnostic;
+use crate::{Limits, Status};
+
+/// What a query asks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum QueryKind {
+    /// `#eval`: the normal form of a term.
+    Eval,
+    /// `#check`: the normal form of its type.
+    Check,
+    /// `#size`: the size of its normal form, read as a tree.
+    Size,
+}
+
+impl QueryKind {
+    pub(super) fn of(query: &Query) -> Self {
+        match query.kind {
+            load::QueryKind::Eval => QueryKind::Eval,
+            load::QueryKind::Check => QueryKind::Check,
+            load::QueryKind::Size => QueryKind::Size,
+        }
+    }
+}
+
+/// Its keyword, such as `#eval`.
+impl fmt::Display for QueryKind {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("#")?;
+        self.serialize(formatter)
+    }
+}
+
+/// What normalising cost. It leaves out checking and printing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Cost {
+    /// The engine's steps. They are the same on every run of one build.
+    pub steps: u64,
+    /// The most memory in use at any time, as [`Limits::memory`] counts it.
+    pub peak_bytes: usize,
+    /// Wall-clock time.
+    pub time: Duration,
+}
+
+/// How one query ended.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The line on which the query starts, from 1.
+    pub line: u32,
+    /// The line on which it ends.
+    pub(crate) last_line: u32,
+    /// What it asks for.
+    pub query: QueryKind,
+    /// Its result, on one line, or `None` if it met a limit.
+    pub value: Option<String>,
+    /// [`Status::Err`] if an `#eval` shows an `err` outside any binder, or [`Status::Limit`].
+    pub status: Status,
+    /// The blame for each `err` in the result, or the limit that was met.
+    pub diagnostics: Vec<Diagnostic>,
+    /// What it cost.
+    pub cost: Cost,
+}
+
+impl Outcome {
+    pub(super) fn refused(query: &Query, refusal: Diagnostic, cost: Cost) -> Self {
+        Outcome {
+            line: query.line,
+            last_line: query.last_line,
+            query: QueryKind::of(query),
+            value: None,
+            status: refusal.status,
+            diagnostics: vec![refusal],
+            cost,
+        }
+    }
+}
+
+impl Checked<'_> {
+    /// Runs the queries in order, each when the iterator reaches it and with the whole of the limits.
+    ///
+    /// A rejected source has none to run.
+    pub fn run(&mut self) -> impl Iterator<Item = Outcome> {
+        let (checker, queries) = self.start_running();
+        let limits = checker.options.limits.clone();
+        queries.iter().map(move |query| checker.answer(query, &limits))
+    }
+
+    /// Forgets all that checking has evaluated, so that the queries' steps depend on nothing else.
+    pub(super) fn start_running(&mut self) -> (&mut Checker, &[Query]) {
+        self.checker.workspace.machine().restart(Mode::Running);
+        (self.checker, &self.file.queries)
+    }
+}
+
+impl Checker {
+    /// Runs `query` within `allowance`, which is what is left of the limits.
+    pub(super) fn answer(&mut self, query: &Query, allowance: &Limits) -> Outcome {
+        let evaluation = self.evaluate(query, allowance);
+        self.conclude(query, evaluation, allowance.max_output)
+    }
+
+    pub(super) fn evaluate(&mut self, query: &Query, allowance: &Limits) -> Evaluation {
+        let term = if query.kind == load::QueryKind::Check { query.ty } else { query.term };
+        let (workspace, budget) = (&mut self.workspace, allowance.budget());
+        let evaluation = match self.options.engine {
+            Engine::Machine => Evaluation::on_machine(workspace, term, budget),
+            Engine::Reference | Engine::Literal => Evaluation::on_reference(
+                workspace,
+                term,
+                self.options.of_reference(),
+                &budget,
+                None,
+            ),
+        };
+        self.lacked_memory |= matches!(evaluation.form, Err(Stop::Memory));
+        evaluation
+    }
+
+    /// Prints what `query` came to, in at most `max_bytes`.
+    pub(super) fn conclude(
+        &self,
+        query: &Query,
+        Evaluation { form, faults, cost }: Evaluation,
+        max_bytes: Option<usize>,
+    ) -> Outcome {
+        let form = match form {
+            Ok(form) => form,
+            Err(stop) => return Outcome::refused(query, self.stopped(query, stop), cost),
+        };
+        let Ok(value) = self.print(query, &form, max_bytes) else {
+            return Outcome::refused(query, self.too_long(query), cost);
+        };
+        let kind = QueryKind::of(query);
+        let failed = kind == QueryKind::Eval && print::shows_error(&form);
+        let shown = faults.iter().filter(|_| kind != QueryKind::Size);
+        Outcome {
+            line: query.line,
+            last_line: query.last_line,
+            query: kind,
+            value: Some(value),
+            status: if failed { Status::Err } else { Status::Ok },
+            diagnostics: shown.map(|fault| self.workspace.blame(fault, query)).collect(),
+            cost,
+        }
+    }
+
+    fn print(
+        &self,
+        query: &Query,
+        form: &NormalForm,
+        max_bytes: Option<usize>,
+    ) -> Result<String, TooLong> {
+        let layout = Layout { share: self.options.share, max_bytes };
+        match (query.kind, &query.free) {
+            (load::QueryKind::Size, _) => Ok(print::size(form).to_string()),
+            (_, None) => self.workspace.printer().normal_form(form, layout),
+            (_, Some(free)) => {
+                let free: Vec<&str> = free.iter().map(String::as_str).collect();
+                self.workspace.printer().untyped(form, &free, layout)
+            }
+        }
+    }
+
+    pub(super) fn stopped(&self, query: &Query, stop: Stop) -> Diagnostic {
+        let status = if stop == Stop::IllTyped { Status::Crashed } else { Status::Limit };
+        query.diagnostic(status, self.options.limits.explain(stop))
+    }
+
+    fn too_long(&self, query: &Query) -> Diagnostic {
+        query.diagnostic(Status::Limit, self.options.limits.explain_output())
+    }
+}

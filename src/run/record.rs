@@ -1,0 +1,120 @@
+//! All that became of one file, as one value and one line of JSON.
+
+use std::time::Duration;
+
+use serde::ser::SerializeStruct;
+use serde::{Serialize, Serializer};
+
+use super::{Checked, Outcome, QueryKind};
+use crate::Status;
+use crate::report::Diagnostic;
+
+/// Once a file's time is up, each further query still gets the timeout divided by this, so that a
+/// runaway does not cost the quick queries after it their results.
+const GRACE_DIVISOR: u32 = 50;
+
+/// All that became of one file. It serialises as record format 1.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Record {
+    /// [`Record::FORMAT`].
+    pub format: u32,
+    /// The file's path, as it was given.
+    pub file: String,
+    /// A hash of the file and all that it imports, or `None` if the file cannot be read.
+    pub digest: Option<String>,
+    /// The greatest status of its checking and its queries.
+    pub status: Status,
+    /// The wall-clock time for all of it, in microseconds.
+    pub micros: u64,
+    /// The results, in order. A query that met a limit has none.
+    pub results: Vec<Answer>,
+    /// Static errors, then the queries' blame and limits.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// The result of one query in a [`Record`].
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Answer {
+    /// The line on which the query starts, from 1.
+    pub line: u32,
+    /// What it asks for.
+    pub query: QueryKind,
+    /// What it prints.
+    pub value: String,
+    /// The engine's steps. They are the same on every run of one build.
+    pub steps: u64,
+}
+
+impl Record {
+    /// The version of the record format.
+    pub const FORMAT: u32 = 1;
+
+    /// The record of a file that has nothing to show but why.
+    pub(crate) fn of_failure(file: String, failure: Diagnostic) -> Self {
+        Record {
+            format: Record::FORMAT,
+            file,
+            digest: None,
+            status: failure.status,
+            micros: 0,
+            results: Vec::new(),
+            diagnostics: vec![failure],
+        }
+    }
+
+    fn add(&mut self, Outcome { line, query, value, status, diagnostics, cost, .. }: Outcome) {
+        self.status = self.status.max(status);
+        self.results.extend(value.map(|value| Answer { line, query, value, steps: cost.steps }));
+        self.diagnostics.extend(diagnostics);
+    }
+}
+
+impl Checked<'_> {
+    /// Runs every query and gathers all that became of the file.
+    ///
+    /// A record is held whole, so its queries share the limits on time and on output.
+    pub fn into_record(mut self) -> Record {
+        let (mut record, start) = (self.static_record(), self.start);
+        let (checker, queries) = self.start_running();
+        let mut allowance = checker.options.limits.clone();
+        let timeout = allowance.timeout;
+        for query in queries {
+            let time_left = |all: Duration| all.saturating_sub(start.elapsed());
+            allowance.timeout = timeout.map(|all| time_left(all).max(all / GRACE_DIVISOR));
+            let outcome = checker.answer(query, &allowance);
+            let printed = outcome.value.as_ref().map_or(0, String::len);
+            allowance.max_output = allowance.max_output.map(|left| left.saturating_sub(printed));
+            record.add(outcome);
+        }
+        Record { micros: start.elapsed().as_micros() as u64, ..record }
+    }
+
+    /// The record of checking alone.
+    pub(crate) fn static_record(&self) -> Record {
+        Record {
+            format: Record::FORMAT,
+            file: self.name.clone(),
+            digest: self.file.digest.clone(),
+            status: self.status(),
+            micros: self.start.elapsed().as_micros() as u64,
+            results: Vec::new(),
+            diagnostics: self.file.diagnostics.clone(),
+        }
+    }
+}
+
+/// As it appears in a [`Record`].
+impl Serialize for Diagnostic {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut object = serializer.serialize_struct("Diagnostic", 6)?;
+        object.serialize_field("file", &self.file)?;
+        object.serialize_field("line", &self.line)?;
+        object.serialize_field("column", &self.column)?;
+        object.serialize_field("status", &self.status)?;
+        object.serialize_field("message", &self.message)?;
+        object.serialize_field("notes", &self.notes)?;
+        object.end()
+    }
+}

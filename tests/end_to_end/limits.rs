@@ -1,0 +1,75 @@
+//! Past a limit, the answer is a refusal with status 4 that says what to do.
+
+use crate::sandbox::{LOOP, Ran, Sandbox};
+
+const ENDLESS: &str =
+    "def from (n : Nat) : List Nat := cons n (from (suc n))\ndef all := from 0\n#eval all\n";
+
+const TREE: &str = "data Tree : Type where | leaf | node (left right : Tree)
+def full (n : Nat) : Tree :=
+  match n with | zero => leaf | suc k => let half := full k in node half half end
+#eval full 50
+#size full 50\n";
+
+fn run(program: &str, flags: &str) -> Ran {
+    Sandbox::with(&[("a.geq", program)]).geq(&format!("run a.geq {flags}"))
+}
+
+#[test]
+fn each_limit_names_its_flag_and_the_other_queries_still_run() {
+    for engine in ["machine", "reference"] {
+        for (runaway, flags, flag) in [
+            (LOOP, "--fuel 1000", "--fuel"),
+            (LOOP, "--fuel 0 --memory 0 --timeout 0.3", "--timeout"),
+            (ENDLESS, "--fuel 0 --memory 4M", "--memory"),
+            ("#eval [1, 2, 3, 4]\n", "--max-output 8", "--max-output"),
+        ] {
+            let ran =
+                run(&format!("#eval 0\n{runaway}#eval 1"), &format!("{flags} --engine {engine}"));
+            ran.exits(4).prints("0\n1\n").says(flag).says("a.geq:");
+        }
+    }
+}
+
+#[test]
+fn zero_means_no_limit() {
+    run("#eval 30 * 30", "--fuel 0 --timeout 0 --memory 0 --max-output 0").exits(0).prints("900\n");
+}
+
+#[test]
+fn a_loop_inside_a_type_is_a_limit_and_not_a_verdict() {
+    let program =
+        format!("{}def x : (if spin true then Nat else Bool) := 1", LOOP.replace("#eval", "--"));
+    run(&program, "--fuel 100000").exits(4).says("--fuel").says("a.geq:3:");
+}
+
+#[test]
+fn a_tree_of_2_to_the_50_leaves_can_be_counted_and_shared_but_not_printed() {
+    run(TREE, "").exits(4).prints("2251799813685247\n").says("--share").says("#size");
+    assert!(run(TREE, "--share").exits(0).shows("let ").stdout.len() < 4000);
+}
+
+#[test]
+fn three_million_parentheses_are_refused() {
+    let nested = format!("{}1{}", "(".repeat(3_000_000), ")".repeat(3_000_000));
+    let ran = run(&format!("#eval {nested}"), "");
+    assert!(ran.exits(4).says("nest").stderr.len() < 2000);
+}
+
+#[test]
+fn a_universe_level_or_a_chain_of_imports_can_be_too_high() {
+    run("#check Type@1000000", "").exits(4).says("level");
+    let sandbox = Sandbox::with(&[("0.geq", "")]);
+    for n in 1..=1100 {
+        sandbox.write(format!("{n}.geq"), format!("import \"{}.geq\"", n - 1));
+    }
+    sandbox.geq("run 900.geq").exits(0);
+    sandbox.geq("run 1100.geq").exits(4).says("import");
+}
+
+#[test]
+fn an_endless_trace_is_cut_short() {
+    let ran =
+        Sandbox::with(&[("a.geq", &format!("{LOOP}#eval 1"))]).geq("trace a.geq --max-output 4K");
+    assert!(ran.exits(4).says("--max-output").stdout.ends_with("=> 1\n"));
+}

@@ -1,0 +1,49 @@
+//! `geq repl`, on a pipe.
+
+use std::io::{BufRead, BufReader, Write};
+
+use crate::sandbox::{LOOP, Ran, Sandbox};
+
+#[test]
+fn errors_and_limits_end_the_entry_and_not_the_session() {
+    let input = format!(
+        "def n :=\n  2\nn + true\n#eval (n +\ndata T : Type where\n  | a\n  | b\n(n, b)\n{LOOP}\
+         def n := n + 1\n:nope\n:type a\nn\n:quit\n0"
+    );
+    let ran = Sandbox::with(&[]).geq_reading("repl --fuel 1000", &input);
+    ran.exits(0).prints("(2, b)\nT\n3\n").says("Bool").says("--fuel").says(":nope");
+}
+
+#[test]
+fn reload_sees_the_file_as_it_is_now() {
+    let sandbox = Sandbox::with(&[("a.geq", "def n := 1\n#eval 9"), ("b.geq", "def m := 3")]);
+    let mut repl = sandbox.command("repl a.geq").spawn().unwrap();
+    let mut input = repl.stdin.take().unwrap();
+    let mut output = BufReader::new(repl.stdout.take().unwrap()).lines();
+    let mut ask = |entry: &str| {
+        writeln!(input, "{entry}").unwrap();
+        output.next().unwrap().unwrap()
+    };
+    assert_eq!(ask("n"), "1");
+    sandbox.write("a.geq", "def n := 2");
+    assert_eq!(ask(":reload\nn"), "2");
+    assert_eq!(ask(":load b.geq\nn\nm"), "3");
+    assert!(ask(":help").starts_with("Enter a term"));
+    drop(input);
+    Ran::from(repl.wait_with_output().unwrap()).exits(0).says("loaded b.geq");
+}
+
+#[test]
+#[cfg(unix)]
+fn ctrl_c_ends_the_query_and_not_the_session() {
+    let sandbox = Sandbox::with(&[]);
+    let mut repl = sandbox.command("repl --fuel 0").spawn().unwrap();
+    // The first query of an entry answers once the second is bound to run.
+    let entries = LOOP.replace("#eval", "#eval 1 #eval") + "2\n";
+    repl.stdin.take().unwrap().write_all(entries.as_bytes()).unwrap();
+    let mut output = BufReader::new(repl.stdout.take().unwrap()).lines();
+    assert_eq!(output.next().unwrap().unwrap(), "1");
+    crate::sandbox::send_signal(&repl, "-INT");
+    assert_eq!(output.next().unwrap().unwrap(), "2");
+    Ran::from(repl.wait_with_output().unwrap()).exits(0).says("interrupted");
+}
