@@ -89,6 +89,7 @@ fn slip(
             return Some(SyntaxErrorKind::NegativeNumber);
         }
         (Expected::Term, Kind::Projection) => return Some(SyntaxErrorKind::MalformedNumber),
+        (Expected::Token("=>"), Kind::Colon) => return Some(SyntaxErrorKind::UntypedParameter),
         (_, Kind::Backslash) => "fun",
         (Expected::Token("=>"), Kind::Arrow | Kind::Equals | Kind::ColonEquals) => "=>",
         (Expected::Token("->"), Kind::FatArrow) => "->",

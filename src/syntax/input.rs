@@ -84,6 +84,11 @@ impl<'a, 's> Input<'a, 's> {
         self.source.format == Format::Lam
     }
 
+    pub fn is_in_first_column(self) -> bool {
+        let before = &self.source.text[..self.token.span.start as usize];
+        before.is_empty() || before.ends_with('\n')
+    }
+
     /// The text of this token.
     pub fn text(self) -> &'a str {
         &self.source.text[self.token.span.range()]

@@ -12,8 +12,11 @@ pub(super) fn recover_command<'a, 's>(
     error: SyntaxError,
 ) -> (Input<'a, 's>, Command<'a>, SyntaxError) {
     let culprit = seek(start, error);
-    let from = if culprit.token == start.token { start.advance() } else { culprit };
-    let rest = from.onwards().find(|&at| resumes_commands(at)).unwrap_or(from);
+    let is_next = |at: &Input<'_, '_>| match at.token == culprit.token {
+        true => at.token != start.token && resumes_commands(*at),
+        false => resumes_commands(*at) || misspelt_declaration(*at).is_some(),
+    };
+    let rest = culprit.onwards().find(is_next).unwrap_or(culprit);
     let skipped = || start.onwards().take_while(|at| at.token != rest.token);
 
     let misspelt = skipped()
@@ -66,23 +69,22 @@ fn seek<'a, 's>(start: Input<'a, 's>, error: SyntaxError) -> Input<'a, 's> {
 /// report one mistake many times.
 fn resumes_commands(at: Input<'_, '_>) -> bool {
     match at.kind() {
-        Kind::Def | Kind::Data if !at.token.starts_line => {
-            let name = at.advance();
-            name.is(Kind::Name)
-                && matches!(
-                    name.advance().kind(),
-                    Kind::At | Kind::OpenParen | Kind::Colon | Kind::ColonEquals
-                )
-        }
+        Kind::Def | Kind::Data if !at.token.starts_line => starts_declaration(at.advance()),
         Kind::Import if !at.token.starts_line => at.advance().is(Kind::Path),
         kind => kind.starts_command() || kind == Kind::EndOfText,
     }
 }
 
+/// Whether this looks like what follows `def` or `data`.
+fn starts_declaration(at: Input<'_, '_>) -> bool {
+    use Kind::{At, Colon, ColonEquals, OpenParen};
+    at.is(Kind::Name) && matches!(at.advance().kind(), At | OpenParen | Colon | ColonEquals)
+}
+
 /// The keyword that was meant, if a line like `theorem name … :=` or `inductive Name … where`
 /// starts here.
 fn misspelt_declaration(at: Input<'_, '_>) -> Option<Kind> {
-    if !(at.token.starts_line && at.is(Kind::Name) && at.advance().is(Kind::Name)) {
+    if !(at.is(Kind::Name) && at.is_in_first_column() && starts_declaration(at.advance())) {
         return None;
     }
     let line = at.advance().onwards().take_while(|at| !at.token.starts_line);

@@ -3,6 +3,9 @@
 mod batch;
 mod commands;
 mod limits;
+#[cfg(unix)]
+mod manual;
+mod printing;
 mod regression;
 mod repl;
 mod sandbox;

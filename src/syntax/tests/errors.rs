@@ -24,6 +24,8 @@ fn each_mistake_has_its_place_and_cause() {
         ("#eval f fun x => x", "fun", NeedsParentheses),
         ("#eval a == b == c", "==", ChainedEquality { first: Span::new(8..10) }),
         ("#eval (x : Nat) + 1", "(x : Nat)", DanglingBinder),
+        ("def p :\n  f x (y) == ] := refl", "]", unexpected(Expected::Term)),
+        ("#eval fun x : Nat => x", ":", UntypedParameter),
         ("def f x := x", "x", UntypedParameter),
         ("data T : Type where | c : T", ":", UntypedParameter),
         ("#eval match n with | suc (suc k) => k end", "(", NestedPattern),
@@ -63,6 +65,12 @@ fn habits_from_other_languages_are_recognised() {
 }
 
 #[test]
+fn a_misspelt_declaration_is_an_error_of_its_own() {
+    let expected = [("=", Misspelt { intended: ":=" }), ("lemma", Misspelt { intended: "def" })];
+    assert_eq!(errors_in("def a : Nat = 1\nlemma b : a == a := refl"), expected);
+}
+
+#[test]
 fn an_unfinished_command_is_reported_where_it_stops() {
     let text = "#eval (1 + 2 -- note\n\ndef next := 3";
     let errors = parse_program(text, &Bump::new()).errors;
@@ -78,8 +86,7 @@ fn every_broken_command_is_reported_and_names_what_it_declares() {
                 data T : Type where | c (x : match n with | zero => ) end) | d
                 #fail def hidden := ] def b := $
                 import 1
-                def also := 2
-                lemma l : T := c";
+                def also := 2\nlemma l : T := c";
     let arena = Bump::new();
     let parsed = parse_program(text, &arena);
     let summary = parsed.items.iter().map(|command| match command.kind {
