@@ -162,7 +162,7 @@ impl<'a> Elaborator<'a> {
                 Ok(self.abstract_over(&[float, float], applied))
             }
             Global::Constructor(..) | Global::Template { .. } | Global::Broken => {
-                Err(self.fail(self.command.focus, Problem::Internal))
+                Err(self.fail(self.focus, Problem::Internal))
             }
         }
     }

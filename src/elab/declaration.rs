@@ -68,10 +68,9 @@ impl<'a> Elaborator<'a> {
         let Name { text: name, span } = declared.name();
         let Level(level) = instance.map_or(Level(0), |instance| instance.level);
         let template = instance.map(|instance| instance.template);
-        self.command.focus = span;
-        self.command.declaring = Some(Declaring { name, template, itself: None });
-        self.command.level_variable =
-            declared.level_variable().map(|variable| (variable.text, level));
+        self.focus = span;
+        self.declaring = Some(Declaring { name, template, itself: None });
+        self.level_variable = declared.level_variable().map(|variable| (variable.text, level));
         let name = if level == 0 { name } else { &format!("{name}@{level}") };
         self.scoped(|this| match declared {
             Declared::Def(def) => this.definition(def, name),
@@ -143,14 +142,14 @@ impl<'a> Elaborator<'a> {
     }
 
     fn bring_into_scope(&mut self, itself: Resolved) {
-        if let Some(declaring) = &mut self.command.declaring {
+        if let Some(declaring) = &mut self.declaring {
             declaring.itself = Some(itself);
         }
     }
 
     /// Whether `data` has yet to be given its constructors.
     pub(super) fn is_being_declared(&self, data: DataId) -> bool {
-        let itself = self.command.declaring.and_then(|declaring| declaring.itself);
+        let itself = self.declaring.and_then(|declaring| declaring.itself);
         matches!(itself, Some(Resolved::Global(Global::Data(own))) if own == data)
     }
 }

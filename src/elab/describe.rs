@@ -30,7 +30,7 @@ impl Elaborator<'_> {
     /// The name of a variable. It is `x#1` if one later `x` hides it, and so on.
     fn name_at(&self, position: Position) -> Cow<'_, str> {
         let name = self.context[position].name;
-        match (self.command.declaring, self.context.times_hidden(position)) {
+        match (self.declaring, self.context.times_hidden(position)) {
             (Some(declaring), _) if declaring.is_variable(position) => declaring.name.into(),
             (_, 0) => name.into(),
             (_, times) => format!("{name}#{times}").into(),
@@ -71,7 +71,7 @@ impl Elaborator<'_> {
             Some((self.name_at(position).into(), self.show_in(terms, ty, position, 0)))
         });
         let hole = Hole::new(&self.place(span), self.show(goal), variables.collect());
-        self.output.holes.push(hole);
+        self.file.output.holes.push(hole);
     }
 
     /// Remembers what the source calls the variable that `binder` binds in `body`.

@@ -41,8 +41,8 @@ impl<'a> Elaborator<'a> {
         right: &'a Expr<'a>,
         expected: Option<TermId>,
     ) -> Elab<Typed> {
-        let span = self.command.focus;
-        self.output.gradual.push((span, Gradual::Composition));
+        let span = self.focus;
+        self.file.output.gradual.push((span, Gradual::Composition));
         let Sides { ty, left, right } = self.sides(left, right, expected)?;
         let label = self.label(span, Culprit::Composition);
         Ok(Typed { term: self.intern(Term::Compose { ty, left, right, label }), ty })

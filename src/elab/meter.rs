@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use geq_machine::{Machine, Stop};
 
-use super::{Elab, Elaborator, Failed, Options};
+use super::{Elab, Elaborator, Failed, Options, World};
 use crate::report::Problem;
 
 /// The clock is read once in this many terms.
@@ -21,10 +21,18 @@ pub(super) struct Meter {
 }
 
 impl Meter {
+    /// Gives the command that begins `now` all that the limits allow.
+    pub fn restart(&mut self, now: Instant, world: &World, options: &Options) {
+        let own = options.limits.timeout.and_then(|timeout| now.checked_add(timeout));
+        let deadline = own.into_iter().chain(options.deadline).min();
+        *self = Meter { steps: 0, deadline, bytes: world.bytes(), ticks: self.ticks };
+    }
+
     /// The meter of an instance of a template. It has fuel of its own, so that what a command is
     /// charged does not depend on whether an earlier file made that instance.
     pub fn for_instance(self) -> Meter {
-        Meter { steps: 0, ..self }
+        // Each instance reads the clock at once, or a great many small ones might never do so.
+        Meter { steps: 0, ticks: POLL_INTERVAL - 1, ..self }
     }
 
     /// Gives the machine what is left.
@@ -43,19 +51,10 @@ impl Meter {
 }
 
 impl Elaborator<'_> {
-    pub(super) fn start_meter(&mut self) {
-        let own =
-            self.options.limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        let deadline = own.into_iter().chain(self.options.deadline).min();
-        self.meter =
-            Meter { steps: 0, deadline, bytes: self.world.bytes(), ticks: self.meter.ticks };
-        self.meter.resume(&mut self.world.machine, self.options);
-    }
-
     /// Applies the limits to the elaborator's own work, which the machine does not see.
     pub(super) fn tick(&mut self) -> Elab<()> {
         self.meter.ticks = self.meter.ticks.wrapping_add(1);
-        if self.command.is_halted {
+        if self.is_halted {
             return Err(Failed);
         }
         if !self.meter.ticks.is_multiple_of(POLL_INTERVAL) {
@@ -72,11 +71,11 @@ impl Elaborator<'_> {
     /// Reports that the command cannot be checked within its limits.
     pub(super) fn stopped(&mut self, stop: Stop) -> Failed {
         let is_late = self.options.deadline.is_some_and(|deadline| Instant::now() > deadline);
-        self.output.is_cut_short |= is_late || stop == Stop::Interrupted;
+        self.file.is_cut_short |= is_late || stop == Stop::Interrupted;
         let problem = match stop {
             Stop::IllTyped => Problem::Internal,
-            _ => Problem::Stopped(stop, self.options.limits.explain(stop)),
+            _ => Problem::Stopped(self.options.limits.explain(stop)),
         };
-        self.fail(self.command.focus, problem)
+        self.fail(self.focus, problem)
     }
 }

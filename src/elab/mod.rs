@@ -12,12 +12,14 @@ mod context;
 mod declaration;
 mod describe;
 mod equality;
+mod file;
 mod function;
 mod matching;
 mod meter;
 mod motive;
 mod name;
 mod notation;
+mod output;
 mod recover;
 mod rules;
 mod scope;
@@ -30,19 +32,18 @@ use std::rc::Rc;
 use std::time::Instant;
 
 use geq_machine::{Signature, Term, TermId, Terms};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-pub(crate) use command::{
-    Declaration, Elaborated, Import, Query, QueryKind, Redefinition, commands,
-};
+pub(crate) use file::{Import, Language, elaborate};
+pub(crate) use output::{Declaration, Elaborated, Query, QueryKind};
 pub(crate) use scope::{Module, Scope};
-pub(crate) use untyped::untyped_terms;
 pub(crate) use world::World;
 
 use crate::Limits;
 use crate::report::{Place, Source};
 use crate::syntax::Span;
 use context::Context;
+use file::FileState;
 use meter::Meter;
 use name::Declaring;
 use template::Instance;
@@ -73,47 +74,37 @@ struct Failed;
 
 type Elab<T> = Result<T, Failed>;
 
-/// Elaborates the commands of one file, or one instance of a template.
+/// Elaborates one command, or one instance of a template.
 struct Elaborator<'a> {
     world: &'a mut World,
     scope: &'a mut Scope,
+    file: &'a mut FileState,
     options: &'a Options,
     source: &'a Rc<Source>,
     /// Where in the source the parsed text starts. A template is parsed again on its own.
     offset: u32,
-    redefinition: Redefinition,
-    output: Elaborated,
-    /// The instances that `output` lists.
-    listed: FxHashSet<Instance>,
-    /// The terms that are known to have no type of their own.
-    untyped: FxHashSet<Span>,
-    /// The types of the closed terms whose type has been asked for.
-    closed_types: FxHashMap<TermId, TermId>,
-    suggestions_sought: usize,
+    meter: Meter,
 
     context: Context<'a>,
     /// The variables in the machine's context that belong to whoever asked for this instance.
     outer_variables: usize,
-    /// Whether to go on after an error in order to find more.
-    recovers: bool,
-    command: CommandState<'a>,
-    meter: Meter,
-}
-
-/// What is forgotten when a command ends.
-#[derive(Default)]
-struct CommandState<'a> {
     /// The term that is being elaborated, which is where a limit is reported.
     focus: Span,
+    /// The terms that are known to have no type of their own.
+    untyped: FxHashSet<Span>,
+
     declaring: Option<Declaring<'a>>,
     /// In a template, the level variable and its value.
     level_variable: Option<(&'a str, u32)>,
     /// While a template is declared, the global names that it has used.
     captured: Option<Module>,
     instances_used: Vec<Instance>,
-    /// A part of it failed, or it used a name that is broken or patched.
+
+    /// Whether to go on after an error in order to find more.
+    recovers: bool,
+    /// A part of the command failed, or it used a name that is broken or patched.
     is_patched: bool,
-    /// It met a limit.
+    /// The command met a limit.
     is_halted: bool,
 }
 
@@ -121,26 +112,32 @@ impl<'a> Elaborator<'a> {
     fn new(
         world: &'a mut World,
         scope: &'a mut Scope,
+        file: &'a mut FileState,
         source: &'a Rc<Source>,
         options: &'a Options,
+        meter: Meter,
     ) -> Self {
+        meter.resume(&mut world.machine, options);
         Elaborator {
+            // After an import that failed, there is no telling what any name means.
+            is_patched: scope.is_incomplete,
             world,
             scope,
+            file,
             options,
             source,
             offset: 0,
-            redefinition: Redefinition::Refused,
-            output: Elaborated::default(),
-            listed: FxHashSet::default(),
-            untyped: FxHashSet::default(),
-            closed_types: FxHashMap::default(),
-            suggestions_sought: 0,
+            meter,
             context: Context::default(),
             outer_variables: 0,
+            focus: Span::default(),
+            untyped: FxHashSet::default(),
+            declaring: None,
+            level_variable: None,
+            captured: None,
+            instances_used: Vec::new(),
             recovers: true,
-            command: CommandState::default(),
-            meter: Meter::default(),
+            is_halted: false,
         }
     }
 

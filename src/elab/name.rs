@@ -5,7 +5,7 @@ use geq_machine::{DataId, Level};
 use super::context::Position;
 use super::scope::{Entry, Global};
 use super::template::{Instance, TemplateId};
-use super::{Elab, Elaborator, Failed, Redefinition};
+use super::{Elab, Elaborator, Failed};
 use crate::report::{Bound, Problem, closest};
 use crate::syntax::{self, Span};
 
@@ -40,7 +40,7 @@ impl<'a> Elaborator<'a> {
         level: Option<&'a syntax::Level<'a>>,
         span: Span,
     ) -> Elab<Resolved> {
-        let (meaning, template) = match (self.context.find(name), self.command.declaring) {
+        let (meaning, template) = match (self.context.find(name), self.declaring) {
             (Some(position), _) => (Resolved::Local(position), None),
             (None, Some(Declaring { name: own, template, itself: Some(itself) }))
                 if own == name =>
@@ -55,7 +55,7 @@ impl<'a> Elaborator<'a> {
             (Some(_), None) => Err(self.fail(span, Problem::NotATemplate { name: name.into() })),
             (Some(_), Some(template)) => {
                 let level = self.level(level)?;
-                if self.command.level_variable.is_some_and(|(_, own)| own == level.0) {
+                if self.level_variable.is_some_and(|(_, own)| own == level.0) {
                     return Ok(meaning);
                 }
                 self.instance(Instance { template, level }, span).map(Resolved::Global)
@@ -74,9 +74,9 @@ impl<'a> Elaborator<'a> {
             return Err(self.unknown_name(name, span));
         };
         if is_patched || global == Global::Broken {
-            self.command.is_patched = true;
+            self.is_patched = true;
             // The REPL said what was wrong some time ago, and silence now would look like success.
-            if self.redefinition == Redefinition::Allowed {
+            if self.file.is_interactive {
                 return Err(self.fail(span, Problem::BrokenName { name: name.into() }));
             }
         }
@@ -110,7 +110,7 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn look_up(&mut self, name: &str) -> Option<Entry> {
         let entry = self.scope.get(name)?;
-        if let Some(captured) = &mut self.command.captured {
+        if let Some(captured) = &mut self.captured {
             captured.names.insert(name.into(), entry);
         }
         Some(entry)
@@ -118,15 +118,14 @@ impl<'a> Elaborator<'a> {
 
     fn unknown_name(&mut self, name: &str, span: Span) -> Failed {
         if self.scope.is_incomplete {
-            self.command.is_patched = true;
             return Failed;
         }
-        let own = self.command.declaring.map(|declaring| declaring.name);
+        let own = self.declaring.map(|declaring| declaring.name);
         if own == Some(name) {
             return self.fail(span, Problem::RecursionNeedsType { name: name.into() });
         }
-        self.suggestions_sought += usize::from(self.recovers);
-        let suggests = self.recovers && self.suggestions_sought <= MAX_SUGGESTIONS;
+        self.file.suggestions_sought += usize::from(self.recovers);
+        let suggests = self.recovers && self.file.suggestions_sought <= MAX_SUGGESTIONS;
         let candidates =
             self.context.names().chain(self.scope.names()).chain(own).chain(["Type", "refl"]);
         let suggestion = suggests.then(|| closest(name, candidates)).flatten();
@@ -136,7 +135,7 @@ impl<'a> Elaborator<'a> {
     /// The level that is written, or 0 if none is.
     pub(super) fn level(&mut self, level: Option<&syntax::Level<'_>>) -> Elab<Level> {
         let Some(&syntax::Level { span, variable, offset }) = level else { return Ok(Level(0)) };
-        let base = match (variable, self.command.level_variable) {
+        let base = match (variable, self.level_variable) {
             (None, _) => 0,
             (Some(variable), Some((declared, value))) if variable.text == declared => value,
             (Some(variable), declared) => {

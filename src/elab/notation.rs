@@ -55,7 +55,7 @@ impl<'a> Elaborator<'a> {
         binders: &'a [Binders<'a>],
         second: &'a Expr<'a>,
     ) -> Elab<Typed> {
-        let (start, span) = (self.context.len(), self.command.focus);
+        let (start, span) = (self.context.len(), self.focus);
         self.scoped(|this| {
             let levels: Vec<_> = binders.iter().map(|group| this.bind_group(group)).collect();
             let (mut term, level) = this.infer_type(second)?;
@@ -82,7 +82,7 @@ impl<'a> Elaborator<'a> {
 
     /// With no expected type, a tuple is a non-dependent pair.
     pub(super) fn infer_tuple(&mut self, components: &'a [Expr<'a>]) -> Elab<Typed> {
-        let span = self.command.focus;
+        let span = self.focus;
         let inferred: Vec<_> = components.iter().map(|component| self.infer(component)).collect();
         let mut backwards = inferred.into_iter().rev();
         let mut rest = backwards.next().ok_or(Failed)??;
@@ -175,7 +175,7 @@ impl<'a> Elaborator<'a> {
     /// The type with this head, if it is the prelude's template of this name at any level. For an
     /// unknown type it is that template's germ at level 0.
     fn prelude_type(&mut self, name: &str, head: Head) -> Elab<Option<DataType>> {
-        let presumed = self.prelude_data(name, Level(0), self.command.focus)?;
+        let presumed = self.prelude_data(name, Level(0), self.focus)?;
         Ok(self
             .data_type(head, Some(presumed))
             .filter(|ty| self.world.templates.are_akin(ty.data, presumed)))

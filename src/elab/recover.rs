@@ -23,25 +23,25 @@ pub(super) struct Checkpoint {
 impl<'a> Elaborator<'a> {
     /// Reports `problem`.
     pub(super) fn fail(&mut self, span: Span, problem: Problem) -> Failed {
-        self.command.is_halted |= problem.status() >= Status::Limit;
-        self.output.findings.push(Finding { place: self.place(span), problem });
+        self.is_halted |= problem.status() >= Status::Limit;
+        self.file.output.findings.push(Finding { place: self.place(span), problem });
         Failed
     }
 
     fn goes_on(&self) -> bool {
-        self.recovers && !self.command.is_halted
+        self.recovers && !self.is_halted
     }
 
     /// What stands in for a term of type `ty` that failed, if the command goes on.
     pub(super) fn patch(&mut self, ty: TermId) -> Option<TermId> {
         self.goes_on().then(|| {
-            self.command.is_patched = true;
+            self.is_patched = true;
             self.terms().unknown(ty)
         })
     }
 
     pub(super) fn checkpoint(&self) -> Checkpoint {
-        let output = &self.output;
+        let output = &self.file.output;
         Checkpoint {
             findings: output.findings.len(),
             holes: output.holes.len(),
@@ -50,9 +50,9 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn roll_back(&mut self, checkpoint: &Checkpoint) {
-        self.output.findings.truncate(checkpoint.findings);
-        self.output.holes.truncate(checkpoint.holes);
-        self.output.gradual.truncate(checkpoint.gradual);
+        self.file.output.findings.truncate(checkpoint.findings);
+        self.file.output.holes.truncate(checkpoint.holes);
+        self.file.output.gradual.truncate(checkpoint.gradual);
     }
 
     /// Synthesis, or `None` if `expr` has no type of its own. That verdict is remembered, as trying
@@ -61,14 +61,14 @@ impl<'a> Elaborator<'a> {
         if self.untyped.contains(&expr.span) {
             return Ok(None);
         }
-        let (checkpoint, was_patched) = (self.checkpoint(), self.command.is_patched);
+        let (checkpoint, was_patched) = (self.checkpoint(), self.is_patched);
         let inferred = self.infer(expr);
-        let mut found = self.output.findings[checkpoint.findings..].iter();
-        if inferred.is_ok() || self.command.is_halted || !found.any(lacks_type) {
+        let mut found = self.file.output.findings[checkpoint.findings..].iter();
+        if inferred.is_ok() || self.is_halted || !found.any(lacks_type) {
             return inferred.map(Some);
         }
         self.roll_back(&checkpoint);
-        self.command.is_patched = was_patched;
+        self.is_patched = was_patched;
         self.untyped.insert(expr.span);
         Ok(None)
     }

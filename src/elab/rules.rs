@@ -95,7 +95,7 @@ impl<'a> Elaborator<'a> {
         match expr.kind {
             ExprKind::Unknown(None) => Ok(self.unknown(expected, span)),
             ExprKind::Err => {
-                self.output.gradual.push((span, Gradual::Err));
+                self.file.output.gradual.push((span, Gradual::Err));
                 let label = self.label(span, Culprit::Err);
                 Ok(Typed { term: self.intern(Term::Err { ty: expected, label }), ty: expected })
             }
@@ -130,7 +130,7 @@ impl<'a> Elaborator<'a> {
 
     /// The `?` that is written at `span`, at the type `ty`.
     pub(super) fn unknown(&mut self, ty: TermId, span: Span) -> Typed {
-        self.output.gradual.push((span, Gradual::Unknown));
+        self.file.output.gradual.push((span, Gradual::Unknown));
         if self.options.holes {
             self.describe_hole(ty, span);
         }
@@ -154,9 +154,9 @@ impl<'a> Elaborator<'a> {
         span: Span,
         rule: impl FnOnce(&mut Self) -> Elab<T>,
     ) -> Elab<T> {
-        let outer = std::mem::replace(&mut self.command.focus, span);
+        let outer = std::mem::replace(&mut self.focus, span);
         let result = self.tick().and_then(|()| with_stack(|| rule(self)));
-        self.command.focus = outer;
+        self.focus = outer;
         result
     }
 }

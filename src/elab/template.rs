@@ -7,10 +7,11 @@ use geq_machine::{DataId, Level};
 use rustc_hash::FxHashMap;
 
 use super::declaration::Declared;
+use super::file::FileState;
 use super::scope::{Global, Module, Scope};
 use super::{Declaration, Elab, Elaborator, Failed, Options};
 use crate::report::{Finding, Place, Problem};
-use crate::syntax::{Span, parse_program, with_stack};
+use crate::syntax::{Commands, Span, with_stack};
 
 /// A template in [`Templates`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -100,8 +101,8 @@ impl Elaborator<'_> {
                 .instantiate(instance)
                 .map_err(|cause| self.failed_instance(instance, cause, span))?,
         };
-        if instance.level != Level(0) && self.command.instances_used.last() != Some(&instance) {
-            self.command.instances_used.push(instance);
+        if instance.level != Level(0) && self.instances_used.last() != Some(&instance) {
+            self.instances_used.push(instance);
         }
         Ok(global)
     }
@@ -110,25 +111,25 @@ impl Elaborator<'_> {
         let Template { place, captured, .. } = &self.world.templates.templates[instance.template.0];
         let (place, mut captured) = (place.clone(), captured.clone().map(Scope::within));
         let (arena, options) = (Bump::new(), Options { holes: false, ..self.options.clone() });
-        let commands = parse_program(place.text(), &arena).items;
-        let declared = commands.first().and_then(Declared::of).ok_or(None)?;
+        let (command, _) = Commands::new(place.text()).next(&arena).ok_or(None)?;
+        let declared = Declared::of(&command).ok_or(None)?;
 
         self.world.templates.instances.insert(instance, State::Underway);
         self.meter.pause(&self.world.machine);
         let scope = captured.as_mut().unwrap_or(self.scope);
-        let mut inner = Elaborator::new(self.world, scope, &place.source, &options);
+        let (mut file, meter) = (FileState::default(), self.meter.for_instance());
+        let mut inner =
+            Elaborator::new(self.world, scope, &mut file, &place.source, &options, meter);
         inner.offset = place.span.start;
         inner.outer_variables = self.outer_variables + self.context.len();
         inner.recovers = false;
-        inner.meter = self.meter.for_instance();
-        inner.meter.resume(&mut inner.world.machine, &options);
         let result = with_stack(|| inner.declare(declared, Some(instance)));
-        let (uses, mut output) = (inner.command.instances_used, inner.output);
+        let uses = inner.instances_used;
         self.meter.resume(&mut self.world.machine, self.options);
-        self.output.is_cut_short |= output.is_cut_short;
+        self.file.is_cut_short |= file.is_cut_short;
 
         match result {
-            Ok(global) if output.findings.is_empty() => {
+            Ok(global) if file.output.findings.is_empty() => {
                 self.world.templates.complete(instance, global, uses);
                 if let Global::Data(data) = global {
                     self.world.register_instance(data);
@@ -137,7 +138,7 @@ impl Elaborator<'_> {
             }
             _ => {
                 self.world.templates.instances.remove(&instance);
-                Err(output.findings.drain(..).next())
+                Err(file.output.findings.into_iter().next())
             }
         }
     }
@@ -153,7 +154,7 @@ impl Elaborator<'_> {
             Some(Finding { problem: Problem::Instance { cause, .. }, .. }) => cause,
             Some(cause) => Box::new(cause),
             None => {
-                self.command.is_patched = true;
+                self.is_patched = true;
                 return Failed;
             }
         };
@@ -163,16 +164,23 @@ impl Elaborator<'_> {
         )
     }
 
-    /// Adds `instance` to the file's declarations, after those that it uses, unless it is there.
-    pub(super) fn list_instance(&mut self, instance: Instance) {
+    /// Adds the instances that the command has used to the file's declarations.
+    pub(super) fn list_instances(&mut self) {
+        for instance in std::mem::take(&mut self.instances_used) {
+            self.list_instance(instance);
+        }
+    }
+
+    /// Adds `instance` after those that it uses, unless it is there.
+    fn list_instance(&mut self, instance: Instance) {
         if let Some(State::Done { global, uses }) = self.world.templates.instances.get(&instance)
-            && self.listed.insert(instance)
+            && self.file.listed.insert(instance)
         {
             let global = *global;
             for used in uses.clone() {
                 with_stack(|| self.list_instance(used));
             }
-            self.output.declarations.extend(Declaration::of(global));
+            self.file.output.declarations.extend(Declaration::of(global));
         }
     }
 }

@@ -18,13 +18,13 @@ impl Elaborator<'_> {
     }
 
     fn type_of(&mut self, term: TermId) -> Elab<TermId> {
-        if let Some(&ty) = self.closed_types.get(&term) {
+        if let Some(&ty) = self.file.closed_types.get(&term) {
             return Ok(ty);
         }
         self.tick()?;
         let ty = with_stack(|| self.read_type(term))?;
         if self.terms().is_closed(term) {
-            self.closed_types.insert(term, ty);
+            self.file.closed_types.insert(term, ty);
         }
         Ok(ty)
     }

@@ -1,28 +1,28 @@
 //! Untyped terms, embedded with every binder at the unknown type.
 
 use std::rc::Rc;
+use std::time::Instant;
 
+use bumpalo::Bump;
 use geq_machine::{Label, Level, Term, TermId, Terms};
 use rustc_hash::FxHashMap;
 
-use super::{Declaration, Elaborated, Query, QueryKind, Typed, World};
-use crate::report::{Gradual, Source};
-use crate::syntax::{Untyped, UntypedKind, with_stack};
+use super::{Elaborated, Query, QueryKind, Typed, World};
+use crate::report::{Finding, Gradual, Source};
+use crate::syntax::{Parsed, Untyped, UntypedKind, parse_untyped, with_stack};
 
-/// Elaborates each term of a `.lam` file into an `#eval`. This cannot fail.
-pub(crate) fn untyped_terms(
-    world: &mut World,
-    source: &Rc<Source>,
-    terms: &[Untyped<'_>],
-) -> Elaborated {
-    let mut output = Elaborated::default();
-    for untyped in terms {
+/// Elaborates each term of a `.lam` file into an `#eval`. Only its syntax can be wrong.
+pub(super) fn untyped_terms(world: &mut World, source: &Rc<Source>) -> Elaborated {
+    let (start, arena) = (Instant::now(), Bump::new());
+    let Parsed { items, errors } = parse_untyped(source.text(), &arena);
+    let mut output = Elaborated { parsing: start.elapsed(), ..Elaborated::default() };
+    output.findings.extend(errors.into_iter().map(|error| Finding::of_syntax(source, error)));
+    output.gradual.extend(items.first().map(|first| (first.span, Gradual::Untyped)));
+    for untyped in &items {
         let (typed, free) = Embedding::new(&mut world.machine.program_mut().terms).closed(untyped);
         let query = Query::new(QueryKind::Eval, typed, source.at(untyped.span));
-        output.declarations.push(Declaration::Query(output.queries.len()));
-        output.queries.push(Query { free: Some(free), ..query });
+        output.add_query(Query { free: Some(free), ..query });
     }
-    output.gradual.extend(terms.first().map(|first| (first.span, Gradual::Untyped)));
     output
 }
 

@@ -2,16 +2,15 @@
 
 use std::rc::Rc;
 
-use bumpalo::Bump;
 use geq_machine::{DataId, Label, Machine, Mode, Primitive, Program};
 
 use super::scope::{Entry, Global, Module, Scope};
 use super::template::Templates;
-use super::{Options, Redefinition, commands};
+use super::{Language, Options, elaborate};
 use crate::Limits;
 use crate::print::{Notation, Printer};
 use crate::report::{Culprit, Place, Source};
-use crate::syntax::{Arithmetic, Span, parse_program};
+use crate::syntax::{Arithmetic, Span};
 
 const PRELUDE: &str = include_str!("prelude.geq");
 
@@ -53,13 +52,11 @@ impl World {
         };
         let mut scope = Scope::default();
         scope.own = built_in_names(world.machine.program());
-        let (source, arena) = (Source::new("<prelude>".into(), PRELUDE.into()), Bump::new());
-        let parsed = parse_program(source.text(), &arena);
+        let source = Source::new("<prelude>".into(), PRELUDE.into());
         let options = Options { limits: Limits::NONE, ..Options::default() };
-        let refused = Redefinition::Refused;
         let output =
-            commands(&mut world, &mut scope, &source, &parsed.items, vec![], &options, refused);
-        assert!(parsed.errors.is_empty() && output.findings.is_empty(), "the prelude checks");
+            elaborate(&mut world, &mut scope, &source, Language::Program, vec![], &options);
+        assert!(output.findings.is_empty(), "the prelude checks");
         world.prelude = Rc::new(scope.into_module());
         world.register_notation();
         world

@@ -1,15 +1,15 @@
 //! Elaborating the files of a graph, each after those that it imports.
 
 use std::rc::Rc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use super::graph::{Graph, Language, Node, Parser};
+use super::graph::{Graph, Node};
 use super::library::{File, Library};
 use super::{Checked, Options};
 use crate::Status;
-use crate::elab::{self, Elaborated, Import, Module, Redefinition, Scope, World};
+use crate::elab::{self, Elaborated, Module, Scope, World};
 use crate::report::{Finding, Gradual, Problem};
-use crate::syntax::{Span, SyntaxError, parse_untyped};
+use crate::syntax::Span;
 
 /// An imported file, as this load found it.
 struct Loaded {
@@ -24,39 +24,26 @@ struct Loaded {
 
 /// Checks the root of `graph` into `scope`. Also gives the memory that its libraries take.
 pub(super) fn check(
-    graph: Graph<'_>,
+    graph: Graph,
     world: &mut World,
     scope: &mut Scope,
     options: &Options,
 ) -> (Checked, usize) {
-    let (start, parsed_before, digest) = (Instant::now(), graph.parser.elapsed, graph.digest());
-    let Graph { mut nodes, parser } = graph;
-    let Some(root) = nodes.pop() else { return Default::default() };
-    let mut checker = Checker { world, parser, loaded: Vec::new() };
+    let (start, digest) = (Instant::now(), graph.digest());
+    let mut checker = Checker { world, loaded: Vec::new(), parsing: Duration::ZERO };
     let library_options = Options { holes: false, ..options.clone() };
-    for node in nodes {
+    for node in graph.imported {
         checker.library(node, &library_options);
     }
-    let (file, needs) = (Rc::clone(&root.file), needs(&root));
-    let mut output = checker.elaborate(root, scope, options);
+    let (file, needs) = (Rc::clone(&graph.root.file), graph.root.needs());
+    let mut output = checker.elaborate(graph.root, scope, options);
     let library_bytes = checker.loaded.iter().map(|loaded| loaded.library.bytes).sum();
 
     let mut findings = Vec::new();
-    let mut report = |file: &File, mut own: Vec<Finding>, gradual: &[(Span, Gradual)]| {
-        if options.only_static {
-            own.extend(gradual.iter().map(|&(span, what)| Finding {
-                place: file.source.at(span),
-                problem: Problem::NotStatic(what),
-            }));
-        }
-        own.sort_by_key(|finding| finding.place.span.start);
-        findings.append(&mut own);
-    };
-    for loaded in needed(checker.loaded, &needs) {
-        report(&loaded.file, loaded.findings, &loaded.library.gradual);
+    for loaded in needed(checker.loaded, needs) {
+        findings.extend(in_order(&loaded.file, loaded.findings, &loaded.library.gradual, options));
     }
-    report(&file, output.findings, &output.gradual);
-
+    findings.extend(in_order(&file, output.findings, &output.gradual, options));
     if findings.iter().any(|finding| finding.problem.stops_the_file()) {
         output.queries.clear();
         output.declarations.clear();
@@ -69,108 +56,81 @@ pub(super) fn check(
         declarations: output.declarations,
         holes: output.holes,
         diagnostics: findings.iter().map(Finding::diagnostic).collect(),
-        parsing: checker.parser.elapsed,
-        checking: start.elapsed().saturating_sub(checker.parser.elapsed - parsed_before),
+        parsing: checker.parsing,
+        checking: start.elapsed().saturating_sub(checker.parsing),
         steps: output.steps,
     };
     (checked, library_bytes)
 }
 
-struct Checker<'a, 'w> {
+struct Checker<'w> {
     world: &'w mut World,
-    parser: Parser<'a>,
     /// One for each node so far.
     loaded: Vec<Loaded>,
+    parsing: Duration,
 }
 
-impl<'a> Checker<'a, '_> {
+impl Checker<'_> {
     /// Elaborates an imported file, unless it and its imports are as they were last time.
-    fn library(&mut self, node: Node<'a>, options: &Options) {
-        let (file, needs) = (Rc::clone(&node.file), needs(&node));
+    fn library(&mut self, node: Node, options: &Options) {
+        let (file, needs) = (Rc::clone(&node.file), node.needs());
         let module_of = |&target: &usize| Rc::clone(&self.loaded[target].library.module);
         let imported: Vec<_> =
             node.targets.iter().map(|target| target.as_ref().ok().map(module_of)).collect();
-        let kept =
-            file.library.borrow().clone().filter(|kept| same_modules(&kept.imported, &imported));
-        let (library, findings) = match kept {
-            Some(kept) => (kept, Vec::new()),
-            None => {
-                let (before, mut scope) = (self.world.bytes(), self.world.scope());
-                let Elaborated { findings, gradual, .. } =
-                    self.elaborate(node, &mut scope, options);
-                let bytes = self.world.bytes().saturating_sub(before) + file.source.text().len();
-                (
-                    Rc::new(Library {
-                        module: Rc::new(scope.into_module()),
-                        imported,
-                        gradual,
-                        bytes,
-                    }),
-                    findings,
-                )
-            }
-        };
+        let kept = file.library.take().filter(|kept| same_modules(&kept.imported, &imported));
+        let mut findings = Vec::new();
+        let library = kept.unwrap_or_else(|| {
+            let (before, mut scope) = (self.world.bytes(), self.world.scope());
+            let output = self.elaborate(node, &mut scope, options);
+            let bytes = self.world.bytes().saturating_sub(before) + file.source.text().len();
+            findings = output.findings;
+            let module = Rc::new(scope.into_module());
+            Rc::new(Library { module, imported, gradual: output.gradual, bytes })
+        });
         let own = findings.iter().map(|finding| finding.problem.status());
-        let status =
-            own.chain(needs.iter().map(|&need| self.loaded[need].status)).max().unwrap_or_default();
-        file.library.replace((status == Status::Ok).then(|| Rc::clone(&library)));
+        let inherited = needs.iter().map(|&need| self.loaded[need].status);
+        let status = own.chain(inherited).max().unwrap_or_default();
+        file.library.set((status == Status::Ok).then(|| Rc::clone(&library)));
         self.loaded.push(Loaded { file, library, findings, status, needs });
     }
 
-    fn elaborate(&mut self, node: Node<'a>, scope: &mut Scope, options: &Options) -> Elaborated {
-        let Node { file, language, parsed, targets } = node;
+    fn elaborate(&mut self, node: Node, scope: &mut Scope, options: &Options) -> Elaborated {
+        let Node { file, language, targets } = node;
         if let Some(finding) = file.decoding_problem() {
             scope.mark_partial();
             return Elaborated { findings: vec![finding], ..Elaborated::default() };
         }
-        let (mut output, errors) = if language == Language::Untyped {
-            let parsed = self.parser.parse(&file, parse_untyped);
-            (elab::untyped_terms(self.world, &file.source, &parsed.items), parsed.errors)
-        } else {
-            let parsed = parsed.unwrap_or_else(|| self.parser.commands(&file, language));
-            let found = |target: usize| {
-                (Rc::clone(&self.loaded[target].library.module), self.loaded[target].status)
-            };
-            let imports: Vec<Import> =
-                targets.into_iter().map(|target| target.map(found)).collect();
-            let redefinition = if language == Language::Interactive {
-                Redefinition::Allowed
-            } else {
-                Redefinition::Refused
-            };
-            let output = elab::commands(
-                self.world,
-                scope,
-                &file.source,
-                &parsed.items,
-                imports,
-                options,
-                redefinition,
-            );
-            (output, parsed.errors)
+        let found = |target: usize| {
+            let Loaded { library, status, .. } = &self.loaded[target];
+            (Rc::clone(&library.module), *status)
         };
-        let finding = |SyntaxError { span, kind }| Finding {
-            place: file.source.at(span),
-            problem: Problem::Syntax(kind),
-        };
-        output.findings.extend(errors.into_iter().map(finding));
+        let imports = targets.into_iter().map(|target| target.map(found)).collect();
+        let output = elab::elaborate(self.world, scope, &file.source, language, imports, options);
+        self.parsing += output.parsing;
         output
     }
 }
 
-/// The nodes that `node` imports outside `#fail`.
-fn needs(node: &Node<'_>) -> Vec<usize> {
-    let imports = node.file.imports.get().into_iter().flatten().zip(&node.targets);
-    imports
-        .filter(|(import, _)| !import.is_trial)
-        .filter_map(|(_, target)| target.as_ref().ok().copied())
-        .collect()
+/// The `findings` of `file`, with its `gradual` parts if those are refused, in the order of its text.
+fn in_order(
+    file: &File,
+    mut findings: Vec<Finding>,
+    gradual: &[(Span, Gradual)],
+    options: &Options,
+) -> Vec<Finding> {
+    if options.only_static {
+        for &(span, what) in gradual {
+            findings
+                .push(Finding { place: file.source.at(span), problem: Problem::NotStatic(what) });
+        }
+    }
+    findings.sort_by_key(|finding| finding.place.span.start);
+    findings
 }
 
-/// Those of `loaded` that the root `needs`, and those that they need in turn.
-fn needed(loaded: Vec<Loaded>, needs: &[usize]) -> impl Iterator<Item = Loaded> + use<> {
+/// Those of `loaded` that are `pending`, and those that they need in turn.
+fn needed(loaded: Vec<Loaded>, mut pending: Vec<usize>) -> impl Iterator<Item = Loaded> {
     let mut is_needed = vec![false; loaded.len()];
-    let mut pending = needs.to_vec();
     while let Some(node) = pending.pop() {
         if !std::mem::replace(&mut is_needed[node], true) {
             pending.extend(&loaded[node].needs);

@@ -2,97 +2,64 @@
 
 use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
-use std::time::{Duration, Instant};
 
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::library::{File, ImportPath, Shelf};
+use crate::elab::Language;
 use crate::report::{Bound, FileProblem, Problem};
-use crate::syntax::{Command, CommandKind, Parsed, parse_interactive, parse_program, with_stack};
+use crate::syntax::{Command, CommandKind, with_stack};
 
 const MAX_IMPORT_DEPTH: usize = 1000;
 
-/// What a text is to be read as.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Language {
-    Program,
-    Untyped,
-    /// Commands or a bare term, in the REPL.
-    Interactive,
-}
-
-impl Language {
-    pub fn of(path: &Path) -> Self {
-        let is_untyped = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("lam"));
-        if is_untyped { Language::Untyped } else { Language::Program }
-    }
-}
-
 /// A file, and where each of its imports leads.
-pub(super) struct Node<'a> {
+pub(super) struct Node {
     pub file: Rc<File>,
     pub language: Language,
-    /// Its syntax, if finding its imports took a parse.
-    pub parsed: Option<Parsed<Command<'a>>>,
-    /// Per import, the position of an earlier node, or why there is none.
+    /// Per import, a position in [`Graph::imported`], or why there is none.
     pub targets: Vec<Result<usize, Problem>>,
 }
 
-/// Each file comes after those that it imports, so the root is the last.
-pub(super) struct Graph<'a> {
-    pub nodes: Vec<Node<'a>>,
-    pub parser: Parser<'a>,
-}
-
-/// Parses texts into one arena, and keeps the time that it takes.
-pub(super) struct Parser<'a> {
-    pub arena: &'a Bump,
-    pub elapsed: Duration,
-}
-
-impl<'a> Parser<'a> {
-    pub fn parse<T>(
-        &mut self,
-        file: &File,
-        grammar: fn(&'a str, &'a Bump) -> Parsed<T>,
-    ) -> Parsed<T> {
-        let start = Instant::now();
-        let parsed = grammar(self.arena.alloc_str(file.source.text()), self.arena);
-        self.elapsed += start.elapsed();
-        parsed
-    }
-
-    pub fn commands(&mut self, file: &File, language: Language) -> Parsed<Command<'a>> {
-        self.parse(
-            file,
-            if language == Language::Interactive { parse_interactive } else { parse_program },
-        )
+impl Node {
+    /// The nodes that it imports outside `#fail`.
+    pub fn needs(&self) -> Vec<usize> {
+        let imports = self.file.imports.get().into_iter().flatten().zip(&self.targets);
+        let real = imports.filter(|(import, _)| !import.is_trial);
+        real.filter_map(|(_, target)| target.as_ref().ok().copied()).collect()
     }
 }
 
-impl<'a> Graph<'a> {
+pub(super) struct Graph {
+    pub root: Node,
+    /// Each comes after those that it imports.
+    pub imported: Vec<Node>,
+}
+
+impl Graph {
     /// Follows the imports of `root`, which is at `path` if it is anywhere.
     pub fn explore(
         root: Rc<File>,
         language: Language,
         path: Option<&Path>,
         shelf: &mut Shelf,
-        arena: &'a Bump,
     ) -> Self {
-        let graph = Graph { nodes: Vec::new(), parser: Parser { arena, elapsed: Duration::ZERO } };
-        let mut search = Search { graph, shelf, reached: FxHashMap::default(), trail: Vec::new() };
+        let mut search = Search {
+            shelf,
+            imported: Vec::new(),
+            reached: FxHashMap::default(),
+            trail: Vec::new(),
+        };
         // Most files import nothing, and are spared the system calls.
         let canonical = || path.map(|path| path.canonicalize().unwrap_or_else(|_| path.to_owned()));
-        search.visit(root, language, canonical);
-        search.graph
+        Graph { root: search.visit(root, language, canonical), imported: search.imported }
     }
 
     /// A hash of the files' bytes and of the way that they import each other, but of no path.
     pub fn digest(&self) -> String {
         let mut hasher = Xxh3::new();
-        for node in &self.nodes {
+        for node in self.imported.iter().chain([&self.root]) {
             hasher.update(&node.file.hash.to_le_bytes());
             for target in &node.targets {
                 hasher.update(
@@ -112,28 +79,22 @@ enum Progress {
     Done(usize),
 }
 
-struct Search<'a, 's> {
-    graph: Graph<'a>,
-    shelf: &'s mut Shelf,
+struct Search<'a> {
+    shelf: &'a mut Shelf,
+    imported: Vec<Node>,
     reached: FxHashMap<PathBuf, Progress>,
     /// The names of the files that are being searched, from the root on.
     trail: Vec<String>,
 }
 
-impl Search<'_, '_> {
+impl Search<'_> {
     fn visit(
         &mut self,
         file: Rc<File>,
         language: Language,
         canonical: impl FnOnce() -> Option<PathBuf>,
-    ) -> usize {
-        let mut parsed = None;
-        let imports = file.imports.get_or_init(|| {
-            let may_import = language != Language::Untyped && file.source.text().contains("import");
-            parsed = (may_import && file.decoding_problem().is_none())
-                .then(|| self.graph.parser.commands(&file, language));
-            parsed.iter().flat_map(|parsed| &parsed.items).filter_map(import_path).collect()
-        });
+    ) -> Node {
+        let imports = file.imports.get_or_init(|| imports(&file, language).unwrap_or_default());
         let mut targets = Vec::new();
         if !imports.is_empty() {
             let canonical = canonical();
@@ -146,8 +107,7 @@ impl Search<'_, '_> {
             );
             self.trail.pop();
         }
-        self.graph.nodes.push(Node { file, language, parsed, targets });
-        self.graph.nodes.len() - 1
+        Node { file, language, targets }
     }
 
     /// Follows an import of `path` by the last file of the trail, which is in `folder`.
@@ -172,11 +132,28 @@ impl Search<'_, '_> {
                 let name = name_beside(self.trail.last().map_or("", String::as_str), path);
                 let file = self.shelf.fetch(&canonical, name).map_err(unreadable)?;
                 let node = self.visit(file, Language::Program, || Some(canonical.clone()));
-                self.reached.insert(canonical, Progress::Done(node));
-                Ok(node)
+                self.reached.insert(canonical, Progress::Done(self.imported.len()));
+                self.imported.push(node);
+                Ok(self.imported.len() - 1)
             }
         }
     }
+}
+
+/// The imports of `file`, if it can have any. It is parsed only as far as the word last occurs.
+fn imports(file: &File, language: Language) -> Option<Vec<ImportPath>> {
+    let text = file.source.text();
+    let last = text.rfind("import").filter(|_| file.decoding_problem().is_none())?;
+    let (mut commands, mut arena, mut imports) =
+        (language.commands(text)?, Bump::new(), Vec::new());
+    while let Some((command, _)) = commands.next(&arena) {
+        imports.extend(import_path(&command));
+        if command.span.end as usize > last {
+            break;
+        }
+        arena.reset();
+    }
+    Some(imports)
 }
 
 fn import_path(mut command: &Command<'_>) -> Option<ImportPath> {

@@ -1,6 +1,6 @@
 //! The files that have been imported, kept for the next file that imports them.
 
-use std::cell::{Cell, OnceCell, RefCell};
+use std::cell::{Cell, OnceCell};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -21,7 +21,7 @@ pub(super) struct File {
     pub imports: OnceCell<Vec<ImportPath>>,
     /// Kept only if the file and its imports had no problem, since one may depend on the limits or
     /// on the way that the file was reached.
-    pub library: RefCell<Option<Rc<Library>>>,
+    pub library: Cell<Option<Rc<Library>>>,
 }
 
 /// The path of an `import`.

@@ -3,14 +3,13 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use bumpalo::Bump;
 use geq_machine::{Fault, Machine, Program};
 
 use super::check::check;
-use super::graph::{Graph, Language};
+use super::graph::Graph;
 use super::library::{File, Shelf};
 use super::{Checked, Input, Options, Query, read};
-use crate::elab::{Scope, World};
+use crate::elab::{Language, Scope, World};
 use crate::print::Printer;
 use crate::report::{self, Diagnostic, FileProblem};
 
@@ -68,8 +67,8 @@ impl Workspace {
     /// The digest that [`load`](Self::load) would give, without elaborating anything.
     pub fn digest(&mut self, input: Input<'_>) -> Option<String> {
         self.make_room();
-        let (file, language, arena) = (open(input).ok()?, Language::of(input.name()), Bump::new());
-        Some(Graph::explore(file, language, input.path(), &mut self.shelf, &arena).digest())
+        let (file, language) = (open(input).ok()?, Language::of(input.name()));
+        Some(Graph::explore(file, language, input.path(), &mut self.shelf).digest())
     }
 
     fn check(
@@ -80,8 +79,7 @@ impl Workspace {
         options: &Options,
     ) -> Checked {
         self.text_bytes += file.source.text().len();
-        let arena = Bump::new();
-        let graph = Graph::explore(file, language, path, &mut self.shelf, &arena);
+        let graph = Graph::explore(file, language, path, &mut self.shelf);
         let (checked, library_bytes) = check(graph, &mut self.world, &mut self.scope, options);
         self.library_bytes = self.library_bytes.max(library_bytes);
         checked

@@ -1,16 +1,22 @@
 //! What can be wrong with a program, as data. Terms and types are held as their readable text.
 
-use geq_machine::Stop;
+use std::rc::Rc;
 
-use super::Place;
+use super::{Place, Source};
 use crate::Status;
 use crate::limits::Exceeded;
-use crate::syntax::{DecodeErrorKind, Span, SyntaxErrorKind};
+use crate::syntax::{DecodeErrorKind, Span, SyntaxError, SyntaxErrorKind};
 
 /// A problem, and where it is.
 pub(crate) struct Finding {
     pub place: Place,
     pub problem: Problem,
+}
+
+impl Finding {
+    pub fn of_syntax(source: &Rc<Source>, SyntaxError { span, kind }: SyntaxError) -> Self {
+        Finding { place: source.at(span), problem: Problem::Syntax(kind) }
+    }
 }
 
 /// Why a file, or a command of it, is not accepted.
@@ -149,7 +155,7 @@ pub(crate) enum Problem {
 
     // Limits
     Beyond(Bound),
-    Stopped(Stop, Exceeded),
+    Stopped(Exceeded),
     /// The machine finds that the elaborator's own output is ill typed.
     Internal,
 }
@@ -161,7 +167,7 @@ impl Problem {
             Problem::Instance { cause, .. } => cause.problem.status(),
             Problem::Syntax(SyntaxErrorKind::TooDeep)
             | Problem::Beyond(_)
-            | Problem::Stopped(..) => Status::Limit,
+            | Problem::Stopped(_) => Status::Limit,
             Problem::FaultyImport(status) => *status,
             Problem::Internal => Status::Crashed,
             _ => Status::Rejected,

@@ -188,11 +188,8 @@ impl Finding {
             Problem::Beyond(Bound::UniverseLevel(limit)) => {
                 error(format!("this universe level is above the limit of {limit}"))
             }
-            Problem::Stopped(stop, why) => {
-                let mut diagnostic =
-                    Diagnostic::exceeded(problem.status(), place, "checking this", why);
-                diagnostic.stop = Some(*stop);
-                diagnostic
+            Problem::Stopped(why) => {
+                Diagnostic::exceeded(problem.status(), place, "checking this", why)
             }
             Problem::Internal => internal(place),
         }

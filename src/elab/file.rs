@@ -1,0 +1,97 @@
+//! A whole file, parsed and elaborated one command at a time.
+
+use std::path::Path;
+use std::rc::Rc;
+use std::time::Instant;
+
+use bumpalo::Bump;
+use geq_machine::{Mode, TermId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::meter::Meter;
+use super::template::Instance;
+use super::untyped::untyped_terms;
+use super::{Elaborated, Elaborator, Module, Options, Scope, World};
+use crate::Status;
+use crate::report::{Finding, Problem, Source};
+use crate::syntax::Commands;
+
+/// What a text is to be read as.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Language {
+    Program,
+    /// Commands or a bare term, in the REPL. A name may be defined again, and a command that fails
+    /// changes nothing.
+    Interactive,
+    Untyped,
+}
+
+impl Language {
+    pub fn of(path: &Path) -> Self {
+        let is_untyped = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("lam"));
+        if is_untyped { Language::Untyped } else { Language::Program }
+    }
+
+    /// The commands of `text`, if this language has commands.
+    pub fn commands(self, text: &str) -> Option<Commands<'_>> {
+        match self {
+            Language::Program => Some(Commands::new(text)),
+            Language::Interactive => Some(Commands::interactive(text)),
+            Language::Untyped => None,
+        }
+    }
+}
+
+/// What the loader found for an `import`: a module and its status, or why there is none.
+pub(crate) type Import = Result<(Rc<Module>, Status), Problem>;
+
+/// What the commands of one file share.
+#[derive(Default)]
+pub(super) struct FileState {
+    pub output: Elaborated,
+    pub is_interactive: bool,
+    /// The instances that `output` lists.
+    pub listed: FxHashSet<Instance>,
+    /// The types of the closed terms whose type has been asked for.
+    pub closed_types: FxHashMap<TermId, TermId>,
+    pub suggestions_sought: usize,
+    /// An interrupt, or the file's deadline, leaves the later commands unchecked.
+    pub is_cut_short: bool,
+}
+
+/// Elaborates `source` into `scope`. `imports` has an entry for each of its `import`s, under `#fail`
+/// or not.
+pub(crate) fn elaborate(
+    world: &mut World,
+    scope: &mut Scope,
+    source: &Rc<Source>,
+    language: Language,
+    imports: Vec<Import>,
+    options: &Options,
+) -> Elaborated {
+    let Some(mut commands) = language.commands(source.text()) else {
+        return untyped_terms(world, source);
+    };
+    // A cold machine spends the same on this file whatever was loaded before.
+    world.machine.restart(Mode::Checking);
+    let mut file =
+        FileState { is_interactive: language == Language::Interactive, ..FileState::default() };
+    scope.is_incomplete &= !file.is_interactive;
+    let (mut arena, mut imports, mut meter) = (Bump::new(), imports.into_iter(), Meter::default());
+    while !file.is_cut_short {
+        arena.reset();
+        let start = Instant::now();
+        let Some((command, error)) = commands.next(&arena) else { return file.output };
+        let parsed = Instant::now();
+        file.output.parsing += parsed - start;
+        file.output.findings.extend(error.map(|error| Finding::of_syntax(source, error)));
+
+        meter.restart(parsed, world, options);
+        let mut elaborator = Elaborator::new(world, scope, &mut file, source, options, meter);
+        elaborator.execute(&command, &mut imports);
+        meter = elaborator.meter;
+        file.output.steps += meter.pause(&world.machine);
+    }
+    scope.mark_partial();
+    file.output
+}

@@ -1,0 +1,93 @@
+//! What elaborating a file gives.
+
+use std::time::Duration;
+
+use geq_machine::{DataId, DefId, TermId};
+
+use super::Typed;
+use super::scope::Global;
+use crate::Status;
+use crate::limits::Exceeded;
+use crate::report::{Diagnostic, Finding, Gradual, Hole, Place};
+use crate::syntax::Span;
+
+/// All that comes of a file, besides its names.
+#[derive(Default)]
+pub(crate) struct Elaborated {
+    /// Those that checked, and that use nothing that did not.
+    pub queries: Vec<Query>,
+    pub declarations: Vec<Declaration>,
+    pub findings: Vec<Finding>,
+    pub holes: Vec<Hole>,
+    /// Each `?`, `err` and `&` outside `#fail`.
+    pub gradual: Vec<(Span, Gradual)>,
+    /// The machine's steps.
+    pub steps: u64,
+    /// The part of the time that went into parsing.
+    pub parsing: Duration,
+}
+
+impl Elaborated {
+    pub(super) fn add_query(&mut self, query: Query) {
+        self.declarations.push(Declaration::Query(self.queries.len()));
+        self.queries.push(query);
+    }
+}
+
+/// A command of the elaborated program.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Declaration {
+    Definition(DefId),
+    Data(DataId),
+    /// The query at this position.
+    Query(usize),
+}
+
+impl Declaration {
+    pub(super) fn of(global: Global) -> Option<Self> {
+        match global {
+            Global::Definition(id) => Some(Declaration::Definition(id)),
+            Global::Data(id) => Some(Declaration::Data(id)),
+            _ => None,
+        }
+    }
+}
+
+/// What a query asks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum QueryKind {
+    /// `#eval`: the normal form of a term.
+    Eval,
+    /// `#check`: the normal form of its type.
+    Check,
+    /// `#size`: the size of its normal form, read as a tree.
+    Size,
+}
+
+/// A query that has been checked. Its term and type are closed.
+#[derive(Clone, Debug)]
+pub(crate) struct Query {
+    pub kind: QueryKind,
+    pub term: TermId,
+    pub ty: TermId,
+    /// For a `.lam` term, the free variables that its outer functions bind, outermost first.
+    pub free: Option<Vec<String>>,
+    /// The whole command.
+    pub place: Place,
+    /// The line on which the command starts.
+    pub line: u32,
+    /// The line on which it ends.
+    pub last_line: u32,
+}
+
+impl Query {
+    pub(super) fn new(kind: QueryKind, Typed { term, ty }: Typed, place: Place) -> Self {
+        let end = place.source.at(Span { start: place.span.end, end: place.span.end });
+        Query { kind, term, ty, free: None, line: place.line(), last_line: end.line(), place }
+    }
+
+    /// Says that the query met a limit.
+    pub fn diagnostic(&self, status: Status, exceeded: Exceeded) -> Diagnostic {
+        Diagnostic::exceeded(status, &self.place, "this query", &exceeded)
+    }
+}
