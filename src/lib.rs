@@ -51,6 +51,7 @@
 mod batch;
 mod cli;
 mod commands;
+mod differential;
 mod elab;
 mod error;
 mod expect;

@@ -14,9 +14,12 @@ mod generator;
 mod gradual;
 mod level;
 mod prelude;
+mod shrink;
 #[cfg(test)]
 pub(crate) mod specimens;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod types;
 mod variants;
 mod write;
@@ -25,6 +28,7 @@ use fastrand::Rng;
 
 use declaration::Command;
 use generator::{Dialect, Generator, Size};
+pub(crate) use shrink::{Language, shrink};
 use write::Writer;
 
 /// The size of a program unless another is asked for.

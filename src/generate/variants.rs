@@ -16,14 +16,37 @@ enum Purpose {
     Replace,
 }
 
+impl Purpose {
+    /// Whether a type may change although later parts use its elements, which are then cast back.
+    fn may_change_needed(self, ty: &Expr) -> bool {
+        self == Purpose::Blur && has_vague_unknown(ty)
+    }
+}
+
+/// Whether `?` at `ty` is consistent with every term. At the type `err` it is `err`, and at an
+/// equality its witness may be less precise than another that has failed.
+fn has_vague_unknown(ty: &Expr) -> bool {
+    let head = ty.weak_head();
+    match head.form {
+        Form::Pi => has_vague_unknown(&head[1]),
+        Form::Universe(_)
+        | Form::Data(..)
+        | Form::Global(FLOAT, _)
+        | Form::Unknown
+        | Form::Var(_) => true,
+        _ => false,
+    }
+}
+
 /// Gives a part's replacement, or `None` to look inside it.
 type Change<'a> = dyn FnMut(&mut Generator, &Typed) -> Option<Expr> + 'a;
 
 impl Generator {
     /// A less precise type or index.
     pub fn blur(&mut self, original: &Typed) -> Typed {
-        let mut change =
-            |this: &mut Self, part: &Typed| this.chance(28).then(|| Expr::unknown(&part.ty));
+        let mut change = |this: &mut Self, part: &Typed| {
+            (has_vague_unknown(&part.ty) && this.chance(28)).then(|| Expr::unknown(&part.ty))
+        };
         self.vary(original, Purpose::Blur, &mut change).of(&original.ty)
     }
 
@@ -31,7 +54,8 @@ impl Generator {
     pub fn sharpen(&mut self, ty: &Expr) -> Expr {
         self.vary(&ty.of(&ty.kind()), Purpose::Sharpen, &mut |this, part| {
             let is_unknown = part.term.weak_head().form == Form::Unknown;
-            (is_unknown && this.chance(70)).then(|| this.index(&part.ty, 2))?
+            (is_unknown && has_vague_unknown(&part.ty) && this.chance(70))
+                .then(|| this.index(&part.ty, 2))?
         })
     }
 
@@ -85,7 +109,7 @@ impl Generator {
             }
             Form::Pi => {
                 let mut domain = head[0].clone();
-                if purpose == Purpose::Blur || !head.binds(1) {
+                if purpose.may_change_needed(&domain) || !head.binds(1) {
                     domain = self.vary(&domain.of(&domain.kind()), purpose, change);
                 }
                 self.vary_under_binder(&head, &domain, purpose, change)
@@ -143,7 +167,7 @@ impl Generator {
             let is_needed = data.params[position + 1..].iter().any(|it| it.ty.mentions(param.name));
             let value = old[position].weak_head();
             let is_family = new_ty.form == Form::Pi && matches!(new_ty[1].form, Form::Universe(_));
-            new.push(if is_needed && purpose != Purpose::Blur {
+            new.push(if is_needed && !purpose.may_change_needed(&value) {
                 old[position].clone()
             } else if is_family && value.form == Form::Lam {
                 self.vary_under_binder(&value, &new_ty[0], purpose, change)

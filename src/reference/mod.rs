@@ -90,6 +90,18 @@ pub(crate) fn normalise(
     }
 }
 
+/// Reduces a well-typed term to a value, which keeps its annotations and joins the program's terms.
+pub(crate) fn weak_head(
+    program: &mut Program,
+    term: TermId,
+    budget: &Budget,
+) -> Result<TermId, Stop> {
+    let mut interpreter = Interpreter::new(program, false, budget);
+    let (value, _) = interpreter.settle(|this| this.weak_head(term))?;
+    let reducts = interpreter.terms;
+    Ok(syntax::copy(&reducts, value, &mut program.terms, Terms::with_children))
+}
+
 /// Like [`normalise`], but shows each step to `observe`, which may interrupt.
 ///
 /// A term that has been copied is reduced once for each copy, so this can take many more steps.
