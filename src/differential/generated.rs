@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::{env, thread};
 
-use geq_machine::{Term, Terms};
+use geq_machine::{NormalForm, Term, Terms};
 
+use super::judge::subject;
 use super::*;
 use crate::generate::{DEFAULT_SIZE, program};
 use crate::print::shows_error;
@@ -55,33 +56,33 @@ fn setting(name: &str, default: u64) -> u64 {
 fn survey(seed: u64, indices: impl Iterator<Item = u64>) -> (Vec<Kind>, RuleCounts) {
     let limits = Limits { fuel: Some(200_000), timeout: None, ..Limits::default() };
     let limits = EngineLimits { machine: limits.clone(), reference: limits };
-    let (mut workspace, mut kinds, mut rules) =
-        (Workspace::new(), Vec::new(), RuleCounts::default());
+    let (mut workspace, mut kinds) = (Workspace::new(), Vec::new());
+    let mut judge = Judge::new(&mut workspace, &limits);
     for index in indices {
         let text = program(seed, index, DEFAULT_SIZE);
         let input = Input::Text { name: "generated.geq", text: &text };
-        let file = load(&mut workspace, input, &limits);
+        let file = judge.load(input);
         assert!(
             file.diagnostics.is_empty(),
             "program {index} does not check:\n{text}\n{}",
             file.diagnostics[0]
         );
         for query in &file.queries {
-            match judge(&mut workspace, query, &limits, &mut rules) {
+            match judge.query(query) {
                 Verdict::Differ(_) => panic!(
                     "program {index}: {:#?}",
-                    compare(&mut workspace, input, &limits).comparisons
+                    compare(judge.workspace, input, &limits).comparisons
                 ),
                 Verdict::Undecided(_) => kinds.push(Kind::Undecided),
                 Verdict::Agree => {
-                    workspace.machine().begin(limits.machine.budget());
-                    let result = workspace.machine().normalise(subject(query));
+                    judge.workspace.machine().begin(limits.machine.budget());
+                    let result = judge.workspace.machine().normalise(subject(query));
                     kinds.push(kind(&result.expect("it has just finished").form));
                 }
             }
         }
     }
-    (kinds, rules)
+    (kinds, judge.rules)
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The engines agree, so these tests stand in for a faulty one by giving each its own term.
 
+use super::engines::{Finding, Forms};
 use super::*;
 
 fn limits() -> EngineLimits {
@@ -16,13 +17,18 @@ fn verdicts(text: &str, limits: &EngineLimits) -> Vec<Verdict> {
 /// The verdict if the machine had evaluated `left` and the reference `right`, and whether it took
 /// closed instances to reach it.
 fn crossed(left: &str, right: &str) -> (Verdict, bool) {
-    let (mut workspace, text) = (Workspace::new(), format!("#eval {left}\n#eval {right}"));
-    let file = load(&mut workspace, Input::Text { name: "test.geq", text: &text }, &limits());
+    crossed_after("", left, right)
+}
+
+fn crossed_after(declarations: &str, left: &str, right: &str) -> (Verdict, bool) {
+    let text = format!("{declarations}\n#eval {left}\n#eval {right}");
+    let (mut workspace, limits) = (Workspace::new(), limits());
+    let mut judge = Judge::new(&mut workspace, &limits);
+    let file = judge.load(Input::Text { name: "test.geq", text: &text });
     assert!(file.diagnostics.is_empty(), "{:?}", file.diagnostics);
-    let (terms, rules) = ([0, 1].map(|at| file.queries[at].term), &mut RuleCounts::default());
-    let is_open =
-        Forms::of(workspace.machine(), terms, &limits(), rules).finding() == Finding::Open;
-    (judge_terms(&mut workspace, &file.queries[0], terms, &limits(), rules), is_open)
+    let terms = [0, 1].map(|at| file.queries[at].term);
+    let forms = Forms::of(judge.workspace.machine(), terms, &limits, &mut judge.rules);
+    (judge.terms(&file.queries[0], terms), forms.finding() == Finding::Open)
 }
 
 #[test]
@@ -74,13 +80,11 @@ fn stuck_casts_in_a_composition_are_judged_on_closed_instances() {
 }
 
 #[test]
-fn instances_that_run_out_of_fuel_are_undecided() {
-    let function = |operand| {
-        format!(
-            "fun (x : ?) (b : Bool) => (x :: Nat) & (if b then {operand} else {operand}) * 1000 * 1000"
-        )
-    };
-    let (verdict, is_open) =
-        crossed(&function("1000"), &function("999 + 1 + 0 * (x :: Nat) + (x :: Nat) * 0"));
-    assert!(is_open && !matches!(verdict, Verdict::Agree), "{verdict:?}");
+fn instances_that_meet_a_limit_are_undecided() {
+    // Each is stuck while `b` is a variable, and endless once it is known.
+    let spin =
+        "def spin (b : Bool) (n : Nat) : Nat := if b then spin b (suc n) else spin b (suc n)";
+    let function = |start| format!("fun (b : Bool) (x : ?) => spin b {start} & (x :: Nat)");
+    let (verdict, is_open) = crossed_after(spin, &function(0), &function(1));
+    assert!(is_open && matches!(verdict, Verdict::Undecided(_)), "{verdict:?}");
 }

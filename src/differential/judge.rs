@@ -1,0 +1,104 @@
+//! The verdict on each query of a file.
+
+use std::time::Instant;
+
+use geq_machine::{Mode, NormalForm, Stop, TermId};
+
+use super::engines::{Engine, Finding, Forms};
+use super::{Difference, EngineLimits, Verdict, instances};
+use crate::load::{Checked, Input, Options, Query, QueryKind, Workspace};
+use crate::print::Layout;
+use crate::reference::RuleCounts;
+
+/// The longest result that a difference shows in full.
+const LONGEST_SHOWN: usize = 1 << 16;
+
+pub(super) struct Judge<'a> {
+    pub workspace: &'a mut Workspace,
+    limits: &'a EngineLimits,
+    /// The rules that the reference has used.
+    pub rules: RuleCounts,
+    pub lacked_memory: bool,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(workspace: &'a mut Workspace, limits: &'a EngineLimits) -> Self {
+        Judge { workspace, limits, rules: RuleCounts::default(), lacked_memory: false }
+    }
+
+    /// Checks a file, and readies the machine as `geq run` does.
+    pub fn load(&mut self, input: Input<'_>) -> Checked {
+        let limits = self.limits.machine.clone();
+        let deadline = limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        let file = self.workspace.load(input, &Options { limits, deadline, ..Options::default() });
+        self.lacked_memory |= file.diagnostics.iter().any(|it| it.stop == Some(Stop::Memory));
+        self.workspace.machine().restart(Mode::Running);
+        file
+    }
+
+    /// The earlier queries run too, since the machine keeps what they have evaluated.
+    pub fn ends_in_a_difference(&mut self, input: Input<'_>) -> bool {
+        let verdicts: Vec<Verdict> =
+            self.load(input).queries.iter().map(|it| self.query(it)).collect();
+        matches!(verdicts.last(), Some(Verdict::Differ(_)))
+    }
+
+    pub fn query(&mut self, query: &Query) -> Verdict {
+        self.terms(query, [subject(query); 2])
+    }
+
+    /// Compares the machine's result for the first of `terms` with the reference's for the second.
+    pub fn terms(&mut self, query: &Query, terms: [TermId; 2]) -> Verdict {
+        let forms = Forms::of(self.workspace.machine(), terms, self.limits, &mut self.rules);
+        if forms.0[0].is_err() {
+            // What a runaway has built would count against the next query.
+            self.workspace.machine().restart(Mode::Running);
+        }
+        let ty = (query.kind != QueryKind::Check).then_some(query.ty);
+        let finding = match forms.finding() {
+            Finding::Open => instances::judge(self.workspace.program(), terms, ty, self.limits),
+            finding => finding,
+        };
+        match finding {
+            Finding::Same => Verdict::Agree,
+            Finding::Different => {
+                let [machine, reference] = forms.0.map(|form| show(self.workspace, query, form));
+                Verdict::Differ(Difference { machine, reference, shrunk: None })
+            }
+            Finding::Stopped(engine, stop) => {
+                self.lacked_memory |= stop == Stop::Memory;
+                let (name, limits) = match engine {
+                    Engine::Machine => ("machine", &self.limits.machine),
+                    Engine::Reference => ("reference", &self.limits.reference),
+                };
+                Verdict::Undecided(format!("the {name} {}", limits.explain(stop).message))
+            }
+            Finding::Open => Verdict::Undecided(
+                "the results differ in a stuck composition, and closed instances cannot tell"
+                    .into(),
+            ),
+        }
+    }
+}
+
+/// The term that a query normalises.
+pub(super) fn subject(query: &Query) -> TermId {
+    if query.kind == QueryKind::Check { query.ty } else { query.term }
+}
+
+fn show(workspace: &Workspace, query: &Query, form: Result<NormalForm, Stop>) -> String {
+    let form = match form {
+        Ok(form) => form,
+        Err(stop) => return format!("no result: {stop}"),
+    };
+    let free: Option<Vec<&str>> =
+        query.free.as_ref().map(|free| free.iter().map(String::as_str).collect());
+    let printed = [false, true].into_iter().find_map(|share| {
+        let layout = Layout { share, max_bytes: Some(LONGEST_SHOWN) };
+        match &free {
+            None => workspace.printer().normal_form(&form, layout).ok(),
+            Some(free) => workspace.printer().untyped(&form, free, layout).ok(),
+        }
+    });
+    printed.unwrap_or_else(|| workspace.printer().readable(&form.terms, form.root, &[]))
+}
