@@ -192,7 +192,7 @@ Examples:
         paths: Vec<PathBuf>,
         /// Compare with the records in this file
         #[arg(long, value_name = "RESULTS")]
-        baseline: PathBuf,
+        baseline: Option<PathBuf>,
         /// Compare only part K of N, counted from 1
         #[arg(long, value_name = "K/N")]
         shard: Option<Shard>,

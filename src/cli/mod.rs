@@ -81,7 +81,13 @@ fn dispatch(console: &mut Console, command: Command) -> Result<(), Error> {
         }
         Command::Diff { paths, baseline, shard, jobs, format, limits } => {
             let runner = jobs.runner(limits.options(Engine::Machine), &limits);
-            commands::diff_baseline(console, &paths, shard, &baseline, &runner, format)
+            let fuel = limits.options(Engine::Reference).limits.fuel;
+            match baseline {
+                Some(path) => {
+                    commands::diff_baseline(console, &paths, shard, &path, &runner, format)
+                }
+                None => commands::diff_engines(console, &paths, shard, &runner, fuel, format),
+            }
         }
         Command::Gen { seed, count, out, size } => {
             commands::generate(console, seed, count, size, out.as_deref())

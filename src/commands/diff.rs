@@ -4,14 +4,16 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
+use serde_json::json;
 
 use super::console::About;
-use super::{Console, Format, in_shard};
-use crate::Status;
+use super::{Console, Format, find_some, in_shard};
 use crate::batch::{Baseline, Change, Entry, Order, Runner, Shard, find};
+use crate::differential::{self, Comparison, Difference, EngineLimits, Verdict};
 use crate::error::Error;
 use crate::report::printable;
 use crate::run::{Checker, Record};
+use crate::{Limits, Status};
 
 #[derive(Default, Serialize)]
 struct Tally {
@@ -24,6 +26,88 @@ impl fmt::Display for Tally {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Tally { agree, differ, undecided } = self;
         write!(formatter, "{agree} agree, {differ} differ, {undecided} undecided")
+    }
+}
+
+/// Compares the machine with the reference, which has its own fuel, on each query.
+pub(crate) fn diff_engines(
+    console: &mut Console,
+    paths: &[PathBuf],
+    shard: Option<Shard>,
+    runner: &Runner,
+    reference_fuel: Option<u64>,
+    format: Format,
+) -> Result<(), Error> {
+    let entries = in_shard(find_some(paths)?, shard);
+    let work = |checker: &mut Checker, entry: &Entry| {
+        let machine = checker.options.limits.clone();
+        let limits =
+            EngineLimits { reference: Limits { fuel: reference_fuel, ..machine.clone() }, machine };
+        let report = differential::compare(&mut checker.workspace, entry.input(), &limits);
+        checker.lacked_memory |= report.lacked_memory;
+        (report.diagnostics, report.comparisons)
+    };
+    let mut tally = Tally::default();
+    console.run_all(runner, &entries, Order::Given, work, |console, entry, output| {
+        let (diagnostics, mut comparisons) =
+            output.unwrap_or_else(|failure| (vec![failure], Vec::new()));
+        for diagnostic in &diagnostics {
+            match diagnostic.status {
+                // A corpus may hold programs that are meant to fail.
+                Status::Limit => {}
+                Status::Rejected if !entry.is_named() => {}
+                _ => console.report(std::slice::from_ref(diagnostic)),
+            }
+        }
+        if let Some(first) = diagnostics.first() {
+            let verdict = Verdict::Undecided(format!("it does not check: {}", first.message));
+            let line = if first.file == entry.name() { first.line } else { 0 };
+            comparisons.insert(0, Comparison { line, verdict });
+        }
+        comparisons.into_iter().try_for_each(|Comparison { line, verdict }| {
+            match verdict {
+                Verdict::Agree => tally.agree += 1,
+                Verdict::Undecided(_) => tally.undecided += 1,
+                Verdict::Differ(_) => {
+                    tally.differ += 1;
+                    console.raise(Status::Err);
+                }
+            }
+            show_verdict(console, entry, line, verdict, format)
+        })
+    })?;
+    console.print_as(format, &tally)
+}
+
+fn show_verdict(
+    console: &Console,
+    entry: &Entry,
+    line: u32,
+    verdict: Verdict,
+    format: Format,
+) -> Result<(), Error> {
+    let (text, item) = match verdict {
+        Verdict::Agree => return Ok(()),
+        Verdict::Undecided(why) => (
+            format!("undecided: {}", printable(&why)),
+            json!({"line": line, "verdict": "undecided", "why": why}),
+        ),
+        Verdict::Differ(Difference { machine, reference, shrunk }) => {
+            let mut text =
+                format!("the engines differ\n  machine:   {machine}\n  reference: {reference}");
+            if let Some(program) = &shrunk {
+                text += "\n  they also differ on the last query of:";
+                text.extend(program.lines().map(|line| format!("\n    {}", printable(line))));
+            }
+            let item = json!({
+                "line": line, "verdict": "differ", "machine": machine, "reference": reference, "shrunk": shrunk,
+            });
+            (text, item)
+        }
+    };
+    match format {
+        Format::Text => console.print(format_args!("{}:{line}: {text}", printable(&entry.name()))),
+        Format::Json => console.print_json(&About { file: entry.name(), item }),
     }
 }
 

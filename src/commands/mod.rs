@@ -15,7 +15,7 @@ pub(crate) use batch::batch;
 pub(crate) use bench::bench;
 pub(crate) use check::check;
 pub(crate) use console::{Console, Format};
-pub(crate) use diff::diff_baseline;
+pub(crate) use diff::{diff_baseline, diff_engines};
 pub(crate) use generate::generate;
 pub(crate) use run::{elab, run, trace};
 pub(crate) use test::test;

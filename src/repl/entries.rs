@@ -1,4 +1,4 @@
-//! Cutting piped input into entries, without ever waiting for a line that an entry does not need.
+//! Cutting piped input into entries, without making a query wait for a line that it does not need.
 
 use std::io::{self, BufRead};
 use std::mem;
@@ -19,7 +19,11 @@ impl<R: BufRead> Entries<R> {
 
     /// The next entry, or `None` at the end of the input.
     pub fn read(&mut self) -> io::Result<Option<String>> {
-        while self.pending.is_empty() || is_incomplete(&self.pending) {
+        // A definition prints nothing, so it can wait to see whether the next line is indented.
+        while self.pending.is_empty()
+            || self.pending.starts_with("def ")
+            || is_incomplete(&self.pending)
+        {
             let mut bytes = Vec::new();
             if self.reader.read_until(b'\n', &mut bytes)? == 0 {
                 break;
@@ -46,11 +50,9 @@ impl<R: BufRead> Entries<R> {
             first_word.strip_prefix(':').is_some_and(|w| w.starts_with(char::is_alphabetic));
         let starts_command =
             matches!(first_word, "def" | "data" | "import") || line.starts_with('#');
-        // A data type can always take one more constructor, but not from a line like this.
-        let is_no_constructor = !(first_word.is_empty() || line.starts_with(['|', '-', '{']));
-        is_directive
-            || starts_command
-            || is_no_constructor && !is_incomplete(&format!("{pending}\n\n"))
+        let is_continuation = first_word.is_empty() || line.starts_with(['|', '-', '{']);
+        let could_end = || !syntax::is_incomplete(&format!("{pending}\n"));
+        is_directive || starts_command || !is_continuation && could_end()
     }
 }
 
@@ -61,7 +63,8 @@ mod tests {
     #[test]
     fn an_entry_ends_where_it_is_complete_or_where_another_begins() {
         let expected = [
-            "def two :=\n\n  1 +\n1\n",
+            "def two :=\n\n  1 +\n1\n  + 0\n",
+            "two\n",
             "data T : Type where\n| a\n  | b\n",
             "(a, b)\n",
             "#eval (1 +\n",

@@ -144,5 +144,5 @@ fn directive(entry: &str) -> Option<(&str, &str)> {
 
 /// Whether `entry` lacks only its ending.
 fn is_incomplete(entry: &str) -> bool {
-    directive(entry).is_none() && syntax::is_incomplete(entry)
+    directive(entry).is_none() && syntax::is_incomplete(entry.trim_end())
 }
