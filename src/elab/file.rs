@@ -90,7 +90,6 @@ pub(crate) fn elaborate(
         let mut elaborator = Elaborator::new(world, scope, &mut file, source, options, meter);
         elaborator.execute(&command, &mut imports);
         meter = elaborator.meter;
-        file.output.steps += meter.pause(&world.machine);
     }
     scope.mark_partial();
     file.output

@@ -43,10 +43,9 @@ impl Meter {
         machine.begin(budget);
     }
 
-    /// Takes note of what the machine has spent, and returns the command's steps so far.
-    pub fn pause(&mut self, machine: &Machine) -> u64 {
+    /// Takes note of what the machine has spent.
+    pub fn pause(&mut self, machine: &Machine) {
         self.steps += machine.stats().steps;
-        self.steps
     }
 }
 

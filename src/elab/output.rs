@@ -21,8 +21,6 @@ pub(crate) struct Elaborated {
     pub holes: Vec<Hole>,
     /// Each `?`, `err` and `&` outside `#fail`.
     pub gradual: Vec<(Span, Gradual)>,
-    /// The machine's steps.
-    pub steps: u64,
     /// The part of the time that went into parsing.
     pub parsing: Duration,
 }

@@ -58,7 +58,6 @@ pub(super) fn check(
         diagnostics: findings.iter().map(Finding::diagnostic).collect(),
         parsing: checker.parsing,
         checking: start.elapsed().saturating_sub(checker.parsing),
-        steps: output.steps,
     };
     (checked, library_bytes)
 }

@@ -44,6 +44,4 @@ pub(crate) struct Checked {
     pub diagnostics: Vec<Diagnostic>,
     pub parsing: Duration,
     pub checking: Duration,
-    /// The machine's steps in checking the file itself.
-    pub steps: u64,
 }

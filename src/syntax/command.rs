@@ -61,7 +61,7 @@ impl<'t> Commands<'t> {
         Some((command, error))
     }
 
-    fn collect(mut self, arena: &'t Bump) -> Parsed<Command<'t>> {
+    pub(super) fn collect(mut self, arena: &'t Bump) -> Parsed<Command<'t>> {
         let mut parsed = Parsed { items: Vec::new(), errors: Vec::new() };
         while let Some((command, error)) = self.next(arena) {
             parsed.items.push(command);
@@ -76,17 +76,12 @@ pub fn parse_program<'a>(text: &'a str, arena: &'a Bump) -> Parsed<Command<'a>> 
     Commands::new(text).collect(arena)
 }
 
-/// All of [`Commands::interactive`] at once.
-pub fn parse_interactive<'a>(text: &'a str, arena: &'a Bump) -> Parsed<Command<'a>> {
-    Commands::interactive(text).collect(arena)
-}
-
 /// Whether more lines should be read at a prompt before `text` is parsed. It is the lines so far,
 /// without the end of the last. A data type can always take another constructor, so it goes on
 /// until a blank line.
 pub fn is_incomplete(text: &str) -> bool {
     let arena = Bump::new();
-    let Parsed { items, errors } = parse_interactive(text, &arena);
+    let Parsed { items, errors } = Commands::interactive(text).collect(&arena);
     let ends_at_blank_line = text.rsplit('\n').next().is_some_and(|line| line.trim().is_empty());
     match (items.last(), errors.last()) {
         (Some(Command { kind: CommandKind::Broken { .. }, .. }), Some(error)) => {
@@ -143,15 +138,14 @@ fn definition<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, CommandKind<'a>> {
 
 /// `Name[@i] (params)… : Type[@l] where | ctor (fields)… | …`.
 fn data_type<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, CommandKind<'a>> {
-    let (keyword, (name, level_variable, params, _)) =
+    let (input, (name, level_variable, params, _)) =
         (required_name, level_variable, parameters, required(Kind::Colon)).parse(input)?;
-    let (input, level) = preceded(required(Kind::Type), level).parse(keyword)?;
-    let universe = input.since(keyword);
+    let (input, level) = preceded(required(Kind::Type), level).parse(input)?;
     let (rest, constructors) = preceded(required(Kind::Where), many(constructor)).parse(input)?;
     if rest.is(Kind::Name) {
         return rest.fail_expecting(Expected::Token("|"));
     }
-    let data = Data { name, level_variable, params, level, universe, constructors };
+    let data = Data { name, level_variable, params, level, constructors };
     Ok((rest, CommandKind::Data(rest.alloc(data))))
 }
 

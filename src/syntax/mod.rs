@@ -22,7 +22,7 @@ mod token;
 mod tree;
 mod untyped;
 
-pub use command::{Commands, is_incomplete, parse_interactive, parse_program};
+pub use command::{Commands, is_incomplete, parse_program};
 pub use decode::decode;
 pub use error::{DecodeError, DecodeErrorKind, Expected, SyntaxError, SyntaxErrorKind};
 pub use lexer::line_comments;

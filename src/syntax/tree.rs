@@ -68,8 +68,6 @@ pub struct Data<'a> {
     pub params: &'a [Binders<'a>],
     /// The `l` of `: Type@l`.
     pub level: Option<&'a Level<'a>>,
-    /// Where `Type@l` is written.
-    pub universe: Span,
     pub constructors: &'a [Constructor<'a>],
 }
 

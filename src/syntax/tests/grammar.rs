@@ -1,13 +1,13 @@
 use bumpalo::Bump;
 
 use crate::syntax::{
-    CommandKind, Expr, ExprKind, KEYWORDS, SyntaxErrorKind, is_incomplete, line_comments,
-    parse_interactive, parse_program,
+    CommandKind, Commands, Expr, ExprKind, KEYWORDS, SyntaxErrorKind, is_incomplete, line_comments,
+    parse_program,
 };
 
 fn with_term<T>(text: &str, inspect: impl FnOnce(&Expr<'_>) -> T) -> T {
     let arena = Bump::new();
-    let parsed = parse_interactive(text, &arena);
+    let parsed = Commands::interactive(text).collect(&arena);
     assert_eq!(parsed.errors, [], "{text}");
     inspect(parsed.items[0].children()[0])
 }
@@ -107,7 +107,6 @@ fn commands_need_no_layout() {
         panic!("{kinds:?}")
     };
     assert_eq!(path, "a b.geq");
-    assert_eq!(&text[data.universe.range()], "Type@i");
     assert_eq!(data.constructors[1].fields[0].names.len(), 2);
     assert!(def.ty.is_none());
     assert_eq!(&text[parsed.items[3].span.range()], "#fail def _ : T := 1");
