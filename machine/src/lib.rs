@@ -39,6 +39,7 @@ mod code;
 mod compile;
 mod eval;
 mod heap;
+mod jit;
 mod limits;
 mod machine;
 mod normal_form;
@@ -47,6 +48,7 @@ mod rules;
 mod signature;
 mod term;
 
+pub use jit::Jit;
 pub use limits::{Budget, Stats, Stop};
 pub use machine::{Consistency, Machine, Mode};
 pub use normal_form::{Cause, Clash, Fault, NormalForm, Normalised};

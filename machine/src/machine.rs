@@ -3,6 +3,7 @@
 use crate::code::Code;
 use crate::eval::{Meter, Speculation};
 use crate::heap::{Collector, Heap, Kind, Memo, Value};
+use crate::jit::Jit;
 use crate::limits::{Budget, Stats, Stop};
 use crate::normal_form::{Clash, Normalised};
 use crate::rules::{Native, Relation, StaticTerms, Telescopes, Templates, Verdict};
@@ -42,6 +43,7 @@ pub enum Consistency {
 pub struct Machine {
     pub(crate) program: Program,
     pub(crate) mode: Mode,
+    pub(crate) jit: Jit,
     /// Per variable in scope, outermost first, its value if it is a `let`.
     pub(crate) context: Vec<Option<TermId>>,
     pub(crate) meter: Meter,
@@ -114,6 +116,7 @@ impl Machine {
         Machine {
             program,
             mode,
+            jit: Jit::default(),
             context: Vec::new(),
             meter: Meter::new(Budget::default()),
             code: Code::default(),
@@ -146,6 +149,11 @@ impl Machine {
     /// The program, without the machine.
     pub fn into_program(self) -> Program {
         self.program
+    }
+
+    /// Says when the code that is compiled from now on is translated for the processor.
+    pub fn set_jit(&mut self, jit: Jit) {
+        self.jit = jit;
     }
 
     /// Forgets all code and values, and the context. What follows takes the same steps as it would

@@ -4,10 +4,12 @@
 //! computes. The word below the frame is its continuation. A block of instructions ends with one
 //! that leaves it, so code is a tree and has no joins.
 
+use std::cell::Cell;
 use std::ptr::NonNull;
 
 use super::{ConstantId, ResumeId, UnitId};
 use crate::heap::Header;
+use crate::jit::Address;
 use crate::rules::Native;
 
 /// A position in the current frame.
@@ -154,10 +156,32 @@ pub(crate) enum Instr {
     Native(Native),
     /// Stands for a unit until it first runs.
     Compile(UnitId),
+    /// Stands before the `body` of a unit until that has run often enough to be translated.
+    Count {
+        unit: UnitId,
+        runs_left: Cell<u32>,
+        body: Pc,
+    },
+    /// Stands for the body of a unit that has been translated.
+    Translated(Address),
     /// Ends the evaluation with the value in slot 0.
     Halt,
     /// Stands for a term that makes no sense.
     IllTyped,
+}
+
+impl Instr {
+    /// Whether it is not the last of its block.
+    pub(super) fn has_next(&self) -> bool {
+        use Instr::{Alloc, Alloc1, Alloc2, Alloc3, Alloc4, Apply, Call1, Call2, Call3, Call4};
+        match self {
+            Instr::Constant { .. } | Instr::Project { .. } => true,
+            Alloc1 { .. } | Alloc2 { .. } | Alloc3 { .. } | Alloc4 { .. } | Alloc { .. } => true,
+            Call1 { .. } | Call2 { .. } | Call3 { .. } | Call4 { .. } => true,
+            Instr::Invoke { link, .. } | Apply { link, .. } => link.is_some(),
+            _ => false,
+        }
+    }
 }
 
 /// How a frame waits for a value: the slots that it keeps, and its continuation above them.

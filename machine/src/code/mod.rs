@@ -17,6 +17,7 @@ use rustc_hash::FxHashMap;
 use typed_arena::Arena;
 
 use crate::heap::Value;
+use crate::jit::Translations;
 use crate::rules::Native;
 use crate::term::TermId;
 
@@ -101,6 +102,7 @@ pub(crate) struct Code {
     constant_ids: FxHashMap<TermId, ConstantId>,
     germs: Vec<germ::GermEntry>,
     germ_ids: FxHashMap<Germ, GermId>,
+    pub(crate) translations: Translations,
     /// No step of the dispatch loop writes more words than this to the heap, or to the stack.
     pub(crate) appetite: usize,
 }
@@ -119,6 +121,7 @@ impl Default for Code {
             constant_ids: FxHashMap::default(),
             germs: Vec::new(),
             germ_ids: FxHashMap::default(),
+            translations: Translations::default(),
             appetite: 0,
         };
         let halt = code.emit(Instr::Halt);
@@ -158,7 +161,17 @@ impl Code {
         move |offset| Pc(NonNull::new(first.wrapping_add(offset)).expect("it points into the arena"))
     }
 
-    fn emit(&mut self, instruction: Instr) -> Pc {
+    /// The instructions from `start` to the end of its block.
+    pub(crate) fn block(&self, start: Pc) -> impl Iterator<Item = (Pc, &Instr)> {
+        // SAFETY: a `Pc` points into the arena, which lives as long as `self`.
+        let fetch = |pc: Pc| (pc, unsafe { pc.0.as_ref() });
+        std::iter::successors(Some(fetch(start)), move |&(Pc(pc), instruction)| {
+            // SAFETY: a block is laid out in one piece, and its last instruction has no next.
+            instruction.has_next().then(|| fetch(Pc(unsafe { pc.add(1) })))
+        })
+    }
+
+    pub(crate) fn emit(&mut self, instruction: Instr) -> Pc {
         self.instruction_count += 1;
         Pc(NonNull::from(self.instructions.alloc(instruction)))
     }
@@ -186,7 +199,7 @@ impl Code {
     ) -> UnitId {
         self.allow_for((entry.arity + entry.captured) as usize);
         self.entries.push(entry);
-        self.units.push(Unit { source, variables, demanded: None, is_compiled: false });
+        self.units.push(Unit { source, variables, demanded: None, body: None });
         UnitId(self.units.len() as u32 - 1)
     }
 

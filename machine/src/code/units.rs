@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::{ConstantId, Entry, Instr, Prefix, UnitId};
+use super::{ConstantId, Entry, Instr, Pc, Prefix, UnitId};
 use crate::heap::{Kind, Value, Values};
 use crate::limits::Stop;
 use crate::machine::Machine;
@@ -34,7 +34,8 @@ pub(crate) struct Unit {
     pub(crate) variables: Arc<[Index]>,
     /// The argument that it matches on at once, which a caller need not build a thunk for.
     pub(crate) demanded: Option<usize>,
-    pub(crate) is_compiled: bool,
+    /// Its instructions, once it has been compiled.
+    pub(crate) body: Option<Pc>,
 }
 
 impl Machine {

@@ -1,6 +1,6 @@
 //! From a term to instructions, one unit at a time, when the unit first runs.
 //!
-//! [`translate`] decides what is evaluated, allocated and called, as a tree of [`Block`]s.
+//! [`translate`] decides what is evaluated, allocated and called, as a tree of [blocks](block).
 //! [`lower`] finds the live slots and picks the instructions.
 
 mod block;
@@ -10,28 +10,31 @@ mod lower;
 mod matches;
 mod translate;
 
-use block::Block;
 use translate::Translator;
 
-use crate::code::{Source, UnitId};
+use crate::code::{Instr, Pc, Source, Unit, UnitId};
 use crate::machine::Machine;
 
 impl Machine {
     /// Replaces the stand-in at the entry of `unit` by its code.
     pub(crate) fn compile(&mut self, unit: UnitId) {
-        let pc = match self.code.unit(unit).source {
-            Source::Call(def) => {
-                let callee = self.unit(Source::Definition(def));
-                self.compile(callee);
-                self.code.entry(callee).pc
-            }
-            _ if self.code.unit(unit).is_compiled => return,
-            source => {
-                let block: Block = Translator::translate(self, unit, source);
-                lower::lower(&mut self.code, block)
-            }
+        let owner = match self.code.unit(unit).source {
+            Source::Call(def) => self.unit(Source::Definition(def)),
+            _ => unit,
         };
-        self.code.entries[unit.0 as usize].pc = pc;
-        self.code.units[unit.0 as usize].is_compiled = true;
+        let body = self.body(owner);
+        self.code.entries[unit.0 as usize].pc = match self.jit.patience() {
+            Some(runs) => self.code.emit(Instr::Count { unit, runs_left: runs.into(), body }),
+            None => body,
+        };
+    }
+
+    fn body(&mut self, unit: UnitId) -> Pc {
+        let Unit { source, body, .. } = *self.code.unit(unit);
+        body.unwrap_or_else(|| {
+            let block = Translator::translate(self, unit, source);
+            let body = lower::lower(&mut self.code, block);
+            *self.code.units[unit.0 as usize].body.insert(body)
+        })
     }
 }

@@ -1,6 +1,7 @@
 //! The dispatch loop: what each instruction does.
 
 use super::registers::Registers;
+use super::translated::Handover;
 use super::{Exit, Next};
 use crate::code::{Arm, Branching, Instr, Link, MAX_ARGUMENTS, Pc, Slot, UnitId};
 use crate::heap::{Header, Kind, Value, Values};
@@ -26,13 +27,18 @@ impl Machine {
 impl Registers<'_> {
     #[inline(always)]
     fn run_from(&mut self, next: Next) -> Result<std::convert::Infallible, Exit> {
-        let mut pc = match next {
+        let mut pc = self.go_on(next)?;
+        loop {
+            pc = self.execute(pc)?;
+        }
+    }
+
+    #[inline(always)]
+    fn go_on(&mut self, next: Next) -> Result<Pc, Exit> {
+        match next {
             Next::Enter(value) => self.enter(value),
             Next::Return(value) => self.return_value(value),
             Next::Run(unit) => self.run(unit),
-        }?;
-        loop {
-            pc = self.execute(pc)?;
         }
     }
 
@@ -90,10 +96,7 @@ impl Registers<'_> {
                 }
                 self.apply(function, &values[..arguments.len()], shares)
             }
-            Instr::ApplyFrame { count, shares } => {
-                let values = self.gather(0..count);
-                self.apply(self.slot(count), &values[..count as usize], shares)
-            }
+            Instr::ApplyFrame { count, shares } => self.apply_frame(count, shares),
 
             Instr::Enter { slot } => self.enter(self.slot(slot)),
             Instr::EnterConstant { constant } => self.enter(self.constant(constant)),
@@ -108,6 +111,15 @@ impl Registers<'_> {
 
             Instr::Native(native) => Err(Exit::Native(native)),
             Instr::Compile(unit) => Err(Exit::Compile(unit)),
+            Instr::Count { unit, ref runs_left, body } => {
+                runs_left.set(runs_left.get().checked_sub(1).ok_or(Exit::Promote(unit, body))?);
+                Ok(body)
+            }
+            Instr::Translated(start) => match self.run_translated(start) {
+                Handover::Next(next) => self.go_on(next),
+                Handover::Execute(pc) => Ok(pc),
+                Handover::Apply { count, shares } => self.apply_frame(count, shares),
+            },
             Instr::Halt => Err(Exit::Halt(self.slot(0))),
             Instr::IllTyped => Err(Exit::Stop(Stop::IllTyped)),
         }
@@ -148,6 +160,12 @@ impl Registers<'_> {
             *value = self.slot(slot);
         }
         values
+    }
+
+    #[inline(always)]
+    fn apply_frame(&mut self, count: u32, shares: bool) -> Result<Pc, Exit> {
+        let values = self.gather(0..count);
+        self.apply(self.slot(count), &values[..count as usize], shares)
     }
 
     /// Redβ, for all the arguments at once.
@@ -222,7 +240,7 @@ impl Registers<'_> {
                     0 => self.alloc(Header::new(Kind::Constructor, 0, CtorId::ZERO.0), []),
                     number => self.alloc(header, Value::split(number)),
                 };
-            self.alloc(Header::new(Kind::Constructor, 1, CtorId::SUC.0), [predecessor])
+            self.alloc(Header::SUC, [predecessor])
         } else if header.is(Kind::Running) {
             return Err(Exit::Stop(Stop::Loop));
         } else {

@@ -1,18 +1,19 @@
 //! Evaluation to weak-head form.
 //!
 //! The [dispatch loop](dispatch) runs compiled code on registers alone. It comes back here to
-//! compile a unit, to run a native rule, and every so many steps to [`poll`].
+//! compile or translate a unit, to run a native rule, and every so many steps to [`poll`].
 
 mod control;
 mod dispatch;
 mod poll;
 mod registers;
 mod stack;
+mod translated;
 
 pub(crate) use poll::Meter;
 pub(crate) use stack::Speculation;
 
-use crate::code::{ResumeId, UnitId};
+use crate::code::{Pc, ResumeId, UnitId};
 use crate::heap::{Question, Value, Values};
 use crate::limits::Stop;
 use crate::machine::Machine;
@@ -37,6 +38,8 @@ enum Exit {
     Pause(Next),
     Native(Native),
     Compile(UnitId),
+    /// This unit, with this body, has run often enough to be translated.
+    Promote(UnitId, Pc),
     /// The frame holds this many arguments, some of them neutral, and then a function.
     Share {
         arguments: u32,
@@ -73,6 +76,11 @@ impl Machine {
                 Exit::Native(native) => self.run_native(native)?,
                 Exit::Compile(unit) => {
                     self.compile(unit);
+                    self.meter.refund_step();
+                    Next::Run(unit)
+                }
+                Exit::Promote(unit, body) => {
+                    self.promote(unit, body);
                     self.meter.refund_step();
                     Next::Run(unit)
                 }

@@ -1,6 +1,6 @@
 //! The machine's state while the dispatch loop runs, with unchecked access to it.
 //!
-//! All of the crate's `unsafe` is here. It rests on four invariants, which hold whether or not
+//! The `unsafe` here rests on four invariants, which hold whether or not
 //! the program is well typed, and which debug builds check at every access:
 //!
 //! 1. **Room.** The heap and the stack each have [`Code::appetite`] words to spare for every step
@@ -20,12 +20,13 @@ use std::marker::PhantomData;
 
 use crate::code::{ConstantId, Entry, Instr, Pc, Resume, ResumeId, Slot, UnitId};
 use crate::heap::{Header, Kind, Value};
+use crate::jit::Translations;
 use crate::machine::Machine;
 
 /// A slice without its length, except in debug builds.
 #[derive(Clone, Copy)]
-struct Table<T> {
-    first: *mut T,
+pub(super) struct Table<T> {
+    pub(super) first: *mut T,
     #[cfg(debug_assertions)]
     len: usize,
 }
@@ -60,14 +61,15 @@ impl<T: Copy> Table<T> {
 }
 
 pub(super) struct Registers<'m> {
-    heap: Table<Value>,
-    top: usize,
+    pub(super) heap: Table<Value>,
+    pub(super) top: usize,
     stack: Table<Value>,
     /// Slot 0 of the current frame.
-    frame: *mut Value,
+    pub(super) frame: *mut Value,
     entries: Table<Entry>,
     resumes: Table<Resume>,
-    constants: Table<Value>,
+    pub(super) constants: Table<Value>,
+    pub(super) translations: *const Translations,
     pub(super) countdown: u32,
     /// Whether any variable exists, without which nothing is neutral.
     pub(super) is_open: bool,
@@ -83,6 +85,7 @@ impl<'m> Registers<'m> {
         let room = machine.room();
         assert!(machine.heap.top + room <= machine.heap.words.len().min(Value::ADDRESSES));
         assert!(machine.frame + room <= machine.stack.len());
+        machine.code.complete_translations();
         let stack = Table::new(&mut machine.stack);
         let mut registers = Registers {
             heap: Table::new(&mut machine.heap.words),
@@ -92,6 +95,7 @@ impl<'m> Registers<'m> {
             entries: Table::new(&mut machine.code.entries),
             resumes: Table::new(&mut machine.code.resumes),
             constants: Table::new(&mut machine.code.constants),
+            translations: &raw const machine.code.translations,
             countdown: machine.meter.countdown,
             is_open: machine.is_open,
             may_merge_updates: machine.speculation.is_none(),

@@ -1,5 +1,6 @@
 //! The two kinds of 32-bit word: values, and the headers of heap objects.
 
+use crate::signature::CtorId;
 use crate::term::Label;
 
 const TOP_BIT: u32 = 1 << 31;
@@ -132,9 +133,9 @@ kinds! {
 pub(crate) struct Header(pub(crate) u32);
 
 impl Header {
-    const KIND_MASK: u32 = 0b11111;
-    const SIZE_SHIFT: u32 = 5;
-    const ID_SHIFT: u32 = 9;
+    pub(crate) const KIND_MASK: u32 = 0b11111;
+    pub(crate) const SIZE_SHIFT: u32 = 5;
+    pub(crate) const ID_SHIFT: u32 = 9;
     /// An object with this many fields or more has its size in a [`Kind::Wide`] word before it.
     pub(crate) const WIDE: usize = 15;
     /// One more than the highest id.
@@ -142,6 +143,7 @@ impl Header {
     /// The header of no object.
     pub(crate) const NEVER: Header = Header(u32::MAX);
     pub(crate) const INDIRECTION: Header = Header::new(Kind::Indirection, 1, 0);
+    pub(crate) const SUC: Header = Header::new(Kind::Constructor, 1, CtorId::SUC.0);
 
     #[inline(always)]
     pub(crate) const fn new(kind: Kind, size: usize, id: u32) -> Header {

@@ -104,6 +104,15 @@ impl Lab {
             .collect()
     }
 
+    /// A new data type with `count` constructors, none of which has fields.
+    pub fn enumeration(&self, count: usize) -> TermId {
+        let mut machine = self.machine();
+        let program = machine.program_mut();
+        let data = program.declare_data("Enumeration", Level(0), &[]);
+        program.declare_constructors(data, vec![("item", &[][..]); count]);
+        program.terms.data(data, &[])
+    }
+
     pub fn ctor(&self, ty: TermId, position: usize, fields: &[TermId]) -> TermId {
         let (ctor, _) = self.ctors(ty)[position];
         self.terms().ctor(ctor, ty, fields)

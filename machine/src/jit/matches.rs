@@ -1,0 +1,75 @@
+//! The translation of a match.
+
+use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
+
+use super::assembler::{Assembler, x64};
+use crate::code::{Arm, Branching, Pc, Slot};
+use crate::heap::{Header, Kind};
+
+/// More arms than this are searched by halves.
+const MOST_TRIED_IN_TURN: usize = 4;
+
+impl Assembler<'_> {
+    pub(super) fn branch(&mut self, pc: Pc, branching: Branching, arms: &[Arm]) {
+        let Branching { scrutinee, fields, link, .. } = branching;
+        let arms: Vec<_> = arms.iter().copied().filter(|arm| arm.header != Header::NEVER).collect();
+        self.load_object(scrutinee);
+        let retry = self.label_here();
+        x64!(self; mov HEADER, [HEAP + rax * 4]);
+        let [unmatched, not_thunk, not_indirect] = [(); 3].map(|()| self.label());
+        self.arms(&arms, fields, unmatched);
+
+        x64!(self; =>unmatched; test HEADER, Header::KIND_MASK as i32; jnz =>not_thunk);
+        self.linked(Some(link), Self::start_thunk);
+        x64!(self
+            ; jmp =>retry
+            ; =>not_thunk
+            ; cmp HEADER, Header::INDIRECTION.0 as i32
+            ; jne =>not_indirect
+            ; mov OBJECT, [HEAP + rax * 4 + 4]
+        );
+        self.store_object(scrutinee);
+        x64!(self; jmp =>retry; =>not_indirect);
+        if arms.iter().any(|arm| arm.header == Header::SUC) {
+            self.unpack_numeral(scrutinee, retry);
+        }
+        self.interpret(pc);
+    }
+
+    /// Takes the arm for `HEADER`. If there is none, it falls through or jumps to `unmatched`.
+    fn arms(&mut self, arms: &[Arm], fields: Slot, unmatched: DynamicLabel) {
+        if arms.len() > MOST_TRIED_IN_TURN {
+            // Ids are the high bits of headers, so these arms are in the order of their headers.
+            let ((lower, upper), skip) = (arms.split_at(arms.len() / 2), self.label());
+            x64!(self; cmp HEADER, upper[0].header.0 as i32; jae =>skip);
+            self.arms(lower, fields, unmatched);
+            x64!(self; jmp =>unmatched; =>skip);
+            return self.arms(upper, fields, unmatched);
+        }
+        for arm in arms {
+            let skip = self.label();
+            x64!(self; cmp HEADER, arm.header.0 as i32; jne =>skip);
+            self.unpack(0..arm.fields, fields);
+            self.block(arm.body);
+            x64!(self; =>skip);
+        }
+    }
+
+    /// If `OBJECT` is a numeral above 1, tries again on `suc` of the one before.
+    fn unpack_numeral(&mut self, scrutinee: Slot, retry: DynamicLabel) {
+        let (numeral, other) = (Header::new(Kind::Numeral, 2, 0), self.label());
+        x64!(self
+            ; cmp HEADER, numeral.0 as i32
+            ; jne =>other
+            ; mov rdx, [HEAP + rax * 4 + 4]
+            ; sub rdx, 1
+            ; jz =>other
+            ; mov [HEAP + TOP * 4 + 4], rdx
+        );
+        self.begin_object(numeral);
+        self.seal(2);
+        self.wrap(Header::SUC);
+        self.store_object(scrutinee);
+        x64!(self; jmp =>retry; =>other);
+    }
+}

@@ -1,0 +1,105 @@
+//! Translated code gives the results of the dispatch loop, in the same number of steps.
+
+use geq_machine::{Budget, Jit, Mode, Stop, TermId};
+
+use crate::build::Lab;
+
+/// The normal form of `term`, which is the same however its code runs.
+fn agreed(lab: &Lab, term: TermId, fuel: Option<u64>) -> Result<String, Stop> {
+    let [never, auto, always] = [Jit::Never, Jit::Auto, Jit::Always].map(|jit| {
+        let mut machine = lab.machine();
+        machine.set_jit(jit);
+        machine.restart(Mode::Running);
+        let mut budget = Budget::default();
+        budget.fuel = fuel;
+        machine.begin(budget);
+        let (result, stats) = (machine.normalise(term), machine.stats());
+        drop(machine);
+        (result.map(|normal| lab.text(&normal.form.terms, normal.form.root)), stats.steps)
+    });
+    assert_eq!(never, auto);
+    assert_eq!(never, always);
+    never.0
+}
+
+#[test]
+fn a_long_run_agrees_across_polls_and_collections() {
+    let lab = Lab::running();
+    let sum = lab.app(lab.add(), &[lab.number(300_000), lab.number(1)]);
+    let again = lab.app(lab.add(), &[sum, sum]);
+    assert_eq!(agreed(&lab, again, None).as_deref(), Ok("600002"));
+    assert!(lab.machine().stats().collections > 0);
+}
+
+#[test]
+fn fuel_runs_out_at_the_same_step() {
+    let lab = Lab::running();
+    let sum = lab.app(lab.add(), &[lab.number(5000), lab.number(1)]);
+    for fuel in (1..40).chain([9000]) {
+        assert_eq!(agreed(&lab, sum, Some(fuel)), Err(Stop::Fuel));
+    }
+    assert_eq!(agreed(&lab, lab.omega(), Some(20_000)), Err(Stop::Fuel));
+}
+
+/// `function`, applied by code that does not know it.
+fn apply_unknown(lab: &Lab, function: TermId, arguments: &[TermId]) -> TermId {
+    lab.app(lab.lam(TermId::ERASED, lab.app(lab.var(0), arguments)), &[function])
+}
+
+#[test]
+fn every_grouping_of_arguments_agrees() {
+    let lab = Lab::running();
+    let nat = lab.nat();
+    for count in [2, 3, 5, 9, 18] {
+        let items: Vec<_> = (0..count as u32).rev().map(|index| lab.var(index)).collect();
+        let numbers: Vec<_> = (0..count as u64).map(|number| lab.number(number)).collect();
+        let expected = lab.show(lab.list(nat, &numbers));
+        for arity in 1..=count {
+            // An identity between the binders makes it a function that returns a function.
+            let lambdas = |count, body| (0..count).fold(body, |body, _| lab.lam(nat, body));
+            let inner = lambdas(count - arity, lab.list(nat, &items));
+            let function = lambdas(arity, lab.app(lab.lam(nat, lab.var(0)), &[inner]));
+            for group in 1..=count.min(9) {
+                let applied = numbers
+                    .chunks(group)
+                    .fold(function, |function, group| apply_unknown(&lab, function, group));
+                assert_eq!(agreed(&lab, applied, None).as_ref(), Ok(&expected));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_match_finds_each_of_many_constructors() {
+    let lab = Lab::running();
+    let (nat, count) = (lab.nat(), 13);
+    let ty = lab.enumeration(count);
+    let numbers: Vec<_> = (0..count as u64).map(|number| lab.number(number)).collect();
+    for position in 0..count {
+        let term = lab.matching(ty, lab.ctor(ty, position, &[]), nat, &numbers);
+        assert_eq!(agreed(&lab, term, None), Ok(position.to_string()));
+    }
+    assert_eq!(
+        agreed(&lab, lab.matching(ty, lab.unknown(ty), nat, &numbers), None),
+        Ok("?".into())
+    );
+}
+
+#[test]
+fn neutrals_and_casts_agree() {
+    let lab = Lab::running();
+    let (nat, any) = (lab.nat(), lab.any(0));
+    let twice = lab.lam(nat, lab.app(lab.var(2), &[lab.var(0), lab.var(0)]));
+    let on_variable = lab.lam(nat, lab.app(lab.var(0), &[lab.var(1)]));
+    let open = lab.lam(nat, lab.lam(nat, lab.app(on_variable, &[twice])));
+    assert_eq!(agreed(&lab, open, None).as_deref(), Ok("(lam (lam (app (app #1 #0) #0)))"));
+
+    let project = lab.lam(any, lab.suc(lab.cast(any, nat, lab.var(0))));
+    for (argument, expected) in [
+        (lab.cast(nat, any, lab.number(4)), "5"),
+        (lab.cast(lab.bool(), any, lab.truth()), "(suc err)"),
+        (lab.unknown(any), "(suc ?)"),
+    ] {
+        assert_eq!(agreed(&lab, lab.app(project, &[argument]), None).as_deref(), Ok(expected));
+    }
+}
