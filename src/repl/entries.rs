@@ -1,5 +1,6 @@
 //! Cutting piped input into entries, without making a query wait for a line that it does not need.
 
+use std::collections::VecDeque;
 use std::io::{self, BufRead};
 use std::mem;
 
@@ -8,13 +9,15 @@ use crate::syntax;
 
 pub(super) struct Entries<R> {
     reader: R,
+    /// The lines that have been read and not yet looked at.
+    ahead: VecDeque<String>,
     /// The lines of the entry so far.
     pending: String,
 }
 
 impl<R: BufRead> Entries<R> {
     pub fn new(reader: R) -> Self {
-        Entries { reader, pending: String::new() }
+        Entries { reader, ahead: VecDeque::new(), pending: String::new() }
     }
 
     /// The next entry, or `None` at the end of the input.
@@ -24,11 +27,7 @@ impl<R: BufRead> Entries<R> {
             || self.pending.starts_with("def ")
             || is_incomplete(&self.pending)
         {
-            let mut bytes = Vec::new();
-            if self.reader.read_until(b'\n', &mut bytes)? == 0 {
-                break;
-            }
-            let line = syntax::decode(bytes).unwrap_or_else(|error| error.text);
+            let Some(line) = self.next_line()? else { break };
             if self.is_ended_by(&line) {
                 return Ok(Some(mem::replace(&mut self.pending, line)));
             } else if !(self.pending.is_empty() && line.trim().is_empty()) {
@@ -36,6 +35,19 @@ impl<R: BufRead> Entries<R> {
             }
         }
         Ok(Some(mem::take(&mut self.pending)).filter(|entry| !entry.is_empty()))
+    }
+
+    fn next_line(&mut self) -> io::Result<Option<String>> {
+        let mut bytes = Vec::new();
+        if self.ahead.is_empty() && self.reader.read_until(b'\n', &mut bytes)? > 0 {
+            // UTF-16 cannot be cut at a byte.
+            if bytes.contains(&0) || bytes.starts_with(b"\xff\xfe") {
+                self.reader.read_to_end(&mut bytes)?;
+            }
+            let text = syntax::decode(bytes).unwrap_or_else(|error| error.text);
+            self.ahead.extend(text.split_inclusive('\n').map(String::from));
+        }
+        Ok(self.ahead.pop_front())
     }
 
     /// Whether `line` starts something new, so that an unfinished entry does not take it down too.
@@ -60,6 +72,21 @@ impl<R: BufRead> Entries<R> {
 mod tests {
     use super::*;
 
+    fn entries(input: &[u8]) -> Vec<String> {
+        let mut entries = Entries::new(input);
+        std::iter::from_fn(|| entries.read().unwrap()).collect()
+    }
+
+    #[test]
+    fn line_ends_and_encodings_make_no_difference() {
+        let utf16 = "\u{feff}é\r\n2\r\n".encode_utf16();
+        let little: Vec<_> = utf16.clone().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<_> = utf16.flat_map(u16::to_be_bytes).collect();
+        for input in [b"\xe9\r2\r", "\u{feff}é\r\n2\r\n".as_bytes(), &little, &big] {
+            assert_eq!(entries(input), ["é\n", "2\n"], "{input:?}");
+        }
+    }
+
     #[test]
     fn an_entry_ends_where_it_is_complete_or_where_another_begins() {
         let expected = [
@@ -72,9 +99,6 @@ mod tests {
             "{- not\n#eval this -} #fail\n#eval x\n",
             "fun x",
         ];
-        let input = expected.concat();
-        let mut entries = Entries::new(input.as_bytes());
-        let entries: Vec<_> = std::iter::from_fn(|| entries.read().unwrap()).collect();
-        assert_eq!(entries, expected);
+        assert_eq!(entries(expected.concat().as_bytes()), expected);
     }
 }

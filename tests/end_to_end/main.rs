@@ -9,3 +9,5 @@ mod printing;
 mod regression;
 mod repl;
 mod sandbox;
+#[cfg(unix)]
+mod terminal;
