@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::{fmt, io};
 
-use crate::batch::name_of;
+use crate::file_name::name_of;
 
 /// Why a command could not do its job.
 #[derive(Debug)]

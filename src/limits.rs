@@ -8,6 +8,8 @@ use std::time::Duration;
 
 use geq_machine::{Budget, Stop};
 
+use crate::memory;
+
 /// What checking one command, or running one query, may spend. `None` is no limit.
 ///
 /// The defaults let deep, ordinary work finish, and still stop a runaway.
@@ -18,7 +20,8 @@ pub struct Limits {
     pub fuel: Option<u64>,
     /// Wall-clock time.
     pub timeout: Option<Duration>,
-    /// Bytes of working memory.
+    /// Bytes of working memory. The default is 2 GiB, or a third of what the machine or the container
+    /// has if that is less. Under `ulimit -v` it is never more than a quarter of the address space.
     pub memory: Option<usize>,
     /// Bytes of printed result.
     pub max_output: Option<usize>,
@@ -31,7 +34,7 @@ impl Default for Limits {
         Limits {
             fuel: Some(2_000_000_000),
             timeout: Some(Duration::from_secs(20)),
-            memory: Some(2 << 30),
+            memory: Some(memory::affordable().min(2 << 30)),
             max_output: Some(64 << 20),
             interrupt: None,
         }
@@ -58,31 +61,36 @@ impl Limits {
         let mut budget = Budget::default();
         budget.fuel = self.fuel;
         budget.timeout = self.timeout;
-        budget.memory = self.memory;
+        budget.memory = self.memory.into_iter().chain(memory::ceiling()).min();
         budget.interrupt = self.interrupt.clone();
         budget
     }
 
     /// Why an engine that ran under these limits stopped.
     pub(crate) fn explain(&self, stop: Stop) -> Exceeded {
-        let (message, flag) = match (stop, self) {
-            (Stop::Fuel, Limits { fuel: Some(fuel), .. }) => {
-                (format!("ran out of fuel after {fuel} steps"), Some("--fuel STEPS"))
+        let Budget { fuel, timeout, memory, .. } = self.budget();
+        let (message, help) = match (stop, fuel, timeout, memory) {
+            (Stop::Fuel, Some(fuel), ..) => {
+                (format!("ran out of fuel after {fuel} steps"), Some(raise_with("--fuel STEPS")))
             }
-            (Stop::Timeout, Limits { timeout: Some(timeout), .. }) => (
+            (Stop::Timeout, _, Some(timeout), _) => (
                 format!("ran out of time after {} s", timeout.as_secs_f64()),
-                Some("--timeout SECONDS"),
+                Some(raise_with("--timeout SECONDS")),
             ),
-            (Stop::Memory, Limits { memory: Some(memory), .. }) => {
-                (format!("needs more than {} of memory", Size(*memory)), Some("--memory SIZE"))
+            (Stop::Memory, .., Some(bytes)) => {
+                let help = match memory == memory::ceiling() {
+                    true => "raise `ulimit -v`, which caps `--memory SIZE`".to_owned(),
+                    false => raise_with("--memory SIZE"),
+                };
+                (format!("needs more than {} of memory", Size(bytes)), Some(help))
             }
-            (Stop::Loop, _) => {
+            (Stop::Loop, ..) => {
                 ("loops whatever the fuel limit: a value depends on itself".to_owned(), None)
             }
-            (Stop::Interrupted, _) => ("was interrupted".to_owned(), None),
+            (Stop::Interrupted, ..) => ("was interrupted".to_owned(), None),
             _ => (format!("stopped: {stop}"), None),
         };
-        Exceeded { message, help: flag.map(raise_with), stop: Some(stop) }
+        Exceeded { message, help, stop: Some(stop) }
     }
 
     /// Why a result was not printed.

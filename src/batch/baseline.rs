@@ -12,6 +12,8 @@ use super::corpus::{Entry, is_gone, key_of};
 use super::stored::{Line, Stored, StoredAnswer, read_lines};
 use crate::Status;
 use crate::error::Error;
+use crate::file_name::STDIN;
+use crate::report::printable;
 use crate::run::Record;
 
 /// The records of an earlier batch, by file.
@@ -25,7 +27,7 @@ pub(crate) struct Baseline {
 pub(crate) enum Change {
     /// The same status and the same values.
     Agree,
-    /// One of the two runs met a limit.
+    /// One of the two runs met a limit, and no value is known to have changed.
     Undecided { was: Status, now: Status },
     /// Another status, or other values.
     Differ { was: Status, now: Status, values: Vec<ChangedValue> },
@@ -58,7 +60,7 @@ impl Baseline {
             }
             Ok(())
         };
-        if Entry::named(path).is_stdin() {
+        if path == STDIN {
             read_lines(path, io::stdin().lock(), add)?;
         } else {
             let file = File::open(path).map_err(|cause| Error::read(path, cause))?;
@@ -75,16 +77,18 @@ impl Baseline {
         else {
             return Change::Added { now };
         };
-        if was.max(now) == Status::Limit {
-            return Change::Undecided { was, now };
-        }
         let answers = record.results.into_iter();
         let answers = answers.map(|answer| StoredAnswer { line: answer.line, value: answer.value });
-        let values = changed_values(results.clone(), answers.collect());
-        if was == now && values.is_empty() {
-            Change::Agree
-        } else {
-            Change::Differ { was, now, values }
+        let answers: Vec<_> = answers.collect();
+        // A limit hides some results. The others can be paired if it hid the same ones both times.
+        let is_limited = was.max(now) == Status::Limit;
+        let can_pair = !is_limited
+            || results.iter().map(|was| was.line).eq(answers.iter().map(|now| now.line));
+        let values = if can_pair { changed_values(results.clone(), answers) } else { Vec::new() };
+        match values.is_empty() {
+            true if is_limited => Change::Undecided { was, now },
+            true if was == now => Change::Agree,
+            _ => Change::Differ { was, now, values },
         }
     }
 
@@ -131,9 +135,8 @@ impl fmt::Display for Change {
                     write!(formatter, "\n  status: was {was}, now {now}")?;
                 }
                 values.iter().try_for_each(|ChangedValue { line, was, now }| {
-                    let [was, now] = [was, now].map(|value| {
-                        crate::report::printable(value.as_deref().unwrap_or("(no result)"))
-                    });
+                    let [was, now] = [was, now]
+                        .map(|value| printable(value.as_deref().unwrap_or("(no result)")));
                     write!(formatter, "\n  line {line}:\n    was {was}\n    now {now}")
                 })
             }

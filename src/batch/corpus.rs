@@ -2,15 +2,16 @@
 
 use std::collections::VecDeque;
 use std::ffi::OsStr;
-use std::fmt::Write as _;
 use std::path::{Component, Path, PathBuf};
-use std::{fs, io};
+use std::sync::LazyLock;
+use std::{env, fs, io};
 
 use rustc_hash::FxHashSet;
 
 use super::Shard;
 use crate::Status;
 use crate::error::Error;
+use crate::file_name::{STDIN, name_of};
 use crate::load::Input;
 use crate::report::Diagnostic;
 
@@ -37,7 +38,7 @@ impl Entry {
 
     /// Whether it stands for standard input.
     pub fn is_stdin(&self) -> bool {
-        self.path == Path::new("-")
+        self.path == Path::new(STDIN)
     }
 
     /// Why it must not be opened, if the search found that out.
@@ -64,26 +65,20 @@ impl Entry {
     /// Whether `shard` has it. That does not depend on where the searched folder is mounted.
     pub fn is_in(&self, shard: Shard) -> bool {
         let below_folder: PathBuf = self.path.components().skip(self.folder_depth).collect();
-        shard.contains(&key_of(&name_of(&below_folder)))
+        shard.contains(&plain(name_of(&below_folder).as_ref()))
     }
 }
 
-/// `path` as valid Unicode, with `/` between its parts. Different paths have different names: a byte
-/// that is not UTF-8 is written `\xNN`, and so is a backslash that could be taken for such an escape.
-pub(crate) fn name_of(path: &Path) -> String {
-    let mut name = String::new();
-    for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
-        name += &chunk.valid().replace(std::path::MAIN_SEPARATOR, "/").replace(r"\x", r"\x5cx");
-        for byte in chunk.invalid() {
-            write!(name, r"\x{byte:02x}").expect("a string accepts any text");
-        }
-    }
-    name
-}
-
-/// What names of one file have in common, such as `./a//b.geq` and `a/b.geq`.
+/// What names of one file have in common, such as `./a//b.geq`, `a/b.geq` and its absolute path.
 pub(super) fn key_of(name: &str) -> String {
-    let path: PathBuf = Path::new(name).components().filter(|c| *c != Component::CurDir).collect();
+    static HERE: LazyLock<String> =
+        LazyLock::new(|| name_of(&env::current_dir().unwrap_or_default()));
+    plain(Path::new(name).strip_prefix(&*HERE).unwrap_or(Path::new(name)))
+}
+
+/// `name` without `.` parts or doubled separators.
+fn plain(name: &Path) -> String {
+    let path: PathBuf = name.components().filter(|c| *c != Component::CurDir).collect();
     path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }
 

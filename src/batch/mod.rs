@@ -3,6 +3,7 @@
 mod baseline;
 mod corpus;
 mod pool;
+mod replace;
 mod results;
 mod runner;
 mod shard;
@@ -10,9 +11,10 @@ mod stored;
 mod summary;
 
 pub(crate) use baseline::{Baseline, Change};
-pub(crate) use corpus::{Entry, find, name_of};
-pub(crate) use pool::{Order, Panic};
-pub(crate) use results::{Existing, Results, replace_file};
-pub(crate) use runner::{Runner, physical_memory};
+pub(crate) use corpus::{Entry, find};
+pub(crate) use pool::Order;
+pub(crate) use replace::replace_file;
+pub(crate) use results::{Existing, Results};
+pub(crate) use runner::Runner;
 pub(crate) use shard::Shard;
 pub(crate) use summary::Summary;

@@ -1,16 +1,13 @@
 //! Work on many items at once, where one item's panic does not reach the others.
 
-use std::any::Any;
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
-use std::panic::{self, AssertUnwindSafe};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::thread;
+use std::{panic, thread};
 
-use crate::Status;
 use crate::error::Error;
-use crate::report::Diagnostic;
+use crate::panic::Panic;
 
 /// As much as a main thread has, so that a file behaves the same on either.
 const STACK_SIZE: usize = 8 << 20;
@@ -22,26 +19,6 @@ pub(crate) enum Order {
     Finished,
     /// In the order of the items. Those behind a slow one wait, so they should be small.
     Given,
-}
-
-/// The message of a panic that was caught.
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) struct Panic(pub String);
-
-impl Panic {
-    /// Runs `work`. If it panics, whatever it was changing must not be used again.
-    pub fn catch<R>(work: impl FnOnce() -> R) -> Result<R, Panic> {
-        panic::catch_unwind(AssertUnwindSafe(work)).map_err(|payload: Box<dyn Any + Send>| {
-            let literal = payload.downcast_ref::<&str>().copied();
-            let message = literal.or(payload.downcast_ref::<String>().map(String::as_str));
-            Panic(format!("this is a bug in geq: {}", message.unwrap_or("it panicked")))
-        })
-    }
-
-    /// The diagnostic of the file that was being worked on.
-    pub fn in_file(self, name: &str) -> Diagnostic {
-        Diagnostic::about_file(Status::Crashed, name, self.0)
-    }
 }
 
 /// Some threads, and the flag that stops them.

@@ -1,14 +1,14 @@
 //! The results file of a batch: never overwritten by accident, and whole after any interruption.
 
-use std::fs::{self, File, TryLockError};
-use std::io::{self, BufReader, BufWriter, Write};
+use std::fs::{File, TryLockError};
+use std::io::{BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::corpus::{Entry, is_gone, key_of};
 use super::stored::{Line, read_lines};
-use super::{Order, Runner, Summary};
+use super::{Order, Runner, Summary, replace_file};
 use crate::Status;
 use crate::error::Error;
 
@@ -152,10 +152,7 @@ impl Results {
 
     /// Adds `line`, which ends with a newline. No buffer holds it back.
     pub fn append(&mut self, line: &str) -> Result<(), Error> {
-        self.file.write_all(line.as_bytes()).map_err(|cause| match cause.kind() {
-            io::ErrorKind::BrokenPipe => Error::ClosedPipe,
-            _ => Error::write(&self.path, cause),
-        })
+        self.file.write_all(line.as_bytes()).map_err(|cause| Error::write(&self.path, cause))
     }
 
     /// Waits for the records to reach the disk, where a network file system reports its errors.
@@ -165,22 +162,4 @@ impl Results {
             false => Ok(()),
         }
     }
-}
-
-/// Gives the file at `path` the contents that `write` makes, in one step or not at all. It keeps its
-/// permissions and the symbolic links to it. The new file is returned, open at its end.
-pub(crate) fn replace_file(
-    path: &Path,
-    write: impl FnOnce(&File) -> Result<(), Error>,
-) -> Result<File, Error> {
-    let failed = |cause| Error::write(path, cause);
-    let real = fs::canonicalize(path).map_err(failed)?;
-    // Opening it for writing is what refuses a file that is read-only.
-    let old =
-        File::options().append(true).open(&real).and_then(|old| old.metadata()).map_err(failed)?;
-    let draft = tempfile::NamedTempFile::new_in(real.parent().unwrap_or(&real)).map_err(failed)?;
-    write(draft.as_file())?;
-    draft.as_file().set_permissions(old.permissions()).map_err(failed)?;
-    draft.as_file().sync_data().map_err(failed)?;
-    draft.persist(&real).map_err(|refusal| failed(refusal.error))
 }

@@ -2,12 +2,12 @@
 
 use std::num::NonZeroUsize;
 use std::sync::{Mutex, PoisonError};
-
-use sysinfo::{MemoryRefreshKind, RefreshKind, System};
+use std::thread;
 
 use super::Entry;
 use super::pool::{Order, Pool};
 use crate::error::Error;
+use crate::memory;
 use crate::report::Diagnostic;
 use crate::run::{Checker, Options};
 
@@ -15,17 +15,24 @@ use crate::run::{Checker, Options};
 #[derive(Clone, Debug)]
 pub(crate) struct Runner {
     pub options: Options,
-    pub jobs: NonZeroUsize,
+    jobs: NonZeroUsize,
     /// The bytes that the jobs have between them.
-    pub memory_pool: usize,
+    memory_pool: usize,
 }
 
 impl Runner {
+    /// A runner with this many `jobs`, or else one per core, as far as there is room for them.
+    pub fn new(options: Options, jobs: Option<NonZeroUsize>) -> Self {
+        let jobs = jobs.or_else(|| thread::available_parallelism().ok());
+        let jobs = jobs.unwrap_or(NonZeroUsize::MIN).min(memory::most_threads());
+        Runner { options, jobs, memory_pool: memory::affordable() }
+    }
+
     /// Does `work` on each entry, and delivers its result, or the reason why it has none.
     ///
     /// Where the pool is too small for every job to reach the memory limit at once, a file first gets
-    /// one job's share of it. If that is not enough it is done again with the whole limit, and only
-    /// one file at a time has that. So the number of jobs changes no result.
+    /// one job's share of half of it. If that is not enough it is done again with the whole limit, and
+    /// only one file at a time has that. So the number of jobs changes no result.
     pub fn run<Output: Send>(
         &self,
         entries: &[Entry],
@@ -36,7 +43,11 @@ impl Runner {
         let mut options = self.options.clone();
         let stop = options.limits.interrupt.get_or_insert_default().clone();
         let whole = options.limits.memory;
-        let share = whole.map(|whole| whole.min(self.memory_pool / self.jobs));
+        let jobs = self.jobs.get().min(entries.len());
+        let share = whole.map(|whole| match jobs > 1 && whole > self.memory_pool / jobs {
+            true => self.memory_pool / 2 / jobs,
+            false => whole,
+        });
         let turn = Mutex::new(());
         let rationed = |checker: &mut Checker, entry: &Entry| {
             // Standard input cannot be read a second time.
@@ -64,15 +75,6 @@ impl Runner {
             },
         )
     }
-}
-
-/// The bytes of memory that this machine, or this container, has. `None` if the system does not say.
-pub(crate) fn physical_memory() -> Option<usize> {
-    let ram = RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram());
-    let system = System::new_with_specifics(ram);
-    let machine = Some(system.total_memory()).filter(|&bytes| bytes > 0)?;
-    let container = system.cgroup_limits().map_or(machine, |limits| limits.total_memory);
-    usize::try_from(machine.min(container)).ok()
 }
 
 #[cfg(test)]

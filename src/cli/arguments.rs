@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand, value_parser};
 
-use super::flags::{EngineFlags, JobFlags, LimitFlags, ReferenceFlags};
+use super::flags::{EngineFlags, JobFlags, LimitFlags, ReferenceFlags, ResultFlags};
 use crate::batch::Shard;
 use crate::commands::Format;
 use crate::generate::{DEFAULT_SIZE, MAX_SIZE};
@@ -48,10 +48,7 @@ Examples:
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
         #[command(flatten)]
-        engine: EngineFlags,
-        /// Print the repeated parts of a result once, with `let`s
-        #[arg(long)]
-        share: bool,
+        results: ResultFlags,
         /// Show each query's steps, time and peak heap on standard error
         #[arg(long)]
         stats: bool,
@@ -95,6 +92,9 @@ Examples:
         /// Also put the result through the cast calculus's own type checker
         #[arg(long)]
         verify: bool,
+        /// With json, print one object per command
+        #[arg(long, value_enum, default_value_t)]
+        format: Format,
         #[command(flatten)]
         limits: LimitFlags,
     },
@@ -119,10 +119,7 @@ Examples:
         /// A file whose definitions to start with
         file: Option<PathBuf>,
         #[command(flatten)]
-        engine: EngineFlags,
-        /// Print the repeated parts of a result once, with `let`s
-        #[arg(long)]
-        share: bool,
+        results: ResultFlags,
         #[command(flatten)]
         limits: LimitFlags,
     },
@@ -137,7 +134,7 @@ Examples:
         #[arg(long)]
         bless: bool,
         #[command(flatten)]
-        engine: EngineFlags,
+        results: ResultFlags,
         #[command(flatten)]
         jobs: JobFlags,
         /// With json, print one object per failure, and then the counts
@@ -172,7 +169,7 @@ Examples:
         #[arg(long, value_name = "K/N")]
         shard: Option<Shard>,
         #[command(flatten)]
-        engine: EngineFlags,
+        results: ResultFlags,
         #[command(flatten)]
         jobs: JobFlags,
         /// Records are always JSON.
@@ -183,9 +180,12 @@ Examples:
     },
 
     /// Compare the machine with the reference interpreter, or with an earlier batch
-    #[command(
-        after_help = "Examples:\n  geq diff corpus\n  geq diff corpus --baseline results.jsonl"
-    )]
+    #[command(after_help = "\
+--engine, --literal, --random-order and --share are for --baseline: give those that the batch had.
+
+Examples:
+  geq diff corpus
+  geq diff corpus --baseline results.jsonl")]
     Diff {
         /// Files, or folders to search
         #[arg(required = true, value_name = "PATH")]
@@ -196,6 +196,8 @@ Examples:
         /// Compare only part K of N, counted from 1
         #[arg(long, value_name = "K/N")]
         shard: Option<Shard>,
+        #[command(flatten)]
+        results: ResultFlags,
         #[command(flatten)]
         jobs: JobFlags,
         /// With json, print one object per finding, and then the counts

@@ -1,12 +1,11 @@
 //! The flags that several commands share.
 
 use std::num::NonZeroUsize;
-use std::thread;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 
-use crate::batch::{Runner, physical_memory};
+use crate::batch::Runner;
 use crate::error::Error;
 use crate::limits::Size;
 use crate::{Engine, Limits, Options, reference};
@@ -20,12 +19,22 @@ pub(super) struct LimitFlags {
     /// Time per query, and for checking a file [default: 20]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
-    /// Working memory, as in 512M [default: 2G]
+    /// Working memory, as in 512M [default: 2G, or less on a small machine]
     #[arg(long, value_name = "SIZE")]
     memory: Option<Size>,
     /// Length of a printed result [default: 64M]
     #[arg(long, value_name = "SIZE")]
     max_output: Option<Size>,
+}
+
+/// All that decides a query's printed result, but for the limits.
+#[derive(Args, Debug)]
+pub(super) struct ResultFlags {
+    #[command(flatten)]
+    engine: EngineFlags,
+    /// Print the repeated parts of a result once, with `let`s
+    #[arg(long)]
+    share: bool,
 }
 
 #[derive(Args, Debug)]
@@ -90,16 +99,26 @@ impl LimitFlags {
     }
 }
 
+impl ResultFlags {
+    pub fn options(&self, limits: &LimitFlags) -> Result<Options, Error> {
+        Ok(Options { share: self.share, ..self.engine.options(limits)? })
+    }
+
+    /// Whether any of them was given.
+    pub fn are_given(&self) -> bool {
+        let EngineFlags { engine, reference } = &self.engine;
+        self.share || engine.is_some() || reference.are_given()
+    }
+}
+
 impl EngineFlags {
     pub fn options(&self, limits: &LimitFlags) -> Result<Options, Error> {
-        match (self.engine, &self.reference) {
-            (Some(EngineName::Reference), flags) => Ok(flags.options(limits)),
-            (_, ReferenceFlags { literal: false, random_order: None }) => {
-                Ok(limits.options(Engine::Machine))
-            }
-            _ => Err(Error::Refused(
+        match self.engine {
+            Some(EngineName::Reference) => Ok(self.reference.options(limits)),
+            _ if self.reference.are_given() => Err(Error::Refused(
                 "`--literal` and `--random-order` need `--engine reference`".into(),
             )),
+            _ => Ok(limits.options(Engine::Machine)),
         }
     }
 }
@@ -109,17 +128,14 @@ impl ReferenceFlags {
         let engine = if self.literal { Engine::Literal } else { Engine::Reference };
         Options { random_order: self.random_order, ..limits.options(engine) }
     }
+
+    fn are_given(&self) -> bool {
+        self.literal || self.random_order.is_some()
+    }
 }
 
 impl JobFlags {
-    /// The jobs share a third of the memory, and the one file that needs the whole limit may take
-    /// another third unless `--memory` says otherwise.
-    pub fn runner(&self, mut options: Options, limits: &LimitFlags) -> Runner {
-        let cores = || thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        let memory_pool = physical_memory().map_or(usize::MAX, |bytes| bytes / 3);
-        if limits.memory.is_none() {
-            options.limits.memory = options.limits.memory.map(|default| default.min(memory_pool));
-        }
-        Runner { options, jobs: self.jobs.unwrap_or_else(cores), memory_pool }
+    pub fn runner(&self, options: Options) -> Runner {
+        Runner::new(options, self.jobs)
     }
 }

@@ -13,9 +13,10 @@ use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
 use self::arguments::{Arguments, Command};
-use crate::batch::{Existing, Panic};
+use crate::batch::Existing;
 use crate::commands::{self, Console};
 use crate::error::Error;
+use crate::panic::Panic;
 use crate::run::Repetitions;
 use crate::{Engine, Options, Status, repl};
 
@@ -45,49 +46,50 @@ pub fn main() -> ExitCode {
 
 fn dispatch(console: &mut Console, command: Command) -> Result<(), Error> {
     match command {
-        Command::Run { files, engine, share, stats, format, limits } => {
-            let options = Options { share, ..engine.options(&limits)? };
-            commands::run(console, &files, &options, format, stats)
+        Command::Run { files, results, stats, format, limits } => {
+            commands::run(console, &files, &results.options(&limits)?, format, stats)
         }
         Command::Check { paths, holes, only_static, jobs, format, limits } => {
             let options = Options { holes, only_static, ..limits.options(Engine::Machine) };
-            commands::check(console, &paths, &jobs.runner(options, &limits), format)
+            commands::check(console, &paths, &jobs.runner(options), format)
         }
-        Command::Elab { file, verify, limits } => {
-            commands::elab(console, &file, limits.options(Engine::Machine), verify)
+        Command::Elab { file, verify, format, limits } => {
+            commands::elab(console, &file, limits.options(Engine::Machine), verify, format)
         }
         Command::Trace { file, reference, format, limits } => {
             commands::trace(console, &file, reference.options(&limits), format)
         }
-        Command::Repl { file, engine, share, limits } => {
-            let mut options = Options { share, ..engine.options(&limits)? };
+        Command::Repl { file, results, limits } => {
+            let mut options = results.options(&limits)?;
             options.limits.interrupt = catch_ctrl_c(Arc::default());
             repl::run(file, options)
         }
-        Command::Test { paths, bless, engine, jobs, format, limits } => {
-            let runner = jobs.runner(engine.options(&limits)?, &limits);
+        Command::Test { paths, bless, results, jobs, format, limits } => {
+            let runner = jobs.runner(results.options(&limits)?);
             commands::test(console, &paths, &runner, bless, format)
         }
-        Command::Batch { paths, out, resume, force, shard, engine, jobs, format: _, limits } => {
+        Command::Batch { paths, out, resume, force, shard, results, jobs, format: _, limits } => {
             let existing = match (resume, force) {
                 (true, _) => Existing::Resume,
                 (_, true) => Existing::Overwrite,
                 _ => Existing::Refuse,
             };
             let out = out.as_deref().filter(|out| *out != "-").map(|out| (out, existing));
-            let mut runner = jobs.runner(engine.options(&limits)?, &limits);
+            let mut runner = jobs.runner(results.options(&limits)?);
             runner.options.limits.interrupt = catch_first_ctrl_c(Arc::default());
             commands::batch(console, &paths, shard, out, &runner)
         }
-        Command::Diff { paths, baseline, shard, jobs, format, limits } => {
-            let runner = jobs.runner(limits.options(Engine::Machine), &limits);
+        Command::Diff { paths, baseline: Some(baseline), shard, results, jobs, format, limits } => {
+            let runner = jobs.runner(results.options(&limits)?);
+            commands::diff_baseline(console, &paths, shard, &baseline, &runner, format)
+        }
+        Command::Diff { results, .. } if results.are_given() => Err(Error::Refused(
+            "`--engine`, `--literal`, `--random-order` and `--share` need `--baseline`".into(),
+        )),
+        Command::Diff { paths, shard, jobs, format, limits, .. } => {
+            let runner = jobs.runner(limits.options(Engine::Machine));
             let fuel = limits.options(Engine::Reference).limits.fuel;
-            match baseline {
-                Some(path) => {
-                    commands::diff_baseline(console, &paths, shard, &path, &runner, format)
-                }
-                None => commands::diff_engines(console, &paths, shard, &runner, fuel, format),
-            }
+            commands::diff_engines(console, &paths, shard, &runner, fuel, format)
         }
         Command::Gen { seed, count, out, size } => {
             commands::generate(console, seed, count, size, out.as_deref())

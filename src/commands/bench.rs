@@ -4,6 +4,8 @@ use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use serde_json::json;
+
 use super::console::About;
 use super::{Console, Format, find_some};
 use crate::error::Error;
@@ -52,7 +54,13 @@ pub(crate) fn bench(
                 console.print(row(&printable(&entry.name()), cells(&measured)))?
             }
             (Ok(item), Format::Json) => console.print_json(&About { file: entry.name(), item })?,
-            (Err(diagnostics), _) => console.report(&diagnostics),
+            (Err(diagnostics), _) => {
+                console.report(&diagnostics);
+                if format == Format::Json {
+                    let item = json!({"diagnostics": diagnostics});
+                    console.print_json(&About { file: entry.name(), item })?;
+                }
+            }
         }
     }
     Ok(())

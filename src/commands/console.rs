@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
@@ -10,7 +11,7 @@ use crate::Status;
 use crate::batch::{Entry, Order, Runner};
 use crate::error::Error;
 use crate::report::{Diagnostic, printable, stderr_has_colour};
-use crate::run::{Checker, Outcome};
+use crate::run::{Checker, Outcome, Record};
 
 /// What standard output is for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -52,6 +53,12 @@ impl Console {
     /// Writes a line of JSON to standard output.
     pub fn print_json(&self, value: &impl Serialize) -> Result<(), Error> {
         self.print(json(value))
+    }
+
+    /// Writes `record` to standard output, and raises its status.
+    pub fn print_record(&mut self, record: &Record) -> Result<(), Error> {
+        self.raise(record.status);
+        self.print_json(record)
     }
 
     /// Writes a line to standard output, in `format`.
@@ -114,9 +121,13 @@ impl Console {
         + Send,
     ) -> Result<(), Error> {
         if entries.len() > 1 && io::stderr().is_terminal() {
-            let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} files, {eta} left");
+            let style =
+                ProgressStyle::with_template("{elapsed} {wide_bar} {pos}/{len} files, {eta} left");
             let style = style.expect("the template is well formed");
-            self.progress = Some(ProgressBar::new(entries.len() as u64).with_style(style));
+            let bar = ProgressBar::new(entries.len() as u64).with_style(style);
+            // It must appear, and its clock must run, while every job is on a slow file.
+            bar.enable_steady_tick(Duration::from_millis(200));
+            self.progress = Some(bar);
         }
         let ran = runner.run(entries, order, work, |entry, output| {
             self.progress.iter().for_each(|bar| bar.inc(1));

@@ -6,9 +6,10 @@ use std::{mem, slice};
 use serde_json::json;
 
 use super::{Console, Format, find_some};
-use crate::batch::{Entry, Panic};
+use crate::batch::Entry;
 use crate::error::Error;
 use crate::limits::Size;
+use crate::panic::Panic;
 use crate::report::{Diagnostic, printable};
 use crate::run::{Checker, Cost, Options, Record, Stage};
 
@@ -54,9 +55,7 @@ fn run_file(
 ) -> Result<(), Error> {
     let mut checked = checker.check(entry.input());
     if format == Format::Json {
-        let record = checked.into_record();
-        console.raise(record.status);
-        return console.print_json(&record);
+        return console.print_record(&checked.into_record());
     }
     console.report(checked.diagnostics());
     checked.run().try_for_each(|outcome| {
@@ -79,8 +78,11 @@ fn fail_file(
     format: Format,
 ) -> Result<(), Error> {
     let record = Record::of_failure(entry.name(), failure);
-    console.report(&record.diagnostics);
-    if format == Format::Json { console.print_json(&record) } else { Ok(()) }
+    match format {
+        Format::Text => console.report(&record.diagnostics),
+        Format::Json => console.print_record(&record)?,
+    }
+    Ok(())
 }
 
 /// Prints the cast-calculus program, and with `verify` checks it again as such.
@@ -89,6 +91,7 @@ pub(crate) fn elab(
     path: &Path,
     options: Options,
     verify: bool,
+    format: Format,
 ) -> Result<(), Error> {
     let (entry, mut checker) = (Entry::named(path), Checker::new(options));
     let mut checked = checker.check(entry.input());
@@ -97,9 +100,10 @@ pub(crate) fn elab(
         return Ok(());
     }
     for command in checked.listing() {
-        match command {
-            Ok(text) => console.print(text)?,
-            Err(refusal) => console.report(&[*refusal]),
+        match (command, format) {
+            (Ok(text), Format::Text) => console.print(text)?,
+            (Ok(text), Format::Json) => console.print_json(&json!({"command": text}))?,
+            (Err(refusal), _) => console.report(&[*refusal]),
         }
     }
     if verify && let Err(verdict) = checked.verify() {

@@ -9,9 +9,11 @@ use std::sync::atomic::Ordering;
 
 use self::entries::Entries;
 use self::terminal::Terminal;
-use crate::batch::Panic;
 use crate::commands::Console;
 use crate::error::Error;
+use crate::file_name::{STDIN, name_of};
+use crate::panic::Panic;
+use crate::report::printable;
 use crate::run::{Checked, Checker, Options};
 use crate::{Status, syntax};
 
@@ -69,7 +71,8 @@ impl Session {
     fn on_pipe(&mut self) -> Result<(), Error> {
         let mut entries = Entries::new(io::stdin().lock());
         while !self.has_quit
-            && let Some(entry) = entries.read().map_err(|cause| Error::read("-".as_ref(), cause))?
+            && let Some(entry) =
+                entries.read().map_err(|cause| Error::read(STDIN.as_ref(), cause))?
         {
             self.enter(&entry)?;
         }
@@ -124,8 +127,7 @@ impl Session {
         let checked = self.checker.check_file(file);
         self.console.show(checked.diagnostics());
         if checked.status() == Status::Ok {
-            let name = crate::batch::name_of(file);
-            self.console.note(format_args!("loaded {}", crate::report::printable(&name)));
+            self.console.note(format_args!("loaded {}", printable(&name_of(file))));
         }
     }
 }

@@ -7,6 +7,7 @@ use std::time::Instant;
 use geq_machine::Stop;
 
 use super::Engine;
+use crate::file_name::{STDIN, name_of};
 use crate::load::{self, Input, Workspace};
 use crate::report::{Diagnostic, Hole};
 use crate::{Limits, Status};
@@ -67,8 +68,8 @@ impl Checker {
 
     pub(crate) fn check(&mut self, input: Input<'_>) -> Checked<'_> {
         let name = match input {
-            Input::Path(path) => crate::batch::name_of(path),
-            Input::Stdin => "-".to_owned(),
+            Input::Path(path) => name_of(path),
+            Input::Stdin => STDIN.to_owned(),
             Input::Text { name, .. } => name.to_owned(),
         };
         self.check_with(name, |workspace, options| workspace.load(input, options))

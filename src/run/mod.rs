@@ -1,5 +1,6 @@
 //! Checking a source and running its queries, on either engine and under the limits.
 
+mod allowance;
 mod checker;
 mod engine;
 mod listing;

@@ -1,17 +1,12 @@
 //! All that became of one file, as one value and one line of JSON.
 
-use std::time::Duration;
-
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 
+use super::allowance::Allowance;
 use super::{Checked, Outcome, QueryKind};
 use crate::Status;
 use crate::report::Diagnostic;
-
-/// Once a file's time is up, each further query still gets the timeout divided by this, so that a
-/// runaway does not cost the quick queries after it their results.
-const GRACE_DIVISOR: u32 = 50;
 
 /// All that became of one file. It serialises as record format 1.
 #[derive(Clone, Debug, Serialize)]
@@ -78,14 +73,10 @@ impl Checked<'_> {
     pub fn into_record(mut self) -> Record {
         let (mut record, start) = (self.static_record(), self.start);
         let (checker, queries) = self.start_running();
-        let mut allowance = checker.options.limits.clone();
-        let timeout = allowance.timeout;
+        let mut allowance = Allowance::new(&checker.options.limits);
         for query in queries {
-            let time_left = |all: Duration| all.saturating_sub(start.elapsed());
-            allowance.timeout = timeout.map(|all| time_left(all).max(all / GRACE_DIVISOR));
-            let outcome = checker.answer(query, &allowance);
-            let printed = outcome.value.as_ref().map_or(0, String::len);
-            allowance.max_output = allowance.max_output.map(|left| left.saturating_sub(printed));
+            let outcome = checker.answer(query, allowance.after(start.elapsed()));
+            allowance.charge(outcome.cost.time, outcome.value.as_ref().map_or(0, String::len));
             record.add(outcome);
         }
         Record { micros: start.elapsed().as_micros() as u64, ..record }

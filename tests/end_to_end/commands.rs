@@ -83,6 +83,8 @@ fn elab_shows_the_casts_and_trace_the_rules() {
     let sandbox = Sandbox::with(&[("a.geq", "def f (x : ?) : Nat := x\n#eval f 1")]);
     sandbox.geq("elab --verify a.geq").exits(0).shows("def f").shows("<Nat <= ?");
     assert!(sandbox.geq("trace a.geq").exits(0).shows("RedBeta").stdout.ends_with("=> 1\n"));
+    let listing = json_lines(&sandbox.geq("elab --format json a.geq").stdout);
+    assert!(listing.len() == 2 && listing[0]["command"].as_str().unwrap().starts_with("def f"));
     let steps = json_lines(&sandbox.geq("trace --format json a.geq").stdout);
     assert!(steps.iter().any(|step| step["rule"] == "RedBeta"));
     assert_eq!(steps.last().unwrap()["value"], "1");
@@ -103,6 +105,8 @@ fn bench_starts_each_run_cold() {
         assert!(measured["normalise_micros"]["median"].as_f64().unwrap() > 0.0);
     }
     sandbox.geq("bench --fuel 900000 loop.geq a.geq").exits(4).shows("peak heap").shows("a.geq");
+    let failed = json_lines(&sandbox.geq("bench --fuel 1000 --format json loop.geq").stdout);
+    assert_eq!(failed[0]["diagnostics"][0]["status"], "limit");
 }
 
 #[test]
@@ -136,6 +140,7 @@ fn wrong_usage_is_status_2() {
         "batch . --jobs 0",
         "batch . --resume",
         "batch no-such-folder",
+        "diff - --share",
         "test empty",
         "gen --count 2",
     ] {
@@ -177,6 +182,12 @@ fn a_closed_pipe_is_not_a_crash() {
         let (_, writer) = std::io::pipe().unwrap();
         let ran = Ran::from(sandbox.command(arguments).stdout(writer).output().unwrap());
         assert!(!ran.exits(0).stderr.contains("error"), "{ran:?}");
+    }
+    sandbox.write("err.geq", "#eval 1 & 2\n#eval 3");
+    for (arguments, status) in [("run err.geq --stats", 1), ("batch .", 0), ("walk", 2)] {
+        let (_, writer) = std::io::pipe().unwrap();
+        let ran = Ran::from(sandbox.command(arguments).stderr(writer).output().unwrap());
+        assert_eq!(ran.exits(status).stdout.lines().count(), if status == 2 { 0 } else { 2 });
     }
 }
 

@@ -32,6 +32,22 @@ fn each_limit_names_its_flag_and_the_other_queries_still_run() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_limit_on_the_address_space_is_met_as_a_memory_limit() {
+    let sandbox = Sandbox::with(&[("a.geq", &format!("{ENDLESS}#eval 1")), ("b.geq", ENDLESS)]);
+    let capped = |arguments: &str| {
+        let script = format!("ulimit -v 100000; exec \"$0\" {arguments} --timeout 0 --fuel 0");
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_geq")]).current_dir(sandbox.path(""));
+        Ran::from(shell.output().unwrap())
+    };
+    for flags in ["", "--memory 0", "--engine reference"] {
+        capped(&format!("run a.geq {flags}")).exits(4).prints("1\n").says("ulimit -v");
+    }
+    capped("batch . --jobs 8").exits(0).says("2 limit");
+}
+
+#[test]
 fn zero_means_no_limit() {
     run("#eval 30 * 30", "--fuel 0 --timeout 0 --memory 0 --max-output 0").exits(0).prints("900\n");
 }
@@ -47,6 +63,12 @@ fn a_loop_inside_a_type_is_a_limit_and_not_a_verdict() {
 fn a_tree_of_2_to_the_50_leaves_can_be_counted_and_shared_but_not_printed() {
     run(TREE, "").exits(4).prints("2251799813685247\n").says("--share").says("#size");
     assert!(run(TREE, "--share").exits(0).shows("let ").stdout.len() < 4000);
+
+    let sandbox = Sandbox::with(&[("a.geq", TREE)]);
+    sandbox.geq("batch a.geq --share --out out").exits(0).says("1 ok");
+    sandbox.geq("diff a.geq --share --baseline out").prints("1 agree, 0 differ, 0 undecided\n");
+    sandbox.geq("test a.geq --share --bless").exits(0);
+    assert!(sandbox.read("a.geq").starts_with("-- exit: 0\n"));
 }
 
 #[test]

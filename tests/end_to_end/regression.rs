@@ -55,6 +55,27 @@ c/gone.geq: gone (was ok)
 }
 
 #[test]
+fn a_limit_does_not_hide_a_change_in_the_other_queries() {
+    let sandbox = Sandbox::with(&[("a.geq", &format!("{LOOP}#eval 1"))]);
+    sandbox.geq("batch a.geq --out old --fuel 1000").exits(0);
+    let diff = "diff a.geq --baseline old --fuel 1000";
+    sandbox.geq(diff).exits(0).shows("0 agree, 0 differ, 1 undecided\n");
+    sandbox.write("a.geq", format!("{LOOP}#eval 2"));
+    sandbox.geq(diff).exits(1).shows("line 3:\n    was 1\n    now 2\n");
+}
+
+#[test]
+#[cfg(unix)]
+fn an_absolute_path_names_the_same_file_as_a_relative_one() {
+    let sandbox = Sandbox::with(&[("c/a.geq", "#eval 1")]);
+    let absolute = fs::canonicalize(sandbox.path("c")).unwrap();
+    sandbox.command("batch --out old").arg(absolute).output().unwrap();
+    sandbox.geq("diff c --baseline old").exits(0).prints("1 agree, 0 differ, 0 undecided\n");
+    sandbox.geq("batch c --out old --resume").exits(0).says("(1 done before)");
+    assert_eq!(sandbox.read("old").lines().count(), 1);
+}
+
+#[test]
 fn a_baseline_that_is_torn_or_of_another_format_is_refused() {
     let sandbox = Sandbox::with(&[
         ("a.geq", ""),

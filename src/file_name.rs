@@ -1,0 +1,20 @@
+//! What records and messages call a file.
+
+use std::fmt::Write as _;
+use std::path::{MAIN_SEPARATOR, Path};
+
+/// The argument that stands for standard input, and its name in a record.
+pub(crate) const STDIN: &str = "-";
+
+/// `path` as valid Unicode, with `/` between its parts. Different paths have different names: a byte
+/// that is not UTF-8 is written `\xNN`, and so is a backslash that could be taken for such an escape.
+pub(crate) fn name_of(path: &Path) -> String {
+    let mut name = String::new();
+    for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
+        name += &chunk.valid().replace(MAIN_SEPARATOR, "/").replace(r"\x", r"\x5cx");
+        for byte in chunk.invalid() {
+            write!(name, r"\x{byte:02x}").expect("a string accepts any text");
+        }
+    }
+    name
+}
