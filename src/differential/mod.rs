@@ -73,8 +73,10 @@ pub(crate) fn compare(
     limits: &EngineLimits,
 ) -> Report {
     let name = match input {
-        Input::Path(path) => path.to_string_lossy().into_owned(),
-        Input::Stdin => "<stdin>".to_owned(),
+        Input::Path(path) | Input::Bytes { path: Some(path), .. } => {
+            path.to_string_lossy().into_owned()
+        }
+        Input::Stdin | Input::Bytes { path: None, .. } => "<stdin>".to_owned(),
         Input::Text { name, .. } => name.to_owned(),
     };
     let started = Instant::now();

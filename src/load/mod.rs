@@ -26,6 +26,11 @@ pub(crate) enum Input<'a> {
         name: &'a str,
         text: &'a str,
     },
+    /// What has been read from a path, or from standard input if there is none.
+    Bytes {
+        path: Option<&'a Path>,
+        bytes: &'a [u8],
+    },
 }
 
 /// A file that has been checked. Its ids are good until the workspace loads another.

@@ -129,10 +129,12 @@ impl<'a> Input<'a> {
             Input::Path(path) => Some(path),
             Input::Stdin => None,
             Input::Text { name, .. } => Some(Path::new(name)),
+            Input::Bytes { path, .. } => path,
         }
     }
 
-    fn name(self) -> &'a Path {
+    /// What messages call it.
+    pub fn name(self) -> &'a Path {
         self.path().unwrap_or(Path::new("<stdin>"))
     }
 
@@ -142,6 +144,7 @@ impl<'a> Input<'a> {
             Input::Path(path) => read::named_file(path),
             Input::Stdin => read::to_end(std::io::stdin().lock(), 0),
             Input::Text { text, .. } => read::within_limit(text.len()).map(|_| text.into()),
+            Input::Bytes { bytes, .. } => Ok(bytes.into()),
         }
     }
 }

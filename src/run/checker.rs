@@ -68,8 +68,8 @@ impl Checker {
 
     pub(crate) fn check(&mut self, input: Input<'_>) -> Checked<'_> {
         let name = match input {
-            Input::Path(path) => name_of(path),
-            Input::Stdin => STDIN.to_owned(),
+            Input::Path(path) | Input::Bytes { path: Some(path), .. } => name_of(path),
+            Input::Stdin | Input::Bytes { path: None, .. } => STDIN.to_owned(),
             Input::Text { name, .. } => name.to_owned(),
         };
         self.check_with(name, |workspace, options| workspace.load(input, options))
