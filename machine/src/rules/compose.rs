@@ -9,7 +9,7 @@ use crate::machine::Machine;
 use crate::normal_form::Cause;
 
 /// A composition of more functions than this nests, so that adding one costs a bounded search.
-const MOST_FUNCTIONS: usize = 16;
+const MOST_FUNCTIONS: usize = 32;
 
 impl Machine {
     /// `a & b`, unevaluated unless it can be had at once. A witness that is composed with the same
@@ -188,8 +188,10 @@ impl Machine {
         Ok(Values::from_slice(&composed[first..]))
     }
 
-    /// RedCompLam: `fun x => f x & g x`, as a set of functions. Composing it with one that it
-    /// already has adds nothing.
+    /// RedCompLam: `fun x => f x & g x`, as a list of functions that holds none more than twice.
+    ///
+    /// A third copy would add nothing. The second does: `f x & f x` eta-expands the neutral
+    /// functions in `f x`, and a cast of those is then no longer stuck.
     fn compose_functions(&mut self, ty: Value, f: Value, g: Value, blame: Value) -> Value {
         let label = self.label_of(blame);
         let mut members = self.members(f, label);
@@ -198,10 +200,8 @@ impl Machine {
             let are_unknown = |other| {
                 self.heap.kind(other) == Kind::Unknown && self.heap.kind(function) == Kind::Unknown
             };
-            if !members
-                .iter()
-                .any(|&(other, _)| self.heap.identical(other, function) || are_unknown(other))
-            {
+            let is_copy = |other| self.heap.identical(other, function) || are_unknown(other);
+            if members.iter().filter(|&&(other, _)| is_copy(other)).count() < 2 {
                 members.push((function, label));
             }
         }
@@ -240,9 +240,15 @@ impl Machine {
         let View::Pi { codomain, .. } = self.heap.view(ty) else { return Err(Need::IllTyped) };
         let ty = self.codomain_at(codomain, argument);
         let members = Values::from_slice(self.heap.fields(record));
-        let mut composed = self.delay_application(members[0], argument);
-        for member in members[2..].chunks(2) {
-            let result = self.delay_application(member[0], argument);
+        let mut results = Values::new();
+        for member in members.chunks(2) {
+            let mut earlier = members.iter().step_by(2).zip(&results);
+            let copy = earlier.find(|&(&other, _)| self.heap.identical(other, member[0]));
+            let result = copy.map(|(_, &result)| result);
+            results.push(result.unwrap_or_else(|| self.delay_application(member[0], argument)));
+        }
+        let mut composed = results[0];
+        for (member, &result) in members.chunks(2).zip(&results).skip(1) {
             composed = self.delay(Native::Compose, [ty, composed, result, member[1]]);
         }
         Ok(Next::Enter(composed))
