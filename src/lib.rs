@@ -71,6 +71,7 @@ mod syntax;
 
 #[doc(hidden)]
 pub use cli::main as command_line;
+pub use geq_machine::Jit;
 pub use limits::Limits;
 pub use report::{Diagnostic, Hole};
 pub use run::{Answer, Checked, Checker, Cost, Engine, Options, Outcome, QueryKind, Record};

@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 use crate::batch::Runner;
 use crate::error::Error;
 use crate::limits::Size;
-use crate::{Engine, Limits, Options, reference};
+use crate::{Engine, Jit, Limits, Options, reference};
 
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Limits (0 means none)")]
@@ -44,6 +44,9 @@ pub(super) struct EngineFlags {
     engine: Option<EngineName>,
     #[command(flatten)]
     reference: ReferenceFlags,
+    /// When the machine translates code for the processor; results and steps do not depend on it
+    #[arg(long, value_enum, default_value_t, value_name = "WHEN")]
+    jit: JitName,
 }
 
 #[derive(Args, Debug)]
@@ -62,6 +65,17 @@ enum EngineName {
     Machine,
     /// The paper's small-step rules
     Reference,
+}
+
+#[derive(Clone, Copy, Debug, Default, ValueEnum)]
+enum JitName {
+    /// Once it has run often
+    #[default]
+    Auto,
+    /// Before it first runs
+    Always,
+    /// Interpret all of it
+    Never,
 }
 
 #[derive(Args, Debug)]
@@ -104,22 +118,29 @@ impl ResultFlags {
         Ok(Options { share: self.share, ..self.engine.options(limits)? })
     }
 
-    /// Whether any of them was given.
+    /// Whether they choose an engine, or change how a result reads.
     pub fn are_given(&self) -> bool {
-        let EngineFlags { engine, reference } = &self.engine;
+        let EngineFlags { engine, reference, .. } = &self.engine;
         self.share || engine.is_some() || reference.are_given()
     }
 }
 
 impl EngineFlags {
     pub fn options(&self, limits: &LimitFlags) -> Result<Options, Error> {
-        match self.engine {
-            Some(EngineName::Reference) => Ok(self.reference.options(limits)),
-            _ if self.reference.are_given() => Err(Error::Refused(
-                "`--literal` and `--random-order` need `--engine reference`".into(),
-            )),
-            _ => Ok(limits.options(Engine::Machine)),
-        }
+        let options = match self.engine {
+            Some(EngineName::Reference) => self.reference.options(limits),
+            _ if self.reference.are_given() => {
+                let why = "`--literal` and `--random-order` need `--engine reference`";
+                return Err(Error::Refused(why.into()));
+            }
+            _ => limits.options(Engine::Machine),
+        };
+        let jit = match self.jit {
+            JitName::Auto => Jit::Auto,
+            JitName::Always => Jit::Always,
+            JitName::Never => Jit::Never,
+        };
+        Ok(Options { jit, ..options })
     }
 }
 

@@ -86,8 +86,8 @@ fn dispatch(console: &mut Console, command: Command) -> Result<(), Error> {
         Command::Diff { results, .. } if results.are_given() => Err(Error::Refused(
             "`--engine`, `--literal`, `--random-order` and `--share` need `--baseline`".into(),
         )),
-        Command::Diff { paths, shard, jobs, format, limits, .. } => {
-            let runner = jobs.runner(limits.options(Engine::Machine));
+        Command::Diff { paths, baseline: None, shard, results, jobs, format, limits } => {
+            let runner = jobs.runner(results.options(&limits)?);
             let fuel = limits.options(Engine::Reference).limits.fuel;
             commands::diff_engines(console, &paths, shard, &runner, fuel, format)
         }

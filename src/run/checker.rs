@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::time::Instant;
 
-use geq_machine::Stop;
+use geq_machine::{Jit, Stop};
 
 use super::Engine;
 use crate::file_name::{STDIN, name_of};
@@ -20,6 +20,8 @@ pub struct Options {
     pub limits: Limits,
     /// What normalises the queries.
     pub engine: Engine,
+    /// When the machine translates code for the processor.
+    pub jit: Jit,
     /// A seed with which the reference takes redexes in a random order, rather than the leftmost.
     pub random_order: Option<u64>,
     /// Whether results print their repeated parts once, with `let`s.
@@ -53,7 +55,9 @@ pub struct Checked<'c> {
 impl Checker {
     /// A checker that knows only the prelude.
     pub fn new(options: Options) -> Self {
-        Checker { workspace: Workspace::new(), options, lacked_memory: false }
+        let mut workspace = Workspace::new();
+        workspace.machine().set_jit(options.jit);
+        Checker { workspace, options, lacked_memory: false }
     }
 
     /// Reads and checks a file and its imports. A `.lam` file holds untyped terms.
@@ -102,6 +106,11 @@ impl Default for Checker {
 }
 
 impl Checked<'_> {
+    /// What its record calls it.
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
     /// How checking ended: [`Status::Ok`] if the source was accepted.
     pub fn status(&self) -> Status {
         self.diagnostics().iter().map(|diagnostic| diagnostic.status).max().unwrap_or_default()

@@ -149,6 +149,14 @@ fn the_corpus_passes_on_the_machine() {
     assert!(!geq_in(".", "test corpus --timeout 0").exits(0).stdout.starts_with("0 passed"));
 }
 
+#[test]
+fn translating_for_the_processor_changes_no_record() {
+    let [always, never] = ["always", "never"]
+        .map(|when| geq_in(".", &format!("batch corpus --timeout 0 --jit {when}")).records());
+    assert!(always.len() >= 40 && always.len() == never.len());
+    always.iter().zip(&never).for_each(|(always, never)| assert_eq!(always, never));
+}
+
 /// `corpus/scale` is for the machine alone: its terms are too deep to substitute into.
 #[test]
 fn the_corpus_passes_on_the_reference() {
