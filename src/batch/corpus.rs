@@ -9,11 +9,10 @@ use std::{env, fs, io};
 use rustc_hash::FxHashSet;
 
 use super::Shard;
-use crate::Status;
 use crate::error::Error;
 use crate::file_name::{STDIN, name_of};
 use crate::load::Input;
-use crate::report::Diagnostic;
+use crate::report::{Diagnostic, FileProblem};
 
 /// One file of a corpus.
 #[derive(Debug)]
@@ -22,13 +21,32 @@ pub(crate) struct Entry {
     pub path: PathBuf,
     /// How many components of the path spell the folder that was searched: 0 if it was named itself.
     folder_depth: usize,
-    obstacle: Option<io::Error>,
+    contents: Contents,
+}
+
+#[derive(Debug)]
+enum Contents {
+    /// They are read when they are needed.
+    OnDisk,
+    /// Those of a stream, which cannot be read a second time.
+    Kept(Box<[u8]>),
+    /// Why it must not be opened.
+    Unreadable(Box<FileProblem>),
 }
 
 impl Entry {
-    /// The entry for a path that is itself an argument.
+    /// The entry for a path that is itself an argument. A stream is read now, to its end.
     pub fn named(path: &Path) -> Self {
-        Entry { path: path.to_owned(), folder_depth: 0, obstacle: None }
+        let keep = |stream: Input<'_>| match stream.read() {
+            Ok(bytes) => Contents::Kept(bytes.into()),
+            Err(problem) => Contents::Unreadable(problem.into()),
+        };
+        let contents = match fs::metadata(path) {
+            _ if path == STDIN => keep(Input::Stdin),
+            Ok(metadata) if !metadata.is_file() => keep(Input::Path(path)),
+            _ => Contents::OnDisk,
+        };
+        Entry { path: path.to_owned(), folder_depth: 0, contents }
     }
 
     /// Whether it is itself an argument, rather than found in a folder.
@@ -36,20 +54,23 @@ impl Entry {
         self.folder_depth == 0
     }
 
-    /// Whether it stands for standard input.
-    pub fn is_stdin(&self) -> bool {
-        self.path == Path::new(STDIN)
+    /// Whether it was a stream, such as standard input, rather than a file.
+    pub fn is_stream(&self) -> bool {
+        matches!(self.contents, Contents::Kept(_))
     }
 
-    /// Why it must not be opened, if the search found that out.
-    pub fn obstacle(&self) -> Option<Diagnostic> {
-        let message = format!("cannot read {}: {}", self.name(), self.obstacle.as_ref()?);
-        Some(Diagnostic::about_file(Status::Unreadable, &self.name(), message))
-    }
-
-    /// What to check.
-    pub fn input(&self) -> Input<'_> {
-        if self.is_stdin() { Input::Stdin } else { Input::Path(&self.path) }
+    /// What to check, as often as need be.
+    ///
+    /// # Errors
+    /// If it is already known that there is nothing.
+    pub fn input(&self) -> Result<Input<'_>, Box<Diagnostic>> {
+        match &self.contents {
+            Contents::OnDisk => Ok(Input::Path(&self.path)),
+            Contents::Kept(bytes) => {
+                Ok(Input::Bytes { path: Some(&*self.path).filter(|path| *path != STDIN), bytes })
+            }
+            Contents::Unreadable(problem) => Err(problem.diagnostic(&self.name()).into()),
+        }
     }
 
     /// What its records in different runs have in common.
@@ -98,12 +119,13 @@ pub(super) fn is_gone(name: &str) -> bool {
 pub(crate) fn find(paths: &[PathBuf]) -> Result<Vec<Entry>, Error> {
     let mut search = Search::default();
     for path in paths {
-        let entry = Entry::named(path);
         match fs::metadata(path) {
-            _ if entry.is_stdin() => search.add(entry, path.clone()),
+            _ if path == STDIN => search.add(path.clone(), || Entry::named(path)),
             Ok(metadata) if metadata.is_dir() => search.folder_argument(path),
-            Err(cause) if !is_source(path) => return Err(Error::read(path, cause)),
-            _ => search.add(entry, real_path(path)),
+            Err(cause) if !is_source(path) => {
+                return Err(Error::read(path, FileProblem::from(cause)));
+            }
+            _ => search.add(real_path(path), || Entry::named(path)),
         }
     }
     Ok(search.entries)
@@ -121,9 +143,9 @@ struct Search {
 }
 
 impl Search {
-    fn add(&mut self, entry: Entry, real: PathBuf) {
+    fn add(&mut self, real: PathBuf, entry: impl FnOnce() -> Entry) {
         if self.seen.insert(real) {
-            self.entries.push(entry);
+            self.entries.push(entry());
         }
     }
 
@@ -159,26 +181,26 @@ impl Search {
                     self.visit(path.join(&name), real.join(&name), kind);
                 }
             }
-            Err(cause) => self.entries.push(self.entry(path, Some(cause))),
+            Err(cause) => {
+                let contents = Contents::Unreadable(Box::new(cause.into()));
+                self.entries.push(Entry { path, folder_depth: self.folder_depth, contents });
+            }
         }
     }
 
     fn visit(&mut self, path: PathBuf, real: PathBuf, kind: io::Result<fs::FileType>) {
-        let obstacle = match kind {
+        let contents = match kind {
             Ok(kind) if kind.is_symlink() => return self.links.push_back(path),
             Ok(kind) if kind.is_dir() => return self.folders.push((path, real)),
-            Ok(kind) if kind.is_file() => None,
+            Ok(kind) if kind.is_file() => Contents::OnDisk,
             // Reading a pipe or a device might never end.
-            Ok(_) => Some(io::Error::other("it is not a regular file")),
-            Err(cause) => Some(cause),
+            Ok(_) => Contents::Unreadable(FileProblem::Special.into()),
+            Err(cause) => Contents::Unreadable(Box::new(cause.into())),
         };
         if is_source(&path) {
-            self.add(self.entry(path, obstacle), real);
+            let folder_depth = self.folder_depth;
+            self.add(real, || Entry { path, folder_depth, contents });
         }
-    }
-
-    fn entry(&self, path: PathBuf, obstacle: Option<io::Error>) -> Entry {
-        Entry { path, folder_depth: self.folder_depth, obstacle }
     }
 }
 

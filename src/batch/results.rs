@@ -91,17 +91,14 @@ impl Results {
         let mut is_done = Vec::with_capacity(entries.len());
         let earlier_digest = |entry: &Entry| {
             let record = earlier.get(&*entry.key())?;
-            record
-                .digest
-                .as_deref()
-                .filter(|_| record.status != Status::Crashed && !entry.is_stdin())
+            record.digest.as_deref().filter(|_| record.status != Status::Crashed)
         };
         runner.run(
             entries,
             Order::Given,
-            |checker, entry| {
+            |checker, entry, input| {
                 earlier_digest(entry).is_some_and(|digest| {
-                    checker.workspace.digest(entry.input()).as_deref() == Some(digest)
+                    checker.workspace.digest(input).as_deref() == Some(digest)
                 })
             },
             |_, is_unchanged| {

@@ -7,6 +7,7 @@ use std::thread;
 use super::Entry;
 use super::pool::{Order, Pool};
 use crate::error::Error;
+use crate::load::Input;
 use crate::memory;
 use crate::report::Diagnostic;
 use crate::run::{Checker, Options};
@@ -37,7 +38,7 @@ impl Runner {
         &self,
         entries: &[Entry],
         order: Order,
-        work: impl Fn(&mut Checker, &Entry) -> Output + Sync,
+        work: impl Fn(&mut Checker, &Entry, Input<'_>) -> Output + Sync,
         mut deliver: impl FnMut(&Entry, Result<Output, Diagnostic>) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
         let mut options = self.options.clone();
@@ -50,27 +51,22 @@ impl Runner {
         });
         let turn = Mutex::new(());
         let rationed = |checker: &mut Checker, entry: &Entry| {
-            // Standard input cannot be read a second time.
-            if !entry.is_stdin() {
-                (checker.options.limits.memory, checker.lacked_memory) = (share, false);
-                let output = work(checker, entry);
-                if !checker.lacked_memory || share == whole {
-                    return output;
-                }
+            let input = entry.input()?;
+            (checker.options.limits.memory, checker.lacked_memory) = (share, false);
+            let output = work(checker, entry, input);
+            if !checker.lacked_memory || share == whole {
+                return Ok(output);
             }
             let _turn = turn.lock().unwrap_or_else(PoisonError::into_inner);
             checker.options.limits.memory = whole;
-            work(checker, entry)
+            Ok(work(checker, entry, input))
         };
         Pool { jobs: self.jobs, order, stop: &stop }.run(
             entries,
             || Checker::new(options.clone()),
-            |checker, entry| match entry.obstacle() {
-                Some(obstacle) => Err(Box::new(obstacle)),
-                None => Ok(rationed(checker, entry)),
-            },
+            rationed,
             |entry, output| match output {
-                Ok(output) => deliver(entry, output.map_err(|obstacle| *obstacle)),
+                Ok(output) => deliver(entry, output.map_err(|obstacle: Box<_>| *obstacle)),
                 Err(panic) => deliver(entry, Err(panic.in_file(&entry.name()))),
             },
         )
@@ -84,7 +80,7 @@ mod tests {
 
     fn statuses(
         memory_pool: usize,
-        work: impl Fn(&mut Checker, &Entry) -> Status + Sync,
+        work: impl Fn(&mut Checker, &Entry, Input<'_>) -> Status + Sync,
     ) -> Vec<Status> {
         let entries = ["a.geq", "b.geq", "c.geq"].map(|name| Entry::named(name.as_ref()));
         let jobs = NonZeroUsize::new(2).unwrap();
@@ -100,7 +96,7 @@ mod tests {
 
     #[test]
     fn a_panic_is_that_files_status() {
-        let work = |checker: &mut Checker, entry: &Entry| {
+        let work = |checker: &mut Checker, entry: &Entry, _: Input<'_>| {
             assert_ne!(entry.name(), "b.geq");
             checker.check_source("any.geq", "#eval 1").into_record().status
         };
@@ -113,7 +109,7 @@ mod tests {
               match n with | zero => [] | suc k => cons k (upTo k) end
             #size upTo 200000";
         let attempts = Mutex::new(Vec::new());
-        let work = |checker: &mut Checker, _: &Entry| {
+        let work = |checker: &mut Checker, _: &Entry, _: Input<'_>| {
             let status = checker.check_source("large.geq", LARGE).into_record().status;
             attempts.lock().unwrap().push(status);
             status

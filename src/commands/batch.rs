@@ -7,6 +7,7 @@ use super::{Console, in_shard};
 use crate::Status;
 use crate::batch::{Entry, Existing, Order, Results, Runner, Shard, Summary, find};
 use crate::error::Error;
+use crate::load::Input;
 use crate::run::{Checker, Record};
 
 /// Writes one record per file, to `out` or else to standard output.
@@ -26,8 +27,8 @@ pub(crate) fn batch(
 
     // Each job serialises its own records, so that the jobs wait for one another only to write.
     let with_line = |record: Record| (json(&record) + "\n", record.status, record.micros);
-    let work = |checker: &mut Checker, entry: &Entry| {
-        with_line(checker.check(entry.input()).into_record())
+    let work = |checker: &mut Checker, _: &Entry, input: Input<'_>| {
+        with_line(checker.check(input).into_record())
     };
     let ran = console.run_all(runner, &entries, Order::Finished, work, |console, entry, output| {
         let (line, status, micros) =

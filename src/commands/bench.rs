@@ -1,6 +1,5 @@
 //! `geq bench`.
 
-use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -10,7 +9,6 @@ use super::console::About;
 use super::{Console, Format, find_some};
 use crate::error::Error;
 use crate::limits::Size;
-use crate::load::Input;
 use crate::report::printable;
 use crate::run::{Measurement, Options, Repetitions, Spread};
 
@@ -36,19 +34,8 @@ pub(crate) fn bench(
         console.print(row("file", HEADINGS.map(String::from)))?;
     }
     for entry in &entries {
-        let measured = match (entry.obstacle(), entry.input()) {
-            (Some(obstacle), _) => Err(vec![obstacle]),
-            (None, Input::Stdin) => {
-                let text = io::read_to_string(io::stdin())
-                    .map_err(|cause| Error::read(&entry.path, cause))?;
-                Measurement::take(
-                    Input::Text { name: "<stdin>", text: &text },
-                    options,
-                    repetitions,
-                )
-            }
-            (None, input) => Measurement::take(input, options, repetitions),
-        };
+        let input = entry.input().map_err(|obstacle| vec![*obstacle]);
+        let measured = input.and_then(|input| Measurement::take(input, options, repetitions));
         match (measured, format) {
             (Ok(measured), Format::Text) => {
                 console.print(row(&printable(&entry.name()), cells(&measured)))?

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use super::{Console, Format, find_some};
 use crate::batch::{Entry, Order, Runner};
 use crate::error::Error;
+use crate::load::Input;
 use crate::report::Hole;
 use crate::run::{Checker, Record};
 
@@ -28,8 +29,8 @@ pub(crate) fn check(
     format: Format,
 ) -> Result<(), Error> {
     let entries = find_some(paths)?;
-    let work = |checker: &mut Checker, entry: &Entry| {
-        let checked = checker.check(entry.input());
+    let work = |checker: &mut Checker, _: &Entry, input: Input<'_>| {
+        let checked = checker.check(input);
         (checked.static_record(), checked.holes().to_vec())
     };
     let mut shown = FxHashSet::default();

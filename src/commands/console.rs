@@ -10,6 +10,7 @@ use serde::Serialize;
 use crate::Status;
 use crate::batch::{Entry, Order, Runner};
 use crate::error::Error;
+use crate::load::Input;
 use crate::report::{Diagnostic, printable, stderr_has_colour};
 use crate::run::{Checker, Outcome, Record};
 
@@ -116,7 +117,7 @@ impl Console {
         runner: &Runner,
         entries: &[Entry],
         order: Order,
-        work: impl Fn(&mut Checker, &Entry) -> Output + Sync,
+        work: impl Fn(&mut Checker, &Entry, Input<'_>) -> Output + Sync,
         mut deliver: impl FnMut(&mut Self, &Entry, Result<Output, Diagnostic>) -> Result<(), Error>
         + Send,
     ) -> Result<(), Error> {

@@ -11,6 +11,7 @@ use super::{Console, Format, find_some, in_shard};
 use crate::batch::{Baseline, Change, Entry, Order, Runner, Shard, find};
 use crate::differential::{self, Comparison, Difference, EngineLimits, Verdict};
 use crate::error::Error;
+use crate::load::Input;
 use crate::report::printable;
 use crate::run::{Checker, Record};
 use crate::{Limits, Status};
@@ -39,11 +40,11 @@ pub(crate) fn diff_engines(
     format: Format,
 ) -> Result<(), Error> {
     let entries = in_shard(find_some(paths)?, shard);
-    let work = |checker: &mut Checker, entry: &Entry| {
+    let work = |checker: &mut Checker, _: &Entry, input: Input<'_>| {
         let machine = checker.options.limits.clone();
         let limits =
             EngineLimits { reference: Limits { fuel: reference_fuel, ..machine.clone() }, machine };
-        let report = differential::compare(&mut checker.workspace, entry.input(), &limits);
+        let report = differential::compare(&mut checker.workspace, input, &limits);
         checker.lacked_memory |= report.lacked_memory;
         (report.diagnostics, report.comparisons)
     };
@@ -146,8 +147,9 @@ pub(crate) fn diff_baseline(
             record.diagnostics.iter().filter(|d| d.status == Status::Crashed).cloned().collect();
         (baseline.compare(record), bugs)
     };
-    let work =
-        |checker: &mut Checker, entry: &Entry| compare(checker.check(entry.input()).into_record());
+    let work = |checker: &mut Checker, _: &Entry, input: Input<'_>| {
+        compare(checker.check(input).into_record())
+    };
     console.run_all(runner, &entries, Order::Given, work, |console, entry, output| {
         let (change, bugs) =
             output.unwrap_or_else(|failure| compare(Record::of_failure(entry.name(), failure)));

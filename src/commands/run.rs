@@ -8,10 +8,12 @@ use serde_json::json;
 use super::{Console, Format, find_some};
 use crate::batch::Entry;
 use crate::error::Error;
+use crate::file_name::STDIN;
 use crate::limits::Size;
+use crate::load::Input;
 use crate::panic::Panic;
-use crate::report::{Diagnostic, printable};
-use crate::run::{Checker, Cost, Options, Record, Stage};
+use crate::report::printable;
+use crate::run::{Checked, Checker, Cost, Options, Record, Stage};
 
 /// Checks each file, and prints each result as soon as there is one.
 pub(crate) fn run(
@@ -28,15 +30,18 @@ pub(crate) fn run(
             false => vec![Entry::named(path)],
         };
         for entry in &entries {
-            if let Some(obstacle) = entry.obstacle() {
-                fail_file(console, entry, obstacle, format)?;
-                continue;
-            }
-            match Panic::catch(|| run_file(console, &mut checker, entry, format, stats)) {
-                Ok(printed) => printed?,
-                Err(panic) => {
+            let ran = entry.input().and_then(|input| {
+                let ran = Panic::catch(|| run_file(console, checker.check(input), format, stats));
+                ran.map_err(|panic| {
                     checker = Checker::new(options.clone());
-                    fail_file(console, entry, panic.in_file(&entry.name()), format)?;
+                    panic.in_file(&entry.name()).into()
+                })
+            });
+            match (ran, format) {
+                (Ok(printed), _) => printed?,
+                (Err(failure), Format::Text) => console.report(&[*failure]),
+                (Err(failure), Format::Json) => {
+                    console.print_record(&Record::of_failure(entry.name(), *failure))?
                 }
             }
         }
@@ -48,41 +53,25 @@ pub(crate) fn run(
 
 fn run_file(
     console: &mut Console,
-    checker: &mut Checker,
-    entry: &Entry,
+    mut checked: Checked<'_>,
     format: Format,
     stats: bool,
 ) -> Result<(), Error> {
-    let mut checked = checker.check(entry.input());
     if format == Format::Json {
         return console.print_record(&checked.into_record());
     }
     console.report(checked.diagnostics());
+    let name = printable(checked.name()).into_owned();
     checked.run().try_for_each(|outcome| {
         console.conclude(&outcome)?;
         if stats {
             let Cost { steps, peak_bytes, time } = outcome.cost;
-            let (name, line, peak) = (entry.name(), outcome.line, Size(peak_bytes));
-            let name = printable(&name);
+            let (line, peak) = (outcome.line, Size(peak_bytes));
             console
                 .note(format_args!("{name}:{line}: {steps} steps, {time:.2?}, peak heap {peak}"));
         }
         Ok(())
     })
-}
-
-fn fail_file(
-    console: &mut Console,
-    entry: &Entry,
-    failure: Diagnostic,
-    format: Format,
-) -> Result<(), Error> {
-    let record = Record::of_failure(entry.name(), failure);
-    match format {
-        Format::Text => console.report(&record.diagnostics),
-        Format::Json => console.print_record(&record)?,
-    }
-    Ok(())
 }
 
 /// Prints the cast-calculus program, and with `verify` checks it again as such.
@@ -93,8 +82,8 @@ pub(crate) fn elab(
     verify: bool,
     format: Format,
 ) -> Result<(), Error> {
-    let (entry, mut checker) = (Entry::named(path), Checker::new(options));
-    let mut checked = checker.check(entry.input());
+    let mut checker = Checker::new(options);
+    let mut checked = checker.check(input_at(path));
     console.report(checked.diagnostics());
     if !checked.diagnostics().is_empty() {
         return Ok(());
@@ -119,8 +108,8 @@ pub(crate) fn trace(
     options: Options,
     format: Format,
 ) -> Result<(), Error> {
-    let (entry, mut checker) = (Entry::named(path), Checker::new(options));
-    let checked = checker.check(entry.input());
+    let mut checker = Checker::new(options);
+    let checked = checker.check(input_at(path));
     console.report(checked.diagnostics());
     for query in checked.traceable() {
         let outcome = query.trace(|Stage { line, number, rule, term }| match (format, rule) {
@@ -145,4 +134,8 @@ pub(crate) fn trace(
         console.show(&outcome.diagnostics);
     }
     Ok(())
+}
+
+fn input_at(path: &Path) -> Input<'_> {
+    if path == STDIN { Input::Stdin } else { Input::Path(path) }
 }

@@ -48,11 +48,13 @@ pub(crate) fn test(
     format: Format,
 ) -> Result<(), Error> {
     let entries = find_some(paths)?;
-    if bless && entries.iter().any(Entry::is_stdin) {
-        return Err(Error::Refused("`--bless` cannot rewrite standard input".into()));
+    if bless && entries.iter().any(Entry::is_stream) {
+        return Err(Error::Refused("`--bless` cannot rewrite standard input or a pipe".into()));
     }
     let (mut passed, mut failed, mut blessed) = (0, 0, 0);
-    let work = |checker: &mut Checker, entry: &Entry| judge(checker, entry, bless);
+    let work = |checker: &mut Checker, entry: &Entry, input: Input<'_>| {
+        judge(checker, entry, input, bless)
+    };
     // A library may be blessed while another job reads it. Only its comments change, and in one step.
     console.run_all(runner, &entries, Order::Given, work, |console, entry, verdict| {
         let file = entry.name();
@@ -92,8 +94,8 @@ pub(crate) fn test(
     }
 }
 
-fn judge(checker: &mut Checker, entry: &Entry, bless: bool) -> Verdict {
-    let bytes = match entry.input().read() {
+fn judge(checker: &mut Checker, entry: &Entry, input: Input<'_>, bless: bool) -> Verdict {
+    let bytes = match input.read() {
         Ok(bytes) => bytes,
         Err(problem) => return Verdict::Broken(problem.diagnostic(&entry.name())),
     };
@@ -103,10 +105,6 @@ fn judge(checker: &mut Checker, entry: &Entry, bless: bool) -> Verdict {
     if expected.is_none() && !(bless && entry.is_named()) {
         return Verdict::Skipped;
     }
-    let input = match entry.input() {
-        Input::Stdin => Input::Text { name: "<stdin>", text: &text },
-        input => input,
-    };
     let mut checked = checker.check(input);
     let (mut status, mut diagnostics) = (checked.status(), checked.diagnostics().to_vec());
     let outcomes: Vec<_> = checked.run().collect();

@@ -1,6 +1,6 @@
 //! `run`, `check`, `elab`, `trace`, `bench`, `gen`, `diff`, and what all commands share.
 
-use crate::sandbox::{LOOP, Ran, Sandbox, json_lines};
+use crate::sandbox::{LOOP, Ran, Sandbox, json_lines, records};
 
 const ENGINES: [&str; 3] = ["", "--engine reference", "--engine reference --literal"];
 
@@ -49,6 +49,24 @@ fn standard_input_is_a_file_that_imports_from_the_current_folder() {
         sandbox.geq_reading(&format!("{command} -"), program).exits(0);
     }
     sandbox.geq_reading("test -", "-- exit: 0\n#eval 1 -- => 1").prints("1 passed, 0 failed\n");
+}
+
+#[test]
+#[cfg(unix)]
+fn a_stream_is_read_once_however_often_it_is_needed() {
+    let (sandbox, program) = (Sandbox::with(&[]), "-- exit: 0\n#eval 2 * 3 -- => 6");
+    for stream in ["-", "/dev/stdin"] {
+        let geq = |command: &str| sandbox.geq_reading(&format!("{command} {stream}"), program);
+        geq("test").exits(0).prints("1 passed, 0 failed\n");
+        geq("test --bless").exits(2).says("cannot rewrite");
+        let record = &geq("batch").records()[0];
+        let measured = &json_lines(&geq("bench --format json").stdout)[0];
+        assert_eq!(measured["steps"], record["results"][0]["steps"]);
+
+        sandbox.geq_reading(&format!("batch {stream} --out out --force"), "#eval 1").exits(0);
+        geq("batch --out out --resume").exits(0);
+        assert_eq!(&records(&sandbox.read("out"))[0], record);
+    }
 }
 
 #[test]
