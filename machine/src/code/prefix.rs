@@ -3,6 +3,10 @@
 use crate::signature::{DefId, Program};
 use crate::term::{Index, Term, TermId, Terms};
 
+/// A function of more parameters is cut into several. Giving it one argument at a time, as
+/// read-back does, copies all the earlier ones each time.
+const MOST_PARAMETERS: usize = 64;
+
 pub(crate) struct Prefix {
     /// Outermost first: the value of a `let`, or `None` for a parameter.
     pub(crate) binders: Vec<Option<TermId>>,
@@ -15,7 +19,9 @@ pub(crate) struct Prefix {
 impl Prefix {
     pub(crate) fn of_term(program: &Program, mut body: TermId) -> Prefix {
         let mut binders = Vec::new();
-        while let Term::Lam { body: inner, .. } = program.terms[body] {
+        while let Term::Lam { body: inner, .. } = program.terms[body]
+            && binders.len() < MOST_PARAMETERS
+        {
             binders.push(None);
             body = inner;
         }

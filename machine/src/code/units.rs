@@ -16,7 +16,7 @@ use crate::term::{Index, Term, TermId};
 /// What a unit is the code of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Source {
-    /// A function of all its leading `fun`s, or a thunk if there are none.
+    /// A function of its leading `fun`s, or a thunk if there are none.
     Term(TermId),
     /// A function from the scrutinee to the result of this match, whose own scrutinee is erased.
     Eliminator(TermId),

@@ -7,7 +7,6 @@ use crate::code::{Arm, Branching, Instr, Link, MAX_ARGUMENTS, Pc, Slot, UnitId};
 use crate::heap::{Header, Kind, Value, Values};
 use crate::limits::Stop;
 use crate::machine::Machine;
-use crate::signature::CtorId;
 
 impl Machine {
     /// Runs instructions until something needs more than the registers.
@@ -237,7 +236,7 @@ impl Registers<'_> {
         } else if header.is(Kind::Numeral) {
             let predecessor =
                 match Value::join([self.field(scrutinee, 0), self.field(scrutinee, 1)]) - 1 {
-                    0 => self.alloc(Header::new(Kind::Constructor, 0, CtorId::ZERO.0), []),
+                    0 => self.alloc(Header::ZERO, []),
                     number => self.alloc(header, Value::split(number)),
                 };
             self.alloc(Header::SUC, [predecessor])

@@ -117,6 +117,10 @@ impl Machine {
         // Near the limit it stops rather than collect again and again for little gain.
         if allocated > period || is_pressed && allocated > self.survivors / 4 {
             self.collect(&mut next)?;
+            // Those pages are not counted, which matters only once much else is.
+            if self.meter.budget.memory.is_some_and(|limit| self.meter.peak_bytes > limit / 2) {
+                self.heap.trim();
+            }
         }
         let ids = self.code.units.len().max(self.program.signature.declarations());
         if self.heap.top > MOST_WORDS || ids > MOST_IDS {

@@ -7,6 +7,7 @@ use super::registers::Registers;
 use crate::code::{Pc, UnitId};
 use crate::heap::Value;
 use crate::jit::{Address, Handback, Target};
+use crate::rules::Native;
 
 /// What translated code leaves for the dispatch loop to do.
 pub(super) enum Handover {
@@ -29,6 +30,9 @@ impl Registers<'_> {
             Handback::Execute => {
                 let pc = NonNull::new(std::ptr::with_exposed_provenance_mut(operand));
                 Handover::Execute(Pc(pc.expect("it is the address of an instruction")))
+            }
+            Handback::Primitive => {
+                Handover::Execute(self.entry(UnitId::native(Native::Primitive)).pc)
             }
             Handback::Apply => Handover::Apply { count: operand as u32, shares: false },
             Handback::ApplyShared => Handover::Apply { count: operand as u32, shares: true },
@@ -62,6 +66,7 @@ impl Registers<'_> {
                 in("rdi") translations.resumes.as_ptr(),
                 in("r11") self.constants.first,
                 out("rdx") _, out("r8") _, out("r9") _, out("r10") _,
+                out("xmm0") _, out("xmm1") _,
             );
         }
         (reason, operand)

@@ -70,8 +70,9 @@ impl Memo {
         entries.push(entry);
     }
 
+    /// Twice what it holds, since a sweep builds it again.
     pub(crate) fn bytes(&self) -> usize {
-        self.entries.len() * (size_of::<Entry>() + 2 * size_of::<u32>())
+        2 * (size_of_val(&self.entries[..]) + self.positions.allocation_size())
     }
 
     /// Keeps the entries whose subjects have survived a collection, and rescues their answers.

@@ -63,6 +63,13 @@ impl Heap {
         release_if_large(&mut self.spare);
     }
 
+    /// Gives back the pages that no object is on.
+    pub(crate) fn trim(&mut self) {
+        self.spare = Vec::new();
+        self.words.truncate(self.top);
+        self.words.shrink_to_fit();
+    }
+
     #[inline]
     pub(crate) fn alloc(&mut self, kind: Kind, id: u32, fields: &[Value]) -> Value {
         let is_wide = fields.len() >= Header::WIDE;
@@ -98,6 +105,12 @@ impl Heap {
     pub(crate) fn fields(&self, object: Value) -> &[Value] {
         let first = object.address() + 1;
         &self.words[first..first + size(&self.words, object.address())]
+    }
+
+    #[inline]
+    pub(crate) fn field(&self, object: Value, index: usize) -> Value {
+        debug_assert!(index < self.fields(object).len());
+        self.words[object.address() + 1 + index]
     }
 
     /// The first `N` fields.

@@ -93,7 +93,7 @@ impl Heap {
     pub(crate) fn view(&self, object: Value) -> View {
         let header = self.header(object);
         let id = header.id();
-        let field = |index: usize| self.words[object.address() + 1 + index];
+        let field = |index| self.field(object, index);
         match header.kind() {
             Kind::Closure | Kind::Partial => View::Function,
             Kind::Constructor => View::Constructor(CtorId(id)),

@@ -143,6 +143,8 @@ impl Header {
     /// The header of no object.
     pub(crate) const NEVER: Header = Header(u32::MAX);
     pub(crate) const INDIRECTION: Header = Header::new(Kind::Indirection, 1, 0);
+    pub(crate) const NUMERAL: Header = Header::new(Kind::Numeral, 2, 0);
+    pub(crate) const ZERO: Header = Header::new(Kind::Constructor, 0, CtorId::ZERO.0);
     pub(crate) const SUC: Header = Header::new(Kind::Constructor, 1, CtorId::SUC.0);
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
 use super::assembler::{Assembler, x64};
 use crate::code::{Arm, Branching, Pc, Slot};
-use crate::heap::{Header, Kind};
+use crate::heap::Header;
 
 /// More arms than this are searched by halves.
 const MOST_TRIED_IN_TURN: usize = 4;
@@ -55,19 +55,22 @@ impl Assembler<'_> {
         }
     }
 
-    /// If `OBJECT` is a numeral above 1, tries again on `suc` of the one before.
+    /// If `OBJECT` is a numeral, tries again on `suc` of the one before.
     fn unpack_numeral(&mut self, scrutinee: Slot, retry: DynamicLabel) {
-        let (numeral, other) = (Header::new(Kind::Numeral, 2, 0), self.label());
+        let [other, last, wrap] = [(); 3].map(|()| self.label());
         x64!(self
-            ; cmp HEADER, numeral.0 as i32
+            ; cmp HEADER, Header::NUMERAL.0 as i32
             ; jne =>other
             ; mov rdx, [HEAP + rax * 4 + 4]
             ; sub rdx, 1
-            ; jz =>other
+            ; jz =>last
             ; mov [HEAP + TOP * 4 + 4], rdx
         );
-        self.begin_object(numeral);
+        self.begin_object(Header::NUMERAL);
         self.seal(2);
+        x64!(self; jmp =>wrap; =>last);
+        self.alloc(Header::ZERO, &[]);
+        x64!(self; =>wrap);
         self.wrap(Header::SUC);
         self.store_object(scrutinee);
         x64!(self; jmp =>retry; =>other);

@@ -7,6 +7,7 @@
 mod apply;
 mod assembler;
 mod control;
+mod float;
 mod instructions;
 mod matches;
 mod stubs;
@@ -91,12 +92,14 @@ pub(crate) enum Handback {
     Apply,
     /// The same, and the application may come again.
     ApplyShared,
+    /// Run the rule for primitives on the current frame.
+    Primitive,
 }
 
 impl Handback {
-    pub(crate) const ALL: [Handback; 6] = {
-        use Handback::{Apply, ApplyShared, Enter, Execute, Return, Run};
-        [Enter, Return, Run, Execute, Apply, ApplyShared]
+    pub(crate) const ALL: [Handback; 7] = {
+        use Handback::{Apply, ApplyShared, Enter, Execute, Primitive, Return, Run};
+        [Enter, Return, Run, Execute, Apply, ApplyShared, Primitive]
     };
 }
 
@@ -118,8 +121,18 @@ pub(crate) struct Translations {
 
 impl Code {
     /// Gives every unit and continuation its row in the tables that translated code reads.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn complete_translations(&mut self) {
+        let Translations { targets, resumes, stubs, .. } = &self.translations;
+        if stubs.is_some()
+            && targets.len() + resumes.len() < self.entries.len() + self.resumes.len()
+        {
+            self.add_rows();
+        }
+    }
+
+    #[cold]
+    fn add_rows(&mut self) {
         let Translations { targets, resumes, stubs: Some(stubs), .. } = &mut self.translations
         else {
             return;
@@ -127,9 +140,7 @@ impl Code {
         for &Entry { arity, captured, .. } in &self.entries[targets.len()..] {
             targets.push(Target { run: stubs.run, open: stubs.open, arity, captured });
         }
-        if resumes.len() < self.resumes.len() {
-            resumes.resize(self.resumes.len(), stubs.resume);
-        }
+        resumes.resize(self.resumes.len(), stubs.resume);
     }
 
     /// Translates `unit`, whose instructions start at `body`, and gives the address of the first.
@@ -138,7 +149,7 @@ impl Code {
             let stubs = Stubs::get()?;
             self.translations.stubs = Some(stubs);
             self.complete_translations();
-            self.translations.link(&stubs.applications);
+            self.translations.link(&stubs.symbols);
         }
         let count = Some(self.translations.mappings.len()).filter(|&n| n < MOST_TRANSLATIONS)?;
         let mut assembler = Assembler::new(self, count);

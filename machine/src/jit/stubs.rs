@@ -15,8 +15,8 @@ pub(super) struct Stubs {
     pub(super) run: Address,
     pub(super) open: Address,
     pub(super) resume: Address,
-    /// The thunks and the continuations that apply a function.
-    pub(super) applications: Vec<(Symbol, Address)>,
+    /// The units and the continuations that apply a function or a primitive.
+    pub(super) symbols: Vec<(Symbol, Address)>,
     _mapping: ExecutableBuffer,
 }
 
@@ -48,9 +48,10 @@ impl Stubs {
                 assembler.apply(function, &arguments, shares, None);
             }
         }
-        let (mapping, applications) = assembler.finish()?;
+        assembler.primitive();
+        let (mapping, symbols) = assembler.finish()?;
         let [run, open, resume] = [run, open, resume].map(|offset| Address::of(&mapping, offset));
-        Some(Stubs { run, open, resume, applications, _mapping: mapping })
+        Some(Stubs { run, open, resume, symbols, _mapping: mapping })
     }
 }
 

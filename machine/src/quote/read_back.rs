@@ -22,19 +22,22 @@ enum Task {
         depth: u32,
     },
     Erased,
-    /// Makes a node of the last results.
+    /// Makes the last outline a node of the last results.
     Build {
-        node: Term,
         parts: u32,
     },
+    /// The commonest nodes need no outline, so a deep normal form takes little memory to read.
+    Apply,
+    Construct(CtorId),
     /// Puts this many `suc`s on the last result.
-    Successors(u64),
+    Successors(u32),
 }
 
 struct Reader<'m> {
     machine: &'m mut Machine,
     terms: Terms,
     tasks: Vec<Task>,
+    outlines: Vec<Term>,
     results: Vec<TermId>,
     /// The variable that was read last, its depth and its term. The same one often comes next.
     last_variable: Option<(u32, u32, TermId)>,
@@ -49,6 +52,7 @@ impl Machine {
             machine: self,
             terms: Terms::new(),
             tasks: Vec::new(),
+            outlines: Vec::new(),
             results: Vec::new(),
             last_variable: None,
         };
@@ -84,14 +88,17 @@ impl Reader<'_> {
                     );
                 }
                 Task::Erased => self.results.push(TermId::ERASED),
-                Task::Build { node, parts } => {
-                    let first = self.results.len() - parts as usize;
-                    let result = self.terms.with_children(node, &self.results[first..]);
-                    self.results.truncate(first);
-                    self.results.push(result);
+                Task::Build { parts } => {
+                    let node = self.outlines.pop().expect("each task that builds has an outline");
+                    self.combine(parts as usize, |terms, parts| terms.with_children(node, parts));
+                }
+                Task::Apply => self.combine(2, |terms, parts| terms.apply(parts[0], &parts[1..])),
+                Task::Construct(ctor) => {
+                    let fields = self.machine.program.signature[ctor].fields.len();
+                    self.combine(fields, |terms, fields| terms.ctor(ctor, TermId::ERASED, fields));
                 }
                 Task::Successors(count) => {
-                    let last = self.results.len() - 1;
+                    let (last, count) = (self.results.len() - 1, u64::from(count));
                     self.afford_successors(self.results[last], count)?;
                     self.results[last] = successors(&mut self.terms, self.results[last], count);
                 }
@@ -101,9 +108,27 @@ impl Reader<'_> {
         Ok(self.results[0])
     }
 
+    /// Replaces the last `count` results by a term that is made of them.
+    #[inline(always)]
+    fn combine(&mut self, count: usize, make: impl FnOnce(&mut Terms, &[TermId]) -> TermId) {
+        let first = self.results.len() - count;
+        let result = make(&mut self.terms, &self.results[first..]);
+        self.results.truncate(first);
+        self.results.push(result);
+    }
+
+    fn build(&mut self, node: Term, parts: usize) {
+        self.outlines.push(node);
+        self.tasks.push(Task::Build { parts: parts as u32 });
+    }
+
+    /// Each waiting task is also counted as the node that it will become.
+    #[inline]
     fn measure(&mut self) {
-        self.machine.read_back_bytes =
-            self.terms.bytes() + size_of_val(&self.tasks[..]) + size_of_val(&self.results[..]);
+        self.machine.read_back_bytes = self.terms.bytes()
+            + self.tasks.len() * (size_of::<Task>() + size_of::<Term>())
+            + size_of_val(&self.outlines[..])
+            + size_of_val(&self.results[..]);
     }
 
     /// On anything but a numeral, each `suc` that took no memory to count becomes a node.
@@ -175,6 +200,32 @@ impl Reader<'_> {
 
     #[inline]
     fn expand(&mut self, value: Value, view: View, depth: u32) -> Result<(), Stop> {
+        match view {
+            View::StuckApp { function, argument } => {
+                self.tasks.push(Task::Apply);
+                self.schedule(argument, depth);
+                self.schedule(function, depth);
+            }
+            View::Constructor(CtorId::SUC) => {
+                match self.tasks.last_mut() {
+                    Some(Task::Successors(count)) if *count < u32::MAX => *count += 1,
+                    _ => self.tasks.push(Task::Successors(1)),
+                }
+                self.schedule(self.machine.heap.field(value, 0), depth);
+            }
+            View::Constructor(ctor) if ctor != CtorId::ZERO => {
+                self.tasks.push(Task::Construct(ctor));
+                for position in (0..self.machine.program.signature[ctor].fields.len()).rev() {
+                    self.schedule(self.machine.heap.field(value, position), depth);
+                }
+            }
+            _ => return self.expand_other(value, view, depth),
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn expand_other(&mut self, value: Value, view: View, depth: u32) -> Result<(), Stop> {
         match (view, self.machine.type_of_blank(value)) {
             // RedPropFunUnk, RedPropFunErr
             (View::Function, _) | (_, Some(View::Pi { .. })) => {
@@ -188,14 +239,6 @@ impl Reader<'_> {
             (_, Some(View::Eq { .. })) => {
                 let proof = self.machine.expand_proof(value);
                 self.schedule(proof, depth);
-            }
-            (View::Constructor(CtorId::SUC), _) => {
-                match self.tasks.last_mut() {
-                    Some(Task::Successors(count)) => *count += 1,
-                    _ => self.tasks.push(Task::Successors(1)),
-                }
-                let [predecessor] = self.machine.heap.first(value);
-                self.schedule(predecessor, depth);
             }
             (View::StuckMatch { scrutinee, eliminator }, _) => {
                 self.stuck_match(scrutinee, eliminator, depth)?
@@ -212,9 +255,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    #[inline]
     fn node(&mut self, node: Term, parts: &[Part], depth: u32) {
-        self.tasks.push(Task::Build { node, parts: parts.len() as u32 });
+        self.build(node, parts.len());
         for &part in parts.iter().rev() {
             match part {
                 Part::Shown(value) => self.schedule(value, depth),
@@ -232,13 +274,10 @@ impl Reader<'_> {
         let (hole, parts) = (TermId::ERASED, self.machine.eliminator_parts(eliminator));
         let node =
             Term::Match { ty: hole, scrutinee: hole, motive: hole, branches: TermList::EMPTY };
-        self.tasks.push(Task::Build { node, parts: 2 + parts.len() as u32 });
+        self.build(node, 2 + parts.len());
         for part in parts.into_iter().rev() {
             if let Some(ctor) = part.ctor {
-                self.tasks.push(Task::Build {
-                    node: Term::Branch { ctor, fields: part.binders - 1, body: hole },
-                    parts: 1,
-                });
+                self.build(Term::Branch { ctor, fields: part.binders - 1, body: hole }, 1);
             }
             let bound: Vec<_> =
                 (depth..depth + part.binders).map(|level| self.machine.binder(level)).collect();

@@ -10,6 +10,7 @@ use crate::code::{Source, UnitId};
 use crate::eval::Next;
 use crate::heap::{Codomain, Kind, Question, Value, Values, View};
 use crate::machine::Machine;
+use crate::signature::CtorId;
 use crate::term::Term;
 
 /// What is being decided, and under how many binders.
@@ -83,7 +84,10 @@ fn side_by_side(a: &[Value], b: &[Value]) -> Pairs {
 impl Machine {
     /// Whether `a` is related to `b`, or to one of its values if `b` is a [`Kind::Choice`].
     pub(super) fn compare(&mut self, [a, b, relation]: [Value; 3]) -> Outcome {
-        if self.heap.kind(b) == Kind::Choice {
+        if let Some(next) = self.compare_rigid(a, b, relation) {
+            return Ok(next);
+        }
+        if self.heap.header(b).is(Kind::Choice) {
             return self.compare_else([a, b, relation], Verdict::Fails);
         }
         if self.heap.identical(a, b) {
@@ -124,6 +128,35 @@ impl Machine {
             self.afterwards(Native::RememberVerdict, [a, b, relation.into()]);
         }
         self.compare_all(&pairs, relation)
+    }
+
+    /// CstCons and CstApp, for two values with one header that have not been met before. A large
+    /// comparison is mostly these, and they need no memo.
+    #[inline(always)]
+    fn compare_rigid(&mut self, a: Value, b: Value, relation: Value) -> Option<Next> {
+        let (a, b) = (self.heap.resolve(a), self.heap.resolve(b));
+        let header = self.heap.header(a);
+        let count = if a == b || header != self.heap.header(b) {
+            return None;
+        } else if header.is(Kind::StuckApp) {
+            2
+        } else if header.is(Kind::Constructor) {
+            self.program.signature[CtorId(header.id())].fields.len()
+        } else {
+            return None;
+        };
+        if count > 0 && self.heap.revisit(a) {
+            return None;
+        }
+        let mut first = None;
+        for position in (0..count).rev() {
+            let (a, b) = (self.heap.field(a, position), self.heap.field(b, position));
+            if let Some(later) = (a != b).then(|| first.replace([a, b, relation])).flatten() {
+                self.afterwards(Native::CompareAlso, later);
+            }
+        }
+        let holds = Next::Return(Verdict::Holds.into());
+        Some(first.map_or(holds, |first| self.jump(Native::Compare, first)))
     }
 
     #[inline]

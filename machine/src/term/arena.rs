@@ -3,10 +3,10 @@
 use std::hash::BuildHasher;
 use std::ops::Index as IndexOp;
 
-use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::free::FreeCache;
+use super::lookup::Lookup;
 use super::{Index, Label, Level, Term};
 use crate::signature::{CtorId, DataId};
 
@@ -39,13 +39,11 @@ pub struct Terms {
     nodes: Vec<Term>,
     /// Per term, how many binders it needs around it to be closed.
     scopes: Vec<u32>,
-    /// Holds `nodes[..indexed]`. The others are added when a lookup first needs them.
-    table: HashTable<TermId>,
-    indexed: usize,
+    lookup: Lookup,
     items: Vec<TermId>,
     /// List `n` is `items[list_bounds[n]..list_bounds[n + 1]]`.
     list_bounds: Vec<u32>,
-    list_table: HashTable<TermList>,
+    list_lookup: Lookup,
     pub(super) free: FreeCache,
 }
 
@@ -54,11 +52,10 @@ impl Default for Terms {
         Terms {
             nodes: vec![Term::Erased],
             scopes: vec![0],
-            table: HashTable::new(),
-            indexed: 0,
+            lookup: Lookup::default(),
             items: Vec::new(),
             list_bounds: vec![0, 0],
-            list_table: HashTable::new(),
+            list_lookup: Lookup::default(),
             free: FreeCache::default(),
         }
     }
@@ -72,55 +69,37 @@ impl Terms {
 
     /// The id of `term`, which is added if it is new.
     pub fn intern(&mut self, term: Term) -> TermId {
-        let newest = TermId(self.nodes.len() as u32 - 1);
-        let (mut scope, mut has_newest) = (0, false);
-        self.for_each_child(term, |child, binders| {
-            scope = self.scope(child).saturating_sub(binders).max(scope);
-            has_newest |= child == newest;
-        });
-        if let Term::Var(Index(index)) = term {
-            scope = index.saturating_add(1);
+        let (mut scope, mut newest) = (0, TermId::ERASED);
+        match term {
+            Term::Erased => return TermId::ERASED,
+            Term::Var(Index(index)) => scope = index.saturating_add(1),
+            _ => self.for_each_child(term, |child, binders| {
+                scope = self.scope(child).saturating_sub(binders).max(scope);
+                newest = newest.max(child);
+            }),
         }
-        // Nothing can contain the newest term yet, so a deep chain is built without a probe.
-        if !has_newest && let Some(found) = self.find(term) {
-            return found;
-        }
-        self.nodes.push(term);
-        self.scopes.push(scope);
-        TermId(newest.0 + 1)
-    }
-
-    fn find(&mut self, term: Term) -> Option<TermId> {
-        let Terms { nodes, table, indexed, .. } = self;
-        let hash_of = |id: &TermId| FxBuildHasher.hash_one(nodes[id.position()]);
-        table.reserve(nodes.len() - *indexed, hash_of);
-        for id in (*indexed as u32..nodes.len() as u32).map(TermId) {
-            table.insert_unique(hash_of(&id), id, hash_of);
-        }
-        *indexed = nodes.len();
-        let hash = FxBuildHasher.hash_one(term);
-        table.find(hash, |id| nodes[id.position()] == term).copied()
+        let node = |id: u32| &self.nodes[id as usize];
+        let hash = |id: Option<u32>| FxBuildHasher.hash_one(id.map_or(&term, node));
+        TermId(self.lookup.find_or_add(newest, |id| *node(id) == term, hash).unwrap_or_else(|| {
+            self.nodes.push(term);
+            self.scopes.push(scope);
+            self.nodes.len() as u32 - 1
+        }))
     }
 
     /// The list of `terms`, which is added if it is new.
     pub fn list(&mut self, terms: &[TermId]) -> TermList {
-        if terms.is_empty() {
-            return TermList::EMPTY;
-        }
-        let Terms { items, list_bounds, list_table, .. } = self;
-        let hash = FxBuildHasher.hash_one(terms);
-        if let Some(&found) =
-            list_table.find(hash, |&list| slice(items, list_bounds, list) == terms)
-        {
-            return found;
-        }
-        let list = TermList(list_bounds.len() as u32 - 1);
-        items.extend_from_slice(terms);
-        list_bounds.push(items.len() as u32);
-        list_table.insert_unique(hash, list, |&list| {
-            FxBuildHasher.hash_one(slice(items, list_bounds, list))
-        });
-        list
+        let Some(&newest) = terms.iter().max() else { return TermList::EMPTY };
+        let Terms { items, list_bounds, list_lookup, .. } = self;
+        let list = |id: u32| slice(items, list_bounds, TermList(id));
+        let hash = |id: Option<u32>| FxBuildHasher.hash_one(id.map_or(terms, list));
+        TermList(list_lookup.find_or_add(newest, |id| list(id) == terms, hash).unwrap_or_else(
+            || {
+                items.extend_from_slice(terms);
+                list_bounds.push(items.len() as u32);
+                list_bounds.len() as u32 - 2
+            },
+        ))
     }
 
     /// One more than the largest free index of `term`, and 0 if it is closed.
@@ -139,13 +118,14 @@ impl Terms {
     }
 
     /// The memory that the arena holds.
+    #[inline]
     pub fn bytes(&self) -> usize {
         size_of_val(&self.nodes[..])
             + size_of_val(&self.scopes[..])
             + size_of_val(&self.items[..])
             + size_of_val(&self.list_bounds[..])
-            + self.table.allocation_size()
-            + self.list_table.allocation_size()
+            + self.lookup.bytes()
+            + self.list_lookup.bytes()
     }
 
     /// The variable with this de Bruijn index.

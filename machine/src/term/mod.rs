@@ -3,6 +3,7 @@
 mod arena;
 mod children;
 mod free;
+mod lookup;
 mod substitute;
 
 pub use arena::{TermId, TermList, Terms};

@@ -1,6 +1,6 @@
 //! Translated code gives the results of the dispatch loop, in the same number of steps.
 
-use geq_machine::{Budget, Jit, Mode, Stop, TermId};
+use geq_machine::{Budget, Float, Jit, Mode, Primitive, Stop, Term, TermId};
 
 use crate::build::Lab;
 
@@ -102,4 +102,25 @@ fn neutrals_and_casts_agree() {
     ] {
         assert_eq!(agreed(&lab, lab.app(project, &[argument]), None).as_deref(), Ok(expected));
     }
+}
+
+#[test]
+fn every_primitive_agrees_on_every_kind_of_operand() {
+    let lab = Lab::running();
+    let float = lab.term(Term::FloatType);
+    let number = |value| lab.term(Term::Float(Float::new(value)));
+    let delayed = |term| lab.app(lab.lam(float, lab.var(0)), &[term]);
+    let mut operands = [0.0, -0.0, 1.5, f64::INFINITY, f64::NAN].map(number).to_vec();
+    operands.extend([delayed(number(2.0)), lab.unknown(float), delayed(lab.unknown(float))]);
+    let compute = |op, left, right| {
+        let body = lab.term(Term::Prim { op, left: lab.var(1), right: lab.var(0) });
+        agreed(&lab, lab.app(lab.lam(float, lab.lam(float, body)), &[left, right]), None)
+    };
+    for op in Primitive::ALL {
+        for (&left, &right) in operands.iter().flat_map(|a| operands.iter().map(move |b| (a, b))) {
+            assert!(compute(op, left, right).is_ok());
+        }
+    }
+    assert_eq!(compute(Primitive::Div, number(3.0), operands[5]).as_deref(), Ok("1.5"));
+    assert_eq!(compute(Primitive::Le, number(0.0), number(-0.0)).as_deref(), Ok("true"));
 }

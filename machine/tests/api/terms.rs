@@ -48,3 +48,17 @@ fn free_variables_are_exact_however_many_there_are() {
     let expected: Vec<_> = (0..299).step_by(2).map(Index).collect();
     assert_eq!(*lab.terms().free_variables(term), *expected);
 }
+
+#[test]
+fn any_number_of_terms_with_one_part_are_each_found_again() {
+    let lab = Lab::running();
+    let functions: Vec<_> = (0..50).map(|index| lab.var(index)).collect();
+    let shared = lab.number(7);
+    let build = || -> Vec<_> {
+        let both = |&other| [lab.app(other, &[shared]), lab.ctor(lab.tree(), 1, &[other, shared])];
+        functions.iter().flat_map(both).collect()
+    };
+    let first = build();
+    assert_eq!(first.iter().collect::<std::collections::BTreeSet<_>>().len(), 100);
+    assert_eq!(build(), first);
+}
