@@ -25,6 +25,9 @@ const INTERRUPTED: u8 = 130;
 
 /// Runs the `geq` command on the arguments of this process.
 pub fn main() -> ExitCode {
+    // With this caught, a write past `ulimit -f` fails as any other does, rather than end the process.
+    #[cfg(unix)]
+    flag::register(signal_hook::consts::SIGXFSZ, Arc::default()).ok();
     let mut console = Console::default();
     let ended = Panic::catch(|| match Arguments::try_parse() {
         Ok(arguments) => dispatch(&mut console, arguments.command),

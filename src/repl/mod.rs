@@ -8,10 +8,11 @@ use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 
 use self::entries::Entries;
-use self::terminal::Terminal;
+use self::terminal::{Terminal, typed_path};
 use crate::commands::Console;
 use crate::error::Error;
-use crate::file_name::{STDIN, name_of};
+use crate::file_name::STDIN;
+use crate::load::Input;
 use crate::panic::Panic;
 use crate::report::printable;
 use crate::run::{Checked, Checker, Options};
@@ -32,10 +33,10 @@ Tab completes a name. Ctrl-C ends a query, or drops unfinished input.";
 /// The REPL's own commands. Each may be shortened to any prefix.
 const DIRECTIVES: [&str; 5] = [":load", ":reload", ":type", ":help", ":quit"];
 
-/// Reads, evaluates and prints until the input ends. No error in it changes the exit status.
+/// Reads, evaluates and prints until the input ends. No error in an entry changes the exit status.
 pub(crate) fn run(file: Option<PathBuf>, options: Options) -> Result<(), Error> {
     let checker = Checker::new(options);
-    let mut session = Session { checker, console: Console::default(), file, has_quit: false };
+    let mut session = Session { checker, console: Console::default(), file: None, has_quit: false };
     let is_interactive = io::stdin().is_terminal();
     if is_interactive {
         let version = env!("CARGO_PKG_VERSION");
@@ -43,8 +44,8 @@ pub(crate) fn run(file: Option<PathBuf>, options: Options) -> Result<(), Error> 
             .console
             .note(format_args!("geq {version}. Enter :help for help, or :quit to leave."));
     }
-    if session.file.is_some() {
-        session.enter(":reload")?;
+    if let Some(file) = file {
+        session.load(file)?;
     }
     if is_interactive { session.on_terminal() } else { session.on_pipe() }
 }
@@ -100,35 +101,41 @@ impl Session {
         let Some((word, argument)) = directive(entry) else {
             return evaluate(&mut self.console, self.checker.extend(entry));
         };
-        match (DIRECTIVES.into_iter().find(|name| name.starts_with(word) && word != ":"), argument)
-        {
-            (Some(":load"), "") => self.console.complain("`:load` needs a file"),
-            (Some(":load"), path) => {
-                self.file = Some(path.trim_matches('"').into());
-                self.reload();
+        let name = DIRECTIVES.into_iter().find(|name| name.starts_with(word) && word != ":");
+        let file = match (name, argument) {
+            (Some(":load"), "") => Err("`:load` needs a file".to_owned()),
+            (Some(":load"), path) => Ok(typed_path(path)),
+            (Some(":reload"), _) => {
+                self.file.clone().ok_or("no file is loaded; use `:load FILE`".into())
             }
-            (Some(":reload"), _) => self.reload(),
             (Some(":type"), term) => {
-                evaluate(&mut self.console, self.checker.extend(&format!("#check {term}")))?;
+                return evaluate(&mut self.console, self.checker.extend(&format!("#check {term}")));
             }
-            (Some(":help"), _) => self.console.print(HELP)?,
-            (Some(":quit"), _) => self.has_quit = true,
-            _ => {
-                self.console.complain(&format!("there is no `{word}`; `:help` lists the commands"))
+            (Some(":help"), _) => return self.console.print(HELP),
+            (Some(":quit"), _) => {
+                self.has_quit = true;
+                return Ok(());
             }
+            _ => Err(format!("there is no `{word}`; `:help` lists the commands")),
+        };
+        if let Err(Error::Refused(why)) =
+            file.map_err(Error::Refused).and_then(|file| self.load(file))
+        {
+            self.console.complain(&why);
         }
         Ok(())
     }
 
-    fn reload(&mut self) {
-        let Some(file) = &self.file else {
-            return self.console.complain("no file is loaded; use `:load FILE`");
-        };
-        let checked = self.checker.check_file(file);
+    /// Starts again from the definitions in `file`. If it cannot be read, nothing changes.
+    fn load(&mut self, file: PathBuf) -> Result<(), Error> {
+        let bytes = Input::Path(&file).read().map_err(|cause| Error::read(&file, cause))?;
+        let checked = self.checker.check(Input::Bytes { path: Some(&file), bytes: &bytes });
         self.console.show(checked.diagnostics());
         if checked.status() == Status::Ok {
-            self.console.note(format_args!("loaded {}", printable(&name_of(file))));
+            self.console.note(format_args!("loaded {}", printable(checked.name())));
         }
+        self.file = Some(file);
+        Ok(())
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::{env, fs};
 
-use rustyline::completion::{Completer, FilenameCompleter, Pair};
+use rustyline::completion::{Completer, FilenameCompleter, Pair, unescape};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{Behavior, CompletionType, Config, Context, Editor};
@@ -62,6 +62,16 @@ impl Terminal {
 
 fn unusable(cause: ReadlineError) -> Error {
     Error::Refused(format!("cannot read the terminal: {cause}"))
+}
+
+/// The path that `typed` stands for, as a shell would take it and as Tab completes it.
+pub(super) fn typed_path(typed: &str) -> PathBuf {
+    let path = match typed.strip_prefix(['"', '\'']) {
+        Some(quoted) => quoted.trim_end_matches(['"', '\'']).into(),
+        None => unescape(typed, cfg!(unix).then_some('\\')),
+    };
+    let at_home = path.strip_prefix("~/").and_then(|rest| Some(env::home_dir()?.join(rest)));
+    at_home.unwrap_or_else(|| path.into_owned().into())
 }
 
 /// `geq/history` in the folder for a user's state, which is made if need be.

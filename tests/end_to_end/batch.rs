@@ -103,6 +103,15 @@ fn resuming_from_any_cut_gives_the_records_of_an_unbroken_run() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_run_whose_disk_fills_up_says_so_and_can_be_resumed() {
+    let sandbox = corpus();
+    sandbox.geq_under("-f 2", &format!("{BATCH} --out out")).exits(2).says("cannot write out");
+    sandbox.geq(&format!("{BATCH} --out out --resume")).exits(0).says("done before");
+    assert_eq!(records(&sandbox.read("out")), sandbox.geq(BATCH).records());
+}
+
+#[test]
 fn resuming_redoes_what_has_changed_and_forgets_what_has_gone() {
     let sandbox = corpus();
     sandbox.geq(&format!("{BATCH} --out out")).exits(0);

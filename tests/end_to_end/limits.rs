@@ -35,12 +35,8 @@ fn each_limit_names_its_flag_and_the_other_queries_still_run() {
 #[cfg(target_os = "linux")]
 fn a_limit_on_the_address_space_is_met_as_a_memory_limit() {
     let sandbox = Sandbox::with(&[("a.geq", &format!("{ENDLESS}#eval 1")), ("b.geq", ENDLESS)]);
-    let capped = |arguments: &str| {
-        let script = format!("ulimit -v 100000; exec \"$0\" {arguments} --timeout 0 --fuel 0");
-        let mut shell = std::process::Command::new("sh");
-        shell.args(["-c", &script, env!("CARGO_BIN_EXE_geq")]).current_dir(sandbox.path(""));
-        Ran::from(shell.output().unwrap())
-    };
+    let capped =
+        |arguments: &str| sandbox.geq_under("-v 100000", &format!("{arguments} --timeout 0"));
     for flags in ["", "--memory 0", "--engine reference"] {
         capped(&format!("run a.geq {flags}")).exits(4).prints("1\n").says("ulimit -v");
     }

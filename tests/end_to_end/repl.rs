@@ -34,6 +34,27 @@ fn reload_sees_the_file_as_it_is_now() {
 }
 
 #[test]
+fn a_file_that_cannot_be_loaded_costs_no_definition() {
+    let sandbox = Sandbox::with(&[("a.geq", "def n := 1")]);
+    let ran = sandbox.geq_reading("repl a.geq", "def m := 2\n:load typo.geq\nm\n:reload\nn\n");
+    ran.exits(0).prints("2\n1\n").says("cannot read typo.geq");
+    sandbox.geq("repl typo.geq").exits(2).says("cannot read typo.geq");
+}
+
+#[test]
+#[cfg(unix)]
+fn load_takes_a_path_as_a_shell_would() {
+    let sandbox = Sandbox::with(&[("my files/a.geq", "def n := 1")]);
+    let paths = [r"my\ files/a.geq", "my files/a.geq", "\"my files/a.geq\"", "~/a.geq"];
+    sandbox.write("entries", paths.map(|path| format!(":load {path}\n")).concat());
+    let mut repl = sandbox.command("repl");
+    repl.env("HOME", sandbox.path("my files"));
+    repl.stdin(std::fs::File::open(sandbox.path("entries")).unwrap());
+    let ran = Ran::from(repl.output().unwrap());
+    assert_eq!(ran.stderr.matches("loaded").count(), paths.len(), "{ran:?}");
+}
+
+#[test]
 #[cfg(unix)]
 fn ctrl_c_ends_the_query_and_not_the_session() {
     let sandbox = Sandbox::with(&[]);

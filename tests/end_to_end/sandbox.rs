@@ -56,6 +56,15 @@ impl Sandbox {
         self.command(arguments).output().unwrap().into()
     }
 
+    /// As [`geq`](Self::geq), under `ulimit` with these `limits`.
+    #[cfg(target_os = "linux")]
+    pub fn geq_under(&self, limits: &str, arguments: &str) -> Ran {
+        let script = format!("ulimit {limits}; exec \"$0\" {arguments}");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_geq")]).current_dir(self.0.path());
+        shell.output().unwrap().into()
+    }
+
     pub fn geq_reading(&self, arguments: &str, input: &str) -> Ran {
         let mut child = self.command(arguments).spawn().unwrap();
         child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
