@@ -62,6 +62,8 @@ mod load;
 mod memory;
 mod panic;
 mod print;
+#[cfg(test)]
+mod properties;
 mod reference;
 mod repl;
 mod report;

@@ -5,7 +5,7 @@ use std::mem::discriminant;
 use geq_machine::{Machine, NormalForm, Stop, Term, TermId};
 
 use super::EngineLimits;
-use crate::reference::{self, Agreement, RuleCounts};
+use crate::reference::{self, Agreement};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Engine {
@@ -28,17 +28,11 @@ pub(super) struct Forms(pub [Result<NormalForm, Stop>; 2]);
 
 impl Forms {
     /// Normalises the first of `terms` on the machine and the second on the reference.
-    pub fn of(
-        machine: &mut Machine,
-        terms: [TermId; 2],
-        limits: &EngineLimits,
-        rules: &mut RuleCounts,
-    ) -> Forms {
+    pub fn of(machine: &mut Machine, terms: [TermId; 2], limits: &EngineLimits) -> Forms {
         machine.begin(limits.machine.budget());
         let fast = machine.normalise(terms[0]).map(|normalised| normalised.form);
         let (options, budget) = (reference::Options::default(), limits.reference.budget());
         let slow = reference::normalise(machine.program(), terms[1], options, &budget);
-        *rules += &slow.rules;
         Forms([fast, slow.form])
     }
 

@@ -11,7 +11,7 @@ use geq_machine::{Label, Level, Machine, Mode, Program, Stop, Term, TermId};
 use super::EngineLimits;
 use super::engines::{Engine, Finding, Forms};
 use super::samples::Sampler;
-use crate::reference::{self, RuleCounts};
+use crate::reference;
 
 /// How many choices of arguments have to agree.
 const WALKS: u64 = 12;
@@ -65,8 +65,7 @@ impl Walker<'_> {
             if self.limits.machine.timeout.is_some_and(|timeout| self.started.elapsed() > timeout) {
                 break;
             }
-            let rules = &mut RuleCounts::default();
-            match Forms::of(&mut self.machine, pair.terms, self.limits, rules).finding() {
+            match Forms::of(&mut self.machine, pair.terms, self.limits).finding() {
                 Finding::Same => {}
                 Finding::Open => pending.extend(self.take_apart(pair, rng)?),
                 finding => return Err(finding),

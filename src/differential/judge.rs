@@ -8,7 +8,6 @@ use super::engines::{Engine, Finding, Forms};
 use super::{Difference, EngineLimits, Verdict, instances};
 use crate::load::{Checked, Input, Options, Query, QueryKind, Workspace};
 use crate::print::Layout;
-use crate::reference::RuleCounts;
 
 /// The longest result that a difference shows in full.
 const LONGEST_SHOWN: usize = 1 << 16;
@@ -16,14 +15,12 @@ const LONGEST_SHOWN: usize = 1 << 16;
 pub(super) struct Judge<'a> {
     pub workspace: &'a mut Workspace,
     limits: &'a EngineLimits,
-    /// The rules that the reference has used.
-    pub rules: RuleCounts,
     pub lacked_memory: bool,
 }
 
 impl<'a> Judge<'a> {
     pub fn new(workspace: &'a mut Workspace, limits: &'a EngineLimits) -> Self {
-        Judge { workspace, limits, rules: RuleCounts::default(), lacked_memory: false }
+        Judge { workspace, limits, lacked_memory: false }
     }
 
     /// Checks a file, and readies the machine as `geq run` does.
@@ -49,7 +46,7 @@ impl<'a> Judge<'a> {
 
     /// Compares the machine's result for the first of `terms` with the reference's for the second.
     pub fn terms(&mut self, query: &Query, terms: [TermId; 2]) -> Verdict {
-        let forms = Forms::of(self.workspace.machine(), terms, self.limits, &mut self.rules);
+        let forms = Forms::of(self.workspace.machine(), terms, self.limits);
         if forms.0[0].is_err() {
             // What a runaway has built would count against the next query.
             self.workspace.machine().restart(Mode::Running);
@@ -82,7 +79,7 @@ impl<'a> Judge<'a> {
 }
 
 /// The term that a query normalises.
-pub(super) fn subject(query: &Query) -> TermId {
+fn subject(query: &Query) -> TermId {
     if query.kind == QueryKind::Check { query.ty } else { query.term }
 }
 

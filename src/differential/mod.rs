@@ -1,8 +1,6 @@
 //! Runs the machine and the reference interpreter on the same queries, and compares them.
 
 mod engines;
-#[cfg(test)]
-mod generated;
 mod instances;
 mod judge;
 mod samples;
@@ -14,7 +12,6 @@ use std::time::{Duration, Instant};
 use crate::Limits;
 use crate::generate::{Language, shrink};
 use crate::load::{Input, Query, Workspace};
-use crate::reference::RuleCounts;
 use crate::report::Diagnostic;
 use judge::Judge;
 
@@ -36,8 +33,6 @@ pub(crate) struct Report {
     pub diagnostics: Vec<Diagnostic>,
     /// One for each query that checked.
     pub comparisons: Vec<Comparison>,
-    /// The rules that the reference used.
-    pub rules: RuleCounts,
     /// Whether checking or an engine met the limit on memory.
     pub lacked_memory: bool,
 }
@@ -84,7 +79,7 @@ pub(crate) fn compare(
     let file = judge.load(input);
     let compare = |query: &Query| Comparison { line: query.line, verdict: judge.query(query) };
     let mut comparisons: Vec<Comparison> = file.queries.iter().map(compare).collect();
-    let Judge { rules, lacked_memory, .. } = judge;
+    let lacked_memory = judge.lacked_memory;
 
     // A candidate that takes much longer than the whole file did has begun to loop.
     let hurried = limits.within(Duration::from_millis(100) + 2 * started.elapsed());
@@ -102,7 +97,7 @@ pub(crate) fn compare(
             difference.shrunk = Some(shrink(text, language, effort.min(SHRINKING), differs));
         }
     }
-    Report { diagnostics: file.diagnostics, comparisons, rules, lacked_memory }
+    Report { diagnostics: file.diagnostics, comparisons, lacked_memory }
 }
 
 impl EngineLimits {

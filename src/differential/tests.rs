@@ -27,7 +27,7 @@ fn crossed_after(declarations: &str, left: &str, right: &str) -> (Verdict, bool)
     let file = judge.load(Input::Text { name: "test.geq", text: &text });
     assert!(file.diagnostics.is_empty(), "{:?}", file.diagnostics);
     let terms = [0, 1].map(|at| file.queries[at].term);
-    let forms = Forms::of(judge.workspace.machine(), terms, &limits, &mut judge.rules);
+    let forms = Forms::of(judge.workspace.machine(), terms, &limits);
     (judge.terms(&file.queries[0], terms), forms.finding() == Finding::Open)
 }
 

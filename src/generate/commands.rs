@@ -56,8 +56,9 @@ impl Generator {
     /// A term to evaluate. Functions among them are normalised under their binders.
     pub fn query(&mut self, size: Size) -> Option<Expr> {
         let all = u32::from(self.allows_everything());
-        let rules: [(u32, Rule<()>); 5] = [
+        let rules: [(u32, Rule<()>); 6] = [
             (5, |this, (), size| Some(this.any_call(size)?.term)),
+            (1, |this, (), size| Some(this.partial_call(size)?.term)),
             (3, |this, (), size| {
                 this.first_order_type(size / 3).and_then(|ty| this.term(&ty, size))
             }),

@@ -36,6 +36,14 @@ impl Generator {
         self.saturate(&function, Vec::new(), size)
     }
 
+    /// A function in scope, given too few arguments.
+    pub fn partial_call(&mut self, size: Size) -> Option<Typed> {
+        let mut functions = self.facts(|fact| fact.params.len() > 1);
+        let function = self.draw(&mut functions)?;
+        let given = &function.params[..1 + self.below(function.params.len() - 1)];
+        Some(function.known.apply(&self.arguments(given, Vec::new(), |_| true, size)?))
+    }
+
     fn saturate(&mut self, function: &Fact, forced: Substitution, size: Size) -> Option<Typed> {
         let is_index = |name| function.result.mentions(name);
         Some(function.known.apply(&self.arguments(&function.params, forced, is_index, size)?))

@@ -4,6 +4,7 @@ use super::build::Typed;
 use super::expr::{Expr, Form};
 use super::generator::{Generator, Size, share};
 use super::level::Level;
+use super::variants::has_vague_unknown;
 
 impl Generator {
     /// A cast to `ty`. Most succeed, and the rest fail at the top or somewhere inside.
@@ -56,10 +57,11 @@ impl Generator {
 
     /// A proof of an equality that may not hold: the run will tell.
     pub fn optimistic_proof(&mut self, equality: &Expr) -> Option<Expr> {
-        if !self.allows_casts() || self.chance(40) {
+        let ty = &equality[0];
+        if !self.allows_casts() || !has_vague_unknown(ty) || self.chance(40) {
             return self.allows_unknown().then(|| Expr::unknown(equality));
         }
-        let (ty, side) = (&equality[0], &equality[1 + self.below(2)]);
+        let side = &equality[1 + self.below(2)];
         let vague = Expr::equality(ty, &Expr::unknown(ty), &Expr::unknown(ty));
         Some(Expr::refl(side).of(&Expr::equality(ty, side, side)).cast(&vague).cast(equality).term)
     }

@@ -64,18 +64,40 @@ pub(crate) struct Twins {
     pub imprecise: String,
 }
 
-pub(crate) fn twins(seed: u64) -> Twins {
+/// Which subterms may be replaced.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Omission {
+    /// A type in the lowest universe, or a term of such a type.
+    Small,
+    /// Any other.
+    Large,
+}
+
+impl Omission {
+    fn of(term: &Expr) -> Omission {
+        let is_type = matches!(term.form, Form::Pi | Form::Data(..) | Form::Eq);
+        let level = if is_type { term.level() } else { term.sort };
+        if level == Level::ZERO { Omission::Small } else { Omission::Large }
+    }
+}
+
+pub(crate) fn twins(seed: u64, omission: Omission) -> Twins {
     let mut generator = Generator::new(Rng::with_seed(seed), Dialect::Paper);
     generator.declarations(SIZE);
-    let query = [Command::Query("#eval", generator.insist(SIZE, Generator::boolean))];
     let declarations = Writer::new(None).commands(&generator.commands);
-    let (mut precise, mut imprecise) = (Writer::new(None), Writer::new(None));
-    let precise_query = precise.commands(&query);
-    imprecise.omitted = Some(generator.rng.u32(1..=precise.subterms));
-    Twins {
-        precise: format!("{declarations}{precise_query}"),
-        imprecise: declarations + &imprecise.commands(&query),
-    }
+    generator.insist(SIZE, |generator| {
+        let query = [Command::Query("#eval", generator.boolean()?)];
+        let mut writer = Writer::new(None);
+        let precise = declarations.clone() + &writer.commands(&query);
+        let is_eligible = |&position: &usize| {
+            let term = &writer.subterms[position];
+            Omission::of(term) == omission && term.form != Form::Unknown
+        };
+        let positions: Vec<usize> = (0..writer.subterms.len()).filter(is_eligible).collect();
+        let mut writer = Writer::new(None);
+        writer.omitted = Some(generator.pick(&positions)?);
+        Some(Twins { precise, imprecise: declarations.clone() + &writer.commands(&query) })
+    })
 }
 
 /// A program that evaluates one Boolean context around each of two static functions that agree on

@@ -25,7 +25,7 @@ impl Purpose {
 
 /// Whether `?` at `ty` is consistent with every term. At the type `err` it is `err`, and at an
 /// equality its witness may be less precise than another that has failed.
-fn has_vague_unknown(ty: &Expr) -> bool {
+pub(super) fn has_vague_unknown(ty: &Expr) -> bool {
     let head = ty.weak_head();
     match head.form {
         Form::Pi => has_vague_unknown(&head[1]),

@@ -50,15 +50,15 @@ impl Text {
 pub(super) struct Writer {
     /// Chooses among the conveniences. Without it, only the paper's forms are written.
     conveniences: Option<Rng>,
-    /// How many subterms have been written.
-    pub subterms: u32,
-    /// The number of a subterm to write as `?`.
-    pub omitted: Option<u32>,
+    /// The subterms that have been written.
+    pub subterms: Vec<Expr>,
+    /// The position among them of one to write as `?`.
+    pub omitted: Option<usize>,
 }
 
 impl Writer {
     pub fn new(conveniences: Option<Rng>) -> Writer {
-        Writer { conveniences, subterms: 0, omitted: None }
+        Writer { conveniences, subterms: Vec::new(), omitted: None }
     }
 
     pub fn commands(&mut self, commands: &[Command]) -> String {
@@ -117,8 +117,8 @@ impl Writer {
     }
 
     fn term(&mut self, term: &Expr, direction: Direction) -> Text {
-        self.subterms += 1;
-        if self.omitted == Some(self.subterms) {
+        self.subterms.push(term.clone());
+        if self.omitted == Some(self.subterms.len() - 1) {
             return unknown(term.sort);
         }
         let is_checked = direction == Check && self.conveniences.is_some();

@@ -4,9 +4,9 @@ use std::time::Instant;
 
 use geq_machine::{Budget, Program, Signature, Stats, Stop, TermId, Terms};
 
+use super::Evaluation;
 use super::blame::Blame;
 use super::questions::Answers;
-use super::{Evaluation, Rule, RuleCounts};
 
 /// Reading the clock on every turn would cost as much as the turn.
 const TURNS_PER_CHECK: u64 = 64;
@@ -26,7 +26,6 @@ pub(super) struct Interpreter<'a> {
     started: Instant,
     program_bytes: usize,
     stats: Stats,
-    rules: RuleCounts,
 }
 
 impl<'a> Interpreter<'a> {
@@ -43,17 +42,14 @@ impl<'a> Interpreter<'a> {
             budget,
             started: Instant::now(),
             stats: Stats::default(),
-            rules: RuleCounts::default(),
         }
     }
 
-    /// Pays for a step.
-    pub fn fire(&mut self, rule: Rule) -> Result<(), Stop> {
+    pub fn pay_for_step(&mut self) -> Result<(), Stop> {
         if self.budget.fuel.is_some_and(|fuel| self.stats.steps >= fuel) {
             return Err(Stop::Fuel);
         }
         self.stats.steps += 1;
-        self.rules.record(rule);
         Ok(())
     }
 
@@ -79,8 +75,8 @@ impl<'a> Interpreter<'a> {
         let normal = term.and_then(|term| self.settle(|this| this.normal_form(term)));
         self.measure(0);
         // Explaining an error takes steps too, but they are not the program's.
-        let (stats, rules) = (self.stats, self.rules.clone());
+        let stats = self.stats;
         let faults = normal.map(|normal| self.faults(normal)).unwrap_or_default();
-        Evaluation { form: normal.map(|normal| self.export(normal)), faults, stats, rules }
+        Evaluation { form: normal.map(|normal| self.export(normal)), faults, stats }
     }
 }

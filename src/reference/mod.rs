@@ -17,6 +17,8 @@ mod rule;
 mod rules;
 mod stepper;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod typing;
 
 use std::ops::ControlFlow;
@@ -25,7 +27,7 @@ use geq_machine::{Budget, Fault, NormalForm, Program, Stats, Stop, TermId, Terms
 
 pub(crate) use agreement::{Agreement, agreement};
 use interpreter::Interpreter;
-pub(crate) use rule::{Rule, RuleCounts};
+pub(crate) use rule::Rule;
 use stepper::Stepper;
 pub(crate) use typing::{Typing, verify};
 
@@ -60,8 +62,6 @@ pub(crate) struct Evaluation {
     pub faults: Vec<Fault>,
     /// What it cost.
     pub stats: Stats,
-    /// The rules that fired, counting those that decided a side condition.
-    pub rules: RuleCounts,
 }
 
 /// One step of a [`trace`].

@@ -13,7 +13,6 @@ use std::collections::HashMap;
 use geq_machine::{Stop, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Rule;
 use super::interpreter::Interpreter;
 use super::rules::{Shape, Value};
 use super::syntax::Syntax;
@@ -66,7 +65,13 @@ impl Answers {
 
 /// The memory that a table holds.
 pub(super) fn table_bytes<K, V, S>(table: &HashMap<K, V, S>) -> usize {
-    table.capacity() * (size_of::<(K, V)>() + 1)
+    bucket_bytes::<(K, V)>(table.capacity())
+}
+
+/// The memory of a hash table with room for `capacity` entries. It keeps an eighth of its buckets
+/// empty, and each has a control byte.
+pub(super) fn bucket_bytes<Entry>(capacity: usize) -> usize {
+    capacity / 7 * 8 * (size_of::<Entry>() + 1)
 }
 
 /// The questions that are being answered, each for the sake of the one before it.
@@ -90,7 +95,7 @@ struct Trial {
 
 enum Progress {
     Answered,
-    Stepped(Rule),
+    Stepped,
 }
 
 impl Agenda {
@@ -102,7 +107,7 @@ impl Agenda {
     }
 
     fn bytes(&self) -> usize {
-        size_of_val(&self.goals[..]) + self.open.capacity() * size_of::<Question>()
+        size_of_val(&self.goals[..]) + bucket_bytes::<Question>(self.open.capacity())
     }
 }
 
@@ -159,7 +164,7 @@ impl Interpreter<'_> {
         while let Some((question, reduct)) = agenda.goals.last_mut() {
             match self.work_on(*question, reduct) {
                 Ok(Progress::Answered) => agenda.truncate(agenda.goals.len() - 1),
-                Ok(Progress::Stepped(rule)) => self.fire(rule)?,
+                Ok(Progress::Stepped) => self.pay_for_step()?,
                 Err(need) => self.ask(&mut agenda, need)?,
             }
             self.turn(agenda.bytes())?;
@@ -198,8 +203,8 @@ impl Interpreter<'_> {
         match question {
             Question::WeakHead(term) => {
                 let reduct = reduct.get_or_insert(term);
-                if let Some(rule) = self.head_step(reduct)? {
-                    return Ok(Progress::Stepped(rule));
+                if let Progress::Stepped = self.head_step(reduct)? {
+                    return Ok(Progress::Stepped);
                 }
                 self.answers.weak_heads.insert(term, *reduct);
             }
@@ -216,17 +221,17 @@ impl Interpreter<'_> {
     }
 
     /// Brings the parts that `term` waits for to values, and then contracts it unless it is one.
-    fn head_step(&mut self, term: &mut TermId) -> Attempt<Option<Rule>> {
+    fn head_step(&mut self, term: &mut TermId) -> Attempt<Progress> {
         if let Ok((known, _)) = self.weak_head(*term) {
             *term = known;
-            return Ok(None);
+            return Ok(Progress::Answered);
         }
         loop {
             match self.inspect(*term) {
-                Ok(Shape::Value(_)) => return Ok(None),
-                Ok(Shape::Redex(rule, contractum)) => {
+                Ok(Shape::Value(_)) => return Ok(Progress::Answered),
+                Ok(Shape::Redex(_, contractum)) => {
                     *term = contractum;
-                    return Ok(Some(rule));
+                    return Ok(Progress::Stepped);
                 }
                 Err(Need::Part(part)) => {
                     let (value, _) = self.weak_head(part)?;

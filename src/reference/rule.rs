@@ -1,7 +1,6 @@
-//! The names of the reduction rules, and how often each has fired.
+//! The names of the reduction rules.
 
 use std::fmt;
-use std::ops::AddAssign;
 
 macro_rules! rules {
     ($($name:ident)*) => {
@@ -9,6 +8,7 @@ macro_rules! rules {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub(crate) enum Rule { $($name),* }
 
+        #[cfg(test)]
         impl Rule {
             /// Every rule: the paper's in the order of its figures, and then ours.
             pub(crate) const ALL: &[Rule] = &[$(Rule::$name),*];
@@ -48,37 +48,5 @@ rules! {
 impl fmt::Display for Rule {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(&format!("{self:?}"))
-    }
-}
-
-/// How often each rule has fired.
-#[derive(Clone, Debug)]
-pub(crate) struct RuleCounts([u64; Rule::ALL.len()]);
-
-impl Default for RuleCounts {
-    fn default() -> Self {
-        RuleCounts([0; Rule::ALL.len()])
-    }
-}
-
-impl RuleCounts {
-    pub(super) fn record(&mut self, rule: Rule) {
-        self.0[rule as usize] += 1;
-    }
-
-    /// How often `rule` has fired.
-    pub(crate) fn get(&self, rule: Rule) -> u64 {
-        self.0[rule as usize]
-    }
-
-    /// Every rule with its count, which may be 0.
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (Rule, u64)> {
-        Rule::ALL.iter().map(|&rule| (rule, self.get(rule)))
-    }
-}
-
-impl AddAssign<&RuleCounts> for RuleCounts {
-    fn add_assign(&mut self, other: &RuleCounts) {
-        other.iter().for_each(|(rule, count)| self.0[rule as usize] += count);
     }
 }

@@ -7,7 +7,7 @@ use geq_machine::{Stop, TermId};
 use rustc_hash::FxHashSet;
 
 use super::interpreter::Interpreter;
-use super::questions::Need;
+use super::questions::{Need, bucket_bytes};
 use super::read_back::Role;
 use super::rules::Shape;
 use super::syntax::Syntax;
@@ -59,7 +59,7 @@ impl<'i, 'a> Stepper<'i, 'a> {
             let root = Place { term, position: 0, role: Some(Role::Shown) };
             let Some(leftmost) = self.search(vec![root])? else { return Ok(term) };
             let Redex { path, rule, contractum } = self.random_redex(root)?.unwrap_or(leftmost);
-            self.interpreter.fire(rule)?;
+            self.interpreter.pay_for_step()?;
             let terms = &mut self.interpreter.terms;
             term = path.windows(2).rfold(contractum, |part, places| {
                 terms.with_part(places[0].term, places[1].position, part)
@@ -74,7 +74,7 @@ impl<'i, 'a> Stepper<'i, 'a> {
     fn search(&mut self, mut path: Vec<Place>) -> Result<Option<Redex>, Stop> {
         let depth = path.len();
         while let Some(&Place { term, role, .. }) = path[depth - 1..].last() {
-            let finished_bytes = self.finished.capacity() * size_of::<(TermId, Role)>();
+            let finished_bytes = bucket_bytes::<(TermId, Role)>(self.finished.capacity());
             self.interpreter.turn(size_of_val(&path[..]) + finished_bytes)?;
             match self.interpreter.inspect(term) {
                 Ok(Shape::Redex(rule, contractum)) => {

@@ -7,7 +7,7 @@
 //! Throughout, the type of the left term is as precise as that of the right. That discharges the
 //! premises about types that GenUnk, GenErr, CastL and CastR have for their conclusions.
 
-use geq_machine::{Term, TermId};
+use geq_machine::{Label, Term, TermId};
 
 use super::context::Context;
 use super::{Checker, Judgement};
@@ -133,6 +133,7 @@ impl Search<'_, '_> {
                     true => self.pointwise(left, right)?,
                     false => self.diagonal(left, right)?,
                 };
+                let verdict = self.or(verdict, |this| this.failed_proof(left, right))?;
                 let verdict = self.or(verdict, |this| this.cast_left(left, right))?;
                 self.or(verdict, |this| this.cast_right(left, right))
             }
@@ -172,6 +173,19 @@ impl Search<'_, '_> {
             pairs.push((left, right));
         }
         self.all(&pairs)
+    }
+
+    /// What GenErrLam is for functions, which the paper lacks for proofs. PropEqErr takes `err` to
+    /// `refl err`, and that has to stay as precise as a neutral proof.
+    fn failed_proof(&mut self, left: Side, right: Side) -> Judgement<Precision> {
+        let terms = self.checker.terms();
+        match (terms[left.term], terms[right.term]) {
+            (Term::Refl { equality, .. }, other) if !matches!(other, Term::Refl { .. }) => {
+                let error = terms.intern(Term::Err { ty: equality, label: Label::NONE });
+                self.precision(left, left.with(error))
+            }
+            _ => Ok(Precision::Fails),
+        }
     }
 
     /// CastL

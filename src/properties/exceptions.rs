@@ -1,0 +1,113 @@
+//! Where the theorems do not hold. Each test shows the smallest counterexample that is known, so
+//! that a change which mends one does not go unnoticed.
+
+use super::lab::Lab;
+use super::{Case, Unconfirmed};
+use crate::reference::Options;
+
+/// The printed result of the one query of a program.
+fn result(text: &str) -> Case<String> {
+    let mut lab = Lab::new();
+    let [query] = lab.queries(text)?;
+    lab.result(query.term)
+}
+
+#[track_caller]
+fn assert_rejected(text: &str) {
+    let case = Lab::new().load(text).map(drop);
+    assert!(matches!(case, Err(Unconfirmed::Refuted(_))), "{text}: {case:?}");
+}
+
+/// Asserts that `program` is well typed with `precise` for its `HOLE`, and not with `unknown`.
+#[track_caller]
+fn assert_breaks_typing(program: &str, precise: &str, unknown: &str) {
+    Lab::new().load(&program.replace("HOLE", precise)).unwrap();
+    assert_rejected(&program.replace("HOLE", unknown));
+}
+
+/// Asserts that `program` gives `true` with `precise` for its `HOLE`, and `err` with `unknown`.
+#[track_caller]
+fn assert_adds_an_error(program: &str, precise: &str, unknown: &str) {
+    let results = [precise, unknown].map(|part| result(&program.replace("HOLE", part)).unwrap());
+    assert_eq!(results, ["true", "err"]);
+}
+
+#[test]
+fn static_guarantee_and_a_proof_that_a_type_eliminates() {
+    let program = "
+        def Along (P : Bool -> Type) (e : 1 == 1) : Type := P (J (_ => Bool) 1 1 true e)
+        def _ (P : Bool -> Type) (e : 1 == 1) (p : Along P e) : Along P HOLE := p";
+    assert_breaks_typing(program, "e", "?@0");
+}
+
+#[test]
+fn static_guarantee_and_an_error_inside_a_type() {
+    let program = "
+        def _ (P : ? ==[Bool] ? -> Type) (p : P (? :: true == false)) : P (? :: HOLE ==[Bool] false) := p";
+    assert_breaks_typing(program, "true", "?@0");
+}
+
+#[test]
+fn static_guarantee_and_a_family_whose_result_is_in_a_lower_universe() {
+    let program = "
+        def Constant (_ : Type@1) : Type := Nat
+        def _ : Type := HOLE Type -> Nat";
+    assert_breaks_typing(program, "Constant", "?@2");
+}
+
+#[test]
+fn both_guarantees_and_data_of_a_higher_level() {
+    let pair = "Sigma@1 Type (fun _ => Type)";
+    assert_breaks_typing("def _ (p : HOLE) : Type := p.1 -> Nat", pair, "?@2");
+    let program = "#eval match ([Nat] :: List@1 Type) :: HOLE return Bool with
+        | nil => false | cons _ _ => true end";
+    assert_adds_an_error(program, "List@1 Type", "?@2");
+}
+
+#[test]
+fn dynamic_guarantee_and_a_function_cast_below_its_universe() {
+    let program = "
+        def f (_ : Type) : ? := true
+        #eval (f :: HOLE :: ?) ? :: Bool";
+    assert_adds_an_error(program, "Type -> ?", "?@2");
+}
+
+#[test]
+fn dynamic_guarantee_and_a_small_function_that_was_in_a_higher_unknown_type() {
+    let program = "#eval (not :: ?@2 :: HOLE) false :: Bool";
+    assert_adds_an_error(program, "Bool -> Bool", "?@1");
+}
+
+#[test]
+fn preservation_and_composed_types_whose_parts_differ_in_universe() {
+    let keeps_its_type = |term: &str| {
+        let mut lab = Lab::new();
+        let [query] = lab.queries(&format!("def Any1 : Type@1 := ?\n#eval {term}"))?;
+        lab.keeps_its_type(query.term, query.ty, Options::default())
+    };
+    keeps_its_type("(Any1 -> Nat) & (Any1 -> ?)").unwrap();
+    let case = keeps_its_type("(Any1 -> Nat) & (? -> Any1)");
+    assert!(matches!(case, Err(Unconfirmed::Refuted(_))), "{case:?}");
+}
+
+#[test]
+fn a_cast_tells_a_neutral_function_from_its_eta_expansion() {
+    let cast = |function| {
+        result(&format!("#eval fun (f : Nat -> Nat) => ({function}) :: Nat -> Nat :: ? -> Nat"))
+            .unwrap()
+    };
+    assert_eq!(cast("f"), "fun x0 => (x0 :: ? -> Nat)");
+    assert_eq!(cast("fun x => f x"), "fun x0 x1 => x0 (x1 :: Nat)");
+}
+
+#[test]
+fn some_printed_results_do_not_check_back() {
+    for (term, ty, printed) in [
+        ("fun n => ?", "(n : Nat) -> n == 0", "fun x0 => refl (0 & x0)"),
+        ("[] ==[List Nat] []", "Type", "[] == []"),
+        ("?@2 -> Nat", "Type@1", "? -> Nat"),
+    ] {
+        assert_eq!(result(&format!("#eval ({term}) :: {ty}")).unwrap(), printed);
+        assert_rejected(&format!("#eval ({printed}) :: {ty}"));
+    }
+}

@@ -1,0 +1,194 @@
+//! Source text in; core terms, normal forms and verdicts out.
+
+use std::ops::ControlFlow;
+
+use geq_machine::{Budget, Mode, NormalForm, Normalised, Program, Stop, Term, TermId, Terms};
+use rustc_hash::FxHashSet;
+
+use super::{Case, Unconfirmed, claim};
+use crate::differential::{self, EngineLimits, Report};
+use crate::generate::specimens::{self, Specimen};
+use crate::load::{self, Checked, Input, Query, Workspace};
+use crate::print::Layout;
+use crate::reference::{self, Agreement, Options, Order, Rule, Typing};
+use crate::{Limits, Status};
+
+pub(crate) const LITERAL: Options = Options { literal: true, order: Order::Leftmost };
+
+const NAME: &str = "case.geq";
+
+/// Generated programs are small, so one that takes more steps than this probably never ends.
+const FUEL: u64 = 20_000;
+
+/// How many steps of one reduction have their types checked.
+const MOST_REDUCTS: usize = 200;
+
+/// Steps alone limit a test, so that its outcome does not depend on the speed of the computer.
+pub(crate) fn budget() -> Budget {
+    limits(FUEL).budget()
+}
+
+fn limits(fuel: u64) -> Limits {
+    Limits { fuel: Some(fuel), memory: Some(256 << 20), ..Limits::NONE }
+}
+
+/// A workspace that remembers its programs, to show them if a case fails.
+pub(crate) struct Lab {
+    workspace: Workspace,
+    programs: Vec<String>,
+}
+
+impl Lab {
+    pub fn new() -> Self {
+        Lab { workspace: Workspace::new(), programs: Vec::new() }
+    }
+
+    /// The programs that were loaded since the last call.
+    pub fn take_programs(&mut self) -> String {
+        std::mem::take(&mut self.programs).join("---\n")
+    }
+
+    pub fn program(&self) -> &Program {
+        self.workspace.program()
+    }
+
+    /// Adds a term to the program.
+    pub fn intern(&mut self, term: Term) -> TermId {
+        self.workspace.machine().program_mut().terms.intern(term)
+    }
+
+    /// Elaborates a program that should be well typed.
+    pub fn load(&mut self, text: &str) -> Case<Checked> {
+        self.programs.push(text.to_owned());
+        let options = load::Options { limits: limits(50 * FUEL), ..Default::default() };
+        let checked = self.workspace.load(Input::Text { name: NAME, text }, &options);
+        match checked.diagnostics.first() {
+            None => Ok(checked),
+            Some(diagnostic) if diagnostic.status == Status::Limit => Err(Unconfirmed::Vacuous),
+            Some(diagnostic) => {
+                Err(Unconfirmed::Refuted(format!("rejected: {}", diagnostic.message)))
+            }
+        }
+    }
+
+    /// The queries of a program that has exactly `N`.
+    pub fn queries<const N: usize>(&mut self, text: &str) -> Case<[Query; N]> {
+        let queries = self.load(text)?.queries.try_into();
+        queries.map_err(|_| Unconfirmed::Refuted(format!("there are not {N} queries")))
+    }
+
+    /// A generated term of any type, in the whole language.
+    pub fn any_query(&mut self, seed: u64) -> Case<Query> {
+        let Specimen { declarations, term, ty } = specimens::typed(seed);
+        let [query] = self.queries(&format!("{declarations}#eval {term} :: {ty}\n"))?;
+        Ok(query)
+    }
+
+    /// The normal form that the reference finds.
+    pub fn reference(&self, term: TermId, options: Options) -> Case<NormalForm> {
+        reference::normalise(self.program(), term, options, &budget()).form.map_err(stopped)
+    }
+
+    /// The normal form that the machine finds, and who is to blame for its errors.
+    pub fn machine(&mut self, term: TermId) -> Case<Normalised> {
+        let machine = self.workspace.machine();
+        machine.restart(Mode::Running);
+        machine.begin(limits(50 * FUEL).budget());
+        machine.normalise(term).map_err(stopped)
+    }
+
+    /// The rule of each step that `term` takes within the budget.
+    pub fn rules(&self, term: TermId, options: Options) -> Vec<Rule> {
+        let mut rules = Vec::new();
+        reference::trace(self.program(), term, options, &budget(), |step| {
+            rules.push(step.rule);
+            ControlFlow::Continue(())
+        });
+        rules
+    }
+
+    /// What `geq diff` makes of a program.
+    pub fn compare(&mut self, text: &str) -> Report {
+        self.programs.push(text.to_owned());
+        let limits = EngineLimits { machine: limits(50 * FUEL), reference: limits(FUEL) };
+        differential::compare(&mut self.workspace, Input::Text { name: NAME, text }, &limits)
+    }
+
+    /// The normal form that both engines find, so that what is shown of it holds for both.
+    pub fn evaluate(&mut self, term: TermId) -> Case<NormalForm> {
+        let expected = self.reference(term, Options::default())?;
+        let found = self.machine(term)?.form;
+        self.agree("the reference and the machine", &expected, &found)?;
+        Ok(expected)
+    }
+
+    /// The text of the normal form that both engines find.
+    pub fn result(&mut self, term: TermId) -> Case<String> {
+        self.evaluate(term).map(|form| self.print(&form))
+    }
+
+    /// Claims that two normal forms agree.
+    pub fn agree(&self, who: &str, a: &NormalForm, b: &NormalForm) -> Case {
+        match reference::agreement(a, b) {
+            Agreement::OrderDependent => Err(Unconfirmed::Vacuous),
+            agreement => claim(agreement == Agreement::Same, || {
+                format!("{who} differ:\n  {}\n  {}", self.print(a), self.print(b))
+            }),
+        }
+    }
+
+    /// Claims that `term` has the type `ty`, and keeps it as it reduces. Gives the steps taken.
+    pub fn keeps_its_type(&self, term: TermId, ty: TermId, options: Options) -> Case<usize> {
+        let (mut program, mut judgements) = (self.program().clone(), vec![(term, ty)]);
+        let evaluation = reference::trace(self.program(), term, options, &budget(), |step| {
+            judgements.push((step.term, ty));
+            program.terms.clone_from(step.terms);
+            if judgements.len() > MOST_REDUCTS {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        });
+        claim(!matches!(evaluation.form, Err(Stop::IllTyped)), || "a term is stuck".to_owned())?;
+        well_typed(&program, &judgements)?;
+        Ok(judgements.len() - 1)
+    }
+
+    pub fn print(&self, form: &NormalForm) -> String {
+        let layout = Layout { share: false, max_bytes: Some(1 << 20) };
+        self.workspace.printer().normal_form(form, layout).unwrap_or_else(|_| "…".to_owned())
+    }
+}
+
+/// Claims that each term has the type beside it.
+pub(crate) fn well_typed(program: &Program, judgements: &[(TermId, TermId)]) -> Case {
+    match reference::verify(program, judgements, &limits(10 * FUEL).budget()) {
+        Typing::WellTyped => Ok(()),
+        Typing::Undecided => Err(Unconfirmed::Vacuous),
+        Typing::IllTyped(error) => Err(Unconfirmed::Refuted(error.to_string())),
+    }
+}
+
+fn stopped(stop: Stop) -> Unconfirmed {
+    match stop {
+        Stop::IllTyped => Unconfirmed::Refuted("a term is stuck".to_owned()),
+        _ => Unconfirmed::Vacuous,
+    }
+}
+
+/// Each subterm of `root`, once.
+pub(crate) fn subterms(terms: &Terms, root: TermId) -> impl Iterator<Item = TermId> {
+    let (mut pending, mut seen) = (vec![root], FxHashSet::default());
+    std::iter::from_fn(move || {
+        let term = pending.pop()?;
+        terms.for_each_child(terms[term], |part, _| {
+            pending.extend(seen.insert(part).then_some(part))
+        });
+        Some(term)
+    })
+}
+
+/// Whether a normal form has a subterm that is `wanted`.
+pub(crate) fn contains(form: &NormalForm, wanted: impl Fn(Term) -> bool) -> bool {
+    subterms(&form.terms, form.root).any(|term| wanted(form.terms[term]))
+}
