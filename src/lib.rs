@@ -78,3 +78,9 @@ pub use limits::Limits;
 pub use report::{Diagnostic, Hole};
 pub use run::{Answer, Checked, Checker, Cost, Engine, Options, Outcome, QueryKind, Record};
 pub use status::Status;
+
+/// Only parses `text`, for the benchmarks. It is no part of the API.
+#[doc(hidden)]
+pub fn count_commands(text: &str) -> usize {
+    syntax::parse_program(text, &bumpalo::Bump::new()).items.len()
+}
