@@ -67,13 +67,7 @@ pub(crate) fn compare(
     input: Input<'_>,
     limits: &EngineLimits,
 ) -> Report {
-    let name = match input {
-        Input::Path(path) | Input::Bytes { path: Some(path), .. } => {
-            path.to_string_lossy().into_owned()
-        }
-        Input::Stdin | Input::Bytes { path: None, .. } => "<stdin>".to_owned(),
-        Input::Text { name, .. } => name.to_owned(),
-    };
+    let name = input.name().to_string_lossy();
     let started = Instant::now();
     let mut judge = Judge::new(workspace, limits);
     let file = judge.load(input);

@@ -103,7 +103,8 @@ impl Generator {
         params.extend(index.clone());
         let mut data =
             DataType { name: self.name("D"), instance, params, level, ctors: Vec::new() };
-        for position in 0..=self.below(3) {
+        let most_ctors = if self.chance(10) { 8 } else { 3 };
+        for position in 0..=self.below(most_ctors) {
             let fields = self.scoped(|this| this.fields(&data, index.as_ref(), position == 0))?;
             data.ctors.push(Constructor { name: self.name("c"), fields });
         }

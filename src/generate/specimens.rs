@@ -57,10 +57,11 @@ pub(crate) fn typed(seed: u64) -> Specimen {
     Specimen { declarations, term: writer.atom(&term), ty: writer.atom(&ty) }
 }
 
-/// Two programs in the paper's language, each with one `#eval` of a Boolean.
+/// Two Booleans in the paper's language, each as an atom, with the declarations that they need.
 pub(crate) struct Twins {
+    pub declarations: String,
     pub precise: String,
-    /// The same, with `?@i` for one subterm of the query whose type lives in `Type@i`.
+    /// The same, with `?@i` for one subterm whose type lives in `Type@i`.
     pub imprecise: String,
 }
 
@@ -86,9 +87,9 @@ pub(crate) fn twins(seed: u64, omission: Omission) -> Twins {
     generator.declarations(SIZE);
     let declarations = Writer::new(None).commands(&generator.commands);
     generator.insist(SIZE, |generator| {
-        let query = [Command::Query("#eval", generator.boolean()?)];
+        let query = generator.boolean()?;
         let mut writer = Writer::new(None);
-        let precise = declarations.clone() + &writer.commands(&query);
+        let precise = writer.atom(&query);
         let is_eligible = |&position: &usize| {
             let term = &writer.subterms[position];
             Omission::of(term) == omission && term.form != Form::Unknown
@@ -96,7 +97,7 @@ pub(crate) fn twins(seed: u64, omission: Omission) -> Twins {
         let positions: Vec<usize> = (0..writer.subterms.len()).filter(is_eligible).collect();
         let mut writer = Writer::new(None);
         writer.omitted = Some(generator.pick(&positions)?);
-        Some(Twins { precise, imprecise: declarations.clone() + &writer.commands(&query) })
+        Some(Twins { declarations: declarations.clone(), precise, imprecise: writer.atom(&query) })
     })
 }
 

@@ -1,5 +1,7 @@
 //! The machine agrees with the reference, on programs that leave none of its rules untried.
 
+use geq_machine::Jit;
+
 use super::lab::{LITERAL, Lab};
 use super::{assume, claim, for_all, generated, seeds};
 use crate::differential::Verdict;
@@ -14,6 +16,17 @@ fn the_engines_agree() {
         verdicts()
             .try_for_each(|it| claim(!matches!(it, Verdict::Differ(_)), || format!("{it:#?}")))?;
         assume(verdicts().all(|verdict| *verdict == Verdict::Agree))
+    });
+}
+
+#[test]
+fn translated_code_gives_the_same_results_in_the_same_steps() {
+    for_all(100, 98, |lab, seed| {
+        lab.load(&generated(seed))?.queries.iter().try_for_each(|query| {
+            let interpreted = lab.machine_with(Jit::Never, query.term)?;
+            let translated = lab.machine_with(Jit::Always, query.term)?;
+            claim(interpreted == translated, || format!("{interpreted:?} becomes {translated:?}"))
+        })
     });
 }
 

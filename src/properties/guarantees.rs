@@ -58,11 +58,12 @@ fn has_a_failing_type(lab: &Lab, term: TermId) -> bool {
 
 /// The queries of two twins. It is the static guarantee that the second has one.
 fn twin_queries(lab: &mut Lab, seed: u64, omission: Omission) -> Case<[TermId; 2]> {
-    let Twins { precise, imprecise } = specimens::twins(seed, omission);
-    let mut query = |text: &str| lab.queries(&format!("{} :: Bool\n", text.trim_end()));
-    let [precise] = query(&precise)?;
-    let imprecise = query(&imprecise);
-    let [imprecise] = unless(imprecise, || has_a_failing_type(lab, precise.term))?;
+    let Twins { declarations, precise, imprecise } = specimens::twins(seed, omission);
+    let first = format!("{declarations}#eval {precise} :: Bool\n");
+    let [precise, imprecise] =
+        unless(lab.queries(&format!("{first}#eval {imprecise} :: Bool\n")), || {
+            lab.queries(&first).is_ok_and(|[precise]| has_a_failing_type(lab, precise.term))
+        })?;
     well_typed(lab.program(), &[(imprecise.term, imprecise.ty)])?;
     Ok([precise.term, imprecise.term])
 }

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use geq_machine::{Budget, Mode, NormalForm, Normalised, Program, Stop, Term, TermId, Terms};
+use geq_machine::{Budget, Jit, Mode, NormalForm, Normalised, Program, Stop, Term, TermId, Terms};
 use rustc_hash::FxHashSet;
 
 use super::{Case, Unconfirmed, claim};
@@ -57,7 +57,7 @@ impl Lab {
         self.workspace.machine().program_mut().terms.intern(term)
     }
 
-    /// Elaborates a program that should be well typed.
+    /// Elaborates a program that should be well typed. The terms of earlier ones may be dropped.
     pub fn load(&mut self, text: &str) -> Case<Checked> {
         self.programs.push(text.to_owned());
         let options = load::Options { limits: limits(50 * FUEL), ..Default::default() };
@@ -95,6 +95,14 @@ impl Lab {
         machine.restart(Mode::Running);
         machine.begin(limits(50 * FUEL).budget());
         machine.normalise(term).map_err(stopped)
+    }
+
+    /// The machine's normal form, and the steps that it took, with this use of its translator.
+    pub fn machine_with(&mut self, jit: Jit, term: TermId) -> Case<(String, u64)> {
+        self.workspace.machine().set_jit(jit);
+        let normalised = self.machine(term);
+        self.workspace.machine().set_jit(Jit::default());
+        Ok((self.print(&normalised?.form), self.workspace.machine().stats().steps))
     }
 
     /// The rule of each step that `term` takes within the budget.

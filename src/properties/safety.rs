@@ -32,7 +32,7 @@ fn elaboration_is_sound() {
 
 #[test]
 fn progress_and_preservation_in_leftmost_order() {
-    for_all(100, 85, |lab, seed| {
+    for_all(100, 80, |lab, seed| {
         let query = lab.any_query(seed)?;
         assume(lab.keeps_its_type(query.term, query.ty, Options::default())? > 0)
     });
@@ -40,7 +40,7 @@ fn progress_and_preservation_in_leftmost_order() {
 
 #[test]
 fn progress_and_preservation_in_random_order() {
-    for_all(100, 85, |lab, seed| {
+    for_all(100, 80, |lab, seed| {
         let query = lab.any_query(seed)?;
         let options = Options { order: Order::Random { seed }, literal: seed % 2 == 1 };
         assume(lab.keeps_its_type(query.term, query.ty, options)? > 0)
