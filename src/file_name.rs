@@ -6,6 +6,11 @@ use std::path::{MAIN_SEPARATOR, Path};
 /// The argument that stands for standard input, and its name in a record.
 pub(crate) const STDIN: &str = "-";
 
+/// Whether the argument `path` stands for standard input.
+pub(crate) fn is_stdin(path: &Path) -> bool {
+    path.as_os_str() == STDIN
+}
+
 /// `path` as valid Unicode, with `/` between its parts. Different paths have different names: a byte
 /// that is not UTF-8 is written `\xNN`, and so is a backslash that could be taken for such an escape.
 pub(crate) fn name_of(path: &Path) -> String {

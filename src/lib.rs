@@ -64,6 +64,7 @@ mod panic;
 mod print;
 #[cfg(test)]
 mod properties;
+mod query_kind;
 mod reference;
 mod repl;
 mod report;
@@ -75,8 +76,9 @@ mod syntax;
 pub use cli::main as command_line;
 pub use geq_machine::Jit;
 pub use limits::Limits;
+pub use query_kind::QueryKind;
 pub use report::{Diagnostic, Hole};
-pub use run::{Answer, Checked, Checker, Cost, Engine, Options, Outcome, QueryKind, Record};
+pub use run::{Answer, Checked, Checker, Cost, Engine, Options, Outcome, Record};
 pub use status::Status;
 
 /// Only parses `text`, for the benchmarks. It is no part of the API.

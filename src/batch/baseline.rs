@@ -12,7 +12,7 @@ use super::corpus::{Entry, is_gone, key_of};
 use super::stored::{Line, Stored, StoredAnswer, read_lines};
 use crate::Status;
 use crate::error::Error;
-use crate::file_name::STDIN;
+use crate::file_name::is_stdin;
 use crate::report::printable;
 use crate::run::Record;
 
@@ -60,7 +60,7 @@ impl Baseline {
             }
             Ok(())
         };
-        if path == STDIN {
+        if is_stdin(path) {
             read_lines(path, io::stdin().lock(), add)?;
         } else {
             let file = File::open(path).map_err(|cause| Error::read(path, cause))?;

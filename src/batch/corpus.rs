@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::Shard;
 use crate::error::Error;
-use crate::file_name::{STDIN, name_of};
+use crate::file_name::{is_stdin, name_of};
 use crate::load::Input;
 use crate::report::{Diagnostic, FileProblem};
 
@@ -42,7 +42,7 @@ impl Entry {
             Err(problem) => Contents::Unreadable(problem.into()),
         };
         let contents = match fs::metadata(path) {
-            _ if path == STDIN => keep(Input::Stdin),
+            _ if is_stdin(path) => keep(Input::Stdin),
             Ok(metadata) if !metadata.is_file() => keep(Input::Path(path)),
             _ => Contents::OnDisk,
         };
@@ -67,7 +67,7 @@ impl Entry {
         match &self.contents {
             Contents::OnDisk => Ok(Input::Path(&self.path)),
             Contents::Kept(bytes) => {
-                Ok(Input::Bytes { path: Some(&*self.path).filter(|path| *path != STDIN), bytes })
+                Ok(Input::Bytes { path: Some(&*self.path).filter(|path| !is_stdin(path)), bytes })
             }
             Contents::Unreadable(problem) => Err(problem.diagnostic(&self.name()).into()),
         }
@@ -120,7 +120,7 @@ pub(crate) fn find(paths: &[PathBuf]) -> Result<Vec<Entry>, Error> {
     let mut search = Search::default();
     for path in paths {
         match fs::metadata(path) {
-            _ if path == STDIN => search.add(path.clone(), || Entry::named(path)),
+            _ if is_stdin(path) => search.add(path.clone(), || Entry::named(path)),
             Ok(metadata) if metadata.is_dir() => search.folder_argument(path),
             Err(cause) if !is_source(path) => {
                 return Err(Error::read(path, FileProblem::from(cause)));

@@ -8,13 +8,12 @@ use clap::{Args, ValueEnum};
 use crate::batch::Runner;
 use crate::error::Error;
 use crate::limits::Size;
-use crate::{Engine, Jit, Limits, Options, reference};
+use crate::{Engine, Jit, Limits, Options};
 
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Limits (0 means none)")]
 pub(super) struct LimitFlags {
-    /// Steps per query [default: 2000000000, or 50000000 on the reference]
-    #[arg(long, value_name = "STEPS")]
+    #[arg(long, value_name = "STEPS", help = fuel_help())]
     fuel: Option<u64>,
     /// Time per query, and for checking a file [default: 20]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
@@ -85,6 +84,12 @@ pub(super) struct JobFlags {
     jobs: Option<NonZeroUsize>,
 }
 
+fn fuel_help() -> String {
+    let [machine, reference] = [Engine::Machine, Engine::Reference]
+        .map(|engine| engine.default_limits().fuel.unwrap_or(0));
+    format!("Steps per query [default: {machine}, or {reference} on the reference]")
+}
+
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.ok_or("expected a number of seconds, such as 60 or 0.5")
@@ -98,12 +103,10 @@ fn limit<T: Default + PartialEq>(flag: Option<T>, default: Option<T>) -> Option<
 impl LimitFlags {
     /// The options for running on `engine`.
     pub fn options(&self, engine: Engine) -> Options {
-        let default = Limits::default();
-        let fuel =
-            if engine == Engine::Machine { default.fuel } else { Some(reference::DEFAULT_FUEL) };
+        let default = engine.default_limits();
         let bytes = |flag: Option<Size>| flag.map(|Size(bytes)| bytes);
         let limits = Limits {
-            fuel: limit(self.fuel, fuel),
+            fuel: limit(self.fuel, default.fuel),
             timeout: limit(self.timeout, default.timeout),
             memory: limit(bytes(self.memory), default.memory),
             max_output: limit(bytes(self.max_output), default.max_output),

@@ -77,7 +77,8 @@ fn dispatch(console: &mut Console, command: Command) -> Result<(), Error> {
                 (_, true) => Existing::Overwrite,
                 _ => Existing::Refuse,
             };
-            let out = out.as_deref().filter(|out| *out != "-").map(|out| (out, existing));
+            let out =
+                out.as_deref().filter(|out| out.as_os_str() != "-").map(|out| (out, existing));
             let mut runner = jobs.runner(results.options(&limits)?);
             runner.options.limits.interrupt = catch_first_ctrl_c(Arc::default());
             commands::batch(console, &paths, shard, out, &runner)

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
 use serde::Serialize;
-use serde_json::{Value, json};
 
 use super::{Console, Format, find_some};
 use crate::batch::{Entry, Order, Runner};
@@ -18,7 +17,7 @@ struct RecordWithHoles {
     #[serde(flatten)]
     record: Record,
     #[serde(skip_serializing_if = "Option::is_none")]
-    holes: Option<Vec<Value>>,
+    holes: Option<Vec<Hole>>,
 }
 
 /// Reports every static error under `paths`, and lists the holes if the options collect them.
@@ -39,7 +38,7 @@ pub(crate) fn check(
             .unwrap_or_else(|failure| (Record::of_failure(entry.name(), failure), Vec::new()));
         console.raise(record.status);
         if format == Format::Json {
-            let holes = runner.options.holes.then(|| holes.iter().map(hole_json).collect());
+            let holes = runner.options.holes.then_some(holes);
             return console.print_json(&RecordWithHoles { record, holes });
         }
         // An error in a library is met again through each file that imports it.
@@ -49,10 +48,4 @@ pub(crate) fn check(
         console.show(&record.diagnostics);
         holes.iter().try_for_each(|hole| console.print(hole.to_string().trim_end()))
     })
-}
-
-fn hole_json(Hole { file, line, column, goal, context }: &Hole) -> Value {
-    let context: Vec<_> =
-        context.iter().map(|(name, ty)| json!({"name": name, "type": ty})).collect();
-    json!({"file": file, "line": line, "column": column, "goal": goal, "context": context})
 }

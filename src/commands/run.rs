@@ -8,7 +8,7 @@ use serde_json::json;
 use super::{Console, Format, find_some};
 use crate::batch::Entry;
 use crate::error::Error;
-use crate::file_name::STDIN;
+use crate::file_name::is_stdin;
 use crate::limits::Size;
 use crate::load::Input;
 use crate::panic::Panic;
@@ -137,5 +137,5 @@ pub(crate) fn trace(
 }
 
 fn input_at(path: &Path) -> Input<'_> {
-    if path == STDIN { Input::Stdin } else { Input::Path(path) }
+    if is_stdin(path) { Input::Stdin } else { Input::Path(path) }
 }

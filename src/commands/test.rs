@@ -3,7 +3,6 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use serde::Serialize;
 use serde_json::json;
 
 use super::console::About;
@@ -11,33 +10,10 @@ use super::{Console, Format, find_some};
 use crate::Status;
 use crate::batch::{Entry, Order, Runner, replace_file};
 use crate::error::Error;
-use crate::expect::{self, Behaviour};
+use crate::expect::{Mismatch, Verdict, judge};
 use crate::load::Input;
-use crate::report::{Diagnostic, printable};
+use crate::report::printable;
 use crate::run::Checker;
-use crate::syntax;
-
-/// What a file did, against what it says.
-#[derive(Serialize)]
-struct Mismatch {
-    expected: Behaviour,
-    actual: Behaviour,
-    diagnostics: Vec<Diagnostic>,
-    /// The line of each actual value.
-    #[serde(skip)]
-    lines: Vec<u32>,
-}
-
-enum Verdict {
-    /// It has no header.
-    Skipped,
-    Passed,
-    Failed(Mismatch),
-    /// It will pass once it has these bytes.
-    Blessed(Vec<u8>),
-    /// It could not be read, or run, or blessed.
-    Broken(Diagnostic),
-}
 
 /// Compares each file that has the header with what it says, or with `bless` makes it say what it does.
 pub(crate) fn test(
@@ -91,52 +67,6 @@ pub(crate) fn test(
         Format::Json => {
             console.print_json(&json!({"passed": passed, "failed": failed, "blessed": blessed}))
         }
-    }
-}
-
-fn judge(checker: &mut Checker, entry: &Entry, input: Input<'_>, bless: bool) -> Verdict {
-    let bytes = match input.read() {
-        Ok(bytes) => bytes,
-        Err(problem) => return Verdict::Broken(problem.diagnostic(&entry.name())),
-    };
-    let text = syntax::decode(bytes.clone()).unwrap_or_else(|error| error.text);
-    let expected = Behaviour::expected_by(&text);
-    // A file in a folder may be a library, so only one that is named itself is given the header.
-    if expected.is_none() && !(bless && entry.is_named()) {
-        return Verdict::Skipped;
-    }
-    let mut checked = checker.check(input);
-    let (mut status, mut diagnostics) = (checked.status(), checked.diagnostics().to_vec());
-    let outcomes: Vec<_> = checked.run().collect();
-    let (mut values, mut lines) = (Vec::new(), Vec::new());
-    for outcome in &outcomes {
-        status = status.max(outcome.status);
-        diagnostics.extend_from_slice(&outcome.diagnostics);
-        values.extend(outcome.value.clone());
-        lines.extend(outcome.value.as_ref().map(|_| outcome.line));
-    }
-    let actual = Behaviour { exit: Some(status.code()), values };
-    if let Some(bug) = diagnostics.iter().find(|d| d.status == Status::Crashed) {
-        Verdict::Broken(bug.clone())
-    } else if expected.as_ref() == Some(&actual) {
-        Verdict::Passed
-    } else if bless {
-        let endings: Vec<_> = outcomes.iter().map(|o| (o.last_line, o.value.as_deref())).collect();
-        match expect::bless(&bytes, &text, status.code(), &endings) {
-            Some(bytes) => Verdict::Blessed(bytes),
-            None => Verdict::Broken(Diagnostic::about_file(
-                Status::Unreadable,
-                &entry.name(),
-                "cannot write its results into it without loss; save it as UTF-8".to_owned(),
-            )),
-        }
-    } else {
-        Verdict::Failed(Mismatch {
-            expected: expected.unwrap_or_default(),
-            actual,
-            diagnostics,
-            lines,
-        })
     }
 }
 

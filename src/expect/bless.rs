@@ -7,12 +7,12 @@ use super::{ARROW, Behaviour, HEADER, arrows, exit_number, is_blank, is_first_on
 use crate::syntax;
 
 /// The line on which a query ends, from 1, and its result if it has one.
-pub(crate) type Ending<'a> = (u32, Option<&'a str>);
+pub(super) type Ending<'a> = (u32, Option<&'a str>);
 
 /// `bytes`, which decode to `text`, with the header and the arrows changed and nothing else.
 ///
 /// It is `None` if the file would not then expect just that, as when its encoding lacks a character.
-pub(crate) fn bless(bytes: &[u8], text: &str, exit: u8, queries: &[Ending]) -> Option<Vec<u8>> {
+pub(super) fn bless(bytes: &[u8], text: &str, exit: u8, queries: &[Ending]) -> Option<Vec<u8>> {
     let original = Original::new(bytes, text)?;
     let values = queries.iter().filter_map(|(_, value)| value.map(str::to_owned)).collect();
     let wanted = Some(Behaviour { exit: Some(exit), values });
@@ -126,7 +126,8 @@ mod tests {
             "-- exit: 0\r\n-- é\r\n#eval a -- b\r\n-- => é\r#eval c  -- => 2\n",
         );
         let marked = |text: &str| format!("\u{feff}{text}");
-        let encoders: [&dyn Fn(&str) -> Vec<u8>; 5] = [
+        type Encoder<'a> = &'a dyn Fn(&str) -> Vec<u8>;
+        let encoders: [Encoder; 5] = [
             &|text| marked(text).into_bytes(),
             &|text| text.chars().map(|c| c as u8).collect(),
             &|text| marked(text).encode_utf16().flat_map(u16::to_le_bytes).collect(),

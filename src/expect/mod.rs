@@ -2,10 +2,11 @@
 
 mod bless;
 mod encoding;
+mod judge;
 
 use std::ops::Range;
 
-pub(crate) use bless::bless;
+pub(crate) use judge::{Mismatch, Verdict, judge};
 
 use crate::syntax;
 

@@ -18,7 +18,7 @@ use crate::{Limits, Status};
 pub struct Options {
     /// What checking each command, and running each query, may spend.
     pub limits: Limits,
-    /// What normalises the queries.
+    /// What normalises the queries. Each has its own [`Engine::default_limits`].
     pub engine: Engine,
     /// When the machine translates code for the processor.
     pub jit: Jit,

@@ -6,6 +6,7 @@ use std::time::Instant;
 use geq_machine::{Budget, Fault, Mode, NormalForm, Stats, Stop, TermId};
 
 use super::Cost;
+use crate::Limits;
 use crate::load::Workspace;
 use crate::reference::{self, Order, Step};
 
@@ -21,6 +22,19 @@ pub enum Engine {
     /// The reference without the two laws that go beyond the paper, so that every cast is kept.
     Literal,
 }
+
+impl Engine {
+    /// The limits that suit this engine. A step of the reference is far slower than one of the machine.
+    pub fn default_limits(self) -> Limits {
+        match self {
+            Engine::Machine => Limits::default(),
+            _ => Limits { fuel: Some(reference::DEFAULT_FUEL), ..Limits::default() },
+        }
+    }
+}
+
+/// Sees each step of the reference, and may stop it.
+type Observer<'a> = dyn FnMut(Step<'_>) -> ControlFlow<()> + 'a;
 
 /// A normal form with the origins of its errors, or why there is none, and the cost either way.
 pub(super) struct Evaluation {
@@ -59,7 +73,7 @@ impl Evaluation {
         term: TermId,
         options: reference::Options,
         budget: &Budget,
-        observe: Option<&mut dyn FnMut(Step<'_>) -> ControlFlow<()>>,
+        observe: Option<&mut Observer<'_>>,
     ) -> Self {
         let (program, start) = (workspace.program(), Instant::now());
         let evaluation = match observe {

@@ -38,7 +38,7 @@ impl Checked<'_> {
                 Declaration::Query(index) => {
                     let query = &self.file.queries[index];
                     let term = printer.explicit(terms, query.term, &[], max_bytes);
-                    term.map(|term| format!("{} {term}", super::QueryKind::of(query)))
+                    term.map(|term| format!("{} {term}", crate::QueryKind::of(query)))
                 }
             };
             text.map_err(|TooLong| {

@@ -12,5 +12,5 @@ pub use checker::{Checked, Checker, Options};
 pub use engine::Engine;
 pub(crate) use listing::Stage;
 pub(crate) use measure::{Measurement, Repetitions, Spread};
-pub use outcome::{Cost, Outcome, QueryKind};
+pub use outcome::{Cost, Outcome};
 pub use record::{Answer, Record};

@@ -1,30 +1,15 @@
 //! Running the queries of a checked file.
 
-use std::fmt;
 use std::time::Duration;
 
 use geq_machine::{Mode, NormalForm, Stop};
-use serde::Serialize;
 
 use super::engine::Evaluation;
 use super::{Checked, Checker, Engine};
 use crate::load::{self, Query};
 use crate::print::{self, Layout, TooLong};
 use crate::report::Diagnostic;
-use crate::{Limits, Status};
-
-/// What a query asks for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum QueryKind {
-    /// `#eval`: the normal form of a term.
-    Eval,
-    /// `#check`: the normal form of its type.
-    Check,
-    /// `#size`: the size of its normal form, read as a tree.
-    Size,
-}
+use crate::{Limits, QueryKind, Status};
 
 impl QueryKind {
     pub(super) fn of(query: &Query) -> Self {
@@ -33,14 +18,6 @@ impl QueryKind {
             load::QueryKind::Check => QueryKind::Check,
             load::QueryKind::Size => QueryKind::Size,
         }
-    }
-}
-
-/// Its keyword, such as `#eval`.
-impl fmt::Display for QueryKind {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("#")?;
-        self.serialize(formatter)
     }
 }
 

@@ -2,11 +2,12 @@
 
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
+use serde_json::json;
 
 use super::allowance::Allowance;
-use super::{Checked, Outcome, QueryKind};
-use crate::Status;
-use crate::report::Diagnostic;
+use super::{Checked, Outcome};
+use crate::report::{Diagnostic, Hole};
+use crate::{QueryKind, Status};
 
 /// All that became of one file. It serialises as record format 1.
 #[derive(Clone, Debug, Serialize)]
@@ -107,5 +108,16 @@ impl Serialize for Diagnostic {
         object.serialize_field("message", &self.message)?;
         object.serialize_field("notes", &self.notes)?;
         object.end()
+    }
+}
+
+/// As `geq check --holes --format json` writes it.
+impl Serialize for Hole {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Hole { file, line, column, goal, context } = self;
+        let context: Vec<_> =
+            context.iter().map(|(name, ty)| json!({"name": name, "type": ty})).collect();
+        json!({"file": file, "line": line, "column": column, "goal": goal, "context": context})
+            .serialize(serializer)
     }
 }

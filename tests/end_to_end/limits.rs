@@ -1,5 +1,7 @@
 //! Past a limit, the answer is a refusal with status 4 that says what to do.
 
+use geq::Engine;
+
 use crate::sandbox::{LOOP, Ran, Sandbox};
 
 const ENDLESS: &str =
@@ -41,6 +43,19 @@ fn a_limit_on_the_address_space_is_met_as_a_memory_limit() {
         capped(&format!("run a.geq {flags}")).exits(4).prints("1\n").says("ulimit -v");
     }
     capped("batch . --jobs 8").exits(0).says("2 limit");
+}
+
+#[test]
+fn the_manual_states_the_default_limits() {
+    let [machine, reference] = [Engine::Machine, Engine::Reference].map(Engine::default_limits);
+    let manual = include_str!("../../docs/limits.md").replace(',', "");
+    for row in [
+        format!("| {} and {} on the reference |", machine.fuel.unwrap(), reference.fuel.unwrap()),
+        format!("`--timeout SECONDS` | {} |", machine.timeout.unwrap().as_secs()),
+        format!("`--max-output SIZE` | {}M |", machine.max_output.unwrap() >> 20),
+    ] {
+        assert!(manual.contains(&row), "docs/limits.md lacks {row}");
+    }
 }
 
 #[test]

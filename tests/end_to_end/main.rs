@@ -1,7 +1,8 @@
-//! Tests that run the `geq` binary.
+//! Tests that use geq from outside: the binary, and the library's public API.
 
 mod batch;
 mod commands;
+mod library;
 mod limits;
 #[cfg(unix)]
 mod manual;

@@ -1,0 +1,75 @@
+//! The public API, as another crate sees it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+
+use geq::{Checker, Engine, Limits, Options, QueryKind, Status};
+
+use crate::sandbox::{LOOP, Sandbox, records};
+
+fn checker_with(change: impl FnOnce(&mut Options)) -> Checker {
+    let mut options = Options::default();
+    change(&mut options);
+    Checker::new(options)
+}
+
+#[test]
+fn a_record_is_the_one_that_the_command_writes() {
+    let sandbox = Sandbox::with(&[
+        ("lib.geq", "def two := 2"),
+        ("a.geq", "import \"lib.geq\" #eval two & 3"),
+    ]);
+    let path = sandbox.path("a.geq");
+    let record = Checker::default().check_file(&path).into_record();
+    assert_eq!(record.status, Status::Err);
+    let written = sandbox.command("run --format json").arg(path).output().unwrap().stdout;
+    assert_eq!(
+        records(&serde_json::to_string(&record).unwrap()),
+        records(str::from_utf8(&written).unwrap())
+    );
+}
+
+#[test]
+fn static_errors_and_holes_are_data() {
+    let mut checker = checker_with(|options| options.holes = true);
+    let mut rejected = checker.check_source("a.geq", "#eval 1\n#eval nope\n#eval true + 1");
+    let places: Vec<_> = rejected.diagnostics().iter().map(|d| (d.line, d.column)).collect();
+    assert_eq!((rejected.status(), places), (Status::Rejected, vec![(2, 7), (3, 7)]));
+    assert_eq!(rejected.run().count(), 0);
+
+    let accepted = checker.check_source("b.geq", "def p (n : Nat) : n == 0 := ?");
+    let [hole] = accepted.holes() else { panic!("{:?}", accepted.holes()) };
+    assert_eq!((&*hole.goal, &*hole.context), ("n == 0", &[("n".into(), "Nat".into())][..]));
+    assert_eq!(checker.check_file("no such file.geq").status(), Status::Unreadable);
+}
+
+#[test]
+fn each_engine_gives_each_query_an_outcome() {
+    for engine in [Engine::Machine, Engine::Reference, Engine::Literal] {
+        let mut checker = checker_with(|options| {
+            (options.engine, options.limits) = (engine, engine.default_limits());
+        });
+        let mut file = checker.check_source("a.geq", "#eval 2 * 3\n#check true");
+        let outcomes: Vec<_> =
+            file.run().map(|it| (it.line, it.query, it.value.unwrap())).collect();
+        assert_eq!(
+            outcomes,
+            [(1, QueryKind::Eval, "6".into()), (2, QueryKind::Check, "Bool".into())]
+        );
+    }
+}
+
+#[test]
+fn another_thread_can_stop_a_query() {
+    let flag = Arc::new(AtomicBool::new(false));
+    let mut checker = checker_with(|options| {
+        options.limits = Limits::NONE;
+        options.limits.interrupt = Some(Arc::clone(&flag));
+    });
+    let mut file = checker.check_source("loop.geq", LOOP);
+    thread::spawn(move || flag.store(true, Ordering::Relaxed));
+    let outcome = file.run().next().unwrap();
+    assert_eq!((outcome.status, outcome.value), (Status::Limit, None));
+    assert!(outcome.diagnostics[0].message.contains("interrupted"));
+}
