@@ -97,5 +97,5 @@ fn show(workspace: &Workspace, query: &Query, form: Result<NormalForm, Stop>) ->
             Some(free) => workspace.printer().untyped(&form, free, layout).ok(),
         }
     });
-    printed.unwrap_or_else(|| workspace.printer().readable(&form.terms, form.root, &[]))
+    printed.unwrap_or_else(|| workspace.printer().readable(&form.terms, form.root, &crate::print::Numbered(0)))
 }

@@ -22,6 +22,7 @@ impl<'a> Elaborator<'a> {
             CommandKind::Eval(term) => self.query(QueryKind::Eval, term, span),
             CommandKind::Check(term) => self.query(QueryKind::Check, term, span),
             CommandKind::Size(term) => self.query(QueryKind::Size, term, span),
+            CommandKind::Untyped(term) => self.untyped_query(term),
             CommandKind::Import { span, .. } => self.import(imports.next(), span),
             CommandKind::Fail(inner) => self.must_fail(inner, span, imports),
             CommandKind::Broken { names, is_import } if self.keeps_failures() => {
@@ -62,8 +63,9 @@ impl<'a> Elaborator<'a> {
             self.captured = Some(Module::default());
             self.world.templates.begin(name.text, self.place(span))
         });
-        let mut global = self.declare(declared, instance).unwrap_or(Global::Broken);
-        let is_sound = are_new && global != Global::Broken && !self.is_patched;
+        let mut global =
+            self.declare(declared, instance).ok().filter(|_| are_new).unwrap_or(Global::Broken);
+        let is_sound = global != Global::Broken && !self.is_patched;
         if self.is_trial() || !is_sound && !self.keeps_failures() {
             return;
         }

@@ -47,8 +47,11 @@ impl<'a> Elaborator<'a> {
         }
         if given > arity || given < arity && expected.is_some() {
             let constructor = self.constructor_name(call.data, call.position);
-            let failed =
-                self.fail(call.span, Problem::FieldCount { constructor, has: arity, given });
+            let includes_params = given == arity + self.signature()[call.data].params.len();
+            let failed = self.fail(
+                call.span,
+                Problem::FieldCount { constructor, has: arity, given, includes_params },
+            );
             self.salvage_spine(&call.spine);
             return Err(failed);
         }

@@ -10,7 +10,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::meter::Meter;
 use super::template::Instance;
-use super::untyped::untyped_terms;
 use super::{Elaborated, Elaborator, Module, Options, Scope, World};
 use crate::Status;
 use crate::report::{Finding, Problem, Source};
@@ -32,12 +31,11 @@ impl Language {
         if is_untyped { Language::Untyped } else { Language::Program }
     }
 
-    /// The commands of `text`, if this language has commands.
-    pub fn commands(self, text: &str) -> Option<Commands<'_>> {
+    pub fn commands(self, text: &str) -> Commands<'_> {
         match self {
-            Language::Program => Some(Commands::new(text)),
-            Language::Interactive => Some(Commands::interactive(text)),
-            Language::Untyped => None,
+            Language::Program => Commands::new(text),
+            Language::Interactive => Commands::interactive(text),
+            Language::Untyped => Commands::untyped(text),
         }
     }
 }
@@ -55,7 +53,9 @@ pub(super) struct FileState {
     /// The types of the closed terms whose type has been asked for.
     pub closed_types: FxHashMap<TermId, TermId>,
     pub suggestions_sought: usize,
-    /// An interrupt, or the file's deadline, leaves the later commands unchecked.
+    /// The length in print of the holes so far.
+    pub hole_bytes: usize,
+    /// The file has met a limit that leaves its later commands unchecked.
     pub is_cut_short: bool,
 }
 
@@ -69,15 +69,13 @@ pub(crate) fn elaborate(
     imports: Vec<Import>,
     options: &Options,
 ) -> Elaborated {
-    let Some(mut commands) = language.commands(source.text()) else {
-        return untyped_terms(world, source);
-    };
+    let mut commands = language.commands(source.text());
     // A cold machine spends the same on this file whatever was loaded before.
     world.machine.restart(Mode::Checking);
     let mut file =
         FileState { is_interactive: language == Language::Interactive, ..FileState::default() };
     scope.is_incomplete &= !file.is_interactive;
-    let (mut arena, mut imports, mut meter) = (Bump::new(), imports.into_iter(), Meter::default());
+    let (mut arena, mut imports, mut meter) = (Bump::new(), imports.into_iter(), Meter::new(world));
     while !file.is_cut_short {
         arena.reset();
         let start = Instant::now();
@@ -86,9 +84,10 @@ pub(crate) fn elaborate(
         file.output.parsing += parsed - start;
         file.output.findings.extend(error.map(|error| Finding::of_syntax(source, error)));
 
-        meter.restart(parsed, world, options);
+        meter.restart(parsed, world, &file.output, options);
         let mut elaborator = Elaborator::new(world, scope, &mut file, source, options, meter);
         elaborator.execute(&command, &mut imports);
+        elaborator.cut_short_if_overdrawn(parsed, command.span);
         meter = elaborator.meter;
     }
     scope.mark_partial();

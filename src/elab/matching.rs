@@ -93,6 +93,8 @@ impl<'a> Elaborator<'a> {
         let head = self.head(found.ty)?;
         let named = match (head, node.branches.first()) {
             (Head::Known(_), _) => None,
+            // The unknown type may stand for one that failed.
+            (Head::Unknown(_), None) if self.is_patched => return Err(Failed),
             (Head::Unknown(_), None) => return Err(self.fail(span, Problem::UnnamedDataType)),
             (Head::Unknown(_), Some(&Branch { constructor: Name { text, span }, .. })) => {
                 match self.resolve_global(text, None, span)? {
@@ -117,12 +119,19 @@ impl<'a> Elaborator<'a> {
     fn arms(&mut self, node: &'a Match<'a>, data: DataId, span: Span) -> (Vec<Arm<'a>>, bool) {
         let mut written = vec![None; self.signature()[data].ctors.len()];
         let mut arms = Vec::with_capacity(written.len());
-        let mut are_all_known = true;
-        for branch @ &Branch { constructor, fields, body } in node.branches {
+        let (mut are_all_known, mut has_other_type) = (true, false);
+        for &Branch { constructor, fields, body } in node.branches {
             let name = || constructor.text.to_owned();
             let problem = match self.position_of(constructor.text, data) {
                 None => {
                     are_all_known = false;
+                    // The constructors of another data type are all one mistake.
+                    if self.position_in_scope(constructor.text).is_some()
+                        && std::mem::replace(&mut has_other_type, true)
+                    {
+                        self.salvage_branch(node.recursor, fields, body);
+                        continue;
+                    }
                     self.foreign_constructor(constructor.text, data)
                 }
                 Some(position) => match written[position].replace(constructor.span) {
@@ -135,12 +144,17 @@ impl<'a> Elaborator<'a> {
                     }
                     None => {
                         let has = self.arity(data, position);
-                        Problem::FieldCount { constructor: name(), has, given: fields.len() }
+                        Problem::FieldCount {
+                            constructor: name(),
+                            has,
+                            given: fields.len(),
+                            includes_params: false,
+                        }
                     }
                 },
             };
             self.fail(constructor.span, problem);
-            self.salvage_branches(node.recursor, std::slice::from_ref(branch));
+            self.salvage_branch(node.recursor, fields, body);
         }
         // A constructor that is missing beside one that is unknown is most likely the same mistake.
         if are_all_known && written.contains(&None) {
@@ -153,13 +167,9 @@ impl<'a> Elaborator<'a> {
     }
 
     /// A pattern names a constructor of the scrutinee's type, whether or not that is in scope.
-    fn position_of(&mut self, name: &str, data: DataId) -> Option<usize> {
+    fn position_of(&self, name: &str, data: DataId) -> Option<usize> {
         // The scope's answer saves a search, which a wide data type would make quadratic.
-        let likely = match self.look_up(name).map(|entry| entry.global) {
-            Some(Global::Constructor(_, position)) => Some(position),
-            Some(Global::Template { constructor, .. }) => constructor,
-            _ => None,
-        };
+        let likely = self.position_in_scope(name);
         let (signature, ctors) = (self.signature(), &self.signature()[data].ctors);
         let has_name = |&position: &usize| {
             ctors.get(position).is_some_and(|&ctor| *signature[ctor].name == *name)
@@ -167,9 +177,11 @@ impl<'a> Elaborator<'a> {
         likely.into_iter().chain(0..ctors.len()).find(has_name)
     }
 
-    fn foreign_constructor(&self, name: &str, data: DataId) -> Problem {
+    fn foreign_constructor(&mut self, name: &str, data: DataId) -> Problem {
+        let suggests = self.may_suggest();
         let (signature, data) = (self.signature(), &self.signature()[data]);
-        let suggestion = closest(name, data.ctors.iter().map(|&ctor| &*signature[ctor].name));
+        let candidates = data.ctors.iter().map(|&ctor| &*signature[ctor].name);
+        let suggestion = suggests.then(|| closest(name, candidates)).flatten();
         Problem::ForeignConstructor { name: name.into(), data: data.name.to_string(), suggestion }
     }
 

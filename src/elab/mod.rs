@@ -24,6 +24,8 @@ mod recover;
 mod rules;
 mod scope;
 mod template;
+#[cfg(test)]
+mod tests;
 mod types;
 mod untyped;
 mod world;
@@ -35,6 +37,7 @@ use geq_machine::{Signature, Term, TermId, Terms};
 use rustc_hash::FxHashSet;
 
 pub(crate) use file::{Import, Language, elaborate};
+pub(crate) use meter::MAX_ERRORS;
 pub(crate) use output::{Declaration, Elaborated, Query, QueryKind};
 pub(crate) use scope::{Module, Scope};
 pub(crate) use world::World;
@@ -53,7 +56,7 @@ use template::Instance;
 pub(crate) struct Options {
     /// What checking each command may spend.
     pub limits: Limits,
-    /// When checking the whole file must end.
+    /// When the time for checking the whole file is up.
     pub deadline: Option<Instant>,
     /// Whether to describe each `?`.
     pub holes: bool,
@@ -155,6 +158,14 @@ impl<'a> Elaborator<'a> {
 
     fn node(&self, term: TermId) -> Term {
         self.world.machine.program().terms[term]
+    }
+
+    /// The direct parts of `node`, each with the number of variables that are bound around it.
+    fn parts(&self, node: Term) -> Vec<(TermId, u32)> {
+        let mut parts = Vec::new();
+        let terms = &self.world.machine.program().terms;
+        terms.for_each_child(node, |part, binders| parts.push((part, binders)));
+        parts
     }
 
     fn place(&self, span: Span) -> Place {

@@ -142,10 +142,8 @@ impl Elaborator<'_> {
         if matches!(node, Term::Var(_) | Term::Match { .. }) {
             return Ok((!mentions(self, term)).then_some(term));
         }
-        let mut children = Vec::new();
-        self.terms().for_each_child(node, |child, binders| children.push((child, binders)));
         let mut parts = Vec::new();
-        for (child, binders) in children {
+        for (child, binders) in self.parts(node) {
             let part = self.scoped(|this| {
                 (0..binders).for_each(|_| this.bind(ANONYMOUS, Binding::Unusable));
                 with_stack(|| {

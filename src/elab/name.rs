@@ -6,7 +6,7 @@ use super::context::Position;
 use super::scope::{Entry, Global};
 use super::template::{Instance, TemplateId};
 use super::{Elab, Elaborator, Failed};
-use crate::report::{Bound, Problem, closest};
+use crate::report::{Bound, NameHint, Problem, closest};
 use crate::syntax::{self, Span};
 
 /// The highest level that a program may write. It also ends the search of a template that uses
@@ -52,7 +52,7 @@ impl<'a> Elaborator<'a> {
         match (level, template) {
             _ if matches!(meaning, Resolved::Global(Global::Broken)) => Err(Failed),
             (None, _) => Ok(meaning),
-            (Some(_), None) => Err(self.fail(span, Problem::NotATemplate { name: name.into() })),
+            (Some(_), None) => self.at_level_zero(name, level, span).map(|()| meaning),
             (Some(_), Some(template)) => {
                 let level = self.level(level)?;
                 if self.level_variable.is_some_and(|(_, own)| own == level.0) {
@@ -86,10 +86,20 @@ impl<'a> Elaborator<'a> {
                 let level = self.level(level)?;
                 self.at_level(global, level, span)
             }
-            _ if level.is_some() => {
-                Err(self.fail(span, Problem::NotATemplate { name: name.into() }))
-            }
-            _ => Ok(global),
+            _ => self.at_level_zero(name, level, span).map(|()| global),
+        }
+    }
+
+    /// A bare name means level 0, so what is not a template may be written with that level alone.
+    fn at_level_zero(
+        &mut self,
+        name: &str,
+        level: Option<&syntax::Level<'_>>,
+        span: Span,
+    ) -> Elab<()> {
+        match level {
+            None | Some(syntax::Level { variable: None, offset: 0, .. }) => Ok(()),
+            Some(_) => Err(self.fail(span, Problem::NotATemplate { name: name.into() })),
         }
     }
 
@@ -108,7 +118,12 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    pub(super) fn look_up(&mut self, name: &str) -> Option<Entry> {
+    /// Which of its data type's constructors the global `name` is, if it is one.
+    pub(super) fn position_in_scope(&self, name: &str) -> Option<usize> {
+        self.scope.get(name)?.global.position()
+    }
+
+    fn look_up(&mut self, name: &str) -> Option<Entry> {
         let entry = self.scope.get(name)?;
         if let Some(captured) = &mut self.captured {
             captured.names.insert(name.into(), entry);
@@ -124,12 +139,17 @@ impl<'a> Elaborator<'a> {
         if own == Some(name) {
             return self.fail(span, Problem::RecursionNeedsType { name: name.into() });
         }
-        self.file.suggestions_sought += usize::from(self.recovers);
-        let suggests = self.recovers && self.file.suggestions_sought <= MAX_SUGGESTIONS;
+        let suggests = self.may_suggest();
         let candidates =
             self.context.names().chain(self.scope.names()).chain(own).chain(["Type", "refl"]);
-        let suggestion = suggests.then(|| closest(name, candidates)).flatten();
-        self.fail(span, Problem::UnknownName { name: name.into(), suggestion })
+        let hint = suggests.then(|| closest(name, candidates)).flatten().map(NameHint::Similar);
+        self.fail(span, Problem::UnknownName { name: name.into(), hint })
+    }
+
+    /// Whether to look for what a misspelt name was meant to be. To ask is to use up a search.
+    pub(super) fn may_suggest(&mut self) -> bool {
+        self.file.suggestions_sought += usize::from(self.recovers);
+        self.recovers && self.file.suggestions_sought <= MAX_SUGGESTIONS
     }
 
     /// The level that is written, or 0 if none is.

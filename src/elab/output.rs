@@ -30,6 +30,11 @@ impl Elaborated {
         self.declarations.push(Declaration::Query(self.queries.len()));
         self.queries.push(query);
     }
+
+    /// About how much memory its queries hold.
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.queries[..]) + size_of_val(&self.declarations[..])
+    }
 }
 
 /// A command of the elaborated program.

@@ -7,7 +7,7 @@
 use geq_machine::TermId;
 
 use super::application::Spine;
-use super::scope::Global;
+use super::meter::MAX_ERRORS;
 use super::{Elab, Elaborator, Failed, Typed};
 use crate::Status;
 use crate::report::{Finding, Form, Problem};
@@ -23,8 +23,11 @@ pub(super) struct Checkpoint {
 impl<'a> Elaborator<'a> {
     /// Reports `problem`.
     pub(super) fn fail(&mut self, span: Span, problem: Problem) -> Failed {
-        self.is_halted |= problem.status() >= Status::Limit;
-        self.file.output.findings.push(Finding { place: self.place(span), problem });
+        let is_one_too_many = self.file.output.findings.len() >= MAX_ERRORS;
+        self.is_halted |= is_one_too_many || problem.status() >= Status::Limit;
+        if !is_one_too_many {
+            self.file.output.findings.push(Finding { place: self.place(span), problem });
+        }
         Failed
     }
 
@@ -127,12 +130,7 @@ impl<'a> Elaborator<'a> {
 
     fn is_constructor(&self, expr: &Expr<'_>) -> bool {
         let ExprKind::Name { name, .. } = expr.kind else { return false };
-        let global = self.scope.get(name).map(|entry| entry.global);
-        self.context.find(name).is_none()
-            && matches!(
-                global,
-                Some(Global::Constructor(..) | Global::Template { constructor: Some(_), .. })
-            )
+        self.context.find(name).is_none() && self.position_in_scope(name).is_some()
     }
 
     pub(super) fn salvage_all(&mut self, exprs: impl IntoIterator<Item = &'a Expr<'a>>) {

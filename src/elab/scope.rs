@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use geq_machine::{DataId, DefId, Primitive, TermId};
 use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
 
 use super::template::TemplateId;
 use crate::syntax::Span;
@@ -37,6 +38,15 @@ impl Global {
             _ => Global::Broken,
         }
     }
+
+    /// Which of its data type's constructors it is, if it is one.
+    pub fn position(self) -> Option<usize> {
+        match self {
+            Global::Constructor(_, position) => Some(position),
+            Global::Template { constructor, .. } => constructor,
+            _ => None,
+        }
+    }
 }
 
 /// A global name's meaning, and its history.
@@ -52,11 +62,18 @@ pub(super) struct Entry {
 /// The names that one file declares.
 #[derive(Debug, Default)]
 pub(crate) struct Module {
-    pub(super) names: FxHashMap<Box<str>, Entry>,
+    pub(super) names: FxHashMap<SmolStr, Entry>,
     /// What the file calls the variable of a binder, since core terms have no names.
-    pub(super) binder_names: FxHashMap<TermId, Rc<str>>,
+    pub(super) binder_names: FxHashMap<TermId, SmolStr>,
     /// Some of the file was never read, so it may declare more.
     pub(super) is_partial: bool,
+}
+
+impl Module {
+    /// Where the file declares `name`.
+    pub fn span_of(&self, name: &str) -> Option<Span> {
+        self.names.get(name).map(|entry| entry.span)
+    }
 }
 
 /// The global names at some point of a file.
@@ -73,6 +90,11 @@ impl Scope {
     /// A scope that has the names of `module` and no others.
     pub(super) fn within(module: Rc<Module>) -> Self {
         Scope { outer: vec![module], ..Scope::default() }
+    }
+
+    /// What the file has declared so far.
+    pub fn own(&self) -> &Module {
+        &self.own
     }
 
     /// What importing the file brings in.
@@ -100,7 +122,7 @@ impl Scope {
         self.modules().find_map(|module| module.names.get(name)).copied()
     }
 
-    pub(super) fn binder_name(&self, binder: TermId) -> Option<&Rc<str>> {
+    pub(super) fn binder_name(&self, binder: TermId) -> Option<&SmolStr> {
         self.modules().find_map(|module| module.binder_names.get(&binder))
     }
 

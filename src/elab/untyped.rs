@@ -1,29 +1,24 @@
 //! Untyped terms, embedded with every binder at the unknown type.
 
-use std::rc::Rc;
-use std::time::Instant;
-
-use bumpalo::Bump;
 use geq_machine::{Label, Level, Term, TermId, Terms};
 use rustc_hash::FxHashMap;
 
-use super::{Elaborated, Query, QueryKind, Typed, World};
-use crate::report::{Finding, Gradual, Source};
-use crate::syntax::{Parsed, Untyped, UntypedKind, parse_untyped, with_stack};
+use super::{Elaborator, Query, QueryKind, Typed};
+use crate::report::Gradual;
+use crate::syntax::{Untyped, UntypedKind, with_stack};
 
-/// Elaborates each term of a `.lam` file into an `#eval`. Only its syntax can be wrong.
-pub(super) fn untyped_terms(world: &mut World, source: &Rc<Source>) -> Elaborated {
-    let (start, arena) = (Instant::now(), Bump::new());
-    let Parsed { items, errors } = parse_untyped(source.text(), &arena);
-    let mut output = Elaborated { parsing: start.elapsed(), ..Elaborated::default() };
-    output.findings.extend(errors.into_iter().map(|error| Finding::of_syntax(source, error)));
-    output.gradual.extend(items.first().map(|first| (first.span, Gradual::Untyped)));
-    for untyped in &items {
-        let (typed, free) = Embedding::new(&mut world.machine.program_mut().terms).closed(untyped);
-        let query = Query::new(QueryKind::Eval, typed, source.at(untyped.span));
+impl Elaborator<'_> {
+    /// Makes an `#eval` of a term of a `.lam` file. Only its syntax can be wrong.
+    pub(super) fn untyped_query(&mut self, untyped: &Untyped<'_>) {
+        let (typed, free) = Embedding::new(self.terms()).closed(untyped);
+        let query = Query::new(QueryKind::Eval, typed, self.place(untyped.span));
+        let output = &mut self.file.output;
         output.add_query(Query { free: Some(free), ..query });
+        // It is enough to say once that the file is not static.
+        if output.gradual.is_empty() {
+            output.gradual.push((untyped.span, Gradual::Untyped));
+        }
     }
-    output
 }
 
 struct Embedding<'a> {

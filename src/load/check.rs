@@ -8,14 +8,13 @@ use super::library::{File, Library};
 use super::{Checked, Options};
 use crate::Status;
 use crate::elab::{self, Elaborated, Module, Scope, World};
-use crate::report::{Finding, Gradual, Problem};
+use crate::report::{Diagnostic, Finding, Gradual, NameHint, Problem};
 use crate::syntax::Span;
 
 /// An imported file, as this load found it.
 struct Loaded {
     file: Rc<File>,
     library: Rc<Library>,
-    findings: Vec<Finding>,
     /// The highest among it and its imports.
     status: Status,
     /// The nodes that it imports outside `#fail`.
@@ -39,12 +38,13 @@ pub(super) fn check(
     let mut output = checker.elaborate(graph.root, scope, options);
     let library_bytes = checker.loaded.iter().map(|loaded| loaded.library.bytes).sum();
 
-    let mut findings = Vec::new();
-    for loaded in needed(checker.loaded, needs) {
-        findings.extend(in_order(&loaded.file, loaded.findings, &loaded.library.gradual, options));
+    let mut diagnostics = Vec::new();
+    for Loaded { file, library, .. } in needed(checker.loaded, needs) {
+        diagnostics.extend(in_order(&file, &library.findings, &library.gradual, options));
     }
-    findings.extend(in_order(&file, output.findings, &output.gradual, options));
-    if findings.iter().any(|finding| finding.problem.stops_the_file()) {
+    diagnostics.extend(in_order(&file, &output.findings, &output.gradual, options));
+    // A limit costs only the commands that it touches.
+    if diagnostics.iter().any(|diagnostic| diagnostic.status != Status::Limit) {
         output.queries.clear();
         output.declarations.clear();
     }
@@ -55,7 +55,7 @@ pub(super) fn check(
         queries: output.queries,
         declarations: output.declarations,
         holes: output.holes,
-        diagnostics: findings.iter().map(Finding::diagnostic).collect(),
+        diagnostics,
         parsing: checker.parsing,
         checking: start.elapsed().saturating_sub(checker.parsing),
     };
@@ -76,25 +76,28 @@ impl Checker<'_> {
         let module_of = |&target: &usize| Rc::clone(&self.loaded[target].library.module);
         let imported: Vec<_> =
             node.targets.iter().map(|target| target.as_ref().ok().map(module_of)).collect();
-        let kept = file.library.take().filter(|kept| same_modules(&kept.imported, &imported));
-        let mut findings = Vec::new();
+        let fuel = options.limits.fuel;
+        let kept = file.library.take().filter(|kept| {
+            same_modules(&kept.imported, &imported)
+                && (kept.findings.is_empty() || kept.fuel == fuel)
+        });
         let library = kept.unwrap_or_else(|| {
             let (before, mut scope) = (self.world.bytes(), self.world.scope());
-            let output = self.elaborate(node, &mut scope, options);
+            let Elaborated { findings, gradual, .. } = self.elaborate(node, &mut scope, options);
             let bytes = self.world.bytes().saturating_sub(before) + file.source.text().len();
-            findings = output.findings;
             let module = Rc::new(scope.into_module());
-            Rc::new(Library { module, imported, gradual: output.gradual, bytes })
+            Rc::new(Library { module, imported, findings, fuel, gradual, bytes })
         });
-        let own = findings.iter().map(|finding| finding.problem.status());
+        let own = library.findings.iter().map(|finding| finding.problem.status());
         let inherited = needs.iter().map(|&need| self.loaded[need].status);
         let status = own.chain(inherited).max().unwrap_or_default();
-        file.library.set((status == Status::Ok).then(|| Rc::clone(&library)));
-        self.loaded.push(Loaded { file, library, findings, status, needs });
+        let is_repeatable = library.findings.iter().all(|finding| finding.problem.is_repeatable());
+        file.library.set(is_repeatable.then(|| Rc::clone(&library)));
+        self.loaded.push(Loaded { file, library, status, needs });
     }
 
     fn elaborate(&mut self, node: Node, scope: &mut Scope, options: &Options) -> Elaborated {
-        let Node { file, language, targets } = node;
+        let (needs, Node { file, language, targets }) = (node.needs(), node);
         if let Some(finding) = file.decoding_problem() {
             scope.mark_partial();
             return Elaborated { findings: vec![finding], ..Elaborated::default() };
@@ -104,27 +107,43 @@ impl Checker<'_> {
             (Rc::clone(&library.module), *status)
         };
         let imports = targets.into_iter().map(|target| target.map(found)).collect();
-        let output = elab::elaborate(self.world, scope, &file.source, language, imports, options);
+        let mut output =
+            elab::elaborate(self.world, scope, &file.source, language, imports, options);
         self.parsing += output.parsing;
+        for finding in &mut output.findings {
+            if let Problem::UnknownName { name, hint } = &mut finding.problem {
+                let later =
+                    scope.own().span_of(name).map(|span| NameHint::Later(file.source.at(span)));
+                *hint = later.or_else(|| self.not_imported(name, &needs)).or(hint.take());
+            }
+        }
         output
+    }
+
+    /// Where `name` is declared, if one of the files that `needs` import does so.
+    fn not_imported(&self, name: &str, needs: &[usize]) -> Option<NameHint> {
+        needs.iter().flat_map(|&need| &self.loaded[need].needs).find_map(|&indirect| {
+            let Loaded { file, library, .. } = &self.loaded[indirect];
+            Some(NameHint::NotImported(file.source.at(library.module.span_of(name)?)))
+        })
     }
 }
 
 /// The `findings` of `file`, with its `gradual` parts if those are refused, in the order of its text.
 fn in_order(
     file: &File,
-    mut findings: Vec<Finding>,
+    findings: &[Finding],
     gradual: &[(Span, Gradual)],
     options: &Options,
-) -> Vec<Finding> {
-    if options.only_static {
-        for &(span, what) in gradual {
-            findings
-                .push(Finding { place: file.source.at(span), problem: Problem::NotStatic(what) });
-        }
-    }
-    findings.sort_by_key(|finding| finding.place.span.start);
-    findings
+) -> Vec<Diagnostic> {
+    let refused = gradual.iter().take(if options.only_static { elab::MAX_ERRORS } else { 0 }).map(
+        |&(span, what)| {
+            Finding { place: file.source.at(span), problem: Problem::NotStatic(what) }.diagnostic()
+        },
+    );
+    let mut diagnostics: Vec<_> = findings.iter().map(Finding::diagnostic).chain(refused).collect();
+    diagnostics.sort_by_key(|diagnostic| (diagnostic.line, diagnostic.column));
+    diagnostics
 }
 
 /// Those of `loaded` that are `pending`, and those that they need in turn.

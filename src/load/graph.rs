@@ -143,9 +143,9 @@ impl Search<'_> {
 /// The imports of `file`, if it can have any. It is parsed only as far as the word last occurs.
 fn imports(file: &File, language: Language) -> Option<Vec<ImportPath>> {
     let text = file.source.text();
-    let last = text.rfind("import").filter(|_| file.decoding_problem().is_none())?;
-    let (mut commands, mut arena, mut imports) =
-        (language.commands(text)?, Bump::new(), Vec::new());
+    let may_import = language != Language::Untyped && file.decoding_problem().is_none();
+    let last = may_import.then(|| text.rfind("import")).flatten()?;
+    let (mut commands, mut arena, mut imports) = (language.commands(text), Bump::new(), Vec::new());
     while let Some((command, _)) = commands.next(&arena) {
         imports.extend(import_path(&command));
         if command.span.end as usize > last {

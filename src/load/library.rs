@@ -19,8 +19,7 @@ pub(super) struct File {
     pub hash: u128,
     undecodable: Option<(Span, DecodeErrorKind)>,
     pub imports: OnceCell<Vec<ImportPath>>,
-    /// Kept only if the file and its imports had no problem, since one may depend on the limits or
-    /// on the way that the file was reached.
+    /// Kept unless it has a problem that depends on the clock or on how the file was reached.
     pub library: Cell<Option<Rc<Library>>>,
 }
 
@@ -36,6 +35,9 @@ pub(super) struct Library {
     pub module: Rc<Module>,
     /// What its imports stood for. If any now stands for something else, this one is stale.
     pub imported: Vec<Option<Rc<Module>>>,
+    pub findings: Vec<Finding>,
+    /// The fuel with which they were found.
+    pub fuel: Option<u64>,
     pub gradual: Vec<(Span, Gradual)>,
     /// The memory that it added to the world.
     pub bytes: usize,

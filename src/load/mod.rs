@@ -4,6 +4,8 @@ mod check;
 mod graph;
 mod library;
 mod read;
+#[cfg(test)]
+mod tests;
 mod workspace;
 
 use std::path::Path;

@@ -7,6 +7,7 @@ mod binders;
 mod constructors;
 mod forms;
 mod measure;
+mod names;
 mod output;
 mod scope;
 mod share;
@@ -19,7 +20,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::Arithmetic;
 pub use measure::{shows_error, size};
-use scope::{Hint, Scope};
+pub use names::{Names, Numbered};
+use scope::Scope;
 use walk::{Task, Walk};
 
 /// Which declarations are the prelude's, and so have notation. Names cannot tell: they may be
@@ -134,23 +136,10 @@ impl<'p> Printer<'p> {
         Walk::new(self, style, terms, Scope::numbered(free), max_bytes).whole(&[Task::term(root)])
     }
 
-    /// A term or a normal form for a message: in the names of its `context`, with operators,
+    /// A term or a normal form for a message: in these `names`, with operators,
     /// without casts, and cut short if it is long.
-    pub fn readable(self, terms: &Terms, term: TermId, context: &[&str]) -> String {
-        self.readable_with_hints(terms, term, context, &|_| None)
-    }
-
-    /// Like [`readable`](Self::readable), where `hint` may know what the source calls the variable
-    /// of a function, a function type or a `let`.
-    pub fn readable_with_hints<'h>(
-        self,
-        terms: &Terms,
-        term: TermId,
-        context: &[&str],
-        hint: &dyn Fn(TermId) -> Option<&'h str>,
-    ) -> String {
-        let hint: Hint<'_> = &|binder| hint(binder).map(str::to_owned);
-        Walk::new(self, Style::Readable, terms, Scope::hinted(context, hint), READABLE_BYTES)
+    pub fn readable(self, terms: &Terms, term: TermId, names: &dyn Names) -> String {
+        Walk::new(self, Style::Readable, terms, Scope::named(names), READABLE_BYTES)
             .abridged(&[Task::term(term)])
     }
 

@@ -7,10 +7,8 @@
 use geq_machine::{Index, TermId};
 use rustc_hash::FxHashSet;
 
+use super::Names;
 use super::output::Output;
-
-/// What the source calls the variable that a term binds.
-pub(super) type Hint<'a> = &'a dyn Fn(TermId) -> Option<String>;
 
 /// A binder that is left out unless its variable is used.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -34,9 +32,10 @@ pub(super) enum Binder {
 }
 
 pub(super) struct Scope<'a> {
+    /// The free variables, outermost first, if binders are numbered by depth.
     context: &'a [&'a str],
-    /// Without one, binders are numbered by depth.
-    hint: Option<Hint<'a>>,
+    /// Where all names come from, if they are not.
+    source: Option<&'a dyn Names>,
     binders: Vec<Binder>,
     /// How many of the binders have names.
     depth: u32,
@@ -55,15 +54,15 @@ impl<'a> Scope<'a> {
         Scope { taken: context.iter().copied().collect(), ..Scope::new(context, None) }
     }
 
-    /// A scope whose binders have the names of the source where `hint` knows them.
-    pub fn hinted(context: &'a [&'a str], hint: Hint<'a>) -> Self {
-        Scope::new(context, Some(hint))
+    /// A scope whose binders have the names of the source where those are known.
+    pub fn named(source: &'a dyn Names) -> Self {
+        Scope::new(&[], Some(source))
     }
 
-    fn new(context: &'a [&'a str], hint: Option<Hint<'a>>) -> Self {
+    fn new(context: &'a [&'a str], source: Option<&'a dyn Names>) -> Self {
         Scope {
             context,
-            hint,
+            source,
             binders: Vec::new(),
             depth: 0,
             names: Vec::new(),
@@ -85,7 +84,7 @@ impl<'a> Scope<'a> {
 
     /// A name for the variable of `term`, which is to be bound at this depth.
     pub fn fresh(&mut self, term: TermId) -> NameId {
-        let Some(hint) = self.hint else {
+        let Some(source) = self.source else {
             while self.names.len() <= self.depth as usize {
                 let name = format!("x{}", self.next_number);
                 self.next_number += 1;
@@ -95,21 +94,23 @@ impl<'a> Scope<'a> {
             }
             return NameId(self.depth);
         };
-        let stems = match hint(term).filter(|name| name != "_") {
-            Some(name) => vec![name],
+        let stems = match source.binder(term) {
+            Some(name) => vec![name.to_owned()],
             None => ["x", "y", "z"].map(String::from).into(),
         };
         let numbered = (1_u64..).map(|number| format!("{}{number}", stems[0]));
-        let name = stems.iter().cloned().chain(numbered).find(|name| self.is_free(name));
+        let name = stems
+            .iter()
+            .cloned()
+            .chain(numbered)
+            .find(|name| !source.has(name) && self.is_free(name));
         self.names.extend(name);
         NameId(self.names.len() as u32 - 1)
     }
 
     fn is_free(&self, name: &str) -> bool {
         let binds = |binder: &Binder| matches!(*binder, Binder::Named(id) if self.name(id) == name);
-        !self.taken.contains(name)
-            && !self.context.contains(&name)
-            && !self.binders.iter().any(binds)
+        !self.taken.contains(name) && !self.binders.iter().any(binds)
     }
 
     /// The binder, with a name if it is known to need one.
@@ -144,7 +145,7 @@ impl<'a> Scope<'a> {
     /// Writes the name of a definition, a data type or a constructor.
     pub fn write_constant(&mut self, name: &'a str, output: &mut Output) {
         let is_numbered = |digits: &str| digits.starts_with(|digit: char| digit.is_ascii_digit());
-        if self.hint.is_some() || name.strip_prefix('x').is_some_and(is_numbered) {
+        if self.source.is_some() || name.strip_prefix('x').is_some_and(is_numbered) {
             self.has_learnt |= self.taken.insert(name);
         }
         output.push(name);
@@ -158,21 +159,11 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// A variable that the source cannot name is told apart from the others by a mark.
     fn write_free(&self, index: usize, output: &mut Output) {
-        let Some(position) = self.context.len().checked_sub(index + 1) else {
-            return output.push_display(format_args!("#{}", index - self.context.len()));
-        };
-        let name = self.context[position];
-        if name == "_" {
-            return output.push_display(format_args!("_{position}"));
-        }
-        output.push(name);
-        if self.hint.is_some() {
-            match self.context[position + 1..].iter().filter(|&&inner| inner == name).count() {
-                0 => {}
-                shadows => output.push_display(format_args!("#{shadows}")),
-            }
+        match (self.source, self.context.iter().rev().nth(index)) {
+            (Some(source), _) => output.push(&source.variable(Index(index as u32))),
+            (None, Some(name)) => output.push(name),
+            (None, None) => output.push_display(format_args!("#{}", index - self.context.len())),
         }
     }
 }

@@ -83,13 +83,18 @@ impl<'a> Walk<'a> {
     /// The text of `tasks`, or about as much as fits and then `…`.
     pub fn abridged(mut self, tasks: &[Task<'a>]) -> String {
         loop {
-            if self.attempt(tasks).is_err() && !self.tasks.is_empty() {
-                self.output.push("…");
-            }
+            let _ = self.attempt(tasks);
             if !self.scope.restart() {
-                return self.output.into_string();
+                break;
             }
         }
+        let mut text = self.output.into_string();
+        if let Some(cut) = (self.max_bytes..text.len()).find(|&at| text.is_char_boundary(at)) {
+            text.replace_range(cut.., "…");
+        } else if !self.tasks.is_empty() {
+            text.push('…');
+        }
+        text
     }
 
     fn attempt(&mut self, tasks: &[Task<'a>]) -> Result<(), TooLong> {

@@ -2,9 +2,10 @@
 
 use geq_machine::{Cause, Fault};
 
+use super::wording::namesakes;
 use super::{Diagnostic, Place};
 use crate::Status;
-use crate::print::Printer;
+use crate::print::{Numbered, Printer};
 
 /// The construct that a label stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,9 +26,7 @@ pub(crate) fn blame(
     printer: Printer<'_>,
 ) -> Diagnostic {
     let culprit = origin.map(|&(_, culprit)| culprit);
-    // The names that the result's own binders are printed with.
-    let binders: Vec<_> = (0..fault.binders).map(|depth| format!("x{depth}")).collect();
-    let binders: Vec<_> = binders.iter().map(String::as_str).collect();
+    let binders = Numbered(fault.binders);
     let sides = fault.sides.as_ref().map(|sides| {
         sides.each_ref().map(|side| printer.readable(&side.terms, side.root, &binders))
     });
@@ -40,28 +39,34 @@ pub(crate) fn blame(
         (Cause::Composition, _) => "a composition failed",
         _ => "a cast failed",
     };
-    let detail = sides.map(|[left, right]| match (fault.cause, culprit) {
+    let detail = sides.as_ref().map(|[left, right]| match (fault.cause, culprit) {
         (Cause::Composition, Some(Culprit::Unknown)) => {
             format!("the two sides came to `{left}` and `{right}`")
         }
         (Cause::Composition, _) => format!("`{left}` clashes with `{right}`"),
-        (Cause::TooLarge, _) => format!("`{left}` is too large for the unknown type of `{right}`"),
+        (Cause::TooLarge, _) => format!("a value of type `{left}` is too large for `? :: {right}`"),
         _ => format!("a value of type `{left}` was used at type `{right}`"),
     });
     let message = detail.map_or(headline.to_owned(), |detail| format!("{headline}: {detail}"));
-    let Some((place, culprit)) = origin else {
-        return Diagnostic::at(Status::Err, query, message).label("while running this query");
-    };
-    let diagnostic = Diagnostic::at(Status::Err, place, message).label(match culprit {
-        Culprit::Cast => "this is cast as the program runs",
-        Culprit::Unknown => "this is checked as the program runs",
-        Culprit::Err => "written here",
-        Culprit::Composition => "composed here",
+    let place = origin.map_or(query, |(place, _)| place);
+    let elsewhere = (!query.contains(place)).then(|| {
+        format!(
+            "the `err` is in the result of the query at {}:{}",
+            query.source.name(),
+            query.line()
+        )
     });
-    if query.contains(place) {
-        diagnostic
-    } else {
-        let (file, line) = (query.source.name(), query.line());
-        diagnostic.note(format!("the `err` is in the result of the query at {file}:{line}"))
-    }
+    Diagnostic::at(Status::Err, place, message)
+        .label(match culprit {
+            Some(Culprit::Cast) => "this is cast as the program runs",
+            Some(Culprit::Unknown) => "this is checked as the program runs",
+            Some(Culprit::Err) => "written here",
+            Some(Culprit::Composition) => "composed here",
+            None => "while running this query",
+        })
+        .note_if(sides.filter(|_| fault.cause != Cause::TooLarge).and_then(|[left, right]| namesakes(&left, &right)))
+        .note_if(elsewhere)
+        .help_if((fault.cause == Cause::TooLarge).then_some(
+            "each universe has an unknown type of its own; `? :: Type@1` is the one that holds `Type`",
+        ))
 }

@@ -71,6 +71,10 @@ impl Diagnostic {
         self
     }
 
+    pub(super) fn note_if(self, note: Option<impl fmt::Display>) -> Self {
+        note.into_iter().fold(self, Self::note)
+    }
+
     pub(super) fn help(mut self, help: impl fmt::Display) -> Self {
         self.notes.push(format!("help: {help}"));
         self

@@ -30,6 +30,13 @@ impl Hole {
             context,
         }
     }
+
+    /// About how long it is in print.
+    pub(crate) fn bytes(&self) -> usize {
+        const PER_LINE: usize = 8;
+        let variables = self.context.iter().map(|(name, ty)| name.len() + ty.len() + PER_LINE);
+        self.file.len() + self.goal.len() + PER_LINE + variables.sum::<usize>()
+    }
 }
 
 /// A line with its place and goal, and then a line for each variable.

@@ -14,7 +14,7 @@ mod wording;
 pub(crate) use blame::{Culprit, blame};
 pub use diagnostic::Diagnostic;
 pub use hole::Hole;
-pub(crate) use problem::{Bound, FileProblem, Finding, Form, Gradual, Problem, Shape};
+pub(crate) use problem::{Bound, FileProblem, Finding, Form, Gradual, NameHint, Problem, Shape};
 pub(crate) use source::{Place, Source};
 pub(crate) use suggest::closest;
 pub(crate) use terminal::{printable, stderr_has_colour};

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use geq_machine::Stop;
+
 use super::{Place, Source};
 use crate::Status;
 use crate::limits::Exceeded;
@@ -40,7 +42,7 @@ pub(crate) enum Problem {
     // Names
     UnknownName {
         name: String,
-        suggestion: Option<String>,
+        hint: Option<NameHint>,
     },
     /// A definition without a result type calls itself.
     RecursionNeedsType {
@@ -76,6 +78,8 @@ pub(crate) enum Problem {
         expected: String,
         found: String,
         clash: Option<[String; 2]>,
+        /// Whether the term is a function, where no function is expected.
+        lacks_argument: bool,
     },
     /// The annotation of a `fun`'s variable does not fit the expected domain.
     DomainMismatch {
@@ -125,6 +129,8 @@ pub(crate) enum Problem {
         constructor: String,
         has: usize,
         given: usize,
+        /// Whether it is given as many too many as its data type has parameters.
+        includes_params: bool,
     },
     ForeignConstructor {
         name: String,
@@ -156,6 +162,10 @@ pub(crate) enum Problem {
     // Limits
     Beyond(Bound),
     Stopped(Exceeded),
+    /// The file as a whole has met a limit, so its later commands are not checked.
+    CutShort(Exceeded),
+    /// The file has this many errors, so its later commands are not checked.
+    TooManyErrors(usize),
     /// The machine finds that the elaborator's own output is ill typed.
     Internal,
 }
@@ -165,19 +175,39 @@ impl Problem {
         match self {
             Problem::Import { cause, .. } => cause.status(),
             Problem::Instance { cause, .. } => cause.problem.status(),
-            Problem::Syntax(SyntaxErrorKind::TooDeep)
+            Problem::Syntax(SyntaxErrorKind::TooDeep | SyntaxErrorKind::TooLong)
             | Problem::Beyond(_)
-            | Problem::Stopped(_) => Status::Limit,
+            | Problem::Stopped(_)
+            | Problem::CutShort(_) => Status::Limit,
             Problem::FaultyImport(status) => *status,
             Problem::Internal => Status::Crashed,
             _ => Status::Rejected,
         }
     }
 
-    /// Whether no query of the file may run. A limit costs only the commands that it touches.
-    pub fn stops_the_file(&self) -> bool {
-        self.status() != Status::Limit
+    /// Whether it would be found again in the same text with the same fuel.
+    pub fn is_repeatable(&self) -> bool {
+        match self {
+            Problem::Instance { cause, .. } => cause.problem.is_repeatable(),
+            Problem::Stopped(why) => matches!(why.stop, Some(Stop::Fuel | Stop::Loop)),
+            Problem::CutShort(_)
+            | Problem::Import { .. }
+            | Problem::ImportCycle { .. }
+            | Problem::FaultyImport(_)
+            | Problem::Beyond(Bound::ImportDepth(_)) => false,
+            _ => true,
+        }
     }
+}
+
+/// What an unknown name may have been meant to be.
+pub(crate) enum NameHint {
+    /// This name, which is in scope.
+    Similar(String),
+    /// What the same file declares here, further on.
+    Later(Place),
+    /// What is declared here, in a file that only an import imports.
+    NotImported(Place),
 }
 
 /// Why a file's bytes are not to be had.

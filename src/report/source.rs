@@ -12,11 +12,16 @@ pub(crate) struct Source {
     name: RefCell<String>,
     text: String,
     line_starts: OnceCell<Vec<u32>>,
+    /// How many characters come before each block, so that a column costs little on a long line.
+    block_starts: OnceCell<Vec<usize>>,
 }
+
+const BLOCK_BYTES: usize = 1024;
 
 impl Source {
     pub fn new(name: String, text: String) -> Rc<Self> {
-        Rc::new(Source { name: RefCell::new(name), text, line_starts: OnceCell::new() })
+        let (line_starts, block_starts) = Default::default();
+        Rc::new(Source { name: RefCell::new(name), text, line_starts, block_starts })
     }
 
     pub fn name(&self) -> String {
@@ -40,6 +45,20 @@ impl Source {
             let after_breaks = self.text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
             std::iter::once(0).chain(after_breaks).collect()
         })
+    }
+
+    fn characters_before(&self, offset: usize) -> usize {
+        // Each character has exactly one byte that is not a continuation byte.
+        let count = |bytes: &[u8]| bytes.iter().filter(|&byte| byte & 0xc0 != 0x80).count();
+        let (bytes, block) = (self.text.as_bytes(), offset / BLOCK_BYTES);
+        let block_starts = self.block_starts.get_or_init(|| {
+            let ends = bytes.chunks(BLOCK_BYTES).scan(0, |total, block| {
+                *total += count(block);
+                Some(*total)
+            });
+            std::iter::once(0).chain(ends).collect()
+        });
+        block_starts[block] + count(&bytes[block * BLOCK_BYTES..offset])
     }
 }
 
@@ -67,7 +86,9 @@ impl Place {
 
     /// The column at which it starts, in characters from 1.
     pub fn column(&self) -> u32 {
-        self.split_line()[0].chars().count() as u32 + 1
+        let (start, before) = (self.span.start as usize, self.split_line()[0]);
+        let [line, own] = [start - before.len(), start].map(|it| self.source.characters_before(it));
+        (own - line) as u32 + 1
     }
 
     /// Its first line, cut into what comes before the span, what is in it and what comes after.

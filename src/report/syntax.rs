@@ -1,9 +1,13 @@
 //! The words for a text that cannot be decoded or parsed.
 
 use super::excerpt::quote;
+use super::suggest::did_you_mean;
 use super::{Diagnostic, Place, closest};
 use crate::Status;
-use crate::syntax::{COMMANDS, DecodeErrorKind, Expected, MAX_NESTING, SyntaxErrorKind};
+use crate::limits::Size;
+use crate::syntax::{
+    COMMANDS, DecodeErrorKind, Expected, MAX_COMMAND_BYTES, MAX_NESTING, SyntaxErrorKind,
+};
 
 pub(super) fn undecodable(place: &Place, kind: DecodeErrorKind) -> Diagnostic {
     let message = match kind {
@@ -61,6 +65,12 @@ pub(super) fn malformed(status: Status, place: &Place, kind: SyntaxErrorKind) ->
             .help("write `(x : A)`; the type may be `?`"),
         SyntaxErrorKind::NestedPattern => error("a pattern is a constructor followed by names")
             .help("to look further in, name the field and match on it"),
+        SyntaxErrorKind::WildcardPattern => error("a branch must name its constructor")
+            .help("there is no catch-all pattern; write one branch for each constructor"),
+        SyntaxErrorKind::ForeignOperator { instead } => {
+            error(&format!("there is no operator {token}"))
+                .help(format!("for `a {} b`, write `{instead}`", place.text()))
+        }
         SyntaxErrorKind::MisplacedBraces => error("braces must directly follow a constructor")
             .note("they give its data type's parameters, as in `cons {Nat} 1 nil`"),
         SyntaxErrorKind::UnknownProjection => {
@@ -68,7 +78,7 @@ pub(super) fn malformed(status: Status, place: &Place, kind: SyntaxErrorKind) ->
         }
         SyntaxErrorKind::UnknownCommand => error(&format!("unknown command {token}")).help(
             match closest(place.text(), COMMANDS.iter().copied()) {
-                Some(command) => format!("did you mean `{command}`?"),
+                Some(command) => did_you_mean(&command),
                 None => format!("the commands that start with `#` are `{}`", COMMANDS.join("`, `")),
             },
         ),
@@ -88,6 +98,11 @@ pub(super) fn malformed(status: Status, place: &Place, kind: SyntaxErrorKind) ->
         SyntaxErrorKind::FloatTooLarge => error("this number is too large for a `Float`"),
         SyntaxErrorKind::TooDeep => {
             error(&format!("this term is nested beyond the limit of {MAX_NESTING} levels"))
+                .help("give parts of it names with `def`")
+        }
+        SyntaxErrorKind::TooLong => {
+            let limit = Size(MAX_COMMAND_BYTES as usize);
+            error(&format!("this command is longer than the limit of {limit}"))
                 .help("give parts of it names with `def`")
         }
     }

@@ -3,20 +3,21 @@
 use std::fmt;
 
 use super::excerpt::quote;
+use super::suggest::did_you_mean;
 use super::{
-    Bound, Diagnostic, FileProblem, Finding, Form, Gradual, Place, Problem, Shape, syntax,
+    Bound, Diagnostic, FileProblem, Finding, Form, Gradual, NameHint, Place, Problem, Shape, syntax,
 };
 use crate::limits::Size;
 
 /// A message lists at most this many names.
 const LONGEST_LIST: usize = 8;
 
+const LAST_CHECKED: &str = "nothing after this command was checked";
+
 impl Finding {
     pub fn diagnostic(&self) -> Diagnostic {
         let Finding { place, problem } = self;
         let error = |message: String| Diagnostic::at(problem.status(), place, message);
-        let meant =
-            |name: &Option<String>| name.as_ref().map(|name| format!("did you mean `{name}`?"));
         match problem {
             Problem::Decode(kind) => syntax::undecodable(place, *kind),
             Problem::Syntax(kind) => syntax::malformed(problem.status(), place, *kind),
@@ -40,10 +41,8 @@ impl Finding {
 
             Problem::FaultyImport(_) => error("the imported file could not be checked".into()),
 
-            Problem::UnknownName { name, suggestion } => {
-                error(format!("unknown name {}", quote(name)))
-                    .label("not in scope")
-                    .help_if(meant(suggestion))
+            Problem::UnknownName { name, hint } => {
+                explain_name(error(format!("unknown name {}", quote(name))), hint.as_ref())
             }
             Problem::RecursionNeedsType { name } => {
                 error(format!("{} is not in scope in its own definition here", quote(name)))
@@ -81,9 +80,10 @@ impl Finding {
                     .note("two levels of a template cannot use each other")
             }
 
-            Problem::Mismatch { expected, found, clash } => {
+            Problem::Mismatch { expected, found, clash, lacks_argument } => {
                 let message = format!("mismatched types: expected `{expected}`, found `{found}`");
                 explain_mismatch(error(message), [expected, found], clash.as_ref())
+                    .help_if(lacks_argument.then_some("this is a function; is an argument missing?"))
             }
             Problem::DomainMismatch { expected, found } => error(format!(
                 "mismatched types: expected a function on `{expected}`, found one on `{found}`"
@@ -143,15 +143,16 @@ impl Finding {
                 quote(data),
                 count(*takes, "parameter")
             )),
-            Problem::FieldCount { constructor, has, given } => error(format!(
+            Problem::FieldCount { constructor, has, given, includes_params } => error(format!(
                 "{} has {}, but is given {given}",
                 quote(constructor),
                 count(*has, "field")
+            )).help_if(includes_params.then_some(
+                "leave out the data type's parameters, or put each in braces, as in `cons {Nat} 1 nil`",
             )),
             Problem::ForeignConstructor { name, data, suggestion } => {
                 error(format!("{} is not a constructor of {}", quote(name), quote(data)))
-                    .help_if(meant(suggestion))
-                    .help_if((name == "_").then_some("write one branch for each constructor"))
+                    .help_if(suggestion.as_deref().map(did_you_mean))
             }
             Problem::RepeatedBranch { name, first } => {
                 error(format!("this match has two branches for {}", quote(name)))
@@ -191,6 +192,12 @@ impl Finding {
             Problem::Stopped(why) => {
                 Diagnostic::exceeded(problem.status(), place, "checking this", why)
             }
+            Problem::CutShort(why) => {
+                Diagnostic::exceeded(problem.status(), place, "checking this file", why).label(LAST_CHECKED)
+            }
+            Problem::TooManyErrors(limit) => {
+                error(format!("this file has reached the limit of {limit} errors")).label(LAST_CHECKED)
+            }
             Problem::Internal => internal(place),
         }
     }
@@ -201,6 +208,20 @@ fn internal(place: &Place) -> Diagnostic {
         .note("this is a bug in geq; please report it with this program")
 }
 
+fn explain_name(diagnostic: Diagnostic, hint: Option<&NameHint>) -> Diagnostic {
+    let diagnostic = diagnostic.label("not in scope");
+    match hint {
+        None => diagnostic,
+        Some(NameHint::Similar(name)) => diagnostic.help(did_you_mean(name)),
+        Some(NameHint::Later(place)) => diagnostic
+            .related(place, "it is defined here")
+            .note("a command sees only the names that are defined before it"),
+        Some(NameHint::NotImported(place)) => diagnostic
+            .related(place, "it is defined here")
+            .help("import that file too; an import does not pass on the names that it imports"),
+    }
+}
+
 fn explain_mismatch(
     diagnostic: Diagnostic,
     [expected, found]: [&String; 2],
@@ -208,8 +229,8 @@ fn explain_mismatch(
 ) -> Diagnostic {
     let diagnostic = diagnostic.label(format!("this has type `{found}`"));
     let [wanted, given] = clash.map_or([expected, found], <[String; 2]>::each_ref);
-    if wanted == given {
-        diagnostic.note(format!("two different things are both written `{wanted}` here"))
+    if let Some(note) = namesakes(wanted, given) {
+        diagnostic.note(note)
     } else if [wanted, given].iter().all(|ty| *ty == "Type" || ty.starts_with("Type@")) {
         diagnostic.note(format!("`{given}` is not `{wanted}`: universes are not cumulative"))
     } else if [wanted, given] != [expected, found] {
@@ -299,6 +320,14 @@ impl fmt::Display for Gradual {
             Gradual::Untyped => "an untyped term",
         })
     }
+}
+
+/// Explains why two things clash, if they are written alike.
+pub(super) fn namesakes(left: &str, right: &str) -> Option<String> {
+    (left == right).then(|| match left.ends_with('…') {
+        true => "they differ beyond the part that is shown".to_owned(),
+        false => format!("two different things are both written `{left}` here"),
+    })
 }
 
 fn universe(level: u32) -> String {

@@ -145,6 +145,9 @@ fn elimination<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
 /// `| c x y => u`.
 fn branch<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Branch<'a>> {
     let (input, _) = token(Kind::Bar).parse(input)?;
+    if input.text() == "_" {
+        return input.fail(SyntaxErrorKind::WildcardPattern);
+    }
     reject_nested_pattern(input)?;
     let (input, (constructor, fields)) = (constructor_name, many(name)).parse(input)?;
     reject_nested_pattern(input)?;

@@ -19,9 +19,10 @@ impl<'a> Command<'a> {
             CommandKind::Eval(term) | CommandKind::Check(term) | CommandKind::Size(term) => {
                 vec![term]
             }
-            CommandKind::Import { .. } | CommandKind::Fail(_) | CommandKind::Broken { .. } => {
-                Vec::new()
-            }
+            CommandKind::Import { .. }
+            | CommandKind::Fail(_)
+            | CommandKind::Untyped(_)
+            | CommandKind::Broken { .. } => Vec::new(),
         }
     }
 }

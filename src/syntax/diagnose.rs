@@ -24,6 +24,17 @@ const LOOK_ALIKES: &[(&[&str], &str)] = &[
     (&["？"], "?"),
 ];
 
+/// Operators that other languages have, longest first, and what to write for `a OPERATOR b`.
+const FOREIGN_OPERATORS: &[(&str, &str)] = &[
+    (">=", "b <= a"),
+    ("≥", "b <= a"),
+    (">", "b < a"),
+    ("&&", "and a b"),
+    ("||", "or a b"),
+    ("!=", "a == b -> Empty"),
+    ("≠", "a == b -> Empty"),
+];
+
 /// `error` as it should be reported. `culprit` is at its token, and parsing resumes at `rest`.
 pub(super) fn diagnose(
     error: SyntaxError,
@@ -36,9 +47,23 @@ pub(super) fn diagnose(
     if culprit.token == rest.token {
         return SyntaxError { span: culprit.gap(), ..error };
     }
-    lexical_error(culprit).unwrap_or_else(|| SyntaxError {
+    foreign_operator(culprit).or_else(|| lexical_error(culprit)).unwrap_or_else(|| SyntaxError {
         kind: slip(expected, culprit, rest).unwrap_or(error.kind),
         ..error
+    })
+}
+
+/// The first half of `&&` or `||` is a token, so the `culprit` may be the second.
+fn foreign_operator(culprit: Input<'_, '_>) -> Option<SyntaxError> {
+    let at = culprit.token.span.start as usize;
+    let mut starts = [at, at.saturating_sub(1)].into_iter().filter(|_| !culprit.is_untyped());
+    starts.find_map(|start| {
+        let text = culprit.whole_text().get(start..)?;
+        let &(operator, instead) = FOREIGN_OPERATORS
+            .iter()
+            .find(|(operator, _)| text.starts_with(operator) && start + operator.len() > at)?;
+        let kind = SyntaxErrorKind::ForeignOperator { instead };
+        Some(SyntaxError { span: Span::new(start..start + operator.len()), kind })
     })
 }
 
@@ -49,7 +74,7 @@ fn lexical_error(culprit: Input<'_, '_>) -> Option<SyntaxError> {
         Kind::MalformedNumber => (end, SyntaxErrorKind::MalformedNumber),
         Kind::UnclosedString => (end, SyntaxErrorKind::UnclosedString),
         Kind::UnclosedComment => (start + 2, SyntaxErrorKind::UnclosedComment),
-        Kind::UnknownCharacter => match look_alike(culprit.remaining()) {
+        Kind::UnknownCharacter => match look_alike(&culprit.whole_text()[start as usize..]) {
             Some((written, intended)) => {
                 (start + written.len() as u32, SyntaxErrorKind::Misspelt { intended })
             }

@@ -35,6 +35,10 @@ pub enum SyntaxErrorKind {
     UntypedParameter,
     /// A pattern that is not a constructor followed by names.
     NestedPattern,
+    /// `_` in the place of a branch's constructor.
+    WildcardPattern,
+    /// An operator of other languages, and what takes its place here.
+    ForeignOperator { instead: &'static str },
     /// Braces that do not directly follow the name of a constructor.
     MisplacedBraces,
     /// A projection other than `.1` and `.2`.
@@ -57,6 +61,8 @@ pub enum SyntaxErrorKind {
     FloatTooLarge,
     /// Nesting beyond [`MAX_NESTING`](super::MAX_NESTING). This is a limit, not a mistake.
     TooDeep,
+    /// A command beyond [`MAX_COMMAND_BYTES`](super::MAX_COMMAND_BYTES). This is a limit too.
+    TooLong,
 }
 
 /// What the grammar wants at some place.

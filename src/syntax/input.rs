@@ -9,22 +9,22 @@ use nom::{Finish, IResult, Parser};
 use smallvec::SmallVec;
 use unicode_normalization::UnicodeNormalization;
 
+use super::bounds::Bounds;
 use super::lexer::Format;
-use super::nesting::Nesting;
 use super::token::{Kind, Token};
 use super::{Expected, Name, Span, SyntaxError, SyntaxErrorKind};
 
-/// A text that is being parsed, and where its tree goes.
+/// The text of which a command is being parsed, and where its tree goes.
 pub(super) struct Source<'a> {
     text: &'a str,
     format: Format,
     arena: &'a Bump,
-    pub nesting: Nesting,
+    pub bounds: Bounds,
 }
 
 impl<'a> Source<'a> {
-    pub fn new(text: &'a str, format: Format, arena: &'a Bump, max_nesting: u32) -> Self {
-        Source { text, format, arena, nesting: Nesting::new(max_nesting) }
+    pub fn new(text: &'a str, format: Format, arena: &'a Bump, bounds: Bounds) -> Self {
+        Source { text, format, arena, bounds }
     }
 
     /// The input at `token`.
@@ -94,9 +94,9 @@ impl<'a, 's> Input<'a, 's> {
         &self.source.text[self.token.span.range()]
     }
 
-    /// All the text from this token on.
-    pub fn remaining(self) -> &'a str {
-        &self.source.text[self.token.span.start as usize..]
+    /// The text that spans refer to.
+    pub fn whole_text(self) -> &'a str {
+        self.source.text
     }
 
     /// What has been read between `start` and here.
@@ -266,6 +266,7 @@ fn repeat<'a: 's, 's, T: Copy + 'a>(
 ) -> Step<'a, 's, &'a [T]> {
     loop {
         match item.parse(input) {
+            Ok(_) if !input.is_in_bounds() => return input.fail(SyntaxErrorKind::TooLong),
             Ok((rest, next)) => {
                 items.push(next);
                 input = rest;

@@ -5,14 +5,15 @@
 //! independent error.
 
 mod atom;
+mod bounds;
 mod children;
 mod command;
+mod commands;
 mod decode;
 mod diagnose;
 mod error;
 mod input;
 mod lexer;
-mod nesting;
 mod recover;
 mod span;
 mod term;
@@ -22,22 +23,12 @@ mod token;
 mod tree;
 mod untyped;
 
-pub use command::{Commands, is_incomplete, parse_program};
+pub use bounds::{MAX_COMMAND_BYTES, MAX_NESTING, with_stack};
+pub use commands::{Commands, is_incomplete, parse_program, parse_untyped};
 pub use decode::decode;
 pub use error::{DecodeError, DecodeErrorKind, Expected, SyntaxError, SyntaxErrorKind};
 pub use lexer::line_comments;
-pub use nesting::{MAX_NESTING, with_stack};
 pub use span::Span;
 pub use term::Precedence;
 pub use token::{COMMANDS, KEYWORDS};
 pub use tree::*;
-pub use untyped::parse_untyped;
-
-/// What a parser makes of a whole text.
-#[derive(Clone, Debug)]
-pub struct Parsed<T> {
-    /// Its commands or terms, in order.
-    pub items: Vec<T>,
-    /// Its errors, in order: at most one for each command or term.
-    pub errors: Vec<SyntaxError>,
-}

@@ -3,21 +3,25 @@
 use super::diagnose::diagnose;
 use super::input::Input;
 use super::token::Kind;
-use super::{Command, CommandKind, Name, SyntaxError, SyntaxErrorKind};
+use super::{CommandKind, Name, SyntaxError, SyntaxErrorKind};
 
 /// Skips the command at `start`, in which the parser met `error`. Gives the input at the next
 /// command, what is known of this one, and the error as it should be reported.
 pub(super) fn recover_command<'a, 's>(
     start: Input<'a, 's>,
     error: SyntaxError,
-) -> (Input<'a, 's>, Command<'a>, SyntaxError) {
+) -> (Input<'a, 's>, CommandKind<'a>, SyntaxError) {
     let culprit = seek(start, error);
     let is_next = |at: &Input<'_, '_>| match at.token == culprit.token {
         true => at.token != start.token && resumes_commands(*at),
-        false => resumes_commands(*at) || misspelt_declaration(*at).is_some(),
+        false => {
+            resumes_commands(*at)
+                || at.is(Kind::UnclosedComment)
+                || misspelt_declaration(*at).is_some()
+        }
     };
     let rest = culprit.onwards().find(is_next).unwrap_or(culprit);
-    let skipped = || start.onwards().take_while(|at| at.token != rest.token);
+    let skipped = || start.onwards().take_while(|at| at.token != rest.token && at.is_in_bounds());
 
     let misspelt = skipped()
         .take_while(|at| at.token.span.start <= error.span.start)
@@ -33,7 +37,7 @@ pub(super) fn recover_command<'a, 's>(
     let names = if start.is(Kind::Fail) { Vec::new() } else { declared_names(skipped()) };
     let is_import = start.is(Kind::Import);
     let kind = CommandKind::Broken { names: rest.alloc_slice(&names), is_import };
-    (rest, Command { span: rest.since(start), kind }, error)
+    (rest, kind, error)
 }
 
 /// Skips the untyped term at `start`, in which the parser met `error`, up to the first line end
@@ -41,7 +45,7 @@ pub(super) fn recover_command<'a, 's>(
 pub(super) fn recover_untyped<'a, 's>(
     start: Input<'a, 's>,
     error: SyntaxError,
-) -> (Input<'a, 's>, SyntaxError) {
+) -> (Input<'a, 's>, CommandKind<'a>, SyntaxError) {
     let culprit = seek(start, error);
     let (mut rest, mut open) = (start, 0_isize);
     while !rest.is(Kind::EndOfText) {
@@ -57,7 +61,7 @@ pub(super) fn recover_untyped<'a, 's>(
             break;
         }
     }
-    (rest, diagnose(error, culprit, rest))
+    (rest, CommandKind::Broken { names: &[], is_import: false }, diagnose(error, culprit, rest))
 }
 
 /// The input at the first token of `error`.

@@ -19,7 +19,7 @@ impl Name<'_> {
     }
 }
 
-/// A command of a `.geq` file.
+/// A command of a `.geq` file, or a term of a `.lam` file.
 #[derive(Clone, Copy, Debug)]
 pub struct Command<'a> {
     pub span: Span,
@@ -43,6 +43,8 @@ pub enum CommandKind<'a> {
     Size(&'a Expr<'a>),
     /// `#fail COMMAND`. The command is never [`Broken`](Self::Broken).
     Fail(&'a Command<'a>),
+    /// A term of a `.lam` file, which is to be evaluated.
+    Untyped(&'a Untyped<'a>),
     /// A command with a syntax error, and the names that it meant to define. Uses of those are not
     /// further errors. If it is an import, there is no telling which names it meant to bring in.
     Broken { names: &'a [Name<'a>], is_import: bool },

@@ -1,39 +1,15 @@
 //! The grammar of `.lam` texts: untyped terms, each of which ends with a line where it is complete.
 
-use bumpalo::Bump;
 use nom::Parser;
 use nom::combinator::{not, opt};
 use nom::sequence::{delimited, preceded, terminated};
 
 use super::input::{
-    Input, Source, Step, absent, closing, closing_or, expect, many, many_after, names, required,
+    Input, Step, absent, closing, closing_or, expect, many, many_after, names, required,
     required_name, token,
 };
-use super::lexer::Format;
-use super::recover::recover_untyped;
-use super::token::{Kind, Token};
-use super::{Expected, MAX_NESTING, Name, Parsed, Untyped, UntypedKind};
-
-/// Parses a `.lam` text. A term with an error is left out, and parsing goes on with the next.
-pub fn parse_untyped<'a>(text: &'a str, arena: &'a Bump) -> Parsed<Untyped<'a>> {
-    let source = Source::new(text, Format::Lam, arena, MAX_NESTING);
-    let mut input = source.at(Token::first(text, Format::Lam));
-    let mut parsed = Parsed { items: Vec::new(), errors: Vec::new() };
-    while !input.is(Kind::EndOfText) {
-        input = match input.run(whole_term) {
-            Ok((rest, term)) => {
-                parsed.items.push(term);
-                rest
-            }
-            Err(error) => {
-                let (rest, error) = recover_untyped(input, error);
-                parsed.errors.push(error);
-                rest
-            }
-        };
-    }
-    parsed
-}
+use super::token::Kind;
+use super::{Command, CommandKind, Expected, Name, Untyped, UntypedKind};
 
 /// What the end of a line does to a term that could end there.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,10 +19,12 @@ enum LineEnd {
     Continues,
 }
 
-fn whole_term<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Untyped<'a>> {
+pub(super) fn whole_term<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Command<'a>> {
     let (rest, term) = term(input, LineEnd::Ends)?;
     match rest.token.starts_line || rest.is(Kind::EndOfText) {
-        true => Ok((rest, term)),
+        true => {
+            Ok((rest, Command { span: term.span, kind: CommandKind::Untyped(rest.alloc(term)) }))
+        }
         false => rest.fail_expecting(Expected::EndOfLine),
     }
 }

@@ -3,6 +3,7 @@
 mod batch;
 mod commands;
 mod library;
+mod diagnostics;
 mod limits;
 #[cfg(unix)]
 mod manual;

@@ -1,6 +1,6 @@
 use bumpalo::Bump;
 
-use crate::syntax::{Commands, MAX_NESTING, SyntaxErrorKind, parse_untyped};
+use crate::syntax::{Commands, MAX_COMMAND_BYTES, MAX_NESTING, SyntaxErrorKind, parse_untyped};
 
 const LIMIT: usize = 5000;
 const BEYOND: usize = LIMIT + 2;
@@ -56,6 +56,14 @@ fn what_is_only_long_is_not_deep() {
         assert_eq!(causes(&format!("#eval {before}{}{after}", repeated.repeat(BEYOND))), []);
     }
     assert_eq!(causes(&("{-".repeat(BEYOND) + &"-}".repeat(BEYOND))), []);
+}
+
+#[test]
+fn only_what_is_inside_a_command_counts_towards_its_length() {
+    let comment = format!("--{}\n", " ".repeat(MAX_COMMAND_BYTES as usize));
+    assert_eq!(causes(&format!("#eval f 1 {comment} #eval 2")), []);
+    assert_eq!(causes(&format!("#eval f {comment} 1 #eval 2")), [SyntaxErrorKind::TooLong]);
+    assert_eq!(causes(&format!("#eval 1 + {comment} 1")), [SyntaxErrorKind::TooLong]);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! The limit on how deep a syntax tree may be, and the stack for walking one.
+//! The limits on how deep and how large a syntax tree may be, and the stack for walking one.
 
 use std::cell::Cell;
 
@@ -9,6 +9,9 @@ use super::input::{Input, Step};
 /// counts one, and a tree is at most a small multiple of this deep.
 pub const MAX_NESTING: u32 = 200_000;
 
+/// How long the text of one command may be. Its tree takes up to twenty times as much.
+pub const MAX_COMMAND_BYTES: u32 = 16 << 20;
+
 /// Runs one level of a recursion over syntax, on a new segment of stack if this one is running out.
 #[inline]
 pub fn with_stack<R>(level: impl FnOnce() -> R) -> R {
@@ -17,31 +20,43 @@ pub fn with_stack<R>(level: impl FnOnce() -> R) -> R {
     stacker::maybe_grow(HEADROOM, SEGMENT, level)
 }
 
-/// How deep the parser is.
+/// How deep the parser is in a command, and how far it may go.
 ///
 /// Counting its recursion is not enough: a loop reads `a + b + c`, yet each `+` pushes all that is
 /// to its left one level down.
-pub(super) struct Nesting {
-    limit: u32,
+pub(super) struct Bounds {
+    /// No part of the command may start after this offset.
+    last_start: u32,
+    max_nesting: u32,
     /// The depth of the term being read.
     depth: Cell<u32>,
     /// The depth of the deepest part of it so far.
     deepest: Cell<u32>,
 }
 
-impl Nesting {
-    pub fn new(limit: u32) -> Self {
-        Nesting { limit, depth: Cell::new(0), deepest: Cell::new(0) }
+impl Bounds {
+    /// The bounds of the command that begins at the offset `start`.
+    pub fn new(start: u32, max_nesting: u32) -> Self {
+        let last_start = start + MAX_COMMAND_BYTES;
+        Bounds { last_start, max_nesting, depth: Cell::new(0), deepest: Cell::new(0) }
     }
 }
 
 impl<'a, 's> Input<'a, 's> {
+    /// Whether a part of the command may start here.
+    pub(super) fn is_in_bounds(self) -> bool {
+        self.token.span.start <= self.source.bounds.last_start
+    }
+
     /// Reads a term that is one level below the current one.
     #[inline]
     pub(super) fn nested<T>(self, term: impl FnOnce() -> Step<'a, 's, T>) -> Step<'a, 's, T> {
-        let Nesting { limit, depth, .. } = &self.source.nesting;
-        if depth.get() > *limit {
+        let Bounds { max_nesting, depth, .. } = &self.source.bounds;
+        if depth.get() > *max_nesting {
             return self.fail(SyntaxErrorKind::TooDeep);
+        }
+        if !self.is_in_bounds() {
+            return self.fail(SyntaxErrorKind::TooLong);
         }
         let outer = depth.get();
         let result = self.chain(|| {
@@ -55,7 +70,7 @@ impl<'a, 's> Input<'a, 's> {
     /// Reads a term that may grow to the left, by [`extend_chain`](Self::extend_chain).
     #[inline]
     pub(super) fn chain<T>(self, term: impl FnOnce() -> T) -> T {
-        let Nesting { depth, deepest, .. } = &self.source.nesting;
+        let Bounds { depth, deepest, .. } = &self.source.bounds;
         let siblings = deepest.replace(depth.get());
         let result = term();
         deepest.set(deepest.get().max(siblings));
@@ -64,9 +79,9 @@ impl<'a, 's> Input<'a, 's> {
 
     /// Takes this token, an operator, which pushes all that has been read of the chain down.
     pub(super) fn extend_chain(self) -> Step<'a, 's, ()> {
-        let Nesting { limit, deepest, .. } = &self.source.nesting;
+        let Bounds { max_nesting, deepest, .. } = &self.source.bounds;
         deepest.set(deepest.get() + 1);
-        match deepest.get() > *limit {
+        match deepest.get() > *max_nesting {
             true => self.fail(SyntaxErrorKind::TooDeep),
             false => Ok((self.advance(), ())),
         }

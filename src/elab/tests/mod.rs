@@ -1,0 +1,52 @@
+//! Small programs, each with what it prints or with the start of its one error.
+
+mod equality;
+mod functions;
+mod limits;
+mod matching;
+mod names;
+mod notation;
+mod recovery;
+mod universes;
+
+use crate::{Checker, Status};
+
+const DECLARATIONS: &str = "
+def Any1 : Type@1 := ?
+def id@i (A : Type@i) (a : A) : A := a
+def Choice (b : Bool) : Type := if b then Nat else Bool
+data Void : Type where
+data Vec (A : Type) (n : Nat) : Type where
+  | vnil (empty : n == 0)
+  | vcons (k : Nat) (head : A) (tail : Vec A k) (longer : n == suc k)
+";
+
+/// Asserts that each program is accepted, that the cast calculus's own type checker agrees, and
+/// that its results, with `; ` between them, are as given.
+#[track_caller]
+fn prints(cases: &[(&str, &str)]) {
+    let mut checker = Checker::default();
+    for (program, expected) in cases {
+        let mut file = checker.check_source("test.geq", &format!("{DECLARATIONS}{program}"));
+        assert_eq!(file.status(), Status::Ok, "{program}\n{}", file.diagnostics()[0]);
+        assert_eq!(file.verify(), Ok(()), "{program}");
+        let values: Vec<_> = file.run().map(|outcome| outcome.value.unwrap()).collect();
+        assert_eq!(values.join("; "), *expected, "{program}");
+    }
+}
+
+/// The message of each error in `program`.
+fn errors(checker: &mut Checker, program: &str) -> Vec<String> {
+    let file = checker.check_source("test.geq", &format!("{DECLARATIONS}{program}"));
+    file.diagnostics().iter().map(|diagnostic| diagnostic.message.clone()).collect()
+}
+
+/// Asserts that each program has just one error, whose message contains the given words.
+#[track_caller]
+fn rejects(cases: &[(&str, &str)]) {
+    let mut checker = Checker::default();
+    for (program, cause) in cases {
+        let errors = errors(&mut checker, program);
+        assert!(matches!(&errors[..], [error] if error.contains(cause)), "{program}\n{errors:#?}");
+    }
+}

@@ -1,0 +1,49 @@
+use super::{errors, rejects};
+use crate::Checker;
+
+#[test]
+fn one_mistake_is_one_error() {
+    rejects(&[
+        (
+            "def f (n : Nat) : Nat := true def p : f 1 == 2 := refl #fail def q : f 1 == 3 := refl",
+            "`Bool`",
+        ),
+        ("def T : Type := 1 def t : T := 2 #eval t t #eval match t return Nat with end", "`Nat`"),
+        ("def f := (nowhere, 1) #eval f.1 + f.2", "`nowhere`"),
+        ("#eval let T : Type := nowhere in let x : T := 1 in x x", "`nowhere`"),
+        (
+            "data D : Type where | a (x : Nowhere) | b #eval match b with | a x => x | b => 0 end",
+            "`Nowhere`",
+        ),
+        ("data D : Type where | a | a def f (d : D) := match d with | a => 1 end", "twice"),
+        ("def a := 1 def a := true #eval a + 1 #eval not a", "twice"),
+        ("def f (x : Nat := x #eval f 1", "expected `)`"),
+        ("data D : Type where | a (x : Nat | b\n#eval (a 1, b)", "expected `)`"),
+        ("#eval match 1 with | zero => 0 | succ k => k end", "`succ`"),
+    ]);
+}
+
+#[test]
+fn independent_mistakes_in_one_command_are_all_found() {
+    let mut checker = Checker::default();
+    for program in [
+        "#eval (one, two)",
+        "#eval one two",
+        "#eval [1, true, 1.0]",
+        "#eval if 1 then 2 else true",
+        "#eval let x := one in x + true",
+        "#eval match one with | zero => two | suc k => k end",
+        "#eval J (x => one) 1 1 two refl",
+        "def f (x : One) : Nat := true",
+        "def f (x : Nat) : One := x + true",
+        "data D : Type where | a (x : One) | b (y : Two)",
+    ] {
+        assert_eq!(errors(&mut checker, program).len(), 2, "{program}");
+    }
+}
+
+#[test]
+fn sides_without_types_do_not_take_exponential_time() {
+    let nest = format!("#eval {}nil{}", "([".repeat(200), "] == nil)".repeat(200));
+    rejects(&[(&nest, "cannot infer")]);
+}

@@ -1,0 +1,37 @@
+//! What the variables of a term in a message are called.
+
+use std::borrow::Cow;
+
+use geq_machine::{Index, TermId};
+
+/// The names of the variables around a term, and of those that it binds.
+pub trait Names {
+    /// The name of a free variable. No two have the same.
+    fn variable(&self, index: Index) -> Cow<'_, str>;
+
+    /// Whether a variable around the term has this name.
+    fn has(&self, name: &str) -> bool;
+
+    /// What the source calls the variable of a function, a function type or a `let`.
+    fn binder(&self, _binder: TermId) -> Option<&str> {
+        None
+    }
+}
+
+/// This many variables, named as a result names its binders: `x0`, `x1`, ….
+pub struct Numbered(pub u32);
+
+impl Names for Numbered {
+    fn variable(&self, Index(index): Index) -> Cow<'_, str> {
+        match self.0.checked_sub(index + 1) {
+            Some(depth) => format!("x{depth}").into(),
+            None => "_".into(),
+        }
+    }
+
+    fn has(&self, name: &str) -> bool {
+        name.strip_prefix('x')
+            .and_then(|depth| depth.parse().ok())
+            .is_some_and(|depth: u32| depth < self.0)
+    }
+}

@@ -1,0 +1,125 @@
+//! A whole text, as the sequence of its commands.
+
+use bumpalo::Bump;
+
+use super::bounds::Bounds;
+use super::command::{command, command_or_term, whole_command};
+use super::input::Source;
+use super::lexer::Format;
+use super::recover::{recover_command, recover_untyped};
+use super::token::{Kind, Token};
+use super::untyped::whole_term;
+use super::{Command, CommandKind, MAX_NESTING, SyntaxError, SyntaxErrorKind, Untyped};
+
+/// Parses the commands of a text one at a time, so that a long file needs only the memory of its
+/// longest command.
+pub struct Commands<'t> {
+    text: &'t str,
+    format: Format,
+    next: Token,
+    may_be_term: bool,
+    pub(super) max_nesting: u32,
+}
+
+impl<'t> Commands<'t> {
+    /// The commands of a `.geq` text.
+    pub fn new(text: &'t str) -> Self {
+        Commands::in_format(text, Format::Geq)
+    }
+
+    /// What is typed at a prompt: commands, of which the first may be a bare term to evaluate.
+    pub fn interactive(text: &'t str) -> Self {
+        Commands { may_be_term: true, ..Commands::new(text) }
+    }
+
+    /// The terms of a `.lam` text.
+    pub fn untyped(text: &'t str) -> Self {
+        Commands::in_format(text, Format::Lam)
+    }
+
+    fn in_format(text: &'t str, format: Format) -> Self {
+        let next = Token::first(text, format);
+        Commands { text, format, next, may_be_term: false, max_nesting: MAX_NESTING }
+    }
+
+    /// The next command. If it has an error it is [`Broken`](CommandKind::Broken).
+    pub fn next<'a>(&mut self, arena: &'a Bump) -> Option<(Command<'a>, Option<SyntaxError>)>
+    where
+        't: 'a,
+    {
+        if self.next.kind == Kind::EndOfText {
+            return None;
+        }
+        let bounds = Bounds::new(self.next.span.start, self.max_nesting);
+        let source = Source::new(self.text, self.format, arena, bounds);
+        let start = source.at(self.next);
+        let parsed = match self.format {
+            Format::Geq if std::mem::take(&mut self.may_be_term) => {
+                start.run(whole_command(command_or_term))
+            }
+            Format::Geq => start.run(whole_command(command)),
+            Format::Lam => start.run(whole_term),
+        };
+        let (rest, command, error) = match parsed {
+            Ok((rest, command)) => (rest, command, None),
+            Err(error) => {
+                let (rest, kind, error) = match self.format {
+                    Format::Geq => recover_command(start, error),
+                    Format::Lam => recover_untyped(start, error),
+                };
+                (rest, Command { span: rest.since(start), kind }, Some(error))
+            }
+        };
+        self.next = rest.token;
+        Some((command, error))
+    }
+
+    pub(super) fn collect(mut self, arena: &'t Bump) -> Parsed<Command<'t>> {
+        let mut parsed = Parsed { items: Vec::new(), errors: Vec::new() };
+        while let Some((command, error)) = self.next(arena) {
+            parsed.items.push(command);
+            parsed.errors.extend(error);
+        }
+        parsed
+    }
+}
+
+/// What a parser makes of a whole text.
+#[derive(Clone, Debug)]
+pub struct Parsed<T> {
+    /// Its commands or terms, in order.
+    pub items: Vec<T>,
+    /// Its errors, in order: at most one for each command or term.
+    pub errors: Vec<SyntaxError>,
+}
+
+/// All of [`Commands::new`] at once.
+pub fn parse_program<'a>(text: &'a str, arena: &'a Bump) -> Parsed<Command<'a>> {
+    Commands::new(text).collect(arena)
+}
+
+/// All of [`Commands::untyped`] at once, without the terms that have errors.
+pub fn parse_untyped<'a>(text: &'a str, arena: &'a Bump) -> Parsed<Untyped<'a>> {
+    let Parsed { items, errors } = Commands::untyped(text).collect(arena);
+    let terms = items.into_iter().filter_map(|command| match command.kind {
+        CommandKind::Untyped(term) => Some(*term),
+        _ => None,
+    });
+    Parsed { items: terms.collect(), errors }
+}
+
+/// Whether more lines should be read at a prompt before `text` is parsed. It is the lines so far,
+/// without the end of the last. A data type can always take another constructor, so it goes on
+/// until a blank line.
+pub fn is_incomplete(text: &str) -> bool {
+    let arena = Bump::new();
+    let Parsed { items, errors } = Commands::interactive(text).collect(&arena);
+    let ends_at_blank_line = text.rsplit('\n').next().is_some_and(|line| line.trim().is_empty());
+    match (items.last(), errors.last()) {
+        (Some(Command { kind: CommandKind::Broken { .. }, .. }), Some(error)) => {
+            error.span.range().is_empty() || error.kind == SyntaxErrorKind::UnclosedComment
+        }
+        (Some(Command { kind: CommandKind::Data(_), .. }), _) => !ends_at_blank_line,
+        _ => false,
+    }
+}
