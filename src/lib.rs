@@ -58,6 +58,7 @@ mod expect;
 mod file_name;
 mod generate;
 mod limits;
+mod lines;
 mod load;
 mod memory;
 mod panic;

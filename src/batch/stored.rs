@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 use crate::Status;
 use crate::error::Error;
+use crate::lines::read_line;
 use crate::run::Record;
 
 /// The parts of a record that resuming and comparing need.
@@ -77,7 +78,7 @@ pub(super) fn read_lines(
     let mut bytes = Vec::new();
     for number in 1.. {
         bytes.clear();
-        if reader.read_until(b'\n', &mut bytes).map_err(|cause| Error::read(path, cause))? == 0 {
+        if !read_line(&mut reader, &mut bytes).map_err(|cause| Error::read(path, cause))? {
             break;
         }
         let line =

@@ -5,6 +5,7 @@ use std::io::{self, BufRead};
 use std::mem;
 
 use super::is_incomplete;
+use crate::lines::read_line;
 use crate::syntax;
 
 pub(super) struct Entries<R> {
@@ -39,10 +40,10 @@ impl<R: BufRead> Entries<R> {
 
     fn next_line(&mut self) -> io::Result<Option<String>> {
         let mut bytes = Vec::new();
-        if self.ahead.is_empty() && self.reader.read_until(b'\n', &mut bytes)? > 0 {
+        if self.ahead.is_empty() && read_line(&mut self.reader, &mut bytes)? {
             // UTF-16 cannot be cut at a byte.
             if bytes.contains(&0) || bytes.starts_with(b"\xff\xfe") {
-                self.reader.read_to_end(&mut bytes)?;
+                while read_line(&mut self.reader, &mut bytes)? {}
             }
             let text = syntax::decode(bytes).unwrap_or_else(|error| error.text);
             self.ahead.extend(text.split_inclusive('\n').map(String::from));

@@ -46,6 +46,15 @@ fn a_limit_on_the_address_space_is_met_as_a_memory_limit() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn an_endless_line_is_refused() {
+    let sandbox = Sandbox::with(&[("a.geq", "")]);
+    for arguments in ["diff a.geq --baseline /dev/zero", "repl < /dev/zero"] {
+        sandbox.geq_under("-v 100000", arguments).exits(2).says("a line of more than");
+    }
+}
+
+#[test]
 fn the_manual_states_the_default_limits() {
     let [machine, reference] = [Engine::Machine, Engine::Reference].map(Engine::default_limits);
     let manual = include_str!("../../docs/limits.md").replace(',', "");
