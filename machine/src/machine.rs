@@ -6,7 +6,7 @@ use crate::heap::{Collector, Heap, Kind, Memo, Value};
 use crate::jit::Jit;
 use crate::limits::{Budget, Stats, Stop};
 use crate::normal_form::{Clash, Normalised};
-use crate::rules::{Native, Relation, StaticTerms, Telescopes, Templates, Verdict};
+use crate::rules::{Native, Relation, Telescopes, Templates, Verdict};
 use crate::signature::Program;
 use crate::term::{Index, TermId};
 
@@ -51,7 +51,6 @@ pub struct Machine {
     pub(crate) code: Code,
     pub(crate) telescopes: Telescopes,
     pub(crate) templates: Templates,
-    pub(crate) static_terms: StaticTerms,
 
     pub(crate) heap: Heap,
     /// The words that survived the last collection.
@@ -122,7 +121,6 @@ impl Machine {
             code: Code::default(),
             telescopes: Telescopes::default(),
             templates: Templates::default(),
-            static_terms: StaticTerms::default(),
             heap: Heap::default(),
             survivors: 0,
             memo: Memo::default(),
@@ -169,7 +167,6 @@ impl Machine {
         self.code = Code::default();
         self.telescopes = Telescopes::default();
         self.templates = Templates::default();
-        self.static_terms = StaticTerms::default();
         self.heap.clear();
         self.survivors = 0;
         self.memo = Memo::default();
@@ -266,13 +263,11 @@ impl Machine {
     /// The normal form of `term`, and where its `err`s came from.
     pub fn normalise(&mut self, term: TermId) -> Result<Normalised, Stop> {
         let depth = self.context.len() as u32;
-        self.static_terms.begin(self.program.terms.is_closed(term).then_some(term));
         let form = self.recovering(|machine| {
             let value = machine.value_of(term)?;
             machine.read_back(value, depth)
-        });
-        self.static_terms.begin(None);
-        Ok(Normalised { form: form?, faults: self.take_faults(depth) })
+        })?;
+        Ok(Normalised { form, faults: self.take_faults(depth) })
     }
 
     fn decide(

@@ -53,6 +53,9 @@ pub(crate) struct Resume {
 const NATIVES: u32 = Native::ALL.len() as u32;
 
 impl UnitId {
+    /// Evaluates its argument.
+    pub(crate) const IDENTITY: UnitId = UnitId(NATIVES + MAX_ARGUMENTS as u32);
+
     pub(crate) fn native(native: Native) -> UnitId {
         UnitId(native as u32)
     }
@@ -148,6 +151,8 @@ impl Default for Code {
             code.add_full_frame(plain, count);
             code.add_full_frame(sharing, count);
         }
+        let pc = code.emit(Instr::Enter { slot: 0 });
+        code.add_unit(Source::Identity, Arc::default(), Entry { pc, arity: 1, captured: 0 });
         code
     }
 }

@@ -25,6 +25,7 @@ pub(crate) enum Source {
     Call(DefId),
     /// A thunk that captures some arguments and then a function.
     Application,
+    Identity,
     Native(Native),
 }
 
@@ -60,7 +61,7 @@ impl Machine {
                 (prefix.arity(), 0)
             }
             Source::Call(def) => (0, Prefix::of_definition(&mut self.program, def).arity()),
-            Source::Application | Source::Native(_) => {
+            Source::Application | Source::Identity | Source::Native(_) => {
                 unreachable!("every machine starts with these")
             }
         };

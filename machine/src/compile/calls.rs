@@ -35,26 +35,16 @@ impl Translator<'_> {
             Term::Err { ty, label } => {
                 (Native::Err, smallvec![self.needed(ty), self.immediate(label.into())])
             }
-            Term::Cast { from: first, to: second, term: third, label }
-            | Term::Compose { ty: first, left: second, right: third, label } => {
-                let mut arguments = self.all_delayed(&[first, second, third]);
-                arguments.push(self.immediate(label.into()));
-                (
-                    if matches!(self.terms()[term], Term::Cast { .. }) {
-                        Native::Cast
-                    } else {
-                        Native::Compose
-                    },
-                    arguments,
-                )
+            Term::Cast { from, to, term, label } => {
+                let is_forced = self.forces_operand(from, to);
+                let operand = if is_forced { self.forced(term) } else { self.delayed(term) };
+                let [from, to] = [from, to].map(|ty| self.delayed(ty));
+                (Native::Cast, smallvec![from, to, operand, self.immediate(label.into())])
             }
-            Term::J { equality, motive, base, proof } => {
-                let Term::Eq { ty: domain, .. } = self.terms()[equality] else { return None };
-                let proof = self.needed(proof);
-                let motive = self.terms_mut().intern(Term::Lam { domain, body: motive });
-                let mut arguments = self.all_delayed(&[equality, motive, base]);
-                arguments.push(proof);
-                (Native::J, arguments)
+            Term::Compose { ty, left, right, label } => {
+                let left = self.forced(left);
+                let [ty, right] = [ty, right].map(|part| self.delayed(part));
+                (Native::Compose, smallvec![ty, left, right, self.immediate(label.into())])
             }
             Term::Prim { op, left, right } => (
                 Native::Primitive,
@@ -67,6 +57,25 @@ impl Translator<'_> {
             _ => return None,
         };
         Some(Call::native(native, arguments))
+    }
+
+    /// Whether a cast evaluates its operand, whatever the parts of its two types prove to be.
+    fn forces_operand(&self, from: TermId, to: TermId) -> bool {
+        match (self.terms()[from], self.terms()[to]) {
+            (Term::Eq { .. }, Term::Eq { .. }) | (Term::Pi { .. }, Term::Pi { .. }) => true,
+            (Term::Data { data, .. }, Term::Data { data: other, .. }) => data == other,
+            (_, Term::Eq { .. } | Term::Pi { .. } | Term::Data { .. }) => {
+                self.unknown_level(from).is_some()
+            }
+            _ => false,
+        }
+    }
+
+    /// Evaluates an operand before the types are built. In a long chain of casts, each that waits
+    /// for the next then keeps only its variables alive.
+    fn forced(&mut self, term: TermId) -> Slot {
+        let arguments = smallvec![self.needed(term)];
+        self.step(Step::Call(Call { callee: Callee::Known(UnitId::IDENTITY), arguments }))
     }
 
     /// A call of `term`'s own unit, with no thunk. There is none if `term` is a function.

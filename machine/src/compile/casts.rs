@@ -200,7 +200,7 @@ impl Translator<'_> {
         Some((germ, self.canonical(self.machine.germ_term(germ))? == ty))
     }
 
-    fn unknown_level(&self, ty: TermId) -> Option<Level> {
+    pub(super) fn unknown_level(&self, ty: TermId) -> Option<Level> {
         let Term::Unknown { ty, .. } = self.terms()[ty] else { return None };
         let Term::Universe(level) = self.terms()[ty] else { return None };
         Some(level)

@@ -6,6 +6,7 @@
 mod block;
 mod calls;
 mod casts;
+mod equality;
 mod lower;
 mod matches;
 mod translate;

@@ -8,7 +8,7 @@ use super::block::{Block, End, Slots, Step};
 use super::casts::Plan;
 use crate::code::{Prefix, Slot, Source, UnitId};
 use crate::heap::{Header, Kind, Value};
-use crate::machine::{Machine, Mode};
+use crate::machine::Machine;
 use crate::term::{Index, Term, TermId, Terms};
 
 /// A unit takes in this many nodes, and leaves the rest to other units. That bounds the depth of
@@ -63,7 +63,9 @@ impl<'m> Translator<'m> {
                 }
             }
             Source::Eliminator(term) => this.eliminate(term, 0, None),
-            Source::Call(_) | Source::Application | Source::Native(_) => End::IllTyped,
+            Source::Call(_) | Source::Application | Source::Identity | Source::Native(_) => {
+                End::IllTyped
+            }
         })
     }
 
@@ -111,6 +113,9 @@ impl<'m> Translator<'m> {
                 self.eliminate(term, slot, None)
             }
             Term::Cast { .. } => self.cast_result(term),
+            Term::J { equality, motive, base, proof } => {
+                self.transport(equality, motive, base, proof)
+            }
             _ => match self.built(term) {
                 Some(slot) => End::Enter(slot),
                 None => self.call(term).map_or(End::IllTyped, End::Call),
@@ -202,7 +207,6 @@ impl<'m> Translator<'m> {
 
     /// Allocates `term`, if it is a weak-head form as it stands.
     fn built(&mut self, term: TermId) -> Option<Slot> {
-        let is_annotated = self.machine.mode == Mode::Checking;
         let node = self.terms()[term];
         let (kind, id, parts) = match node {
             Term::Universe(_)
@@ -243,10 +247,7 @@ impl<'m> Translator<'m> {
                 )
             }
             Term::Eq { ty, left, right } => (Kind::Eq, 0, vec![ty, left, right]),
-            Term::Refl { equality, witness } if is_annotated => {
-                (Kind::Refl, 0, vec![witness, equality])
-            }
-            Term::Refl { witness, .. } => (Kind::Refl, 0, vec![witness]),
+            Term::Refl { equality, witness } => return Some(self.proof(equality, witness)),
             _ => return None,
         };
         let fields = self.all_delayed(&parts);

@@ -88,7 +88,7 @@ kinds! {
     Unknown,
     /// `err`: its evaluated type, and its fault.
     Err,
-    /// A witness, in checking mode the equality that it proves, and a label unless it was written.
+    /// A witness, in checking mode the equality that it proves, and a label unless it is plain.
     Refl,
     /// A level.
     Universe,

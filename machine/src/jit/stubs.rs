@@ -15,7 +15,7 @@ pub(super) struct Stubs {
     pub(super) run: Address,
     pub(super) open: Address,
     pub(super) resume: Address,
-    /// The units and the continuations that apply a function or a primitive.
+    /// The units and the continuations that every machine starts with, but for most rules.
     pub(super) symbols: Vec<(Symbol, Address)>,
     _mapping: ExecutableBuffer,
 }
@@ -48,6 +48,8 @@ impl Stubs {
                 assembler.apply(function, &arguments, shares, None);
             }
         }
+        assembler
+            .unit(UnitId::IDENTITY, |assembler| assembler.block(code.entry(UnitId::IDENTITY).pc));
         assembler.primitive();
         let (mapping, symbols) = assembler.finish()?;
         let [run, open, resume] = [run, open, resume].map(|offset| Address::of(&mapping, offset));

@@ -175,6 +175,8 @@ impl Machine {
             }
             // RedCastEq
             [View::Eq { ty: old, .. }, View::Eq { ty, left, right }] => {
+                // Unevaluated, they would make the witness a chain of thunks that grows with each cast.
+                [ty, left, right].into_iter().try_for_each(|part| self.force_if_free(part))?;
                 let proof = self.expand_proof(value);
                 let View::Refl { witness } = self.heap.view(proof) else {
                     return Err(Need::IllTyped);

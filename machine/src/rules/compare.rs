@@ -6,7 +6,6 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::{Native, Need, Outcome};
-use crate::code::{Source, UnitId};
 use crate::eval::Next;
 use crate::heap::{Codomain, Kind, Question, Value, Values, View};
 use crate::machine::Machine;
@@ -232,11 +231,8 @@ impl Machine {
 
     /// Whether `value` is `?`, or a thunk of the term `?`.
     fn is_written_unknown(&self, value: Value) -> bool {
-        let header = self.heap.header(self.heap.resolve(value));
-        header.is(Kind::Unknown)
-            || header.is(Kind::Thunk)
-                && matches!(self.code.unit(UnitId(header.id())).source,
-                    Source::Term(term) if matches!(self.program.terms[term], Term::Unknown { .. }))
+        self.heap.header(self.heap.resolve(value)).is(Kind::Unknown)
+            || matches!(self.written(value), Some(Term::Unknown { .. }))
     }
 
     /// The parts of `a` and `b` that must be related, unless their heads differ.

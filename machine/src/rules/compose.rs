@@ -193,15 +193,17 @@ impl Machine {
     /// A third copy would add nothing. The second does: `f x & f x` eta-expands the neutral
     /// functions in `f x`, and a cast of those is then no longer stuck.
     fn compose_functions(&mut self, ty: Value, f: Value, g: Value, blame: Value) -> Value {
+        if self.is_composed_function(f) && !self.is_composed_function(g) {
+            let members = self.heap.fields(self.heap.field(f, 1));
+            if self.occurs_twice(g, members.iter().step_by(2).copied()) {
+                return f;
+            }
+        }
         let label = self.label_of(blame);
         let mut members = self.members(f, label);
         let known = members.len();
         for (function, label) in self.members(g, label) {
-            let are_unknown = |other| {
-                self.heap.kind(other) == Kind::Unknown && self.heap.kind(function) == Kind::Unknown
-            };
-            let is_copy = |other| self.heap.identical(other, function) || are_unknown(other);
-            if members.iter().filter(|&&(other, _)| is_copy(other)).count() < 2 {
+            if !self.occurs_twice(function, members.iter().map(|&(member, _)| member)) {
                 members.push((function, label));
             }
         }
@@ -214,6 +216,14 @@ impl Machine {
         let words: Values = members.into_iter().flat_map(<[Value; 2]>::from).collect();
         let record = self.heap.alloc(Kind::Record, 0, &words);
         self.instantiate(UnitId::native(Native::ComposedFunction), &[ty, record])
+    }
+
+    fn occurs_twice(&self, function: Value, members: impl Iterator<Item = Value>) -> bool {
+        let is_unknown = |value| self.heap.header(value).is(Kind::Unknown);
+        let is_copy = |&member: &Value| {
+            self.heap.identical(member, function) || is_unknown(member) && is_unknown(function)
+        };
+        members.filter(is_copy).nth(1).is_some()
     }
 
     /// Whether `value` is a composition of functions. It then captures their type, and a record of

@@ -1,57 +1,19 @@
 //! Proofs of equality and `J`.
 
-use rustc_hash::FxHashSet;
-
 use super::{Native, Need, Outcome};
 use crate::eval::Next;
-use crate::heap::{Kind, Value, View};
+use crate::heap::{Header, Kind, Value, View};
 use crate::machine::{Machine, Mode};
-use crate::signature::Program;
-use crate::term::{Term, TermId};
-
-/// Whether the term being normalised is static: free of `?`, `err`, `&` and casts, in all that it
-/// unfolds to. Every witness is then convertible with its endpoints, so by law 1 `J` casts nothing.
-#[derive(Default)]
-pub(crate) struct StaticTerms {
-    /// The term, until the first `J` asks about it.
-    undecided: Option<TermId>,
-    is_static: bool,
-    known_static: FxHashSet<TermId>,
-}
-
-impl StaticTerms {
-    /// Starts on the closed `term`, or with `None` on something that may be gradual.
-    pub(crate) fn begin(&mut self, term: Option<TermId>) {
-        (self.undecided, self.is_static) = (term, false);
-    }
-
-    fn is_static(&mut self, program: &Program) -> bool {
-        if let Some(term) = self.undecided.take() {
-            self.is_static = self.search(program, term);
-        }
-        self.is_static
-    }
-
-    fn search(&mut self, Program { terms, signature }: &Program, root: TermId) -> bool {
-        let mut seen = FxHashSet::default();
-        let mut pending = vec![root];
-        while let Some(term) = pending.pop() {
-            match terms[term] {
-                _ if self.known_static.contains(&term) || !seen.insert(term) => {}
-                Term::Unknown { .. }
-                | Term::Err { .. }
-                | Term::Cast { .. }
-                | Term::Compose { .. } => return false,
-                Term::Global(def) => pending.push(signature[def].body),
-                node => terms.for_each_child(node, |child, _| pending.push(child)),
-            }
-        }
-        self.known_static.extend(seen);
-        true
-    }
-}
 
 impl Machine {
+    /// The header of a *plain* proof: `refl a : a == a` as it was written, which has no label.
+    ///
+    /// No cast has sharpened it, so wherever it arrives both endpoints are convertible with its
+    /// witness, and by law 1 `J` casts nothing. Every closed proof of a static program is plain.
+    pub(crate) fn plain_proof(&self) -> Header {
+        Header::new(Kind::Refl, 1 + usize::from(self.mode == Mode::Checking), 0)
+    }
+
     /// A proof of `equality`, whose `witness` has been sharpened by whoever has the `blame`.
     pub(super) fn refl(&mut self, equality: Value, witness: Value, blame: Value) -> Value {
         let label = self.label_of(blame);
@@ -78,7 +40,7 @@ impl Machine {
         if self.heap.is_neutral(proof) {
             return self.answer(Kind::StuckJ, 0, &[equality, motive, base, proof]);
         }
-        if self.static_terms.is_static(&self.program) {
+        if self.heap.header(proof) == self.plain_proof() {
             return Ok(Next::Enter(base));
         }
         let View::Eq { left, right, .. } = self.heap.view(self.whnf(equality)?) else {
@@ -86,14 +48,8 @@ impl Machine {
         };
         let proof = self.expand_proof(proof);
         let View::Refl { witness } = self.heap.view(proof) else { return Err(Need::IllTyped) };
-        // A `refl` that was written has no label, and needs none: these casts are then identities.
-        let label = self
-            .heap
-            .fields(proof)
-            .last()
-            .copied()
-            .filter(|last| last.is_immediate())
-            .unwrap_or(Value::NONE);
+        let fields = self.heap.fields(proof);
+        let label = fields[fields.len() - 1];
         let [from, middle, to] =
             [left, witness, right].map(|index| self.delay_application(motive, index));
         let halfway = self.delay_cast(from, middle, base, label);

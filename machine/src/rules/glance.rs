@@ -1,7 +1,10 @@
-//! Conversion as far as it can be told without evaluating anything. Most casts need no more.
+//! What can be told of values without evaluating them. Most casts need no more of conversion.
 
+use super::Need;
+use crate::code::{Source, UnitId};
 use crate::heap::{Kind, Value, View};
 use crate::machine::Machine;
+use crate::term::Term;
 
 /// How far a glance looks into two types.
 const DEPTH: u32 = 3;
@@ -40,6 +43,33 @@ impl Machine {
             (Kind::Data, Kind::Data) => Some(false),
             _ => (self.family(a)? != self.family(b)?).then_some(false),
         }
+    }
+
+    /// The term of `value`, if it is a thunk that has not been evaluated.
+    #[inline]
+    pub(super) fn written(&self, value: Value) -> Option<Term> {
+        let header = self.heap.header(self.heap.resolve(value));
+        match header.is(Kind::Thunk).then(|| self.code.unit(UnitId(header.id())).source)? {
+            Source::Term(term) => Some(self.program.terms[term]),
+            _ => None,
+        }
+    }
+
+    /// Has `value` evaluated if it is written as a weak-head form, so that nothing can diverge.
+    #[inline]
+    pub(super) fn force_if_free(&self, value: Value) -> Result<(), Need> {
+        let is_form = |term| {
+            use Term::{Ctor, Data, Eq, FloatType, Pi, Universe};
+            matches!(
+                term,
+                Pi { .. } | Data { .. } | Eq { .. } | Ctor { .. } | Universe(_) | FloatType
+            )
+        };
+        let is_free = self.written(value).is_some_and(|term| match term {
+            Term::Unknown { ty, .. } => is_form(self.program.terms[ty]),
+            _ => is_form(term),
+        });
+        if is_free { Err(Need::Force(value)) } else { Ok(()) }
     }
 
     /// Weak-head forms of different families are not convertible. A function or a proof has none,

@@ -19,7 +19,6 @@ mod templates;
 
 pub(crate) use blame::FaultView;
 pub(crate) use compare::{Relation, Verdict};
-pub(crate) use equality::StaticTerms;
 pub(crate) use telescope::Telescopes;
 pub(crate) use templates::Templates;
 

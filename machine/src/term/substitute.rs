@@ -3,8 +3,12 @@
 //! It visits each shared part once per binder depth, and keeps its own stack.
 
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::{Index, Term, TermId, Terms};
+
+/// Most terms are small, and are rewritten faster without a table of their shared parts.
+const UNRECORDED_PARTS: usize = 32;
 
 enum Task {
     Visit { term: TermId, depth: u32 },
@@ -57,8 +61,15 @@ impl Terms {
             return replace(self, index, 0);
         }
         let mut done = FxHashMap::default();
-        let mut results = Vec::new();
-        let mut tasks = vec![Task::Visit { term: root, depth: 0 }];
+        let mut finished = 0;
+        let mut record = |done: &mut FxHashMap<_, _>, key, result| {
+            finished += 1;
+            if finished > UNRECORDED_PARTS {
+                done.insert(key, result);
+            }
+        };
+        let mut results = SmallVec::<[TermId; 16]>::new();
+        let mut tasks: SmallVec<[Task; 16]> = smallvec![Task::Visit { term: root, depth: 0 }];
         while let Some(task) = tasks.pop() {
             match task {
                 Task::Visit { term, depth } if self.scope(term) <= depth => results.push(term),
@@ -67,7 +78,7 @@ impl Terms {
                         results.push(result);
                     } else if let Term::Var(Index(index)) = self[term] {
                         let result = replace(self, Index(index - depth), depth);
-                        done.insert((term, depth), result);
+                        record(&mut done, (term, depth), result);
                         results.push(result);
                     } else {
                         tasks.push(Task::Rebuild { term, depth, first_part: results.len() });
@@ -82,7 +93,7 @@ impl Terms {
                 }
                 Task::Rebuild { term, depth, first_part } => {
                     let result = self.with_children(self[term], &results[first_part..]);
-                    done.insert((term, depth), result);
+                    record(&mut done, (term, depth), result);
                     results.truncate(first_part);
                     results.push(result);
                 }
