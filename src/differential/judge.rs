@@ -6,7 +6,8 @@ use geq_machine::{Mode, NormalForm, Stop, TermId};
 
 use super::engines::{Engine, Finding, Forms};
 use super::{Difference, EngineLimits, Verdict, instances};
-use crate::load::{Checked, Input, Options, Query, QueryKind, Workspace};
+use crate::QueryKind;
+use crate::load::{Checked, Input, Options, Query, Workspace};
 use crate::print::Layout;
 
 /// The longest result that a difference shows in full.
@@ -97,5 +98,7 @@ fn show(workspace: &Workspace, query: &Query, form: Result<NormalForm, Stop>) ->
             Some(free) => workspace.printer().untyped(&form, free, layout).ok(),
         }
     });
-    printed.unwrap_or_else(|| workspace.printer().readable(&form.terms, form.root, &crate::print::Numbered(0)))
+    printed.unwrap_or_else(|| {
+        workspace.printer().readable(&form.terms, form.root, &crate::print::Numbered(0))
+    })
 }

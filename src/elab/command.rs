@@ -4,10 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::declaration::Declared;
 use super::scope::{Entry, Global};
-use super::{Declaration, Elaborator, Import, Module, Query, QueryKind};
-use crate::Status;
+use super::{Declaration, Elaborator, Import, Module, Query};
 use crate::report::{Finding, Problem};
 use crate::syntax::{Command, CommandKind, Expr, Name, Span, with_stack};
+use crate::{QueryKind, Status};
 
 impl<'a> Elaborator<'a> {
     pub(super) fn execute(

@@ -77,7 +77,15 @@ impl<'a> Elaborator<'a> {
                 Term::Data { .. } | Term::Eq { .. } | Term::Universe(_) | Term::FloatType
             ]
         );
-        let [expected, found] = [expected, found].map(|ty| self.show(ty));
+        let mut shown = [expected, found].map(|ty| self.show(ty));
+        // Casts are not shown, and one that fails may be all that tells the two apart.
+        if shown[0] == shown[1] {
+            shown = [expected, found].map(|ty| {
+                let reduced = self.world.machine.weak_head(ty);
+                self.show(reduced.unwrap_or(ty))
+            });
+        }
+        let [expected, found] = shown;
         self.fail(span, Problem::Mismatch { expected, found, clash, lacks_argument })
     }
 

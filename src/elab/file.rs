@@ -11,9 +11,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::meter::Meter;
 use super::template::Instance;
 use super::{Elaborated, Elaborator, Module, Options, Scope, World};
-use crate::Status;
 use crate::report::{Finding, Problem, Source};
 use crate::syntax::Commands;
+use crate::{Status, memory};
+
+/// About how much stack it takes to parse or elaborate one level of a term.
+const STACK_PER_LEVEL: usize = 2 << 10;
 
 /// What a text is to be read as.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,12 +34,15 @@ impl Language {
         if is_untyped { Language::Untyped } else { Language::Program }
     }
 
+    /// The commands of `text`, nested no deeper than the process has room for.
     pub fn commands(self, text: &str) -> Commands<'_> {
-        match self {
+        let commands = match self {
             Language::Program => Commands::new(text),
             Language::Interactive => Commands::interactive(text),
             Language::Untyped => Commands::untyped(text),
-        }
+        };
+        let levels = memory::ceiling().and_then(|bytes| (bytes / STACK_PER_LEVEL).try_into().ok());
+        commands.nested_at_most(levels.unwrap_or(u32::MAX))
     }
 }
 

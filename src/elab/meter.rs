@@ -53,7 +53,7 @@ impl Meter {
             }
             None => timeout.and_then(|timeout| now.checked_add(timeout)),
         };
-        self.max_bytes = options.limits.memory.map_or(usize::MAX, |memory| {
+        self.max_bytes = options.limits.budget().memory.map_or(usize::MAX, |memory| {
             let left = memory.saturating_sub(self.spent_bytes(world, output));
             world.bytes().saturating_add(left.max(memory / LEAST_SHARE as usize))
         });
@@ -122,7 +122,7 @@ impl Elaborator<'_> {
         let is_late = deadline.zip(limits.timeout).is_some_and(|(deadline, timeout)| {
             start.saturating_duration_since(deadline) > timeout / OVERDRAFT
         });
-        let is_large = limits.memory.is_some_and(|memory| {
+        let is_large = limits.budget().memory.is_some_and(|memory| {
             let spent = self.meter.spent_bytes(self.world, &self.file.output);
             spent.saturating_sub(memory) > memory / OVERDRAFT as usize
         });

@@ -38,7 +38,7 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use file::{Import, Language, elaborate};
 pub(crate) use meter::MAX_ERRORS;
-pub(crate) use output::{Declaration, Elaborated, Query, QueryKind};
+pub(crate) use output::{Declaration, Elaborated, Query};
 pub(crate) use scope::{Module, Scope};
 pub(crate) use world::World;
 

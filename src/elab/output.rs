@@ -6,10 +6,10 @@ use geq_machine::{DataId, DefId, TermId};
 
 use super::Typed;
 use super::scope::Global;
-use crate::Status;
 use crate::limits::Exceeded;
 use crate::report::{Diagnostic, Finding, Gradual, Hole, Place};
 use crate::syntax::Span;
+use crate::{QueryKind, Status};
 
 /// All that comes of a file, besides its names.
 #[derive(Default)]
@@ -54,17 +54,6 @@ impl Declaration {
             _ => None,
         }
     }
-}
-
-/// What a query asks for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum QueryKind {
-    /// `#eval`: the normal form of a term.
-    Eval,
-    /// `#check`: the normal form of its type.
-    Check,
-    /// `#size`: the size of its normal form, read as a tree.
-    Size,
 }
 
 /// A query that has been checked. Its term and type are closed.

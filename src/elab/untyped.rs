@@ -3,7 +3,8 @@
 use geq_machine::{Label, Level, Term, TermId, Terms};
 use rustc_hash::FxHashMap;
 
-use super::{Elaborator, Query, QueryKind, Typed};
+use super::{Elaborator, Query, Typed};
+use crate::QueryKind;
 use crate::report::Gradual;
 use crate::syntax::{Untyped, UntypedKind, with_stack};
 

@@ -12,7 +12,7 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::Duration;
 
-pub(crate) use crate::elab::{Declaration, Options, Query, QueryKind};
+pub(crate) use crate::elab::{Declaration, Options, Query};
 pub(crate) use workspace::Workspace;
 
 use crate::report::{Diagnostic, Hole, Source};

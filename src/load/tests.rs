@@ -83,7 +83,11 @@ fn a_faulty_import_is_one_error_however_its_names_are_used() {
     let main = ("main.geq", r#"import "a.geq" #eval a + 1"#);
     refused(&run(&[main]), Status::Unreadable, "no such file");
     refused(&run(&[main, ("a.geq/b", "")]), Status::Unreadable, "a folder");
-    refused(&run(&[main, ("a.geq", r#"import "main.geq" def a := 1"#)]), Status::Rejected, "import cycle");
+    refused(
+        &run(&[main, ("a.geq", r#"import "main.geq" def a := 1"#)]),
+        Status::Rejected,
+        "import cycle",
+    );
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use geq_machine::{Fault, Machine, Program};
+use geq_machine::{Fault, Jit, Machine, Program};
 
 use super::check::check;
 use super::graph::Graph;
@@ -30,6 +30,7 @@ pub(crate) struct Workspace {
     text_bytes: usize,
     /// The most that the libraries of one file have taken.
     library_bytes: usize,
+    jit: Jit,
 }
 
 impl Workspace {
@@ -41,7 +42,14 @@ impl Workspace {
             shelf: Shelf::default(),
             text_bytes: 0,
             library_bytes: 0,
+            jit: Jit::default(),
         }
+    }
+
+    /// Says when the machine compiles to native code, now and after each fresh start.
+    pub fn set_jit(&mut self, jit: Jit) {
+        self.jit = jit;
+        self.world.machine.set_jit(jit);
     }
 
     /// Reads and checks a file. Its names become the live scope.
@@ -87,7 +95,9 @@ impl Workspace {
 
     fn make_room(&mut self) {
         if self.bytes() > SPARE_BYTES + SPARE_FACTOR * self.library_bytes {
+            let jit = self.jit;
             *self = Workspace::new();
+            self.set_jit(jit);
         }
     }
 

@@ -175,7 +175,7 @@ impl Problem {
         match self {
             Problem::Import { cause, .. } => cause.status(),
             Problem::Instance { cause, .. } => cause.problem.status(),
-            Problem::Syntax(SyntaxErrorKind::TooDeep | SyntaxErrorKind::TooLong)
+            Problem::Syntax(SyntaxErrorKind::TooDeep { .. } | SyntaxErrorKind::TooLong)
             | Problem::Beyond(_)
             | Problem::Stopped(_)
             | Problem::CutShort(_) => Status::Limit,

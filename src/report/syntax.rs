@@ -5,9 +5,7 @@ use super::suggest::did_you_mean;
 use super::{Diagnostic, Place, closest};
 use crate::Status;
 use crate::limits::Size;
-use crate::syntax::{
-    COMMANDS, DecodeErrorKind, Expected, MAX_COMMAND_BYTES, MAX_NESTING, SyntaxErrorKind,
-};
+use crate::syntax::{COMMANDS, DecodeErrorKind, Expected, MAX_COMMAND_BYTES, SyntaxErrorKind};
 
 pub(super) fn undecodable(place: &Place, kind: DecodeErrorKind) -> Diagnostic {
     let message = match kind {
@@ -96,8 +94,8 @@ pub(super) fn malformed(status: Status, place: &Place, kind: SyntaxErrorKind) ->
             error("this numeral is too large").note(format!("the largest is {}", u64::MAX))
         }
         SyntaxErrorKind::FloatTooLarge => error("this number is too large for a `Float`"),
-        SyntaxErrorKind::TooDeep => {
-            error(&format!("this term is nested beyond the limit of {MAX_NESTING} levels"))
+        SyntaxErrorKind::TooDeep { limit } => {
+            error(&format!("this term is nested beyond the limit of {limit} levels"))
                 .help("give parts of it names with `def`")
         }
         SyntaxErrorKind::TooLong => {

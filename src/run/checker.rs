@@ -56,7 +56,7 @@ impl Checker {
     /// A checker that knows only the prelude.
     pub fn new(options: Options) -> Self {
         let mut workspace = Workspace::new();
-        workspace.machine().set_jit(options.jit);
+        workspace.set_jit(options.jit);
         Checker { workspace, options, lacked_memory: false }
     }
 

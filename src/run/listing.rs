@@ -6,12 +6,12 @@ use geq_machine::{Term, TermId, Terms};
 
 use super::engine::Evaluation;
 use super::{Checked, Checker, Outcome};
-use crate::Status;
 use crate::limits::Exceeded;
-use crate::load::{Declaration, Query, QueryKind};
+use crate::load::{Declaration, Query};
 use crate::print::TooLong;
 use crate::reference::{self, Rule, Step, Typing};
 use crate::report::Diagnostic;
+use crate::{QueryKind, Status};
 
 /// One line of a trace.
 pub(crate) struct Stage {
@@ -38,7 +38,7 @@ impl Checked<'_> {
                 Declaration::Query(index) => {
                     let query = &self.file.queries[index];
                     let term = printer.explicit(terms, query.term, &[], max_bytes);
-                    term.map(|term| format!("{} {term}", crate::QueryKind::of(query)))
+                    term.map(|term| format!("{} {term}", query.kind))
                 }
             };
             text.map_err(|TooLong| {

@@ -6,20 +6,10 @@ use geq_machine::{Mode, NormalForm, Stop};
 
 use super::engine::Evaluation;
 use super::{Checked, Checker, Engine};
-use crate::load::{self, Query};
+use crate::load::Query;
 use crate::print::{self, Layout, TooLong};
 use crate::report::Diagnostic;
 use crate::{Limits, QueryKind, Status};
-
-impl QueryKind {
-    pub(super) fn of(query: &Query) -> Self {
-        match query.kind {
-            load::QueryKind::Eval => QueryKind::Eval,
-            load::QueryKind::Check => QueryKind::Check,
-            load::QueryKind::Size => QueryKind::Size,
-        }
-    }
-}
 
 /// What normalising cost. It leaves out checking and printing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,7 +48,7 @@ impl Outcome {
         Outcome {
             line: query.line,
             last_line: query.last_line,
-            query: QueryKind::of(query),
+            query: query.kind,
             value: None,
             status: refusal.status,
             diagnostics: vec![refusal],
@@ -92,7 +82,7 @@ impl Checker {
     }
 
     pub(super) fn evaluate(&mut self, query: &Query, allowance: &Limits) -> Evaluation {
-        let term = if query.kind == load::QueryKind::Check { query.ty } else { query.term };
+        let term = if query.kind == QueryKind::Check { query.ty } else { query.term };
         let (workspace, budget) = (&mut self.workspace, allowance.budget());
         let evaluation = match self.options.engine {
             Engine::Machine => Evaluation::on_machine(workspace, term, budget),
@@ -122,7 +112,7 @@ impl Checker {
         let Ok(value) = self.print(query, &form, max_bytes) else {
             return Outcome::refused(query, self.too_long(query), cost);
         };
-        let kind = QueryKind::of(query);
+        let kind = query.kind;
         let failed = kind == QueryKind::Eval && print::shows_error(&form);
         let shown = faults.iter().filter(|_| kind != QueryKind::Size);
         Outcome {
@@ -144,7 +134,7 @@ impl Checker {
     ) -> Result<String, TooLong> {
         let layout = Layout { share: self.options.share, max_bytes };
         match (query.kind, &query.free) {
-            (load::QueryKind::Size, _) => Ok(print::size(form).to_string()),
+            (QueryKind::Size, _) => Ok(print::size(form).to_string()),
             (_, None) => self.workspace.printer().normal_form(form, layout),
             (_, Some(free)) => {
                 let free: Vec<&str> = free.iter().map(String::as_str).collect();

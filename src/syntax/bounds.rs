@@ -53,7 +53,7 @@ impl<'a, 's> Input<'a, 's> {
     pub(super) fn nested<T>(self, term: impl FnOnce() -> Step<'a, 's, T>) -> Step<'a, 's, T> {
         let Bounds { max_nesting, depth, .. } = &self.source.bounds;
         if depth.get() > *max_nesting {
-            return self.fail(SyntaxErrorKind::TooDeep);
+            return self.fail(SyntaxErrorKind::TooDeep { limit: *max_nesting });
         }
         if !self.is_in_bounds() {
             return self.fail(SyntaxErrorKind::TooLong);
@@ -82,7 +82,7 @@ impl<'a, 's> Input<'a, 's> {
         let Bounds { max_nesting, deepest, .. } = &self.source.bounds;
         deepest.set(deepest.get() + 1);
         match deepest.get() > *max_nesting {
-            true => self.fail(SyntaxErrorKind::TooDeep),
+            true => self.fail(SyntaxErrorKind::TooDeep { limit: *max_nesting }),
             false => Ok((self.advance(), ())),
         }
     }

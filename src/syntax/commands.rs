@@ -2,14 +2,14 @@
 
 use bumpalo::Bump;
 
-use super::bounds::Bounds;
+use super::bounds::{Bounds, MAX_NESTING};
 use super::command::{command, command_or_term, whole_command};
 use super::input::Source;
 use super::lexer::Format;
 use super::recover::{recover_command, recover_untyped};
 use super::token::{Kind, Token};
 use super::untyped::whole_term;
-use super::{Command, CommandKind, MAX_NESTING, SyntaxError, SyntaxErrorKind, Untyped};
+use super::{Command, CommandKind, SyntaxError, SyntaxErrorKind, Untyped};
 
 /// Parses the commands of a text one at a time, so that a long file needs only the memory of its
 /// longest command.
@@ -18,7 +18,7 @@ pub struct Commands<'t> {
     format: Format,
     next: Token,
     may_be_term: bool,
-    pub(super) max_nesting: u32,
+    max_nesting: u32,
 }
 
 impl<'t> Commands<'t> {
@@ -35,6 +35,11 @@ impl<'t> Commands<'t> {
     /// The terms of a `.lam` text.
     pub fn untyped(text: &'t str) -> Self {
         Commands::in_format(text, Format::Lam)
+    }
+
+    /// The same, with terms nested at most this deep.
+    pub fn nested_at_most(self, levels: u32) -> Self {
+        Commands { max_nesting: self.max_nesting.min(levels), ..self }
     }
 
     fn in_format(text: &'t str, format: Format) -> Self {

@@ -59,8 +59,8 @@ pub enum SyntaxErrorKind {
     NumeralTooLarge,
     /// A float above the largest finite one.
     FloatTooLarge,
-    /// Nesting beyond [`MAX_NESTING`](super::MAX_NESTING). This is a limit, not a mistake.
-    TooDeep,
+    /// Nesting beyond this many levels. This is a limit, not a mistake.
+    TooDeep { limit: u32 },
     /// A command beyond [`MAX_COMMAND_BYTES`](super::MAX_COMMAND_BYTES). This is a limit too.
     TooLong,
 }

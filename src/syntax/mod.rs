@@ -23,7 +23,7 @@ mod token;
 mod tree;
 mod untyped;
 
-pub use bounds::{MAX_COMMAND_BYTES, MAX_NESTING, with_stack};
+pub use bounds::{MAX_COMMAND_BYTES, with_stack};
 pub use commands::{Commands, is_incomplete, parse_program, parse_untyped};
 pub use decode::decode;
 pub use error::{DecodeError, DecodeErrorKind, Expected, SyntaxError, SyntaxErrorKind};

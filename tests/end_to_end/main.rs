@@ -2,8 +2,8 @@
 
 mod batch;
 mod commands;
-mod library;
 mod diagnostics;
+mod library;
 mod limits;
 #[cfg(unix)]
 mod manual;
@@ -11,5 +11,6 @@ mod printing;
 mod regression;
 mod repl;
 mod sandbox;
+mod sources;
 #[cfg(unix)]
 mod terminal;

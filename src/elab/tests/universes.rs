@@ -21,7 +21,10 @@ fn only_an_unknown_type_above_level_zero_holds_types() {
         ("#eval 1 :: (Nat :: Any1) #eval Nat :: ? :: Type", "1; err"),
         ("def f (A : ?@2) : Type := A #eval f Nat", "Nat"),
     ]);
-    rejects(&[("def f (A : ?) (a : A) := a", "expected a type, found a term of type `?`")]);
+    rejects(&[
+        ("def f (A : ?) (a : A) := a", "expected a type, found a term of type `?`"),
+        ("#eval true :: (Bool :: ? :: Type)", "expected `err`, found `Bool`"),
+    ]);
 }
 
 #[test]

@@ -1,14 +1,15 @@
 use bumpalo::Bump;
 
-use crate::syntax::{Commands, MAX_COMMAND_BYTES, MAX_NESTING, SyntaxErrorKind, parse_untyped};
+use crate::syntax::bounds::MAX_NESTING;
+use crate::syntax::{Commands, MAX_COMMAND_BYTES, SyntaxErrorKind, parse_untyped};
 
 const LIMIT: usize = 5000;
 const BEYOND: usize = LIMIT + 2;
+const TOO_DEEP: SyntaxErrorKind = SyntaxErrorKind::TooDeep { limit: LIMIT as u32 };
 
 /// The errors of `text` under a lower limit, which is still far more than a thread's stack holds.
 fn causes(text: &str) -> Vec<SyntaxErrorKind> {
-    let mut commands = Commands::new(text);
-    commands.max_nesting = LIMIT as u32;
+    let mut commands = Commands::new(text).nested_at_most(LIMIT as u32);
     let arena = Bump::new();
     std::iter::from_fn(|| commands.next(&arena))
         .filter_map(|(_, error)| Some(error?.kind))
@@ -32,20 +33,20 @@ fn every_way_to_nest_meets_the_limit() {
         ("", "#fail "),
     ] {
         let text = before.to_owned() + &repeated.repeat(BEYOND);
-        assert_eq!(causes(&text).first(), Some(&SyntaxErrorKind::TooDeep), "{repeated}");
+        assert_eq!(causes(&text).first(), Some(&TOO_DEEP), "{repeated}");
     }
 }
 
 #[test]
 fn untyped_terms_have_the_same_limit() {
     let errors = parse_untyped(&"(".repeat(MAX_NESTING as usize + 2), &Bump::new()).errors;
-    assert_eq!(errors[0].kind, SyntaxErrorKind::TooDeep);
+    assert_eq!(errors[0].kind, SyntaxErrorKind::TooDeep { limit: MAX_NESTING });
 }
 
 #[test]
 fn chains_to_the_left_of_chains_add_up() {
     let half = " + 1".repeat(BEYOND / 2);
-    assert_eq!(causes(&format!("#eval (1{half}){half}")), [SyntaxErrorKind::TooDeep]);
+    assert_eq!(causes(&format!("#eval (1{half}){half}")), [TOO_DEEP]);
     assert_eq!(causes(&format!("#eval (1{half}, 1{half})")), []);
 }
 
