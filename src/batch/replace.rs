@@ -5,8 +5,8 @@ use std::path::Path;
 
 use crate::error::Error;
 
-/// Gives the file at `path` the contents that `write` makes. It keeps its permissions
-/// and the symbolic links to it. The new file is returned, open at its end.
+/// Gives the file at `path` the contents that `write` makes. It keeps its permissions and the
+/// symbolic links to it. The new file is returned, open at its end.
 pub(crate) fn replace_file(
     path: &Path,
     write: impl FnOnce(&File) -> Result<(), Error>,

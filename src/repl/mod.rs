@@ -81,17 +81,17 @@ impl Session {
     }
 
     fn enter(&mut self, entry: &str) -> Result<(), Error> {
-        self.take_interrupt();
+        self.clear_interrupt();
         let entered = Panic::catch(|| self.obey(entry)).unwrap_or_else(|Panic(bug)| {
             self.checker = Checker::new(self.checker.options.clone());
             self.console.complain(&format!("{bug}; the definitions so far are lost"));
             Ok(())
         });
-        self.take_interrupt();
+        self.clear_interrupt();
         entered
     }
 
-    fn take_interrupt(&self) {
+    fn clear_interrupt(&self) {
         if let Some(flag) = &self.checker.options.limits.interrupt {
             flag.store(false, Ordering::Relaxed);
         }
@@ -102,28 +102,29 @@ impl Session {
             return evaluate(&mut self.console, self.checker.extend(entry));
         };
         let name = DIRECTIVES.into_iter().find(|name| name.starts_with(word) && word != ":");
-        let file = match (name, argument) {
-            (Some(":load"), "") => Err("`:load` needs a file".to_owned()),
-            (Some(":load"), path) => Ok(typed_path(path)),
-            (Some(":reload"), _) => {
-                self.file.clone().ok_or("no file is loaded; use `:load FILE`".into())
-            }
+        match (name, argument) {
+            (Some(":load"), "") => self.console.complain("`:load` needs a file"),
+            (Some(":load"), path) => self.load_or_complain(typed_path(path)),
+            (Some(":reload"), _) => match self.file.clone() {
+                Some(file) => self.load_or_complain(file),
+                None => self.console.complain("no file is loaded; use `:load FILE`"),
+            },
             (Some(":type"), term) => {
-                return evaluate(&mut self.console, self.checker.extend(&format!("#check {term}")));
+                evaluate(&mut self.console, self.checker.extend(&format!("#check {term}")))?;
             }
-            (Some(":help"), _) => return self.console.print(HELP),
-            (Some(":quit"), _) => {
-                self.has_quit = true;
-                return Ok(());
+            (Some(":help"), _) => self.console.print(HELP)?,
+            (Some(":quit"), _) => self.has_quit = true,
+            _ => {
+                self.console.complain(&format!("there is no `{word}`; `:help` lists the commands"))
             }
-            _ => Err(format!("there is no `{word}`; `:help` lists the commands")),
-        };
-        if let Err(Error::Refused(why)) =
-            file.map_err(Error::Refused).and_then(|file| self.load(file))
-        {
-            self.console.complain(&why);
         }
         Ok(())
+    }
+
+    fn load_or_complain(&mut self, file: PathBuf) {
+        if let Err(Error::Refused(why)) = self.load(file) {
+            self.console.complain(&why);
+        }
     }
 
     /// Starts again from the definitions in `file`. If it cannot be read, nothing changes.
