@@ -109,6 +109,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The function type that has this head, or the germ `? -> ?` for an unknown type.
+    // ElabConstrSynthFun
     pub(super) fn function_type(&mut self, head: Head) -> Option<FunctionType> {
         let ty = match head {
             Head::Known(ty) => ty,
@@ -134,6 +135,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The data type that has this head, or for an unknown type the germ of `presumed`.
+    // ElabConstrSynthInd
     pub(super) fn data_type(&mut self, head: Head, presumed: Option<DataId>) -> Option<DataType> {
         match head {
             Head::Known(ty) => {

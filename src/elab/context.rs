@@ -15,6 +15,9 @@ pub(super) const ANONYMOUS: &str = "_";
 /// stays the same under further binders.
 pub(super) type Position = usize;
 
+/// Most contexts are small, so this many of the outermost variables are searched and not hashed.
+const SEARCHED: usize = 16;
+
 /// What is known of a local variable. Its terms are scoped in the variables before it.
 #[derive(Clone, Copy)]
 pub(super) enum Binding {
@@ -53,6 +56,7 @@ impl Local<'_> {
 #[derive(Default)]
 pub(super) struct Context<'a> {
     locals: Vec<Local<'a>>,
+    /// The innermost variable of each name, among those that are not [`SEARCHED`].
     visible: FxHashMap<&'a str, Position>,
 }
 
@@ -61,15 +65,17 @@ impl<'a> Context<'a> {
         self.locals.len()
     }
 
+    /// The innermost variable of this name, which is not the anonymous one.
     pub fn find(&self, name: &str) -> Option<Position> {
-        self.visible.get(name).copied()
+        let search = || self.locals.iter().take(SEARCHED).rposition(|local| local.name == name);
+        self.visible.get(name).copied().or_else(search)
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.visible.keys().copied()
+        self.locals.iter().map(|local| local.name).filter(|&name| name != ANONYMOUS)
     }
 
-    /// How many later variables have the name of the one at `position`.
+    /// How many later variables have the name of the one at `position`, which is not anonymous.
     pub fn times_hidden(&self, position: Position) -> u32 {
         let local = &self[position];
         self.find(local.name).map_or(0, |visible| self[visible].namesakes - local.namesakes)
@@ -87,18 +93,22 @@ impl<'a> Context<'a> {
 
     fn push(&mut self, name: &'a str, binding: Binding) {
         let position = self.len();
-        let shadowed = if name == ANONYMOUS { None } else { self.visible.insert(name, position) };
+        let shadowed = if name == ANONYMOUS { None } else { self.find(name) };
+        if position >= SEARCHED && name != ANONYMOUS {
+            self.visible.insert(name, position);
+        }
         let namesakes = shadowed.map_or(0, |hidden| self[hidden].namesakes + 1);
         self.locals.push(Local { name, binding, shadowed, namesakes });
     }
 
     fn truncate(&mut self, len: usize) {
-        for Local { name, shadowed, .. } in self.locals.drain(len..).rev() {
+        for &Local { name, shadowed, .. } in self.locals.iter().skip(len.max(SEARCHED)).rev() {
             match shadowed {
-                Some(position) => self.visible.insert(name, position),
-                None => self.visible.remove(name),
+                Some(position @ SEARCHED..) => self.visible.insert(name, position),
+                _ => self.visible.remove(name),
             };
         }
+        self.locals.truncate(len);
     }
 }
 

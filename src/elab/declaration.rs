@@ -1,6 +1,6 @@
 //! `def` and `data`.
 
-use geq_machine::{DataId, Level, TermId};
+use geq_machine::{DataId, Level, Term, TermId};
 
 use super::context::{ANONYMOUS, Binding, Position};
 use super::name::{Declaring, Resolved};
@@ -95,7 +95,9 @@ impl<'a> Elaborator<'a> {
             return Err(Failed);
         }
         let ty = declared.unwrap_or_else(|| self.close_pi(ITSELF + 1, body.ty));
-        let body = self.close_function(ITSELF + 1, body.term);
+        // No message shows this function, so its variables need no names.
+        let params = self.telescope(ITSELF + 1).into_iter();
+        let body = params.rfold(body.term, |body, domain| self.intern(Term::Lam { domain, body }));
         Ok(Global::Definition(self.world.machine.program_mut().define(name, ty, body)))
     }
 

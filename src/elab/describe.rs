@@ -2,18 +2,18 @@
 
 use std::borrow::Cow;
 
-use geq_machine::{Clash, Index, Term, TermId};
+use geq_machine::{Index, NormalForm, Term, TermId};
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
+use super::Elaborator;
 use super::context::{ANONYMOUS, Position};
-use super::{Elaborator, Failed};
 use crate::print::Names;
 use crate::report::{Hole, Problem};
 use crate::syntax::Span;
 
 /// How far a type is followed for the sake of the names of its variables.
-const MOST_PARTS: usize = 64;
+pub(super) const MOST_PARTS: usize = 64;
 
 /// The names for a term that is scoped in the first `len` variables.
 struct Variables<'e, 'a> {
@@ -45,7 +45,7 @@ impl Names for Variables<'_, '_> {
     }
 }
 
-impl<'a> Elaborator<'a> {
+impl Elaborator<'_> {
     /// `term`, which is scoped in the context.
     pub(super) fn show(&self, term: TermId) -> String {
         self.show_in(term, self.context.len())
@@ -57,85 +57,23 @@ impl<'a> Elaborator<'a> {
         self.world.printer().readable(&self.world.machine.program().terms, term, &names)
     }
 
+    /// `form`, which is scoped in the context and then in the variables `beyond` it.
+    pub(super) fn show_normal_form(&self, form: &NormalForm, beyond: &[Option<SmolStr>]) -> String {
+        let len = self.context.len() + beyond.len();
+        let names = Variables { elaborator: self, len, beyond, is_in_program: false };
+        self.world.printer().readable(&form.terms, form.root, &names)
+    }
+
     /// The name of a variable, if it has one. It is `x#1` if one later `x` hides it, and so on.
     fn name_at(&self, position: Position) -> Option<Cow<'_, str>> {
-        match (self.declaring, self.context[position].name, self.context.times_hidden(position)) {
-            (Some(declaring), ..) if declaring.is_variable(position) => Some(declaring.name.into()),
-            (_, ANONYMOUS, _) => None,
-            (_, name, 0) => Some(name.into()),
-            (_, name, times) => Some(format!("{name}#{times}").into()),
+        match (self.declaring, self.context[position].name) {
+            (Some(declaring), _) if declaring.is_variable(position) => Some(declaring.name.into()),
+            (_, ANONYMOUS) => None,
+            (_, name) => Some(match self.context.times_hidden(position) {
+                0 => name.into(),
+                times => format!("{name}#{times}").into(),
+            }),
         }
-    }
-
-    /// Reports that the types `found` and `expected` are not consistent.
-    pub(super) fn mismatch(&mut self, expected: TermId, found: TermId, span: Span) -> Failed {
-        let clash = self.clash(expected, found);
-        let lacks_argument = matches!(
-            [found, expected].map(|ty| self.node(ty)),
-            [
-                Term::Pi { .. },
-                Term::Data { .. } | Term::Eq { .. } | Term::Universe(_) | Term::FloatType
-            ]
-        );
-        let mut shown = [expected, found].map(|ty| self.show(ty));
-        // Casts are not shown, and one that fails may be all that tells the two apart.
-        if shown[0] == shown[1] {
-            shown = [expected, found].map(|ty| {
-                let reduced = self.world.machine.weak_head(ty);
-                self.show(reduced.unwrap_or(ty))
-            });
-        }
-        let [expected, found] = shown;
-        self.fail(span, Problem::Mismatch { expected, found, clash, lacks_argument })
-    }
-
-    /// Reports that a bare `refl` is to prove that these two are equal.
-    pub(super) fn unequal(&mut self, left: TermId, right: TermId, span: Span) -> Failed {
-        let clash = self.clash(left, right);
-        self.fail(span, Problem::Unequal { sides: [self.show(left), self.show(right)], clash })
-    }
-
-    /// The innermost parts at which `a` and `b` are inconsistent.
-    fn clash(&mut self, a: TermId, b: TermId) -> Option<[String; 2]> {
-        let (mut clash, mut beyond) = (self.world.machine.clash(a, b)?, Vec::new());
-        self.scoped(|this| {
-            // The machine knows no names, so the binders around the clash are entered here.
-            let mut pair = [a, b];
-            for _ in 0..MOST_PARTS {
-                let Some(inner) = this.enter(pair, &clash, &mut beyond) else { break };
-                (pair, clash) = inner;
-            }
-        });
-        let len = self.context.len() + beyond.len() + clash.binders as usize;
-        let names = Variables { elaborator: self, len, beyond: &beyond, is_in_program: false };
-        Some(clash.sides.map(|side| self.world.printer().readable(&side.terms, side.root, &names)))
-    }
-
-    /// The parts of `pair` that have its `clash`, if that is under a binder. A variable that is
-    /// bound around them is assumed, and added to `beyond`.
-    fn enter(
-        &mut self,
-        pair: [TermId; 2],
-        clash: &Clash,
-        beyond: &mut Vec<Option<SmolStr>>,
-    ) -> Option<([TermId; 2], Clash)> {
-        let nodes @ ([Term::Pi { .. }, Term::Pi { .. }]
-        | [Term::Lam { .. }, Term::Lam { .. }]
-        | [Term::Data { .. }, Term::Data { .. }]
-        | [Term::Eq { .. }, Term::Eq { .. }]) = pair.map(|term| self.node(term))
-        else {
-            return None;
-        };
-        let [left, right] = nodes.map(|node| self.parts(node));
-        let mut parts = left.into_iter().zip(right).filter(|_| clash.binders > 0);
-        parts.find_map(|((a, binders), (b, _))| {
-            (0..binders).for_each(|_| self.world.machine.assume());
-            let clash = self.world.machine.clash(a, b)?;
-            let name = pair.iter().find_map(|&binder| self.scope.binder_name(binder));
-            let name = name.filter(|name| self.context.find(name).is_none());
-            beyond.extend((0..binders).map(|_| name.cloned()));
-            Some(([a, b], clash))
-        })
     }
 
     /// Lists the `?` at `span`, if there is room in the output.

@@ -16,6 +16,7 @@ mod file;
 mod function;
 mod matching;
 mod meter;
+mod mismatch;
 mod motive;
 mod name;
 mod notation;

@@ -144,7 +144,8 @@ impl Search<'_> {
 fn imports(file: &File, language: Language) -> Option<Vec<ImportPath>> {
     let text = file.source.text();
     let may_import = language != Language::Untyped && file.decoding_problem().is_none();
-    let last = may_import.then(|| text.rfind("import")).flatten()?;
+    // To search forwards is much faster, and most files have no import.
+    let last = (may_import && text.contains("import")).then(|| text.rfind("import")).flatten()?;
     let (mut commands, mut arena, mut imports) = (language.commands(text), Bump::new(), Vec::new());
     while let Some((command, _)) = commands.next(&arena) {
         imports.extend(import_path(&command));

@@ -2,7 +2,7 @@
 
 use geq_machine::{Cause, Fault};
 
-use super::wording::namesakes;
+use super::phrases::namesakes;
 use super::{Diagnostic, Place};
 use crate::Status;
 use crate::print::{Numbered, Printer};

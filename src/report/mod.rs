@@ -4,6 +4,7 @@ mod blame;
 mod diagnostic;
 mod excerpt;
 mod hole;
+mod phrases;
 mod problem;
 mod source;
 mod suggest;

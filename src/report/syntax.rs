@@ -1,7 +1,7 @@
 //! The words for a text that cannot be decoded or parsed.
 
 use super::excerpt::quote;
-use super::suggest::did_you_mean;
+use super::phrases::did_you_mean;
 use super::{Diagnostic, Place, closest};
 use crate::Status;
 use crate::limits::Size;

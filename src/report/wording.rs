@@ -1,16 +1,8 @@
 //! The words for each problem of files, scopes and types.
 
-use std::fmt;
-
 use super::excerpt::quote;
-use super::suggest::did_you_mean;
-use super::{
-    Bound, Diagnostic, FileProblem, Finding, Form, Gradual, NameHint, Place, Problem, Shape, syntax,
-};
-use crate::limits::Size;
-
-/// A message lists at most this many names.
-const LONGEST_LIST: usize = 8;
+use super::phrases::{count, did_you_mean, list, namesakes, universe};
+use super::{Bound, Diagnostic, FileProblem, Finding, NameHint, Place, Problem, Shape, syntax};
 
 const LAST_CHECKED: &str = "nothing after this command was checked";
 
@@ -244,108 +236,5 @@ impl FileProblem {
     /// The diagnostic for a file that was asked for by name.
     pub fn diagnostic(&self, file: &str) -> Diagnostic {
         Diagnostic::about_file(self.status(), file, format!("cannot read {file}: {self}"))
-    }
-}
-
-impl fmt::Display for FileProblem {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            FileProblem::Missing => formatter.write_str("there is no such file"),
-            FileProblem::Folder => formatter.write_str("it is a folder"),
-            FileProblem::Special => formatter.write_str("it is not a regular file"),
-            FileProblem::TooLarge { limit } => {
-                write!(formatter, "it is larger than the file size limit of {}", Size(*limit))
-            }
-            FileProblem::System(reason) => formatter.write_str(reason),
-        }
-    }
-}
-
-impl Form {
-    /// How to give a term of this form a type.
-    fn remedy(&self) -> String {
-        match self {
-            Form::Parameter(name) => {
-                format!("write {}; the type may be `?`", quote(&format!("fun ({name} : T) => …")))
-            }
-            Form::Constructor { name, .. } => format!(
-                "give it a type with `::`, or its parameters in braces, as in {}",
-                quote(&format!("{name} {{…}}"))
-            ),
-            Form::List => "give it a type, as in `[] :: List Nat`".into(),
-            Form::Refl => "give it a type with `::`, or an argument, as in `refl 0`".into(),
-            Form::EmptyMatch | Form::Recursor(_) => "give the match a type with `return`".into(),
-            Form::Operands => "give one of them a type with `::`".into(),
-            Form::Function | Form::Tuple | Form::Err => "give it a type with `::`".into(),
-        }
-    }
-}
-
-impl fmt::Display for Form {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Form::Function => formatter.write_str("a function"),
-            Form::Parameter(name) | Form::Recursor(name) => formatter.write_str(&quote(name)),
-            Form::Constructor { name, data } => {
-                write!(formatter, "the constructor {} of {}", quote(name), quote(data))
-            }
-            Form::List => formatter.write_str("a list"),
-            Form::Tuple => formatter.write_str("a tuple"),
-            Form::Refl => formatter.write_str("`refl`"),
-            Form::Err => formatter.write_str("`err`"),
-            Form::EmptyMatch => formatter.write_str("a match without branches"),
-            Form::Operands => formatter.write_str("either side"),
-        }
-    }
-}
-
-impl fmt::Display for Shape {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Shape::Universe => "a type",
-            Shape::Function => "a function",
-            Shape::Data => "data to match on",
-            Shape::Pair => "a pair",
-            Shape::Equality => "a proof of an equality",
-        })
-    }
-}
-
-impl fmt::Display for Gradual {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Gradual::Unknown => "`?`",
-            Gradual::Err => "`err`",
-            Gradual::Composition => "`&`",
-            Gradual::Untyped => "an untyped term",
-        })
-    }
-}
-
-/// Explains why two things clash, if they are written alike.
-pub(super) fn namesakes(left: &str, right: &str) -> Option<String> {
-    (left == right).then(|| match left.ends_with('…') {
-        true => "they differ beyond the part that is shown".to_owned(),
-        false => format!("two different things are both written `{left}` here"),
-    })
-}
-
-fn universe(level: u32) -> String {
-    if level == 0 { "Type".into() } else { format!("Type@{level}") }
-}
-
-fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
-/// `a`, `b` or `c`.
-fn list(names: &[String]) -> String {
-    let mut items: Vec<_> = names.iter().take(LONGEST_LIST).map(|name| quote(name)).collect();
-    if names.len() > LONGEST_LIST {
-        items.push(count(names.len() - LONGEST_LIST, "other"));
-    }
-    match items.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} or {last}", rest.join(", ")),
-        _ => items.concat(),
     }
 }

@@ -28,6 +28,15 @@ fn a_file_defines_a_name_once_but_the_wildcard_is_no_name() {
 }
 
 #[test]
+fn the_innermost_variable_of_a_name_is_meant_in_a_context_of_any_size() {
+    for others in [0, 14, 15, 16, 40] {
+        let others = "let y := 0 in ".repeat(others);
+        let inner = "[let x := 2 in (let x := 3 in x) * x, x]";
+        prints(&[(&format!("#eval let x := 1 in {others}{inner}"), "[6, 1]")]);
+    }
+}
+
+#[test]
 fn fields_may_mention_their_data_type_at_any_parameters() {
     prints(&[
         (
