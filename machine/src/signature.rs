@@ -83,6 +83,10 @@ pub struct Signature {
 }
 
 impl Signature {
+    pub(crate) fn constructors(&self) -> &[Constructor] {
+        &self.constructors
+    }
+
     /// How many definitions, data types and constructors it has in all.
     pub fn declarations(&self) -> usize {
         self.definitions.len() + self.data_types.len() + self.constructors.len()

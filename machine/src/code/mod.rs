@@ -89,6 +89,9 @@ impl ResumeId {
     }
 }
 
+/// What [`Code::appetite`] is before anything is compiled.
+pub(crate) const LEAST_APPETITE: usize = 64;
+
 pub(crate) struct Code {
     instructions: Arena<Instr>,
     instruction_count: usize,
@@ -125,7 +128,7 @@ impl Default for Code {
             germs: Vec::new(),
             germ_ids: FxHashMap::default(),
             translations: Translations::default(),
-            appetite: 0,
+            appetite: LEAST_APPETITE,
         };
         let halt = code.emit(Instr::Halt);
         code.add_full_frame(halt, 0);

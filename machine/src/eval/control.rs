@@ -40,7 +40,9 @@ impl Registers<'_> {
             self.return_value(value)
         } else if header.is(Kind::Running) {
             Err(Exit::Stop(Stop::Loop))
-        } else if self.may_merge_updates && ResumeId(self.below(1).0) == ResumeId::UPDATE {
+        } else if self.surroundings.may_merge_updates
+            && ResumeId(self.below(1).0) == ResumeId::UPDATE
+        {
             // Both thunks have the same value, so one update serves them: a loop of tail calls
             // through thunks does not grow the stack.
             let unit = self.unpack_thunk(value, header);
@@ -93,7 +95,7 @@ impl Registers<'_> {
             return self.return_value(partial);
         }
         if shares
-            && self.is_open
+            && self.surroundings.is_open
             && arguments.iter().any(|&argument| self.header(self.resolve(argument)).is_neutral())
         {
             self.set_slots(0, arguments);

@@ -117,6 +117,7 @@ impl Registers<'_> {
             Instr::Translated(start) => match self.run_translated(start) {
                 Handover::Next(next) => self.go_on(next),
                 Handover::Execute(pc) => Ok(pc),
+                Handover::Rule(native) => Err(Exit::Native(native)),
                 Handover::Apply { count, shares } => self.apply_frame(count, shares),
             },
             Instr::Halt => Err(Exit::Halt(self.slot(0))),

@@ -20,7 +20,7 @@ use std::marker::PhantomData;
 
 use crate::code::{ConstantId, Entry, Instr, Pc, Resume, ResumeId, Slot, UnitId};
 use crate::heap::{Header, Kind, Value};
-use crate::jit::Translations;
+use crate::jit::{Address, Surroundings, Target};
 use crate::machine::Machine;
 
 /// A slice without its length, except in debug builds.
@@ -69,23 +69,28 @@ pub(super) struct Registers<'m> {
     entries: Table<Entry>,
     resumes: Table<Resume>,
     pub(super) constants: Table<Value>,
-    pub(super) translations: *const Translations,
+    pub(super) targets: *const Target,
+    pub(super) translated_resumes: *const Address,
+    pub(super) surroundings: &'m Surroundings,
     pub(super) countdown: u32,
-    /// Whether any variable exists, without which nothing is neutral.
-    pub(super) is_open: bool,
-    /// Whether a thunk may hand its evaluation over to the one that waits for it.
-    pub(super) may_merge_updates: bool,
     machine: PhantomData<&'m mut Machine>,
 }
 
 impl<'m> Registers<'m> {
     /// Runs `work` on the registers of `machine`, and stores them back.
     #[inline(always)]
-    pub(super) fn load<T>(machine: &'m mut Machine, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn load<T>(machine: &mut Machine, work: impl FnOnce(&mut Registers) -> T) -> T {
         let room = machine.room();
         assert!(machine.heap.top + room <= machine.heap.words.len().min(Value::ADDRESSES));
         assert!(machine.frame + room <= machine.stack.len());
-        machine.code.complete_translations();
+        machine.complete_translations();
+        let surroundings = Surroundings {
+            is_open: machine.is_open,
+            may_merge_updates: machine.speculation.is_none(),
+            visited: machine.heap.visited.as_mut_ptr(),
+            visited_len: machine.heap.visited.len(),
+            field_counts: machine.code.translations.field_counts.as_ptr(),
+        };
         let stack = Table::new(&mut machine.stack);
         let mut registers = Registers {
             heap: Table::new(&mut machine.heap.words),
@@ -95,10 +100,10 @@ impl<'m> Registers<'m> {
             entries: Table::new(&mut machine.code.entries),
             resumes: Table::new(&mut machine.code.resumes),
             constants: Table::new(&mut machine.code.constants),
-            translations: &raw const machine.code.translations,
+            targets: machine.code.translations.targets.as_ptr(),
+            translated_resumes: machine.code.translations.resumes.as_ptr(),
+            surroundings: &surroundings,
             countdown: machine.meter.countdown,
-            is_open: machine.is_open,
-            may_merge_updates: machine.speculation.is_none(),
             machine: PhantomData,
         };
         let result = work(&mut registers);

@@ -13,6 +13,7 @@ use crate::rules::Native;
 pub(super) enum Handover {
     Next(Next),
     Execute(Pc),
+    Rule(Native),
     Apply { count: u32, shares: bool },
 }
 
@@ -31,9 +32,7 @@ impl Registers<'_> {
                 let pc = NonNull::new(std::ptr::with_exposed_provenance_mut(operand));
                 Handover::Execute(Pc(pc.expect("it is the address of an instruction")))
             }
-            Handback::Primitive => {
-                Handover::Execute(self.entry(UnitId::native(Native::Primitive)).pc)
-            }
+            Handback::Rule => Handover::Rule(Native::ALL[operand]),
             Handback::Apply => Handover::Apply { count: operand as u32, shares: false },
             Handback::ApplyShared => Handover::Apply { count: operand as u32, shares: true },
         }
@@ -42,28 +41,23 @@ impl Registers<'_> {
     #[cfg(all(unix, target_arch = "x86_64", target_pointer_width = "64"))]
     #[inline(always)]
     fn call_translated(&mut self, Address(start): Address) -> (usize, usize) {
-        use crate::jit::{IS_OPEN, MAY_MERGE_UPDATES};
-
-        let flags = (u8::from(self.is_open) * IS_OPEN)
-            | (u8::from(self.may_merge_updates) * MAY_MERGE_UPDATES);
         let (reason, operand);
         // SAFETY: `start` is in a mapping that the code owns, and the tables have a row for every
         // id. Translated code reads and writes what the instructions would, so the invariants of
         // the registers cover it. It changes no register that is not listed or saved here.
         unsafe {
-            let translations = &*self.translations;
             std::arch::asm!(
                 "push rbx", "push rbp", "push rcx",
                 "call rax",
                 "pop rdx", "pop rbp", "pop rbx",
                 inout("rax") start => operand,
-                inout("rcx") usize::from(flags) => reason,
+                inout("rcx") &raw const *self.surroundings => reason,
                 in("r12") self.heap.first,
                 inout("r14") self.top,
                 inout("r13") self.frame,
                 inout("r15") self.countdown,
-                in("rsi") translations.targets.as_ptr(),
-                in("rdi") translations.resumes.as_ptr(),
+                in("rsi") self.targets,
+                in("rdi") self.translated_resumes,
                 in("r11") self.constants.first,
                 out("rdx") _, out("r8") _, out("r9") _, out("r10") _,
                 out("xmm0") _, out("xmm1") _,

@@ -28,7 +28,7 @@ pub(crate) struct Heap {
     /// The other semi-space, kept so that its pages need not be mapped again.
     spare: Vec<Value>,
     /// One bit per address, for [`revisit`](Self::revisit).
-    visited: Vec<u64>,
+    pub(crate) visited: Vec<u64>,
 }
 
 /// Makes `words` at least `len` long. It is false if the system has no more memory to give.
@@ -160,7 +160,7 @@ impl Heap {
     pub(crate) fn revisit(&mut self, object: Value) -> bool {
         let (index, bit) = (object.address() / 64, 1 << (object.address() % 64));
         if index >= self.visited.len() {
-            self.visited.resize(self.top / 64 + 1, 0);
+            self.visited.resize(self.top.max(self.words.len()) / 64 + 1, 0);
         }
         let was_visited = self.visited[index] & bit != 0;
         self.visited[index] |= bit;

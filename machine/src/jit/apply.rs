@@ -9,7 +9,7 @@ use std::mem::offset_of;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
 use super::assembler::{Assembler, word, x64};
-use super::{Handback, IS_OPEN, Target};
+use super::{Handback, Surroundings, Target};
 use crate::code::{Link, ResumeId, Slot};
 use crate::heap::{Header, Kind};
 
@@ -179,7 +179,12 @@ impl Assembler<'_> {
             return;
         }
         let closed = self.label();
-        x64!(self; test BYTE [rsp + 8], IS_OPEN as i8; jz =>closed; mov [rsp - 4], OBJECT);
+        x64!(self
+            ; mov rcx, [rsp + 8]
+            ; cmp BYTE [rcx + offset_of!(Surroundings, is_open) as i32], 0
+            ; je =>closed
+            ; mov [rsp - 4], OBJECT
+        );
         for index in 0..count {
             let argument = self.held(index);
             x64!(self; mov OBJECT, Rd(argument));

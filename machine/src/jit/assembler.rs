@@ -11,7 +11,8 @@
 //! | `TARGET` (`edx`) | the offset of the [`Target`] being started |
 //! | `FIRST` (`ebx`) | the first field of `OBJECT`, when a unit is opened |
 //!
-//! The flags lie above the return address. Translated code calls nothing, so it may use the 128
+//! The address of the [`Surroundings`](super::Surroundings) lies above the return address.
+//! Translated code calls nothing, so it may use the 128
 //! bytes below the stack pointer: the first word as scratch, and the others to set values aside.
 
 use dynasmrt::mmap::{ExecutableBuffer, MutableBuffer};

@@ -2,19 +2,20 @@
 
 use std::mem::offset_of;
 
-use dynasmrt::{AssemblyOffset, DynasmApi, DynasmLabelApi};
+use dynasmrt::{DynasmApi, DynasmLabelApi};
 
 use super::assembler::{Assembler, target_offset, word, x64};
-use super::{Handback, MAY_MERGE_UPDATES, Symbol, Target};
+use super::{Handback, Surroundings, Symbol, Target};
 use crate::code::{Entry, Resume, ResumeId, UnitId};
 use crate::heap::{Header, Kind};
+use crate::rules::Native;
 
 // The tests for these are tests for zero.
 const _: () = assert!(ResumeId::UPDATE.0 == 0 && Kind::Thunk as u32 == 0);
 
 impl Assembler<'_> {
-    /// The two entries of `unit`, and then its `body`, whose offset it gives. Starting it is a step.
-    pub(super) fn unit(&mut self, unit: UnitId, body: impl FnOnce(&mut Self)) -> AssemblyOffset {
+    /// The two entries of `unit`, and then its `body`. Starting it is a step.
+    pub(super) fn unit(&mut self, unit: UnitId, body: impl FnOnce(&mut Self)) {
         let Entry { arity, captured, .. } = self.code.entry(unit);
         let pause = self.label_here();
         x64!(self; xor COUNTDOWN, COUNTDOWN; mov eax, target_offset(unit));
@@ -29,9 +30,8 @@ impl Assembler<'_> {
         self.define(Symbol::Run(unit));
         self.current = Some((unit, self.label_here()));
         x64!(self; sub COUNTDOWN, 1; jb =>pause);
-        let start = self.bytes.offset();
+        self.define(Symbol::AfterRun(unit));
         body(self);
-        start
     }
 
     /// Where `OBJECT` is returned to `resume`, which is a step. Its frame is current afterwards.
@@ -43,6 +43,7 @@ impl Assembler<'_> {
         self.define(Symbol::Resume(resume));
         x64!(self; sub COUNTDOWN, 1; jb =>pause; sub FRAME, word(frame + 1));
         self.store_object(to);
+        self.define(Symbol::AfterResume(resume));
     }
 
     /// Starts `unit`, whose frame is filled.
@@ -55,6 +56,12 @@ impl Assembler<'_> {
                 ; jmp QWORD [TARGETS + offset + offset_of!(Target, run) as i32]
             ),
         }
+    }
+
+    /// Has `native` itself applied to the current frame.
+    pub(super) fn leave_to_rule(&mut self, native: Native) {
+        x64!(self; mov eax, native as i32);
+        self.hand_back(Handback::Rule);
     }
 
     /// Sets `TARGET` for the closure or thunk with this `HEADER`.
@@ -115,8 +122,9 @@ impl Assembler<'_> {
             ; jnz =>running
             ; cmp DWORD [FRAME - 4], 0
             ; jne =>unmerged
-            ; test BYTE [rsp + 8], MAY_MERGE_UPDATES as i8
-            ; jz =>unmerged
+            ; mov rdx, [rsp + 8]
+            ; cmp BYTE [rdx + offset_of!(Surroundings, may_merge_updates) as i32], 0
+            ; je =>unmerged
         );
         self.load_target();
         self.load_first();

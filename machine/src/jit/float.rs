@@ -3,7 +3,6 @@
 use dynasmrt::x64::Rx;
 use dynasmrt::{DynasmApi, DynasmLabelApi};
 
-use super::Handback;
 use super::assembler::{Assembler, word, x64};
 use crate::code::{ResumeId, UnitId};
 use crate::heap::{Header, Kind, Value};
@@ -48,7 +47,7 @@ impl Assembler<'_> {
         self.push_frame(Native::Primitive.operands(), resume);
         self.start_thunk();
         x64!(self; =>not_thunk);
-        self.hand_back(Handback::Primitive);
+        self.leave_to_rule(Native::Primitive);
     }
 
     /// Allocates the result of `op` on `xmm0` and `xmm1`.

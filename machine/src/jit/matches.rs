@@ -13,6 +13,7 @@ impl Assembler<'_> {
     pub(super) fn branch(&mut self, pc: Pc, branching: Branching, arms: &[Arm]) {
         let Branching { scrutinee, fields, link, .. } = branching;
         let arms: Vec<_> = arms.iter().copied().filter(|arm| arm.header != Header::NEVER).collect();
+        let reload = self.label_here();
         self.load_object(scrutinee);
         let retry = self.label_here();
         x64!(self; mov HEADER, [HEAP + rax * 4]);
@@ -22,7 +23,7 @@ impl Assembler<'_> {
         x64!(self; =>unmatched; test HEADER, Header::KIND_MASK as i32; jnz =>not_thunk);
         self.linked(Some(link), Self::start_thunk);
         x64!(self
-            ; jmp =>retry
+            ; jmp =>reload
             ; =>not_thunk
             ; cmp HEADER, Header::INDIRECTION.0 as i32
             ; jne =>not_indirect

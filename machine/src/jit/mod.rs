@@ -6,6 +6,7 @@
 
 mod apply;
 mod assembler;
+mod compare;
 mod control;
 mod float;
 mod instructions;
@@ -18,8 +19,9 @@ use dynasmrt::mmap::ExecutableBuffer;
 use assembler::Assembler;
 use stubs::Stubs;
 
-use crate::code::{Code, Entry, Instr, Pc, ResumeId, UnitId};
+use crate::code::{Code, Entry, Instr, Pc, ResumeId, Source, UnitId};
 use crate::machine::Machine;
+use crate::term::Term;
 
 /// A unit is translated once it has run this often, which takes about as long as translating it.
 const HOT_RUNS: u32 = 1500;
@@ -75,6 +77,21 @@ pub(crate) struct Target {
     open: Address,
     arity: u32,
     captured: u32,
+    /// Whether it is the thunk of a `?`.
+    is_unknown: bool,
+}
+
+/// What is read too seldom to be kept in registers.
+#[repr(C)]
+pub(crate) struct Surroundings {
+    /// Whether any variable exists, without which nothing is neutral.
+    pub(crate) is_open: bool,
+    /// Whether a thunk may hand its evaluation over to the one that waits for it.
+    pub(crate) may_merge_updates: bool,
+    /// The marks of [`Heap::revisit`](crate::heap::Heap::revisit).
+    pub(crate) visited: *mut u64,
+    pub(crate) visited_len: usize,
+    pub(crate) field_counts: *const u32,
 }
 
 /// Why translated code has come back, which it leaves in `ecx`.
@@ -92,21 +109,16 @@ pub(crate) enum Handback {
     Apply,
     /// The same, and the application may come again.
     ApplyShared,
-    /// Run the rule for primitives on the current frame.
-    Primitive,
+    /// Apply the rule whose number is in `rax` to the current frame.
+    Rule,
 }
 
 impl Handback {
     pub(crate) const ALL: [Handback; 7] = {
-        use Handback::{Apply, ApplyShared, Enter, Execute, Primitive, Return, Run};
-        [Enter, Return, Run, Execute, Apply, ApplyShared, Primitive]
+        use Handback::{Apply, ApplyShared, Enter, Execute, Return, Rule, Run};
+        [Enter, Return, Run, Execute, Apply, ApplyShared, Rule]
     };
 }
-
-/// The bit of the flags that says that some variable exists.
-pub(crate) const IS_OPEN: u8 = 1;
-/// The bit of the flags that lets one update serve two thunks.
-pub(crate) const MAY_MERGE_UPDATES: u8 = 2;
 
 /// The translated part of a [`Code`]. Its tables are empty until there is any.
 #[derive(Default)]
@@ -115,52 +127,10 @@ pub(crate) struct Translations {
     pub(crate) targets: Vec<Target>,
     /// By [`ResumeId`]: where to jump with the value that is returned.
     pub(crate) resumes: Vec<Address>,
+    /// By constructor. An object may also hold its type, so its size does not tell.
+    pub(crate) field_counts: Vec<u32>,
     mappings: Vec<ExecutableBuffer>,
     stubs: Option<&'static Stubs>,
-}
-
-impl Code {
-    /// Gives every unit and continuation its row in the tables that translated code reads.
-    #[inline(always)]
-    pub(crate) fn complete_translations(&mut self) {
-        let Translations { targets, resumes, stubs, .. } = &self.translations;
-        if stubs.is_some()
-            && targets.len() + resumes.len() < self.entries.len() + self.resumes.len()
-        {
-            self.add_rows();
-        }
-    }
-
-    #[cold]
-    fn add_rows(&mut self) {
-        let Translations { targets, resumes, stubs: Some(stubs), .. } = &mut self.translations
-        else {
-            return;
-        };
-        for &Entry { arity, captured, .. } in &self.entries[targets.len()..] {
-            targets.push(Target { run: stubs.run, open: stubs.open, arity, captured });
-        }
-        resumes.resize(self.resumes.len(), stubs.resume);
-    }
-
-    /// Translates `unit`, whose instructions start at `body`, and gives the address of the first.
-    fn translate(&mut self, unit: UnitId, body: Pc) -> Option<Address> {
-        if self.translations.stubs.is_none() {
-            let stubs = Stubs::get()?;
-            self.translations.stubs = Some(stubs);
-            self.complete_translations();
-            self.translations.link(&stubs.symbols);
-        }
-        let count = Some(self.translations.mappings.len()).filter(|&n| n < MOST_TRANSLATIONS)?;
-        let mut assembler = Assembler::new(self, count);
-        let start = assembler.unit(unit, |assembler| assembler.block(body));
-        let (mapping, symbols) = assembler.finish()?;
-        let start = Address::of(&mapping, start);
-        self.complete_translations();
-        self.translations.link(&symbols);
-        self.translations.mappings.push(mapping);
-        Some(start)
-    }
 }
 
 /// A way into translated code.
@@ -169,25 +139,77 @@ enum Symbol {
     Run(UnitId),
     Open(UnitId),
     Resume(ResumeId),
-}
-
-impl Translations {
-    fn link(&mut self, symbols: &[(Symbol, Address)]) {
-        for &(symbol, address) in symbols {
-            match symbol {
-                Symbol::Run(UnitId(id)) => self.targets[id as usize].run = address,
-                Symbol::Open(UnitId(id)) => self.targets[id as usize].open = address,
-                Symbol::Resume(ResumeId(id)) => self.resumes[id as usize] = address,
-            }
-        }
-    }
+    /// Where the dispatch loop goes on, once it has itself taken the step of running or resuming.
+    AfterRun(UnitId),
+    AfterResume(ResumeId),
 }
 
 impl Machine {
     /// Has `unit` run translated from now on or, if that cannot be, from its `body` without counting.
     pub(crate) fn promote(&mut self, unit: UnitId, body: Pc) {
-        let start = self.code.translate(unit, body);
-        let pc = start.map_or(body, |start| self.code.emit(Instr::Translated(start)));
-        self.code.entries[unit.0 as usize].pc = pc;
+        if self.translate(unit, body).is_none() {
+            self.code.entries[unit.0 as usize].pc = body;
+        }
+    }
+
+    fn translate(&mut self, unit: UnitId, body: Pc) -> Option<()> {
+        if self.code.translations.stubs.is_none() {
+            let stubs = Stubs::get()?;
+            self.code.translations.stubs = Some(stubs);
+            self.link(&stubs.symbols);
+        }
+        let count =
+            Some(self.code.translations.mappings.len()).filter(|&n| n < MOST_TRANSLATIONS)?;
+        let mut assembler = Assembler::new(&self.code, count);
+        assembler.unit(unit, |assembler| assembler.block(body));
+        let (mapping, symbols) = assembler.finish()?;
+        self.code.translations.mappings.push(mapping);
+        self.link(&symbols);
+        Some(())
+    }
+
+    fn link(&mut self, symbols: &[(Symbol, Address)]) {
+        self.complete_translations();
+        let code = &mut self.code;
+        for &(symbol, address) in symbols {
+            match symbol {
+                Symbol::Run(UnitId(id)) => code.translations.targets[id as usize].run = address,
+                Symbol::Open(UnitId(id)) => code.translations.targets[id as usize].open = address,
+                Symbol::Resume(ResumeId(id)) => code.translations.resumes[id as usize] = address,
+                Symbol::AfterRun(UnitId(id)) => {
+                    code.entries[id as usize].pc = code.emit(Instr::Translated(address));
+                }
+                Symbol::AfterResume(ResumeId(id)) => {
+                    code.resumes[id as usize].pc = code.emit(Instr::Translated(address));
+                }
+            }
+        }
+    }
+
+    /// Gives every unit, continuation and constructor its row in the tables of translated code.
+    #[inline(always)]
+    pub(crate) fn complete_translations(&mut self) {
+        let Translations { targets, resumes, field_counts, stubs, .. } = &self.code.translations;
+        if let &Some(stubs) = stubs
+            && (targets.len() < self.code.entries.len()
+                || resumes.len() < self.code.resumes.len()
+                || field_counts.len() < self.program.signature.constructors().len())
+        {
+            self.add_rows(stubs);
+        }
+    }
+
+    #[cold]
+    fn add_rows(&mut self, &Stubs { run, open, resume, .. }: &Stubs) {
+        let Code { entries, units, resumes, translations, .. } = &mut self.code;
+        for id in translations.targets.len()..entries.len() {
+            let Entry { arity, captured, .. } = entries[id];
+            let is_unknown = matches!(units[id].source,
+                Source::Term(term) if matches!(self.program.terms[term], Term::Unknown { .. }));
+            translations.targets.push(Target { run, open, arity, captured, is_unknown });
+        }
+        translations.resumes.resize(resumes.len(), resume);
+        let new = &self.program.signature.constructors()[translations.field_counts.len()..];
+        translations.field_counts.extend(new.iter().map(|ctor| ctor.fields.len() as u32));
     }
 }

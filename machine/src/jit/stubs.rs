@@ -50,6 +50,7 @@ impl Stubs {
         }
         assembler
             .unit(UnitId::IDENTITY, |assembler| assembler.block(code.entry(UnitId::IDENTITY).pc));
+        assembler.comparison();
         assembler.primitive();
         let (mapping, symbols) = assembler.finish()?;
         let [run, open, resume] = [run, open, resume].map(|offset| Address::of(&mapping, offset));

@@ -1,25 +1,36 @@
 //! Translated code gives the results of the dispatch loop, in the same number of steps.
 
-use geq_machine::{Budget, Float, Jit, Mode, Primitive, Stop, Term, TermId};
+use std::fmt::Debug;
+
+use geq_machine::{Budget, Consistency, Float, Jit, Mode, Primitive, Stop, Term, TermId};
 
 use crate::build::Lab;
 
-/// The normal form of `term`, which is the same however its code runs.
-fn agreed(lab: &Lab, term: TermId, fuel: Option<u64>) -> Result<String, Stop> {
+/// What `work` gives, which is the same, in the same steps, however its code runs.
+fn however_run<T: Debug + PartialEq>(
+    lab: &Lab,
+    mode: Mode,
+    fuel: Option<u64>,
+    work: impl Fn() -> T,
+) -> T {
     let [never, auto, always] = [Jit::Never, Jit::Auto, Jit::Always].map(|jit| {
-        let mut machine = lab.machine();
-        machine.set_jit(jit);
-        machine.restart(Mode::Running);
         let mut budget = Budget::default();
         budget.fuel = fuel;
-        machine.begin(budget);
-        let (result, stats) = (machine.normalise(term), machine.stats());
-        drop(machine);
-        (result.map(|normal| lab.text(&normal.form.terms, normal.form.root)), stats.steps)
+        lab.machine().set_jit(jit);
+        lab.machine().restart(mode);
+        lab.machine().begin(budget);
+        (work(), lab.machine().stats().steps)
     });
     assert_eq!(never, auto);
     assert_eq!(never, always);
     never.0
+}
+
+fn agreed(lab: &Lab, term: TermId, fuel: Option<u64>) -> Result<String, Stop> {
+    however_run(lab, Mode::Running, fuel, || {
+        let form = lab.machine().normalise(term)?.form;
+        Ok(lab.text(&form.terms, form.root))
+    })
 }
 
 #[test]
@@ -123,4 +134,35 @@ fn every_primitive_agrees_on_every_kind_of_operand() {
     }
     assert_eq!(compute(Primitive::Div, number(3.0), operands[5]).as_deref(), Ok("1.5"));
     assert_eq!(compute(Primitive::Le, number(0.0), number(-0.0)).as_deref(), Ok("true"));
+}
+
+#[test]
+fn comparisons_agree() {
+    let lab = Lab::running();
+    let (nat, tree) = (lab.nat(), lab.tree());
+    let sum = |left, right| lab.app(lab.add(), &[lab.number(left), right]);
+    let delayed = |term| lab.app(lab.lam(nat, lab.var(0)), &[term]);
+    let list = |last| lab.list(nat, &[sum(3, lab.number(1)), lab.number(2), last]);
+    let leaf = lab.ctor(tree, 0, &[]);
+    let fork = lab.ctor(tree, 1, &[leaf, leaf]);
+    let neutral = |last| lab.lam(nat, lab.app(lab.var(0), &[sum(2, lab.var(0)), last]));
+    let (one, blank) = (lab.number(1), lab.unknown(nat));
+    for (a, b, expected) in [
+        (sum(200_000, one), sum(199_999, lab.number(2)), Consistency::Convertible),
+        (sum(5000, one), sum(5001, one), Consistency::Inconsistent),
+        (sum(5000, blank), sum(5001, lab.omega()), Consistency::Consistent),
+        (list(delayed(one)), list(sum(0, one)), Consistency::Convertible),
+        (list(lab.omega()), list(blank), Consistency::Consistent),
+        (neutral(delayed(one)), neutral(one), Consistency::Convertible),
+        (neutral(sum(1, one)), neutral(one), Consistency::Inconsistent),
+        (lab.full_tree(50, fork), lab.full_tree(51, leaf), Consistency::Convertible),
+        (lab.full_tree(50, leaf), lab.full_tree(51, leaf), Consistency::Inconsistent),
+    ] {
+        for (mode, a, b) in [(Mode::Checking, a, b), (Mode::Running, b, a)] {
+            assert_eq!(
+                however_run(&lab, mode, None, || lab.machine().consistency(a, b)),
+                Ok(expected)
+            );
+        }
+    }
 }
