@@ -1,7 +1,7 @@
 //! The machine as its users see it.
 
 use crate::code::Code;
-use crate::eval::{Meter, Speculation};
+use crate::eval::{Hastening, Meter, Speculation};
 use crate::heap::{Collector, Heap, Kind, Memo, Value};
 use crate::jit::Jit;
 use crate::limits::{Budget, Stats, Stop};
@@ -63,6 +63,7 @@ pub struct Machine {
     /// Where the current frame starts.
     pub(crate) frame: usize,
     pub(crate) speculation: Option<Speculation>,
+    pub(crate) hastening: Hastening,
     /// Whether any variable has been made.
     pub(crate) is_open: bool,
     /// Whether the current comparison has used a rule that consistency has and conversion has not.
@@ -77,6 +78,8 @@ pub(crate) struct Roots {
     pub(crate) binders: Vec<Value>,
     /// What read-back has still to visit.
     pub(crate) pending: Vec<Value>,
+    /// The thunks that are about to be evaluated early.
+    pub(crate) crowd: Vec<Value>,
     /// The faults that read-back has met, each with its depth.
     pub(crate) faults: Vec<(Value, u32)>,
     /// The operands of the last comparison that found two heads inconsistent.
@@ -89,6 +92,7 @@ impl Default for Roots {
             context: Vec::new(),
             binders: Vec::new(),
             pending: Vec::new(),
+            crowd: Vec::new(),
             faults: Vec::new(),
             clash: [Value::NONE; 3],
         }
@@ -97,8 +101,8 @@ impl Default for Roots {
 
 impl Roots {
     pub(crate) fn keep(&mut self, collector: &mut Collector) {
-        for values in [&mut self.context[..], &mut self.binders, &mut self.pending, &mut self.clash]
-        {
+        let Roots { context, binders, pending, crowd, clash, .. } = self;
+        for values in [&mut context[..], binders, pending, crowd, clash] {
             collector.keep_all(values);
         }
         self.faults.iter_mut().for_each(|(fault, _)| collector.keep(fault));
@@ -129,6 +133,7 @@ impl Machine {
             stack: Vec::new(),
             frame: 0,
             speculation: None,
+            hastening: Hastening::default(),
             is_open: false,
             is_loose: false,
         }
@@ -174,6 +179,7 @@ impl Machine {
         crate::heap::release_if_large(&mut self.stack);
         self.frame = 0;
         self.speculation = None;
+        self.hastening = Hastening::default();
         self.is_open = false;
     }
 

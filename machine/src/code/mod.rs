@@ -41,6 +41,13 @@ pub(crate) struct Entry {
     pub(crate) captured: u32,
 }
 
+impl Entry {
+    /// The slots that are filled when the unit starts.
+    pub(crate) fn operands(self) -> usize {
+        (self.arity + self.captured) as usize
+    }
+}
+
 /// What to do with a value that is returned: put it `to` a slot of the frame below, and go on.
 #[derive(Clone, Copy)]
 pub(crate) struct Resume {
@@ -205,7 +212,7 @@ impl Code {
         variables: Arc<[crate::term::Index]>,
         entry: Entry,
     ) -> UnitId {
-        self.allow_for((entry.arity + entry.captured) as usize);
+        self.allow_for(entry.operands());
         self.entries.push(entry);
         self.units.push(Unit { source, variables, demanded: None, body: None });
         UnitId(self.units.len() as u32 - 1)

@@ -5,11 +5,13 @@
 
 mod control;
 mod dispatch;
+mod hasten;
 mod poll;
 mod registers;
 mod stack;
 mod translated;
 
+pub(crate) use hasten::Hastening;
 pub(crate) use poll::Meter;
 pub(crate) use stack::Speculation;
 
@@ -72,7 +74,11 @@ impl Machine {
             self.make_room()?;
             next = match self.dispatch(next) {
                 Exit::Halt(value) => return Ok(value),
-                Exit::Pause(next) => self.poll(next)?,
+                Exit::Pause(next) => {
+                    let collections = self.stats().collections;
+                    let next = self.poll(next)?;
+                    if self.stats().collections > collections { self.hasten_or(next) } else { next }
+                }
                 Exit::Native(native) => self.run_native(native)?,
                 Exit::Compile(unit) => {
                     self.compile(unit);

@@ -115,7 +115,8 @@ impl Machine {
         let period = SMALLEST_PERIOD_WORDS
             .max(PERIOD_PER_SURVIVOR * (self.survivors + self.frame + self.code.constants.len()));
         // Near the limit it stops rather than collect again and again for little gain.
-        if allocated > period || is_pressed && allocated > self.survivors / 4 {
+        let is_due = allocated > period || self.hastening.awaits_collection();
+        if is_due || is_pressed && allocated > self.survivors / 4 {
             self.collect(&mut next)?;
             // Those pages are not counted, which matters only once much else is.
             if self.meter.budget.memory.is_some_and(|limit| self.meter.peak_bytes > limit / 2) {
@@ -142,9 +143,7 @@ impl Machine {
             match next {
                 Next::Enter(value) | Next::Return(value) => collector.keep(value),
                 Next::Run(unit) => {
-                    let entry = code.entry(*unit);
-                    collector
-                        .keep_all(&mut stack[*frame..][..(entry.arity + entry.captured) as usize]);
+                    collector.keep_all(&mut stack[*frame..][..code.entry(*unit).operands()]);
                 }
             }
             keep_stack(collector, code, stack, *frame);
@@ -153,6 +152,7 @@ impl Machine {
         });
         self.survivors = self.heap.top;
         self.meter.collections += 1;
+        self.hastening.note_collection(self.survivors);
         if is_granted { Ok(()) } else { Err(Stop::Memory) }
     }
 }

@@ -9,10 +9,10 @@ use crate::rules::Verdict;
 /// How long law 1 may compare two types before the cast goes on without it.
 const SPECULATION_STEPS: u64 = 50_000;
 
-/// A comparison that is abandoned if it takes too long, since nothing depends on its finishing.
+/// A comparison or an evaluation that is abandoned if it takes too long, since nothing depends on its finishing.
 #[derive(Clone, Copy)]
 pub(crate) struct Speculation {
-    /// The frame that the comparison started in.
+    /// The frame that it started in.
     frame: usize,
     pub(super) deadline: u64,
 }
@@ -82,9 +82,12 @@ impl Machine {
 
     /// Makes what runs in the current frame return [`Verdict::Undecided`] if it takes too long.
     ///
-    /// An enclosing speculation has the earlier deadline, so it is the only one that counts.
+    /// Inside another speculation, it is that one which is abandoned.
     pub(crate) fn begin_speculation(&mut self) {
-        let deadline = self.meter.steps() + SPECULATION_STEPS;
+        self.speculate_until(self.meter.steps() + SPECULATION_STEPS);
+    }
+
+    pub(super) fn speculate_until(&mut self, deadline: u64) {
         self.speculation.get_or_insert(Speculation { frame: self.frame, deadline });
     }
 

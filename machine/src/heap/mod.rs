@@ -152,6 +152,15 @@ impl Heap {
                     .eq(self.fields(b).iter().map(|&y| self.resolve(y)))
     }
 
+    /// Every object. It can tell where each ends only just after a collection.
+    pub(crate) fn objects(&self) -> impl Iterator<Item = Value> {
+        let after = |&address: &usize| Some(address + 1 + size(&self.words, address));
+        let addresses = std::iter::successors((self.top > 0).then_some(0), move |address| {
+            after(address).filter(|&next| next < self.top)
+        });
+        addresses.map(|address| Value(address as u32))
+    }
+
     /// Marks `object`, and tells whether it was marked before.
     ///
     /// A traversal that memoises only on a second visit does each piece of work at most twice, and

@@ -104,6 +104,8 @@ natives! {
     J => transport(4),
     /// Two operands and a primitive.
     Primitive => primitive(3),
+    /// The state that has been set aside while thunks are evaluated early.
+    Hasten => hasten(1),
 }
 
 impl Native {

@@ -5,6 +5,7 @@ mod casts;
 mod comparison;
 mod composition;
 mod evaluation;
+mod hastening;
 mod jit;
 mod limits;
 mod terms;

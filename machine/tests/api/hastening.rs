@@ -1,0 +1,40 @@
+//! Thunks that crowd the heap are evaluated early, which changes no result.
+
+use geq_machine::{Budget, Jit, TermId};
+
+use crate::build::Lab;
+
+/// `count` rounds of a loop that passes on `step accumulator`, unevaluated, and ends in `finish`.
+/// Both are closed but for the accumulator.
+fn accumulate(lab: &Lab, count: u64, step: TermId, finish: TermId) -> TermId {
+    let (nat, bool) = (lab.nat(), lab.bool());
+    let again = lab.app(lab.var(2), &[lab.var(1), step]);
+    let branches = [lab.lam(bool, finish), lab.lam(bool, again)];
+    lab.app(lab.matching(nat, lab.number(count), lab.pi(bool, bool), &branches), &[lab.truth()])
+}
+
+fn not(lab: &Lab, term: TermId) -> TermId {
+    lab.matching(lab.bool(), term, lab.bool(), &[lab.truth(), lab.ctor(lab.bool(), 0, &[])])
+}
+
+#[test]
+fn a_loop_with_an_accumulator_runs_in_little_memory() {
+    for jit in [Jit::Never, Jit::Always] {
+        let lab = Lab::running();
+        let mut budget = Budget::default();
+        budget.memory = Some(8 << 20);
+        lab.machine().set_jit(jit);
+        lab.machine().begin(budget);
+        assert_eq!(
+            lab.show(accumulate(&lab, 2_000_001, not(&lab, lab.var(0)), lab.var(0))),
+            "false"
+        );
+    }
+}
+
+#[test]
+fn a_crowd_that_diverges_and_is_never_needed_does_no_harm() {
+    let lab = Lab::running();
+    let stuck = lab.matching(lab.nat(), lab.omega(), lab.bool(), &[lab.var(1), lab.var(2)]);
+    assert_eq!(lab.show(accumulate(&lab, 500_000, stuck, lab.truth())), "true");
+}
