@@ -24,10 +24,13 @@ impl Generator {
                 vec![source.clone(), self.unknown_type_for(&source)]
             }
         };
-        // Only a cast can inhabit a composed type, and one from its operand is likely to succeed.
         let head = ty.weak_head();
         let route = match head.form {
+            // Only a cast can inhabit a composed type, and one from its operand is likely to succeed.
             Form::Compose => vec![head[1 + self.below(2)].clone(), self.unknown_type_for(ty)],
+            Form::Pi | Form::Eq if self.allows_everything() && self.chance(6) => {
+                vec![ty.clone(), higher_germ(&head)?, Expr::unknown_type(ty.level())]
+            }
             _ => route,
         };
         let source = self.term(&route[0], share(size, 1))?.of(&route[0]);
@@ -104,5 +107,14 @@ impl Generator {
             }
             _ => self.related(|this| this.term(ty, size)),
         }
+    }
+}
+
+/// The germ of a function or equality type one level up, which is too large for its own level.
+fn higher_germ(ty: &Expr) -> Option<Expr> {
+    let unknown = Expr::unknown_type(ty.level().above());
+    match ty.form {
+        Form::Pi => Expr::arrow(&unknown, &unknown),
+        _ => Some(Expr::equality(&unknown, &Expr::unknown(&unknown), &Expr::unknown(&unknown))),
     }
 }

@@ -3,20 +3,35 @@
 use geq_machine::Jit;
 
 use super::lab::{LITERAL, Lab};
-use super::{assume, claim, for_all, generated, seeds};
-use crate::differential::Verdict;
+use super::{Case, assume, claim, for_all, generated, seeds};
+use crate::differential::{Report, Verdict};
 use crate::reference::{Options, Rule};
+
+/// Claims that a program checks, and that `geq diff` finds agreement on each of its queries.
+fn engines_agree(lab: &mut Lab, text: &str) -> Case {
+    let Report { diagnostics, comparisons, .. } = lab.compare(text);
+    claim(diagnostics.is_empty(), || diagnostics[0].message.clone())?;
+    for comparison in &comparisons {
+        claim(!matches!(comparison.verdict, Verdict::Differ(_)), || format!("{comparison:#?}"))?;
+    }
+    assume(comparisons.iter().all(|comparison| comparison.verdict == Verdict::Agree))
+}
 
 #[test]
 fn the_engines_agree() {
-    for_all(200, 98, |lab, seed| {
-        let report = lab.compare(&generated(seed));
-        claim(report.diagnostics.is_empty(), || report.diagnostics[0].message.clone())?;
-        let verdicts = || report.comparisons.iter().map(|comparison| &comparison.verdict);
-        verdicts()
-            .try_for_each(|it| claim(!matches!(it, Verdict::Differ(_)), || format!("{it:#?}")))?;
-        assume(verdicts().all(|verdict| *verdict == Verdict::Agree))
-    });
+    for_all(200, 98, |lab, seed| engines_agree(lab, &generated(seed)));
+}
+
+#[test]
+fn the_engines_agree_where_the_generator_seldom_goes() {
+    for text in [
+        include_str!("corners/recursion.geq"),
+        include_str!("corners/telescopes.geq"),
+        include_str!("corners/universes.geq"),
+        include_str!("corners/witnesses.geq"),
+    ] {
+        engines_agree(&mut Lab::new(), text).unwrap_or_else(|why| panic!("{text}\n{why:?}"));
+    }
 }
 
 #[test]
