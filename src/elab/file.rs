@@ -61,7 +61,7 @@ pub(super) struct FileState {
     pub suggestions_sought: usize,
     /// The length in print of the holes so far.
     pub hole_bytes: usize,
-    /// The file has met a limit that leaves its later commands unchecked.
+    /// The file has met a limit that leaves its later commands unchecked, and its queries unrun.
     pub is_cut_short: bool,
 }
 
@@ -97,5 +97,6 @@ pub(crate) fn elaborate(
         meter = elaborator.meter;
     }
     scope.mark_partial();
-    file.output
+    // To run what may be millions of queries would keep the user waiting for a refusal.
+    Elaborated { queries: Vec::new(), declarations: Vec::new(), ..file.output }
 }

@@ -4,7 +4,7 @@ use super::excerpt::quote;
 use super::phrases::{count, did_you_mean, list, namesakes, universe};
 use super::{Bound, Diagnostic, FileProblem, Finding, NameHint, Place, Problem, Shape, syntax};
 
-const LAST_CHECKED: &str = "nothing after this command was checked";
+const LAST_CHECKED: &str = "the file was given up at this command";
 
 impl Finding {
     pub fn diagnostic(&self) -> Diagnostic {
