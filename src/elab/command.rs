@@ -35,20 +35,15 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// Whether the command is under `#fail`, where it is only tried.
-    fn is_trial(&self) -> bool {
-        !self.recovers
-    }
-
     /// Whether the names of a command that fails are kept, so that their uses are not errors too.
     fn keeps_failures(&self) -> bool {
-        !self.file.is_interactive && !self.is_trial()
+        !self.file.is_interactive && !self.file.is_trial
     }
 
     fn query(&mut self, kind: QueryKind, term: &'a Expr<'a>, span: Span) {
         if let Ok(typed) = self.infer(term)
             && !self.is_patched
-            && !self.is_trial()
+            && !self.file.is_trial
         {
             self.list_instances();
             self.file.output.add_query(Query::new(kind, typed, self.place(span)));
@@ -66,7 +61,7 @@ impl<'a> Elaborator<'a> {
         let mut global =
             self.declare(declared, instance).ok().filter(|_| are_new).unwrap_or(Global::Broken);
         let is_sound = global != Global::Broken && !self.is_patched;
-        if self.is_trial() || !is_sound && !self.keeps_failures() {
+        if self.file.is_trial || !is_sound && !self.keeps_failures() {
             return;
         }
         self.list_instances();
@@ -118,8 +113,8 @@ impl<'a> Elaborator<'a> {
 
     fn import(&mut self, import: Option<Import>, span: Span) {
         match import.unwrap_or(Err(Problem::Internal)) {
-            Ok((_, Status::Ok)) if self.is_trial() => {}
-            Ok((_, status)) if self.is_trial() => {
+            Ok((_, Status::Ok)) if self.file.is_trial => {}
+            Ok((_, status)) if self.file.is_trial => {
                 self.fail(span, Problem::FaultyImport(status));
             }
             Ok((module, status)) if status == Status::Ok || self.keeps_failures() => {
@@ -140,10 +135,10 @@ impl<'a> Elaborator<'a> {
         span: Span,
         imports: &mut impl Iterator<Item = Import>,
     ) {
-        let (checkpoint, recovers) =
-            (self.checkpoint(), std::mem::replace(&mut self.recovers, false));
+        let (checkpoint, was_trial) = (self.checkpoint(), self.file.is_trial);
+        (self.file.is_trial, self.recovers) = (true, false);
         with_stack(|| self.execute(inner, imports));
-        self.recovers = recovers;
+        (self.file.is_trial, self.recovers) = (was_trial, !was_trial);
         let found = self.file.output.findings.split_off(checkpoint.findings);
         self.roll_back(&checkpoint);
         if found.is_empty() && !self.is_patched {

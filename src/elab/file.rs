@@ -58,7 +58,11 @@ pub(super) struct FileState {
     pub listed: FxHashSet<Instance>,
     /// The types of the closed terms whose type has been asked for.
     pub closed_types: FxHashMap<TermId, TermId>,
+    /// Whether the command is under `#fail`, where it is only tried.
+    pub is_trial: bool,
     pub suggestions_sought: usize,
+    /// How often the parts at which two types clash were sought and not found.
+    pub fruitless_searches: usize,
     /// The length in print of the holes so far.
     pub hole_bytes: usize,
     /// The file has met a limit that leaves its later commands unchecked, and its queries unrun.

@@ -8,6 +8,9 @@ use super::{Elaborator, Failed};
 use crate::report::Problem;
 use crate::syntax::Span;
 
+/// Parts that have no normal form take a while to give up on, so a file gets only this many tries.
+const MAX_FRUITLESS_SEARCHES: usize = 3;
+
 impl Elaborator<'_> {
     /// Reports that the types `found` and `expected` are not consistent.
     pub(super) fn mismatch(&mut self, expected: TermId, found: TermId, span: Span) -> Failed {
@@ -37,9 +40,14 @@ impl Elaborator<'_> {
         self.fail(span, Problem::Unequal { sides: [self.show(left), self.show(right)], clash })
     }
 
-    /// The innermost parts at which `a` and `b` are inconsistent.
+    /// The innermost parts at which `a` and `b` are inconsistent, if anyone will read them.
     fn clash(&mut self, a: TermId, b: TermId) -> Option<[String; 2]> {
-        let (mut clash, mut beyond) = (self.world.machine.clash(a, b)?, Vec::new());
+        if self.file.is_trial || self.file.fruitless_searches == MAX_FRUITLESS_SEARCHES {
+            return None;
+        }
+        let clash = self.world.machine.clash(a, b);
+        self.file.fruitless_searches += usize::from(clash.is_none());
+        let (mut clash, mut beyond) = (clash?, Vec::new());
         self.scoped(|this| {
             // The machine knows no names, so the binders around the clash are entered here.
             let mut pair = [a, b];
