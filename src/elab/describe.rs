@@ -53,8 +53,24 @@ impl Elaborator<'_> {
 
     /// `term`, which is scoped in the first `len` variables.
     fn show_in(&self, term: TermId, len: usize) -> String {
-        let names = Variables { elaborator: self, len, beyond: &[], is_in_program: true };
-        self.world.printer().readable(&self.world.machine.program().terms, term, &names)
+        let terms = &self.world.machine.program().terms;
+        self.world.printer().readable(terms, term, &self.names_in(len))
+    }
+
+    /// Two terms that are scoped in the context, with their casts if they look alike without.
+    pub(super) fn show_apart(&self, pair: [TermId; 2]) -> [String; 2] {
+        let (terms, names) =
+            (&self.world.machine.program().terms, self.names_in(self.context.len()));
+        match pair.map(|term| self.show(term)) {
+            [a, b] if a == b => {
+                pair.map(|term| self.world.printer().readable_with_casts(terms, term, &names))
+            }
+            shown => shown,
+        }
+    }
+
+    fn names_in(&self, len: usize) -> impl Names {
+        Variables { elaborator: self, len, beyond: &[], is_in_program: true }
     }
 
     /// `form`, which is scoped in the context and then in the variables `beyond` it.

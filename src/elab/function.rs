@@ -131,7 +131,7 @@ impl<'a> Elaborator<'a> {
         match self.consistency(domain, wanted.domain)? {
             Consistency::Convertible => Ok(FunctionType { domain, ..wanted }),
             Consistency::Inconsistent => {
-                let [expected, found] = [wanted.domain, domain].map(|ty| self.show(ty));
+                let [expected, found] = self.show_apart([wanted.domain, domain]);
                 Err(self.fail(span, Problem::DomainMismatch { expected, found }))
             }
             Consistency::Consistent => {

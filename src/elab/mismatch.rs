@@ -22,22 +22,14 @@ impl Elaborator<'_> {
                 Term::Data { .. } | Term::Eq { .. } | Term::Universe(_) | Term::FloatType
             ]
         );
-        let mut shown = [expected, found].map(|ty| self.show(ty));
-        // Casts are not shown, and one that fails may be all that tells the two apart.
-        if shown[0] == shown[1] {
-            shown = [expected, found].map(|ty| {
-                let reduced = self.world.machine.weak_head(ty);
-                self.show(reduced.unwrap_or(ty))
-            });
-        }
-        let [expected, found] = shown;
+        let [expected, found] = self.show_apart([expected, found]);
         self.fail(span, Problem::Mismatch { expected, found, clash, lacks_argument })
     }
 
     /// Reports that a bare `refl` is to prove that these two are equal.
     pub(super) fn unequal(&mut self, left: TermId, right: TermId, span: Span) -> Failed {
         let clash = self.clash(left, right);
-        self.fail(span, Problem::Unequal { sides: [self.show(left), self.show(right)], clash })
+        self.fail(span, Problem::Unequal { sides: self.show_apart([left, right]), clash })
     }
 
     /// The innermost parts at which `a` and `b` are inconsistent, if anyone will read them.

@@ -143,6 +143,13 @@ impl<'p> Printer<'p> {
             .abridged(&[Task::term(term)])
     }
 
+    /// Like [`readable`](Self::readable), with each cast as an ascription.
+    pub fn readable_with_casts(self, terms: &Terms, term: TermId, names: &dyn Names) -> String {
+        Walk::new(self, Style::Readable, terms, Scope::named(names), READABLE_BYTES)
+            .keeping_casts()
+            .abridged(&[Task::term(term)])
+    }
+
     /// A term of the cast calculus, with all of its annotations, on one line.
     pub fn explicit(
         self,

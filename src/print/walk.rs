@@ -56,6 +56,7 @@ pub(super) struct Walk<'a> {
     pub numerals: FxHashMap<TermId, u128>,
     tasks: Vec<Task<'a>>,
     max_bytes: usize,
+    keeps_casts: bool,
 }
 
 impl<'a> Walk<'a> {
@@ -67,7 +68,22 @@ impl<'a> Walk<'a> {
         max_bytes: usize,
     ) -> Self {
         let (output, numerals, tasks) = (Output::new(), FxHashMap::default(), Vec::new());
-        Walk { printer, style, terms, scope, output, numerals, tasks, max_bytes }
+        Walk {
+            printer,
+            style,
+            terms,
+            scope,
+            output,
+            numerals,
+            tasks,
+            max_bytes,
+            keeps_casts: false,
+        }
+    }
+
+    /// The same, but it writes the casts that its style would leave out.
+    pub fn keeping_casts(self) -> Self {
+        Walk { keeps_casts: true, ..self }
     }
 
     /// The text of `tasks`, if all of it fits.
@@ -155,7 +171,7 @@ impl<'a> Walk<'a> {
 
     /// `term` without the casts around it that are not printed.
     pub fn visible(&self, term: TermId) -> TermId {
-        self.style.visible(self.terms, term)
+        if self.keeps_casts { term } else { self.style.visible(self.terms, term) }
     }
 
     /// `[annotation]`, in the style that has annotations.

@@ -23,7 +23,7 @@ fn only_an_unknown_type_above_level_zero_holds_types() {
     ]);
     rejects(&[
         ("def f (A : ?) (a : A) := a", "expected a type, found a term of type `?`"),
-        ("#eval true :: (Bool :: ? :: Type)", "expected `err`, found `Bool`"),
+        ("#eval [true] :: List Bool :: List (Bool :: ?)", "expected `List ((Bool :: ?) :: Type)`"),
     ]);
 }
 
