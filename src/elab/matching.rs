@@ -66,7 +66,13 @@ impl<'a> Elaborator<'a> {
         expected: Option<TermId>,
     ) -> Elab<Typed> {
         let ty = self.data_at(DataId::BOOL, Vec::new());
-        let scrutinee = self.check(condition, ty.ty)?;
+        // An open type might have been refined by the condition, so it is lost if that fails.
+        let scrutinee = if expected.is_some_and(|expected| !self.terms().is_closed(expected)) {
+            let checked = self.check_unpatched(condition, ty.ty);
+            checked.inspect_err(|_| self.salvage_all([consequent, alternative]))?
+        } else {
+            self.check(condition, ty.ty)?
+        };
         let motive = expected.map(|expected| self.motive(expected, condition, scrutinee));
         let arms = [(1, consequent), (0, alternative)];
         let arms = arms.map(|(position, body)| Arm { position, fields: &[], body }).into();

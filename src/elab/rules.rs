@@ -14,11 +14,15 @@ impl<'a> Elaborator<'a> {
 
     /// Checking: `Γ ⊢ t ⇐ T`.
     pub(super) fn check(&mut self, expr: &'a Expr<'a>, expected: TermId) -> Elab<TermId> {
-        let checked = self.focused(expr.span, |this| {
+        self.check_unpatched(expr, expected).or_else(|failed| self.patch(expected).ok_or(failed))
+    }
+
+    /// Checking that fails if `expr` does, where [`check`](Self::check) would go on with `?`.
+    pub(super) fn check_unpatched(&mut self, expr: &'a Expr<'a>, expected: TermId) -> Elab<TermId> {
+        self.focused(expr.span, |this| {
             let typed = this.analyse(expr, expected)?;
             this.coerce(typed, expected, expr.span)
-        });
-        checked.or_else(|failed| self.patch(expected).ok_or(failed))
+        })
     }
 
     /// Checking if a type is expected, and synthesis if none is.

@@ -136,11 +136,10 @@ fn in_order(
     gradual: &[(Span, Gradual)],
     options: &Options,
 ) -> Vec<Diagnostic> {
-    let refused = gradual.iter().take(if options.only_static { elab::MAX_ERRORS } else { 0 }).map(
-        |&(span, what)| {
-            Finding { place: file.source.at(span), problem: Problem::NotStatic(what) }.diagnostic()
-        },
-    );
+    let refuse = |&(span, what)| {
+        Finding { place: file.source.at(span), problem: Problem::NotStatic(what) }.diagnostic()
+    };
+    let refused = gradual.iter().filter(|_| options.only_static).take(elab::MAX_ERRORS).map(refuse);
     let mut diagnostics: Vec<_> = findings.iter().map(Finding::diagnostic).chain(refused).collect();
     diagnostics.sort_by_key(|diagnostic| (diagnostic.line, diagnostic.column));
     diagnostics

@@ -45,6 +45,10 @@ pub(super) fn malformed(status: Status, place: &Place, kind: SyntaxErrorKind) ->
             error(&format!("expected `{intended}`, found {token}"))
                 .label(format!("write `{intended}`"))
         }
+        SyntaxErrorKind::MissingKeyword(keyword) => {
+            error(&format!("expected `{keyword}` before {token}"))
+                .label(format!("a declaration starts with `{keyword}`"))
+        }
         SyntaxErrorKind::ReservedWord => {
             error(&format!("{token} is a reserved word, so it cannot be a name"))
         }

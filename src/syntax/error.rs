@@ -21,6 +21,8 @@ pub enum SyntaxErrorKind {
     },
     /// The span holds another language's spelling, or a look-alike, of this token.
     Misspelt { intended: &'static str },
+    /// A declaration that starts with its name, and not with this keyword.
+    MissingKeyword(&'static str),
     /// A reserved word where a name must be.
     ReservedWord,
     /// `_` where a term must be. An omitted term is written `?`.

@@ -3,7 +3,7 @@
 use super::diagnose::diagnose;
 use super::input::Input;
 use super::token::Kind;
-use super::{CommandKind, Name, SyntaxError, SyntaxErrorKind};
+use super::{CommandKind, Expected, Name, SyntaxError, SyntaxErrorKind};
 
 /// Skips the command at `start`, in which the parser met `error`. Gives the input at the next
 /// command, what is known of this one, and the error as it should be reported.
@@ -17,24 +17,34 @@ pub(super) fn recover_command<'a, 's>(
         false => {
             resumes_commands(*at)
                 || at.is(Kind::UnclosedComment)
-                || misspelt_declaration(*at).is_some()
+                || improper_declaration(*at).is_some()
         }
     };
     let rest = culprit.onwards().find(is_next).unwrap_or(culprit);
     let skipped = || start.onwards().take_while(|at| at.token != rest.token && at.is_in_bounds());
 
-    let misspelt = skipped()
+    let mut names = declared_names(skipped());
+    if let SyntaxErrorKind::Unexpected { expected: Expected::Token("|"), .. } = error.kind {
+        names.push(culprit.name());
+    }
+    names.retain(|name| !name.is_wildcard() && !start.is(Kind::Fail));
+
+    let improper = skipped()
         .take_while(|at| at.token.span.start <= error.span.start)
         .filter(|at| at.token.starts_line)
         .last()
-        .and_then(|at| Some((at.token.span, misspelt_declaration(at)?.spelling())));
-    let error = match misspelt {
-        Some((span, intended)) => {
-            SyntaxError { span, kind: SyntaxErrorKind::Misspelt { intended } }
-        }
+        .and_then(|at| Some((at.token, improper_declaration(at)?)));
+    let error = match improper {
+        Some((first, (keyword, name))) if first == name.token => SyntaxError {
+            span: first.span,
+            kind: SyntaxErrorKind::MissingKeyword(keyword.spelling()),
+        },
+        Some((first, (keyword, _))) => SyntaxError {
+            span: first.span,
+            kind: SyntaxErrorKind::Misspelt { intended: keyword.spelling() },
+        },
         None => diagnose(error, culprit, rest),
     };
-    let names = if start.is(Kind::Fail) { Vec::new() } else { declared_names(skipped()) };
     let is_import = start.is(Kind::Import);
     let kind = CommandKind::Broken { names: rest.alloc_slice(&names), is_import };
     (rest, kind, error)
@@ -85,19 +95,20 @@ fn starts_declaration(at: Input<'_, '_>) -> bool {
     at.is(Kind::Name) && matches!(at.advance().kind(), At | OpenParen | Colon | ColonEquals)
 }
 
-/// The keyword that was meant, if a line like `theorem name … :=` or `inductive Name … where`
-/// starts here.
-fn misspelt_declaration(at: Input<'_, '_>) -> Option<Kind> {
-    if !(at.is(Kind::Name) && at.is_in_first_column() && starts_declaration(at.advance())) {
+/// The keyword that was meant and the input at the declared name, if a line like
+/// `theorem name … :=` or `inductive Name … where` starts here, or one with no keyword at all.
+fn improper_declaration<'a, 's>(at: Input<'a, 's>) -> Option<(Kind, Input<'a, 's>)> {
+    if !(at.is(Kind::Name) && at.is_in_first_column()) {
         return None;
     }
-    let line = at.advance().onwards().take_while(|at| !at.token.starts_line);
+    let name = [at, at.advance()].into_iter().find(|&name| starts_declaration(name))?;
+    let line = at.advance().onwards().take_while(|at| !at.is_in_first_column());
     let deciding = line.map(Input::kind).find(|&kind| {
         matches!(kind, Kind::ColonEquals | Kind::Where | Kind::Let) || kind.starts_command()
     });
     match deciding? {
-        Kind::ColonEquals => Some(Kind::Def),
-        Kind::Where => Some(Kind::Data),
+        Kind::ColonEquals => Some((Kind::Def, name)),
+        Kind::Where => Some((Kind::Data, name)),
         _ => None,
     }
 }
@@ -107,7 +118,7 @@ fn declared_names<'a: 's, 's>(tokens: impl Iterator<Item = Input<'a, 's>>) -> Ve
     let mut names = Vec::new();
     let (mut in_data, mut open_matches) = (false, 0_usize);
     for at in tokens {
-        let kind = misspelt_declaration(at).unwrap_or(at.kind());
+        let (kind, name) = improper_declaration(at).unwrap_or_else(|| (at.kind(), at.advance()));
         let declares = match kind {
             Kind::Def | Kind::Data => {
                 (in_data, open_matches) = (kind == Kind::Data, 0);
@@ -124,8 +135,8 @@ fn declared_names<'a: 's, 's>(tokens: impl Iterator<Item = Input<'a, 's>>) -> Ve
             }
             _ => false,
         };
-        if declares && at.advance().is(Kind::Name) && at.advance().text() != "_" {
-            names.push(at.advance().name());
+        if declares && name.is(Kind::Name) {
+            names.push(name.name());
         }
     }
     names

@@ -19,6 +19,10 @@ fn one_mistake_is_one_error() {
         ("def a := 1 def a := true #eval a + 1 #eval not a", "twice"),
         ("def f (x : Nat := x #eval f 1", "expected `)`"),
         ("data D : Type where | a (x : Nat | b\n#eval (a 1, b)", "expected `)`"),
+        ("def f (b : Bool) : Choice b := if c then 1 else true", "`c`"),
+        ("def a := 1\nb (n : Nat)\n  : Nat := n\n#eval b a", "expected `def` before `b`"),
+        ("D : Type where | d\n#eval d :: D", "expected `data` before `D`"),
+        ("data D : Type where a | b\n#eval (a, b)", "expected `|`"),
         ("#eval match 1 with | zero => 0 | succ k => k end", "`succ`"),
     ]);
 }
