@@ -13,6 +13,7 @@ mod expr;
 mod generator;
 mod gradual;
 mod level;
+mod outline;
 mod prelude;
 mod shrink;
 #[cfg(test)]
@@ -28,7 +29,8 @@ use fastrand::Rng;
 
 use declaration::Command;
 use generator::{Dialect, Generator, Size};
-pub(crate) use shrink::{Language, shrink};
+pub(crate) use outline::Language;
+pub(crate) use shrink::shrink;
 use write::Writer;
 
 /// The size of a program unless another is asked for.

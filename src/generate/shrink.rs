@@ -6,22 +6,14 @@
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use bumpalo::Bump;
-
-use crate::syntax::{self, CommandKind, Span, Untyped, UntypedKind};
+use super::outline::{Language, Outline};
+use crate::syntax::Span;
 
 /// What a subterm may become, besides a part of itself.
 const SIMPLEST: [&str; 7] = ["?", "0", "Nat", "true", "[]", "refl", "Type"];
 
 /// How many of a subterm's descendants, nearest first, are tried in its place.
 const HEIRS: usize = 12;
-
-/// The syntax of a text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Language {
-    Geq,
-    Lam,
-}
 
 /// A short text that `holds`, made from one that does and ending in what is left of its last
 /// command. It tries candidates until none helps or the `effort` is spent.
@@ -114,7 +106,7 @@ impl<P: FnMut(&str) -> bool> Shrinker<P> {
         let span = outline.terms[position].span;
         let old = &text[span.range()];
         let simplest = SIMPLEST.into_iter().filter(|_| self.language == Language::Geq);
-        let heirs = outline.descendants(position).map(|heir| &text[heir.range()]);
+        let heirs = outline.descendants(position, HEIRS).map(|heir| &text[heir.range()]);
         let replacements: Vec<&str> = simplest.chain(heirs).chain([old]).collect();
         // A type is written in many places, and has to change in all of them at once.
         let mut copies: Vec<Span> = outline.terms.iter().map(|term| term.span).collect();
@@ -150,79 +142,4 @@ fn replace(text: &str, places: &[Span], new: &str) -> String {
         done = end;
     }
     result + &text[done..]
-}
-
-/// Where the commands and the subterms of a text are.
-struct Outline {
-    /// Each with whether it is a query.
-    commands: Vec<(Span, bool)>,
-    /// Level by level, so that the children of each come after it.
-    terms: Vec<Subterm>,
-}
-
-struct Subterm {
-    span: Span,
-    children: Range<usize>,
-}
-
-impl Outline {
-    fn of(text: &str, language: Language) -> Outline {
-        let arena = Bump::new();
-        match language {
-            Language::Geq => {
-                let items = syntax::parse_program(text, &arena).items;
-                let declares = |kind| {
-                    matches!(
-                        kind,
-                        CommandKind::Def(_) | CommandKind::Data(_) | CommandKind::Import { .. }
-                    )
-                };
-                let roots = items.iter().rev().flat_map(|command| command.children()).collect();
-                Outline {
-                    commands: items.iter().map(|it| (it.span, !declares(it.kind))).collect(),
-                    terms: flatten(roots, |term| (term.span, term.children())),
-                }
-            }
-            Language::Lam => {
-                let items = syntax::parse_untyped(text, &arena).items;
-                Outline {
-                    commands: items.iter().map(|term| (term.span, true)).collect(),
-                    terms: flatten(items.iter().rev().collect(), |term| (term.span, parts(term))),
-                }
-            }
-        }
-    }
-
-    fn descendants(&self, position: usize) -> impl Iterator<Item = Span> {
-        let mut found: Vec<usize> = self.terms[position].children.clone().take(HEIRS).collect();
-        let mut next = 0;
-        while next < found.len() && found.len() < HEIRS {
-            found.extend(self.terms[found[next]].children.clone().take(HEIRS));
-            next += 1;
-        }
-        found.into_iter().map(|heir| self.terms[heir].span)
-    }
-}
-
-fn flatten<T: Copy>(mut queue: Vec<T>, open: impl Fn(T) -> (Span, Vec<T>)) -> Vec<Subterm> {
-    let mut terms = Vec::new();
-    while let Some(&term) = queue.get(terms.len()) {
-        let (span, children) = open(term);
-        terms.push(Subterm { span, children: queue.len()..queue.len() + children.len() });
-        queue.extend(children);
-    }
-    terms
-}
-
-fn parts<'a>(term: &Untyped<'a>) -> Vec<&'a Untyped<'a>> {
-    match term.kind {
-        UntypedKind::Variable(_) => Vec::new(),
-        UntypedKind::Lambda { body, .. } => vec![body],
-        UntypedKind::Apply { function, arguments } => {
-            [function].into_iter().chain(arguments).collect()
-        }
-        UntypedKind::Let { bindings, body } => {
-            bindings.iter().map(|(_, value)| value).chain([body]).collect()
-        }
-    }
 }

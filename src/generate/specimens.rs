@@ -40,6 +40,14 @@ pub(crate) fn pair(seed: u64) -> String {
     })
 }
 
+/// A static program that evaluates two terms of one type.
+pub(crate) fn static_pair(seed: u64) -> String {
+    evaluating(seed, Dialect::Static, |generator| {
+        let ty = generator.any_type(SIZE)?;
+        (0..2).map(|_| generator.term(&ty, SIZE / 3)).collect()
+    })
+}
+
 /// A closed term and its type, each as an atom, with the declarations that they need.
 pub(crate) struct Specimen {
     pub declarations: String,

@@ -82,11 +82,11 @@ fn dynamic_guarantee_and_a_small_function_that_was_in_a_higher_unknown_type() {
 fn preservation_and_composed_types_whose_parts_differ_in_universe() {
     let keeps_its_type = |term: &str| {
         let mut lab = Lab::new();
-        let [query] = lab.queries(&format!("def Any1 : Type@1 := ?\n#eval {term}"))?;
+        let [query] = lab.queries(&format!("#eval {term}"))?;
         lab.keeps_its_type(query.term, query.ty, Options::default())
     };
-    keeps_its_type("(Any1 -> Nat) & (Any1 -> ?)").unwrap();
-    let case = keeps_its_type("(Any1 -> Nat) & (? -> Any1)");
+    keeps_its_type("(?@2 -> Nat) & (?@2 -> ?)").unwrap();
+    let case = keeps_its_type("(?@2 -> Nat) & (? -> ?@2)");
     assert!(matches!(case, Err(Unconfirmed::Refuted(_))), "{case:?}");
 }
 

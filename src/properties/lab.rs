@@ -2,7 +2,10 @@
 
 use std::ops::ControlFlow;
 
-use geq_machine::{Budget, Jit, Mode, NormalForm, Normalised, Program, Stop, Term, TermId, Terms};
+use geq_machine::{
+    Budget, Consistency, Jit, Machine, Mode, NormalForm, Normalised, Program, Stop, Term, TermId,
+    Terms,
+};
 use rustc_hash::FxHashSet;
 
 use super::{Case, Unconfirmed, claim};
@@ -91,10 +94,19 @@ impl Lab {
 
     /// The normal form that the machine finds, and who is to blame for its errors.
     pub fn machine(&mut self, term: TermId) -> Case<Normalised> {
+        self.fresh_machine(Mode::Running).normalise(term).map_err(stopped)
+    }
+
+    /// How the machine compares two terms for the type checker.
+    pub fn consistency(&mut self, a: TermId, b: TermId) -> Case<Consistency> {
+        self.fresh_machine(Mode::Checking).consistency(a, b).map_err(stopped)
+    }
+
+    fn fresh_machine(&mut self, mode: Mode) -> &mut Machine {
         let machine = self.workspace.machine();
-        machine.restart(Mode::Running);
+        machine.restart(mode);
         machine.begin(limits(50 * FUEL).budget());
-        machine.normalise(term).map_err(stopped)
+        machine
     }
 
     /// The machine's normal form, and the steps that it took, with this use of its translator.
