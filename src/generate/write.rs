@@ -62,8 +62,8 @@ impl Writer {
     }
 
     pub fn commands(&mut self, commands: &[Command]) -> String {
-        let write = |command| match command {
-            &Command::Data(ref data) => self.data_type(data),
+        let write = |command: &Command| match command {
+            Command::Data(data) => self.data_type(data),
             Command::Definition(definition) => self.definition(definition),
             Command::Query(keyword, term) => {
                 format!("{keyword} {}\n", self.term(term, Infer).bare())

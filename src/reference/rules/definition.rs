@@ -21,18 +21,17 @@ impl Interpreter<'_> {
     }
 
     fn guarded_arity(&self, definition: DefId) -> Option<u32> {
-        let definition = &self.signature[definition];
+        let definition = Some(&self.signature[definition]).filter(|it| it.is_recursive)?;
         let (mut inner, mut arity, mut is_cast) = (definition.body, 0, false);
-        while definition.is_recursive {
+        loop {
             match self.terms[inner] {
                 Term::Lam { body, .. } if !is_cast => (inner, arity) = (body, arity + 1),
                 Term::Cast { term, .. } => (inner, is_cast) = (term, true),
                 Term::Let { body, .. } => inner = body,
                 Term::Match { .. } => return Some(arity),
-                _ => break,
+                _ => return None,
             }
         }
-        None
     }
 
     /// A call of a guarded definition that is `missing` this many arguments.
