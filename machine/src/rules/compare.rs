@@ -277,6 +277,16 @@ impl Machine {
                 let (a, b) = (self.heap.unpack_numeral(a), self.heap.unpack_numeral(b));
                 return self.structural_pairs(a, b, relation);
             }
+            // They may expand to the same, as they do at `0 == 1`.
+            (View::Unknown { .. }, View::Err { .. }) | (View::Err { .. }, View::Unknown { .. }) => {
+                match self.type_of_blank(a) {
+                    Some(View::Eq { .. }) => Some(smallvec![(self.expand_proof(a), b, 0)]),
+                    Some(View::Pi { .. }) => {
+                        Some(smallvec![self.codomains([a, b].map(Codomain::Dependent), relation)])
+                    }
+                    _ => None,
+                }
+            }
             (View::Refl { .. }, _) | (_, View::Refl { .. }) => {
                 let (a, b) = (self.expand_proof(a), self.expand_proof(b));
                 (self.heap.kind(a) == self.heap.kind(b))

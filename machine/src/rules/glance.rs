@@ -77,6 +77,9 @@ impl Machine {
     fn family(&self, value: Value) -> Option<Kind> {
         match self.heap.view(value) {
             View::Function | View::Refl { .. } => None,
+            _ if matches!(self.type_of_blank(value), Some(View::Pi { .. } | View::Eq { .. })) => {
+                None
+            }
             View::Pi { .. } => Some(Kind::Pi),
             View::Numeral(_) => Some(Kind::Constructor),
             _ => Some(self.heap.kind(value)),
