@@ -7,7 +7,7 @@
 use std::cell::Cell;
 use std::ptr::NonNull;
 
-use super::{ConstantId, ResumeId, UnitId};
+use super::{ConstantId, ResumeId, Shortcut, UnitId};
 use crate::heap::Header;
 use crate::jit::Address;
 use crate::rules::Native;
@@ -16,7 +16,7 @@ use crate::rules::Native;
 pub(crate) type Slot = u32;
 
 /// The most arguments that an unknown function is applied to at once.
-pub(crate) const MAX_ARGUMENTS: usize = 8;
+pub(crate) const MAX_ARGUMENTS: usize = 6;
 
 /// An instruction in the arena of a [`Code`](super::Code), which outlives every use of it.
 #[derive(Clone, Copy, Debug)]
@@ -57,12 +57,12 @@ pub(crate) enum Instr {
         header: Header,
         fields: Box<[Slot]>,
     },
-    /// Takes the payload of an `injection`. For anything else it allocates the `cast` as a thunk.
-    Project {
+    /// Puts what a shortcut finds in a slot. If that fails, it allocates the `thunk`.
+    Attempt {
         to: Slot,
-        from: Slot,
-        injection: Header,
-        cast: Header,
+        thunk: Header,
+        captured: Box<[Slot]>,
+        shortcut: Box<Shortcut>,
     },
 
     /// Runs a unit in a new frame above `link`.
@@ -175,7 +175,7 @@ impl Instr {
     pub(super) fn has_next(&self) -> bool {
         use Instr::{Alloc, Alloc1, Alloc2, Alloc3, Alloc4, Apply, Call1, Call2, Call3, Call4};
         match self {
-            Instr::Constant { .. } | Instr::Project { .. } => true,
+            Instr::Constant { .. } | Instr::Attempt { .. } => true,
             Alloc1 { .. } | Alloc2 { .. } | Alloc3 { .. } | Alloc4 { .. } | Alloc { .. } => true,
             Call1 { .. } | Call2 { .. } | Call3 { .. } | Call4 { .. } => true,
             Instr::Invoke { link, .. } | Apply { link, .. } => link.is_some(),

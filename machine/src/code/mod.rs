@@ -3,11 +3,13 @@
 mod germ;
 mod instr;
 mod prefix;
+mod shortcut;
 mod units;
 
 pub(crate) use germ::{Germ, GermId, Head};
 pub(crate) use instr::{Arm, Branching, Instr, Link, MAX_ARGUMENTS, Pc, Slot};
 pub(crate) use prefix::Prefix;
+pub(crate) use shortcut::{Shortcut, Turn};
 pub(crate) use units::{Source, Unit};
 
 use std::ptr::NonNull;
@@ -214,7 +216,7 @@ impl Code {
     ) -> UnitId {
         self.allow_for(entry.operands());
         self.entries.push(entry);
-        self.units.push(Unit { source, variables, demanded: None, body: None });
+        self.units.push(Unit { source, variables, demanded: None, is_memoised: false, body: None });
         UnitId(self.units.len() as u32 - 1)
     }
 
@@ -238,6 +240,13 @@ impl Code {
 
     pub(crate) fn unit(&self, UnitId(id): UnitId) -> &Unit {
         &self.units[id as usize]
+    }
+
+    pub(crate) fn memoise(&mut self, UnitId(id): UnitId) {
+        self.units[id as usize].is_memoised = true;
+        if let Some(target) = self.translations.targets.get_mut(id as usize) {
+            target.is_memoised = true;
+        }
     }
 
     pub(crate) fn entry(&self, UnitId(id): UnitId) -> Entry {

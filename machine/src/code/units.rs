@@ -35,6 +35,8 @@ pub(crate) struct Unit {
     pub(crate) variables: Arc<[Index]>,
     /// The argument that it matches on at once, which a caller need not build a thunk for.
     pub(crate) demanded: Option<usize>,
+    /// Whether one of its closures has been applied to neutrals twice, so that it may be again.
+    pub(crate) is_memoised: bool,
     /// Its instructions, once it has been compiled.
     pub(crate) body: Option<Pc>,
 }

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::code::{ConstantId, Slot, UnitId};
+use crate::code::{ConstantId, Shortcut, Slot, UnitId};
 use crate::heap::Header;
 
 pub(super) type Slots = SmallVec<[Slot; 4]>;
@@ -19,11 +19,13 @@ pub(super) enum Step {
         header: Header,
         fields: Slots,
     },
-    /// As [`Instr::Project`](crate::code::Instr::Project).
-    Project {
-        from: Slot,
-        injection: Header,
-        cast: Header,
+    /// As [`Instr::Attempt`](crate::code::Instr::Attempt).
+    Attempt {
+        shortcut: Shortcut,
+        thunk: Header,
+        captured: Slots,
+        /// One more than the last slot that the shortcut fills.
+        frame: Slot,
     },
     Call(Call),
 }

@@ -138,16 +138,14 @@ impl Translator<'_> {
         Some(self.alloc(Kind::Partial, 0, fields))
     }
 
-    /// A thunk that starts at a definition's own code, if `term` calls one on atoms.
-    pub(super) fn delayed_call(&mut self, term: TermId) -> Option<Slot> {
+    /// The unit and the captured values of a thunk that starts at a definition's own code, if
+    /// `term` calls one on atoms.
+    pub(super) fn delayed_call(&mut self, term: TermId) -> Option<(UnitId, Slots)> {
         let (head, arguments) = self.spine(term);
         let KnownFunction { def, .. } =
             self.known_function(head).filter(|known| arguments.len() == known.arity)?;
-        arguments.iter().all(|&argument| self.is_atom(argument)).then(|| {
-            let unit = self.machine.unit(Source::Call(def));
-            let captured = self.all_delayed(&arguments);
-            self.alloc(Kind::Thunk, unit.0, captured)
-        })
+        let are_atoms = arguments.iter().all(|&argument| self.is_atom(argument));
+        are_atoms.then(|| (self.machine.unit(Source::Call(def)), self.all_delayed(&arguments)))
     }
 
     fn known_function(&mut self, head: TermId) -> Option<KnownFunction> {
@@ -157,7 +155,7 @@ impl Translator<'_> {
         (arity > 0).then_some(KnownFunction { def, unit, arity })
     }
 
-    fn spine(&self, mut head: TermId) -> (TermId, Vec<TermId>) {
+    pub(super) fn spine(&self, mut head: TermId) -> (TermId, Vec<TermId>) {
         let mut arguments = Vec::new();
         while let Term::App { function, argument } = self.terms()[head] {
             arguments.push(argument);

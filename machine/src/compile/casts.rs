@@ -7,8 +7,9 @@
 use smallvec::smallvec;
 
 use super::block::{Call, End, Step};
+use super::shortcuts::projection;
 use super::translate::Translator;
-use crate::code::{Germ, GermId, Head, Slot, Source};
+use crate::code::{Germ, GermId, Head, Shortcut, Slot, Source};
 use crate::heap::{Header, Kind};
 use crate::rules::Native;
 use crate::signature::{CtorId, DataId};
@@ -92,10 +93,6 @@ impl Translator<'_> {
         let (cast, operand, plan) = self.planned(term);
         let (germ, payload) = match plan {
             Plan::Identity => return Some(self.delayed(operand)),
-            Plan::Project(germ) if self.is_atom(operand) => {
-                let slot = self.delayed(operand);
-                return Some(self.project(cast, germ, slot));
-            }
             Plan::Inject(germ) => (germ, operand),
             Plan::ThroughGerm(germ) => {
                 (germ, self.cast_term(Cast { to: self.machine.germ_term(germ), ..cast }, operand))
@@ -110,10 +107,11 @@ impl Translator<'_> {
         let operand = self.terms_mut().var(0);
         let slow_cast = self.cast_term(cast, operand);
         let unit = self.machine.unit(Source::Term(slow_cast));
-        self.step(Step::Project {
-            from,
-            injection: injection_header(germ),
-            cast: Header::new(Kind::Thunk, 1, unit.0),
+        self.step(Step::Attempt {
+            shortcut: projection(Shortcut::Slot(from), injection_header(germ), self.next_slot),
+            thunk: Header::new(Kind::Thunk, 1, unit.0),
+            captured: smallvec![from],
+            frame: self.next_slot + 1,
         })
     }
 
@@ -282,6 +280,6 @@ impl Translator<'_> {
     }
 }
 
-fn injection_header(germ: GermId) -> Header {
+pub(super) fn injection_header(germ: GermId) -> Header {
     Header::new(Kind::Injection, 1, germ.0)
 }

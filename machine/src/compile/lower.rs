@@ -9,7 +9,7 @@ use super::block::{Block, Call, Callee, Case, End, Step};
 use crate::code::{Arm, Branching, Code, Instr, Link, Pc, Slot};
 use crate::heap::Header;
 
-/// The words that a match allocates when it unpacks a numeral, which is more than a projection does.
+/// The words that a match allocates when it unpacks a numeral.
 const UNPACKING_WORDS: usize = 5;
 
 type Live = FxHashSet<Slot>;
@@ -76,9 +76,12 @@ impl Lowering<'_> {
                 [a, b, c, d] => Instr::Alloc4 { to, header, fields: [a, b, c, d] },
                 _ => Instr::Alloc { to, header, fields: fields.into_boxed_slice() },
             },
-            Step::Project { from, injection, cast } => {
-                self.allocate(&[from]);
-                Instr::Project { to, from, injection, cast }
+            Step::Attempt { shortcut, thunk, captured, frame } => {
+                self.allocate(&captured);
+                self.allocated += 2 * shortcut.size();
+                self.frame = self.frame.max(frame as usize);
+                let (captured, shortcut) = (captured.into_boxed_slice(), Box::new(shortcut));
+                Instr::Attempt { to, thunk, captured, shortcut }
             }
             Step::Call(call) => {
                 let link = self.link(to, self.instructions.len() - 1);

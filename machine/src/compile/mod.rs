@@ -9,6 +9,7 @@ mod casts;
 mod equality;
 mod lower;
 mod matches;
+mod shortcuts;
 mod translate;
 
 use translate::Translator;

@@ -150,11 +150,11 @@ impl<'m> Translator<'m> {
         }
         let node = self.terms()[term];
         let slot = match node {
-            _ if !self.take_node() => None,
+            _ if !self.take_node() => Some(self.suspended(Source::Term(term))),
             Term::Cast { .. } => self.cast_delayed(term),
-            _ => self.built(term).or_else(|| self.delayed_call(term)),
+            _ => self.built(term),
         };
-        let slot = slot.unwrap_or_else(|| self.suspended(Source::Term(term)));
+        let slot = slot.unwrap_or_else(|| self.thunk(term));
         self.remember(term, slot)
     }
 
@@ -266,22 +266,24 @@ impl<'m> Translator<'m> {
     /// A closure or a thunk of a unit of its own.
     pub(super) fn suspended(&mut self, source: Source) -> Slot {
         let unit = self.machine.unit(source);
-        let mut captured = self.captures(unit);
         if self.machine.code.entry(unit).arity > 0 {
-            return self.alloc(Kind::Closure, unit.0, captured);
+            return self.alloc(Kind::Closure, unit.0, self.captures(unit));
         }
-        if captured.is_empty() {
-            // A thunk needs a field to hold its value in.
-            captured.push(self.immediate(Value::NONE));
-        }
+        let captured = self.thunk_captures(unit);
         self.alloc(Kind::Thunk, unit.0, captured)
+    }
+
+    /// A thunk needs a field to hold its value in, even if it captures nothing.
+    pub(super) fn thunk_captures(&mut self, unit: UnitId) -> Slots {
+        let captured = self.captures(unit);
+        if captured.is_empty() { smallvec![self.immediate(Value::NONE)] } else { captured }
     }
 
     pub(super) fn captures(&self, unit: UnitId) -> Slots {
         self.machine.code.unit(unit).variables.iter().map(|&index| self.variable(index)).collect()
     }
 
-    fn variable(&self, Index(index): Index) -> Slot {
+    pub(super) fn variable(&self, Index(index): Index) -> Slot {
         match index.checked_sub(self.bound.len() as u32) {
             None => self.bound[self.bound.len() - 1 - index as usize],
             Some(outer) => {

@@ -3,7 +3,7 @@
 use super::registers::Registers;
 use super::translated::Handover;
 use super::{Exit, Next};
-use crate::code::{Arm, Branching, Instr, Link, MAX_ARGUMENTS, Pc, Slot, UnitId};
+use crate::code::{Arm, Branching, Instr, Link, MAX_ARGUMENTS, Pc, Shortcut, Slot, UnitId};
 use crate::heap::{Header, Kind, Value, Values};
 use crate::limits::Stop;
 use crate::machine::Machine;
@@ -50,21 +50,13 @@ impl Registers<'_> {
             Instr::Alloc3 { to, header, ref fields } => self.build(to, header, fields, pc),
             Instr::Alloc4 { to, header, ref fields } => self.build(to, header, fields, pc),
             Instr::Alloc { to, header, ref fields } => {
-                let object = self.reserve(header, fields.len());
-                for (index, &slot) in fields.iter().enumerate() {
-                    self.set_field(object, index, self.slot(slot));
-                }
+                let object = self.alloc_any(header, fields);
                 self.put(to, object, pc)
             }
-            Instr::Project { to, from, injection, cast } => {
-                let value = self.resolve(self.slot(from));
-                // RedCastUpDown
-                let result = if self.header(value) == injection {
-                    self.field(value, 0)
-                } else {
-                    self.alloc(cast, [value])
-                };
-                self.put(to, result, pc)
+            Instr::Attempt { to, thunk, ref captured, ref shortcut } => {
+                let value = self.attempt(shortcut);
+                let value = value.unwrap_or_else(|| self.alloc_any(thunk, captured));
+                self.put(to, value, pc)
             }
 
             Instr::Call1 { unit, link, ref arguments } => {
@@ -141,6 +133,40 @@ impl Registers<'_> {
     ) -> Result<Pc, Exit> {
         let object = self.alloc(header, self.slots(fields));
         self.put(to, object, pc)
+    }
+
+    #[inline(always)]
+    fn alloc_any(&mut self, header: Header, fields: &[Slot]) -> Value {
+        let object = self.reserve(header, fields.len());
+        for (index, &slot) in fields.iter().enumerate() {
+            self.set_field(object, index, self.slot(slot));
+        }
+        object
+    }
+
+    /// What `shortcut` finds. It works on a copy, so that the registers need never have an address.
+    #[inline(always)]
+    fn attempt(&mut self, shortcut: &Shortcut) -> Option<Value> {
+        let mut copy = self.clone();
+        let value = copy.follow(shortcut);
+        self.top = copy.top;
+        value
+    }
+
+    fn follow(&mut self, shortcut: &Shortcut) -> Option<Value> {
+        match *shortcut {
+            Shortcut::Slot(slot) => Some(self.slot(slot)),
+            Shortcut::Constant(constant) => Some(self.constant(constant)),
+            Shortcut::Wrap(header, ref field) => {
+                self.follow(field).map(|field| self.alloc(header, [field]))
+            }
+            Shortcut::Test { ref scrutinee, ref turns } => {
+                let scrutinee = self.follow(scrutinee).map(|value| self.resolve(value))?;
+                let turn = turns.iter().find(|turn| turn.header == self.header(scrutinee))?;
+                self.unpack(scrutinee, turn.fields.len(), turn.fields.start as usize);
+                self.follow(&turn.body)
+            }
+        }
     }
 
     #[inline(always)]

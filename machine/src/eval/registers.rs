@@ -60,6 +60,7 @@ impl<T: Copy> Table<T> {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Registers<'m> {
     pub(super) heap: Table<Value>,
     pub(super) top: usize,

@@ -47,9 +47,9 @@ impl Registers<'_> {
         // the registers cover it. It changes no register that is not listed or saved here.
         unsafe {
             std::arch::asm!(
-                "push rbx", "push rbp", "push rcx",
+                "push rbx", "push rbp", "push r11", "push rcx",
                 "call rax",
-                "pop rdx", "pop rbp", "pop rbx",
+                "pop rdx", "pop rdx", "pop rbp", "pop rbx",
                 inout("rax") start => operand,
                 inout("rcx") &raw const *self.surroundings => reason,
                 in("r12") self.heap.first,
@@ -58,7 +58,7 @@ impl Registers<'_> {
                 inout("r15") self.countdown,
                 in("rsi") self.targets,
                 in("rdi") self.translated_resumes,
-                in("r11") self.constants.first,
+                inout("r11") self.constants.first => _,
                 out("rdx") _, out("r8") _, out("r9") _, out("r10") _,
                 out("xmm0") _, out("xmm1") _,
             );

@@ -5,22 +5,23 @@
 //! | `HEAP`, `TOP` | the heap, and the index of its first free word |
 //! | `FRAME` | slot 0 of the current frame |
 //! | `COUNTDOWN` | the steps left before the next poll |
-//! | `TARGETS`, `RESUMES`, `CONSTANTS` | the tables |
+//! | `TARGETS`, `RESUMES` | the tables |
 //! | `OBJECT` (`eax`) | the value being entered, returned, matched or applied |
 //! | `HEADER` (`ecx`) | its header, or a word in transit |
 //! | `TARGET` (`edx`) | the offset of the [`Target`] being started |
-//! | `FIRST` (`ebx`) | the first field of `OBJECT`, when a unit is opened |
+//! | the other six | [slots](super::holders) |
 //!
-//! The address of the [`Surroundings`](super::Surroundings) lies above the return address.
-//! Translated code calls nothing, so it may use the 128
-//! bytes below the stack pointer: the first word as scratch, and the others to set values aside.
+//! Above the return address lie the address of the [`Surroundings`](super::Surroundings), and then
+//! that of the constants. Translated code calls nothing, so it may use the 128 bytes below the stack
+//! pointer to set values aside.
 
 use dynasmrt::mmap::{ExecutableBuffer, MutableBuffer};
 use dynasmrt::x64::{Rq, X64Relocation};
 use dynasmrt::{AssemblyOffset, DynamicLabel, DynasmApi, DynasmLabelApi, VecAssembler};
 
+use super::holders::Holders;
 use super::{Address, Handback, Symbol, Target};
-use crate::code::{Code, ResumeId, Slot, UnitId};
+use crate::code::{Code, ConstantId, ResumeId, Slot, UnitId};
 use crate::heap::{Header, Kind};
 
 /// `dynasm!`, with the names above.
@@ -30,17 +31,13 @@ macro_rules! x64 {
             ; .arch x64
             ; .alias HEAP, r12 ; .alias TOP, r14 ; .alias TOP32, r14d
             ; .alias FRAME, r13 ; .alias COUNTDOWN, r15d
-            ; .alias TARGETS, rsi ; .alias RESUMES, rdi ; .alias CONSTANTS, r11
-            ; .alias OBJECT, eax ; .alias HEADER, ecx ; .alias TARGET, edx ; .alias FIRST, ebx
+            ; .alias TARGETS, rsi ; .alias RESUMES, rdi
+            ; .alias OBJECT, eax ; .alias HEADER, ecx ; .alias TARGET, edx
             ; $($line)*
         )
     };
 }
 pub(super) use x64;
-
-/// The first values that are held between two frames are in these, and the others below the stack.
-const HOLDERS: [Rq; 3] = [Rq::R8, Rq::R9, Rq::R10];
-pub(super) const MOST_HELD: usize = 32;
 
 /// The offset of word `index`.
 pub(super) fn word(index: impl TryInto<i32>) -> i32 {
@@ -51,22 +48,34 @@ pub(super) fn target_offset(UnitId(id): UnitId) -> i32 {
     id as i32 * size_of::<Target>() as i32
 }
 
+/// Code to jump to.
+#[derive(Clone, Copy)]
+pub(super) enum Destination {
+    Here(DynamicLabel),
+    Elsewhere(Address),
+}
+
 pub(super) struct Assembler<'c> {
     pub(super) code: &'c Code,
     pub(super) bytes: VecAssembler<X64Relocation>,
     /// The unit being translated, and where it runs from.
     pub(super) current: Option<(UnitId, DynamicLabel)>,
+    pub(super) holders: Holders,
+    /// By the number of arguments, from 1: the code that applies a function to too few or too many.
+    pub(super) inexact: Vec<Destination>,
     symbols: Vec<(Symbol, AssemblyOffset)>,
 }
 
 impl<'c> Assembler<'c> {
     /// Starts translation number `count`.
-    pub(super) fn new(code: &'c Code, count: usize) -> Self {
+    pub(super) fn new(code: &'c Code, count: usize, inexact: &[Address]) -> Self {
         const TRAP: u8 = 0xcc;
         let mut bytes = VecAssembler::new(0);
         // If all began a page, they would compete for the same few lines of the instruction cache.
         bytes.extend(std::iter::repeat_n(TRAP, count * 11 % 48 * 64));
-        Assembler { code, bytes, current: None, symbols: Vec::new() }
+        let inexact = inexact.iter().copied().map(Destination::Elsewhere).collect();
+        let holders = Holders::default();
+        Assembler { code, bytes, current: None, holders, inexact, symbols: Vec::new() }
     }
 
     /// Maps the code, which is never writable and executable at once. The system may refuse.
@@ -99,12 +108,22 @@ impl<'c> Assembler<'c> {
         x64!(self; mov ecx, reason as i32; ret);
     }
 
-    pub(super) fn load_object(&mut self, slot: Slot) {
-        x64!(self; mov OBJECT, [FRAME + word(slot)]);
+    /// It may change `rdx`.
+    pub(super) fn jump(&mut self, destination: Destination) {
+        match destination {
+            Destination::Here(label) => x64!(self; jmp =>label),
+            Destination::Elsewhere(Address(address)) => {
+                x64!(self; mov rdx, QWORD address as i64; jmp rdx);
+            }
+        }
     }
 
-    pub(super) fn store_object(&mut self, slot: Slot) {
-        x64!(self; mov [FRAME + word(slot)], OBJECT);
+    pub(super) fn load_object(&mut self, slot: Slot) {
+        self.load(Rq::RAX, slot);
+    }
+
+    pub(super) fn load_constant(&mut self, to: Rq, ConstantId(id): ConstantId) {
+        x64!(self; mov rcx, [rsp + 16]; mov Rd(to), [rcx + word(id)]);
     }
 
     /// Puts the kind of `HEADER` in `edx`.
@@ -125,14 +144,9 @@ impl<'c> Assembler<'c> {
         );
     }
 
-    /// Copies fields of `OBJECT` into the slots from `first`.
-    pub(super) fn unpack(&mut self, fields: std::ops::Range<u32>, first: Slot) {
-        for field in fields {
-            x64!(self
-                ; mov ecx, [HEAP + rax * 4 + word(1 + field)]
-                ; mov [FRAME + word(first + field)], ecx
-            );
-        }
+    /// Fills `slot` with a field of `OBJECT`.
+    pub(super) fn unpack(&mut self, field: u32, slot: Slot) {
+        self.fill(slot, |this, to| x64!(this; mov Rd(to), [HEAP + rax * 4 + word(1 + field)]));
     }
 
     /// Starts an object at the top of the heap, which [`seal`](Self::seal) ends.
@@ -145,15 +159,22 @@ impl<'c> Assembler<'c> {
         x64!(self; mov OBJECT, TOP32; add TOP, 1 + size as i32);
     }
 
-    /// Allocates `OBJECT`.
-    pub(super) fn alloc(&mut self, header: Header, fields: &[Slot]) {
+    /// Writes an object at the top of the heap, and leaves it to be sealed.
+    pub(super) fn write_object(&mut self, header: Header, fields: &[Slot]) {
         if fields.len() >= Header::WIDE {
-            self.alloc(Header::new(Kind::Wide, 0, fields.len() as u32), &[]);
+            self.begin_object(Header::new(Kind::Wide, 0, fields.len() as u32));
+            x64!(self; add TOP, 1);
         }
         self.begin_object(header);
         for (index, &slot) in fields.iter().enumerate() {
-            x64!(self; mov ecx, [FRAME + word(slot)]; mov [HEAP + TOP * 4 + word(1 + index)], ecx);
+            let field = self.register(slot);
+            x64!(self; mov [HEAP + TOP * 4 + word(1 + index)], Rd(field));
         }
+    }
+
+    /// Allocates `OBJECT`.
+    pub(super) fn alloc(&mut self, header: Header, fields: &[Slot]) {
+        self.write_object(header, fields);
         self.seal(fields.len());
     }
 
@@ -162,30 +183,6 @@ impl<'c> Assembler<'c> {
         self.begin_object(header);
         x64!(self; mov [HEAP + TOP * 4 + 4], OBJECT);
         self.seal(1);
-    }
-
-    /// Sets the value in `slot` aside, so that the frame can be overwritten.
-    pub(super) fn hold(&mut self, index: usize, slot: Slot) {
-        match HOLDERS.get(index) {
-            Some(&holder) => x64!(self; mov Rd(holder), [FRAME + word(slot)]),
-            None => x64!(self; mov ecx, [FRAME + word(slot)]; mov [rsp - word(index)], ecx),
-        }
-    }
-
-    /// A register with a value that was set aside. It may be `ecx`.
-    pub(super) fn held(&mut self, index: usize) -> Rq {
-        HOLDERS.get(index).copied().unwrap_or_else(|| {
-            x64!(self; mov ecx, [rsp - word(index)]);
-            Rq::RCX
-        })
-    }
-
-    /// Puts values that were set aside into the slots from `first`.
-    pub(super) fn release(&mut self, indices: std::ops::Range<usize>, first: Slot) {
-        for (index, slot) in indices.zip(first..) {
-            let value = self.held(index);
-            x64!(self; mov [FRAME + word(slot)], Rd(value));
-        }
     }
 
     pub(super) fn push_frame(&mut self, slots: u32, ResumeId(resume): ResumeId) {

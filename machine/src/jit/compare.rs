@@ -10,7 +10,7 @@ use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
 use super::assembler::{Assembler, word, x64};
 use super::{Surroundings, Target};
-use crate::code::{LEAST_APPETITE, ResumeId, UnitId};
+use crate::code::{LEAST_APPETITE, ResumeId};
 use crate::heap::{Header, Kind, Value};
 use crate::rules::{Native, Verdict};
 
@@ -22,6 +22,7 @@ const _: () =
 
 #[derive(Clone, Copy)]
 struct Exits {
+    again: DynamicLabel,
     holds: DynamicLabel,
     force: DynamicLabel,
     rule: DynamicLabel,
@@ -30,12 +31,8 @@ struct Exits {
 impl Assembler<'_> {
     /// The unit and the continuation of [`Native::Compare`], and the continuation for later pairs.
     pub(super) fn comparison(&mut self) {
-        let (unit, resume) = (UnitId::native(Native::Compare), ResumeId::native(Native::Compare));
-        let [start, holds, force, rule, unequal_heads] = [(); 5].map(|()| self.label());
-        let exits = Exits { holds, force, rule };
-        self.unit(unit, |this| x64!(this; jmp =>start));
-        self.resume(resume);
-        x64!(self; =>start);
+        let [holds, force, rule, unequal_heads] = [(); 4].map(|()| self.label());
+        let exits = Exits { again: self.rule(Native::Compare), holds, force, rule };
         self.load_object(1);
         self.resolve();
         x64!(self; mov ebp, OBJECT; mov ebx, HEADER);
@@ -52,7 +49,7 @@ impl Assembler<'_> {
         self.compare_thunk(exits);
 
         x64!(self; =>force);
-        self.push_frame(Native::Compare.operands(), resume);
+        self.push_frame(Native::Compare.operands(), ResumeId::native(Native::Compare));
         self.start_thunk();
         x64!(self; =>holds; mov OBJECT, Value::from(Verdict::Holds).0 as i32);
         self.return_object();
@@ -60,14 +57,16 @@ impl Assembler<'_> {
         self.leave_to_rule(Native::Compare);
 
         self.resume(ResumeId::native(Native::CompareAlso));
-        x64!(self; cmp DWORD [FRAME + word(3)], Value::from(Verdict::Holds).0 as i32; jne >other);
-        self.run(unit);
-        x64!(self; other:);
+        x64!(self
+            ; cmp OBJECT, Value::from(Verdict::Holds).0 as i32
+            ; je =>exits.again
+            ; mov [FRAME + word(Native::CompareAlso.operands())], OBJECT
+        );
         self.leave_to_rule(Native::CompareAlso);
     }
 
     /// The left value is a thunk. It is forced, unless the right could decide the matter as it is.
-    fn compare_thunk(&mut self, Exits { holds, force, rule }: Exits) {
+    fn compare_thunk(&mut self, Exits { holds, force, rule, .. }: Exits) {
         x64!(self
             ; mov edx, ebx
             ; and edx, KIND
@@ -110,7 +109,7 @@ impl Assembler<'_> {
     }
 
     /// The values have one header, whose kind is in `edx`.
-    fn compare_parts(&mut self, Exits { holds, rule, .. }: Exits) {
+    fn compare_parts(&mut self, Exits { again, holds, rule, .. }: Exits) {
         x64!(self
             ; mov r10, [rsp + 8]
             ; mov ebx, 2
@@ -124,17 +123,10 @@ impl Assembler<'_> {
             ; cmp ebx, Header::WIDE as i32
             ; jae =>rule
             ; counted:
-            // A value that has been met before needs the memo.
-            ; mov edx, OBJECT
-            ; shr edx, 6
-            ; cmp rdx, [r10 + offset_of!(Surroundings, visited_len) as i32]
-            ; jae =>rule
-            ; mov r10, [r10 + offset_of!(Surroundings, visited) as i32]
-            ; mov rcx, [r10 + rdx * 8]
-            ; bts rcx, rax
-            ; jc =>rule
-            ; mov [r10 + rdx * 8], rcx
-
+        );
+        // A value that has been met before needs the memo.
+        self.visit(rule);
+        x64!(self
             // From the last pair to the first, each that differs gets a frame above the one before.
             ; lea r8, [HEAP + rax * 4]
             ; lea r9, [HEAP + rbp * 4]
@@ -160,7 +152,7 @@ impl Assembler<'_> {
             ; jnz <next
             ; test ebp, ebp
             ; jz =>holds
+            ; jmp =>again
         );
-        self.run(UnitId::native(Native::Compare));
     }
 }

@@ -2,9 +2,10 @@
 
 use std::mem::offset_of;
 
-use dynasmrt::{DynasmApi, DynasmLabelApi};
+use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
 use super::assembler::{Assembler, target_offset, word, x64};
+use super::holders::Holders;
 use super::{Handback, Surroundings, Symbol, Target};
 use crate::code::{Entry, Resume, ResumeId, UnitId};
 use crate::heap::{Header, Kind};
@@ -14,39 +15,70 @@ use crate::rules::Native;
 const _: () = assert!(ResumeId::UPDATE.0 == 0 && Kind::Thunk as u32 == 0);
 
 impl Assembler<'_> {
-    /// The two entries of `unit`, and then its `body`. Starting it is a step.
+    /// The entries of `unit`, and then its `body`. Starting it is a step.
     pub(super) fn unit(&mut self, unit: UnitId, body: impl FnOnce(&mut Self)) {
-        let Entry { arity, captured, .. } = self.code.entry(unit);
-        let pause = self.label_here();
-        x64!(self; xor COUNTDOWN, COUNTDOWN; mov eax, target_offset(unit));
-        self.hand_back(Handback::Run);
-
-        x64!(self; .align 16);
-        self.define(Symbol::Open(unit));
-        if captured > 0 {
-            x64!(self; mov [FRAME + word(arity)], FIRST);
-            self.unpack(1..captured, arity);
-        }
-        self.define(Symbol::Run(unit));
-        self.current = Some((unit, self.label_here()));
-        x64!(self; sub COUNTDOWN, 1; jb =>pause);
+        let operands = self.code.entry(unit).operands();
+        let (pause, started) = (self.label_here(), self.label());
+        self.store_passed(operands);
+        self.pause_before(unit);
         self.define(Symbol::AfterRun(unit));
+        self.load_passed(operands);
+        x64!(self; jmp =>started);
+
+        self.open_and_run(unit);
+        self.current = Some((unit, self.label_here()));
+        x64!(self; sub COUNTDOWN, 1; jb =>pause; =>started);
+        self.holders = Holders::passed(operands);
         body(self);
     }
 
-    /// Where `OBJECT` is returned to `resume`, which is a step. Its frame is current afterwards.
-    pub(super) fn resume(&mut self, resume: ResumeId) {
-        let Resume { frame, to, .. } = self.code.resumes[resume.0 as usize];
-        let pause = self.label_here();
-        x64!(self; xor COUNTDOWN, COUNTDOWN);
-        self.hand_back(Handback::Return);
-        self.define(Symbol::Resume(resume));
-        x64!(self; sub COUNTDOWN, 1; jb =>pause; sub FRAME, word(frame + 1));
-        self.store_object(to);
-        self.define(Symbol::AfterResume(resume));
+    /// The entries of a rule, which keeps its operands in the frame and is free to use the holders.
+    ///
+    /// It gives the label that starts the rule again, on what is in the frame.
+    pub(super) fn rule(&mut self, native: Native) -> DynamicLabel {
+        let (unit, pause) = (UnitId::native(native), self.label_here());
+        self.pause_before(unit);
+        self.open_and_run(unit);
+        self.store_passed(native.operands() as usize);
+        let (again, started) = (self.label_here(), self.label());
+        x64!(self; sub COUNTDOWN, 1; jb =>pause; jmp =>started);
+        self.resume(ResumeId::native(native));
+        x64!(self; =>started);
+        self.define(Symbol::AfterRun(unit));
+        again
     }
 
-    /// Starts `unit`, whose frame is filled.
+    fn pause_before(&mut self, unit: UnitId) {
+        x64!(self; xor COUNTDOWN, COUNTDOWN; mov eax, target_offset(unit));
+        self.hand_back(Handback::Run);
+    }
+
+    fn open_and_run(&mut self, unit: UnitId) {
+        let Entry { arity, captured, .. } = self.code.entry(unit);
+        x64!(self; .align 16);
+        self.define(Symbol::Open(unit));
+        for field in u32::from(arity == 0)..captured {
+            self.pass_field(field, (arity + field) as usize);
+        }
+        self.define(Symbol::Run(unit));
+    }
+
+    /// Where `OBJECT` is returned to `resume`, which is a step. Its frame is current afterwards, and
+    /// no register holds a slot.
+    pub(super) fn resume(&mut self, resume: ResumeId) {
+        let Resume { frame, to, .. } = self.code.resumes[resume.0 as usize];
+        let (pause, resumed) = (self.label_here(), self.label());
+        self.holders = Holders::default();
+        x64!(self; xor COUNTDOWN, COUNTDOWN);
+        self.hand_back(Handback::Return);
+        self.define(Symbol::AfterResume(resume));
+        self.load_object(to);
+        x64!(self; jmp =>resumed);
+        self.define(Symbol::Resume(resume));
+        x64!(self; sub COUNTDOWN, 1; jb =>pause; sub FRAME, word(frame + 1); =>resumed);
+    }
+
+    /// Starts `unit`, whose operands have been passed.
     pub(super) fn run(&mut self, unit: UnitId) {
         let offset = target_offset(unit);
         match self.current {
@@ -72,10 +104,6 @@ impl Assembler<'_> {
             ; shr TARGET, (Header::ID_SHIFT - SIZE.ilog2()) as i8
             ; and TARGET, -(SIZE as i32)
         );
-    }
-
-    pub(super) fn load_first(&mut self) {
-        x64!(self; mov FIRST, [HEAP + rax * 4 + 4]);
     }
 
     /// Starts `TARGET`, the unit of `OBJECT`.
@@ -127,7 +155,7 @@ impl Assembler<'_> {
             ; je =>unmerged
         );
         self.load_target();
-        self.load_first();
+        self.pass_field(0, 0);
         x64!(self
             ; mov ecx, [FRAME - 8]
             ; mov DWORD [HEAP + rax * 4], Header::INDIRECTION.0 as i32
@@ -142,10 +170,10 @@ impl Assembler<'_> {
 
     /// Starts the thunk `OBJECT`, with its `HEADER`, above an update.
     pub(super) fn start_thunk(&mut self) {
-        self.store_object(0);
+        x64!(self; mov [FRAME], OBJECT);
         self.push_frame(1, ResumeId::UPDATE);
         self.load_target();
-        self.load_first();
+        self.pass_field(0, 0);
         x64!(self; or HEADER, Kind::Running as i32; mov [HEAP + rax * 4], HEADER);
         self.open();
     }

@@ -4,7 +4,7 @@ use dynasmrt::x64::Rx;
 use dynasmrt::{DynasmApi, DynasmLabelApi};
 
 use super::assembler::{Assembler, word, x64};
-use crate::code::{ResumeId, UnitId};
+use crate::code::ResumeId;
 use crate::heap::{Header, Kind, Value};
 use crate::rules::Native;
 use crate::signature::CtorId;
@@ -19,12 +19,8 @@ const LESS_OR_EQUAL: i8 = 2;
 impl Assembler<'_> {
     /// The unit and the continuation of [`Native::Primitive`].
     pub(super) fn primitive(&mut self) {
-        let (unit, resume) =
-            (UnitId::native(Native::Primitive), ResumeId::native(Native::Primitive));
-        let [start, other] = [(); 2].map(|()| self.label());
-        self.resume(resume);
-        x64!(self; jmp =>start);
-        self.unit(unit, |this| x64!(this; =>start));
+        let other = self.label();
+        self.rule(Native::Primitive);
         for (operand, register) in [(0, Rx::XMM0), (1, Rx::XMM1)] {
             self.load_object(operand);
             self.resolve();
@@ -44,7 +40,7 @@ impl Assembler<'_> {
 
         let not_thunk = self.label();
         x64!(self; =>other; test HEADER, Header::KIND_MASK as i32; jnz =>not_thunk);
-        self.push_frame(Native::Primitive.operands(), resume);
+        self.push_frame(Native::Primitive.operands(), ResumeId::native(Native::Primitive));
         self.start_thunk();
         x64!(self; =>not_thunk);
         self.leave_to_rule(Native::Primitive);

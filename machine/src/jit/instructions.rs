@@ -1,32 +1,42 @@
 //! The translation of each instruction.
 
-use dynasmrt::{DynasmApi, DynasmLabelApi};
+use dynasmrt::DynasmApi;
+use dynasmrt::x64::Rq;
 
 use super::Handback;
-use super::assembler::{Assembler, MOST_HELD, word, x64};
-use crate::code::{ConstantId, Instr, Link, Pc, Slot, UnitId};
+use super::assembler::{Assembler, x64};
+use super::holders::MOST_PASSED;
+use super::reads::Reads;
+use crate::code::{Instr, Link, Pc, Slot, UnitId};
 use crate::heap::Header;
+
+/// Whether a slot is read after the instruction at hand.
+type IsLive<'a> = &'a dyn Fn(Slot) -> bool;
 
 impl Assembler<'_> {
     /// The instructions from `start` to the end of its block.
     pub(super) fn block(&mut self, start: Pc) {
-        for (pc, instruction) in self.code.block(start) {
-            self.instruction(pc, instruction);
+        let reads = Reads::of_block(self.code, start);
+        for (position, (pc, instruction)) in self.code.block(start).enumerate() {
+            self.instruction(pc, instruction, &|slot| reads.includes_after(position, slot));
         }
     }
 
-    fn instruction(&mut self, pc: Pc, instruction: &Instr) {
+    fn instruction(&mut self, pc: Pc, instruction: &Instr, is_live: IsLive) {
         match *instruction {
             Instr::Constant { to, constant } => {
-                self.load_constant(constant);
-                self.store_object(to);
+                self.fill(to, |this, register| this.load_constant(register, constant));
             }
-            Instr::Alloc1 { to, header, ref fields } => self.build(to, header, fields),
-            Instr::Alloc2 { to, header, ref fields } => self.build(to, header, fields),
-            Instr::Alloc3 { to, header, ref fields } => self.build(to, header, fields),
-            Instr::Alloc4 { to, header, ref fields } => self.build(to, header, fields),
-            Instr::Alloc { to, header, ref fields } => self.build(to, header, fields),
-            Instr::Project { to, from, injection, cast } => self.project(to, from, injection, cast),
+            Instr::Alloc1 { to, header, ref fields } => self.build(to, header, fields, is_live),
+            Instr::Alloc2 { to, header, ref fields } => self.build(to, header, fields, is_live),
+            Instr::Alloc3 { to, header, ref fields } => self.build(to, header, fields, is_live),
+            Instr::Alloc4 { to, header, ref fields } => self.build(to, header, fields, is_live),
+            Instr::Alloc { to, header, ref fields } => self.build(to, header, fields, is_live),
+            Instr::Attempt { to, thunk, ref captured, ref shortcut } => {
+                self.attempt(shortcut, |this| this.alloc(thunk, captured));
+                self.holders.retain(is_live);
+                self.fill_with_object(to);
+            }
 
             Instr::Call1 { unit, link, ref arguments } => self.call(unit, Some(link), arguments),
             Instr::Call2 { unit, link, ref arguments } => self.call(unit, Some(link), arguments),
@@ -36,7 +46,7 @@ impl Assembler<'_> {
             Instr::Jump2 { unit, ref arguments } => self.call(unit, None, arguments),
             Instr::Jump3 { unit, ref arguments } => self.call(unit, None, arguments),
             Instr::Jump4 { unit, ref arguments } => self.call(unit, None, arguments),
-            Instr::Invoke { unit, link, ref arguments } if arguments.len() <= MOST_HELD => {
+            Instr::Invoke { unit, link, ref arguments } if arguments.len() <= MOST_PASSED => {
                 self.call(unit, link, arguments);
             }
             Instr::Apply { function, shares, link, ref arguments } => {
@@ -48,7 +58,7 @@ impl Assembler<'_> {
                 self.enter();
             }
             Instr::EnterConstant { constant } => {
-                self.load_constant(constant);
+                self.load_constant(Rq::RAX, constant);
                 self.enter();
             }
             Instr::Return1 { header, ref fields } => self.build_and_return(header, fields),
@@ -66,17 +76,16 @@ impl Assembler<'_> {
 
     /// Leaves the instruction at `pc`, and the rest of its unit, to the dispatch loop.
     pub(super) fn interpret(&mut self, Pc(pc): Pc) {
+        self.store(self.holders);
         x64!(self; mov rax, QWORD pc.as_ptr().expose_provenance() as i64);
         self.hand_back(Handback::Execute);
     }
 
-    fn load_constant(&mut self, ConstantId(id): ConstantId) {
-        x64!(self; mov OBJECT, [CONSTANTS + word(id)]);
-    }
-
-    fn build(&mut self, to: Slot, header: Header, fields: &[Slot]) {
-        self.alloc(header, fields);
-        self.store_object(to);
+    fn build(&mut self, to: Slot, header: Header, fields: &[Slot], is_live: IsLive) {
+        self.write_object(header, fields);
+        self.holders.retain(is_live);
+        self.fill(to, |this, register| x64!(this; mov Rd(register), TOP32));
+        x64!(self; add TOP, 1 + fields.len() as i32);
     }
 
     fn build_and_return(&mut self, header: Header, fields: &[Slot]) {
@@ -84,37 +93,29 @@ impl Assembler<'_> {
         self.return_object();
     }
 
-    fn project(&mut self, to: Slot, from: Slot, injection: Header, cast: Header) {
-        let (delayed, done) = (self.label(), self.label());
-        self.load_object(from);
-        self.resolve();
-        x64!(self
-            ; cmp HEADER, injection.0 as i32
-            ; jne =>delayed
-            ; mov OBJECT, [HEAP + rax * 4 + 4]
-            ; jmp =>done
-            ; =>delayed
-        );
-        self.wrap(cast);
-        x64!(self; =>done);
-        self.store_object(to);
-    }
-
     fn call(&mut self, unit: UnitId, link: Option<Link>, arguments: &[Slot]) {
-        let first = link.map_or(0, |link| link.frame + 1);
-        let moves = arguments.iter().copied().zip(first..).filter(|(from, to)| from != to);
-        for (index, (from, _)) in moves.clone().enumerate() {
-            self.hold(index, from);
-        }
-        for (index, (_, to)) in moves.enumerate() {
-            self.release(index..index + 1, to);
-        }
-        self.linked(link, |this| this.run(unit));
+        self.transfer(arguments, link, |this| this.run(unit));
     }
 
-    /// A `jump` that comes back here, if there is a link.
-    pub(super) fn linked(&mut self, link: Option<Link>, jump: impl FnOnce(&mut Self)) {
-        let Some(Link { frame, resume }) = link else { return jump(self) };
+    /// Passes `arguments` and makes a `jump`. If there is a link, what comes back fills its slot.
+    pub(super) fn transfer(
+        &mut self,
+        arguments: &[Slot],
+        link: Option<Link>,
+        jump: impl FnOnce(&mut Self),
+    ) {
+        let Some(Link { frame, resume }) = link else {
+            self.pass(arguments, 0);
+            return jump(self);
+        };
+        self.save(&self.code.live_slots[resume.0 as usize]);
+        self.pass(arguments, frame + 1);
+        self.linked(Link { frame, resume }, jump);
+        self.fill_with_object(self.code.resumes[resume.0 as usize].to);
+    }
+
+    /// A `jump` that comes back here with `OBJECT`.
+    pub(super) fn linked(&mut self, Link { frame, resume }: Link, jump: impl FnOnce(&mut Self)) {
         self.push_frame(frame, resume);
         jump(self);
         self.resume(resume);

@@ -1,7 +1,7 @@
 //! x86-64 code for the units that run often.
 //!
 //! It is a translation of their instructions, one by one, over the same heap and the same stack,
-//! and it counts the same steps. It has only the common cases. On anything else it hands the state
+//! and it counts the same steps. Between two steps it keeps slots in [registers](holders). It has only the common cases. On anything else it hands the state
 //! back to the [dispatch loop](crate::eval), which defines what an instruction does.
 
 mod apply;
@@ -9,8 +9,13 @@ mod assembler;
 mod compare;
 mod control;
 mod float;
+mod holders;
 mod instructions;
 mod matches;
+mod partial;
+mod reads;
+mod sharing;
+mod shortcut;
 mod stubs;
 
 use dynasmrt::AssemblyOffset;
@@ -71,14 +76,16 @@ impl Address {
 #[derive(Clone, Copy)]
 #[repr(C, align(32))]
 pub(crate) struct Target {
-    /// Its frame is filled.
+    /// Its operands have been [passed](holders).
     run: Address,
-    /// Its arguments are in its frame, and its captured values are still in `OBJECT`.
+    /// Its arguments have, and its captured values are still in `OBJECT`. The first that a thunk
+    /// has captured has been passed too, since an update may have overwritten it.
     open: Address,
     arity: u32,
     captured: u32,
     /// Whether it is the thunk of a `?`.
     is_unknown: bool,
+    pub(crate) is_memoised: bool,
 }
 
 /// What is read too seldom to be kept in registers.
@@ -153,14 +160,13 @@ impl Machine {
     }
 
     fn translate(&mut self, unit: UnitId, body: Pc) -> Option<()> {
-        if self.code.translations.stubs.is_none() {
-            let stubs = Stubs::get()?;
-            self.code.translations.stubs = Some(stubs);
+        let stubs = Stubs::get()?;
+        if self.code.translations.stubs.replace(stubs).is_none() {
             self.link(&stubs.symbols);
         }
         let count =
             Some(self.code.translations.mappings.len()).filter(|&n| n < MOST_TRANSLATIONS)?;
-        let mut assembler = Assembler::new(&self.code, count);
+        let mut assembler = Assembler::new(&self.code, count, &stubs.inexact);
         assembler.unit(unit, |assembler| assembler.block(body));
         let (mapping, symbols) = assembler.finish()?;
         self.code.translations.mappings.push(mapping);
@@ -206,7 +212,9 @@ impl Machine {
             let Entry { arity, captured, .. } = entries[id];
             let is_unknown = matches!(units[id].source,
                 Source::Term(term) if matches!(self.program.terms[term], Term::Unknown { .. }));
-            translations.targets.push(Target { run, open, arity, captured, is_unknown });
+            let is_memoised = units[id].is_memoised;
+            let target = Target { run, open, arity, captured, is_unknown, is_memoised };
+            translations.targets.push(target);
         }
         translations.resumes.resize(resumes.len(), resume);
         let new = &self.program.signature.constructors()[translations.field_counts.len()..];

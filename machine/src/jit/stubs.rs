@@ -6,7 +6,8 @@ use std::sync::OnceLock;
 use dynasmrt::mmap::ExecutableBuffer;
 use dynasmrt::{DynasmApi, DynasmLabelApi};
 
-use super::assembler::{Assembler, x64};
+use super::assembler::{Assembler, Destination, x64};
+use super::holders::HOLDERS;
 use super::{Address, Handback, Symbol, Target};
 use crate::code::{Code, MAX_ARGUMENTS, ResumeId, Slot, UnitId};
 
@@ -15,6 +16,8 @@ pub(super) struct Stubs {
     pub(super) run: Address,
     pub(super) open: Address,
     pub(super) resume: Address,
+    /// As in the [`Assembler`].
+    pub(super) inexact: Vec<Address>,
     /// The units and the continuations that every machine starts with, but for most rules.
     pub(super) symbols: Vec<(Symbol, Address)>,
     _mapping: ExecutableBuffer,
@@ -29,23 +32,32 @@ impl Stubs {
 
     fn assemble() -> Option<Stubs> {
         let code = Code::default();
-        let mut assembler = Assembler::new(&code, 0);
+        let mut assembler = Assembler::new(&code, 0, &[]);
         let open = assembler.bytes.offset();
+        assembler.store_passed(HOLDERS.len());
         assembler.unpack_captured();
+        assembler.hand_back_target();
         let run = assembler.bytes.offset();
-        x64!(assembler; mov eax, TARGET);
-        assembler.hand_back(Handback::Run);
+        assembler.store_passed(HOLDERS.len());
+        assembler.hand_back_target();
         let resume = assembler.bytes.offset();
         assembler.hand_back(Handback::Return);
 
+        let mut inexact = Vec::new();
         for count in 1..=MAX_ARGUMENTS {
+            inexact.push(assembler.bytes.offset());
+            let label = assembler.label_here();
+            assembler.inexact.push(Destination::Here(label));
+            assembler.apply_inexactly(count);
+
             let (function, arguments) = (count as Slot, Vec::from_iter(0..count as Slot));
             assembler.unit(UnitId::application(count), |assembler| {
                 assembler.apply(function, &arguments, false, None);
             });
             for shares in [false, true] {
                 assembler.resume(ResumeId::application(count, shares));
-                assembler.apply(function, &arguments, shares, None);
+                assembler.load_passed(count);
+                assembler.apply_object(count, shares);
             }
         }
         assembler
@@ -54,11 +66,17 @@ impl Stubs {
         assembler.primitive();
         let (mapping, symbols) = assembler.finish()?;
         let [run, open, resume] = [run, open, resume].map(|offset| Address::of(&mapping, offset));
-        Some(Stubs { run, open, resume, symbols, _mapping: mapping })
+        let inexact = inexact.into_iter().map(|offset| Address::of(&mapping, offset)).collect();
+        Some(Stubs { run, open, resume, inexact, symbols, _mapping: mapping })
     }
 }
 
 impl Assembler<'_> {
+    fn hand_back_target(&mut self) {
+        x64!(self; mov eax, TARGET);
+        self.hand_back(Handback::Run);
+    }
+
     /// Copies what `OBJECT` has captured into the frame of `TARGET`, whichever unit that is.
     fn unpack_captured(&mut self) {
         let [again, done] = [(); 2].map(|()| self.label());
@@ -66,10 +84,13 @@ impl Assembler<'_> {
             ; mov ecx, [TARGETS + rdx + offset_of!(Target, arity) as i32]
             ; lea r8, [FRAME + rcx * 4]
             ; lea r9, [HEAP + rax * 4]
-            ; mov [r8], FIRST
+            // A thunk has passed its first field.
+            ; xor r10d, r10d
+            ; test ecx, ecx
+            ; setz r10b
             ; mov ebx, [TARGETS + rdx + offset_of!(Target, captured) as i32]
             ; =>again
-            ; cmp ebx, 1
+            ; cmp ebx, r10d
             ; jbe =>done
             ; mov ecx, [r9 + rbx * 4]
             ; mov [r8 + rbx * 4 - 4], ecx
