@@ -233,6 +233,17 @@ impl Code {
         ConstantId(self.constants.len() as u32 - 1)
     }
 
+    /// Adds the constant of `term`.
+    pub(crate) fn name_constant(&mut self, term: TermId, value: Value) -> ConstantId {
+        let id = self.add_constant(value);
+        self.constant_ids.insert(term, id);
+        id
+    }
+
+    pub(crate) fn known_constant(&self, term: TermId) -> Option<ConstantId> {
+        self.constant_ids.get(&term).copied()
+    }
+
     /// Each constant's term, with its value.
     pub(crate) fn constant_terms(&self) -> impl Iterator<Item = (TermId, Value)> {
         self.constant_ids.iter().map(|(&term, id)| (term, self.constants[id.0 as usize]))

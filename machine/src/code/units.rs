@@ -111,7 +111,7 @@ impl Machine {
 
     pub(crate) fn constant_id(&mut self, term: TermId) -> ConstantId {
         debug_assert!(self.program.terms.is_closed(term));
-        if let Some(&id) = self.code.constant_ids.get(&term) {
+        if let Some(id) = self.code.known_constant(term) {
             return id;
         }
         let terms = &self.program.terms;
@@ -134,8 +134,6 @@ impl Machine {
                 self.instantiate(unit, &[])
             }
         };
-        let id = self.code.add_constant(value);
-        self.code.constant_ids.insert(term, id);
-        id
+        self.code.name_constant(term, value)
     }
 }

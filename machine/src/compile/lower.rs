@@ -10,7 +10,7 @@ use crate::code::{Arm, Branching, Code, Instr, Link, Pc, Slot};
 use crate::heap::Header;
 
 /// The words that a match allocates when it unpacks a numeral.
-const UNPACKING_WORDS: usize = 5;
+const UNPACKING_WORDS: usize = 3;
 
 type Live = FxHashSet<Slot>;
 

@@ -6,9 +6,11 @@
 mod block;
 mod calls;
 mod casts;
+mod constants;
 mod equality;
 mod lower;
 mod matches;
+mod plan;
 mod shortcuts;
 mod translate;
 

@@ -3,14 +3,15 @@
 use smallvec::SmallVec;
 
 use super::block::Step;
-use super::casts::{Plan, injection_header};
+use super::casts::injection_header;
+use super::plan::Plan;
 use super::translate::Translator;
 use crate::code::{Prefix, Shortcut, Slot, Source, Turn};
 use crate::heap::{Header, Kind};
 use crate::term::{Index, Term, TermId};
 
 /// A search for a shortcut looks at this many nodes, and fills this many slots, at most.
-const SEARCH_LIMIT: usize = 48;
+const SEARCH_LIMIT: usize = 96;
 
 /// What the variables that the search has gone under stand for, innermost last.
 type Environment = SmallVec<[Option<Shortcut>; 8]>;
@@ -60,7 +61,7 @@ impl Search<'_, '_> {
                 }
             },
             _ if self.translator.is_atom(term) => {
-                Some(Shortcut::Constant(self.translator.machine.constant_id(term)))
+                Some(Shortcut::Constant(self.translator.constant_id(term)))
             }
             Term::Let { value, body, .. } => {
                 let value = self.shortcut(value, environment);

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use smallvec::smallvec;
 
 use super::block::{Block, End, Slots, Step};
-use super::casts::Plan;
 use crate::code::{Prefix, Slot, Source, UnitId};
 use crate::heap::{Header, Kind, Value};
 use crate::machine::Machine;
@@ -14,9 +13,6 @@ use crate::term::{Index, Term, TermId, Terms};
 /// A unit takes in this many nodes, and leaves the rest to other units. That bounds the depth of
 /// recursion here, and keeps a shared term from being expanded into a tree.
 const NODES_PER_UNIT: u32 = 128;
-
-/// Deeper closed data is not made a constant, which would keep all that it computes alive.
-const CONSTANT_DEPTH: u32 = 3;
 
 pub(super) struct Translator<'m> {
     pub(super) machine: &'m mut Machine,
@@ -172,37 +168,7 @@ impl<'m> Translator<'m> {
         if let Some(&(.., slot)) = recent.find(|&&(other, at, _)| (other, at) == (term, depth)) {
             return Some(slot);
         }
-        self.is_constant(term, CONSTANT_DEPTH).then(|| self.constant(term))
-    }
-
-    pub(super) fn is_atom(&mut self, term: TermId) -> bool {
-        matches!(self.terms()[term], Term::Var(_)) || self.is_constant(term, CONSTANT_DEPTH)
-    }
-
-    fn is_constant(&mut self, term: TermId, depth: u32) -> bool {
-        self.terms().is_closed(term)
-            && match self.terms()[term] {
-                Term::Ctor { fields, .. } => {
-                    let fields = self.terms()[fields].to_vec();
-                    depth > 0 && fields.into_iter().all(|field| self.is_constant(field, depth - 1))
-                }
-                Term::Cast { from, to, term, .. } => {
-                    depth > 0
-                        && matches!(self.plan(from, to), Plan::Inject(_))
-                        && self.is_constant(term, depth - 1)
-                }
-                Term::Global(_)
-                | Term::Universe(_)
-                | Term::Pi { .. }
-                | Term::Lam { .. }
-                | Term::Data { .. }
-                | Term::Eq { .. }
-                | Term::Unknown { .. }
-                | Term::Numeral(_)
-                | Term::FloatType
-                | Term::Float(_) => true,
-                _ => false,
-            }
+        self.is_constant(term).then(|| self.constant(term))
     }
 
     /// Allocates `term`, if it is a weak-head form as it stands.
@@ -235,23 +201,21 @@ impl<'m> Translator<'m> {
             {
                 (Kind::Data, data.0, self.terms()[params].to_vec())
             }
-            Term::Ctor { ctor, ty, fields }
-                if self.terms()[fields].len()
-                    == self.machine.program.signature[ctor].fields.len() =>
-            {
-                let parts = self.terms()[fields].iter().copied().chain([ty]);
-                (
-                    Kind::Constructor,
-                    ctor.0,
-                    parts.take(self.machine.constructor_size(ctor)).collect(),
-                )
-            }
+            Term::Ctor { ctor, .. } => (Kind::Constructor, ctor.0, self.constructor_parts(term)?),
             Term::Eq { ty, left, right } => (Kind::Eq, 0, vec![ty, left, right]),
             Term::Refl { equality, witness } => return Some(self.proof(equality, witness)),
             _ => return None,
         };
         let fields = self.all_delayed(&parts);
         Some(self.alloc(kind, id, fields))
+    }
+
+    /// What the object of the constructor `term` holds, unless it has the wrong number of fields.
+    pub(super) fn constructor_parts(&self, term: TermId) -> Option<Vec<TermId>> {
+        let Term::Ctor { ctor, ty, fields } = self.terms()[term] else { return None };
+        let (fields, declared) = (&self.terms()[fields], &self.machine.program.signature[ctor]);
+        let parts = fields.iter().copied().chain([ty]).take(self.machine.constructor_size(ctor));
+        (fields.len() == declared.fields.len()).then(|| parts.collect())
     }
 
     fn under_unused_binder(&mut self, body: TermId) -> Slot {
@@ -291,16 +255,6 @@ impl<'m> Translator<'m> {
                 self.arity + position.expect("a unit captures its free variables") as Slot
             }
         }
-    }
-
-    pub(super) fn constant(&mut self, term: TermId) -> Slot {
-        let constant = self.machine.constant_id(term);
-        self.step(Step::Constant(constant))
-    }
-
-    pub(super) fn immediate(&mut self, value: Value) -> Slot {
-        let constant = self.machine.code.add_constant(value);
-        self.step(Step::Constant(constant))
     }
 
     pub(super) fn alloc(&mut self, kind: Kind, id: u32, fields: Slots) -> Slot {

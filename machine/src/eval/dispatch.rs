@@ -224,6 +224,14 @@ impl Registers<'_> {
                 self.unpack(scrutinee, FIELDS, branching.fields as usize);
             }
             Ok(arms[1].body)
+        } else if header == Header::NUMERAL && arms[0].header == Header::SUC {
+            let predecessor =
+                match Value::join([self.field(scrutinee, 0), self.field(scrutinee, 1)]) - 1 {
+                    0 => self.alloc(Header::ZERO, []),
+                    number => self.alloc(header, Value::split(number)),
+                };
+            self.set_slot(branching.fields as usize, predecessor);
+            Ok(arms[0].body)
         } else {
             self.unmatched(scrutinee, header, branching, pc)
         }
@@ -260,13 +268,6 @@ impl Registers<'_> {
             return self.start_thunk(scrutinee, header);
         } else if header.is(Kind::Indirection) {
             self.field(scrutinee, 0)
-        } else if header.is(Kind::Numeral) {
-            let predecessor =
-                match Value::join([self.field(scrutinee, 0), self.field(scrutinee, 1)]) - 1 {
-                    0 => self.alloc(Header::ZERO, []),
-                    number => self.alloc(header, Value::split(number)),
-                };
-            self.alloc(Header::SUC, [predecessor])
         } else if header.is(Kind::Running) {
             return Err(Exit::Stop(Stop::Loop));
         } else {

@@ -57,35 +57,39 @@ impl Memo {
     pub(crate) fn insert(&mut self, question: Question, subjects: &[Value], answer: Value) {
         match self.position(question, subjects) {
             Some(position) => self.entries[position].answer = answer,
-            None => self.push(Entry { question, subjects: SmallVec::from_slice(subjects), answer }),
+            None => {
+                self.entries.push(Entry { question, subjects: subjects.into(), answer });
+                self.index(self.entries.len() - 1);
+            }
         }
     }
 
-    fn push(&mut self, entry: Entry) {
+    fn index(&mut self, position: usize) {
         let Memo { entries, positions } = self;
-        let hash_of = |entry: &Entry| hash(entry.question, &entry.subjects);
-        positions.insert_unique(hash_of(&entry), entries.len() as u32, |&other| {
-            hash_of(&entries[other as usize])
-        });
-        entries.push(entry);
+        let hash_at =
+            |position: usize| hash(entries[position].question, &entries[position].subjects);
+        positions.insert_unique(hash_at(position), position as u32, |&it| hash_at(it as usize));
     }
 
-    /// Twice what it holds, since a sweep builds it again.
+    /// Twice what it holds, since its tables grow by doubling.
     pub(crate) fn bytes(&self) -> usize {
         2 * (size_of_val(&self.entries[..]) + self.positions.allocation_size())
     }
 
     /// Keeps the entries whose subjects have survived a collection, and rescues their answers.
     pub(super) fn sweep(&mut self, collector: &mut Collector) {
-        for mut entry in std::mem::take(self).entries {
-            let mut subjects = entry.subjects.iter_mut();
-            if subjects
-                .all(|subject| collector.survivor(*subject).map(|moved| *subject = moved).is_some())
-            {
-                collector.keep(&mut entry.answer);
+        let mut entries = std::mem::take(self).entries;
+        entries.retain_mut(|Entry { subjects, answer, .. }| {
+            let follow = |subject: &mut Value| collector.survivor(*subject).map(|it| *subject = it);
+            let is_alive = subjects.iter_mut().try_for_each(follow).is_some();
+            if is_alive {
+                collector.keep(answer);
                 collector.trace();
-                self.push(entry);
             }
-        }
+            is_alive
+        });
+        entries.shrink_to(2 * entries.len());
+        *self = Memo { positions: HashTable::with_capacity(entries.len()), entries };
+        (0..self.entries.len()).for_each(|position| self.index(position));
     }
 }

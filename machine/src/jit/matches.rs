@@ -35,9 +35,6 @@ impl Assembler<'_> {
             ; jmp =>retry
             ; =>not_indirect
         );
-        if arms.iter().any(|arm| arm.header == Header::SUC) {
-            self.unpack_numeral(retry);
-        }
         x64!(self; mov [FRAME + word(scrutinee)], OBJECT);
         self.interpret(pc);
     }
@@ -54,43 +51,58 @@ impl Assembler<'_> {
         }
         for arm in arms {
             let skip = self.label();
-            x64!(self; cmp HEADER, arm.header.0 as i32; jne =>skip);
-            self.arm(arm, branching);
+            self.arm(arm, branching, skip);
             x64!(self; =>skip);
         }
     }
 
-    /// Fills the slots that the arm reads from `OBJECT`, and goes on with its body.
-    fn arm(&mut self, arm: &Arm, Branching { scrutinee, fields, .. }: Branching) {
-        let (holders, reads) = (self.holders, Reads::of_block(self.code, arm.body));
+    /// Goes to `skip` unless `OBJECT` is for this arm. Otherwise fills its slots, and runs its body.
+    fn arm(
+        &mut self,
+        arm: &Arm,
+        Branching { scrutinee, fields, .. }: Branching,
+        skip: DynamicLabel,
+    ) {
+        let (outside, reads) = (self.holders, Reads::of_block(self.code, arm.body));
         self.holders.retain(|slot| reads.includes(slot));
+        let [numeral, unpacked] = [(); 2].map(|()| self.label());
+        let (is_successor, before) = (arm.header == Header::SUC && arm.fields == 1, self.holders);
+        x64!(self; cmp HEADER, arm.header.0 as i32; jne =>if is_successor { numeral } else { skip });
         for field in (0..arm.fields).filter(|field| reads.includes(fields + field)) {
             self.unpack(field, fields + field);
         }
+        x64!(self; =>unpacked);
         if reads.includes(scrutinee) {
             self.fill_with_object(scrutinee);
         }
         self.block(arm.body);
-        self.holders = holders;
+        if is_successor {
+            self.holders = before;
+            x64!(self; =>numeral; cmp HEADER, Header::NUMERAL.0 as i32; jne =>skip);
+            self.predecessor();
+            if reads.includes(fields) {
+                self.fill(fields, |this, register| x64!(this; mov Rd(register), edx));
+            }
+            x64!(self; jmp =>unpacked);
+        }
+        self.holders = outside;
     }
 
-    /// If `OBJECT` is a numeral, tries again on `suc` of the one before.
-    fn unpack_numeral(&mut self, retry: DynamicLabel) {
-        let [other, last, wrap] = [(); 3].map(|()| self.label());
+    /// Allocates the number before the numeral `OBJECT`, and leaves it in `edx`.
+    fn predecessor(&mut self) {
         x64!(self
-            ; cmp HEADER, Header::NUMERAL.0 as i32
-            ; jne =>other
-            ; mov rdx, [HEAP + rax * 4 + 4]
-            ; sub rdx, 1
-            ; jz =>last
-            ; mov [HEAP + TOP * 4 + 4], rdx
+            ; mov edx, TOP32
+            ; mov rcx, [HEAP + rax * 4 + 4]
+            ; sub rcx, 1
+            ; jnz >positive
+            ; mov DWORD [HEAP + TOP * 4], Header::ZERO.0 as i32
+            ; add TOP, 1
+            ; jmp >done
+            ; positive:
+            ; mov DWORD [HEAP + TOP * 4], Header::NUMERAL.0 as i32
+            ; mov [HEAP + TOP * 4 + 4], rcx
+            ; add TOP, 3
+            ; done:
         );
-        self.begin_object(Header::NUMERAL);
-        self.seal(2);
-        x64!(self; jmp =>wrap; =>last);
-        self.alloc(Header::ZERO, &[]);
-        x64!(self; =>wrap);
-        self.wrap(Header::SUC);
-        x64!(self; jmp =>retry; =>other);
     }
 }

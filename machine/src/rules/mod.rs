@@ -98,7 +98,7 @@ natives! {
     Propagate => propagate_application(2),
     /// A scrutinee that is no constructor, the eliminator, and the stuck call if it is guarded.
     Unmatched => unmatched(3),
-    /// A scrutinee, the body of the definition that it guards, and the stuck call.
+    /// A value, what to go on with unless it is neutral, and what to go on with if it is.
     Guard => guard(3),
     /// An equality, a motive, a base and a proof.
     J => transport(4),
