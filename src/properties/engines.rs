@@ -7,6 +7,15 @@ use super::{Case, assume, claim, for_all, generated, seeds};
 use crate::differential::{Report, Verdict};
 use crate::reference::{Options, Rule};
 
+const CORNERS: [&str; 6] = [
+    include_str!("corners/delayed_casts.geq"),
+    include_str!("corners/recursion.geq"),
+    include_str!("corners/shortcuts.geq"),
+    include_str!("corners/telescopes.geq"),
+    include_str!("corners/universes.geq"),
+    include_str!("corners/witnesses.geq"),
+];
+
 /// Claims that a program checks, and that `geq diff` finds agreement on each of its queries.
 fn engines_agree(lab: &mut Lab, text: &str) -> Case {
     let Report { diagnostics, comparisons, .. } = lab.compare(text);
@@ -17,6 +26,14 @@ fn engines_agree(lab: &mut Lab, text: &str) -> Case {
     assume(comparisons.iter().all(|comparison| comparison.verdict == Verdict::Agree))
 }
 
+fn translation_changes_nothing(lab: &mut Lab, text: &str) -> Case {
+    lab.load(text)?.queries.iter().try_for_each(|query| {
+        let interpreted = lab.machine_with(Jit::Never, query.term)?;
+        let translated = lab.machine_with(Jit::Always, query.term)?;
+        claim(interpreted == translated, || format!("{interpreted:?} becomes {translated:?}"))
+    })
+}
+
 #[test]
 fn the_engines_agree() {
     for_all(200, 98, |lab, seed| engines_agree(lab, &generated(seed)));
@@ -24,25 +41,16 @@ fn the_engines_agree() {
 
 #[test]
 fn the_engines_agree_where_the_generator_seldom_goes() {
-    for text in [
-        include_str!("corners/recursion.geq"),
-        include_str!("corners/telescopes.geq"),
-        include_str!("corners/universes.geq"),
-        include_str!("corners/witnesses.geq"),
-    ] {
-        engines_agree(&mut Lab::new(), text).unwrap_or_else(|why| panic!("{text}\n{why:?}"));
+    for text in CORNERS {
+        let case = engines_agree(&mut Lab::new(), text);
+        let case = case.and_then(|()| translation_changes_nothing(&mut Lab::new(), text));
+        case.unwrap_or_else(|why| panic!("{text}\n{why:?}"));
     }
 }
 
 #[test]
 fn translated_code_gives_the_same_results_in_the_same_steps() {
-    for_all(100, 98, |lab, seed| {
-        lab.load(&generated(seed))?.queries.iter().try_for_each(|query| {
-            let interpreted = lab.machine_with(Jit::Never, query.term)?;
-            let translated = lab.machine_with(Jit::Always, query.term)?;
-            claim(interpreted == translated, || format!("{interpreted:?} becomes {translated:?}"))
-        })
-    });
+    for_all(100, 98, |lab, seed| translation_changes_nothing(lab, &generated(seed)));
 }
 
 #[test]

@@ -10,7 +10,7 @@ pub(crate) use germ::{Germ, GermId, Head};
 pub(crate) use instr::{Arm, Branching, Instr, Link, MAX_ARGUMENTS, Pc, Slot};
 pub(crate) use prefix::Prefix;
 pub(crate) use shortcut::{Shortcut, Turn};
-pub(crate) use units::{Source, Unit};
+pub(crate) use units::{Sharing, Source, Unit};
 
 use std::ptr::NonNull;
 use std::sync::Arc;
@@ -216,7 +216,14 @@ impl Code {
     ) -> UnitId {
         self.allow_for(entry.operands());
         self.entries.push(entry);
-        self.units.push(Unit { source, variables, demanded: None, is_memoised: false, body: None });
+        self.units.push(Unit {
+            source,
+            variables,
+            demanded: None,
+            variants: 0,
+            sharing: Sharing::AT_FIRST,
+            body: None,
+        });
         UnitId(self.units.len() as u32 - 1)
     }
 
@@ -253,10 +260,14 @@ impl Code {
         &self.units[id as usize]
     }
 
-    pub(crate) fn memoise(&mut self, UnitId(id): UnitId) {
-        self.units[id as usize].is_memoised = true;
+    pub(crate) fn has_unit(&self, source: Source) -> bool {
+        self.unit_ids.contains_key(&source)
+    }
+
+    pub(crate) fn set_sharing(&mut self, UnitId(id): UnitId, sharing: Sharing) {
+        self.units[id as usize].sharing = sharing;
         if let Some(target) = self.translations.targets.get_mut(id as usize) {
-            target.is_memoised = true;
+            target.is_memoised = sharing != Sharing::Watched;
         }
     }
 

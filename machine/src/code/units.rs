@@ -11,7 +11,7 @@ use crate::limits::Stop;
 use crate::machine::Machine;
 use crate::rules::Native;
 use crate::signature::DefId;
-use crate::term::{Index, Term, TermId};
+use crate::term::{Index, Term, TermId, TermList};
 
 /// What a unit is the code of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -21,6 +21,9 @@ pub(crate) enum Source {
     /// A function from the scrutinee to the result of this match, whose own scrutinee is erased.
     Eliminator(TermId),
     Definition(DefId),
+    /// A definition with a term for each parameter, which casts the innermost variable or is it.
+    /// Its arguments are what those terms are given.
+    Variant(DefId, TermList),
     /// A thunk that captures the arguments of a definition, and starts at that definition's code.
     Call(DefId),
     /// A thunk that captures some arguments and then a function.
@@ -29,14 +32,42 @@ pub(crate) enum Source {
     Native(Native),
 }
 
+/// Whether the applications of a unit's closures to neutrals go through the memo, which costs as
+/// much as twenty steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sharing {
+    /// They do, until this many more have been looked up in vain.
+    OnTrial(u32),
+    /// They do not, until one closure comes twice.
+    Watched,
+    /// They do. Waiting for each closure to come twice would not serve: work that is done again
+    /// makes new closures, so it would double all that follows.
+    Shown,
+}
+
+impl Sharing {
+    /// A shared term finds nothing on its way down to its first leaf, so a trial is long.
+    pub(super) const AT_FIRST: Sharing = Sharing::OnTrial(1 << 15);
+
+    pub(crate) fn after_lookup(self, was_found: bool) -> Sharing {
+        match self {
+            Sharing::OnTrial(left) if !was_found => {
+                left.checked_sub(1).map_or(Sharing::Watched, Sharing::OnTrial)
+            }
+            _ => Sharing::Shown,
+        }
+    }
+}
+
 pub(crate) struct Unit {
     pub(crate) source: Source,
     /// The variables of the source term that it captures.
     pub(crate) variables: Arc<[Index]>,
     /// The argument that it matches on at once, which a caller need not build a thunk for.
     pub(crate) demanded: Option<usize>,
-    /// Whether one of its closures has been applied to neutrals twice, so that it may be again.
-    pub(crate) is_memoised: bool,
+    /// How many [variants](Source::Variant) it has.
+    pub(crate) variants: u32,
+    pub(crate) sharing: Sharing,
     /// Its instructions, once it has been compiled.
     pub(crate) body: Option<Pc>,
 }
@@ -62,6 +93,7 @@ impl Machine {
                 demanded = prefix.demanded(&self.program);
                 (prefix.arity(), 0)
             }
+            Source::Variant(_, casts) => (self.program.terms[casts].len() as u32, 0),
             Source::Call(def) => (0, Prefix::of_definition(&mut self.program, def).arity()),
             Source::Application | Source::Identity | Source::Native(_) => {
                 unreachable!("every machine starts with these")

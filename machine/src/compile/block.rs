@@ -13,6 +13,7 @@ pub(super) struct Block {
     pub(super) end: End,
 }
 
+#[derive(Clone)]
 pub(super) enum Step {
     Constant(ConstantId),
     Alloc {
@@ -49,6 +50,7 @@ pub(super) struct Case {
     pub(super) body: Block,
 }
 
+#[derive(Clone)]
 pub(super) struct Call {
     pub(super) callee: Callee,
     pub(super) arguments: Slots,

@@ -74,7 +74,13 @@ impl Translator<'_> {
     /// Evaluates an operand before the types are built. In a long chain of casts, each that waits
     /// for the next then keeps only its variables alive.
     fn forced(&mut self, term: TermId) -> Slot {
-        let arguments = smallvec![self.needed(term)];
+        let slot = self.needed(term);
+        self.evaluated(slot)
+    }
+
+    /// A slot for the weak-head form of what is in `slot`.
+    pub(super) fn evaluated(&mut self, slot: Slot) -> Slot {
+        let arguments = smallvec![slot];
         self.step(Step::Call(Call { callee: Callee::Known(UnitId::IDENTITY), arguments }))
     }
 
@@ -88,8 +94,8 @@ impl Translator<'_> {
     fn application(&mut self, term: TermId) -> Call {
         let (head, arguments) = self.spine(term);
         let (mut call, rest) = match self.known_function(head) {
-            Some(KnownFunction { unit, arity, .. }) if arity <= arguments.len() => {
-                (self.known_call(unit, &arguments[..arity]), &arguments[arity..])
+            Some(KnownFunction { def, unit, arity }) if arity <= arguments.len() => {
+                (self.known_call(def, unit, &arguments[..arity]), &arguments[arity..])
             }
             _ => {
                 let (first, rest) = arguments.split_at(arguments.len().min(MAX_ARGUMENTS));
@@ -104,7 +110,7 @@ impl Translator<'_> {
         call
     }
 
-    fn known_call(&mut self, unit: UnitId, arguments: &[TermId]) -> Call {
+    fn known_call(&mut self, def: DefId, unit: UnitId, arguments: &[TermId]) -> Call {
         let demanded = self
             .machine
             .code
@@ -115,10 +121,9 @@ impl Translator<'_> {
             Some((at, slot)) if at == position => slot,
             _ => self.delayed(argument),
         };
-        Call {
-            callee: Callee::Known(unit),
-            arguments: arguments.iter().enumerate().map(slot_of).collect(),
-        }
+        let mut arguments = arguments.iter().enumerate().map(slot_of).collect();
+        let unit = self.variant(def, &mut arguments).unwrap_or(unit);
+        Call { callee: Callee::Known(unit), arguments }
     }
 
     fn unknown_call(&mut self, function: Slot, arguments: &[TermId]) -> Call {

@@ -10,6 +10,7 @@ use super::block::{Call, End, Step};
 use super::plan::Plan;
 use super::shortcuts::projection;
 use super::translate::Translator;
+use super::variants::DelayedCast;
 use crate::code::{GermId, Shortcut, Slot, Source, UnitId};
 use crate::heap::{Header, Kind};
 use crate::rules::Native;
@@ -17,10 +18,10 @@ use crate::signature::CtorId;
 use crate::term::{Label, Term, TermId};
 
 #[derive(Clone, Copy)]
-struct Cast {
-    from: TermId,
-    to: TermId,
-    label: Label,
+pub(super) struct Cast {
+    pub(super) from: TermId,
+    pub(super) to: TermId,
+    pub(super) label: Label,
 }
 
 impl Translator<'_> {
@@ -84,6 +85,16 @@ impl Translator<'_> {
         let (cast, operand, plan) = self.planned(term);
         let (germ, payload) = match plan {
             Plan::Identity => return Some(self.delayed(operand)),
+            Plan::Project(germ) if self.is_atom(operand) => {
+                let slot = self.delayed(operand);
+                return Some(self.project(cast, germ, slot));
+            }
+            Plan::Fields(..) if self.is_atom(operand) => {
+                let (operand, header) = (self.delayed(operand), self.cast_thunk(cast));
+                let slot = self.step(Step::Alloc { header, fields: smallvec![operand] });
+                self.delayed_casts.push(DelayedCast { slot, cast, operand });
+                return Some(slot);
+            }
             Plan::Inject(germ) => (germ, operand),
             Plan::ThroughGerm(germ) => {
                 (germ, self.cast_term(Cast { to: self.machine.germ_term(germ), ..cast }, operand))
@@ -91,16 +102,19 @@ impl Translator<'_> {
             _ => return None,
         };
         let payload = self.delayed(payload);
-        Some(self.alloc(Kind::Injection, germ.0, smallvec![payload]))
+        let slot = self.alloc(Kind::Injection, germ.0, smallvec![payload]);
+        self.note_injection(slot, germ, cast.to, payload);
+        Some(slot)
     }
 
     fn project(&mut self, cast: Cast, germ: GermId, from: Slot) -> Slot {
-        let operand = self.terms_mut().var(0);
-        let slow_cast = self.cast_term(cast, operand);
-        let unit = self.machine.unit(Source::Term(slow_cast));
+        if let Some(payload) = self.known_payload(from, germ) {
+            return payload;
+        }
+        let thunk = self.cast_thunk(cast);
         self.step(Step::Attempt {
             shortcut: projection(Shortcut::Slot(from), injection_header(germ), self.next_slot),
-            thunk: Header::new(Kind::Thunk, 1, unit.0),
+            thunk,
             captured: smallvec![from],
             frame: self.next_slot + 1,
         })
@@ -143,7 +157,21 @@ impl Translator<'_> {
         self.terms_mut().intern(Term::Lam { domain: a2, body })
     }
 
-    fn cast_term(&mut self, Cast { from, to, label }: Cast, term: TermId) -> TermId {
+    /// A slot for `cast` of what is in `operand`, without evaluating anything.
+    pub(super) fn cast_slot(&mut self, cast: Cast, operand: Slot) -> Slot {
+        let variable = self.terms_mut().var(0);
+        let term = self.cast_term(cast, variable);
+        self.delayed_under(operand, term)
+    }
+
+    /// The header of a thunk that captures a value, and casts it.
+    fn cast_thunk(&mut self, cast: Cast) -> Header {
+        let variable = self.terms_mut().var(0);
+        let term = self.cast_term(cast, variable);
+        Header::new(Kind::Thunk, 1, self.machine.unit(Source::Term(term)).0)
+    }
+
+    pub(super) fn cast_term(&mut self, Cast { from, to, label }: Cast, term: TermId) -> TermId {
         self.terms_mut().intern(Term::Cast { from, to, term, label })
     }
 

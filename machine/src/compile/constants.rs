@@ -24,8 +24,9 @@ impl Translator<'_> {
         self.terms().is_closed(term)
             && match self.terms()[term] {
                 Term::Ctor { fields, .. } => {
-                    let mut fields = self.terms()[fields].to_vec().into_iter();
-                    depth > 0 && fields.all(|field| self.is_constant_within(field, depth - 1))
+                    let fields = self.terms()[fields].to_vec();
+                    depth > 0
+                        && fields.into_iter().all(|field| self.is_constant_within(field, depth - 1))
                 }
                 Term::Cast { from, to, term, .. } => {
                     depth > 0

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::block::{Block, Call, Callee, Case, End, Step};
+use super::sink::sink;
 use crate::code::{Arm, Branching, Code, Instr, Link, Pc, Slot};
 use crate::heap::Header;
 
@@ -41,7 +42,8 @@ struct Lowering<'c> {
 }
 
 impl Lowering<'_> {
-    fn block(code: &mut Code, Block { steps, end }: Block) -> Lowered {
+    fn block(code: &mut Code, block: Block) -> Lowered {
+        let Block { steps, end } = sink(block);
         let mut this = Lowering {
             code,
             instructions: Vec::new(),

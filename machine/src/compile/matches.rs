@@ -2,25 +2,28 @@
 
 use smallvec::smallvec;
 
-use super::block::{Call, Case, End};
+use super::block::{Call, Case, End, Slots};
+use super::casts::Cast;
+use super::plan::Plan;
 use super::translate::Translator;
+use super::variants::DelayedCast;
 use crate::code::{Slot, Source};
 use crate::heap::{Header, Kind, Value};
 use crate::rules::Native;
 use crate::signature::{CtorId, DefId};
 use crate::term::{Term, TermId};
 
-/// A recursive definition whose body is being matched. Its arguments start the frame.
+/// A call of a recursive definition, whose body is being matched.
 #[derive(Clone, Copy)]
-pub(super) struct Guard {
+pub(super) struct Guard<'a> {
     def: DefId,
-    arity: u32,
+    arguments: &'a [Slot],
 }
 
 impl Translator<'_> {
     /// A match, or casts of one, as the body of `def`: on a neutral, the call itself is what is stuck.
-    pub(super) fn guarded_match(&mut self, term: TermId, def: DefId, arity: u32) -> End {
-        let guard = Guard { def, arity };
+    pub(super) fn guarded_match(&mut self, term: TermId, def: DefId, arguments: &[Slot]) -> End {
+        let guard = Guard { def, arguments };
         if let Term::Match { scrutinee, .. } = self.terms()[term] {
             let slot = self.needed(scrutinee);
             return self.eliminate(term, slot, Some(guard));
@@ -39,6 +42,13 @@ impl Translator<'_> {
         };
         let open = Term::Match { ty, scrutinee: TermId::ERASED, motive, branches };
         let eliminator = Source::Eliminator(self.terms_mut().intern(open));
+        // RedCastInd: a match on a cast is a match on its operand, with casts of the fields.
+        let through = self.delayed_cast(scrutinee).and_then(|delayed| {
+            let Plan::Fields(_, types) = self.plan(delayed.cast.from, delayed.cast.to) else {
+                return None;
+            };
+            Some((delayed, types))
+        });
         let mut arms = Vec::new();
         let branches = self.terms()[branches].to_vec();
         for branch in branches {
@@ -48,7 +58,20 @@ impl Translator<'_> {
             if fields as usize != self.machine.program.signature[ctor].fields.len() {
                 return End::IllTyped;
             }
+            let casts = match &through {
+                Some((DelayedCast { cast, .. }, types)) => {
+                    let Some((_, types)) = types.iter().find(|&&(other, _)| other == ctor) else {
+                        return End::IllTyped;
+                    };
+                    types.iter().map(|&[from, to]| Cast { from, to, ..*cast }).collect()
+                }
+                None => Vec::new(),
+            };
             arms.push(self.case(self.constructor_header(ctor), fields, |this, fields| {
+                let mut fields: Slots = fields.collect();
+                for (field, cast) in fields.iter_mut().zip(casts) {
+                    *field = this.cast_slot(cast, *field);
+                }
                 // Lowering drops this closure unless the branch uses its recursive binder.
                 let recursive_binder = this.suspended(eliminator);
                 this.bound.push(recursive_binder);
@@ -56,7 +79,9 @@ impl Translator<'_> {
                 this.result(body)
             }));
         }
-        self.branch(scrutinee, arms, |this| {
+        let operand = through.map_or(scrutinee, |(delayed, _)| delayed.operand);
+        self.branch(operand, arms, |this| {
+            let scrutinee = if operand == scrutinee { operand } else { this.evaluated(scrutinee) };
             let stuck_call = match guard {
                 Some(guard) => this.stuck_call(guard),
                 None => this.immediate(Value::NONE),
@@ -68,9 +93,9 @@ impl Translator<'_> {
         })
     }
 
-    fn stuck_call(&mut self, Guard { def, arity }: Guard) -> Slot {
+    fn stuck_call(&mut self, Guard { def, arguments }: Guard) -> Slot {
         let head = self.alloc(Kind::Recursive, def.0, smallvec![]);
-        (0..arity).fold(head, |function, argument| {
+        arguments.iter().fold(head, |function, &argument| {
             self.alloc(Kind::StuckApp, 0, smallvec![function, argument])
         })
     }

@@ -12,7 +12,9 @@ mod lower;
 mod matches;
 mod plan;
 mod shortcuts;
+mod sink;
 mod translate;
+mod variants;
 
 use translate::Translator;
 

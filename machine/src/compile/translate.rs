@@ -5,14 +5,19 @@ use std::sync::Arc;
 use smallvec::smallvec;
 
 use super::block::{Block, End, Slots, Step};
+use super::variants::DelayedCast;
 use crate::code::{Prefix, Slot, Source, UnitId};
 use crate::heap::{Header, Kind, Value};
 use crate::machine::Machine;
+use crate::signature::DefId;
 use crate::term::{Index, Term, TermId, Terms};
 
 /// A unit takes in this many nodes, and leaves the rest to other units. That bounds the depth of
 /// recursion here, and keeps a shared term from being expanded into a tree.
 const NODES_PER_UNIT: u32 = 128;
+
+/// The slot of a variable that nothing mentions.
+const UNUSED: Slot = Slot::MAX;
 
 pub(super) struct Translator<'m> {
     pub(super) machine: &'m mut Machine,
@@ -25,6 +30,7 @@ pub(super) struct Translator<'m> {
     steps: Vec<(Slot, Step)>,
     /// The terms that are in a slot already, each with the number of binders that it was under.
     available: Vec<(TermId, usize, Slot)>,
+    pub(super) delayed_casts: Vec<DelayedCast>,
     nodes_left: u32,
 }
 
@@ -40,23 +46,22 @@ impl<'m> Translator<'m> {
             bound: Vec::new(),
             steps: Vec::new(),
             available: Vec::new(),
+            delayed_casts: Vec::new(),
             nodes_left: NODES_PER_UNIT,
         };
         translator.block(|this| match source {
             Source::Term(term) => {
                 let prefix = Prefix::of_term(&this.machine.program, term);
-                this.bind(&prefix);
+                this.bind(&prefix, 0..);
                 // The unit of a constant must build it, where any other would load it.
                 if arity == 0 { this.unfold_result(term) } else { this.result(prefix.body) }
             }
-            Source::Definition(def) => {
-                let prefix = Prefix::of_definition(&mut this.machine.program, def);
-                this.bind(&prefix);
-                if prefix.is_guarded {
-                    this.guarded_match(prefix.body, def, arity)
-                } else {
-                    this.result(prefix.body)
-                }
+            Source::Definition(def) => this.definition(def, &Vec::from_iter(0..arity)),
+            Source::Variant(def, casts) => {
+                let casts = this.terms()[casts].to_vec();
+                let arguments = (0..).zip(casts).map(|(slot, cast)| this.delayed_under(slot, cast));
+                let arguments: Slots = arguments.collect();
+                this.definition(def, &arguments)
             }
             Source::Eliminator(term) => this.eliminate(term, 0, None),
             Source::Call(_) | Source::Application | Source::Identity | Source::Native(_) => {
@@ -65,10 +70,19 @@ impl<'m> Translator<'m> {
         })
     }
 
-    fn bind(&mut self, prefix: &Prefix) {
-        let mut parameters = 0..;
+    fn definition(&mut self, def: DefId, arguments: &[Slot]) -> End {
+        let prefix = Prefix::of_definition(&mut self.machine.program, def);
+        self.bind(&prefix, arguments.iter().copied());
+        if prefix.is_guarded {
+            self.guarded_match(prefix.body, def, arguments)
+        } else {
+            self.result(prefix.body)
+        }
+    }
+
+    fn bind(&mut self, prefix: &Prefix, mut arguments: impl Iterator<Item = Slot>) {
         for &binder in &prefix.binders {
-            let slot = binder.map(|value| self.delayed(value)).or_else(|| parameters.next());
+            let slot = binder.map(|value| self.delayed(value)).or_else(|| arguments.next());
             self.bound.extend(slot);
         }
     }
@@ -77,10 +91,11 @@ impl<'m> Translator<'m> {
     pub(super) fn block(&mut self, translate: impl FnOnce(&mut Self) -> End) -> Block {
         let (bound, available, next_slot) =
             (self.bound.len(), self.available.len(), self.next_slot);
-        let outer = std::mem::take(&mut self.steps);
+        let (outer, delayed_casts) = (std::mem::take(&mut self.steps), self.delayed_casts.len());
         let end = translate(self);
         self.bound.truncate(bound);
         self.available.truncate(available);
+        self.delayed_casts.truncate(delayed_casts);
         self.next_slot = next_slot;
         Block { steps: std::mem::replace(&mut self.steps, outer), end }
     }
@@ -192,7 +207,7 @@ impl<'m> Translator<'m> {
             ),
             Term::Pi { domain, codomain } => {
                 let domain = self.delayed(domain);
-                let codomain = self.under_unused_binder(codomain);
+                let codomain = self.delayed_under(UNUSED, codomain);
                 return Some(self.alloc(Kind::Arrow, 0, smallvec![domain, codomain]));
             }
             Term::Data { data, params }
@@ -218,9 +233,10 @@ impl<'m> Translator<'m> {
         (fields.len() == declared.fields.len()).then(|| parts.collect())
     }
 
-    fn under_unused_binder(&mut self, body: TermId) -> Slot {
+    /// A slot for `body`, which is under one more binder, whose variable is in `variable`.
+    pub(super) fn delayed_under(&mut self, variable: Slot, body: TermId) -> Slot {
         let available = self.available.len();
-        self.bound.push(Slot::MAX);
+        self.bound.push(variable);
         let slot = self.delayed(body);
         self.bound.pop();
         self.available.truncate(available);

@@ -8,6 +8,7 @@ mod dispatch;
 mod hasten;
 mod poll;
 mod registers;
+mod sharing;
 mod stack;
 mod translated;
 
@@ -16,7 +17,7 @@ pub(crate) use poll::Meter;
 pub(crate) use stack::Speculation;
 
 use crate::code::{Pc, ResumeId, UnitId};
-use crate::heap::{Kind, Question, Value, Values};
+use crate::heap::Value;
 use crate::limits::Stop;
 use crate::machine::Machine;
 use crate::rules::Native;
@@ -95,32 +96,5 @@ impl Machine {
                 Exit::Stop(stop) => return Err(stop),
             }
         }
-    }
-
-    /// Applying one closure to the same arguments twice, with a neutral among them, gives the same
-    /// value. Without this, beta-reduction would rebuild a shared term leaf by leaf.
-    ///
-    /// Most closures are applied once, so a unit gets no entries until one of its closures has come
-    /// twice. From then on all do: work that is done again makes new closures, and waiting for each
-    /// of those to come twice would double all that follows.
-    fn shared_application(&mut self, arguments: usize) -> Next {
-        let function = self.stack[self.frame + arguments];
-        let is_partial = self.heap.header(function).is(Kind::Partial);
-        let closure = if is_partial { self.heap.field(function, 0) } else { function };
-        let unit = UnitId(self.heap.header(closure).id());
-        if !self.code.unit(unit).is_memoised {
-            if !self.heap.revisit(function) {
-                self.meter.refund_step();
-                return Next::Run(UnitId::application(arguments));
-            }
-            self.code.memoise(unit);
-        }
-        let frame = &self.stack[self.frame..=self.frame + arguments];
-        let subjects: Values = frame.iter().map(|&value| self.heap.resolve(value)).collect();
-        Next::Enter(self.memo.get(Question::Application, &subjects).unwrap_or_else(|| {
-            let thunk = self.instantiate(UnitId::application(arguments), &subjects);
-            self.memo.insert(Question::Application, &subjects, thunk);
-            thunk
-        }))
     }
 }

@@ -1,4 +1,4 @@
-//! Whether an application to neutrals needs the memo, as `Machine::shared_application` decides it.
+//! Whether an application to neutrals needs the memo, by its unit's [`Sharing`](crate::code::Sharing).
 
 use std::mem::offset_of;
 

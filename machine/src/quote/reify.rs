@@ -146,7 +146,7 @@ impl Machine {
                 terms.apply(captured[captured.len() - 1], &captured[..captured.len() - 1])
             }
             Source::Native(native) => return self.reify_native(native, value, captured),
-            Source::Identity => unreachable!("it is only ever called"),
+            Source::Identity | Source::Variant(..) => unreachable!("it is only ever called"),
         })
     }
 

@@ -1,4 +1,4 @@
-//! Thunks that crowd the heap are evaluated early, which changes no result.
+//! Shortcuts, and thunks that crowd the heap, are evaluated early, which changes no result.
 
 use geq_machine::{Budget, Jit, TermId};
 
@@ -18,17 +18,26 @@ fn not(lab: &Lab, term: TermId) -> TermId {
 }
 
 #[test]
-fn a_loop_with_an_accumulator_runs_in_little_memory() {
+fn an_accumulator_that_has_a_shortcut_costs_no_step() {
+    let lab = Lab::running();
+    let [unchanged, negated] = [lab.var(0), not(&lab, lab.var(0))].map(|step| {
+        lab.machine().begin(Budget::default());
+        (lab.show(accumulate(&lab, 1001, step, lab.var(0))), lab.machine().stats().steps)
+    });
+    assert_eq!((unchanged.0.as_str(), negated.0.as_str()), ("true", "false"));
+    assert_eq!(unchanged.1, negated.1);
+}
+
+#[test]
+fn any_other_accumulator_runs_in_little_memory() {
     for jit in [Jit::Never, Jit::Always] {
         let lab = Lab::running();
         let mut budget = Budget::default();
         budget.memory = Some(8 << 20);
         lab.machine().set_jit(jit);
         lab.machine().begin(budget);
-        assert_eq!(
-            lab.show(accumulate(&lab, 2_000_001, not(&lab, lab.var(0)), lab.var(0))),
-            "false"
-        );
+        let step = lab.app(lab.lam(lab.bool(), not(&lab, lab.var(0))), &[lab.var(0)]);
+        assert_eq!(lab.show(accumulate(&lab, 2_000_001, step, lab.var(0))), "false");
     }
 }
 
