@@ -5,13 +5,13 @@ use smallvec::smallvec;
 use super::block::{Call, Case, End, Slots};
 use super::casts::Cast;
 use super::plan::Plan;
-use super::translate::Translator;
+use super::translate::{Translator, UNUSED};
 use super::variants::DelayedCast;
 use crate::code::{Slot, Source};
 use crate::heap::{Header, Kind, Value};
 use crate::rules::Native;
 use crate::signature::{CtorId, DefId};
-use crate::term::{Term, TermId};
+use crate::term::{Index, Term, TermId};
 
 /// A call of a recursive definition, whose body is being matched.
 #[derive(Clone, Copy)]
@@ -72,8 +72,8 @@ impl Translator<'_> {
                 for (field, cast) in fields.iter_mut().zip(casts) {
                     *field = this.cast_slot(cast, *field);
                 }
-                // Lowering drops this closure unless the branch uses its recursive binder.
-                let recursive_binder = this.suspended(eliminator);
+                let recurses = this.terms_mut().mentions(body, Index(fields.len() as u32));
+                let recursive_binder = if recurses { this.suspended(eliminator) } else { UNUSED };
                 this.bound.push(recursive_binder);
                 this.bound.extend(fields);
                 this.result(body)

@@ -17,7 +17,7 @@ use crate::term::{Index, Term, TermId, Terms};
 const NODES_PER_UNIT: u32 = 128;
 
 /// The slot of a variable that nothing mentions.
-const UNUSED: Slot = Slot::MAX;
+pub(super) const UNUSED: Slot = Slot::MAX;
 
 pub(super) struct Translator<'m> {
     pub(super) machine: &'m mut Machine,

@@ -40,7 +40,10 @@ impl Machine {
                 }
                 verdict
             }
-            (Kind::Data, Kind::Data) => Some(false),
+            (Kind::Data, Kind::Data) | (Kind::Variable, Kind::Variable) => Some(false),
+            // However far they expand, they never become neutral.
+            (Kind::Unknown | Kind::Err, _) if other.is_neutral() => Some(false),
+            (_, Kind::Unknown | Kind::Err) if header.is_neutral() => Some(false),
             _ => (self.family(a)? != self.family(b)?).then_some(false),
         }
     }

@@ -1,11 +1,10 @@
 #!/usr/bin/env python3
 """Measures `geq batch` on many small files: files per second, peak memory and the gain from more jobs.
 
-    benches/batch [--files N] [--runs N] [--jobs N...] GEQ
-
 Every file imports one library. One loops, one is ill formed and one fails a cast. Every record of
 every run is checked, and must be the same whatever the number of jobs. It needs GNU time.
 """
+
 import argparse
 import hashlib
 import json
@@ -16,6 +15,8 @@ import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
+
+from processes import build_geq, markdown_table
 
 LIBRARY = """\
 def upTo (n : Nat) : List Nat := match n with | zero => [] | suc k => cons k (upTo k) end
@@ -79,28 +80,29 @@ def run(geq: Path, root: Path, jobs: int, expected: dict[str, Expected]) -> Run:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("geq", type=Path)
+    parser.add_argument("--geq", type=Path, help="the binary to time (default: build it)")
     parser.add_argument("--files", type=int, default=20_000)
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--jobs", type=int, nargs="+", default=[1, 2])
     arguments = parser.parse_args()
+    geq = (arguments.geq or build_geq()).resolve()
 
     runs: dict[int, list[Run]] = {jobs: [] for jobs in arguments.jobs}
     with tempfile.TemporaryDirectory() as folder:
         expected = write_corpus(Path(folder), arguments.files)
         for _ in range(arguments.runs):
             for jobs, done in runs.items():
-                done.append(run(arguments.geq.resolve(), Path(folder), jobs, expected))
+                done.append(run(geq, Path(folder), jobs, expected))
     if len({each.fingerprint for done in runs.values() for each in done}) != 1:
         sys.exit("the records differ between runs")
 
     medians = {jobs: statistics.median(each.seconds for each in done) for jobs, done in runs.items()}
-    print(f"{arguments.files} files, median of {arguments.runs} runs")
-    print("jobs  seconds  files/s  speed-up  peak MB")
+    rows = [["files", "jobs", "s", "files per second", "speed-up", "peak MB"]]
     for jobs, seconds in medians.items():
         peak = max(each.peak_megabytes for each in runs[jobs])
-        print(f"{jobs:4}  {seconds:7.2f}  {arguments.files / seconds:7.0f}  "
-              f"{medians[arguments.jobs[0]] / seconds:8.2f}  {peak:7.1f}")
+        rate, speed_up = arguments.files / seconds, medians[arguments.jobs[0]] / seconds
+        rows.append([f"{arguments.files:,}", str(jobs), f"{seconds:.2f}", f"{rate:,.0f}", f"{speed_up:.2f}×", f"{peak:.0f}"])
+    print(markdown_table(rows), end="")
 
 
 if __name__ == "__main__":
