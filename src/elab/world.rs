@@ -52,7 +52,7 @@ impl World {
         };
         let mut scope = Scope::default();
         scope.own = built_in_names(world.machine.program());
-        let source = Source::new("<prelude>".into(), PRELUDE.into());
+        let source = Source::new("<prelude>".into(), PRELUDE.into(), false);
         let options = Options { limits: Limits::NONE, ..Options::default() };
         let output =
             elaborate(&mut world, &mut scope, &source, Language::Program, vec![], &options);

@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::xxh3_128;
 use super::read::{self, Stamp};
 use crate::elab::Module;
 use crate::report::{FileProblem, Finding, Gradual, Problem, Source};
-use crate::syntax::{DecodeError, DecodeErrorKind, Span, decode};
+use crate::syntax::{DecodeError, DecodeErrorKind, Span, decode, needs_a_guess};
 
 /// One version of a file, and what has been worked out about it.
 pub(super) struct File {
@@ -45,13 +45,14 @@ pub(super) struct Library {
 
 impl File {
     pub fn new(name: String, bytes: Vec<u8>) -> Rc<Self> {
-        let hash = xxh3_128(&bytes);
+        let (hash, is_guessed) = (xxh3_128(&bytes), needs_a_guess(&bytes));
         let (text, undecodable) = match decode(bytes) {
             Ok(text) => (text, None),
             Err(DecodeError { text, span, kind }) => (text, Some((span, kind))),
         };
         let (imports, library) = Default::default();
-        Rc::new(File { source: Source::new(name, text), hash, undecodable, imports, library })
+        let source = Source::new(name, text, is_guessed && undecodable.is_none());
+        Rc::new(File { source, hash, undecodable, imports, library })
     }
 
     /// Why its bytes are not text, if they are not.

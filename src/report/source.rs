@@ -11,6 +11,8 @@ pub(crate) struct Source {
     /// A library outlives the file that imported it, and the next may reach it by another path.
     name: RefCell<String>,
     text: String,
+    /// Whether its encoding is only a guess.
+    pub(super) is_guessed: bool,
     line_starts: OnceCell<Vec<u32>>,
     /// How many characters come before each block, so that a column costs little on a long line.
     block_starts: OnceCell<Vec<usize>>,
@@ -19,9 +21,9 @@ pub(crate) struct Source {
 const BLOCK_BYTES: usize = 1024;
 
 impl Source {
-    pub fn new(name: String, text: String) -> Rc<Self> {
+    pub fn new(name: String, text: String, is_guessed: bool) -> Rc<Self> {
         let (line_starts, block_starts) = Default::default();
-        Rc::new(Source { name: RefCell::new(name), text, line_starts, block_starts })
+        Rc::new(Source { name: RefCell::new(name), text, is_guessed, line_starts, block_starts })
     }
 
     pub fn name(&self) -> String {

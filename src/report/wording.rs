@@ -8,6 +8,18 @@ const LAST_CHECKED: &str = "the file was given up at this command";
 
 impl Finding {
     pub fn diagnostic(&self) -> Diagnostic {
+        let diagnostic = self.worded();
+        let is_suspect = self.place.source.is_guessed
+            && !self.place.split_line().iter().all(|part| part.is_ascii());
+        if !is_suspect {
+            return diagnostic;
+        }
+        diagnostic
+            .note("this file is not UTF-8, so it was read as Windows-1252")
+            .help("if this line looks wrong, save the file as UTF-8 text")
+    }
+
+    fn worded(&self) -> Diagnostic {
         let Finding { place, problem } = self;
         let error = |message: String| Diagnostic::at(problem.status(), place, message);
         match problem {

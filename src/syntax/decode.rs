@@ -31,6 +31,11 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<String, DecodeError> {
     }
 }
 
+/// Whether these bytes are no form of Unicode. Nothing in them then says which code page they are in.
+pub fn needs_a_guess(bytes: &[u8]) -> bool {
+    str::from_utf8(bytes).is_err() && Wide::detect(bytes).is_none()
+}
+
 const MARK: char = '\u{feff}';
 
 /// A text, and the offset and the cause of the first U+FFFD that stands for unreadable bytes.

@@ -25,7 +25,7 @@ mod untyped;
 
 pub use bounds::{MAX_COMMAND_BYTES, with_stack};
 pub use commands::{Commands, is_incomplete, parse_program, parse_untyped};
-pub use decode::decode;
+pub use decode::{decode, needs_a_guess};
 pub use error::{DecodeError, DecodeErrorKind, Expected, SyntaxError, SyntaxErrorKind};
 pub use lexer::line_comments;
 pub use span::Span;

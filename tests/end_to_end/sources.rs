@@ -68,3 +68,13 @@ fn what_is_ambiguous_is_refused_with_its_cause() {
         sandbox.geq("run a.geq").exits(3).says(cause).says("save the file as UTF-8");
     }
 }
+
+#[test]
+fn an_error_that_may_come_from_a_wrong_code_page_says_so() {
+    let sandbox = Sandbox::with(&[]);
+    // `λx.x` in Windows-1253.
+    sandbox.write("a.lam", b"\xebx.x");
+    sandbox.geq("run a.lam").exits(3).says("read as Windows-1252");
+    sandbox.write("a.lam", b"-- \xeb\nx.x");
+    assert!(!sandbox.geq("run a.lam").exits(3).stderr.contains("1252"));
+}
