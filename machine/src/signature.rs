@@ -2,6 +2,8 @@
 
 use std::ops::Index;
 
+use smallvec::SmallVec;
+
 use crate::term::{Level, Term, TermId, Terms};
 
 /// A definition in a [`Signature`].
@@ -46,6 +48,8 @@ pub struct Definition {
     pub body: TermId,
     /// Whether the body mentions the definition itself.
     pub is_recursive: bool,
+    /// How many definitions it comes to if those that are not recursive are unfolded, itself included.
+    pub(crate) unfoldings: u8,
 }
 
 /// A data type: the paper's `C`, with its `pars`.
@@ -125,9 +129,27 @@ impl Program {
     pub fn define(&mut self, name: &str, ty: TermId, body: TermId) -> DefId {
         let id = DefId(self.signature.definitions.len() as u32);
         let is_recursive = !self.terms.is_closed(body);
+        let unfoldings = if is_recursive { 0 } else { self.unfoldings(body) };
         let body = self.terms.substitute(body, |terms, _| terms.intern(Term::Global(id)));
-        self.signature.definitions.push(Definition { name: name.into(), ty, body, is_recursive });
+        let definition = Definition { name: name.into(), ty, body, is_recursive, unfoldings };
+        self.signature.definitions.push(definition);
         id
+    }
+
+    /// It saturates, and also does so for a `body` that is too large to count in.
+    fn unfoldings(&self, body: TermId) -> u8 {
+        const MOST_NODES: usize = 1000;
+        let (mut count, mut pending) = (1_u8, SmallVec::<[TermId; 16]>::from_elem(body, 1));
+        for _ in 0..MOST_NODES {
+            match pending.pop().filter(|_| count < u8::MAX).map(|term| self.terms[term]) {
+                None => return count,
+                Some(Term::Global(def)) => {
+                    count = count.saturating_add(self.signature[def].unfoldings);
+                }
+                Some(node) => self.terms.for_each_child(node, |part, _| pending.push(part)),
+            }
+        }
+        u8::MAX
     }
 
     /// Adds a data type that has no constructors yet, so that their fields can mention it.

@@ -92,6 +92,15 @@ fn a_tree_of_2_to_the_50_leaves_can_be_counted_and_shared_but_not_printed() {
 }
 
 #[test]
+fn a_graph_that_is_written_as_definitions_costs_as_much_as_its_text() {
+    let definition = |n, body| format!("def t{n} (f : Nat -> Nat -> Nat) (x : Nat) := {body}\n");
+    let mut program = definition(0, "x".to_owned()) + &definition(1, "x".to_owned());
+    program.extend((2..=80).map(|n| definition(n, format!("f (t{} f x) (t{} f x)", n - 1, n - 2))));
+    // The 81st Fibonacci number of leaves, and one fork fewer.
+    run(&(program + "#size t80"), "--fuel 100000").exits(0).prints("75778124746287811\n");
+}
+
+#[test]
 fn three_million_parentheses_are_refused() {
     let nested = format!("{}1{}", "(".repeat(3_000_000), ")".repeat(3_000_000));
     let ran = run(&format!("#eval {nested}"), "");

@@ -10,6 +10,10 @@ use crate::rules::Native;
 use crate::signature::DefId;
 use crate::term::{Term, TermId};
 
+/// A definition with no more unfoldings than this is cheaper to run again than to look up. Larger
+/// ones may be a graph that is written out, each calling several of those before it.
+const MOST_REPEATED: u8 = 32;
+
 /// A definition that is a function, as the head of an application.
 struct KnownFunction {
     def: DefId,
@@ -94,7 +98,9 @@ impl Translator<'_> {
     fn application(&mut self, term: TermId) -> Call {
         let (head, arguments) = self.spine(term);
         let (mut call, rest) = match self.known_function(head) {
-            Some(KnownFunction { def, unit, arity }) if arity <= arguments.len() => {
+            Some(KnownFunction { def, unit, arity })
+                if arity <= arguments.len() && !self.may_share(def, &arguments) =>
+            {
                 (self.known_call(def, unit, &arguments[..arity]), &arguments[arity..])
             }
             _ => {
@@ -127,7 +133,7 @@ impl Translator<'_> {
     }
 
     fn unknown_call(&mut self, function: Slot, arguments: &[TermId]) -> Call {
-        let shares = arguments.iter().all(|&argument| self.is_atom(argument));
+        let shares = self.are_atoms(arguments);
         Call {
             callee: Callee::Unknown { function, shares },
             arguments: self.all_delayed(arguments),
@@ -149,8 +155,17 @@ impl Translator<'_> {
         let (head, arguments) = self.spine(term);
         let KnownFunction { def, .. } =
             self.known_function(head).filter(|known| arguments.len() == known.arity)?;
-        let are_atoms = arguments.iter().all(|&argument| self.is_atom(argument));
-        are_atoms.then(|| (self.machine.unit(Source::Call(def)), self.all_delayed(&arguments)))
+        let is_direct = self.are_atoms(&arguments) && !self.may_share(def, &arguments);
+        is_direct.then(|| (self.machine.unit(Source::Call(def)), self.all_delayed(&arguments)))
+    }
+
+    /// Whether to apply `def` as any other closure, through the memo, rather than call its code.
+    fn may_share(&mut self, def: DefId, arguments: &[TermId]) -> bool {
+        self.machine.program.signature[def].unfoldings > MOST_REPEATED && self.are_atoms(arguments)
+    }
+
+    fn are_atoms(&mut self, terms: &[TermId]) -> bool {
+        terms.iter().all(|&term| self.is_atom(term))
     }
 
     fn known_function(&mut self, head: TermId) -> Option<KnownFunction> {

@@ -71,12 +71,12 @@ impl Translator<'_> {
         let (cast, operand, plan) = self.planned(term);
         match plan {
             Plan::Identity => Some(self.needed(operand)),
-            Plan::Inject(_) | Plan::ThroughGerm(_) => self.cast_delayed(term),
+            Plan::Inject(_) | Plan::ThroughGerm(_) | Plan::Fields(..) => self.cast_delayed(term),
             Plan::Project(germ) => {
                 let slot = self.needed(operand);
                 Some(self.project(cast, germ, slot))
             }
-            Plan::FromGerm(_) | Plan::Fields(..) | Plan::Function { .. } => None,
+            Plan::FromGerm(_) | Plan::Function { .. } => None,
             Plan::General => self.call(term).map(|call| self.step(Step::Call(call))),
         }
     }
