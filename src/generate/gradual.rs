@@ -4,6 +4,7 @@ use super::build::Typed;
 use super::expr::{Expr, Form};
 use super::generator::{Generator, Size, share};
 use super::level::Level;
+use super::prelude::LIST;
 use super::variants::has_vague_unknown;
 
 impl Generator {
@@ -87,6 +88,18 @@ impl Generator {
         };
         let function = untyped(&pi)?.cast(&Expr::arrow(&unknown, &unknown)?);
         Some(function.apply(&[untyped(&domain)?.term]).cast(ty).term)
+    }
+
+    /// A match on a list of `ty` that is in a variable, made as untyped code makes it.
+    pub fn untyped_match(&mut self, ty: &Expr, size: Size) -> Option<Expr> {
+        let unknown = Expr::unknown_type(ty.level());
+        let [exact, loose] = [ty, &unknown]
+            .map(|element| Expr::new(Form::Data(LIST, ty.level()), [element.into()], ty.sort));
+        let (list, variable) = (self.term(&exact, share(size, 2))?, self.fresh(&exact));
+        let scrutinee = variable.var().of(&exact).cast(&unknown).cast(&loose).term;
+        let abstracted = self.fresh(&loose);
+        let body = self.match_on(&scrutinee, &abstracted, &unknown, None, share(size, 2))?;
+        Some(Expr::let_in(&variable, &list, &body).of(&unknown).cast(ty).term)
     }
 
     pub fn composition(&mut self, ty: &Expr, size: Size) -> Option<Expr> {

@@ -32,7 +32,7 @@ impl Generator {
         let [casts, all] = [self.allows_casts(), self.allows_everything()].map(u32::from);
         // A constructor or a variable would end a large term early.
         let leaf = if size > 8 { 1 } else { 3 };
-        let rules: [(u32, Rule<Expr>); 11] = [
+        let rules: [(u32, Rule<Expr>); 12] = [
             (4 + 3 * leaf, Self::introduction),
             (5 * leaf, Self::variable),
             (8 * small, Self::call),
@@ -43,6 +43,7 @@ impl Generator {
             (3 * large * u32::from(!self.is_tame), Self::transport),
             (7 * small * casts, Self::cast),
             (small * casts, Self::untyped_use),
+            (large * casts, Self::untyped_match),
             (4 * small * all, Self::composition),
         ];
         self.first_of(&rules, ty, size)
