@@ -1,7 +1,7 @@
 //! Finding the files that some paths stand for.
 
 use std::collections::VecDeque;
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::path::{Component, Path, PathBuf};
 use std::sync::LazyLock;
 use std::{env, fs, io};
@@ -134,8 +134,8 @@ pub(crate) fn find(paths: &[PathBuf]) -> Result<Vec<Entry>, Error> {
 #[derive(Default)]
 struct Search {
     entries: Vec<Entry>,
-    /// The real paths of the files and folders met so far.
-    seen: FxHashSet<PathBuf>,
+    /// The real paths of the files and folders met so far. As strings, they hash much faster.
+    seen: FxHashSet<OsString>,
     folder_depth: usize,
     folders: Vec<(PathBuf, PathBuf)>,
     /// Followed last, so that a file keeps its own name when a link also leads to it.
@@ -144,7 +144,7 @@ struct Search {
 
 impl Search {
     fn add(&mut self, real: PathBuf, entry: impl FnOnce() -> Entry) {
-        if self.seen.insert(real) {
+        if self.seen.insert(real.into()) {
             self.entries.push(entry());
         }
     }
@@ -167,7 +167,7 @@ impl Search {
     }
 
     fn read_folder(&mut self, path: PathBuf, real: &Path) {
-        if !self.seen.insert(real.to_owned()) {
+        if !self.seen.insert(real.into()) {
             return;
         }
         let list = |folder: fs::ReadDir| -> io::Result<Vec<_>> {

@@ -3,10 +3,7 @@
 use smallvec::smallvec;
 
 use super::block::{Call, Case, End, Slots};
-use super::casts::Cast;
-use super::plan::Plan;
 use super::translate::{Translator, UNUSED};
-use super::variants::DelayedCast;
 use crate::code::{Slot, Source};
 use crate::heap::{Header, Kind, Value};
 use crate::rules::Native;
@@ -43,12 +40,8 @@ impl Translator<'_> {
         let open = Term::Match { ty, scrutinee: TermId::ERASED, motive, branches };
         let eliminator = Source::Eliminator(self.terms_mut().intern(open));
         // RedCastInd: a match on a cast is a match on its operand, with casts of the fields.
-        let through = self.delayed_cast(scrutinee).and_then(|delayed| {
-            let Plan::Fields(_, types) = self.plan(delayed.cast.from, delayed.cast.to) else {
-                return None;
-            };
-            Some((delayed, types))
-        });
+        let (operand, mut casts) =
+            self.known_fields(scrutinee).unwrap_or((scrutinee, <_>::default()));
         let mut arms = Vec::new();
         let branches = self.terms()[branches].to_vec();
         for branch in branches {
@@ -58,15 +51,7 @@ impl Translator<'_> {
             if fields as usize != self.machine.program.signature[ctor].fields.len() {
                 return End::IllTyped;
             }
-            let casts = match &through {
-                Some((DelayedCast { cast, .. }, types)) => {
-                    let Some((_, types)) = types.iter().find(|&&(other, _)| other == ctor) else {
-                        return End::IllTyped;
-                    };
-                    types.iter().map(|&[from, to]| Cast { from, to, ..*cast }).collect()
-                }
-                None => Vec::new(),
-            };
+            let casts = casts.remove(&ctor).unwrap_or_default();
             arms.push(self.case(self.constructor_header(ctor), fields, |this, fields| {
                 let mut fields: Slots = fields.collect();
                 for (field, cast) in fields.iter_mut().zip(casts) {
@@ -79,7 +64,6 @@ impl Translator<'_> {
                 this.result(body)
             }));
         }
-        let operand = through.map_or(scrutinee, |(delayed, _)| delayed.operand);
         self.branch(operand, arms, |this| {
             let scrutinee = if operand == scrutinee { operand } else { this.evaluated(scrutinee) };
             let stuck_call = match guard {

@@ -1,7 +1,8 @@
 //! From a term to instructions, one unit at a time, when the unit first runs.
 //!
 //! [`translate`] decides what is evaluated, allocated and called, as a tree of [blocks](block).
-//! [`lower`] finds the live slots and picks the instructions.
+//! [`sink`] moves allocations to the arms that need them, and [`lower`] finds the live slots and
+//! picks the instructions.
 
 mod block;
 mod calls;

@@ -5,12 +5,14 @@
 //! instead, and a call passes the operand to a *variant* of its definition, which delays the cast
 //! again and so knows the same. What nothing reads in the end, lowering drops.
 
+use rustc_hash::FxHashMap;
+
 use super::block::Slots;
 use super::casts::Cast;
 use super::plan::Plan;
 use super::translate::Translator;
 use crate::code::{GermId, Slot, Source, UnitId};
-use crate::signature::DefId;
+use crate::signature::{CtorId, DefId};
 use crate::term::{Label, TermId};
 
 /// A definition has no more variants than this, since each is compiled and translated on its own.
@@ -18,6 +20,8 @@ const MOST_VARIANTS: u32 = 12;
 
 /// The casts around one argument that a variant takes over: an injection, and one to its germ.
 const MOST_CASTS: usize = 2;
+
+type FieldCasts = FxHashMap<CtorId, Vec<Cast>>;
 
 /// A slot that holds an injection, or the thunk of a cast of a constructor's fields.
 #[derive(Clone, Copy)]
@@ -28,7 +32,7 @@ pub(super) struct DelayedCast {
 }
 
 impl Translator<'_> {
-    pub(super) fn delayed_cast(&self, slot: Slot) -> Option<DelayedCast> {
+    fn delayed_cast(&self, slot: Slot) -> Option<DelayedCast> {
         self.delayed_casts.iter().rfind(|delayed| delayed.slot == slot).copied()
     }
 
@@ -44,6 +48,16 @@ impl Translator<'_> {
         let DelayedCast { cast, operand, .. } = self.delayed_cast(slot)?;
         matches!(self.plan(cast.from, cast.to), Plan::Inject(from) if from == germ)
             .then_some(operand)
+    }
+
+    /// If `slot` is known to be a cast of data, its operand and the casts that its fields will get.
+    pub(super) fn known_fields(&mut self, slot: Slot) -> Option<(Slot, FieldCasts)> {
+        let DelayedCast { cast, operand, .. } = self.delayed_cast(slot)?;
+        let Plan::Fields(_, constructors) = self.plan(cast.from, cast.to) else { return None };
+        let casts = constructors.into_iter().map(|(ctor, types)| {
+            (ctor, types.into_iter().map(|[from, to]| Cast { from, to, ..cast }).collect())
+        });
+        Some((operand, casts.collect()))
     }
 
     /// The variant of `def` to call, if there is one. The `arguments` lose their casts to it.

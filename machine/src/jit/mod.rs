@@ -1,8 +1,9 @@
 //! x86-64 code for the units that run often.
 //!
 //! It is a translation of their instructions, one by one, over the same heap and the same stack,
-//! and it counts the same steps. Between two steps it keeps slots in [registers](holders). It has only the common cases. On anything else it hands the state
-//! back to the [dispatch loop](crate::eval), which defines what an instruction does.
+//! and it counts the same steps. Between two steps it keeps slots in [registers](holders). It has
+//! only the common cases. On anything else it hands the state back to the
+//! [dispatch loop](crate::eval), which defines what an instruction does.
 
 mod apply;
 mod assembler;
