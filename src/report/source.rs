@@ -93,6 +93,14 @@ impl Place {
         (own - line) as u32 + 1
     }
 
+    /// Whether its first line is all ASCII. Like a column, it costs little on a long line.
+    pub(super) fn is_line_ascii(&self) -> bool {
+        let parts = self.split_line();
+        let (start, bytes) = (self.span.start as usize - parts[0].len(), parts.map(str::len));
+        let end = start + bytes.iter().sum::<usize>();
+        self.source.characters_before(end) - self.source.characters_before(start) == end - start
+    }
+
     /// Its first line, cut into what comes before the span, what is in it and what comes after.
     pub(super) fn split_line(&self) -> [&str; 3] {
         let (text, starts, line) = (self.source.text(), self.source.line_starts(), self.line());

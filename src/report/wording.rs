@@ -9,9 +9,7 @@ const LAST_CHECKED: &str = "the file was given up at this command";
 impl Finding {
     pub fn diagnostic(&self) -> Diagnostic {
         let diagnostic = self.worded();
-        let is_suspect = self.place.source.is_guessed
-            && !self.place.split_line().iter().all(|part| part.is_ascii());
-        if !is_suspect {
+        if !self.place.source.is_guessed || self.place.is_line_ascii() {
             return diagnostic;
         }
         diagnostic
