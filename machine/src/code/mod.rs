@@ -267,7 +267,7 @@ impl Code {
     pub(crate) fn set_sharing(&mut self, UnitId(id): UnitId, sharing: Sharing) {
         self.units[id as usize].sharing = sharing;
         if let Some(target) = self.translations.targets.get_mut(id as usize) {
-            target.is_memoised = sharing != Sharing::Watched;
+            target.is_memoised = sharing.is_memoised();
         }
     }
 

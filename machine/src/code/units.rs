@@ -49,6 +49,10 @@ impl Sharing {
     /// A shared term finds nothing on its way down to its first leaf, so a trial is long.
     pub(super) const AT_FIRST: Sharing = Sharing::OnTrial(1 << 15);
 
+    pub(crate) fn is_memoised(self) -> bool {
+        self != Sharing::Watched
+    }
+
     pub(crate) fn after_lookup(self, was_found: bool) -> Sharing {
         match self {
             Sharing::OnTrial(left) if !was_found => {
@@ -153,9 +157,6 @@ impl Machine {
             Term::FloatType => self.heap.alloc(Kind::FloatType, 0, &[]),
             Term::Universe(level) => {
                 self.heap.alloc(Kind::Universe, 0, &[Value::immediate(level.0)])
-            }
-            Term::Ctor { ctor, .. } if self.constructor_size(ctor) == 0 => {
-                self.heap.alloc(Kind::Constructor, ctor.0, &[])
             }
             other => {
                 let unit = self.unit(if let Term::Global(def) = other {

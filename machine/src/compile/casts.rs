@@ -34,9 +34,8 @@ impl Translator<'_> {
             }
             Plan::Project(germ) | Plan::FromGerm(germ) => {
                 let slot = self.needed(operand);
-                let payload = self.terms_mut().var(0);
-                let rest =
-                    self.cast_term(Cast { from: self.machine.germ_term(germ), ..cast }, payload);
+                let from = self.machine.germ_term(germ);
+                let rest = self.cast_variable(Cast { from, ..cast }, 0);
                 let arm = self.case(injection_header(germ), 1, |this, fields| {
                     this.result_under(fields, rest)
                 });
@@ -57,8 +56,7 @@ impl Translator<'_> {
             Plan::Function { domains, codomains } => {
                 let slot = self.needed(operand);
                 let wrapper = self.wrapper(domains, codomains, cast.label);
-                self.bound.push(slot);
-                let wrapper = self.delayed(wrapper);
+                let wrapper = self.delayed_under(slot, wrapper);
                 let general = self.general_cast(cast, slot).arguments;
                 let stuck = self.alloc(Kind::Thunk, UnitId::native(Native::Cast).0, general);
                 End::Call(Call::native(Native::Guard, smallvec![slot, wrapper, stuck]))
@@ -140,18 +138,17 @@ impl Translator<'_> {
     /// `ctor` at the target of `cast`, applied to casts of the innermost variables.
     fn with_fields_cast(&mut self, cast: Cast, ctor: CtorId, types: &[[TermId; 2]]) -> TermId {
         let indices = (0..types.len() as u32).rev();
-        let fields = indices.zip(types).map(|(index, &[from, to])| {
-            let field = self.terms_mut().var(index);
-            self.cast_term(Cast { from, to, ..cast }, field)
-        });
+        let fields = indices
+            .zip(types)
+            .map(|(index, &[from, to])| self.cast_variable(Cast { from, to, ..cast }, index));
         let fields: Vec<_> = fields.collect();
         self.terms_mut().ctor(ctor, cast.to, &fields)
     }
 
     /// The innermost variable as a function that casts its argument back, and its result forwards.
     fn wrapper(&mut self, [a1, a2]: [TermId; 2], [b1, b2]: [TermId; 2], label: Label) -> TermId {
-        let [argument, function] = [0, 1].map(|index| self.terms_mut().var(index));
-        let argument = self.cast_term(Cast { from: a2, to: a1, label }, argument);
+        let argument = self.cast_variable(Cast { from: a2, to: a1, label }, 0);
+        let function = self.terms_mut().var(1);
         let result = self.terms_mut().apply(function, &[argument]);
         let body = self.cast_term(Cast { from: b1, to: b2, label }, result);
         self.terms_mut().intern(Term::Lam { domain: a2, body })
@@ -159,16 +156,19 @@ impl Translator<'_> {
 
     /// A slot for `cast` of what is in `operand`, without evaluating anything.
     pub(super) fn cast_slot(&mut self, cast: Cast, operand: Slot) -> Slot {
-        let variable = self.terms_mut().var(0);
-        let term = self.cast_term(cast, variable);
+        let term = self.cast_variable(cast, 0);
         self.delayed_under(operand, term)
     }
 
     /// The header of a thunk that captures a value, and casts it.
     fn cast_thunk(&mut self, cast: Cast) -> Header {
-        let variable = self.terms_mut().var(0);
-        let term = self.cast_term(cast, variable);
+        let term = self.cast_variable(cast, 0);
         Header::new(Kind::Thunk, 1, self.machine.unit(Source::Term(term)).0)
+    }
+
+    fn cast_variable(&mut self, cast: Cast, index: u32) -> TermId {
+        let variable = self.terms_mut().var(index);
+        self.cast_term(cast, variable)
     }
 
     pub(super) fn cast_term(&mut self, Cast { from, to, label }: Cast, term: TermId) -> TermId {

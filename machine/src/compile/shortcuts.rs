@@ -76,11 +76,10 @@ impl Search<'_, '_> {
                 let turns: Box<[Turn]> = turns.collect();
                 (!turns.is_empty()).then_some(Shortcut::Test { scrutinee, turns })
             }
-            Term::Ctor { ctor, fields, .. } => {
-                let [field] = self.translator.terms()[fields] else { return None };
-                let header = self.translator.constructor_header(ctor);
-                let field = self.shortcut(field, environment).filter(|_| header.short_size() == 1);
-                Some(Shortcut::Wrap(header, Box::new(field?)))
+            Term::Ctor { ctor, .. } => {
+                let [field] = self.translator.constructor_parts(term)?[..] else { return None };
+                let field = Box::new(self.shortcut(field, environment)?);
+                Some(Shortcut::Wrap(self.translator.constructor_header(ctor), field))
             }
             Term::Cast { from, to, term, .. } => {
                 let operand = self.shortcut(term, environment)?;

@@ -2,7 +2,7 @@
 //! value. Without this, beta-reduction would rebuild a shared term leaf by leaf.
 
 use super::Next;
-use crate::code::{Sharing, UnitId};
+use crate::code::UnitId;
 use crate::heap::{Kind, Question, Value, Values};
 use crate::machine::Machine;
 
@@ -12,7 +12,7 @@ impl Machine {
         let function = self.stack[self.frame + arguments];
         let (unit, application) = (self.unit_of(function), UnitId::application(arguments));
         let sharing = self.code.unit(unit).sharing;
-        if sharing == Sharing::Watched && !self.heap.revisit(function) {
+        if !sharing.is_memoised() && !self.heap.revisit(function) {
             self.meter.refund_step();
             return Next::Run(application);
         }

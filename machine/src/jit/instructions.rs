@@ -16,7 +16,11 @@ type IsLive<'a> = &'a dyn Fn(Slot) -> bool;
 impl Assembler<'_> {
     /// The instructions from `start` to the end of its block.
     pub(super) fn block(&mut self, start: Pc) {
-        let reads = Reads::of_block(self.code, start);
+        self.block_with(start, &Reads::of_block(self.code, start));
+    }
+
+    /// The same, given what the block `reads`.
+    pub(super) fn block_with(&mut self, start: Pc, reads: &Reads) {
         for (position, (pc, instruction)) in self.code.block(start).enumerate() {
             self.instruction(pc, instruction, &|slot| reads.includes_after(position, slot));
         }

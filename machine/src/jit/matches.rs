@@ -75,7 +75,7 @@ impl Assembler<'_> {
         if reads.includes(scrutinee) {
             self.fill_with_object(scrutinee);
         }
-        self.block(arm.body);
+        self.block_with(arm.body, &reads);
         if is_successor {
             self.holders = before;
             x64!(self; =>numeral; cmp HEADER, Header::NUMERAL.0 as i32; jne =>skip);

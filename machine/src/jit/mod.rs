@@ -25,7 +25,7 @@ use dynasmrt::mmap::ExecutableBuffer;
 use assembler::Assembler;
 use stubs::Stubs;
 
-use crate::code::{Code, Entry, Instr, Pc, ResumeId, Sharing, Source, UnitId};
+use crate::code::{Code, Entry, Instr, Pc, ResumeId, Source, UnitId};
 use crate::machine::Machine;
 use crate::term::Term;
 
@@ -213,7 +213,7 @@ impl Machine {
             let Entry { arity, captured, .. } = entries[id];
             let is_unknown = matches!(units[id].source,
                 Source::Term(term) if matches!(self.program.terms[term], Term::Unknown { .. }));
-            let is_memoised = units[id].sharing != Sharing::Watched;
+            let is_memoised = units[id].sharing.is_memoised();
             let target = Target { run, open, arity, captured, is_unknown, is_memoised };
             translations.targets.push(target);
         }
