@@ -1,7 +1,7 @@
 //! What records and messages call a file.
 
 use std::fmt::Write as _;
-use std::path::{MAIN_SEPARATOR, Path};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 /// The argument that stands for standard input, and its name in a record.
 pub(crate) const STDIN: &str = "-";
@@ -22,4 +22,20 @@ pub(crate) fn name_of(path: &Path) -> String {
         }
     }
     name
+}
+
+/// The path that [`name_of`] calls `name`.
+pub(crate) fn path_of(name: &str) -> PathBuf {
+    let mut parts = name.split(r"\x");
+    let mut bytes = Vec::from(parts.next().unwrap_or_default());
+    for part in parts {
+        match part.get(..2).map(|digits| u8::from_str_radix(digits, 16)) {
+            Some(Ok(byte)) => bytes.extend([byte].into_iter().chain(part[2..].bytes())),
+            _ => bytes.extend(r"\x".bytes().chain(part.bytes())),
+        }
+    }
+    #[cfg(unix)]
+    return <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes).into();
+    #[cfg(not(unix))]
+    return String::from_utf8_lossy(&bytes).into_owned().into();
 }

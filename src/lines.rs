@@ -10,10 +10,19 @@ use crate::memory;
 /// # Errors
 /// If the stream fails, or `bytes` would take too much of the memory.
 pub(crate) fn read_line(reader: &mut impl BufRead, bytes: &mut Vec<u8>) -> io::Result<bool> {
-    let most = memory::affordable() / 4;
-    let length = reader.take(most.saturating_sub(bytes.len()) as u64).read_until(b'\n', bytes)?;
-    match bytes.len() < most {
-        true => Ok(length > 0),
-        false => Err(io::Error::other(format!("it has a line of more than {}", Size(most)))),
+    let room = longest().saturating_sub(bytes.len());
+    let length = reader.take(room as u64).read_until(b'\n', bytes)?;
+    check_length(bytes).map(|()| length > 0)
+}
+
+/// Refuses a `line` that takes too much of the memory to grow any further.
+pub(crate) fn check_length(line: &[u8]) -> io::Result<()> {
+    match line.len() < longest() {
+        true => Ok(()),
+        false => Err(io::Error::other(format!("it has a line of more than {}", Size(longest())))),
     }
+}
+
+fn longest() -> usize {
+    memory::affordable() / 4
 }

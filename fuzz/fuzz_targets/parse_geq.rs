@@ -3,7 +3,7 @@
 #![no_main]
 
 use bumpalo::Bump;
-use geq_fuzz::syntax::{CommandKind, Commands, is_incomplete, line_comments};
+use geq_fuzz::syntax::{CommandKind, Commands, Draft, line_comments};
 use geq_fuzz::{check_errors, text_of};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -22,5 +22,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
     check_errors(&text, &errors);
     assert!(line_comments(&text).iter().all(|span| text[span.range()].starts_with("--")));
-    is_incomplete(&text);
+    let mut draft = Draft::default();
+    text.split_inclusive('\n').for_each(|line| draft.push(line));
+    draft.is_incomplete();
 });

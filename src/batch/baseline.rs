@@ -1,18 +1,18 @@
 //! Comparing today's records with those of an earlier batch.
 
-use std::fmt;
 use std::fs::File;
-use std::io::{self, BufReader};
 use std::path::Path;
+use std::{fmt, io};
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::corpus::{Entry, is_gone, key_of};
-use super::stored::{Line, Stored, StoredAnswer, read_lines};
+use super::corpus::{Entry, is_not_found, key_of};
+use super::exported::read_exported;
+use super::stored::{Stored, StoredAnswer};
 use crate::Status;
 use crate::error::Error;
-use crate::file_name::is_stdin;
+use crate::file_name::{is_stdin, path_of};
 use crate::report::printable;
 use crate::run::Record;
 
@@ -49,22 +49,11 @@ impl Baseline {
     /// Reads a results file, or several joined together. Of two records for a file the later counts.
     pub fn read(path: &Path) -> Result<Self, Error> {
         let mut records = FxHashMap::default();
-        let add = |number, _: &[u8], line| {
-            match line {
-                Line::Record(record) => drop(records.insert(key_of(&record.file), record)),
-                Line::Blank => {}
-                Line::Torn => {
-                    let why = format!("line {number} is torn; finish that batch with `--resume`");
-                    return Err(Error::read(path, why));
-                }
-            }
-            Ok(())
-        };
+        let add = |record: Stored| drop(records.insert(key_of(&record.file), record));
         if is_stdin(path) {
-            read_lines(path, io::stdin().lock(), add)?;
+            read_exported(path, io::stdin().lock(), add)?;
         } else {
-            let file = File::open(path).map_err(|cause| Error::read(path, cause))?;
-            read_lines(path, BufReader::new(file), add)?;
+            read_exported(path, File::open(path).map_err(|cause| Error::read(path, cause))?, add)?;
         }
         Ok(Baseline { records })
     }
@@ -92,13 +81,13 @@ impl Baseline {
         }
     }
 
-    /// Of its files beyond `entries`: those that no longer exist, in order, and how many still do.
+    /// Of its files beyond `entries`: those that no longer exist, in order, and how many may.
     pub fn without(mut self, entries: &[Entry]) -> (Vec<(String, Change)>, usize) {
         for entry in entries {
             self.records.remove(&entry.key());
         }
-        let (mut gone, others): (Vec<_>, Vec<_>) =
-            self.records.into_values().partition(|record| is_gone(&record.file));
+        let is_gone = |record: &Stored| is_not_found(&path_of(&record.file));
+        let (mut gone, others): (Vec<_>, Vec<_>) = self.records.into_values().partition(is_gone);
         gone.sort_unstable_by(|a, b| a.file.cmp(&b.file));
         let change = |record: Stored| (record.file, Change::Gone { was: record.status });
         (gone.into_iter().map(change).collect(), others.len())

@@ -83,6 +83,13 @@ impl Entry {
         name_of(&self.path)
     }
 
+    /// The folders that a search went through to find it, if it is a file.
+    pub(super) fn folders(&self) -> impl Iterator<Item = &Path> {
+        let is_found = !self.is_named() && matches!(self.contents, Contents::OnDisk);
+        let levels = if is_found { self.path.components().count() - self.folder_depth } else { 0 };
+        self.path.ancestors().skip(1).take(levels)
+    }
+
     /// Whether `shard` has it. That does not depend on where the searched folder is mounted.
     pub fn is_in(&self, shard: Shard) -> bool {
         let below_folder: PathBuf = self.path.components().skip(self.folder_depth).collect();
@@ -103,10 +110,10 @@ fn plain(name: &Path) -> String {
     path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }
 
-/// Whether the file that a record names is no longer there. A name with escapes is taken to be gone
-/// unless a search finds it.
-pub(super) fn is_gone(name: &str) -> bool {
-    fs::symlink_metadata(name).is_err()
+/// Whether a look-up shows that there is nothing at `path`, rather than fails to show anything.
+pub(super) fn is_not_found(path: &Path) -> bool {
+    use io::ErrorKind::{NotADirectory, NotFound};
+    fs::symlink_metadata(path).is_err_and(|cause| matches!(cause.kind(), NotFound | NotADirectory))
 }
 
 /// The files that `paths` name, and the `.geq` and `.lam` files under the folders that they name.

@@ -1,16 +1,14 @@
 //! The results file of a batch: never overwritten by accident, and whole after any interruption.
 
-use std::fs::{File, TryLockError};
-use std::io::{BufReader, BufWriter, Write};
+use std::fs::{self, File, TryLockError};
+use std::io::{self, BufReader, Seek, SeekFrom, Write};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::corpus::{Entry, is_gone, key_of};
-use super::stored::{Line, read_lines};
-use super::{Order, Runner, Summary, replace_file};
-use crate::Status;
+use super::compact::keep_lines;
+use super::stored::{Stored, read_lines};
 use crate::error::Error;
+use crate::file_name::name_of;
 
 /// What to do about records that are in the file already.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,7 +18,10 @@ pub(crate) enum Existing {
     Resume,
 }
 
-/// A results file, open for appending and locked against other runs.
+/// A results file, locked against other runs.
+///
+/// All is done through one descriptor, because the locks of SMB and Windows shut out any other. It is
+/// not open for appending, because Windows can neither lock such a file nor cut it.
 pub(crate) struct Results {
     path: PathBuf,
     file: File,
@@ -28,22 +29,36 @@ pub(crate) struct Results {
     is_regular: bool,
 }
 
-/// The last record that the file has for a source.
-struct Earlier {
-    line: usize,
-    status: Status,
-    digest: Option<Box<str>>,
-}
-
 impl Results {
     /// Opens the file at `path`, which is made if need be.
-    pub fn open(path: &Path, existing: Existing) -> Result<Self, Error> {
+    ///
+    /// Some shared file systems have no locks. That is no reason to refuse them, but one to `warn`.
+    pub fn open(path: &Path, existing: Existing, warn: impl Fn(String)) -> Result<Self, Error> {
+        Results::open_with(path, existing, File::try_lock, warn)
+    }
+
+    fn open_with(
+        path: &Path,
+        existing: Existing,
+        lock: impl Fn(&File) -> Result<(), TryLockError>,
+        warn: impl Fn(String),
+    ) -> Result<Self, Error> {
         let failed = |cause| Error::write(path, cause);
-        let file = File::options().create(true).append(true).open(path).map_err(failed)?;
+        // A pipe that is open for reading too never finds out that its reader has gone.
+        let has_past = fs::metadata(path).map_or(true, |metadata| metadata.is_file());
+        let mut options = File::options();
+        options.read(has_past && existing == Existing::Resume).write(true).create(true);
+        let file = options.open(path).map_err(failed)?;
         let is_regular = file.metadata().map_err(failed)?.is_file();
-        // Some shared file systems have no locks. That is no reason to refuse them.
-        if is_regular && matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
-            return Err(Error::write(path, "another run of geq is writing it"));
+        match is_regular.then(|| lock(&file)) {
+            None | Some(Ok(())) => {}
+            Some(Err(TryLockError::WouldBlock)) => {
+                return Err(Error::write(path, "another run of geq is writing it"));
+            }
+            Some(Err(TryLockError::Error(cause))) => warn(format!(
+                "cannot lock {}: {cause}; see that no other run writes it meanwhile",
+                name_of(path)
+            )),
         }
         if is_regular && file.metadata().map_err(failed)?.len() > 0 {
             match existing {
@@ -59,104 +74,71 @@ impl Results {
         Ok(Results { path: path.to_owned(), file, is_regular })
     }
 
-    /// Takes out of `entries` each file whose record still stands, and counts it in `summary`.
-    ///
-    /// Torn lines leave the results file, as do the records of files that have changed, crashed or gone.
-    /// Those of files that are merely not among `entries` stay.
-    pub fn resume(
-        &mut self,
-        entries: &mut Vec<Entry>,
-        runner: &Runner,
-        summary: &mut Summary,
-    ) -> Result<(), Error> {
+    /// Visits each whole record, with where its line is in the file.
+    pub(super) fn read(&mut self, visit: impl FnMut(Range<u64>, Stored)) -> Result<(), Error> {
         if !self.is_regular {
             return Ok(());
         }
-        let (mut earlier, mut dropped) =
-            (FxHashMap::<Box<str>, _>::default(), FxHashSet::default());
-        let mut is_terminated = true;
-        self.read(|line, bytes, content| {
-            is_terminated = bytes.ends_with(b"\n");
-            dropped.extend(match content {
-                Line::Record(record) => {
-                    let digest = record.digest.map(Into::into);
-                    let latest = Earlier { line, status: record.status, digest };
-                    earlier.insert(key_of(&record.file).into(), latest).map(|older| older.line)
-                }
-                Line::Blank | Line::Torn => Some(line),
-            });
-            Ok(())
-        })?;
-
-        let mut is_done = Vec::with_capacity(entries.len());
-        let earlier_digest = |entry: &Entry| {
-            let record = earlier.get(&*entry.key())?;
-            record.digest.as_deref().filter(|_| record.status != Status::Crashed)
-        };
-        runner.run(
-            entries,
-            Order::Given,
-            |checker, entry, input| {
-                earlier_digest(entry).is_some_and(|digest| {
-                    checker.workspace.digest(input).as_deref() == Some(digest)
-                })
-            },
-            |_, is_unchanged| {
-                is_done.push(is_unchanged.unwrap_or(false));
-                Ok(())
-            },
-        )?;
-        let mut is_done = is_done.into_iter();
-        entries.retain(|entry| {
-            let is_done = is_done.next() == Some(true);
-            match earlier.remove(&*entry.key()) {
-                Some(record) if is_done => summary.add_resumed(record.status),
-                record => dropped.extend(record.map(|record| record.line)),
-            }
-            !is_done
-        });
-        dropped
-            .extend(earlier.iter().filter(|(key, _)| is_gone(key)).map(|(_, record)| record.line));
-        if dropped.is_empty() && is_terminated { Ok(()) } else { self.rewrite_without(&dropped) }
+        self.file.rewind().map_err(|cause| Error::read(&self.path, cause))?;
+        read_lines(&self.path, BufReader::new(&self.file), visit)
     }
 
-    fn read(
-        &self,
-        visit: impl FnMut(usize, &[u8], Line) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let file = File::open(&self.path).map_err(|cause| Error::read(&self.path, cause))?;
-        read_lines(&self.path, BufReader::new(file), visit)
-    }
-
-    fn rewrite_without(&mut self, dropped: &FxHashSet<usize>) -> Result<(), Error> {
-        let failed = |cause| Error::write(&self.path, cause);
-        self.file = replace_file(&self.path, |file| {
-            // The lock must be on the new file before it takes the old one's name.
-            file.try_lock().ok();
-            let mut writer = BufWriter::new(file);
-            self.read(|line, bytes, _| match dropped.contains(&line) {
-                true => Ok(()),
-                false => {
-                    let end =
-                        bytes.iter().rposition(|&byte| byte == b'}').map_or(0, |last| last + 1);
-                    writer.write_all(&bytes[..end]).and(writer.write_all(b"\n")).map_err(failed)
-                }
-            })?;
-            writer.flush().map_err(failed)
-        })?;
-        Ok(())
+    /// Removes all but these `lines`, which [`read`](Self::read) gave in this order.
+    pub(super) fn keep(&mut self, lines: &[Range<u64>]) -> Result<(), Error> {
+        self.if_regular(|file| keep_lines(file, lines))
     }
 
     /// Adds `line`, which ends with a newline. No buffer holds it back.
     pub fn append(&mut self, line: &str) -> Result<(), Error> {
+        self.if_regular(|file| file.seek(SeekFrom::End(0)).map(drop))?;
         self.file.write_all(line.as_bytes()).map_err(|cause| Error::write(&self.path, cause))
     }
 
     /// Waits for the records to reach the disk, where a network file system reports its errors.
-    pub fn close(self) -> Result<(), Error> {
+    pub fn close(mut self) -> Result<(), Error> {
+        self.if_regular(|file| file.sync_data())
+    }
+
+    fn if_regular(&mut self, write: impl FnOnce(&mut File) -> io::Result<()>) -> Result<(), Error> {
         match self.is_regular {
-            true => self.file.sync_data().map_err(|cause| Error::write(&self.path, cause)),
+            true => write(&mut self.file).map_err(|cause| Error::write(&self.path, cause)),
             false => Ok(()),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::RefCell;
+
+    use super::*;
+
+    const RECORD: &str = "{\"format\":1,\"file\":\"a.geq\",\"status\":\"ok\"}\n";
+
+    #[test]
+    fn a_lock_that_fails_gives_a_warning_and_the_run_goes_on() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, warnings) = (folder.path().join("out"), RefCell::new(Vec::new()));
+        let lock = |_: &File| Err(TryLockError::Error(io::Error::other("no locks available")));
+        let warn = |warning| warnings.borrow_mut().push(warning);
+        Results::open_with(&path, Existing::Refuse, lock, warn).unwrap().append(RECORD).unwrap();
+        assert_eq!(fs::read_to_string(&path).unwrap(), RECORD);
+        let [warning] = &warnings.into_inner()[..] else { panic!("expected one warning") };
+        assert!(warning.contains("cannot lock") && warning.contains("no locks available"));
+    }
+
+    #[test]
+    #[cfg(unix)]
+    fn a_locked_file_is_not_opened_again() {
+        let folder = tempfile::tempdir().unwrap();
+        let [path, moved] = ["out", "moved"].map(|name| folder.path().join(name));
+        fs::write(&path, RECORD.repeat(3)).unwrap();
+        let mut results = Results::open(&path, Existing::Resume, |why| panic!("{why}")).unwrap();
+        fs::rename(&path, &moved).unwrap();
+        let mut lines = Vec::new();
+        results.read(|line, _| lines.push(line)).unwrap();
+        results.keep(&lines[1..]).unwrap();
+        assert_eq!(fs::read_to_string(&moved).unwrap(), RECORD.repeat(2));
+        assert!(matches!(File::open(&moved).unwrap().try_lock(), Err(TryLockError::WouldBlock)));
     }
 }

@@ -15,6 +15,8 @@ pub(crate) struct Summary {
     start: Instant,
     counts: BTreeMap<Status, usize>,
     resumed: usize,
+    /// How many records stay although their files cannot be seen, and the first of those files.
+    unseen: Option<(usize, String)>,
     /// Microseconds and names, slowest first.
     slowest: Vec<(Reverse<u64>, String)>,
 }
@@ -22,7 +24,13 @@ pub(crate) struct Summary {
 impl Summary {
     /// Starts the clock.
     pub fn new() -> Self {
-        Summary { start: Instant::now(), counts: BTreeMap::new(), resumed: 0, slowest: Vec::new() }
+        Summary {
+            start: Instant::now(),
+            counts: BTreeMap::new(),
+            resumed: 0,
+            unseen: None,
+            slowest: Vec::new(),
+        }
     }
 
     /// Counts a file that this run has done.
@@ -37,6 +45,24 @@ impl Summary {
     pub fn add_resumed(&mut self, status: Status) {
         *self.counts.entry(status).or_default() += 1;
         self.resumed += 1;
+    }
+
+    /// Counts a file that keeps its earlier record, although it cannot be seen.
+    pub fn add_unseen(&mut self, file: &str) {
+        let (count, first) = self.unseen.get_or_insert_with(|| (0, file.to_owned()));
+        *count += 1;
+        if file < first.as_str() {
+            file.clone_into(first);
+        }
+    }
+
+    /// What there is to say about such files.
+    pub fn warning(&self) -> Option<String> {
+        let files = match self.unseen.as_ref()? {
+            (1, file) => format!("the record of {file}"),
+            (count, first) => format!("the records of {first} and {} more", count - 1),
+        };
+        Some(format!("kept {files}, which cannot be found or read from this folder"))
     }
 }
 

@@ -30,6 +30,8 @@ Exit status, where the highest that applies wins:
 
 #[derive(Debug, Parser)]
 #[command(name = "geq", version, about, after_help = OVERVIEW, max_term_width = 100)]
+// A script can then give defaults, and its caller other values after them.
+#[command(args_override_self = true)]
 pub(super) struct Arguments {
     #[command(subcommand)]
     pub command: Command,

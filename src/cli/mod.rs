@@ -1,16 +1,13 @@
 //! The `geq` command: its arguments and its exit status.
 
 mod arguments;
+mod ctrl_c;
 mod flags;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use clap::{CommandFactory, Parser};
-use signal_hook::consts::SIGINT;
-use signal_hook::flag;
 
 use self::arguments::{Arguments, Command};
 use crate::batch::Existing;
@@ -20,34 +17,37 @@ use crate::panic::Panic;
 use crate::run::Repetitions;
 use crate::{Engine, Options, Status, repl};
 
-/// What a shell reports for a command that Ctrl-C ended.
-const INTERRUPTED: u8 = 130;
-
 /// Runs the `geq` command on the arguments of this process.
 pub fn main() -> ExitCode {
     // With this caught, a write past `ulimit -f` fails as any other does, rather than end the process.
     #[cfg(unix)]
-    flag::register(signal_hook::consts::SIGXFSZ, Arc::default()).ok();
-    let mut console = Console::default();
+    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default()).ok();
+    let (mut console, ctrl_c) = (Console::default(), ctrl_c::Deferred::default());
     let ended = Panic::catch(|| match Arguments::try_parse() {
-        Ok(arguments) => dispatch(&mut console, arguments.command),
+        Ok(arguments) => dispatch(&mut console, &ctrl_c, arguments.command),
         Err(usage) if usage.use_stderr() => {
             console.raise(Status::Unreadable);
             usage.print().or(Ok(()))
         }
         Err(help) => help.print().map_err(Error::stdout),
     });
-    let (status, message) = match ended {
-        Ok(Ok(()) | Err(Error::ClosedPipe)) => return console.status().code().into(),
-        Ok(Err(Error::Interrupted)) => return INTERRUPTED.into(),
-        Ok(Err(Error::Refused(message))) => (Status::Unreadable, message),
-        Err(Panic(message)) => (Status::Crashed, message),
+    let failure = match ended {
+        Ok(Ok(()) | Err(Error::ClosedPipe | Error::Interrupted)) => None,
+        Ok(Err(Error::Refused(message))) => Some((Status::Unreadable, message)),
+        Err(Panic(message)) => Some((Status::Crashed, message)),
     };
-    console.complain(&message);
-    console.status().max(status).code().into()
+    if let Some((status, message)) = failure {
+        console.complain(&message);
+        console.raise(status);
+    }
+    ctrl_c.deliver(console.status().code().into())
 }
 
-fn dispatch(console: &mut Console, command: Command) -> Result<(), Error> {
+fn dispatch(
+    console: &mut Console,
+    ctrl_c: &ctrl_c::Deferred,
+    command: Command,
+) -> Result<(), Error> {
     match command {
         Command::Run { files, results, stats, format, limits } => {
             commands::run(console, &files, &results.options(&limits)?, format, stats)
@@ -64,7 +64,7 @@ fn dispatch(console: &mut Console, command: Command) -> Result<(), Error> {
         }
         Command::Repl { file, results, limits } => {
             let mut options = results.options(&limits)?;
-            options.limits.interrupt = catch_ctrl_c(Arc::default());
+            options.limits.interrupt = ctrl_c::catch();
             repl::run(file, options)
         }
         Command::Test { paths, bless, results, jobs, format, limits } => {
@@ -80,7 +80,7 @@ fn dispatch(console: &mut Console, command: Command) -> Result<(), Error> {
             let out =
                 out.as_deref().filter(|out| out.as_os_str() != "-").map(|out| (out, existing));
             let mut runner = jobs.runner(results.options(&limits)?);
-            runner.options.limits.interrupt = catch_first_ctrl_c(Arc::default());
+            runner.options.limits.interrupt = ctrl_c.catch();
             commands::batch(console, &paths, shard, out, &runner)
         }
         Command::Diff { paths, baseline: Some(baseline), shard, results, jobs, format, limits } => {
@@ -109,15 +109,4 @@ fn dispatch(console: &mut Console, command: Command) -> Result<(), Error> {
             io::stdout().write_all(&script).map_err(Error::stdout)
         }
     }
-}
-
-/// A flag that Ctrl-C sets, instead of ending the process.
-fn catch_ctrl_c(flag: Arc<AtomicBool>) -> Option<Arc<AtomicBool>> {
-    flag::register(SIGINT, Arc::clone(&flag)).ok().map(|_| flag)
-}
-
-/// The same, but a second Ctrl-C does end the process, in case it is stuck on a read or a write.
-fn catch_first_ctrl_c(flag: Arc<AtomicBool>) -> Option<Arc<AtomicBool>> {
-    flag::register_conditional_shutdown(SIGINT, INTERRUPTED.into(), Arc::clone(&flag)).ok()?;
-    catch_ctrl_c(flag)
 }

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use super::console::json;
 use super::{Console, in_shard};
 use crate::Status;
-use crate::batch::{Entry, Existing, Order, Results, Runner, Shard, Summary, find};
+use crate::batch::{
+    Entry, Existing, Order, Results, Runner, Searched, Shard, Summary, find, resume,
+};
 use crate::error::Error;
 use crate::load::Input;
 use crate::run::{Checker, Record};
@@ -19,10 +21,14 @@ pub(crate) fn batch(
     runner: &Runner,
 ) -> Result<(), Error> {
     let mut summary = Summary::new();
-    let mut entries = in_shard(find(paths)?, shard);
-    let mut results = out.map(|(path, existing)| Results::open(path, existing)).transpose()?;
-    if let (Some(results), Some((_, Existing::Resume))) = (&mut results, out) {
-        results.resume(&mut entries, runner, &mut summary)?;
+    let found = find(paths)?;
+    let searched = matches!(out, Some((_, Existing::Resume))).then(|| Searched::of(&found));
+    let mut entries = in_shard(found, shard);
+    let open = |(path, existing)| Results::open(path, existing, |why| console.warn(&why));
+    let mut results = out.map(open).transpose()?;
+    if let (Some(results), Some(searched)) = (&mut results, searched) {
+        resume(results, &searched, &mut entries, runner, &mut summary)?;
+        summary.warning().inspect(|warning| console.warn(warning));
     }
 
     // Each job serialises its own records, so that the jobs wait for one another only to write.

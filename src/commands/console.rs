@@ -88,6 +88,11 @@ impl Console {
         self.note(format_args!("error: {}", printable(message)));
     }
 
+    /// Says what the user should know, although the command can do its job.
+    pub fn warn(&self, message: &str) {
+        self.note(format_args!("warning: {}", printable(message)));
+    }
+
     /// Shows `diagnostics`, and leaves the status alone.
     pub fn show(&self, diagnostics: &[Diagnostic]) {
         for diagnostic in diagnostics {

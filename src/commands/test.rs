@@ -1,6 +1,5 @@
 //! `geq test`.
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use serde_json::json;
@@ -38,8 +37,7 @@ pub(crate) fn test(
             Verdict::Skipped => {}
             Verdict::Passed => passed += 1,
             Verdict::Blessed(bytes) => {
-                let failed = |cause| Error::write(&entry.path, cause);
-                replace_file(&entry.path, |mut draft| draft.write_all(&bytes).map_err(failed))?;
+                replace_file(&entry.path, &bytes)?;
                 console.note(format_args!("blessed {}", printable(&file)));
                 (passed, blessed) = (passed + 1, blessed + 1);
             }
@@ -59,8 +57,7 @@ pub(crate) fn test(
         Ok(())
     })?;
     if passed + failed == 0 {
-        console
-            .note("warning: no file starts with `-- exit: N`; `geq test --bless FILE` adds that");
+        console.warn("no file starts with `-- exit: N`; `geq test --bless FILE` adds that");
     }
     match format {
         Format::Text => console.print(format_args!("{passed} passed, {failed} failed")),

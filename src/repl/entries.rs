@@ -1,61 +1,91 @@
-//! Cutting piped input into entries, without making a query wait for a line that it does not need.
+//! Cutting lines into entries.
 
 use std::collections::VecDeque;
-use std::io::{self, BufRead};
 use std::mem;
 
-use super::is_incomplete;
-use crate::lines::read_line;
-use crate::syntax;
+use super::directive;
+use crate::syntax::Draft;
 
-pub(super) struct Entries<R> {
-    reader: R,
-    /// The lines that have been read and not yet looked at.
-    ahead: VecDeque<String>,
-    /// The lines of the entry so far.
-    pending: String,
+/// The entries that some lines have made, and the start of the next.
+#[derive(Default)]
+pub(super) struct Entries {
+    ready: VecDeque<String>,
+    pending: Draft,
 }
 
-impl<R: BufRead> Entries<R> {
-    pub fn new(reader: R) -> Self {
-        Entries { reader, ahead: VecDeque::new(), pending: String::new() }
+impl Entries {
+    /// The first entry that is finished.
+    pub fn next(&mut self) -> Option<String> {
+        self.ready.pop_front()
     }
 
-    /// The next entry, or `None` at the end of the input.
-    pub fn read(&mut self) -> io::Result<Option<String>> {
-        // A definition prints nothing, so it can wait to see whether the next line is indented.
-        while self.pending.is_empty()
-            || self.pending.starts_with("def ")
-            || is_incomplete(&self.pending)
-        {
-            let Some(line) = self.next_line()? else { break };
-            if self.is_ended_by(&line) {
-                return Ok(Some(mem::replace(&mut self.pending, line)));
-            } else if !(self.pending.is_empty() && line.trim().is_empty()) {
-                self.pending += &line;
-            }
-        }
-        Ok(Some(mem::take(&mut self.pending)).filter(|entry| !entry.is_empty()))
+    /// Whether an entry is begun and not finished.
+    pub fn is_pending(&self) -> bool {
+        !self.pending.text().is_empty()
     }
 
-    fn next_line(&mut self) -> io::Result<Option<String>> {
-        let mut bytes = Vec::new();
-        if self.ahead.is_empty() && read_line(&mut self.reader, &mut bytes)? {
-            // UTF-16 cannot be cut at a byte.
-            if bytes.contains(&0) || bytes.starts_with(b"\xff\xfe") {
-                while read_line(&mut self.reader, &mut bytes)? {}
-            }
-            let text = syntax::decode(bytes).unwrap_or_else(|error| error.text);
-            self.ahead.extend(text.split_inclusive('\n').map(String::from));
+    /// Takes the unfinished entry as it is.
+    pub fn finish(&mut self) {
+        if self.is_pending() {
+            self.ready.push_back(mem::take(&mut self.pending).text().to_owned());
         }
-        Ok(self.ahead.pop_front())
+    }
+
+    /// Drops the unfinished entry.
+    pub fn abandon(&mut self) {
+        self.pending = Draft::default();
+    }
+
+    /// Takes a line from a pipe. A query must not wait for a line that it does not need. A definition
+    /// prints nothing, so it can wait to see whether the next line is indented.
+    pub fn piped(&mut self, line: &str) {
+        self.follow_layout(line);
+        if !self.pending.text().starts_with("def ") {
+            self.finish_if_complete();
+        }
+    }
+
+    /// Takes what a terminal gives at Enter: a line without its end, or several if they were pasted.
+    pub fn typed(&mut self, text: &str) {
+        if text.contains('\n') {
+            let first = text.lines().find(|line| !line.trim().is_empty()).unwrap_or_default();
+            let margin = &first[..first.len() - first.trim_start().len()];
+            let margin = if self.is_pending() { "" } else { margin };
+            for line in text.lines() {
+                self.follow_layout(&format!("{}\n", line.strip_prefix(margin).unwrap_or(line)));
+            }
+        } else if text.trim().is_empty() {
+            self.finish();
+        } else {
+            self.push(&format!("{text}\n"));
+        }
+        self.finish_if_complete();
+    }
+
+    fn finish_if_complete(&mut self) {
+        if !self.pending.is_incomplete() {
+            self.finish();
+        }
+    }
+
+    fn follow_layout(&mut self, line: &str) {
+        if self.is_ended_by(line) {
+            self.finish();
+        }
+        self.push(line);
+    }
+
+    fn push(&mut self, line: &str) {
+        match self.is_pending() {
+            false if line.trim().is_empty() => {}
+            false if directive(line).is_some() => self.ready.push_back(line.to_owned()),
+            _ => self.pending.push(line),
+        }
     }
 
     /// Whether `line` starts something new, so that an unfinished entry does not take it down too.
     fn is_ended_by(&self, line: &str) -> bool {
-        let pending = self.pending.trim();
-        let is_in_comment = pending.matches("{-").count() > pending.matches("-}").count();
-        if pending.is_empty() || is_in_comment || pending.ends_with("#fail") {
+        if self.pending.takes_a_command() {
             return false;
         }
         let first_word = line.split(char::is_whitespace).next().unwrap_or_default();
@@ -64,8 +94,7 @@ impl<R: BufRead> Entries<R> {
         let starts_command =
             matches!(first_word, "def" | "data" | "import") || line.starts_with('#');
         let is_continuation = first_word.is_empty() || line.starts_with(['|', '-', '{']);
-        let could_end = || !syntax::is_incomplete(&format!("{pending}\n"));
-        is_directive || starts_command || !is_continuation && could_end()
+        is_directive || starts_command || !is_continuation && !self.pending.is_cut_short()
     }
 }
 
@@ -73,19 +102,15 @@ impl<R: BufRead> Entries<R> {
 mod tests {
     use super::*;
 
-    fn entries(input: &[u8]) -> Vec<String> {
-        let mut entries = Entries::new(input);
-        std::iter::from_fn(|| entries.read().unwrap()).collect()
+    fn ready(entries: &mut Entries) -> Vec<String> {
+        std::iter::from_fn(|| entries.next()).collect()
     }
 
-    #[test]
-    fn line_ends_and_encodings_make_no_difference() {
-        let utf16 = "\u{feff}é\r\n2\r\n".encode_utf16();
-        let little: Vec<_> = utf16.clone().flat_map(u16::to_le_bytes).collect();
-        let big: Vec<_> = utf16.flat_map(u16::to_be_bytes).collect();
-        for input in [b"\xe9\r2\r", "\u{feff}é\r\n2\r\n".as_bytes(), &little, &big] {
-            assert_eq!(entries(input), ["é\n", "2\n"], "{input:?}");
-        }
+    fn piped(input: &str) -> Vec<String> {
+        let mut entries = Entries::default();
+        input.split_inclusive('\n').for_each(|line| entries.piped(line));
+        entries.finish();
+        ready(&mut entries)
     }
 
     #[test]
@@ -98,8 +123,38 @@ mod tests {
             "#eval (1 +\n",
             ":type two\n",
             "{- not\n#eval this -} #fail\n#eval x\n",
+            "1 -- {-\n",
             "fun x",
         ];
-        assert_eq!(entries(expected.concat().as_bytes()), expected);
+        assert_eq!(piped(&expected.concat()), expected);
+    }
+
+    /// At one parse for each line, any of these would outlast the other tests by hours.
+    #[test]
+    fn a_long_entry_ends_in_the_same_place() {
+        let expected = [
+            ("[0\n", ", 1\n", "]\n"),
+            ("", "1 +\n", "1\n"),
+            ("#eval\n", "let x := 1 in\n", "x\n"),
+            ("#eval fun\n", "x\n", "=> 1\n"),
+            ("def f\n", "(x : Nat)\n", ":= 1\n"),
+            ("def n := 0\n", "  + 1\n", ""),
+            ("data T : Type where\n", "| c\n", ""),
+            ("match t with\n", "| c => 1\n", "end\n"),
+            ("{-\n", "def\n", "-} 1\n"),
+            ("1 +\n", "-- and\n\n", "1\n"),
+        ];
+        let expected =
+            expected.map(|(first, middle, last)| [first, &middle.repeat(20_000), last].concat());
+        assert!(piped(&expected.concat()) == expected);
+    }
+
+    #[test]
+    fn a_paste_is_cut_by_its_layout_and_its_last_entry_may_go_on() {
+        let mut entries = Entries::default();
+        entries.typed("  def n := 1\n  suc\n    n\n  :type n\n\n  n\n  (n +\n");
+        assert_eq!(ready(&mut entries), ["def n := 1\n", "suc\n  n\n", ":type n\n", "n\n"]);
+        entries.typed("2)");
+        assert_eq!(ready(&mut entries), ["(n +\n2)\n"]);
     }
 }

@@ -1,14 +1,19 @@
 //! Commands and bare terms, interactively or from a pipe.
 
+mod completion;
 mod entries;
+mod stream;
 mod terminal;
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 
+use self::completion::typed_path;
 use self::entries::Entries;
-use self::terminal::{Terminal, typed_path};
+use self::stream::read_text;
+use self::terminal::{Terminal, Typed};
+use crate::Status;
 use crate::commands::Console;
 use crate::error::Error;
 use crate::file_name::STDIN;
@@ -16,7 +21,6 @@ use crate::load::Input;
 use crate::panic::Panic;
 use crate::report::printable;
 use crate::run::{Checked, Checker, Options};
-use crate::{Status, syntax};
 
 const HELP: &str = "\
 Enter a term to evaluate it, or any command: def, data, import, #eval, #check, #size, #fail.
@@ -60,22 +64,52 @@ struct Session {
 
 impl Session {
     fn on_terminal(&mut self) -> Result<(), Error> {
-        let mut terminal = Terminal::open()?;
-        while !self.has_quit
-            && let Some(entry) = terminal.read(self.checker.workspace.names())?
-        {
-            self.enter(&entry)?;
+        let (mut terminal, mut entries) = (Terminal::open()?, Entries::default());
+        while !self.has_quit {
+            if let Some(entry) = entries.next() {
+                terminal.remember(entry.trim_end());
+                self.enter(&entry)?;
+                continue;
+            }
+            if !entries.is_pending() {
+                terminal.complete(self.checker.workspace.names());
+            }
+            let typed = terminal.read(if entries.is_pending() { "...> " } else { "geq> " })?;
+            // Without line editing, Ctrl-C at a prompt comes as a signal.
+            if self.clear_interrupt() {
+                entries.abandon();
+            }
+            match typed {
+                Typed::Text(text) => entries.typed(&text),
+                Typed::CtrlC => entries.abandon(),
+                Typed::CtrlD => break,
+                Typed::NotUtf8 => {
+                    entries.abandon();
+                    self.console.complain(
+                        "the terminal sent a byte that is not UTF-8, so this entry and what came \
+                         with it are dropped; set the terminal to UTF-8",
+                    );
+                }
+            }
         }
         Ok(())
     }
 
     fn on_pipe(&mut self) -> Result<(), Error> {
-        let mut entries = Entries::new(io::stdin().lock());
-        while !self.has_quit
-            && let Some(entry) =
-                entries.read().map_err(|cause| Error::read(STDIN.as_ref(), cause))?
-        {
-            self.enter(&entry)?;
+        let (mut stdin, mut entries, mut is_open) = (io::stdin().lock(), Entries::default(), true);
+        while !self.has_quit {
+            match entries.next() {
+                Some(entry) => self.enter(&entry)?,
+                None if !is_open => break,
+                None => match read_text(&mut stdin) {
+                    Ok(Some(text)) => text.split_inclusive('\n').for_each(|it| entries.piped(it)),
+                    Ok(None) => {
+                        entries.finish();
+                        is_open = false;
+                    }
+                    Err(cause) => return Err(Error::read(STDIN.as_ref(), cause)),
+                },
+            }
         }
         Ok(())
     }
@@ -91,10 +125,10 @@ impl Session {
         entered
     }
 
-    fn clear_interrupt(&self) {
-        if let Some(flag) = &self.checker.options.limits.interrupt {
-            flag.store(false, Ordering::Relaxed);
-        }
+    /// Whether Ctrl-C has been pressed since this was last asked.
+    fn clear_interrupt(&self) -> bool {
+        let flag = self.checker.options.limits.interrupt.as_ref();
+        flag.is_some_and(|flag| flag.swap(false, Ordering::Relaxed))
     }
 
     fn obey(&mut self, entry: &str) -> Result<(), Error> {
@@ -150,9 +184,4 @@ fn directive(entry: &str) -> Option<(&str, &str)> {
     let entry = Some(entry.trim()).filter(|entry| entry.starts_with(':'))?;
     let (word, argument) = entry.split_once(char::is_whitespace).unwrap_or((entry, ""));
     Some((word, argument.trim()))
-}
-
-/// Whether `entry` lacks only its ending.
-fn is_incomplete(entry: &str) -> bool {
-    directive(entry).is_none() && syntax::is_incomplete(entry.trim_end())
 }

@@ -1,20 +1,36 @@
-//! Line editing, history and completion.
+//! Prompts, line editing and history.
 
-use std::path::PathBuf;
-use std::{env, fs};
+use std::env;
+use std::fs::{self, File};
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
 
-use rustyline::completion::{Completer, FilenameCompleter, Pair, unescape};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
-use rustyline::{Behavior, CompletionType, Config, Context, Editor};
+use rustyline::{Behavior, CompletionType, Config, Editor};
 
-use super::{DIRECTIVES, directive, is_incomplete};
+use super::completion::Completions;
+use super::stream::decoded;
 use crate::error::Error;
-use crate::syntax::{COMMANDS, KEYWORDS};
+use crate::lines::read_line;
+
+/// The values of `TERM` with which `rustyline` edits nothing.
+const DUMB_TERMINALS: [&str; 3] = ["dumb", "cons25", "emacs"];
 
 pub(super) struct Terminal {
     editor: Editor<Completions, FileHistory>,
     history: Option<PathBuf>,
+    /// Where prompts go when there is no line editing. `rustyline` would put them among the results.
+    plain_prompts: Option<Box<dyn Write>>,
+}
+
+/// What the user did at a prompt.
+pub(super) enum Typed {
+    /// A line without its end, or several that were pasted.
+    Text(String),
+    CtrlC,
+    CtrlD,
+    NotUtf8,
 }
 
 impl Terminal {
@@ -28,32 +44,33 @@ impl Terminal {
         let history = history_file();
         // A session can do without the history, which is not there at first.
         history.iter().for_each(|path| editor.load_history(path).unwrap_or_default());
-        Ok(Terminal { editor, history })
+        Ok(Terminal { editor, history, plain_prompts: plain_prompts() })
     }
 
-    /// The next entry, which may take several lines, or `None` at Ctrl-D. Tab completes `names`.
-    pub fn read(&mut self, names: Vec<String>) -> Result<Option<String>, Error> {
+    /// Makes Tab complete these `names`.
+    pub fn complete(&mut self, names: Vec<String>) {
         self.editor.set_helper(Some(Completions { names }));
-        let mut entry = String::new();
-        loop {
-            match self.editor.readline(if entry.is_empty() { "geq> " } else { "...> " }) {
-                Ok(line) if line.trim().is_empty() && entry.is_empty() => {}
-                Ok(line) => {
-                    entry += &line;
-                    entry += "\n";
-                    if line.trim().is_empty() || !is_incomplete(&entry) {
-                        self.remember(entry.trim_end());
-                        return Ok(Some(entry));
-                    }
-                }
-                Err(ReadlineError::Interrupted) => entry.clear(),
-                Err(ReadlineError::Eof) => return Ok(None),
-                Err(cause) => return Err(unusable(cause)),
+    }
+
+    /// Shows `prompt`, and waits for an answer.
+    pub fn read(&mut self, prompt: &str) -> Result<Typed, Error> {
+        let read = match &mut self.plain_prompts {
+            Some(prompts) => read_plainly(prompts, prompt),
+            None => self.editor.readline(prompt),
+        };
+        match read {
+            Ok(text) => Ok(Typed::Text(text)),
+            Err(ReadlineError::Interrupted) => Ok(Typed::CtrlC),
+            Err(ReadlineError::Eof) => Ok(Typed::CtrlD),
+            Err(ReadlineError::Io(cause)) if cause.kind() == io::ErrorKind::InvalidData => {
+                Ok(Typed::NotUtf8)
             }
+            Err(cause) => Err(unusable(cause)),
         }
     }
 
-    fn remember(&mut self, entry: &str) {
+    /// Adds `entry` to the history.
+    pub fn remember(&mut self, entry: &str) {
         if let (Ok(true), Some(path)) = (self.editor.add_history_entry(entry), &self.history) {
             self.editor.append_history(path).unwrap_or_default();
         }
@@ -64,86 +81,46 @@ fn unusable(cause: ReadlineError) -> Error {
     Error::Refused(format!("cannot read the terminal: {cause}"))
 }
 
-/// The path that `typed` stands for, as a shell would take it and as Tab completes it.
-pub(super) fn typed_path(typed: &str) -> PathBuf {
-    let path = match typed.strip_prefix(['"', '\'']) {
-        Some(quoted) => quoted.trim_end_matches(['"', '\'']).into(),
-        None => unescape(typed, cfg!(unix).then_some('\\')),
-    };
-    let at_home = path.strip_prefix("~/").and_then(|rest| Some(env::home_dir()?.join(rest)));
-    at_home.unwrap_or_else(|| path.into_owned().into())
+fn plain_prompts() -> Option<Box<dyn Write>> {
+    let term = env::var("TERM").unwrap_or_default();
+    let is_dumb = DUMB_TERMINALS.iter().any(|dumb| dumb.eq_ignore_ascii_case(&term));
+    let own = File::options().write(true).open(if cfg!(windows) { "CONOUT$" } else { "/dev/tty" });
+    match own {
+        Ok(own) if is_dumb => Some(Box::new(own)),
+        Err(_) if is_dumb || !io::stdout().is_terminal() => Some(Box::new(io::stderr())),
+        _ => None,
+    }
 }
 
-/// `geq/history` in the folder for a user's state, which is made if need be.
+fn read_plainly(prompts: &mut impl Write, prompt: &str) -> Result<String, ReadlineError> {
+    // A prompt that cannot be shown is no reason to stop.
+    prompts.write_all(prompt.as_bytes()).ok();
+    let mut bytes = Vec::new();
+    match read_line(&mut io::stdin().lock(), &mut bytes)? {
+        true => Ok(decoded(bytes).trim_end_matches('\n').to_owned()),
+        false => Err(ReadlineError::Eof),
+    }
+}
+
+/// `geq/history` in the folder for a user's state.
 fn history_file() -> Option<PathBuf> {
     let configured = env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|p| p.is_absolute());
     let folder = configured.or_else(|| Some(env::home_dir()?.join(".local/state")))?.join("geq");
-    fs::create_dir_all(&folder).ok()?;
+    make_private_folder(&folder).ok()?;
     Some(folder.join("history"))
 }
 
-struct Completions {
-    names: Vec<String>,
+#[cfg(unix)]
+fn make_private_folder(folder: &Path) -> io::Result<()> {
+    use std::os::unix::fs::{DirBuilderExt, PermissionsExt};
+
+    const OWNER_ONLY: u32 = 0o700;
+    fs::DirBuilder::new().recursive(true).mode(OWNER_ONLY).create(folder)?;
+    // It may have been there already. Not every file system has modes.
+    fs::set_permissions(folder, fs::Permissions::from_mode(OWNER_ONLY)).or(Ok(()))
 }
 
-impl Completions {
-    /// Where the last word of `typed` starts, and the words that it may be the start of.
-    fn words(&self, typed: &str) -> (usize, Vec<&str>) {
-        let before =
-            typed.trim_end_matches(|c: char| c != 'λ' && (c.is_alphanumeric() || "_'".contains(c)));
-        let (start, mut words): (_, Vec<_>) = match before {
-            _ if before.trim_start() == ":" => (before.len() - 1, DIRECTIVES.into()),
-            _ if before.ends_with('#') => (before.len() - 1, COMMANDS.into()),
-            _ => {
-                let names = self.names.iter().map(String::as_str);
-                (before.len(), names.chain(KEYWORDS.iter().copied()).collect())
-            }
-        };
-        words.retain(|word| word.starts_with(&typed[start..]));
-        words.sort_unstable();
-        (start, words)
-    }
-}
-
-impl Completer for Completions {
-    type Candidate = Pair;
-
-    fn complete(
-        &self,
-        line: &str,
-        cursor: usize,
-        _: &Context<'_>,
-    ) -> rustyline::Result<(usize, Vec<Pair>)> {
-        let typed = &line[..cursor];
-        let is_loading = directive(typed).is_some_and(|(word, _)| ":load".starts_with(word));
-        if is_loading && typed.contains(' ') || typed.starts_with("import \"") {
-            return FilenameCompleter::new().complete_path(line, cursor);
-        }
-        let (start, words) = self.words(typed);
-        let pair = |word: &str| Pair { display: word.into(), replacement: word.into() };
-        Ok((start, words.into_iter().map(pair).collect()))
-    }
-}
-
-impl rustyline::Helper for Completions {}
-impl rustyline::highlight::Highlighter for Completions {}
-impl rustyline::validate::Validator for Completions {}
-impl rustyline::hint::Hinter for Completions {
-    type Hint = String;
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn names_keywords_and_commands_are_completed() {
-        let completions =
-            Completions { names: ["mul", "maximum", "é'"].map(String::from).to_vec() };
-        assert_eq!(completions.words("1 + (ma"), (5, vec!["match", "maximum"]));
-        assert_eq!(completions.words("λé"), (2, vec!["é'"]));
-        assert_eq!(completions.words("#fail #e"), (6, vec!["#eval"]));
-        assert_eq!(completions.words(":r"), (0, vec![":reload"]));
-        assert_eq!(completions.words("(x :mu"), (4, vec!["mul"]));
-    }
+#[cfg(not(unix))]
+fn make_private_folder(folder: &Path) -> io::Result<()> {
+    fs::create_dir_all(folder)
 }

@@ -9,7 +9,7 @@ use super::lexer::Format;
 use super::recover::{recover_command, recover_untyped};
 use super::token::{Kind, Token};
 use super::untyped::whole_term;
-use super::{Command, CommandKind, SyntaxError, SyntaxErrorKind, Untyped};
+use super::{Command, CommandKind, SyntaxError, Untyped};
 
 /// Parses the commands of a text one at a time, so that a long file needs only the memory of its
 /// longest command.
@@ -111,20 +111,4 @@ pub fn parse_untyped<'a>(text: &'a str, arena: &'a Bump) -> Parsed<Untyped<'a>> 
         _ => None,
     });
     Parsed { items: terms.collect(), errors }
-}
-
-/// Whether more lines should be read at a prompt before `text` is parsed. It is the lines so far,
-/// without the end of the last. A data type can always take another constructor, so it goes on
-/// until a blank line.
-pub fn is_incomplete(text: &str) -> bool {
-    let arena = Bump::new();
-    let Parsed { items, errors } = Commands::interactive(text).collect(&arena);
-    let ends_at_blank_line = text.rsplit('\n').next().is_some_and(|line| line.trim().is_empty());
-    match (items.last(), errors.last()) {
-        (Some(Command { kind: CommandKind::Broken { .. }, .. }), Some(error)) => {
-            error.span.range().is_empty() || error.kind == SyntaxErrorKind::UnclosedComment
-        }
-        (Some(Command { kind: CommandKind::Data(_), .. }), _) => !ends_at_blank_line,
-        _ => false,
-    }
 }

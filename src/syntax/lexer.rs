@@ -110,18 +110,24 @@ fn skip_layout<'a>(mut text: &'a str, mut on_line_comment: impl FnMut(&'a str)) 
     }
 }
 
-/// The `{- -}` comment that `text` starts with, if it is closed. Nesting costs only a counter.
+/// The `{- -}` comment that `text` starts with, if it is closed.
 fn block_comment(text: &str) -> Option<&str> {
-    let (mut open, mut length) = (1_usize, 2);
+    close_comments(&text[2..], 1).ok().map(|length| &text[..2 + length])
+}
+
+/// How much of `text` it takes to close the comments that are `open` at its start, or else how many are
+/// open at its end. Nesting costs only a counter.
+pub(super) fn close_comments(text: &str, mut open: usize) -> Result<usize, usize> {
+    let mut length = 0;
     while open > 0 {
         (open, length) = match text.as_bytes()[length..] {
             [b'{', b'-', ..] => (open + 1, length + 2),
             [b'-', b'}', ..] => (open - 1, length + 2),
             [_, ..] => (open, length + 1),
-            [] => return None,
+            [] => return Err(open),
         };
     }
-    Some(&text[..length])
+    Ok(length)
 }
 
 #[inline]

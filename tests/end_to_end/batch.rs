@@ -128,7 +128,9 @@ fn resuming_redoes_what_has_changed_and_forgets_what_has_gone() {
 #[test]
 #[cfg(unix)]
 fn a_run_that_is_interrupted_or_killed_can_be_resumed() {
-    for (signal, status) in [("-INT", Some(130)), ("-KILL", None)] {
+    use std::os::unix::process::ExitStatusExt;
+
+    for (signal, number) in [("-INT", libc::SIGINT), ("-KILL", libc::SIGKILL)] {
         let sandbox = corpus();
         let mut child = sandbox.command("batch c --jobs 1 --fuel 0 --out out").spawn().unwrap();
         // The thirty-second file loops.
@@ -137,7 +139,7 @@ fn a_run_that_is_interrupted_or_killed_can_be_resumed() {
             std::thread::sleep(std::time::Duration::from_millis(10));
         }
         crate::sandbox::send_signal(&child, signal);
-        assert_eq!(child.wait().unwrap().code(), status);
+        assert_eq!(child.wait().unwrap().signal(), Some(number));
         sandbox.geq(&format!("{BATCH} --out out --resume")).exits(0).says("(31 done before)");
         assert_eq!(records(&sandbox.read("out")), sandbox.geq(BATCH).records());
     }

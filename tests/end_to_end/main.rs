@@ -1,5 +1,6 @@
 //! Tests that use geq from outside: the binary, and the library's public API.
 
+mod baselines;
 mod batch;
 mod commands;
 mod diagnostics;
@@ -10,7 +11,10 @@ mod manual;
 mod printing;
 mod regression;
 mod repl;
+mod resume;
 mod sandbox;
+#[cfg(unix)]
+mod signals;
 mod sources;
 #[cfg(unix)]
 mod terminal;

@@ -65,6 +65,37 @@ impl Sandbox {
         shell.output().unwrap().into()
     }
 
+    /// As [`geq`](Self::geq), as a user whom permissions bind, which they do not the superuser.
+    #[cfg(unix)]
+    pub fn geq_unprivileged(&self, arguments: &str) -> Ran {
+        use std::os::unix::process::CommandExt;
+
+        const NOBODY: u32 = 65534;
+        if !rustix::process::geteuid().is_root() {
+            return self.geq(arguments);
+        }
+        // Nobody may be able to reach it where it was built.
+        let copy = self.path("geq");
+        assert!(
+            Command::new("cp")
+                .arg(env!("CARGO_BIN_EXE_geq"))
+                .arg(&copy)
+                .status()
+                .unwrap()
+                .success()
+        );
+        self.set_mode("", 0o755);
+        let mut command = Command::new(copy);
+        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command.uid(NOBODY).gid(NOBODY).output().unwrap().into()
+    }
+
+    #[cfg(unix)]
+    pub fn set_mode(&self, name: &str, mode: u32) {
+        let permissions = std::os::unix::fs::PermissionsExt::from_mode(mode);
+        fs::set_permissions(self.path(name), permissions).unwrap();
+    }
+
     pub fn geq_reading(&self, arguments: &str, input: &str) -> Ran {
         let mut child = self.command(arguments).spawn().unwrap();
         child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();

@@ -1,5 +1,7 @@
 //! What geq does only on a terminal: line editing, colour and the progress bar.
 
+use std::io::Write;
+use std::os::unix::fs::MetadataExt;
 use std::process::{Command, Stdio};
 
 use rexpect::session::{PtySession, spawn_command};
@@ -73,6 +75,52 @@ fn the_repl_loses_no_line_that_is_pasted_ahead_of_its_prompt() {
     let mut repl = Terminal::open(&sandbox, "repl");
     repl.enter("def n : Nat :=\rmatch 7 with\r| zero => 0 | suc k => k end\rn * 111\r");
     repl.expect("...> ").expect("666\r\n");
+}
+
+#[test]
+fn a_bracketed_paste_is_several_entries() {
+    let sandbox = Sandbox::with(&[]);
+    let mut repl = Terminal::open(&sandbox, "repl");
+    repl.enter("\x1b[200~def n := 7\rn * 111\rnope\r:type n\rn * 222\x1b[201~\r");
+    repl.expect("777\r\n").expect("unknown name").expect("Nat\r\n").expect("1554\r\n");
+}
+
+#[test]
+fn a_byte_that_is_not_utf8_costs_no_definition() {
+    for (term, answer) in [("xterm", "not UTF-8"), ("dumb", "é")] {
+        let sandbox = Sandbox::with(&[]);
+        let mut command = Terminal::command(&sandbox, "repl");
+        command.env("TERM", term);
+        let mut repl = Terminal::with(command);
+        repl.enter("def n := 7\r").enter("n * 111\r").expect("777\r\n").expect("geq> ");
+        repl.0.process().get_file_handle().unwrap().write_all(b"\xe9\r").unwrap();
+        // The harness reads each byte as a character.
+        repl.expect(&answer.bytes().map(char::from).collect::<String>());
+        repl.enter("n * 222\r").expect("1554\r\n");
+    }
+}
+
+#[test]
+fn prompts_stay_out_of_redirected_output() {
+    for term in ["xterm", "dumb"] {
+        let sandbox = Sandbox::with(&[]);
+        let mut shell = Command::new("sh");
+        shell.args(["-c", "exec \"$0\" repl > out", env!("CARGO_BIN_EXE_geq")]);
+        shell.current_dir(sandbox.path("")).env("TERM", term);
+        shell.env("XDG_STATE_HOME", sandbox.path("state"));
+        Terminal::with(shell).enter("(6 *\r").expect("...> ").press("7)\r").enter(CTRL_D).rest();
+        assert_eq!(sandbox.read("out"), "42\n");
+    }
+}
+
+#[test]
+fn only_its_owner_can_see_the_history() {
+    let sandbox = Sandbox::with(&[]);
+    for _ in ["made now", "there already"] {
+        Terminal::open(&sandbox, "repl").enter(CTRL_D).rest();
+        assert_eq!(sandbox.path("state/geq").metadata().unwrap().mode() & 0o777, 0o700);
+        sandbox.set_mode("state/geq", 0o755);
+    }
 }
 
 #[test]

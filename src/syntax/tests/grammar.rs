@@ -1,7 +1,7 @@
 use bumpalo::Bump;
 
 use crate::syntax::{
-    CommandKind, Commands, Expr, ExprKind, KEYWORDS, SyntaxErrorKind, is_incomplete, line_comments,
+    CommandKind, Commands, Draft, Expr, ExprKind, KEYWORDS, SyntaxErrorKind, line_comments,
     parse_program,
 };
 
@@ -114,11 +114,16 @@ fn commands_need_no_layout() {
 
 #[test]
 fn a_prompt_waits_only_for_what_more_lines_can_finish() {
+    let is_incomplete = |line| {
+        let mut draft = Draft::default();
+        draft.push(line);
+        draft.is_incomplete()
+    };
     for text in ["def f :=", "(1,", "match b with | true => 1", "1 {- a", "data T : Type where | a"]
     {
         assert!(is_incomplete(text), "{text}");
     }
-    for text in ["", "-- a", "1 + 2", "1 +) (", "def f := 1", "data T : Type where | a\n", "#evl"] {
+    for text in ["", "-- a", "1 + 2", "1 +) (", "def f := 1", "#evl"] {
         assert!(!is_incomplete(text), "{text}");
     }
 }
