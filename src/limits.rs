@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use geq_machine::{Budget, Stop};
+use geq_machine::{Budget, Gauge, Stop};
 
 use crate::memory;
 
@@ -18,7 +18,7 @@ use crate::memory;
 pub struct Limits {
     /// Steps.
     pub fuel: Option<u64>,
-    /// Wall-clock time.
+    /// Wall-clock time, without any for which the process is suspended.
     pub timeout: Option<Duration>,
     /// Bytes of working memory. The default is 2 GiB, or a third of what the machine or the container
     /// has if that is less. Under `ulimit -v` it is never more than a quarter of the address space.
@@ -91,6 +91,11 @@ impl Limits {
             _ => (format!("stopped: {stop}"), None),
         };
         Exceeded { message, help, stop: Some(stop) }
+    }
+
+    /// Why `gauge` has stopped, if it is out of time or has been interrupted.
+    pub(crate) fn met_by(&self, gauge: &Gauge) -> Option<Exceeded> {
+        gauge.check(0).err().map(|stop| self.explain(stop))
     }
 
     /// Why a result was not printed.

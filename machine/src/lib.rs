@@ -35,12 +35,15 @@
 //! # Ok::<(), geq_machine::Stop>(())
 //! ```
 
+mod clock;
 mod code;
 mod compile;
 mod eval;
+mod gauge;
 mod heap;
 mod jit;
 mod limits;
+mod lineage;
 mod machine;
 mod normal_form;
 mod quote;
@@ -48,9 +51,11 @@ mod rules;
 mod signature;
 mod term;
 
+pub use clock::Moment;
+pub use gauge::Gauge;
 pub use jit::Jit;
 pub use limits::{Budget, Stats, Stop};
 pub use machine::{Consistency, Machine, Mode};
 pub use normal_form::{Cause, Clash, Fault, NormalForm, Normalised};
 pub use signature::{Constructor, CtorId, DataId, DataType, DefId, Definition, Program, Signature};
-pub use term::{Float, Index, Label, Level, Primitive, Term, TermId, TermList, Terms};
+pub use term::{Float, Index, Label, Level, Metered, Primitive, Term, TermId, TermList, Terms};

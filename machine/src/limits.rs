@@ -11,9 +11,10 @@ use std::time::Duration;
 pub struct Budget {
     /// Steps.
     pub fuel: Option<u64>,
-    /// Wall-clock time.
+    /// Time, on the clock of [`Moment`](crate::Moment).
     pub timeout: Option<Duration>,
-    /// Bytes of heap, stack and tables, and of the normal form as it is built.
+    /// Bytes of heap, stack and tables, and of the normal form as it is built. What one call adds to
+    /// the program's terms is held to this too, on its own.
     pub memory: Option<usize>,
     /// A flag that stops the evaluation when another thread, or a signal handler, sets it.
     pub interrupt: Option<Arc<AtomicBool>>,

@@ -40,8 +40,12 @@ pub enum Consistency {
 /// Terms should be well typed. One that is not gives [`Stop::IllTyped`] or a meaningless answer.
 ///
 /// A method that returns a [`Stop`] forgets all values, and leaves the machine ready for the next.
+/// So does one that panics, as it may on an id from another program.
 pub struct Machine {
     pub(crate) program: Program,
+    /// The lineage of the program that the code and the values were made from. It is `None` during
+    /// a call, and so after one that panicked.
+    made_from: Option<[u64; 2]>,
     pub(crate) mode: Mode,
     pub(crate) jit: Jit,
     /// Per variable in scope, outermost first, its value if it is a `let`.
@@ -117,6 +121,7 @@ impl Machine {
     /// A machine with an empty context and no limits.
     pub fn new(program: Program, mode: Mode) -> Machine {
         Machine {
+            made_from: Some(program.lineage()),
             program,
             mode,
             jit: Jit::default(),
@@ -145,6 +150,8 @@ impl Machine {
     }
 
     /// The program, to add terms and declarations to.
+    ///
+    /// If it is replaced, in whole or in part, the machine forgets all code and values.
     pub fn program_mut(&mut self) -> &mut Program {
         &mut self.program
     }
@@ -298,11 +305,20 @@ impl Machine {
     }
 
     /// Runs `work`. If it stops, thunks are left half evaluated, so all values are forgotten.
+    ///
+    /// Everything that runs code does so in here, since code trusts the heap, the stack and the
+    /// program to be as it left them.
     pub(crate) fn recovering<T>(
         &mut self,
         work: impl FnOnce(&mut Self) -> Result<T, Stop>,
     ) -> Result<T, Stop> {
+        let lineage = Some(self.program.lineage());
+        if self.made_from.take() != lineage {
+            self.forget();
+        }
+        self.meter.gauge.reset_memory(&self.meter.budget, self.program.terms.bytes());
         let outcome = work(self);
+        self.made_from = lineage;
         self.note_peak();
         outcome.inspect_err(|_| self.forget())
     }

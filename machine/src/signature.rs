@@ -4,6 +4,7 @@ use std::ops::Index;
 
 use smallvec::SmallVec;
 
+use crate::lineage::Lineage;
 use crate::term::{Level, Term, TermId, Terms};
 
 /// A definition in a [`Signature`].
@@ -84,6 +85,7 @@ pub struct Signature {
     definitions: Vec<Definition>,
     data_types: Vec<DataType>,
     constructors: Vec<Constructor>,
+    lineage: Lineage,
 }
 
 impl Signature {
@@ -123,6 +125,11 @@ impl Program {
     /// A program that declares `Bool` and `Nat`, and nothing else.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// What stays the same as it grows, and changes if it, or either part of it, is replaced.
+    pub(crate) fn lineage(&self) -> [u64; 2] {
+        [self.terms.lineage.number(), self.signature.lineage.number()]
     }
 
     /// Adds a definition. Its body may have one free variable, which stands for the definition.

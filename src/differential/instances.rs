@@ -3,10 +3,8 @@
 //! A walk takes the two results apart in step, each with its own engine. It gives both the same
 //! closed argument at every binder, until the parts that it has reached are the same or different.
 
-use std::time::Instant;
-
 use fastrand::Rng;
-use geq_machine::{Label, Level, Machine, Mode, Program, Stop, Term, TermId};
+use geq_machine::{Label, Level, Machine, Mode, Moment, Program, Stop, Term, TermId};
 
 use super::EngineLimits;
 use super::engines::{Engine, Finding, Forms};
@@ -36,7 +34,7 @@ pub(super) fn judge(
     let mut machine = Machine::new(program.clone(), Mode::Checking);
     // Only its head is ever looked at, so any level will do.
     let universe = machine.program_mut().terms.intern(Term::Universe(Level(0)));
-    let mut walker = Walker { machine, universe, limits, started: Instant::now() };
+    let mut walker = Walker { machine, universe, limits, started: Moment::now() };
     let root = Pair { terms, ty: ty.unwrap_or(universe) };
     let mut finding = Finding::Same;
     for seed in 0..WALKS {
@@ -53,7 +51,7 @@ struct Walker<'a> {
     machine: Machine,
     universe: TermId,
     limits: &'a EngineLimits,
-    started: Instant,
+    started: Moment,
 }
 
 impl Walker<'_> {

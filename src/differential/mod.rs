@@ -7,7 +7,9 @@ mod samples;
 #[cfg(test)]
 mod tests;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use geq_machine::Moment;
 
 use crate::Limits;
 use crate::generate::{Language, shrink};
@@ -68,7 +70,7 @@ pub(crate) fn compare(
     limits: &EngineLimits,
 ) -> Report {
     let name = input.name().to_string_lossy();
-    let started = Instant::now();
+    let started = Moment::now();
     let mut judge = Judge::new(workspace, limits);
     let file = judge.load(input);
     let compare = |query: &Query| Comparison { line: query.line, verdict: judge.query(query) };
@@ -77,11 +79,12 @@ pub(crate) fn compare(
 
     // A candidate that takes much longer than the whole file did has begun to loop.
     let hurried = limits.within(Duration::from_millis(100) + 2 * started.elapsed());
-    let deadline = Instant::now() + SHRINKING_PER_FILE;
+    let deadline = Moment::now().after(SHRINKING_PER_FILE);
     for (query, comparison) in file.queries.iter().zip(&mut comparisons) {
         if let Verdict::Differ(difference) = &mut comparison.verdict
             && let Some(source) = &file.source
-            && let Some(effort) = deadline.checked_duration_since(Instant::now())
+            && let effort = deadline.since(Moment::now())
+            && !effort.is_zero()
         {
             let text = &source.text()[..query.place.span.range().end];
             let language = if query.free.is_some() { Language::Lam } else { Language::Geq };

@@ -9,7 +9,7 @@ use super::context::{Binding, Position};
 use super::name::Resolved;
 use super::scope::Global;
 use super::world::function_of;
-use super::{Elab, Elaborator, Failed, Typed};
+use super::{Elab, Elaborator, Typed};
 use crate::report::{Form, Problem, Shape};
 use crate::syntax::{Arithmetic, Expr, ExprKind, Span};
 
@@ -91,7 +91,7 @@ impl<'a> Elaborator<'a> {
         let mut pending = SmallVec::<[TermId; 8]>::new();
         for (taken, argument) in arguments.iter().enumerate() {
             if !matches!(self.node(ty), Term::Pi { .. }) {
-                ty = self.terms().instantiate(ty, &std::mem::take(&mut pending));
+                ty = self.substitute(ty, &std::mem::take(&mut pending))?;
             }
             let head = self.head(ty)?;
             let Some(function) = self.function_type(head) else {
@@ -108,7 +108,7 @@ impl<'a> Elaborator<'a> {
                 let so_far = arguments[..taken].last().map_or(span, |last| span.to(last.span));
                 term = self.constrain(Typed { term, ty }, head, function.ty, so_far);
             }
-            let domain = self.terms().instantiate(function.domain, &pending);
+            let domain = self.substitute(function.domain, &pending)?;
             let argument = self.check(argument, domain)?;
             term = self.intern(Term::App { function: term, argument });
             pending.push(argument);
@@ -117,7 +117,7 @@ impl<'a> Elaborator<'a> {
         if pending.is_empty() {
             return Ok(Typed { term, ty });
         }
-        let result = self.terms().instantiate(ty, &pending);
+        let result = self.substitute(ty, &pending)?;
         self.carry_binder_names(ty, result);
         Ok(Typed { term, ty: result })
     }
@@ -137,7 +137,7 @@ impl<'a> Elaborator<'a> {
         if let Binding::Premature = local.binding {
             return Err(self.fail(span, Problem::NeedsType(Form::Recursor(local.name.into()))));
         }
-        self.variable(position).ok_or(Failed)
+        self.variable(position)
     }
 
     /// A global as a term. A data type or primitive is eta-expanded.
@@ -181,7 +181,7 @@ impl<'a> Elaborator<'a> {
         let mut params = Vec::new();
         for argument in arguments {
             let ty = self.signature()[data].params[params.len()];
-            let ty = self.terms().instantiate(ty, &params);
+            let ty = self.substitute(ty, &params)?;
             params.push(self.check(argument, ty)?);
         }
         Ok(params)

@@ -77,6 +77,7 @@ impl<'a> Elaborator<'a> {
         if self.evident(term).is_some() {
             return Ok(term);
         }
+        self.tick()?;
         self.world.machine.weak_head(term).map_err(|stop| self.stopped(stop))
     }
 
@@ -136,21 +137,26 @@ impl<'a> Elaborator<'a> {
 
     /// The data type that has this head, or for an unknown type the germ of `presumed`.
     // ElabConstrSynthInd
-    pub(super) fn data_type(&mut self, head: Head, presumed: Option<DataId>) -> Option<DataType> {
-        match head {
-            Head::Known(ty) => {
-                let Term::Data { data, params } = self.node(ty) else { return None };
+    pub(super) fn data_type(
+        &mut self,
+        head: Head,
+        presumed: Option<DataId>,
+    ) -> Elab<Option<DataType>> {
+        Ok(match (head, presumed) {
+            (Head::Known(ty), _) => {
+                let Term::Data { data, params } = self.node(ty) else { return Ok(None) };
                 Some(DataType { ty, data, params: self.terms()[params].to_vec() })
             }
-            Head::Unknown(_) => {
-                let (data, mut params) = (presumed?, Vec::new());
+            (Head::Unknown(_), Some(data)) => {
+                let mut params = Vec::new();
                 for param in self.signature()[data].params.clone() {
-                    let ty = self.terms().instantiate(param, &params);
+                    let ty = self.substitute(param, &params)?;
                     params.push(self.terms().unknown(ty));
                 }
                 Some(self.data_at(data, params))
             }
-        }
+            (Head::Unknown(_), None) => None,
+        })
     }
 
     pub(super) fn data_at(&mut self, data: DataId, params: Vec<TermId>) -> DataType {

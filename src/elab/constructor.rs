@@ -5,7 +5,7 @@ use geq_machine::{CtorId, DataId, Term, TermId};
 use super::application::Spine;
 use super::cast::DataType;
 use super::context::ANONYMOUS;
-use super::{Elab, Elaborator, Failed, Typed};
+use super::{Elab, Elaborator, Typed};
 use crate::report::{Form, Problem};
 use crate::syntax::{Span, with_stack};
 
@@ -59,17 +59,16 @@ impl<'a> Elaborator<'a> {
         let ty = ty.inspect_err(|_| self.salvage_all(arguments.iter().copied()))?;
         let ctor = self.signature()[ty.data].ctors[call.position];
         if given < arity {
-            let function = self.as_function(ctor, &ty);
+            let function = self.as_function(ctor, &ty)?;
             return self.apply(function, call.span, arguments);
         }
         let mut values = ty.params.clone();
         for field in 0..arity {
-            let field_type = self.field_type(ctor, field, &values);
+            let field_type = self.field_type(ctor, field, &values)?;
             values.push(match arguments.get(field) {
                 Some(argument) => self.check(argument, field_type)?,
                 None => {
-                    let variable =
-                        self.variable(self.context.len() - (arity - field)).ok_or(Failed)?;
+                    let variable = self.variable(self.context.len() - (arity - field))?;
                     self.coerce(variable, field_type, call.span)?
                 }
             });
@@ -105,7 +104,7 @@ impl<'a> Elaborator<'a> {
         let mut wanted = None;
         if is_generic && let Some(expected) = expected {
             let head = self.head(expected)?;
-            wanted = self.data_type(head, Some(data)).filter(|wanted| {
+            wanted = self.data_type(head, Some(data))?.filter(|wanted| {
                 wanted.data == data
                     || !has_level && self.world.templates.are_akin(wanted.data, data)
             });
@@ -135,39 +134,43 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `ctor` as a function of its fields.
-    fn as_function(&mut self, ctor: CtorId, ty: &DataType) -> Typed {
+    fn as_function(&mut self, ctor: CtorId, ty: &DataType) -> Elab<Typed> {
         let fields = self.signature()[ctor].fields.clone();
         let variables = self.variables(ty.params.len() + fields.len());
         let (params, values) = variables.split_at(ty.params.len());
         let built = self.terms().data(ty.data, params);
         let applied = Typed { term: self.terms().ctor(ctor, built, values), ty: built };
         let generic = self.abstract_over(&fields, applied);
-        let [term, ty] =
-            [generic.term, generic.ty].map(|it| self.terms().instantiate(it, &ty.params));
-        Typed { term, ty }
+        let [term, ty] = [generic.term, generic.ty].map(|it| self.substitute(it, &ty.params));
+        Ok(Typed { term: term?, ty: ty? })
     }
 
     /// The type of a field, given the parameters and then the fields before it.
-    pub(super) fn field_type(&mut self, ctor: CtorId, field: usize, earlier: &[TermId]) -> TermId {
+    pub(super) fn field_type(
+        &mut self,
+        ctor: CtorId,
+        field: usize,
+        earlier: &[TermId],
+    ) -> Elab<TermId> {
         let declared = self.signature()[ctor].fields[field];
-        let ty = self.terms().instantiate(declared, earlier);
+        let ty = self.substitute(declared, earlier)?;
         self.contract(ty)
     }
 
     /// `ty` without the redex that a family makes at its head, as the `B first` of a pair does.
-    pub(super) fn contract(&mut self, ty: TermId) -> TermId {
-        let Term::App { function, argument } = self.node(ty) else { return ty };
-        match self.node(function) {
-            Term::Lam { body, .. } => self.terms().instantiate(body, &[argument]),
+    pub(super) fn contract(&mut self, ty: TermId) -> Elab<TermId> {
+        let Term::App { function, argument } = self.node(ty) else { return Ok(ty) };
+        Ok(match self.node(function) {
+            Term::Lam { body, .. } => self.substitute(body, &[argument])?,
             Term::Unknown { ty: family, label } => match self.node(family) {
                 Term::Pi { codomain, .. } => {
-                    let ty = self.terms().instantiate(codomain, &[argument]);
+                    let ty = self.substitute(codomain, &[argument])?;
                     self.intern(Term::Unknown { ty, label })
                 }
                 _ => ty,
             },
             _ => ty,
-        }
+        })
     }
 
     pub(super) fn arity(&self, data: DataId, position: usize) -> usize {

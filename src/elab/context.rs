@@ -5,7 +5,7 @@ use std::ops::Index;
 use geq_machine::{Term, TermId};
 use rustc_hash::FxHashMap;
 
-use super::{Elaborator, Typed};
+use super::{Elab, Elaborator, Failed, Typed};
 use crate::syntax::{Binders, Name};
 
 /// The name of a variable that no term of the source can mention.
@@ -145,11 +145,12 @@ impl<'a> Elaborator<'a> {
     }
 
     // ElabVar
-    pub(super) fn variable(&mut self, position: Position) -> Option<Typed> {
-        let (ty, index) = (self.context[position].ty()?, self.context.index_of(position));
-        let shifted = self.terms().shift(ty, index + 1);
+    pub(super) fn variable(&mut self, position: Position) -> Elab<Typed> {
+        let (ty, index) =
+            (self.context[position].ty().ok_or(Failed)?, self.context.index_of(position));
+        let shifted = self.shift(ty, index + 1)?;
         self.carry_binder_names(ty, shifted);
-        Some(Typed { term: self.terms().var(index), ty: shifted })
+        Ok(Typed { term: self.terms().var(index), ty: shifted })
     }
 
     /// Binds the variables of `groups`, which all have types. The result is the highest level of
@@ -170,7 +171,10 @@ impl<'a> Elaborator<'a> {
             return None;
         };
         for (earlier, name) in (0..).zip(group.names) {
-            let ty = self.terms().shift(ty, earlier);
+            let Ok(ty) = self.shift(ty, earlier) else {
+                self.bind_unusable(&group.names[earlier as usize..]);
+                return None;
+            };
             self.bind(name.text, Binding::Bound { ty });
         }
         Some(level.0)

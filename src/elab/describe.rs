@@ -94,12 +94,15 @@ impl Elaborator<'_> {
 
     /// Lists the `?` at `span`, if there is room in the output.
     pub(super) fn describe_hole(&mut self, goal: TermId, span: Span) {
-        let variables = (0..self.context.len()).filter_map(|position| {
-            let local = &self.context[position];
-            let ty = local.ty().filter(|_| local.name != ANONYMOUS)?;
-            Some((self.name_at(position)?.into(), self.show_in(ty, position)))
-        });
-        let hole = Hole::new(&self.place(span), self.show(goal), variables.collect());
+        let mut variables = Vec::new();
+        for position in 0..self.context.len() {
+            let local = self.context[position];
+            let Some(ty) = local.ty().filter(|_| local.name != ANONYMOUS) else { continue };
+            let Ok(()) = self.tick() else { return };
+            variables
+                .extend(self.name_at(position).map(|it| (it.into(), self.show_in(ty, position))));
+        }
+        let hole = Hole::new(&self.place(span), self.show(goal), variables);
         self.file.hole_bytes += hole.bytes();
         if self.options.limits.max_output.is_some_and(|limit| self.file.hole_bytes > limit) {
             self.file.is_cut_short = true;

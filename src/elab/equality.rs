@@ -141,8 +141,8 @@ impl<'a> Elaborator<'a> {
             self.salvage(base);
             return Err(Failed);
         };
-        let [from, ty] =
-            [sides.left, sides.right].map(|side| self.terms().instantiate(motive, &[side]));
+        let from = self.substitute(motive, &[sides.left])?;
+        let ty = self.substitute(motive, &[sides.right])?;
         let (equality, base) = (self.equate(sides), self.check(base, from)?);
         Ok(Typed { term: self.intern(Term::J { equality, motive, base, proof }), ty })
     }

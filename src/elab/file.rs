@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::time::Instant;
 
 use bumpalo::Bump;
-use geq_machine::{Mode, TermId};
+use geq_machine::{Mode, Moment, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::meter::Meter;
@@ -90,15 +90,14 @@ pub(crate) fn elaborate(
         arena.reset();
         let start = Instant::now();
         let Some((command, error)) = commands.next(&arena) else { return file.output };
-        let parsed = Instant::now();
-        file.output.parsing += parsed - start;
+        file.output.parsing += start.elapsed();
+        let parsed = Moment::now();
         file.output.findings.extend(error.map(|error| Finding::of_syntax(source, error)));
 
         meter.restart(parsed, world, &file.output, options);
-        let mut elaborator = Elaborator::new(world, scope, &mut file, source, options, meter);
+        let mut elaborator = Elaborator::new(world, scope, &mut file, source, options, &mut meter);
         elaborator.execute(&command, &mut imports);
         elaborator.cut_short_if_overdrawn(parsed, command.span);
-        meter = elaborator.meter;
     }
     scope.mark_partial();
     // To run what may be millions of queries would keep the user waiting for a refusal.

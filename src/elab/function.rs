@@ -90,7 +90,8 @@ impl<'a> Elaborator<'a> {
         let annotation = group.ty.map(|ty| Ok((self.infer_type(ty)?.0, ty.span))).transpose()?;
         for (earlier, name) in (0..).zip(group.names) {
             let expected = innermost(open, expected);
-            let annotation = annotation.map(|(ty, span)| (self.terms().shift(ty, earlier), span));
+            let annotation =
+                annotation.map(|(ty, span)| Ok((self.shift(ty, earlier)?, span))).transpose()?;
             let Some(function) = self.open(name.text, annotation, expected)? else {
                 let problem =
                     Problem::FormMismatch { form: Form::Function, expected: self.show(expected) };
@@ -135,12 +136,14 @@ impl<'a> Elaborator<'a> {
                 Err(self.fail(span, Problem::DomainMismatch { expected, found }))
             }
             Consistency::Consistent => {
-                let [from, to] = [domain, wanted.domain].map(|ty| self.terms().shift(ty, 1));
+                let (from, to) = (self.shift(domain, 1)?, self.shift(wanted.domain, 1)?);
                 let variable = Typed { term: self.terms().var(0), ty: from };
                 let argument = self.cast(variable, to, span).term;
-                let codomain = self.terms().substitute(wanted.codomain, |terms, Index(index)| {
-                    if index == 0 { argument } else { terms.var(index) }
-                });
+                let codomain = self.metered(|terms| {
+                    terms.substitute(wanted.codomain, |terms, Index(index)| {
+                        Ok(if index == 0 { argument } else { terms.var(index) })
+                    })
+                })?;
                 Ok(FunctionType {
                     ty: self.intern(Term::Pi { domain, codomain }),
                     domain,
@@ -172,13 +175,13 @@ impl<'a> Elaborator<'a> {
                 values.push(this.bind_let(definition));
                 expr = definition.body;
             }
-            let inner = expected.map(|ty| this.terms().shift(ty, values.len() as u32));
+            let inner = expected.map(|ty| this.shift(ty, values.len() as u32)).transpose()?;
             let Typed { mut term, mut ty } = this.elaborate(expr, inner)?;
             for value in values.into_iter().rev() {
                 let value = value?;
                 term = this.intern(Term::Let { ty: value.ty, value: value.term, body: term });
                 if expected.is_none() {
-                    ty = this.outside_let(ty, value);
+                    ty = this.outside_let(ty, value)?;
                 }
             }
             Ok(Typed { term, ty: expected.unwrap_or(ty) })
@@ -194,12 +197,14 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The type `ty`, which is under a `let` of `value`, as seen from outside that `let`.
-    fn outside_let(&mut self, ty: TermId, value: Typed) -> TermId {
+    fn outside_let(&mut self, ty: TermId, value: Typed) -> Elab<TermId> {
         // Keeping the `let` keeps its sharing. Once one is kept the rest are, in constant time each.
-        if matches!(self.node(ty), Term::Let { .. }) || self.terms().mentions(ty, Index(0)) {
-            self.intern(Term::Let { ty: value.ty, value: value.term, body: ty })
+        if matches!(self.node(ty), Term::Let { .. })
+            || self.metered(|terms| terms.mentions(ty, Index(0)))?
+        {
+            Ok(self.intern(Term::Let { ty: value.ty, value: value.term, body: ty }))
         } else {
-            self.terms().instantiate(ty, &[value.term])
+            self.substitute(ty, &[value.term])
         }
     }
 }

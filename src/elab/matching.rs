@@ -1,6 +1,6 @@
 //! `match` and `if`: the paper's eliminator.
 
-use geq_machine::{CtorId, DataId, Index, Term, TermId};
+use geq_machine::{CtorId, DataId, Index, Metered, Term, TermId};
 
 use super::cast::{DataType, Head};
 use super::context::{ANONYMOUS, Binding};
@@ -42,11 +42,11 @@ impl<'a> Elaborator<'a> {
                 this.bind(name, Binding::Bound { ty: ty.ty });
                 this.infer_type(motive).map(|(motive, _)| Some(motive))
             }),
-            (None, Some(expected)) => Ok(Some(self.motive(expected, node.scrutinee, scrutinee))),
+            (None, Some(expected)) => self.motive(expected, node.scrutinee, scrutinee).map(Some),
             (None, None) => Ok(None),
         };
         let motive = motive.inspect_err(|_| self.salvage_branches(node.recursor, node.branches))?;
-        let (arms, is_exhaustive) = self.arms(node, ty.data, span);
+        let (arms, is_exhaustive) = self.arms(node, ty.data, span)?;
         if arms.is_empty() && !is_exhaustive {
             return Err(Failed);
         }
@@ -55,7 +55,7 @@ impl<'a> Elaborator<'a> {
         if !is_exhaustive {
             return Err(Failed);
         }
-        Ok(self.eliminate(elimination.ty.ty, scrutinee, motive, &branches))
+        self.eliminate(elimination.ty.ty, scrutinee, motive, &branches)
     }
 
     pub(super) fn conditional(
@@ -73,12 +73,13 @@ impl<'a> Elaborator<'a> {
         } else {
             self.check(condition, ty.ty)?
         };
-        let motive = expected.map(|expected| self.motive(expected, condition, scrutinee));
+        let motive =
+            expected.map(|expected| self.motive(expected, condition, scrutinee)).transpose()?;
         let arms = [(1, consequent), (0, alternative)];
         let arms = arms.map(|(position, body)| Arm { position, fields: &[], body }).into();
         let elimination = Elimination { scrutinee, ty, recursor: None, arms, span };
         let (motive, branches) = self.branches(&elimination, motive)?;
-        Ok(self.eliminate(elimination.ty.ty, elimination.scrutinee, motive, &branches))
+        self.eliminate(elimination.ty.ty, elimination.scrutinee, motive, &branches)
     }
 
     pub(super) fn eliminate(
@@ -87,10 +88,10 @@ impl<'a> Elaborator<'a> {
         scrutinee: TermId,
         motive: TermId,
         branches: &[TermId],
-    ) -> Typed {
+    ) -> Elab<Typed> {
         let branches = self.terms().list(branches);
         let term = self.intern(Term::Match { ty, scrutinee, motive, branches });
-        Typed { term, ty: self.terms().instantiate(motive, &[scrutinee]) }
+        Ok(Typed { term, ty: self.substitute(motive, &[scrutinee])? })
     }
 
     /// Constrained synthesis of the scrutinee. If its type is unknown, the branches name one.
@@ -111,7 +112,7 @@ impl<'a> Elaborator<'a> {
                 }
             }
         };
-        let Some(ty) = self.data_type(head, named) else {
+        let Some(ty) = self.data_type(head, named)? else {
             return Err(self.wrong_shape(Shape::Data, found.ty, span));
         };
         if self.is_being_declared(ty.data) {
@@ -122,11 +123,17 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The branches that fit a constructor of `data`, and whether they are just one for each.
-    fn arms(&mut self, node: &'a Match<'a>, data: DataId, span: Span) -> (Vec<Arm<'a>>, bool) {
+    fn arms(
+        &mut self,
+        node: &'a Match<'a>,
+        data: DataId,
+        span: Span,
+    ) -> Elab<(Vec<Arm<'a>>, bool)> {
         let mut written = vec![None; self.signature()[data].ctors.len()];
         let mut arms = Vec::with_capacity(written.len());
         let (mut are_all_known, mut has_other_type) = (true, false);
         for &Branch { constructor, fields, body } in node.branches {
+            self.tick()?;
             let name = || constructor.text.to_owned();
             let problem = match self.position_of(constructor.text, data) {
                 None => {
@@ -169,7 +176,7 @@ impl<'a> Elaborator<'a> {
             self.fail(span.to(node.scrutinee.span), Problem::MissingBranches { names });
         }
         let is_exhaustive = arms.len() == written.len() && arms.len() == node.branches.len();
-        (arms, is_exhaustive)
+        Ok((arms, is_exhaustive))
     }
 
     /// A pattern names a constructor of the scrutinee's type, whether or not that is in scope.
@@ -203,12 +210,12 @@ impl<'a> Elaborator<'a> {
         for (done, arm) in node.arms.iter().enumerate() {
             let ctor = self.signature()[node.ty.data].ctors[arm.position];
             let body = self.scoped(|this| {
-                let expected = this.bind_pattern(node, ctor, arm.fields, motive);
+                let expected = this.bind_pattern(node, ctor, arm.fields, motive)?;
                 let body = this.elaborate(arm.body, expected)?;
                 if motive.is_none() {
                     let ty =
                         this.strengthen(body.ty, arm.fields.len() as u32 + 1, arm.body.span)?;
-                    motive = Some(this.terms().shift(ty, 1));
+                    motive = Some(this.shift(ty, 1)?);
                 }
                 Ok(body.term)
             });
@@ -232,7 +239,7 @@ impl<'a> Elaborator<'a> {
         ctor: CtorId,
         fields: &'a [Name<'a>],
         motive: Option<TermId>,
-    ) -> Option<TermId> {
+    ) -> Elab<Option<TermId>> {
         let DataType { ty, params, .. } = &node.ty;
         match (node.recursor, motive) {
             (None, _) => self.bind(ANONYMOUS, Binding::Unusable),
@@ -244,25 +251,29 @@ impl<'a> Elaborator<'a> {
         }
         for (earlier, name) in (0..).zip(fields) {
             let declared = self.signature()[ctor].fields[earlier as usize];
-            let ty = self.terms().substitute(declared, |terms, Index(index)| {
-                match index.checked_sub(earlier) {
+            let ty = self.metered(|terms| {
+                terms.substitute(declared, |terms, Index(index)| match index.checked_sub(earlier) {
                     Some(back) => {
                         terms.shift(params[params.len() - 1 - back as usize], earlier + 1)
                     }
-                    None => terms.var(index),
-                }
-            });
-            let ty = self.contract(ty);
+                    None => Ok(terms.var(index)),
+                })
+            })?;
+            let ty = self.contract(ty)?;
             self.bind(name.text, Binding::Bound { ty });
         }
-        let count = fields.len() as u32;
-        Some(self.terms().substitute(motive?, |terms, Index(index)| {
-            if index > 0 {
-                return terms.var(index + count);
+        let (Some(motive), count) = (motive, fields.len() as u32) else { return Ok(None) };
+        // It is built once, however many binders the motive mentions it under.
+        let mut pattern = None;
+        let image = |terms: &mut Metered, Index(index)| match pattern {
+            _ if index > 0 => Ok(terms.var(index + count)),
+            Some(pattern) => Ok(pattern),
+            None => {
+                let values: Vec<_> = (0..count).rev().map(|index| terms.var(index)).collect();
+                let ty = terms.shift(*ty, count + 1)?;
+                Ok(*pattern.insert(terms.ctor(ctor, ty, &values)))
             }
-            let values: Vec<_> = (0..count).rev().map(|index| terms.var(index)).collect();
-            let ty = terms.shift(*ty, count + 1);
-            terms.ctor(ctor, ty, &values)
-        }))
+        };
+        self.metered(|terms| terms.substitute(motive, image)).map(Some)
     }
 }

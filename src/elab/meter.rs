@@ -5,16 +5,16 @@
 //! after it their results. The file ends when it is overdrawn.
 
 use std::sync::atomic::Ordering;
-use std::time::Instant;
 
-use geq_machine::{Machine, Stop};
+use geq_machine::{Gauge, Machine, Metered, Moment, Stop};
 
 use super::{Elab, Elaborated, Elaborator, Failed, Options, World};
 use crate::report::{Finding, Problem};
 use crate::syntax::Span;
 
-/// The clock is read once in this many terms.
-const POLL_INTERVAL: u32 = 256;
+/// The work that a tick stands for. What lies between two ticks may take as long as a declaration
+/// is, so only a few of them pass between two looks at the limits.
+const TICK: usize = Gauge::PERIOD / 32;
 
 /// A command gets at least one part in this many of the file's time and memory.
 const LEAST_SHARE: u32 = 50;
@@ -25,81 +25,73 @@ const OVERDRAFT: u32 = 4;
 /// A file ends once it has this many errors.
 pub(crate) const MAX_ERRORS: usize = 100_000;
 
-#[derive(Clone, Copy)]
 pub(super) struct Meter {
     /// The steps that the command took before the machine was last given a budget.
-    steps: u64,
-    deadline: Option<Instant>,
+    pub steps: u64,
+    deadline: Option<Moment>,
     /// The size of the world when the file began.
     first_bytes: usize,
-    /// The size of the world beyond which the command is stopped.
-    max_bytes: usize,
-    ticks: u32,
+    /// It holds the command to its time, and to the size that the world may grow to.
+    gauge: Gauge,
 }
 
 impl Meter {
     /// The meter of a file that is about to be added to `world`.
     pub fn new(world: &World) -> Self {
-        Meter { steps: 0, deadline: None, first_bytes: world.bytes(), max_bytes: 0, ticks: 0 }
+        Meter { steps: 0, deadline: None, first_bytes: world.bytes(), gauge: Gauge::default() }
     }
 
     /// Gives the command that begins `now` what the limits allow.
-    pub fn restart(&mut self, now: Instant, world: &World, output: &Elaborated, options: &Options) {
-        let timeout = options.limits.timeout;
+    pub fn restart(&mut self, now: Moment, world: &World, output: &Elaborated, options: &Options) {
+        let mut budget = options.limits.budget();
         self.steps = 0;
         self.deadline = match options.deadline {
-            Some(shared) => {
-                timeout.and_then(|it| now.checked_add(it / LEAST_SHARE)).max(Some(shared))
-            }
-            None => timeout.and_then(|timeout| now.checked_add(timeout)),
+            Some(shared) => budget.timeout.map(|it| now.after(it / LEAST_SHARE)).max(Some(shared)),
+            None => budget.timeout.map(|timeout| now.after(timeout)),
         };
-        self.max_bytes = options.limits.budget().memory.map_or(usize::MAX, |memory| {
+        budget.timeout = self.deadline.map(|deadline| deadline.since(now));
+        budget.memory = budget.memory.map(|memory| {
             let left = memory.saturating_sub(self.spent_bytes(world, output));
-            world.bytes().saturating_add(left.max(memory / LEAST_SHARE as usize))
+            left.max(memory / LEAST_SHARE as usize)
         });
+        self.gauge = Gauge::new(&budget, world.bytes());
     }
 
     fn spent_bytes(&self, world: &World, output: &Elaborated) -> usize {
         world.bytes().saturating_sub(self.first_bytes) + output.bytes()
     }
 
-    /// The meter of an instance of a template. It has fuel of its own, so that what a command is
-    /// charged does not depend on whether an earlier file made that instance.
-    pub fn for_instance(self) -> Meter {
-        // Each instance reads the clock at once, or a great many small ones might never do so.
-        Meter { steps: 0, ticks: POLL_INTERVAL - 1, ..self }
-    }
-
     /// Gives the machine what is left.
     pub fn resume(&self, machine: &mut Machine, options: &Options) {
         let mut budget = options.limits.budget();
         budget.fuel = budget.fuel.map(|fuel| fuel.saturating_sub(self.steps));
-        budget.timeout = self.deadline.map(|end| end.saturating_duration_since(Instant::now()));
+        budget.timeout = self.deadline.map(|end| end.since(Moment::now()));
         machine.begin(budget);
-    }
-
-    /// Takes note of what the machine has spent.
-    pub fn pause(&mut self, machine: &Machine) {
-        self.steps += machine.stats().steps;
     }
 }
 
 impl Elaborator<'_> {
     /// Applies the limits to the elaborator's own work, which the machine does not see.
     pub(super) fn tick(&mut self) -> Elab<()> {
-        self.meter.ticks = self.meter.ticks.wrapping_add(1);
         if self.is_halted {
             return Err(Failed);
         }
-        if !self.meter.ticks.is_multiple_of(POLL_INTERVAL) {
-            return Ok(());
+        self.meter.gauge.spend(TICK, || self.world.bytes()).map_err(|stop| self.stopped(stop))
+    }
+
+    /// Does `work` on the terms, within the limits.
+    #[inline]
+    pub(super) fn metered<T>(
+        &mut self,
+        work: impl FnOnce(&mut Metered) -> Result<T, Stop>,
+    ) -> Elab<T> {
+        if self.is_halted {
+            return Err(Failed);
         }
-        match self.meter.deadline {
-            _ if self.is_interrupted() => Err(self.stopped(Stop::Interrupted)),
-            _ if self.world.bytes() > self.meter.max_bytes => Err(self.stopped(Stop::Memory)),
-            Some(deadline) if Instant::now() > deadline => Err(self.stopped(Stop::Timeout)),
-            _ => Ok(()),
-        }
+        let other_bytes = self.world.bytes_beside_terms();
+        let terms = &mut self.world.machine.program_mut().terms;
+        work(&mut terms.metered(&mut self.meter.gauge, other_bytes))
+            .map_err(|stop| self.stopped(stop))
     }
 
     fn is_interrupted(&self) -> bool {
@@ -117,11 +109,11 @@ impl Elaborator<'_> {
     }
 
     /// Ends the file with the command at `span`, which began at `start`, if it has spent too much.
-    pub(super) fn cut_short_if_overdrawn(&mut self, start: Instant, span: Span) {
+    pub(super) fn cut_short_if_overdrawn(&mut self, start: Moment, span: Span) {
         let Options { limits, deadline, .. } = self.options;
-        let is_late = deadline.zip(limits.timeout).is_some_and(|(deadline, timeout)| {
-            start.saturating_duration_since(deadline) > timeout / OVERDRAFT
-        });
+        let is_late = deadline
+            .zip(limits.timeout)
+            .is_some_and(|(deadline, timeout)| start.since(deadline) > timeout / OVERDRAFT);
         let is_large = limits.budget().memory.is_some_and(|memory| {
             let spent = self.meter.spent_bytes(self.world, &self.file.output);
             spent.saturating_sub(memory) > memory / OVERDRAFT as usize

@@ -24,6 +24,7 @@ mod output;
 mod recover;
 mod rules;
 mod scope;
+mod substitution;
 mod template;
 #[cfg(test)]
 mod tests;
@@ -32,9 +33,8 @@ mod untyped;
 mod world;
 
 use std::rc::Rc;
-use std::time::Instant;
 
-use geq_machine::{Signature, Term, TermId, Terms};
+use geq_machine::{Moment, Signature, Term, TermId, Terms};
 use rustc_hash::FxHashSet;
 
 pub(crate) use file::{Import, Language, elaborate};
@@ -58,7 +58,7 @@ pub(crate) struct Options {
     /// What checking each command may spend.
     pub limits: Limits,
     /// When the time for checking the whole file is up.
-    pub deadline: Option<Instant>,
+    pub deadline: Option<Moment>,
     /// Whether to describe each `?`.
     pub holes: bool,
     /// Whether to reject `?`, `err` and `&`.
@@ -87,7 +87,7 @@ struct Elaborator<'a> {
     source: &'a Rc<Source>,
     /// Where in the source the parsed text starts. A template is parsed again on its own.
     offset: u32,
-    meter: Meter,
+    meter: &'a mut Meter,
 
     context: Context<'a>,
     /// The variables in the machine's context that belong to whoever asked for this instance.
@@ -119,7 +119,7 @@ impl<'a> Elaborator<'a> {
         file: &'a mut FileState,
         source: &'a Rc<Source>,
         options: &'a Options,
-        meter: Meter,
+        meter: &'a mut Meter,
     ) -> Self {
         meter.resume(&mut world.machine, options);
         Elaborator {

@@ -18,12 +18,14 @@ impl Elaborator<'_> {
         expected: TermId,
         written: &Expr<'_>,
         scrutinee: TermId,
-    ) -> TermId {
-        let is_named = matches!(written.kind, ExprKind::Name { .. });
-        let abstracted = (is_named && !self.terms().is_closed(expected))
-            .then(|| self.abstract_scrutinee(expected, scrutinee, written.span))
-            .flatten();
-        abstracted.unwrap_or_else(|| self.terms().shift(expected, 1))
+    ) -> Elab<TermId> {
+        if matches!(written.kind, ExprKind::Name { .. })
+            && !self.terms().is_closed(expected)
+            && let Some(abstracted) = self.abstract_scrutinee(expected, scrutinee, written.span)?
+        {
+            return Ok(abstracted);
+        }
+        self.shift(expected, 1)
     }
 
     /// `expected` with the scrutinee abstracted, if that is a bound variable and it can be.
@@ -32,16 +34,16 @@ impl Elaborator<'_> {
         expected: TermId,
         scrutinee: TermId,
         span: Span,
-    ) -> Option<TermId> {
+    ) -> Elab<Option<TermId>> {
         let (variable, downcast) = match self.node(scrutinee) {
             Term::Cast { from, to, term, .. } => (term, Some([from, to])),
             _ => (scrutinee, None),
         };
-        let variable = self.bound_variable(variable)?;
-        let later = self.variables_after(variable, expected)?;
+        let Some(variable) = self.bound_variable(variable) else { return Ok(None) };
+        let Some(later) = self.variables_after(variable, expected)? else { return Ok(None) };
         let mut image = self.terms().var(0);
-        if let Some(types) = downcast {
-            let [unknown, data] = types.map(|ty| self.terms().shift(ty, 1));
+        if let Some([unknown, data]) = downcast {
+            let (unknown, data) = (self.shift(unknown, 1)?, self.shift(data, 1)?);
             image = self.cast(Typed { term: image, ty: data }, unknown, span).term;
         }
         // `let` is transparent, so one that depends on the scrutinee stands for its new value.
@@ -50,17 +52,17 @@ impl Elaborator<'_> {
         for position in later {
             let local = self.context[position];
             let mut depends =
-                |term| self.mentioned(term, position).any(|it| images.contains_key(&it));
+                |term| Ok(self.mentioned(term, position)?.any(|it| images.contains_key(&it)));
             match local.binding {
-                Binding::Let { ty, value } if depends(value) || depends(ty) => {
-                    let image = self.replace(value, position, &images);
+                Binding::Let { ty, value } if depends(value)? || depends(ty)? => {
+                    let image = self.replace(value, position, &images)?;
                     images.insert(position, image);
                 }
-                Binding::Bound { ty } if depends(ty) => return None,
+                Binding::Bound { ty } if depends(ty)? => return Ok(None),
                 _ => {}
             }
         }
-        Some(self.replace(expected, self.context.len(), &images))
+        self.replace(expected, self.context.len(), &images).map(Some)
     }
 
     /// The bound variable that `term` is, seen through any `let`s that only rename it.
@@ -78,11 +80,15 @@ impl Elaborator<'_> {
 
     /// The variables after `variable` that `ty` mentions, or that their types and `let`s do in turn.
     /// It is `None` if none of those mentions `variable`.
-    fn variables_after(&mut self, variable: Position, ty: TermId) -> Option<BTreeSet<Position>> {
+    fn variables_after(
+        &mut self,
+        variable: Position,
+        ty: TermId,
+    ) -> Elab<Option<BTreeSet<Position>>> {
         let mut found = BTreeSet::new();
         let mut pending = vec![(ty, self.context.len())];
         while let Some((term, len)) = pending.pop() {
-            for position in self.mentioned(term, len).filter(|&position| position >= variable) {
+            for position in self.mentioned(term, len)?.filter(|&position| position >= variable) {
                 if !found.insert(position) || position == variable {
                     continue;
                 }
@@ -95,13 +101,18 @@ impl Elaborator<'_> {
                 }
             }
         }
-        found.remove(&variable).then_some(found)
+        Ok(found.remove(&variable).then_some(found))
     }
 
     /// The variables of `term`, which is scoped in the first `len` of the context.
-    fn mentioned(&mut self, term: TermId, len: usize) -> impl Iterator<Item = Position> + use<> {
-        let free = self.terms().free_variables(term);
-        (0..free.len()).map(move |nth| len - 1 - free[nth].0 as usize)
+    fn mentioned(
+        &mut self,
+        term: TermId,
+        len: usize,
+    ) -> Elab<impl Iterator<Item = Position> + use<>> {
+        self.tick()?;
+        let free = self.free_variables(term)?;
+        Ok((0..free.len()).map(move |nth| len - 1 - free[nth].0 as usize))
     }
 
     /// `term`, which is scoped in the first `len` variables, moved under all of the context and the
@@ -111,11 +122,13 @@ impl Elaborator<'_> {
         term: TermId,
         len: usize,
         images: &FxHashMap<Position, TermId>,
-    ) -> TermId {
+    ) -> Elab<TermId> {
         let distance = (self.context.len() - len) as u32 + 1;
-        self.terms().substitute(term, |terms, Index(index)| {
-            let image = images.get(&(len - 1 - index as usize)).copied();
-            image.unwrap_or_else(|| terms.var(index + distance))
+        self.metered(|terms| {
+            terms.substitute(term, |terms, Index(index)| {
+                let image = images.get(&(len - 1 - index as usize)).copied();
+                Ok(image.unwrap_or_else(|| terms.var(index + distance)))
+            })
         })
     }
 
@@ -125,22 +138,24 @@ impl Elaborator<'_> {
             let ty = self.show(ty);
             return Err(self.fail(span, Problem::EscapingField { ty }));
         };
-        Ok(self.terms().substitute(reduced, |terms, Index(index)| terms.var(index - count)))
+        self.metered(|terms| {
+            terms.substitute(reduced, |terms, Index(index)| Ok(terms.var(index - count)))
+        })
     }
 
     /// `term`, reduced just where it mentions these `variables`, if that gets rid of them.
     fn reduce_away(&mut self, term: TermId, variables: Range<u32>) -> Elab<Option<TermId>> {
         let mentions = |this: &mut Self, term| {
-            this.terms().free_variables(term).iter().any(|index| variables.contains(&index.0))
+            Ok(this.free_variables(term)?.iter().any(|index| variables.contains(&index.0)))
         };
-        if !mentions(self, term) {
+        if !mentions(self, term)? {
             return Ok(Some(term));
         }
         self.tick()?;
         let term = self.weak_head(term)?;
         let node = self.node(term);
         if matches!(node, Term::Var(_) | Term::Match { .. }) {
-            return Ok((!mentions(self, term)).then_some(term));
+            return Ok((!mentions(self, term)?).then_some(term));
         }
         let mut parts = Vec::new();
         for (child, binders) in self.parts(node) {

@@ -93,7 +93,7 @@ impl<'a> Elaborator<'a> {
             let first = first?;
             let first_level = self.level_of(first.ty)?;
             self.same_level(first_level, level, span)?;
-            let body = self.terms().shift(rest.ty, 1);
+            let body = self.shift(rest.ty, 1)?;
             let family = self.intern(Term::Lam { domain: first.ty, body });
             let ty = self.terms().data(sigma, &[first.ty, family]);
             rest = Typed { term: self.terms().ctor(pair, ty, &[first.term, rest.term]), ty };
@@ -124,7 +124,7 @@ impl<'a> Elaborator<'a> {
                 return Err(failed);
             };
             let first = self.check(first, sigma.params[0])?;
-            let second = self.second_type(&sigma, first);
+            let second = self.second_type(&sigma, first)?;
             let injection = matches!(head, Head::Unknown(_)).then_some((remainder, span));
             open.push((sigma, first, injection));
             remainder = second;
@@ -148,18 +148,23 @@ impl<'a> Elaborator<'a> {
             return Err(self.wrong_shape(Shape::Pair, found.ty, pair.span));
         };
         let scrutinee = self.constrain(found, head, sigma.ty, pair.span);
-        Ok(self.project(&sigma, scrutinee, component))
+        self.project(&sigma, scrutinee, component)
     }
 
-    fn project(&mut self, sigma: &DataType, scrutinee: TermId, component: Component) -> Typed {
-        let params = sigma.params.iter().map(|&param| self.terms().shift(param, 1)).collect();
+    fn project(
+        &mut self,
+        sigma: &DataType,
+        scrutinee: TermId,
+        component: Component,
+    ) -> Elab<Typed> {
+        let params = sigma.params.iter().map(|&param| self.shift(param, 1)).collect::<Elab<_>>()?;
         let inner = self.data_at(sigma.data, params);
         let (field, motive) = match component {
             Component::First => (1, inner.params[0]),
             Component::Second => {
                 let variable = self.terms().var(0);
-                let first = self.project(&inner, variable, Component::First);
-                (0, self.second_type(&inner, first.term))
+                let first = self.project(&inner, variable, Component::First)?;
+                (0, self.second_type(&inner, first.term)?)
             }
         };
         let (ctor, body) = (self.signature()[sigma.data].ctors[0], self.terms().var(field));
@@ -167,7 +172,7 @@ impl<'a> Elaborator<'a> {
         self.eliminate(sigma.ty, scrutinee, motive, &[branch])
     }
 
-    fn second_type(&mut self, sigma: &DataType, first: TermId) -> TermId {
+    fn second_type(&mut self, sigma: &DataType, first: TermId) -> Elab<TermId> {
         let applied = self.intern(Term::App { function: sigma.params[1], argument: first });
         self.contract(applied)
     }
@@ -177,7 +182,7 @@ impl<'a> Elaborator<'a> {
     fn prelude_type(&mut self, name: &str, head: Head) -> Elab<Option<DataType>> {
         let presumed = self.prelude_data(name, Level(0), self.focus)?;
         Ok(self
-            .data_type(head, Some(presumed))
+            .data_type(head, Some(presumed))?
             .filter(|ty| self.world.templates.are_akin(ty.data, presumed)))
     }
 }

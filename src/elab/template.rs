@@ -115,16 +115,18 @@ impl Elaborator<'_> {
         let declared = Declared::of(&command).ok_or(None)?;
 
         self.world.templates.instances.insert(instance, State::Underway);
-        self.meter.pause(&self.world.machine);
-        let scope = captured.as_mut().unwrap_or(self.scope);
-        let (mut file, meter) = (FileState::default(), self.meter.for_instance());
+        // It has fuel of its own, so that what a command is charged does not depend on whether an
+        // earlier file made the instance.
+        let steps = std::mem::take(&mut self.meter.steps) + self.world.machine.stats().steps;
+        let (scope, mut file) = (captured.as_mut().unwrap_or(self.scope), FileState::default());
         let mut inner =
-            Elaborator::new(self.world, scope, &mut file, &place.source, &options, meter);
+            Elaborator::new(self.world, scope, &mut file, &place.source, &options, self.meter);
         inner.offset = place.span.start;
         inner.outer_variables = self.outer_variables + self.context.len();
         inner.recovers = false;
         let result = with_stack(|| inner.declare(declared, Some(instance)));
         let uses = inner.instances_used;
+        self.meter.steps = steps;
         self.meter.resume(&mut self.world.machine, self.options);
         self.file.is_cut_short |= file.is_cut_short;
 

@@ -3,7 +3,7 @@
 use geq_machine::{DataId, Index, Level, Stop, Term, TermId};
 
 use super::context::{ANONYMOUS, Binding};
-use super::{Elab, Elaborator, Failed};
+use super::{Elab, Elaborator};
 use crate::syntax::with_stack;
 
 impl Elaborator<'_> {
@@ -31,9 +31,7 @@ impl Elaborator<'_> {
 
     fn read_type(&mut self, term: TermId) -> Elab<TermId> {
         Ok(match self.node(term) {
-            Term::Var(Index(index)) => {
-                self.variable(self.context.len() - 1 - index as usize).ok_or(Failed)?.ty
-            }
+            Term::Var(Index(index)) => self.variable(self.context.len() - 1 - index as usize)?.ty,
             Term::Global(id) => self.signature()[id].ty,
             Term::Universe(Level(level)) => self.universe(Level(level + 1)),
             Term::FloatType => self.universe(Level(0)),
@@ -52,7 +50,7 @@ impl Elaborator<'_> {
             }
             Term::Let { ty, value, body } => {
                 let body = self.under(Binding::Let { ty, value }, |this| this.type_of(body))?;
-                self.terms().instantiate(body, &[value])
+                self.substitute(body, &[value])?
             }
             Term::App { function, argument } => {
                 let ty = self.type_of(function)?;
@@ -60,14 +58,14 @@ impl Elaborator<'_> {
                 let Term::Pi { codomain, .. } = self.node(ty) else {
                     return Err(self.stopped(Stop::IllTyped));
                 };
-                self.terms().instantiate(codomain, &[argument])
+                self.substitute(codomain, &[argument])?
             }
-            Term::Match { scrutinee, motive, .. } => self.terms().instantiate(motive, &[scrutinee]),
+            Term::Match { scrutinee, motive, .. } => self.substitute(motive, &[scrutinee])?,
             Term::J { equality, motive, .. } => {
                 let Term::Eq { right, .. } = self.node(equality) else {
                     return Err(self.stopped(Stop::IllTyped));
                 };
-                self.terms().instantiate(motive, &[right])
+                self.substitute(motive, &[right])?
             }
             Term::Ctor { ty, .. }
             | Term::Refl { equality: ty, .. }

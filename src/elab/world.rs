@@ -120,9 +120,13 @@ impl World {
 
     /// An estimate of the memory that it holds, without sources and the machine's heap.
     pub fn bytes(&self) -> usize {
+        self.machine.program().terms.bytes() + self.bytes_beside_terms()
+    }
+
+    pub(super) fn bytes_beside_terms(&self) -> usize {
         const PER_DECLARATION: usize = 128;
-        let Program { terms, signature, .. } = self.machine.program();
-        terms.bytes() + signature.declarations() * PER_DECLARATION + size_of_val(&self.labels[..])
+        let declarations = self.machine.program().signature.declarations();
+        declarations * PER_DECLARATION + size_of_val(&self.labels[..])
     }
 }
 

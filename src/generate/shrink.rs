@@ -4,7 +4,9 @@
 //! ill typed, and it is for the property to turn those down.
 
 use std::ops::Range;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use geq_machine::Moment;
 
 use super::outline::{Language, Outline};
 use crate::syntax::Span;
@@ -23,7 +25,7 @@ pub(crate) fn shrink(
     effort: Duration,
     holds: impl FnMut(&str) -> bool,
 ) -> String {
-    let deadline = Instant::now() + effort;
+    let deadline = Moment::now().after(effort);
     let mut shrinker = Shrinker { text: text.to_owned(), language, deadline, holds };
     loop {
         let before = shrinker.text.len();
@@ -38,13 +40,13 @@ pub(crate) fn shrink(
 struct Shrinker<P> {
     text: String,
     language: Language,
-    deadline: Instant,
+    deadline: Moment,
     holds: P,
 }
 
 impl<P: FnMut(&str) -> bool> Shrinker<P> {
     fn has_time(&self) -> bool {
-        Instant::now() < self.deadline
+        Moment::now() < self.deadline
     }
 
     /// Adopts `candidate` if it is shorter and still has the property.

@@ -2,12 +2,15 @@
 //!
 //! A term's parts come before it in the arena, so each is one pass in order, with no stack.
 
-use geq_machine::{NormalForm, Term, TermId, Terms};
+use geq_machine::{Gauge, NormalForm, Stop, Term, TermId, Terms};
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 /// How many variables, constants and constructors `form` has when it is read as a tree.
-pub fn size(form: &NormalForm) -> BigUint {
+///
+/// # Errors
+/// The limit that it met. Sums of very long numbers can take quadratic time and memory.
+pub fn size(form: &NormalForm, gauge: &mut Gauge) -> Result<BigUint, Stop> {
     let terms = &form.terms;
     let sizes = bottom_up(terms, form.root, |term, sizes: &[u64]| {
         let mut size = own_size(term);
@@ -15,13 +18,13 @@ pub fn size(form: &NormalForm) -> BigUint {
         size
     });
     match sizes[form.root.position()] {
-        u64::MAX => exact_size(form, &sizes),
-        size => size.into(),
+        u64::MAX => exact_size(form, &sizes, gauge),
+        size => Ok(size.into()),
     }
 }
 
 /// The size of `form`, given the `sizes` of its parts up to `u64::MAX`.
-fn exact_size(form: &NormalForm, sizes: &[u64]) -> BigUint {
+fn exact_size(form: &NormalForm, sizes: &[u64], gauge: &mut Gauge) -> Result<BigUint, Stop> {
     let terms = &form.terms;
     let large = || terms.ids().take(sizes.len()).filter(|id| sizes[id.position()] == u64::MAX);
     // A number is dropped after its last use: to keep them all would take quadratic space.
@@ -30,6 +33,7 @@ fn exact_size(form: &NormalForm, sizes: &[u64]) -> BigUint {
         for_each_counted(terms, terms[id], |part| last_use[part.position()] = id);
     }
     let mut exact = FxHashMap::<TermId, BigUint>::default();
+    let (bytes_of, mut bytes) = (|size: &BigUint| size.bits() as usize / 8, 0);
     for id in large() {
         let mut size = match terms[id] {
             Term::Numeral(numeral) => BigUint::from(numeral) + 1_u8,
@@ -41,12 +45,14 @@ fn exact_size(form: &NormalForm, sizes: &[u64]) -> BigUint {
         });
         for_each_counted(terms, terms[id], |part| {
             if last_use[part.position()] == id {
-                exact.remove(&part);
+                bytes -= exact.remove(&part).as_ref().map_or(0, bytes_of);
             }
         });
+        bytes += bytes_of(&size);
+        gauge.spend(1 + bytes_of(&size) / 256, || bytes)?;
         exact.insert(id, size);
     }
-    exact.remove(&form.root).unwrap_or_default()
+    Ok(exact.remove(&form.root).unwrap_or_default())
 }
 
 /// What a node adds to the size, besides its parts.

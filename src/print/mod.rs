@@ -15,7 +15,7 @@ mod share;
 mod tests;
 mod walk;
 
-use geq_machine::{DataId, DefId, NormalForm, Signature, Term, TermId, Terms};
+use geq_machine::{DataId, DefId, Gauge, NormalForm, Signature, Term, TermId, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::Arithmetic;
@@ -45,7 +45,7 @@ pub struct Layout {
     pub max_bytes: Option<usize>,
 }
 
-/// The text would be longer than its limit.
+/// The text would be longer than its limit, or the time for writing it is up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TooLong;
 
@@ -85,12 +85,23 @@ const IMPOSSIBLE_BYTES: usize = (1_usize << 20).saturating_pow(2);
 pub struct Printer<'p> {
     signature: &'p Signature,
     notation: &'p Notation,
+    gauge: Option<&'p Gauge>,
 }
 
 impl<'p> Printer<'p> {
     /// A printer of terms that refer to `signature`.
     pub fn new(signature: &'p Signature, notation: &'p Notation) -> Self {
-        Printer { signature, notation }
+        Printer { signature, notation, gauge: None }
+    }
+
+    /// The same, but it gives up on a text once `gauge` is out of time.
+    pub fn within(self, gauge: &'p Gauge) -> Self {
+        Printer { gauge: Some(gauge), ..self }
+    }
+
+    /// A gauge for one loop.
+    fn gauge(self) -> Gauge {
+        self.gauge.cloned().unwrap_or_default()
     }
 
     /// A closed normal form, as a query prints it.

@@ -117,9 +117,10 @@ impl<'a> Walk<'a> {
         self.output = Output::new();
         self.tasks.clear();
         self.schedule(tasks.iter().copied());
+        let mut gauge = self.printer.gauge();
         while let Some(task) = self.tasks.pop() {
             self.perform(task);
-            if self.output.len() > self.max_bytes {
+            if self.output.len() > self.max_bytes || gauge.spend(1, || 0).is_err() {
                 return Err(TooLong);
             }
         }

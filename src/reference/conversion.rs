@@ -8,7 +8,7 @@ use geq_machine::{Term, TermId};
 use super::interpreter::Interpreter;
 use super::questions::Attempt;
 use super::rules::Value;
-use super::syntax::Syntax;
+use super::syntax::{Substitution, Syntax};
 
 impl Interpreter<'_> {
     /// One layer of [`convertible`](Self::convertible).
@@ -18,8 +18,8 @@ impl Interpreter<'_> {
             return Ok(true);
         }
         if self.is_function(a) || self.is_function(b) {
-            let [a, b] = [a, b].map(|function| self.terms.applied_to_variable(function));
-            return self.convertible(a, b);
+            let [a, b] = [a, b].map(|function| self.metered().applied_to_variable(function));
+            return self.convertible(a?, b?);
         }
         match (self.terms[a], self.terms[b]) {
             (Term::Numeral(_), Term::Numeral(_)) => Ok(false),

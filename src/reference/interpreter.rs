@@ -1,8 +1,6 @@
 //! The state of one evaluation, and what it has spent.
 
-use std::time::Instant;
-
-use geq_machine::{Budget, Program, Signature, Stats, Stop, TermId, Terms};
+use geq_machine::{Budget, Gauge, Metered, Program, Signature, Stats, Stop, TermId, Terms};
 
 use super::Evaluation;
 use super::blame::Blame;
@@ -22,31 +20,36 @@ pub(super) struct Interpreter<'a> {
     pub blame: Blame,
     /// Turns of any loop so far. Not every turn is a step: some only look for the next one.
     pub turns: u64,
-    budget: &'a Budget,
-    started: Instant,
+    fuel: Option<u64>,
+    gauge: Gauge,
     program_bytes: usize,
     stats: Stats,
 }
 
 impl<'a> Interpreter<'a> {
-    pub fn new(program: &'a Program, literal: bool, budget: &'a Budget) -> Self {
-        let terms = program.terms.clone();
+    pub fn new(program: &'a Program, literal: bool, budget: &Budget) -> Self {
+        let program_bytes = program.terms.bytes();
         Interpreter {
             signature: &program.signature,
-            program_bytes: terms.bytes(),
-            terms,
+            gauge: Gauge::new(budget, program_bytes),
+            program_bytes,
+            terms: program.terms.clone(),
             literal,
             answers: Answers::default(),
             blame: Blame::default(),
             turns: 0,
-            budget,
-            started: Instant::now(),
+            fuel: budget.fuel,
             stats: Stats::default(),
         }
     }
 
+    /// The terms, to substitute in. One substitution may be more than the limits allow.
+    pub fn metered(&mut self) -> Metered<'_> {
+        self.terms.metered(&mut self.gauge, self.answers.bytes() + self.blame.bytes())
+    }
+
     pub fn pay_for_step(&mut self) -> Result<(), Stop> {
-        if self.budget.fuel.is_some_and(|fuel| self.stats.steps >= fuel) {
+        if self.fuel.is_some_and(|fuel| self.stats.steps >= fuel) {
             return Err(Stop::Fuel);
         }
         self.stats.steps += 1;
@@ -60,13 +63,12 @@ impl<'a> Interpreter<'a> {
             return Ok(());
         }
         let bytes = self.measure(own_bytes);
-        self.budget.allows(self.stats.steps, self.started.elapsed(), bytes)
+        self.gauge.check(bytes)
     }
 
     fn measure(&mut self, own_bytes: usize) -> usize {
-        let shared = self.terms.bytes() + self.answers.bytes() + self.blame.bytes();
-        let bytes = (shared + own_bytes).saturating_sub(self.program_bytes);
-        self.stats.peak_bytes = self.stats.peak_bytes.max(bytes);
+        let bytes = self.terms.bytes() + self.answers.bytes() + self.blame.bytes() + own_bytes;
+        self.stats.peak_bytes = self.stats.peak_bytes.max(bytes - self.program_bytes);
         bytes
     }
 

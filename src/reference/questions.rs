@@ -39,6 +39,14 @@ pub(super) enum Need {
     Trial(Question),
     /// Nothing would help: the term is neither a value nor a redex.
     IllTyped,
+    /// Nothing would help: a limit has been met.
+    Stop(Stop),
+}
+
+impl From<Stop> for Need {
+    fn from(stop: Stop) -> Self {
+        Need::Stop(stop)
+    }
 }
 
 /// The result of looking at a term with the answers that are known so far.
@@ -184,6 +192,7 @@ impl Interpreter<'_> {
                 question
             }
             Need::Part(_) | Need::IllTyped => return Err(Stop::IllTyped),
+            Need::Stop(stop) => return Err(stop),
         };
         if agenda.open.insert(question) {
             agenda.goals.push((question, None));

@@ -1,6 +1,6 @@
 //! Building terms and taking them apart. Nothing here reduces.
 
-use geq_machine::{CtorId, DataId, Index, Label, Level, Term, TermId, Terms};
+use geq_machine::{CtorId, DataId, Index, Label, Level, Metered, Stop, Term, TermId, Terms};
 use rustc_hash::FxHashMap;
 
 /// The paper's `head`: the outermost former of a type. A level is part of it.
@@ -35,15 +35,6 @@ pub(super) trait Syntax {
     /// `left & right` at `ty`.
     fn compose(&mut self, ty: TermId, left: TermId, right: TermId, label: Label) -> TermId;
 
-    /// The body of the eta-expansion of `function`.
-    fn applied_to_variable(&mut self, function: TermId) -> TermId;
-
-    /// `[image / x] body`, where both are under the binder of `x` and stay there.
-    fn rebind(&mut self, body: TermId, image: TermId) -> TermId;
-
-    /// The type of the entry of `telescope` that comes after `earlier`, given the parameters.
-    fn next_type(&mut self, telescope: &[TermId], params: &[TermId], earlier: &[TermId]) -> TermId;
-
     /// The constructor and fields of a term that has them. A numeral does.
     fn constructor(&mut self, term: Term) -> Option<(CtorId, Vec<TermId>)>;
 
@@ -73,25 +64,6 @@ impl Syntax for Terms {
 
     fn compose(&mut self, ty: TermId, left: TermId, right: TermId, label: Label) -> TermId {
         self.intern(Term::Compose { ty, left, right, label })
-    }
-
-    fn applied_to_variable(&mut self, function: TermId) -> TermId {
-        if let Term::Lam { body, .. } = self[function] {
-            return body;
-        }
-        let (function, argument) = (self.shift(function, 1), self.var(0));
-        self.intern(Term::App { function, argument })
-    }
-
-    fn rebind(&mut self, body: TermId, image: TermId) -> TermId {
-        self.substitute(body, |terms, Index(index)| match index {
-            0 => image,
-            _ => terms.var(index),
-        })
-    }
-
-    fn next_type(&mut self, telescope: &[TermId], params: &[TermId], earlier: &[TermId]) -> TermId {
-        self.instantiate(telescope[earlier.len()], &[params, earlier].concat())
     }
 
     fn constructor(&mut self, term: Term) -> Option<(CtorId, Vec<TermId>)> {
@@ -148,6 +120,50 @@ impl Syntax for Terms {
             self.with_children(unlabelled(self[term]), &blanks)
         });
         a == b
+    }
+}
+
+/// The notation that substitutes, and so may meet a limit.
+pub(super) trait Substitution {
+    /// The body of the eta-expansion of `function`.
+    fn applied_to_variable(&mut self, function: TermId) -> Result<TermId, Stop>;
+
+    /// `[image / x] body`, where both are under the binder of `x` and stay there.
+    fn rebind(&mut self, body: TermId, image: TermId) -> Result<TermId, Stop>;
+
+    /// The type of the entry of `telescope` that comes after `earlier`, given the parameters.
+    fn next_type(
+        &mut self,
+        telescope: &[TermId],
+        params: &[TermId],
+        earlier: &[TermId],
+    ) -> Result<TermId, Stop>;
+}
+
+impl Substitution for Metered<'_> {
+    fn applied_to_variable(&mut self, function: TermId) -> Result<TermId, Stop> {
+        if let Term::Lam { body, .. } = self[function] {
+            return Ok(body);
+        }
+        let (function, argument) = (self.shift(function, 1)?, self.var(0));
+        Ok(self.intern(Term::App { function, argument }))
+    }
+
+    fn rebind(&mut self, body: TermId, image: TermId) -> Result<TermId, Stop> {
+        self.substitute(body, |terms, Index(index)| {
+            Ok(if index == 0 { image } else { terms.var(index) })
+        })
+    }
+
+    fn next_type(
+        &mut self,
+        telescope: &[TermId],
+        params: &[TermId],
+        earlier: &[TermId],
+    ) -> Result<TermId, Stop> {
+        self.substitute(telescope[earlier.len()], |_, Index(index)| {
+            params.iter().chain(earlier).rev().nth(index as usize).copied().ok_or(Stop::IllTyped)
+        })
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::time::Instant;
 
-use geq_machine::{Jit, Stop};
+use geq_machine::{Jit, Moment, Stop};
 
 use super::Engine;
 use crate::file_name::{STDIN, name_of};
@@ -49,7 +49,8 @@ pub struct Checked<'c> {
     pub(super) checker: &'c mut Checker,
     pub(super) file: load::Checked,
     pub(super) name: String,
-    pub(super) start: Instant,
+    /// When checking began, by the wall clock and by that of the limits.
+    pub(super) start: (Instant, Moment),
 }
 
 impl Checker {
@@ -89,9 +90,9 @@ impl Checker {
         name: String,
         load: impl FnOnce(&mut Workspace, &load::Options) -> load::Checked,
     ) -> Checked<'_> {
-        let start = Instant::now();
+        let start = (Instant::now(), Moment::now());
         let Options { ref limits, holes, only_static, .. } = self.options;
-        let deadline = limits.timeout.and_then(|timeout| start.checked_add(timeout));
+        let deadline = limits.timeout.map(|timeout| start.1.after(timeout));
         let options = load::Options { limits: limits.clone(), deadline, holes, only_static };
         let file = load(&mut self.workspace, &options);
         self.lacked_memory |= file.diagnostics.iter().any(|d| d.stop == Some(Stop::Memory));

@@ -76,6 +76,10 @@ impl Evaluation {
         observe: Option<&mut Observer<'_>>,
     ) -> Self {
         let (program, start) = (workspace.program(), Instant::now());
+        // It starts by copying the program, which would add up over the queries that have no time.
+        if budget.timeout.is_some_and(|timeout| timeout.is_zero()) {
+            return Evaluation::new(Err(Stop::Timeout), Vec::new(), Stats::default(), start);
+        }
         let evaluation = match observe {
             Some(observe) => reference::trace(program, term, options, budget, observe),
             None => reference::normalise(program, term, options, budget),

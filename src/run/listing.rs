@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use geq_machine::{Term, TermId, Terms};
+use geq_machine::{Gauge, Moment, Term, TermId, Terms};
 
 use super::engine::Evaluation;
 use super::{Checked, Checker, Outcome};
@@ -29,9 +29,10 @@ impl Checked<'_> {
     /// Each declaration and query as the cast calculus has it, or why it is too long to print.
     pub(crate) fn listing(&self) -> impl Iterator<Item = Result<String, Box<Diagnostic>>> {
         let Checker { workspace, options, .. } = &*self.checker;
-        let (printer, terms) = (workspace.printer(), &workspace.program().terms);
-        let max_bytes = options.limits.max_output;
+        let (terms, limits) = (&workspace.program().terms, &options.limits);
+        let (max_bytes, gauge) = (limits.max_output, Gauge::new(&limits.budget(), 0));
         self.file.declarations.iter().map(move |declaration| {
+            let printer = workspace.printer().within(&gauge);
             let text = match *declaration {
                 Declaration::Definition(id) => printer.definition(terms, id, max_bytes),
                 Declaration::Data(id) => printer.data_type(terms, id, max_bytes),
@@ -42,7 +43,8 @@ impl Checked<'_> {
                 }
             };
             text.map_err(|TooLong| {
-                let Exceeded { message, help, .. } = options.limits.explain_listing();
+                let Exceeded { message, help, .. } =
+                    limits.met_by(&gauge).unwrap_or_else(|| limits.explain_listing());
                 let mut refusal = self.remark(Status::Limit, format!("a command {message}"));
                 refusal.notes.extend(help.map(|help| format!("help: {help}")));
                 refusal
@@ -97,10 +99,12 @@ impl Traceable<'_> {
     /// The first error of `show`.
     pub fn trace<E>(self, mut show: impl FnMut(Stage) -> Result<(), E>) -> Result<Outcome, E> {
         let Traceable { checker: checker @ Checker { workspace, options, .. }, query } = self;
-        let (mut room, mut number) = (options.limits.max_output, 0);
+        let (limits, started) = (&options.limits, Moment::now());
+        let (mut room, mut number, budget) = (limits.max_output, 0, limits.budget());
+        let gauge = Gauge::new(&budget, 0);
         let mut halt = None;
         let mut stage = |rule, terms: &Terms, term: TermId| {
-            halt = match workspace.printer().explicit(terms, term, &[], room) {
+            halt = match workspace.printer().within(&gauge).explicit(terms, term, &[], room) {
                 Ok(term) => {
                     room = room.map(|room| room.saturating_sub(term.len()));
                     show(Stage { line: query.line, number, rule, term }).err().map(Err)
@@ -115,15 +119,15 @@ impl Traceable<'_> {
             start?;
             stage(Some(step.rule), step.terms, step.term)
         };
-        let (rules, budget) = (options.of_reference(), options.limits.budget());
+        let rules = options.of_reference();
         let evaluation =
             Evaluation::on_reference(workspace, query.term, rules, &budget, Some(&mut observe));
         Ok(match halt.transpose()? {
             Some(TooLong) => {
-                let refusal = query.diagnostic(Status::Limit, options.limits.explain_listing());
-                Outcome::refused(query, refusal, evaluation.cost)
+                let exceeded = limits.met_by(&gauge).unwrap_or_else(|| limits.explain_listing());
+                Outcome::refused(query, query.diagnostic(Status::Limit, exceeded), evaluation.cost)
             }
-            None => checker.conclude(query, evaluation, options.limits.max_output),
+            None => checker.conclude(query, evaluation, limits, started),
         })
     }
 }

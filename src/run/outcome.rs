@@ -2,14 +2,18 @@
 
 use std::time::Duration;
 
-use geq_machine::{Mode, NormalForm, Stop};
+use geq_machine::{Gauge, Mode, Moment, NormalForm, Stop};
 
 use super::engine::Evaluation;
 use super::{Checked, Checker, Engine};
+use crate::limits::Exceeded;
 use crate::load::Query;
 use crate::print::{self, Layout, TooLong};
 use crate::report::Diagnostic;
 use crate::{Limits, QueryKind, Status};
+
+/// However late a query ends, it has its timeout divided by this to print its result in.
+const PRINTING_DIVISOR: u32 = 4;
 
 /// What normalising cost. It leaves out checking and printing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -77,8 +81,9 @@ impl Checked<'_> {
 impl Checker {
     /// Runs `query` within `allowance`, which is what is left of the limits.
     pub(super) fn answer(&mut self, query: &Query, allowance: &Limits) -> Outcome {
+        let start = Moment::now();
         let evaluation = self.evaluate(query, allowance);
-        self.conclude(query, evaluation, allowance.max_output)
+        self.conclude(query, evaluation, allowance, start)
     }
 
     pub(super) fn evaluate(&mut self, query: &Query, allowance: &Limits) -> Evaluation {
@@ -98,19 +103,27 @@ impl Checker {
         evaluation
     }
 
-    /// Prints what `query` came to, in at most `max_bytes`.
+    /// Prints what `query` came to, within an `allowance` whose time began at `start`.
     pub(super) fn conclude(
         &self,
         query: &Query,
         Evaluation { form, faults, cost }: Evaluation,
-        max_bytes: Option<usize>,
+        allowance: &Limits,
+        start: Moment,
     ) -> Outcome {
         let form = match form {
             Ok(form) => form,
             Err(stop) => return Outcome::refused(query, self.stopped(query, stop), cost),
         };
-        let Ok(value) = self.print(query, &form, max_bytes) else {
-            return Outcome::refused(query, self.too_long(query), cost);
+        let mut budget = allowance.budget();
+        budget.timeout = budget
+            .timeout
+            .map(|timeout| timeout.saturating_sub(start.elapsed()).max(timeout / PRINTING_DIVISOR));
+        let value = match self.print(query, &form, allowance.max_output, Gauge::new(&budget, 0)) {
+            Ok(value) => value,
+            Err(exceeded) => {
+                return Outcome::refused(query, query.diagnostic(Status::Limit, exceeded), cost);
+            }
         };
         let kind = query.kind;
         let failed = kind == QueryKind::Eval && print::shows_error(&form);
@@ -131,24 +144,27 @@ impl Checker {
         query: &Query,
         form: &NormalForm,
         max_bytes: Option<usize>,
-    ) -> Result<String, TooLong> {
-        let layout = Layout { share: self.options.share, max_bytes };
-        match (query.kind, &query.free) {
-            (QueryKind::Size, _) => Ok(print::size(form).to_string()),
-            (_, None) => self.workspace.printer().normal_form(form, layout),
-            (_, Some(free)) => {
-                let free: Vec<&str> = free.iter().map(String::as_str).collect();
-                self.workspace.printer().untyped(form, &free, layout)
-            }
+        mut gauge: Gauge,
+    ) -> Result<String, Exceeded> {
+        let limits = &self.options.limits;
+        if query.kind == QueryKind::Size {
+            let size = print::size(form, &mut gauge).map_err(|stop| limits.explain(stop))?;
+            return Ok(size.to_string());
         }
+        let layout = Layout { share: self.options.share, max_bytes };
+        let printer = self.workspace.printer().within(&gauge);
+        let text = match &query.free {
+            None => printer.normal_form(form, layout),
+            Some(free) => {
+                let free: Vec<&str> = free.iter().map(String::as_str).collect();
+                printer.untyped(form, &free, layout)
+            }
+        };
+        text.map_err(|TooLong| limits.met_by(&gauge).unwrap_or_else(|| limits.explain_output()))
     }
 
     pub(super) fn stopped(&self, query: &Query, stop: Stop) -> Diagnostic {
         let status = if stop == Stop::IllTyped { Status::Crashed } else { Status::Limit };
         query.diagnostic(status, self.options.limits.explain(stop))
-    }
-
-    fn too_long(&self, query: &Query) -> Diagnostic {
-        query.diagnostic(Status::Limit, self.options.limits.explain_output())
     }
 }

@@ -1,5 +1,6 @@
 //! All that became of one file, as one value and one line of JSON.
 
+use geq_machine::Moment;
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 use serde_json::json;
@@ -72,15 +73,16 @@ impl Checked<'_> {
     ///
     /// A record is held whole, so its queries share the limits on time and on output.
     pub fn into_record(mut self) -> Record {
-        let (mut record, start) = (self.static_record(), self.start);
+        let (mut record, (wall_start, start)) = (self.static_record(), self.start);
         let (checker, queries) = self.start_running();
         let mut allowance = Allowance::new(&checker.options.limits);
         for query in queries {
-            let outcome = checker.answer(query, allowance.after(start.elapsed()));
-            allowance.charge(outcome.cost.time, outcome.value.as_ref().map_or(0, String::len));
+            let now = Moment::now();
+            let outcome = checker.answer(query, allowance.after(now.since(start)));
+            allowance.charge(now.elapsed(), outcome.value.as_ref().map_or(0, String::len));
             record.add(outcome);
         }
-        Record { micros: start.elapsed().as_micros() as u64, ..record }
+        Record { micros: wall_start.elapsed().as_micros() as u64, ..record }
     }
 
     /// The record of checking alone.
@@ -90,7 +92,7 @@ impl Checked<'_> {
             file: self.name.clone(),
             digest: self.file.digest.clone(),
             status: self.status(),
-            micros: self.start.elapsed().as_micros() as u64,
+            micros: self.start.0.elapsed().as_micros() as u64,
             results: Vec::new(),
             diagnostics: self.file.diagnostics.clone(),
         }

@@ -2,6 +2,7 @@
 
 use super::ConstantId;
 use crate::heap::Value;
+use crate::limits::Stop;
 use crate::machine::Machine;
 use crate::signature::DataId;
 use crate::term::{Level, Term, TermId};
@@ -43,16 +44,16 @@ impl Machine {
         }
     }
 
-    pub(crate) fn germ_id(&mut self, germ: Germ) -> GermId {
+    pub(crate) fn germ_id(&mut self, germ: Germ) -> Result<GermId, Stop> {
         if let Some(&id) = self.code.germ_ids.get(&germ) {
-            return id;
+            return Ok(id);
         }
-        let term = self.build_germ(germ);
+        let term = self.build_germ(germ)?;
         let constant = self.constant_id(term);
         let id = GermId(self.code.germs.len() as u32);
         self.code.germs.push(GermEntry { germ, term, constant });
         self.code.germ_ids.insert(germ, id);
-        id
+        Ok(id)
     }
 
     pub(crate) fn germ(&self, GermId(id): GermId) -> Germ {
@@ -67,10 +68,10 @@ impl Machine {
         self.code.constants[self.code.germs[id as usize].constant.0 as usize]
     }
 
-    fn build_germ(&mut self, Germ { head, level }: Germ) -> TermId {
+    fn build_germ(&mut self, Germ { head, level }: Germ) -> Result<TermId, Stop> {
         let terms = &mut self.program.terms;
         let unknown_type = terms.unknown_type(level);
-        match head {
+        Ok(match head {
             Head::Universe(inner) => terms.intern(Term::Universe(inner)),
             Head::Float => terms.intern(Term::FloatType),
             Head::Pi => terms.intern(Term::Pi { domain: unknown_type, codomain: unknown_type }),
@@ -80,12 +81,12 @@ impl Machine {
             }
             Head::Data(data) => {
                 let mut params = Vec::new();
-                for &ty in &self.program.signature[data].params {
-                    let ty = terms.instantiate(ty, &params);
-                    params.push(terms.unknown(ty));
+                for ty in self.program.signature[data].params.clone() {
+                    let ty = self.metered_terms().instantiate(ty, &params)?;
+                    params.push(self.program.terms.unknown(ty));
                 }
-                terms.data(data, &params)
+                self.program.terms.data(data, &params)
             }
-        }
+        })
     }
 }

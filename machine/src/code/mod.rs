@@ -104,6 +104,8 @@ pub(crate) const LEAST_APPETITE: usize = 64;
 pub(crate) struct Code {
     instructions: Arena<Instr>,
     instruction_count: usize,
+    /// The slots and variables that instructions, continuations and units list.
+    pub(crate) listed_slots: usize,
     /// By [`UnitId`].
     pub(crate) entries: Vec<Entry>,
     pub(crate) units: Vec<Unit>,
@@ -127,6 +129,7 @@ impl Default for Code {
         let mut code = Code {
             instructions: Arena::with_capacity(128),
             instruction_count: 0,
+            listed_slots: 0,
             entries: Vec::new(),
             units: Vec::new(),
             unit_ids: FxHashMap::default(),
@@ -199,6 +202,7 @@ impl Code {
         let frame = live.iter().max().map_or(0, |last| last + 1);
         let resume = ResumeId(self.resumes.len() as u32);
         self.resumes.push(Resume { pc: Pc(NonNull::dangling()), frame, to });
+        self.listed_slots += live.len();
         self.live_slots.push(live);
         Link { frame, resume }
     }
@@ -215,6 +219,7 @@ impl Code {
         entry: Entry,
     ) -> UnitId {
         self.allow_for(entry.operands());
+        self.listed_slots += variables.len();
         self.entries.push(entry);
         self.units.push(Unit {
             source,
@@ -276,6 +281,8 @@ impl Code {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.instruction_count * size_of::<Instr>() + self.units.len() * 2 * size_of::<Unit>()
+        self.instruction_count * size_of::<Instr>()
+            + self.units.len() * 2 * size_of::<Unit>()
+            + self.listed_slots * size_of::<Slot>()
     }
 }

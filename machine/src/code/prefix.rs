@@ -1,7 +1,8 @@
 //! What the code of a function starts with: its parameters, and the guard of a recursive one.
 
+use crate::limits::Stop;
 use crate::signature::{DefId, Program};
-use crate::term::{Index, Term, TermId, Terms};
+use crate::term::{Index, Label, Metered, Term, TermId, Terms};
 
 /// A function of more parameters is cut into several. Giving it one argument at a time, as
 /// read-back does, copies all the earlier ones each time.
@@ -12,8 +13,11 @@ pub(crate) struct Prefix {
     pub(crate) binders: Vec<Option<TermId>>,
     pub(crate) body: TermId,
     /// Whether a call unfolds only on a scrutinee that is not neutral. The body is then a match on
-    /// that scrutinee, or casts of one, in which case the scrutinee is the last of the binders.
+    /// that scrutinee.
     pub(crate) is_guarded: bool,
+    /// The casts around that match, outermost first, each with the number of binders around it. If
+    /// there are any, the scrutinee is the last of the binders, and the body is outside that one.
+    casts: Vec<(TermId, TermId, Label, usize)>,
 }
 
 impl Prefix {
@@ -25,17 +29,17 @@ impl Prefix {
             binders.push(None);
             body = inner;
         }
-        Prefix { binders, body, is_guarded: false }
+        Prefix { binders, body, is_guarded: false, casts: Vec::new() }
     }
 
-    pub(crate) fn of_definition(program: &mut Program, def: DefId) -> Prefix {
+    pub(crate) fn of_definition(program: &Program, def: DefId) -> Prefix {
         let definition = &program.signature[def];
         let (body, is_recursive) = (definition.body, definition.is_recursive);
-        let guarded = is_recursive.then(|| Prefix::guarded(&mut program.terms, body)).flatten();
+        let guarded = is_recursive.then(|| Prefix::guarded(&program.terms, body)).flatten();
         guarded.unwrap_or_else(|| Prefix::of_term(program, body))
     }
 
-    fn guarded(terms: &mut Terms, mut body: TermId) -> Option<Prefix> {
+    fn guarded(terms: &Terms, mut body: TermId) -> Option<Prefix> {
         let (mut binders, mut casts) = (Vec::new(), Vec::new());
         let scrutinee = loop {
             match terms[body] {
@@ -58,14 +62,23 @@ impl Prefix {
         };
         if !casts.is_empty() {
             binders.push(Some(scrutinee));
-            let shifted = terms.shift(body, 1);
-            body = terms.with_scrutinee(shifted, Index(0));
         }
-        for (from, to, label, depth) in casts.into_iter().rev() {
-            let [from, to] = [from, to].map(|ty| terms.shift(ty, (binders.len() - depth) as u32));
-            body = terms.intern(Term::Cast { from, to, term: body, label });
+        Some(Prefix { binders, body, is_guarded: true, casts })
+    }
+
+    /// The body with its casts, under all of the binders.
+    pub(crate) fn cast_body(&self, terms: &mut Metered) -> Result<TermId, Stop> {
+        if self.casts.is_empty() {
+            return Ok(self.body);
         }
-        Some(Prefix { binders, body, is_guarded: true })
+        let shifted = terms.shift(self.body, 1)?;
+        let mut term = terms.with_scrutinee(shifted, Index(0));
+        for &(from, to, label, depth) in self.casts.iter().rev() {
+            let distance = (self.binders.len() - depth) as u32;
+            let (from, to) = (terms.shift(from, distance)?, terms.shift(to, distance)?);
+            term = terms.intern(Term::Cast { from, to, term, label });
+        }
+        Ok(term)
     }
 
     pub(crate) fn arity(&self) -> u32 {
@@ -74,7 +87,9 @@ impl Prefix {
 
     /// The parameter that the body matches on at once, if there is one.
     pub(super) fn demanded(&self, Program { terms, .. }: &Program) -> Option<usize> {
-        let Term::Match { mut scrutinee, .. } = terms[self.body] else { return None };
+        let (Term::Match { mut scrutinee, .. }, []) = (terms[self.body], &self.casts[..]) else {
+            return None;
+        };
         if let Term::Cast { from, term, .. } = terms[scrutinee]
             && matches!(terms[from], Term::Unknown { .. })
         {

@@ -78,27 +78,37 @@ pub(crate) struct Unit {
 
 impl Machine {
     /// The unit for `source`. It is compiled when it first runs.
-    pub(crate) fn unit(&mut self, source: Source) -> UnitId {
+    pub(crate) fn unit(&mut self, source: Source) -> Result<UnitId, Stop> {
+        if let Some(&unit) = self.code.unit_ids.get(&source) {
+            return Ok(unit);
+        }
+        let variables = match source {
+            Source::Term(term) | Source::Eliminator(term) => {
+                self.metered_terms().free_variables(term)?
+            }
+            _ => Arc::default(),
+        };
+        Ok(self.unit_capturing(source, variables))
+    }
+
+    /// The same, for a `source` whose free `variables` are known.
+    pub(crate) fn unit_capturing(&mut self, source: Source, variables: Arc<[Index]>) -> UnitId {
         if let Some(&unit) = self.code.unit_ids.get(&source) {
             return unit;
         }
-        let (mut variables, mut demanded) = (Arc::default(), None);
+        let mut demanded = None;
         let (arity, captured) = match source {
             Source::Term(term) => {
-                variables = self.program.terms.free_variables(term);
                 (Prefix::of_term(&self.program, term).arity(), variables.len() as u32)
             }
-            Source::Eliminator(term) => {
-                variables = self.program.terms.free_variables(term);
-                (1, variables.len() as u32)
-            }
+            Source::Eliminator(_) => (1, variables.len() as u32),
             Source::Definition(def) => {
-                let prefix = Prefix::of_definition(&mut self.program, def);
+                let prefix = Prefix::of_definition(&self.program, def);
                 demanded = prefix.demanded(&self.program);
                 (prefix.arity(), 0)
             }
             Source::Variant(_, casts) => (self.program.terms[casts].len() as u32, 0),
-            Source::Call(def) => (0, Prefix::of_definition(&mut self.program, def).arity()),
+            Source::Call(def) => (0, Prefix::of_definition(&self.program, def).arity()),
             Source::Application | Source::Identity | Source::Native(_) => {
                 unreachable!("every machine starts with these")
             }
@@ -130,7 +140,8 @@ impl Machine {
             Term::Var(index) => environment(self, index).ok_or(Stop::IllTyped),
             Term::Global(_) => Ok(self.constant(term)),
             _ => {
-                let unit = self.unit(Source::Term(term));
+                let unit = self.unit(Source::Term(term))?;
+                self.spend(self.code.unit(unit).variables.len(), 0)?;
                 let variables = self.code.unit(unit).variables.iter();
                 let captured: Option<Values> =
                     variables.map(|&index| environment(self, index)).collect();
@@ -146,11 +157,11 @@ impl Machine {
     }
 
     pub(crate) fn constant_id(&mut self, term: TermId) -> ConstantId {
-        debug_assert!(self.program.terms.is_closed(term));
         if let Some(id) = self.code.known_constant(term) {
             return id;
         }
         let terms = &self.program.terms;
+        assert!(terms.is_closed(term), "the code of a constant is given nothing to capture");
         let value = match terms[term] {
             Term::Numeral(number) => self.heap.numeral(number),
             Term::Float(float) => self.heap.float(float),
@@ -159,11 +170,11 @@ impl Machine {
                 self.heap.alloc(Kind::Universe, 0, &[Value::immediate(level.0)])
             }
             other => {
-                let unit = self.unit(if let Term::Global(def) = other {
-                    Source::Definition(def)
-                } else {
-                    Source::Term(term)
-                });
+                let source = match other {
+                    Term::Global(def) => Source::Definition(def),
+                    _ => Source::Term(term),
+                };
+                let unit = self.unit_capturing(source, Arc::default());
                 self.instantiate(unit, &[])
             }
         };

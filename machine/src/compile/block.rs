@@ -31,6 +31,18 @@ pub(super) enum Step {
     Call(Call),
 }
 
+impl Step {
+    /// One, and one more for each slot that it lists.
+    pub(super) fn size(&self) -> usize {
+        match self {
+            Step::Constant(_) => 1,
+            Step::Alloc { fields: slots, .. }
+            | Step::Attempt { captured: slots, .. }
+            | Step::Call(Call { arguments: slots, .. }) => 1 + slots.len(),
+        }
+    }
+}
+
 pub(super) enum End {
     Enter(Slot),
     Call(Call),

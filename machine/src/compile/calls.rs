@@ -90,7 +90,7 @@ impl Translator<'_> {
 
     /// A call of `term`'s own unit, with no thunk. There is none if `term` is a function.
     pub(super) fn lifted(&mut self, term: TermId) -> Option<Call> {
-        let unit = self.machine.unit(Source::Term(term));
+        let unit = self.unit(Source::Term(term));
         (self.machine.code.entry(unit).arity == 0)
             .then(|| Call { callee: Callee::Known(unit), arguments: self.captures(unit) })
     }
@@ -156,7 +156,7 @@ impl Translator<'_> {
         let KnownFunction { def, .. } =
             self.known_function(head).filter(|known| arguments.len() == known.arity)?;
         let is_direct = self.are_atoms(&arguments) && !self.may_share(def, &arguments);
-        is_direct.then(|| (self.machine.unit(Source::Call(def)), self.all_delayed(&arguments)))
+        is_direct.then(|| (self.unit(Source::Call(def)), self.all_delayed(&arguments)))
     }
 
     /// Whether to apply `def` as any other closure, through the memo, rather than call its code.
@@ -170,17 +170,18 @@ impl Translator<'_> {
 
     fn known_function(&mut self, head: TermId) -> Option<KnownFunction> {
         let Term::Global(def) = self.terms()[head] else { return None };
-        let unit = self.machine.unit(Source::Definition(def));
+        let unit = self.unit(Source::Definition(def));
         let arity = self.machine.code.entry(unit).arity as usize;
         (arity > 0).then_some(KnownFunction { def, unit, arity })
     }
 
-    pub(super) fn spine(&self, mut head: TermId) -> (TermId, Vec<TermId>) {
+    pub(super) fn spine(&mut self, mut head: TermId) -> (TermId, Vec<TermId>) {
         let mut arguments = Vec::new();
         while let Term::App { function, argument } = self.terms()[head] {
             arguments.push(argument);
             head = function;
         }
+        self.spend(arguments.len());
         arguments.reverse();
         (head, arguments)
     }

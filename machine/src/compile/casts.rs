@@ -163,7 +163,7 @@ impl Translator<'_> {
     /// The header of a thunk that captures a value, and casts it.
     fn cast_thunk(&mut self, cast: Cast) -> Header {
         let term = self.cast_variable(cast, 0);
-        Header::new(Kind::Thunk, 1, self.machine.unit(Source::Term(term)).0)
+        Header::new(Kind::Thunk, 1, self.unit(Source::Term(term)).0)
     }
 
     fn cast_variable(&mut self, cast: Cast, index: u32) -> TermId {

@@ -22,10 +22,12 @@ impl Translator<'_> {
 
     fn is_constant_within(&mut self, term: TermId, depth: u32) -> bool {
         self.terms().is_closed(term)
+            && self.spend(1).is_some()
             && match self.terms()[term] {
                 Term::Ctor { fields, .. } => {
                     let fields = self.terms()[fields].to_vec();
                     depth > 0
+                        && self.spend(fields.len()).is_some()
                         && fields.into_iter().all(|field| self.is_constant_within(field, depth - 1))
                 }
                 Term::Cast { from, to, term, .. } => {

@@ -8,19 +8,30 @@ use rustc_hash::FxHashSet;
 use super::block::{Block, Call, Callee, Case, End, Step};
 use super::sink::sink;
 use crate::code::{Arm, Branching, Code, Instr, Link, Pc, Slot};
+use crate::gauge::Gauge;
 use crate::heap::Header;
+use crate::limits::Stop;
 
 /// The words that a match allocates when it unpacks a numeral.
 const UNPACKING_WORDS: usize = 3;
 
 type Live = FxHashSet<Slot>;
 
-/// Lays out the code of a unit, and gives its entry.
-pub(super) fn lower(code: &mut Code, block: Block) -> Pc {
-    let lowered = Lowering::block(code, block);
+/// Lays out the code of a unit, and gives its entry. The `gauge` counts it and `other_bytes` more.
+pub(super) fn lower(
+    code: &mut Code,
+    gauge: &mut Gauge,
+    other_bytes: usize,
+    block: Block,
+) -> Result<Pc, Stop> {
+    let mut spend = |work, code: &Code| gauge.spend(work, || other_bytes + code.bytes());
+    let lowered = Lowering::block(code, &mut spend, block)?;
     code.allow_for(lowered.words);
-    lowered.pc
+    Ok(lowered.pc)
 }
+
+/// Counts some work, which has brought the code to what it is.
+type Spend<'s> = dyn FnMut(usize, &Code) -> Result<(), Stop> + 's;
 
 struct Lowered {
     pc: Pc,
@@ -28,8 +39,11 @@ struct Lowered {
     words: usize,
 }
 
-struct Lowering<'c> {
+struct Lowering<'c, 's> {
     code: &'c mut Code,
+    spend: &'c mut Spend<'s>,
+    /// The steps that have been moved from this block into each of its arms.
+    sunk: Vec<(Slot, Step)>,
     /// Last first.
     instructions: Vec<Instr>,
     /// Each continuation, with the position in `instructions` at which it goes on.
@@ -41,22 +55,27 @@ struct Lowering<'c> {
     frame: usize,
 }
 
-impl Lowering<'_> {
-    fn block(code: &mut Code, block: Block) -> Lowered {
-        let Block { steps, end } = sink(block);
+impl Lowering<'_, '_> {
+    fn block(code: &mut Code, spend: &mut Spend, block: Block) -> Result<Lowered, Stop> {
+        let (Block { steps, end }, sunk) = sink(block);
         let mut this = Lowering {
             code,
+            spend,
+            sunk,
             instructions: Vec::new(),
             resumes: Vec::new(),
             live: Live::default(),
             allocated: 0,
             frame: 0,
         };
-        let last = this.end(end, &steps);
+        let last = this.end(end, &steps)?;
+        (this.spend)(1 + this.live.len(), this.code)?;
         this.instructions.push(last);
         for (to, step) in steps.into_iter().rev() {
             if this.live.remove(&to) {
+                let listed = this.code.listed_slots;
                 let instruction = this.step(to, step);
+                (this.spend)(1 + this.code.listed_slots - listed, this.code)?;
                 this.instructions.push(instruction);
             }
         }
@@ -65,7 +84,7 @@ impl Lowering<'_> {
         for (link, position) in this.resumes {
             this.code.resumes[link.resume.0 as usize].pc = address(last - position);
         }
-        Lowered { pc: address(0), live: this.live, words: this.allocated.max(this.frame) }
+        Ok(Lowered { pc: address(0), live: this.live, words: this.allocated.max(this.frame) })
     }
 
     fn step(&mut self, to: Slot, step: Step) -> Instr {
@@ -92,18 +111,18 @@ impl Lowering<'_> {
         }
     }
 
-    fn end(&mut self, end: End, steps: &[(Slot, Step)]) -> Instr {
-        match end {
+    fn end(&mut self, end: End, steps: &[(Slot, Step)]) -> Result<Instr, Stop> {
+        Ok(match end {
             End::Enter(slot) => self.fused_return(slot, steps).unwrap_or_else(|| {
                 self.read(&[slot]);
                 Instr::Enter { slot }
             }),
             End::Call(call) => self.call(call, None),
             End::Match { scrutinee, fields, arms, otherwise } => {
-                self.branching(scrutinee, fields, arms, *otherwise)
+                self.branching(scrutinee, fields, arms, *otherwise)?
             }
             End::IllTyped => Instr::IllTyped,
-        }
+        })
     }
 
     /// One instruction that both does the last step and returns its `slot`, if there is one.
@@ -156,14 +175,12 @@ impl Lowering<'_> {
         fields: Slot,
         cases: Vec<Case>,
         otherwise: Block,
-    ) -> Instr {
-        let otherwise = self.inner_block(otherwise, fields);
-        let arm = |Case { header, fields: count, body }| Arm {
-            header,
-            fields: count,
-            body: self.inner_block(body, fields),
+    ) -> Result<Instr, Stop> {
+        let otherwise = self.inner_block(otherwise, fields)?;
+        let arm = |Case { header, fields: count, body }| {
+            Ok(Arm { header, fields: count, body: self.inner_block(body, fields)? })
         };
-        let arms: Vec<Arm> = cases.into_iter().map(arm).collect();
+        let arms: Vec<Arm> = cases.into_iter().map(arm).collect::<Result<_, Stop>>()?;
         let widest = arms.iter().map(|arm| arm.fields).max().unwrap_or(0);
         self.allocated += UNPACKING_WORDS;
         self.frame = self.frame.max((fields + widest) as usize + 1);
@@ -175,24 +192,26 @@ impl Lowering<'_> {
         let mut pair = match arms[..] {
             [only] => [only, never],
             [first, second] => [first, second],
-            _ => return Instr::Switch(branching, arms.into()),
+            _ => return Ok(Instr::Switch(branching, arms.into())),
         };
         // Recursive data is mostly made of its larger constructor, so that one is tried first.
         pair.sort_by_key(|arm| std::cmp::Reverse(arm.fields));
-        match widest {
+        Ok(match widest {
             0 | 1 => Instr::Match1(branching, pair),
             2 => Instr::Match2(branching, pair),
             3 => Instr::Match3(branching, pair),
             _ => Instr::Switch(branching, arms.into()),
-        }
+        })
     }
 
     /// Lowers a block that the match being lowered leads to, and which owns the slots from `own`.
-    fn inner_block(&mut self, block: Block, own: Slot) -> Pc {
-        let Lowered { pc, live, words } = Lowering::block(self.code, block);
+    fn inner_block(&mut self, mut block: Block, own: Slot) -> Result<Pc, Stop> {
+        block.steps.splice(..0, self.sunk.iter().cloned());
+        (self.spend)(self.sunk.iter().map(|(_, step)| step.size()).sum(), self.code)?;
+        let Lowered { pc, live, words } = Lowering::block(self.code, self.spend, block)?;
         self.live.extend(live.into_iter().filter(|&slot| slot < own));
         self.allocated = self.allocated.max(words);
-        pc
+        Ok(pc)
     }
 
     /// A continuation that puts a value `to` a slot and goes on at `position`.
@@ -209,6 +228,7 @@ impl Lowering<'_> {
     }
 
     fn read(&mut self, slots: &[Slot]) {
+        self.code.listed_slots += slots.len();
         self.live.extend(slots);
         let highest = slots.iter().max().map_or(0, |&slot| slot as usize);
         self.frame = self.frame.max(highest + 1);

@@ -45,6 +45,9 @@ impl Translator<'_> {
         let mut arms = Vec::new();
         let branches = self.terms()[branches].to_vec();
         for branch in branches {
+            if self.spend(1).is_none() {
+                return End::IllTyped;
+            }
             let Term::Branch { ctor, fields, body } = self.terms()[branch] else {
                 return End::IllTyped;
             };
@@ -57,7 +60,7 @@ impl Translator<'_> {
                 for (field, cast) in fields.iter_mut().zip(casts) {
                     *field = this.cast_slot(cast, *field);
                 }
-                let recurses = this.terms_mut().mentions(body, Index(fields.len() as u32));
+                let recurses = this.mentions(body, Index(fields.len() as u32));
                 let recursive_binder = if recurses { this.suspended(eliminator) } else { UNUSED };
                 this.bound.push(recursive_binder);
                 this.bound.extend(fields);

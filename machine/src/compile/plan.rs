@@ -73,7 +73,8 @@ impl Translator<'_> {
             _ => return None,
         };
         let germ = Germ { head, level };
-        let germ = self.machine.germ_exists(germ).then(|| self.machine.germ_id(germ))?;
+        let germ = Some(germ).filter(|&germ| self.machine.germ_exists(germ))?;
+        let germ = self.within_limits(|machine| machine.germ_id(germ))?;
         Some((germ, self.canonical(self.machine.germ_term(germ))? == ty))
     }
 
@@ -86,6 +87,7 @@ impl Translator<'_> {
     fn plan_fields(&mut self, data: DataId, from: TermId, to: TermId) -> Option<Plan> {
         let mut constructors = Vec::new();
         for ctor in self.machine.program.signature[data].ctors.clone() {
+            self.spend(1)?;
             let count = self.machine.program.signature[ctor].fields.len();
             let types = (0..count).map(|field| {
                 Some([self.field_type(from, ctor, field)?, self.field_type(to, ctor, field)?])
@@ -112,7 +114,9 @@ impl Translator<'_> {
         let mut arguments = self.terms()[params].to_vec();
         arguments.resize(arguments.len() + field, TermId::ERASED);
         let declared = self.machine.program.signature[ctor].fields[field];
-        let instance = self.terms_mut().instantiate(declared, &arguments);
+        self.spend(arguments.len())?;
+        let instance = self
+            .within_limits(|machine| machine.metered_terms().instantiate(declared, &arguments))?;
         self.canonical(instance)
     }
 

@@ -20,7 +20,7 @@ impl Translator<'_> {
     /// A slot for `term`, which is no weak-head form: what its shortcut finds, or else its thunk.
     pub(super) fn thunk(&mut self, term: TermId) -> Slot {
         let (unit, captured) = self.delayed_call(term).unwrap_or_else(|| {
-            let unit = self.machine.unit(Source::Term(term));
+            let unit = self.unit(Source::Term(term));
             (unit, self.thunk_captures(unit))
         });
         let mut search = Search { next_slot: self.next_slot, left: SEARCH_LIMIT, translator: self };

@@ -3,15 +3,17 @@
 use rustc_hash::FxHashSet;
 
 use super::block::{Block, Call, Callee, End, Step};
+use crate::code::Slot;
 
 /// Every arm gets a copy of each step that is moved, so only this many are.
 const MOST_MOVED: usize = 16;
 
-pub(super) fn sink(Block { steps, mut end }: Block) -> Block {
-    let End::Match { scrutinee, arms, otherwise, .. } = &mut end else {
-        return Block { steps, end };
+/// What stays of a block, and the steps that each of its arms is to start with.
+pub(super) fn sink(Block { steps, end }: Block) -> (Block, Vec<(Slot, Step)>) {
+    let End::Match { scrutinee, .. } = end else {
+        return (Block { steps, end }, Vec::new());
     };
-    let mut needed = FxHashSet::from_iter([*scrutinee]);
+    let mut needed = FxHashSet::from_iter([scrutinee]);
     let (mut kept, mut moved) = (Vec::new(), Vec::new());
     for (to, step) in steps.into_iter().rev() {
         let may_move = !needed.contains(&to) && moved.len() < MOST_MOVED;
@@ -34,8 +36,6 @@ pub(super) fn sink(Block { steps, mut end }: Block) -> Block {
         kept.push((to, step));
     }
     kept.reverse();
-    for block in arms.iter_mut().map(|arm| &mut arm.body).chain([&mut **otherwise]) {
-        block.steps.splice(..0, moved.iter().rev().cloned());
-    }
-    Block { steps: kept, end }
+    moved.reverse();
+    (Block { steps: kept, end }, moved)
 }

@@ -1,4 +1,7 @@
 //! The three positions that a term is translated in: as the result, needed now, or delayed.
+//!
+//! Once a limit is met the block is going to be thrown away. So the translator only notes that, and
+//! from then on gives any slot for a term and any unit for a source, which ends it quickly.
 
 use std::sync::Arc;
 
@@ -8,6 +11,7 @@ use super::block::{Block, End, Slots, Step};
 use super::variants::DelayedCast;
 use crate::code::{Prefix, Slot, Source, UnitId};
 use crate::heap::{Header, Kind, Value};
+use crate::limits::Stop;
 use crate::machine::Machine;
 use crate::signature::DefId;
 use crate::term::{Index, Term, TermId, Terms};
@@ -32,10 +36,17 @@ pub(super) struct Translator<'m> {
     available: Vec<(TermId, usize, Slot)>,
     pub(super) delayed_casts: Vec<DelayedCast>,
     nodes_left: u32,
+    /// About how much memory the blocks so far hold.
+    bytes: usize,
+    stop: Option<Stop>,
 }
 
 impl<'m> Translator<'m> {
-    pub(super) fn translate(machine: &'m mut Machine, unit: UnitId, source: Source) -> Block {
+    pub(super) fn translate(
+        machine: &'m mut Machine,
+        unit: UnitId,
+        source: Source,
+    ) -> Result<Block, Stop> {
         let (captured, arity) =
             (machine.code.unit(unit).variables.clone(), machine.code.entry(unit).arity);
         let mut translator = Translator {
@@ -48,8 +59,10 @@ impl<'m> Translator<'m> {
             available: Vec::new(),
             delayed_casts: Vec::new(),
             nodes_left: NODES_PER_UNIT,
+            bytes: 0,
+            stop: None,
         };
-        translator.block(|this| match source {
+        let block = translator.block(|this| match source {
             Source::Term(term) => {
                 let prefix = Prefix::of_term(&this.machine.program, term);
                 this.bind(&prefix, 0..);
@@ -67,17 +80,42 @@ impl<'m> Translator<'m> {
             Source::Call(_) | Source::Application | Source::Identity | Source::Native(_) => {
                 End::IllTyped
             }
-        })
+        });
+        translator.stop.map_or(Ok(block), Err)
+    }
+
+    /// What `work` gives, unless it meets a limit or one has been met.
+    pub(super) fn within_limits<T>(
+        &mut self,
+        work: impl FnOnce(&mut Machine) -> Result<T, Stop>,
+    ) -> Option<T> {
+        if self.stop.is_some() {
+            return None;
+        }
+        work(self.machine).inspect_err(|&stop| self.stop = Some(stop)).ok()
+    }
+
+    /// Counts `work`, unless a limit has been met.
+    pub(super) fn spend(&mut self, work: usize) -> Option<()> {
+        let bytes = self.bytes;
+        self.within_limits(|machine| machine.spend(work, bytes))
+    }
+
+    pub(super) fn unit(&mut self, source: Source) -> UnitId {
+        self.within_limits(|machine| machine.unit(source)).unwrap_or(UnitId::IDENTITY)
+    }
+
+    pub(super) fn mentions(&mut self, term: TermId, variable: Index) -> bool {
+        self.within_limits(|machine| machine.metered_terms().mentions(term, variable))
+            .unwrap_or(false)
     }
 
     fn definition(&mut self, def: DefId, arguments: &[Slot]) -> End {
-        let prefix = Prefix::of_definition(&mut self.machine.program, def);
+        let prefix = Prefix::of_definition(&self.machine.program, def);
+        let body = self.within_limits(|machine| prefix.cast_body(&mut machine.metered_terms()));
+        let Some(body) = body else { return End::IllTyped };
         self.bind(&prefix, arguments.iter().copied());
-        if prefix.is_guarded {
-            self.guarded_match(prefix.body, def, arguments)
-        } else {
-            self.result(prefix.body)
-        }
+        if prefix.is_guarded { self.guarded_match(body, def, arguments) } else { self.result(body) }
     }
 
     fn bind(&mut self, prefix: &Prefix, mut arguments: impl Iterator<Item = Slot>) {
@@ -175,6 +213,9 @@ impl<'m> Translator<'m> {
 
     /// The slot of a variable, a constant, or a term that has one already.
     fn atom(&mut self, term: TermId) -> Option<Slot> {
+        if self.spend(1).is_none() {
+            return Some(UNUSED);
+        }
         if let Term::Var(index) = self.terms()[term] {
             return Some(self.variable(index));
         }
@@ -200,7 +241,7 @@ impl<'m> Translator<'m> {
             Term::Var(index) => return Some(self.variable(index)),
             Term::Lam { .. } => return Some(self.suspended(Source::Term(term))),
             Term::App { .. } => return self.partial_application(term),
-            Term::Pi { domain, codomain } if self.terms_mut().mentions(codomain, Index(0)) => (
+            Term::Pi { domain, codomain } if self.mentions(codomain, Index(0)) => (
                 Kind::Pi,
                 0,
                 vec![domain, self.terms_mut().intern(Term::Lam { domain, body: codomain })],
@@ -245,9 +286,10 @@ impl<'m> Translator<'m> {
 
     /// A closure or a thunk of a unit of its own.
     pub(super) fn suspended(&mut self, source: Source) -> Slot {
-        let unit = self.machine.unit(source);
+        let unit = self.unit(source);
         if self.machine.code.entry(unit).arity > 0 {
-            return self.alloc(Kind::Closure, unit.0, self.captures(unit));
+            let captured = self.captures(unit);
+            return self.alloc(Kind::Closure, unit.0, captured);
         }
         let captured = self.thunk_captures(unit);
         self.alloc(Kind::Thunk, unit.0, captured)
@@ -259,8 +301,12 @@ impl<'m> Translator<'m> {
         if captured.is_empty() { smallvec![self.immediate(Value::NONE)] } else { captured }
     }
 
-    pub(super) fn captures(&self, unit: UnitId) -> Slots {
-        self.machine.code.unit(unit).variables.iter().map(|&index| self.variable(index)).collect()
+    pub(super) fn captures(&mut self, unit: UnitId) -> Slots {
+        let variables = &self.machine.code.unit(unit).variables;
+        let slots: Slots = variables.iter().map(|&index| self.variable(index)).collect();
+        self.bytes += size_of_val(&slots[..]);
+        self.spend(slots.len());
+        slots
     }
 
     pub(super) fn variable(&self, Index(index): Index) -> Slot {
@@ -278,6 +324,7 @@ impl<'m> Translator<'m> {
     }
 
     pub(super) fn step(&mut self, step: Step) -> Slot {
+        self.bytes += size_of::<(Slot, Step)>();
         self.steps.push((self.next_slot, step));
         self.next_slot += 1;
         self.next_slot - 1

@@ -69,12 +69,12 @@ impl Translator<'_> {
         }
         let source = Source::Variant(def, self.terms_mut().list(&casts));
         if !self.machine.code.has_unit(source) {
-            let UnitId(plain) = self.machine.unit(Source::Definition(def));
+            let UnitId(plain) = self.unit(Source::Definition(def));
             let variants = &mut self.machine.code.units[plain as usize].variants;
             *variants = Some(*variants + 1).filter(|&count| count <= MOST_VARIANTS)?;
         }
         *arguments = operands;
-        Some(self.machine.unit(source))
+        Some(self.unit(source))
     }
 
     /// What is inside the casts in `slot`, and those casts around the innermost variable.

@@ -82,7 +82,7 @@ impl Machine {
                 }
                 Exit::Native(native) => self.run_native(native)?,
                 Exit::Compile(unit) => {
-                    self.compile(unit);
+                    self.compile(unit)?;
                     self.meter.refund_step();
                     Next::Run(unit)
                 }

@@ -3,13 +3,15 @@
 //! The dispatch loop tests one counter per step. Room on the heap and the stack is set aside for
 //! all the steps that the counter allows, so allocation tests nothing.
 
-use std::time::Instant;
+use std::time::Duration;
 
 use super::Next;
 use super::stack::keep_stack;
+use crate::gauge::Gauge;
 use crate::heap::{Header, Value, grow};
 use crate::limits::{Budget, Stats, Stop};
 use crate::machine::Machine;
+use crate::term::Metered;
 
 /// The words that are set aside between two polls, unless a single step needs more.
 const WORDS_PER_POLL: usize = 1 << 15;
@@ -27,7 +29,8 @@ const MOST_WORDS: usize = Value::ADDRESSES / 4 * 3;
 /// What has been spent of a budget.
 pub(crate) struct Meter {
     pub(crate) budget: Budget,
-    started: Instant,
+    /// It has the clock. The memory that it counts is the code, and what a call adds to the terms.
+    pub(crate) gauge: Gauge,
     /// The steps that have been taken, and those still on the countdown.
     granted: u64,
     pub(super) countdown: u32,
@@ -38,13 +41,19 @@ pub(crate) struct Meter {
 impl Meter {
     pub(crate) fn new(budget: Budget) -> Meter {
         Meter {
+            gauge: Gauge::new(&budget, 0),
             budget,
-            started: Instant::now(),
             granted: 0,
             countdown: 0,
             peak_bytes: 0,
             collections: 0,
         }
+    }
+
+    /// A meter with `fuel` of its own, and what is left of this one's time.
+    pub(crate) fn with_fuel(&self, fuel: u64) -> Meter {
+        let budget = Budget { fuel: Some(fuel), ..self.budget.clone() };
+        Meter { gauge: self.gauge.clone(), ..Meter::new(budget) }
     }
 
     pub(crate) fn steps(&self) -> u64 {
@@ -74,6 +83,18 @@ impl Meter {
 }
 
 impl Machine {
+    /// The program's terms, for work on them that takes no steps.
+    pub(crate) fn metered_terms(&mut self) -> Metered<'_> {
+        self.program.terms.metered(&mut self.meter.gauge, self.code.bytes())
+    }
+
+    /// Counts `work` that takes no steps, for which `scratch_bytes` are in use.
+    #[inline]
+    pub(crate) fn spend(&mut self, work: usize, scratch_bytes: usize) -> Result<(), Stop> {
+        let bytes = || self.program.terms.bytes() + self.code.bytes() + scratch_bytes;
+        self.meter.gauge.spend(work, bytes)
+    }
+
     /// The words that the dispatch loop may write, to the heap or to the stack, before it polls.
     #[inline]
     pub(super) fn room(&self) -> usize {
@@ -129,7 +150,8 @@ impl Machine {
         }
         let (steps, bytes) = (self.meter.steps(), self.bytes());
         let meter = &mut self.meter;
-        meter.budget.allows(steps + 1, meter.started.elapsed(), bytes)?;
+        meter.budget.allows(steps + 1, Duration::ZERO, bytes)?;
+        meter.gauge.check(self.program.terms.bytes())?;
         let fuel_left = meter.budget.fuel.map_or(u64::MAX, |fuel| fuel - steps);
         meter.countdown = fuel_left.min((WORDS_PER_POLL / self.code.appetite).max(1) as u64) as u32;
         meter.granted = steps + u64::from(meter.countdown);

@@ -1,8 +1,6 @@
 //! The faults behind the `err`s of a normal form, with the sides that clashed.
 
-use crate::eval::Meter;
 use crate::heap::Value;
-use crate::limits::Budget;
 use crate::machine::Machine;
 use crate::normal_form::{Fault, NormalForm};
 use crate::rules::FaultView;
@@ -58,8 +56,8 @@ impl Machine {
         if pairs.iter().all(Option::is_none) {
             return vec![None; pairs.len()];
         }
-        let budget = Budget { fuel: Some(STEPS_FOR_SIDES), ..self.meter.budget.clone() };
-        let meter = std::mem::replace(&mut self.meter, Meter::new(budget));
+        let uncounted = self.meter.with_fuel(STEPS_FOR_SIDES);
+        let meter = std::mem::replace(&mut self.meter, uncounted);
         self.roots.pending = pairs.iter().flatten().flat_map(|&(sides, _)| sides).rev().collect();
         let mut read = |depth: u32| {
             // After a failure the machine has been reset, and nothing is pending.

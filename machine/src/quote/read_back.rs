@@ -99,8 +99,7 @@ impl Reader<'_> {
                 }
                 Task::Successors(count) => {
                     let (last, count) = (self.results.len() - 1, u64::from(count));
-                    self.afford_successors(self.results[last], count)?;
-                    self.results[last] = successors(&mut self.terms, self.results[last], count);
+                    self.results[last] = self.successors(self.results[last], count)?;
                 }
             }
         }
@@ -131,16 +130,19 @@ impl Reader<'_> {
             + size_of_val(&self.results[..]);
     }
 
-    /// On anything but a numeral, each `suc` that took no memory to count becomes a node.
-    fn afford_successors(&self, term: TermId, count: u64) -> Result<(), Stop> {
-        let bytes = if matches!(self.terms[term], Term::Numeral(_)) {
-            0
-        } else {
-            count.saturating_mul(2 * size_of::<Term>() as u64)
-        };
-        let is_too_much =
-            self.machine.meter.budget.memory.is_some_and(|limit| bytes > limit as u64);
-        if is_too_much { Err(Stop::Memory) } else { Ok(()) }
+    /// `count` `suc`s on `term`, as a numeral as far as that goes. The rest took no memory to count,
+    /// but each becomes a node.
+    fn successors(&mut self, mut term: TermId, mut count: u64) -> Result<TermId, Stop> {
+        if let Term::Numeral(number) = self.terms[term] {
+            let sum = number.saturating_add(count);
+            count -= sum - number;
+            term = self.terms.intern(Term::Numeral(sum));
+        }
+        for _ in 0..count {
+            self.machine.spend(1, self.terms.bytes())?;
+            term = self.terms.ctor(CtorId::SUC, TermId::ERASED, &[term]);
+        }
+        Ok(term)
     }
 
     fn schedule(&mut self, value: Value, depth: u32) {
@@ -299,14 +301,4 @@ fn without_label(mut node: Term) -> Term {
         *label = Label::NONE;
     }
     node
-}
-
-/// `count` `suc`s on `term`, as a numeral as far as that goes.
-fn successors(terms: &mut Terms, mut term: TermId, mut count: u64) -> TermId {
-    if let Term::Numeral(number) = terms[term] {
-        let sum = number.saturating_add(count);
-        count -= sum - number;
-        term = terms.intern(Term::Numeral(sum));
-    }
-    (0..count).fold(term, |term, _| terms.ctor(CtorId::SUC, TermId::ERASED, &[term]))
 }

@@ -8,7 +8,7 @@ use crate::heap::{Codomain, Kind, Value, Values, View};
 use crate::limits::Stop;
 use crate::machine::Machine;
 use crate::rules::Native;
-use crate::term::{Index, Label, Term, TermId, Terms};
+use crate::term::{Index, Label, Metered, Term, TermId};
 
 /// The terms of the values that have been reified so far.
 type Known = FxHashMap<Value, TermId>;
@@ -42,6 +42,8 @@ impl Machine {
         let mut pending = vec![Task::Finish(root)];
         pending.extend(self.parts(root).into_iter().map(Task::Start));
         while let Some(task) = pending.pop() {
+            let scratch_bytes = 2 * size_of::<(Value, TermId, Value)>() * started.len();
+            self.spend(1, scratch_bytes + size_of_val(&pending[..]))?;
             match task {
                 Task::Start(value) => {
                     let value = self.heap.resolve(value);
@@ -90,17 +92,17 @@ impl Machine {
             let children =
                 parts.into_iter().map(|part| match (part, term_of(self, part.value()), node) {
                     (Part::Bound(Codomain::Constant(_)), term, _) => {
-                        self.program.terms.shift(term, 1)
+                        self.metered_terms().shift(term, 1)
                     }
                     (Part::Bound(Codomain::Dependent(_)), term, _) => {
-                        body_of(&mut self.program.terms, term)
+                        body_of(&mut self.metered_terms(), term)
                     }
                     (Part::Annotation(Value::NONE), _, Term::Ctor { ctor, .. }) => {
-                        self.program.terms.data(self.program.signature[ctor].data, &[])
+                        Ok(self.program.terms.data(self.program.signature[ctor].data, &[]))
                     }
-                    (_, term, _) => term,
+                    (_, term, _) => Ok(term),
                 });
-            let children: Vec<_> = children.collect();
+            let children: Vec<_> = children.collect::<Result<_, _>>()?;
             return Ok(self.program.terms.with_children(node, &children));
         }
         let parts: Vec<_> = self.parts(value).into_iter().map(|part| term_of(self, part)).collect();
@@ -109,7 +111,7 @@ impl Machine {
             (_, View::Variable { level }) => {
                 terms.var((self.context.len() as u32).checked_sub(level + 1).ok_or(Stop::IllTyped)?)
             }
-            (Kind::StuckMatch, _) => apply_lambda(terms, parts[1], parts[0]),
+            (Kind::StuckMatch, _) => apply_lambda(&mut self.metered_terms(), parts[1], parts[0])?,
             (Kind::Partial, _) => terms.apply(parts[0], &parts[1..]),
             (Kind::Thunk | Kind::Closure, _) => self.reify_code(value, &parts)?,
             _ => TermId::ERASED,
@@ -120,20 +122,20 @@ impl Machine {
     fn reify_code(&mut self, value: Value, captured: &[TermId]) -> Result<TermId, Stop> {
         let unit = self.code.unit(UnitId(self.heap.header(value).id()));
         let (source, variables) = (unit.source, unit.variables.clone());
-        let close = |terms: &mut Terms, term| {
+        let close = |terms: &mut Metered, term| {
             terms.substitute(term, |_, index| {
-                captured[variables.partition_point(|&earlier| earlier < index)]
+                Ok(captured[variables.partition_point(|&earlier| earlier < index)])
             })
         };
-        let terms = &mut self.program.terms;
+        let terms = &mut self.metered_terms();
         Ok(match source {
-            Source::Term(term) => close(terms, term),
+            Source::Term(term) => close(terms, term)?,
             Source::Eliminator(term) => {
-                let closed = close(terms, term);
+                let closed = close(terms, term)?;
                 let Term::Match { ty: domain, .. } = terms[closed] else {
                     return Err(Stop::IllTyped);
                 };
-                let shifted = terms.shift(closed, 1);
+                let shifted = terms.shift(closed, 1)?;
                 let body = terms.with_scrutinee(shifted, Index(0));
                 terms.intern(Term::Lam { domain, body })
             }
@@ -193,15 +195,15 @@ impl Part {
 }
 
 /// `function` applied to the variable of a new binder.
-fn body_of(terms: &mut Terms, function: TermId) -> TermId {
+fn body_of(terms: &mut Metered, function: TermId) -> Result<TermId, Stop> {
     if let Term::Lam { body, .. } = terms[function] {
-        return body;
+        return Ok(body);
     }
-    let (function, variable) = (terms.shift(function, 1), terms.intern(Term::Var(Index(0))));
-    terms.apply(function, &[variable])
+    let (function, variable) = (terms.shift(function, 1)?, terms.intern(Term::Var(Index(0))));
+    Ok(terms.apply(function, &[variable]))
 }
 
-fn apply_lambda(terms: &mut Terms, function: TermId, argument: TermId) -> TermId {
-    let body = body_of(terms, function);
+fn apply_lambda(terms: &mut Metered, function: TermId, argument: TermId) -> Result<TermId, Stop> {
+    let body = body_of(terms, function)?;
     terms.instantiate(body, &[argument])
 }

@@ -123,7 +123,7 @@ impl Machine {
             && let Some(level) =
                 self.heap.unknown_level(self.whnf(part)?).filter(|&level| level > germ.level)
         {
-            let higher = self.germ_id(Germ { level, ..germ });
+            let higher = self.germ_id(Germ { level, ..germ })?;
             self.afterwards(Native::InjectUnlessGerm, cast);
             return Ok(self.jump(
                 Native::Compare,
@@ -158,7 +158,7 @@ impl Machine {
 
     /// RedCastFunGerm, RedCastIndGerm, RedEqGerm
     fn inject(&mut self, germ: Germ, [from, _, value, label]: [Value; 4]) -> Outcome {
-        let germ = self.germ_id(germ);
+        let germ = self.germ_id(germ)?;
         let payload = self.delay_cast(from, self.germ_type(germ), value, label);
         self.answer(Kind::Injection, germ.0, &[payload])
     }
@@ -210,7 +210,7 @@ impl Machine {
         let (mut old, mut new) =
             (Values::from_slice(self.heap.fields(from)), Values::from_slice(self.heap.fields(to)));
         let params = new.len();
-        for (&entry, &field) in self.telescope(Owner::Fields(ctor)).iter().zip(&fields) {
+        for (&entry, &field) in self.telescope(Owner::Fields(ctor))?.iter().zip(&fields) {
             let (source, target) =
                 (self.entry_type(entry, from, &old)?, self.entry_type(entry, to, &new)?);
             old.push(field);

@@ -174,7 +174,7 @@ impl Machine {
     ) -> Result<Values, Need> {
         let (first, label) = (outer.len(), self.label_of(blame));
         let (mut scopes, mut composed) = ([outer.clone(), outer.clone()], outer);
-        for (position, &entry) in self.telescope(owner).iter().enumerate() {
+        for (position, &entry) in self.telescope(owner)?.iter().enumerate() {
             let target = self.entry_type(entry, ty, &composed)?;
             let mut parts = [a, b].map(|whole| self.heap.fields(whole)[position]);
             for (part, scope) in parts.iter_mut().zip(&mut scopes) {

@@ -34,12 +34,13 @@ pub(crate) enum Need {
     Force(Value),
     /// Its operands do not have the types that they should.
     IllTyped,
+    /// It has met a limit.
+    Stop(Stop),
 }
 
 impl From<Stop> for Need {
     fn from(stop: Stop) -> Need {
-        debug_assert_eq!(stop, Stop::IllTyped);
-        Need::IllTyped
+        Need::Stop(stop)
     }
 }
 
@@ -131,6 +132,7 @@ impl Machine {
                     return Ok(Next::Enter(value));
                 }
                 Err(Need::IllTyped) => return Err(Stop::IllTyped),
+                Err(Need::Stop(stop)) => return Err(stop),
             }
         }
     }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Need;
 use crate::code::{ConstantId, Source, UnitId};
 use crate::heap::{Value, Values};
+use crate::limits::Stop;
 use crate::machine::{Machine, Mode};
 use crate::signature::{CtorId, DataId};
 use crate::term::{Index, Term, TermId};
@@ -60,24 +61,30 @@ impl Machine {
         self.heap.alloc(crate::heap::Kind::Constructor, ctor.0, &words)
     }
 
-    pub(super) fn telescope(&mut self, owner: Owner) -> Rc<[Entry]> {
+    pub(super) fn telescope(&mut self, owner: Owner) -> Result<Rc<[Entry]>, Stop> {
         if let Some(entries) = self.telescopes.0.get(&owner) {
-            return entries.clone();
+            return Ok(entries.clone());
         }
         let signature = &self.program.signature;
         let (types, own_data) = match owner {
             Owner::Params(data) => (signature[data].params.clone(), None),
             Owner::Fields(ctor) => (signature[ctor].fields.clone(), Some(signature[ctor].data)),
         };
-        let entries: Rc<[Entry]> =
-            (0..).zip(types).map(|(earlier, ty)| self.analyse(ty, earlier, own_data)).collect();
+        let entries = (0..).zip(types).map(|(earlier, ty)| self.analyse(ty, earlier, own_data));
+        let entries: Rc<[Entry]> = entries.collect::<Result<_, _>>()?;
         self.telescopes.0.insert(owner, entries.clone());
-        entries
+        Ok(entries)
     }
 
-    fn analyse(&mut self, ty: TermId, earlier: u32, own_data: Option<DataId>) -> Entry {
-        let terms = &mut self.program.terms;
-        let is_dependent = terms.free_variables(ty).first().is_some_and(|index| index.0 < earlier);
+    fn analyse(
+        &mut self,
+        ty: TermId,
+        earlier: u32,
+        own_data: Option<DataId>,
+    ) -> Result<Entry, Stop> {
+        let variables = self.metered_terms().free_variables(ty)?;
+        let is_dependent = variables.first().is_some_and(|index| index.0 < earlier);
+        let terms = &self.program.terms;
         let are_own = |params: &[TermId]| {
             params
                 .iter()
@@ -91,9 +98,9 @@ impl Machine {
             }
             Term::Var(index) => Shape::Variable(index),
             _ if terms.is_closed(ty) => Shape::Closed(self.constant_id(ty)),
-            _ => Shape::Computed(self.unit(Source::Term(ty))),
+            _ => Shape::Computed(self.unit_capturing(Source::Term(ty), variables)),
         };
-        Entry { shape, is_dependent }
+        Ok(Entry { shape, is_dependent })
     }
 
     /// The type of `entry` in the data type `ty`, given the values of all that it is under.
@@ -111,6 +118,7 @@ impl Machine {
             Shape::Closed(ConstantId(id)) => Ok(self.code.constants[id as usize]),
             Shape::Variable(index) => lookup(&index),
             Shape::Computed(unit) => {
+                self.spend(self.code.unit(unit).variables.len(), 0)?;
                 let captured: Values =
                     self.code.unit(unit).variables.iter().map(lookup).collect::<Result<_, _>>()?;
                 Ok(self.instantiate(unit, &captured))

@@ -60,7 +60,8 @@ impl Machine {
         let template = Template { rule, label: Label(label.number()), are_dependent };
         let unit = self.templates.0.get(&template).copied().unwrap_or_else(|| {
             let term = template.term(&mut self.program.terms);
-            let unit = self.unit(Source::Term(term));
+            let variables = self.program.terms.free_variables(term);
+            let unit = self.unit_capturing(Source::Term(term), variables);
             self.templates.0.insert(template, unit);
             unit
         });

@@ -8,6 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::free::FreeCache;
 use super::lookup::Lookup;
 use super::{Index, Label, Level, Term};
+use crate::lineage::Lineage;
 use crate::signature::{CtorId, DataId};
 
 /// A term in a [`Terms`]. Equal ids are equal terms, and a term's parts have smaller ids.
@@ -45,6 +46,7 @@ pub struct Terms {
     list_bounds: Vec<u32>,
     list_lookup: Lookup,
     pub(super) free: FreeCache,
+    pub(crate) lineage: Lineage,
 }
 
 impl Default for Terms {
@@ -57,6 +59,7 @@ impl Default for Terms {
             list_bounds: vec![0, 0],
             list_lookup: Lookup::default(),
             free: FreeCache::default(),
+            lineage: Lineage::default(),
         }
     }
 }
@@ -126,6 +129,7 @@ impl Terms {
             + size_of_val(&self.list_bounds[..])
             + self.lookup.bytes()
             + self.list_lookup.bytes()
+            + self.free.bytes()
     }
 
     /// The variable with this de Bruijn index.

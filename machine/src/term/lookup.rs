@@ -6,6 +6,7 @@
 use hashbrown::HashTable;
 
 use super::TermId;
+use super::metered::table_bytes;
 
 const LONGEST_CHAIN: usize = 3;
 
@@ -63,10 +64,11 @@ impl Lookup {
         found
     }
 
-    /// The memory that it holds, with room for the hash table to grow.
+    /// The memory that it holds, with room for the hash table to grow. That is spread over the
+    /// entries, so that no one of them is charged for doubling the table.
     pub(super) fn bytes(&self) -> usize {
         size_of_val(&self.heads[..])
             + size_of_val(&self.links[..])
-            + 2 * self.others.allocation_size()
+            + 2 * table_bytes::<u32>(self.others.len())
     }
 }

@@ -4,9 +4,11 @@ mod arena;
 mod children;
 mod free;
 mod lookup;
+mod metered;
 mod substitute;
 
 pub use arena::{TermId, TermList, Terms};
+pub use metered::Metered;
 
 use crate::signature::{CtorId, DataId, DefId};
 

@@ -5,7 +5,9 @@
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Index, Term, TermId, Terms};
+use super::metered::table_bytes;
+use super::{Index, Metered, Term, TermId, Terms};
+use crate::limits::Stop;
 
 /// Most terms are small, and are rewritten faster without a table of their shared parts.
 const UNRECORDED_PARTS: usize = 32;
@@ -18,21 +20,13 @@ enum Task {
 impl Terms {
     /// `term` moved under `by` more binders.
     pub fn shift(&mut self, term: TermId, by: u32) -> TermId {
-        if by == 0 {
-            return term;
-        }
-        self.rewrite_free(term, |terms, index, depth| terms.var(index.0 + by + depth))
+        self.unmetered(|terms| terms.shift(term, by))
     }
 
     /// `body`, which is under one binder for each of `arguments`, with the arguments put for them.
     /// The last argument is for index 0.
     pub fn instantiate(&mut self, body: TermId, arguments: &[TermId]) -> TermId {
-        self.substitute(body, |terms, Index(index)| {
-            match arguments.iter().rev().nth(index as usize) {
-                Some(&argument) => argument,
-                None => terms.var(index - arguments.len() as u32),
-            }
-        })
+        self.unmetered(|terms| terms.instantiate(body, arguments))
     }
 
     /// `term` with each free variable replaced by its `image`, all at once.
@@ -41,8 +35,40 @@ impl Terms {
         term: TermId,
         mut image: impl FnMut(&mut Terms, Index) -> TermId,
     ) -> TermId {
+        self.unmetered(|terms| terms.substitute(term, |terms, index| Ok(image(terms, index))))
+    }
+}
+
+impl Metered<'_> {
+    /// As [`Terms::shift`].
+    ///
+    /// # Errors
+    /// The limit that it met, here and in the other methods.
+    pub fn shift(&mut self, term: TermId, by: u32) -> Result<TermId, Stop> {
+        if by == 0 {
+            return Ok(term);
+        }
+        self.rewrite_free(term, |terms, index, depth| Ok(terms.var(index.0 + by + depth)))
+    }
+
+    /// As [`Terms::instantiate`].
+    pub fn instantiate(&mut self, body: TermId, arguments: &[TermId]) -> Result<TermId, Stop> {
+        self.substitute(body, |terms, Index(index)| {
+            Ok(match arguments.iter().rev().nth(index as usize) {
+                Some(&argument) => argument,
+                None => terms.var(index - arguments.len() as u32),
+            })
+        })
+    }
+
+    /// As [`Terms::substitute`].
+    pub fn substitute(
+        &mut self,
+        term: TermId,
+        mut image: impl FnMut(&mut Self, Index) -> Result<TermId, Stop>,
+    ) -> Result<TermId, Stop> {
         self.rewrite_free(term, |terms, index, depth| {
-            let image = image(terms, index);
+            let image = image(terms, index)?;
             terms.shift(image, depth)
         })
     }
@@ -52,10 +78,10 @@ impl Terms {
     fn rewrite_free(
         &mut self,
         root: TermId,
-        mut replace: impl FnMut(&mut Terms, Index, u32) -> TermId,
-    ) -> TermId {
+        mut replace: impl FnMut(&mut Self, Index, u32) -> Result<TermId, Stop>,
+    ) -> Result<TermId, Stop> {
         if self.is_closed(root) {
-            return root;
+            return Ok(root);
         }
         if let Term::Var(index) = self[root] {
             return replace(self, index, 0);
@@ -77,14 +103,17 @@ impl Terms {
                     if let Some(&result) = done.get(&(term, depth)) {
                         results.push(result);
                     } else if let Term::Var(Index(index)) = self[term] {
-                        let result = replace(self, Index(index - depth), depth);
+                        let result = replace(self, Index(index - depth), depth)?;
                         record(&mut done, (term, depth), result);
                         results.push(result);
                     } else {
                         tasks.push(Task::Rebuild { term, depth, first_part: results.len() });
-                        let children = self.children(term).into_iter().rev();
+                        let children = self.children(term);
+                        let scratch_bytes = table_bytes::<(TermId, u32, TermId)>(done.len())
+                            + tasks.len() * size_of::<Task>();
+                        self.spend(children.len(), scratch_bytes)?;
                         tasks.extend(
-                            children.map(|(term, binders)| Task::Visit {
+                            children.into_iter().rev().map(|(term, binders)| Task::Visit {
                                 term,
                                 depth: depth + binders,
                             }),
@@ -92,13 +121,14 @@ impl Terms {
                     }
                 }
                 Task::Rebuild { term, depth, first_part } => {
-                    let result = self.with_children(self[term], &results[first_part..]);
+                    let node = self[term];
+                    let result = self.with_children(node, &results[first_part..]);
                     record(&mut done, (term, depth), result);
                     results.truncate(first_part);
                     results.push(result);
                 }
             }
         }
-        results[0]
+        Ok(results[0])
     }
 }

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use geq_machine::{Term, TermId, Terms};
+use geq_machine::{Gauge, Term, TermId, Terms};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -73,6 +73,7 @@ impl Graph {
         terms: &Terms,
         root: TermId,
         max_bytes: usize,
+        mut gauge: Gauge,
     ) -> Result<Self, TooLong> {
         let max_nodes = (max_bytes / 16).max(terms.bytes());
         let innermost = innermost_variables(terms, root);
@@ -83,6 +84,7 @@ impl Graph {
         let mut finished = Vec::new();
         let mut tasks = vec![Task::Visit { term: root, binders: 0, may_be_bound: true }];
         while let Some(task) = tasks.pop() {
+            gauge.spend(1, || 0).map_err(|_| TooLong)?;
             match task {
                 Task::Visit { .. } if graph.nodes.len() > max_nodes => return Err(TooLong),
                 Task::Visit { term, binders, may_be_bound } => {

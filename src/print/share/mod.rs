@@ -20,7 +20,7 @@ pub(super) fn introduce_lets(
     root: TermId,
     max_bytes: usize,
 ) -> Result<NormalForm, TooLong> {
-    let graph = Graph::new(style, terms, root, max_bytes)?;
+    let graph = Graph::new(style, terms, root, max_bytes, printer.gauge())?;
     let mut rewriter = Rewriter {
         terms,
         has_own_type: have_own_types(printer, terms, root),

@@ -1,6 +1,6 @@
 //! Results so deep that recursion would overflow the stack, and quadratic time would never end.
 
-use geq_machine::{CtorId, Term};
+use geq_machine::{CtorId, Gauge, Term};
 use num_bigint::BigUint;
 
 use super::{ERASED, Workbench};
@@ -46,7 +46,10 @@ fn numerals_beyond_64_bits() {
     let largest = bench.term(Term::Numeral(u64::MAX));
     let beyond = (0..3).fold(largest, |rest, _| bench.ctor(CtorId::SUC, &[rest]));
     assert_eq!(bench.text(beyond), "18446744073709551618");
-    assert_eq!(size(&bench.form(beyond)).to_string(), "18446744073709551619");
+    assert_eq!(
+        size(&bench.form(beyond), &mut Gauge::default()).unwrap().to_string(),
+        "18446744073709551619"
+    );
 }
 
 #[test]
@@ -54,7 +57,10 @@ fn a_huge_tree_is_measured_and_refused_as_a_graph() {
     let mut bench = Workbench::new();
     let leaf = bench.term(Term::FloatType);
     let tree = (0..1000).fold(leaf, |half, _| bench.ctor(bench.cons, &[half, half]));
-    assert_eq!(size(&bench.form(tree)), (BigUint::from(1_u8) << 1001) - 1_u8);
+    assert_eq!(
+        size(&bench.form(tree), &mut Gauge::default()).unwrap(),
+        (BigUint::from(1_u8) << 1001) - 1_u8
+    );
     assert_eq!(bench.print(tree, Layout::default()), Err(TooLong));
     let shared = bench.print(tree, Layout { share: true, max_bytes: Some(50_000) }).unwrap();
     assert!(shared.ends_with(":= cons x997 x997 in cons x998 x998"));

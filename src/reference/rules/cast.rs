@@ -6,7 +6,7 @@ use super::{NEUTRAL, Shape, Value};
 use crate::reference::Rule;
 use crate::reference::interpreter::Interpreter;
 use crate::reference::questions::{Attempt, Need};
-use crate::reference::syntax::{Head, Syntax};
+use crate::reference::syntax::{Head, Substitution, Syntax};
 
 /// `<to <= from> term`.
 #[derive(Clone, Copy)]
@@ -82,15 +82,15 @@ impl Interpreter<'_> {
     fn cast_function(
         &mut self,
         Cast { term, label, .. }: Cast,
-        domains @ [_, domain]: [TermId; 2],
+        [old_domain, domain]: [TermId; 2],
         [old_codomain, new_codomain]: [TermId; 2],
     ) -> Attempt<Shape> {
-        let terms = &mut self.terms;
-        let [old_domain, new_domain] = domains.map(|domain| terms.shift(domain, 1));
-        let (function, y) = (terms.shift(term, 1), terms.var(0));
+        let terms = &mut self.metered();
+        let (old_domain, new_domain) = (terms.shift(old_domain, 1)?, terms.shift(domain, 1)?);
+        let (function, y) = (terms.shift(term, 1)?, terms.var(0));
         let argument = terms.cast(new_domain, old_domain, y, label);
         let result = terms.intern(Term::App { function, argument });
-        let old_codomain = terms.rebind(old_codomain, argument);
+        let old_codomain = terms.rebind(old_codomain, argument)?;
         let body = terms.cast(old_codomain, new_codomain, result, label);
         self.step(Rule::RedCastFun, Term::Lam { domain, body })
     }
@@ -108,12 +108,12 @@ impl Interpreter<'_> {
             // Casting each `suc` in turn would rebuild the same numeral.
             Term::Numeral(_) => Ok(Shape::Redex(Rule::RedCastInd, term)),
             Term::Ctor { ctor, fields, .. } => {
-                let (terms, telescope) = (&mut self.terms, &self.signature[ctor].fields);
+                let (telescope, terms) = (&self.signature[ctor].fields, &mut self.metered());
                 let [old, new, fields] = [old, new, fields].map(|list| terms[list].to_vec());
                 let mut new_fields = Vec::new();
                 for (position, &field) in fields.iter().enumerate() {
-                    let old_type = terms.next_type(telescope, &old, &fields[..position]);
-                    let new_type = terms.next_type(telescope, &new, &new_fields);
+                    let old_type = terms.next_type(telescope, &old, &fields[..position])?;
+                    let new_type = terms.next_type(telescope, &new, &new_fields)?;
                     new_fields.push(terms.cast(old_type, new_type, field, label));
                 }
                 Ok(Shape::Redex(Rule::RedCastInd, terms.ctor(ctor, to, &new_fields)))

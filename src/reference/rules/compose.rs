@@ -6,7 +6,7 @@ use super::{NEUTRAL, Shape};
 use crate::reference::Rule;
 use crate::reference::interpreter::Interpreter;
 use crate::reference::questions::{Attempt, Need};
-use crate::reference::syntax::{Head, Syntax};
+use crate::reference::syntax::{Head, Substitution, Syntax};
 
 /// `left & right` at `ty`.
 #[derive(Clone, Copy)]
@@ -23,8 +23,8 @@ impl Interpreter<'_> {
         // An operand that is not a `fun` is eta-expanded, even a neutral one.
         if let Some(Term::Pi { domain, codomain }) = self.root(ty)? {
             let label = self.blame.composition(label, [left, right]);
-            let [left, right] = [left, right].map(|side| self.terms.applied_to_variable(side));
-            let body = self.terms.compose(codomain, left, right, label);
+            let [left, right] = [left, right].map(|side| self.metered().applied_to_variable(side));
+            let body = self.terms.compose(codomain, left?, right?, label);
             return self.step(Rule::RedCompLam, Term::Lam { domain, body });
         }
         // At an equality type `?` and `err` are not values, so these four rules never see them.
@@ -79,13 +79,14 @@ impl Interpreter<'_> {
                 // The parts keep the figure's annotation, though theirs may be a lower universe.
                 // No rule looks at it, and finding their own would take a typing context.
                 let domain = terms.compose(ty, a, b, label);
+                let terms = &mut self.metered();
                 let [p, q] = [(a, p), (b, q)].map(|(own, codomain)| {
-                    let [domain, own] = [domain, own].map(|ty| terms.shift(ty, 1));
+                    let (domain, own) = (terms.shift(domain, 1)?, terms.shift(own, 1)?);
                     let x = terms.var(0);
                     let x = terms.cast(domain, own, x, label);
                     terms.rebind(codomain, x)
                 });
-                let codomain = terms.compose(ty, p, q, label);
+                let codomain = terms.compose(ty, p?, q?, label);
                 self.step(Rule::RedCompPi, Term::Pi { domain, codomain })
             }
             (Term::Eq { ty: a, left: a1, right: a2 }, Term::Eq { ty: b, left: b1, right: b2 }) => {
@@ -101,14 +102,14 @@ impl Interpreter<'_> {
                 if data == other =>
             {
                 let [a, b] = [a, b].map(|params| terms[params].to_vec());
-                let params = self.iterate(&self.signature[data].params, &[], [&a, &b], label);
+                let params = self.iterate(&self.signature[data].params, &[], [&a, &b], label)?;
                 Ok(Shape::Redex(Rule::RedCompInd, self.terms.data(data, &params)))
             }
             (a, b) => match (terms.constructor(a), terms.constructor(b)) {
                 (Some((ctor, a)), Some((other, b))) if ctor == other => {
                     let params = terms.parts(ty);
                     let fields =
-                        self.iterate(&self.signature[ctor].fields, &params, [&a, &b], label);
+                        self.iterate(&self.signature[ctor].fields, &params, [&a, &b], label)?;
                     Ok(Shape::Redex(Rule::RedCompCon, self.terms.ctor(ctor, ty, &fields)))
                 }
                 _ => self.step(Rule::RedCompHeadErr, Term::Err { ty, label }),
@@ -124,20 +125,20 @@ impl Interpreter<'_> {
         params: &[TermId],
         sides: [&[TermId]; 2],
         label: Label,
-    ) -> Vec<TermId> {
-        let terms = &mut self.terms;
+    ) -> Attempt<Vec<TermId>> {
+        let terms = &mut self.metered();
         let mut composed = Vec::new();
         for position in 0..telescope.len() {
-            let ty = terms.next_type(telescope, params, &composed);
+            let ty = terms.next_type(telescope, params, &composed)?;
             let [left, right] = sides.map(|side| match position {
-                0 => side[0],
+                0 => Ok(side[0]),
                 _ => {
                     let own = terms.next_type(telescope, params, &side[..position]);
-                    terms.cast(own, ty, side[position], label)
+                    own.map(|own| terms.cast(own, ty, side[position], label))
                 }
             });
-            composed.push(terms.compose(ty, left, right, label));
+            composed.push(terms.compose(ty, left?, right?, label));
         }
-        composed
+        Ok(composed)
     }
 }

@@ -10,7 +10,7 @@ use super::{NEUTRAL, Shape, Value};
 use crate::reference::Rule;
 use crate::reference::interpreter::Interpreter;
 use crate::reference::questions::{Attempt, Need};
-use crate::reference::syntax::Syntax;
+use crate::reference::syntax::{Substitution, Syntax};
 
 impl Interpreter<'_> {
     pub(super) fn global(&mut self, name: TermId, definition: DefId) -> Attempt<Shape> {
@@ -40,10 +40,10 @@ impl Interpreter<'_> {
             return Ok(Shape::Value(Value::PartialCall { missing }));
         }
         let (body, arguments) = self.callee(call)?;
-        let (Term::Match { scrutinee, .. }, bound) = self.enter(body, &arguments) else {
+        let (Term::Match { scrutinee, .. }, bound) = self.enter(body, &arguments)? else {
             return Err(Need::IllTyped);
         };
-        let scrutinee = self.terms.instantiate(scrutinee, &bound);
+        let scrutinee = self.metered().instantiate(scrutinee, &bound)?;
         match self.weak_head(scrutinee)? {
             (_, Value::Neutral) => NEUTRAL,
             _ => Ok(Shape::Redex(Rule::Unfold, self.terms.apply(body, &arguments))),
@@ -53,11 +53,11 @@ impl Interpreter<'_> {
     /// EtaCall: a partial call is a function, and so its normal form is a `fun`.
     pub(in crate::reference) fn eta_expand(&mut self, call: TermId) -> Attempt<TermId> {
         let (body, arguments) = self.callee(call)?;
-        let (Term::Lam { domain, .. }, bound) = self.enter(body, &arguments) else {
+        let (Term::Lam { domain, .. }, bound) = self.enter(body, &arguments)? else {
             return Err(Need::IllTyped);
         };
-        let domain = self.terms.instantiate(domain, &bound);
-        let body = self.terms.applied_to_variable(call);
+        let domain = self.metered().instantiate(domain, &bound)?;
+        let body = self.metered().applied_to_variable(call)?;
         Ok(self.terms.intern(Term::Lam { domain, body }))
     }
 
@@ -72,7 +72,11 @@ impl Interpreter<'_> {
 
     /// What lies under the leading `let`s and casts of `term` and one `fun` for each argument, and
     /// what the variables that they bind stand for.
-    fn enter(&mut self, mut term: TermId, mut arguments: &[TermId]) -> (Term, Vec<TermId>) {
+    fn enter(
+        &mut self,
+        mut term: TermId,
+        mut arguments: &[TermId],
+    ) -> Attempt<(Term, Vec<TermId>)> {
         let mut bound = Vec::new();
         loop {
             match (self.terms[term], arguments) {
@@ -81,11 +85,11 @@ impl Interpreter<'_> {
                     (term, arguments) = (body, rest);
                 }
                 (Term::Let { value, body, .. }, _) => {
-                    bound.push(self.terms.instantiate(value, &bound));
+                    bound.push(self.metered().instantiate(value, &bound)?);
                     term = body;
                 }
                 (Term::Cast { term: inner, .. }, _) => term = inner,
-                (inner, _) => return (inner, bound),
+                (inner, _) => return Ok((inner, bound)),
             }
         }
     }

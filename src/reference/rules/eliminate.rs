@@ -2,7 +2,9 @@
 
 use std::cmp::Ordering;
 
-use geq_machine::{CtorId, DataId, Float, Index, Label, Primitive, Term, TermId, TermList, Terms};
+use geq_machine::{
+    CtorId, DataId, Float, Index, Label, Metered, Primitive, Stop, Term, TermId, TermList, Terms,
+};
 
 use super::{NEUTRAL, Shape, Value};
 use crate::reference::Rule;
@@ -19,7 +21,7 @@ impl Interpreter<'_> {
     ) -> Attempt<Shape> {
         match (self.value(function)?, self.terms[function]) {
             (Value::Canonical, Term::Lam { body, .. }) => {
-                Ok(Shape::Redex(Rule::RedBeta, self.terms.instantiate(body, &[argument])))
+                Ok(Shape::Redex(Rule::RedBeta, self.metered().instantiate(body, &[argument])?))
             }
             (Value::PartialCall { missing }, _) => self.guarded_call(call, missing - 1),
             (Value::Neutral, _) => NEUTRAL,
@@ -37,11 +39,11 @@ impl Interpreter<'_> {
         let Some(root) = self.root(scrutinee)? else { return NEUTRAL };
         match root {
             Term::Unknown { label, .. } => {
-                let ty = self.terms.instantiate(motive, &[scrutinee]);
+                let ty = self.metered().instantiate(motive, &[scrutinee])?;
                 self.step(Rule::RedPropMatchUnk, Term::Unknown { ty, label })
             }
             Term::Err { label, .. } => {
-                let ty = self.terms.instantiate(motive, &[scrutinee]);
+                let ty = self.metered().instantiate(motive, &[scrutinee])?;
                 self.step(Rule::RedPropMatchErr, Term::Err { ty, label })
             }
             _ => {
@@ -49,11 +51,13 @@ impl Interpreter<'_> {
                 let body = branch_for(&self.terms, branches, ctor).ok_or(Need::IllTyped)?;
                 let count = fields.len() as u32;
                 let contractum =
-                    self.terms.substitute(body, |terms, Index(index)| match index.cmp(&count) {
-                        Ordering::Less => fields[(count - 1 - index) as usize],
-                        Ordering::Equal => recursor(terms, ty, motive, branches),
-                        Ordering::Greater => terms.var(index - count - 1),
-                    });
+                    self.metered().substitute(body, |terms, Index(index)| {
+                        match index.cmp(&count) {
+                            Ordering::Less => Ok(fields[(count - 1 - index) as usize]),
+                            Ordering::Equal => recursor(terms, ty, motive, branches),
+                            Ordering::Greater => Ok(terms.var(index - count - 1)),
+                        }
+                    })?;
                 Ok(Shape::Redex(Rule::RedMatch, contractum))
             }
         }
@@ -78,8 +82,8 @@ impl Interpreter<'_> {
             Term::Compose { label, .. } => label,
             _ => Label::NONE,
         };
-        let [start, middle, end] =
-            [left, witness, right].map(|point| self.terms.instantiate(motive, &[point]));
+        let mut at = |point| self.metered().instantiate(motive, &[point]);
+        let (start, middle, end) = (at(left)?, at(witness)?, at(right)?);
         let halfway = self.terms.cast(start, middle, base, label);
         Ok(Shape::Redex(Rule::RedJ, self.terms.cast(middle, end, halfway, label)))
     }
@@ -116,11 +120,16 @@ fn branch_for(terms: &Terms, branches: TermList, wanted: CtorId) -> Option<TermI
 }
 
 /// What the recursive binder stands for: `fun x => match x …`, with the same branches.
-fn recursor(terms: &mut Terms, ty: TermId, motive: TermId, branches: TermList) -> TermId {
+fn recursor(
+    terms: &mut Metered,
+    ty: TermId,
+    motive: TermId,
+    branches: TermList,
+) -> Result<TermId, Stop> {
     let holed = terms.intern(Term::Match { ty, scrutinee: TermId::ERASED, motive, branches });
-    let (holed, x) = (terms.shift(holed, 1), terms.var(0));
+    let (holed, x) = (terms.shift(holed, 1)?, terms.var(0));
     let body = terms.with_part(holed, 1, x);
-    terms.intern(Term::Lam { domain: ty, body })
+    Ok(terms.intern(Term::Lam { domain: ty, body }))
 }
 
 /// The type that a primitive returns.

@@ -7,7 +7,7 @@ use super::{CANONICAL, Shape};
 use crate::reference::Rule;
 use crate::reference::interpreter::Interpreter;
 use crate::reference::questions::{Attempt, Need};
-use crate::reference::syntax::{Head, Syntax};
+use crate::reference::syntax::{Head, Substitution, Syntax};
 
 impl Interpreter<'_> {
     /// A cast into the unknown type, from a type that has a head.
@@ -25,7 +25,7 @@ impl Interpreter<'_> {
             Head::Data(_) => Rule::RedCastIndGerm,
             Head::Eq => Rule::RedEqGerm,
         };
-        let germ = self.germ(head, level);
+        let germ = self.germ(head, level)?;
         // A cast from a germ is a value: an injection.
         if self.found_convertible(from, germ)? {
             return CANONICAL;
@@ -35,10 +35,10 @@ impl Interpreter<'_> {
     }
 
     /// The least precise type with this head in the universe of this level.
-    fn germ(&mut self, head: Head, level: Level) -> TermId {
-        let terms = &mut self.terms;
+    fn germ(&mut self, head: Head, level: Level) -> Attempt<TermId> {
+        let (signature, terms) = (self.signature, &mut self.metered());
         let unknown = terms.unknown_type(level);
-        match head {
+        Ok(match head {
             Head::Universe(level) => terms.intern(Term::Universe(level)),
             Head::FloatType => terms.intern(Term::FloatType),
             Head::Pi => terms.intern(Term::Pi { domain: unknown, codomain: unknown }),
@@ -47,15 +47,15 @@ impl Interpreter<'_> {
                 terms.intern(Term::Eq { ty: unknown, left: endpoint, right: endpoint })
             }
             Head::Data(data) => {
-                let telescope = &self.signature[data].params;
+                let telescope = &signature[data].params;
                 let mut params = Vec::new();
                 while params.len() < telescope.len() {
-                    let ty = terms.next_type(telescope, &[], &params);
+                    let ty = terms.next_type(telescope, &[], &params)?;
                     params.push(terms.unknown(ty));
                 }
                 terms.data(data, &params)
             }
-        }
+        })
     }
 
     /// The premise of RedCastSizeErr: `ty` has no germ at `level`, or is the germ of a higher one.
@@ -70,7 +70,7 @@ impl Interpreter<'_> {
         let (first_part, _) = self.weak_head(first_part)?;
         match self.terms.unknown_level(first_part) {
             Some(own) if own > level => {
-                let germ = self.germ(head, own);
+                let germ = self.germ(head, own)?;
                 self.convertible(ty, germ)
             }
             _ => Ok(false),

@@ -53,7 +53,7 @@ impl Interpreter<'_> {
             Term::Global(definition) => self.global(term, definition),
             Term::App { function, argument } => self.application(term, function, argument),
             Term::Let { value, body, .. } => {
-                Ok(Shape::Redex(Rule::RedLet, self.terms.instantiate(body, &[value])))
+                Ok(Shape::Redex(Rule::RedLet, self.metered().instantiate(body, &[value])?))
             }
             Term::Match { ty, scrutinee, motive, branches } => {
                 self.elimination(ty, scrutinee, motive, branches)

@@ -1,9 +1,9 @@
 //! Typing contexts, and the variables that each kind of term binds.
 
-use geq_machine::{CtorId, Index, Term, TermId, Terms};
+use geq_machine::{CtorId, Index, Metered, Stop, Term, TermId};
 
 use super::Checker;
-use crate::reference::syntax::Syntax;
+use crate::reference::syntax::{Substitution, Syntax};
 
 /// A list of the types of variables, in a [`Contexts`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,12 +24,11 @@ impl Contexts {
         Context(Some(self.0.len() as u32 - 1))
     }
 
-    /// The type of a variable, scoped in the whole context.
-    pub fn lookup(&self, terms: &mut Terms, context: Context, variable: Index) -> Option<TermId> {
+    /// The type of a variable, scoped in the variables before it.
+    pub fn lookup(&self, context: Context, variable: Index) -> Option<TermId> {
         let entry = |Context(position): Context| Some(self.0[position? as usize]);
         let mut entries = std::iter::successors(entry(context), |&(outer, _)| entry(outer));
-        let (_, ty) = entries.nth(variable.0 as usize)?;
-        Some(terms.shift(ty, variable.0 + 1))
+        entries.nth(variable.0 as usize).map(|(_, ty)| ty)
     }
 
     pub fn bytes(&self) -> usize {
@@ -44,9 +43,9 @@ impl Checker<'_> {
         context: Context,
         term: TermId,
         position: usize,
-    ) -> Context {
+    ) -> Result<Context, Stop> {
         let terms = &self.interpreter.terms;
-        match (terms[term], position) {
+        Ok(match (terms[term], position) {
             (Term::Pi { domain, .. } | Term::Lam { domain, .. }, 1) => {
                 self.contexts.bind(context, domain)
             }
@@ -54,12 +53,12 @@ impl Checker<'_> {
             (Term::Match { ty, .. }, 2) => self.contexts.bind(context, ty),
             (Term::Match { ty, motive, branches, .. }, 3..) => {
                 match terms[terms[branches][position - 3]] {
-                    Term::Branch { ctor, .. } => self.branch(context, ty, motive, ctor).0,
+                    Term::Branch { ctor, .. } => self.branch(context, ty, motive, ctor)?.0,
                     _ => context,
                 }
             }
             _ => context,
-        }
+        })
     }
 
     /// The context of the branch for `ctor` in a match on the data type `ty`, and the type that the
@@ -70,28 +69,29 @@ impl Checker<'_> {
         ty: TermId,
         motive: TermId,
         ctor: CtorId,
-    ) -> (Context, TermId) {
+    ) -> Result<(Context, TermId), Stop> {
         let telescope = &self.interpreter.signature[ctor].fields;
-        let terms = &mut self.interpreter.terms;
         // The data type and the first `bound` fields, seen from under those and the recursive binder.
-        let scope = |terms: &mut Terms, bound: u32| {
+        let scope = |terms: &mut Metered, bound: u32| {
             let fields: Vec<_> = (0..bound).rev().map(|index| terms.var(index)).collect();
-            (terms.shift(ty, bound + 1), fields)
+            terms.shift(ty, bound + 1).map(|ty| (ty, fields))
         };
-        let recursor = terms.intern(Term::Pi { domain: ty, codomain: motive });
+        let recursor = self.terms().intern(Term::Pi { domain: ty, codomain: motive });
         let mut context = self.contexts.bind(context, recursor);
         let count = telescope.len() as u32;
         for bound in 0..count {
-            let (ty, earlier) = scope(terms, bound);
-            let field = terms.next_type(telescope, &terms.parts(ty), &earlier);
+            self.turn()?;
+            let terms = &mut self.terms();
+            let (ty, earlier) = scope(terms, bound)?;
+            let field = terms.next_type(telescope, &terms.parts(ty), &earlier)?;
             context = self.contexts.bind(context, field);
         }
-        let (ty, fields) = scope(terms, count);
+        let terms = &mut self.terms();
+        let (ty, fields) = scope(terms, count)?;
         let scrutinee = terms.ctor(ctor, ty, &fields);
-        let expected = terms.substitute(motive, |terms, Index(index)| match index {
-            0 => scrutinee,
-            _ => terms.var(index + count),
-        });
-        (context, expected)
+        let expected = terms.substitute(motive, |terms, Index(index)| {
+            Ok(if index == 0 { scrutinee } else { terms.var(index + count) })
+        })?;
+        Ok((context, expected))
     }
 }

@@ -108,7 +108,7 @@ struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    fn new(program: &'a Program, budget: &'a Budget) -> Self {
+    fn new(program: &'a Program, budget: &Budget) -> Self {
         Checker {
             interpreter: Interpreter::new(program, false, budget),
             contexts: Contexts::default(),

@@ -12,7 +12,7 @@ use geq_machine::{Label, Term, TermId};
 use super::context::Context;
 use super::{Checker, Judgement};
 use crate::reference::rules::Value;
-use crate::reference::syntax::Syntax;
+use crate::reference::syntax::{Substitution, Syntax};
 use crate::syntax::with_stack;
 
 /// How many pairs of terms one search may look at. It bounds the depth of the search too.
@@ -153,7 +153,7 @@ impl Search<'_, '_> {
         let ty = self.type_of(side)?.term;
         let (ty, _) = self.checker.weak_head(ty)?;
         let Term::Pi { domain, .. } = self.checker.terms()[ty] else { return Ok(None) };
-        let term = self.checker.terms().applied_to_variable(side.term);
+        let term = self.checker.terms().applied_to_variable(side.term)?;
         Ok(Some(Side { context: self.checker.contexts.bind(side.context, domain), term }))
     }
 
@@ -166,11 +166,11 @@ impl Search<'_, '_> {
         };
         let mut pairs = Vec::new();
         for (position, (a, b)) in parts.into_iter().enumerate() {
-            let [left, right] = [(left, a), (right, b)].map(|(whole, term)| Side {
-                context: self.checker.context_of_part(whole.context, whole.term, position),
-                term,
+            let [left, right] = [(left, a), (right, b)].map(|(whole, term)| {
+                let context = self.checker.context_of_part(whole.context, whole.term, position);
+                context.map(|context| Side { context, term })
             });
-            pairs.push((left, right));
+            pairs.push((left?, right?));
         }
         self.all(&pairs)
     }
@@ -178,7 +178,7 @@ impl Search<'_, '_> {
     /// What GenErrLam is for functions, which the paper lacks for proofs. PropEqErr takes `err` to
     /// `refl err`, and that has to stay as precise as a neutral proof.
     fn failed_proof(&mut self, left: Side, right: Side) -> Judgement<Precision> {
-        let terms = self.checker.terms();
+        let mut terms = self.checker.terms();
         match (terms[left.term], terms[right.term]) {
             (Term::Refl { equality, .. }, other) if !matches!(other, Term::Refl { .. }) => {
                 let error = terms.intern(Term::Err { ty: equality, label: Label::NONE });

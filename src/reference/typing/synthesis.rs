@@ -1,11 +1,11 @@
 //! The typing rules of the cast calculus, one case each.
 
-use geq_machine::{DataId, Level, Term, TermId, TermList, Terms};
+use geq_machine::{DataId, Level, Metered, Term, TermId, TermList};
 
 use super::context::Context;
 use super::{Checker, Declaration, Judgement, SideCondition, wrong};
 use crate::reference::rules::result_type;
-use crate::reference::syntax::Syntax;
+use crate::reference::syntax::Substitution;
 use crate::syntax::with_stack;
 
 impl Checker<'_> {
@@ -49,10 +49,10 @@ impl Checker<'_> {
         let signature = self.interpreter.signature;
         match self.terms()[term] {
             // CastVar
-            Term::Var(index) => self
-                .contexts
-                .lookup(&mut self.interpreter.terms, context, index)
-                .map_or(wrong("CastVar", "a variable is not in scope"), Ok),
+            Term::Var(index) => match self.contexts.lookup(context, index) {
+                Some(ty) => Ok(self.terms().shift(ty, index.0 + 1)?),
+                None => wrong("CastVar", "a variable is not in scope"),
+            },
             // CastType
             Term::Universe(Level(level)) => Ok(self.universe(Level(level + 1))),
             // CastFun
@@ -75,7 +75,7 @@ impl Checker<'_> {
                     return wrong("CastApp", "a term that is applied is not a function");
                 };
                 self.check(context, argument, domain)?;
-                Ok(self.terms().instantiate(codomain, &[argument]))
+                Ok(self.terms().instantiate(codomain, &[argument])?)
             }
             // CastInd
             Term::Data { data, params } => {
@@ -98,7 +98,7 @@ impl Checker<'_> {
                 self.check(context, scrutinee, ty)?;
                 self.check_motive(context, ty, motive)?;
                 self.check_branches(context, data, ty, motive, branches)?;
-                Ok(self.terms().instantiate(motive, &[scrutinee]))
+                Ok(self.terms().instantiate(motive, &[scrutinee])?)
             }
             // CastUnk, CastErr
             Term::Unknown { ty, .. } | Term::Err { ty, .. } => {
@@ -134,8 +134,8 @@ impl Checker<'_> {
                 self.check_motive(context, ty, motive)?;
                 let [start, end] =
                     endpoints.map(|point| self.terms().instantiate(motive, &[point]));
-                self.check(context, base, start)?;
-                Ok(end)
+                self.check(context, base, start?)?;
+                Ok(end?)
             }
             // CastComp
             Term::Compose { ty, left, right, .. } => {
@@ -148,7 +148,7 @@ impl Checker<'_> {
             Term::Let { ty, value, body } => {
                 self.universe_of(context, ty)?;
                 self.check(context, value, ty)?;
-                let body = self.terms().instantiate(body, &[value]);
+                let body = self.terms().instantiate(body, &[value])?;
                 self.synthesise(context, body)
             }
             Term::Global(definition) => {
@@ -162,7 +162,7 @@ impl Checker<'_> {
                 let float = self.terms().intern(Term::FloatType);
                 self.check(context, left, float)?;
                 self.check(context, right, float)?;
-                Ok(result_type(self.terms(), op))
+                Ok(result_type(&mut self.terms(), op))
             }
             Term::Branch { .. } => wrong("CastMatch", "a branch stands outside a match"),
             Term::Erased => wrong("CastCheck", "an annotation is missing"),
@@ -183,7 +183,7 @@ impl Checker<'_> {
             return wrong(rule, "there are too many or too few arguments");
         }
         entries.iter().enumerate().try_for_each(|(position, &entry)| {
-            let ty = self.terms().next_type(telescope, params, &entries[..position]);
+            let ty = self.terms().next_type(telescope, params, &entries[..position])?;
             self.check(context, entry, ty)
         })
     }
@@ -211,7 +211,7 @@ impl Checker<'_> {
                 Term::Branch { ctor, fields, body }
                     if ctor == wanted && fields as usize == signature[ctor].fields.len() =>
                 {
-                    let (inner, expected) = self.branch(context, ty, motive, ctor);
+                    let (inner, expected) = self.branch(context, ty, motive, ctor)?;
                     self.check(inner, body, expected)
                 }
                 _ => wrong("CastMatch", "a branch does not fit its constructor"),
@@ -251,7 +251,7 @@ impl Checker<'_> {
         self.terms().intern(Term::Universe(level))
     }
 
-    pub(super) fn terms(&mut self) -> &mut Terms {
-        &mut self.interpreter.terms
+    pub(super) fn terms(&mut self) -> Metered<'_> {
+        self.interpreter.metered()
     }
 }
