@@ -12,12 +12,12 @@ use crate::memory;
 pub(crate) fn read_line(reader: &mut impl BufRead, bytes: &mut Vec<u8>) -> io::Result<bool> {
     let room = longest().saturating_sub(bytes.len());
     let length = reader.take(room as u64).read_until(b'\n', bytes)?;
-    check_length(bytes).map(|()| length > 0)
+    check_length(bytes.len()).map(|()| length > 0)
 }
 
-/// Refuses a `line` that takes too much of the memory to grow any further.
-pub(crate) fn check_length(line: &[u8]) -> io::Result<()> {
-    match line.len() < longest() {
+/// Refuses a line of this many `bytes`, if it would take too much of the memory.
+pub(crate) fn check_length(bytes: usize) -> io::Result<()> {
+    match bytes < longest() {
         true => Ok(()),
         false => Err(io::Error::other(format!("it has a line of more than {}", Size(longest())))),
     }

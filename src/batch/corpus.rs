@@ -98,7 +98,7 @@ impl Entry {
 }
 
 /// What names of one file have in common, such as `./a//b.geq`, `a/b.geq` and its absolute path.
-pub(super) fn key_of(name: &str) -> String {
+pub(crate) fn key_of(name: &str) -> String {
     static HERE: LazyLock<String> =
         LazyLock::new(|| name_of(&env::current_dir().unwrap_or_default()));
     plain(Path::new(name).strip_prefix(&*HERE).unwrap_or(Path::new(name)))

@@ -119,6 +119,8 @@ impl<R: BufRead> Objects<R> {
         mut kept: Option<&mut Vec<u8>>,
         mut wanted: impl FnMut(u8) -> bool,
     ) -> io::Result<()> {
+        // What is not kept may have no end either.
+        let mut total = 0;
         loop {
             let buffer = self.reader.fill_buf()?;
             let end = buffer.iter().position(|&byte| !wanted(byte));
@@ -129,9 +131,10 @@ impl<R: BufRead> Objects<R> {
             }
             if let Some(kept) = &mut kept {
                 kept.extend(passed);
-                check_length(kept)?;
             }
             let length = passed.len();
+            total += length;
+            check_length(total)?;
             self.reader.consume(length);
             if end.is_some() || length == 0 {
                 return Ok(());

@@ -14,7 +14,7 @@ mod stored;
 mod summary;
 
 pub(crate) use baseline::{Baseline, Change};
-pub(crate) use corpus::{Entry, find};
+pub(crate) use corpus::{Entry, find, key_of};
 pub(crate) use pool::Order;
 pub(crate) use replace::replace_file;
 pub(crate) use results::{Existing, Results};

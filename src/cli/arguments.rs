@@ -192,7 +192,7 @@ Examples:
         /// Files, or folders to search
         #[arg(required = true, value_name = "PATH")]
         paths: Vec<PathBuf>,
-        /// Compare with the records in this file
+        /// Compare with the records in this file, which may be gzipped or in any JSON layout
         #[arg(long, value_name = "RESULTS")]
         baseline: Option<PathBuf>,
         /// Compare only part K of N, counted from 1

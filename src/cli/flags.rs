@@ -15,7 +15,7 @@ use crate::{Engine, Jit, Limits, Options};
 pub(super) struct LimitFlags {
     #[arg(long, value_name = "STEPS", help = fuel_help())]
     fuel: Option<u64>,
-    /// Time per query, and for checking a file [default: 20]
+    /// Time per query, and for checking a file, not counting suspensions [default: 20]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
     /// Working memory, as in 512M [default: 2G, or less on a small machine]

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::{Console, Format, find_some};
-use crate::batch::{Entry, Order, Runner};
+use crate::batch::{Entry, Order, Runner, key_of};
 use crate::error::Error;
 use crate::load::Input;
 use crate::report::Hole;
@@ -34,7 +34,7 @@ pub(crate) fn check(
     };
     let mut shown = FxHashSet::default();
     console.run_all(runner, &entries, Order::Given, work, |console, entry, output| {
-        let (mut record, holes) = output
+        let (record, holes) = output
             .unwrap_or_else(|failure| (Record::of_failure(entry.name(), failure), Vec::new()));
         console.raise(record.status);
         if format == Format::Json {
@@ -42,10 +42,10 @@ pub(crate) fn check(
             return console.print_json(&RecordWithHoles { record, holes });
         }
         // An error in a library is met again through each file that imports it.
-        record
-            .diagnostics
-            .retain(|d| shown.insert((d.file.clone(), d.line, d.column, d.message.clone())));
-        console.show(&record.diagnostics);
+        for mut found in [record.warnings, record.diagnostics] {
+            found.retain(|d| shown.insert((key_of(&d.file), d.line, d.column, d.message.clone())));
+            console.show(&found);
+        }
         holes.iter().try_for_each(|hole| console.print(hole.to_string().trim_end()))
     })
 }

@@ -12,7 +12,7 @@ use crate::batch::{Entry, Order, Runner};
 use crate::error::Error;
 use crate::load::Input;
 use crate::report::{Diagnostic, printable, stderr_has_colour};
-use crate::run::{Checker, Outcome, Record};
+use crate::run::{Checked, Checker, Outcome, Record};
 
 /// What standard output is for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -106,6 +106,12 @@ impl Console {
             diagnostics.iter().map(|diagnostic| diagnostic.status).max().unwrap_or_default(),
         );
         self.show(diagnostics);
+    }
+
+    /// Shows the warnings of a file, and then reports its errors.
+    pub fn report_checking(&mut self, checked: &Checked<'_>) {
+        self.show(checked.warnings());
+        self.report(checked.diagnostics());
     }
 
     /// Prints a query's result, and then what there is to say about it.

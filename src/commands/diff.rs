@@ -9,7 +9,7 @@ use serde_json::json;
 use super::console::About;
 use super::{Console, Format, find_some, in_shard};
 use crate::batch::{Baseline, Change, Entry, Order, Runner, Shard, find};
-use crate::differential::{self, Comparison, Difference, EngineLimits, Verdict};
+use crate::differential::{self, Comparison, Difference, EngineLimits, Report, Verdict};
 use crate::error::Error;
 use crate::load::Input;
 use crate::report::printable;
@@ -46,12 +46,13 @@ pub(crate) fn diff_engines(
             EngineLimits { reference: Limits { fuel: reference_fuel, ..machine.clone() }, machine };
         let report = differential::compare(&mut checker.workspace, input, &limits);
         checker.lacked_memory |= report.lacked_memory;
-        (report.diagnostics, report.comparisons)
+        report
     };
     let mut tally = Tally::default();
     console.run_all(runner, &entries, Order::Given, work, |console, entry, output| {
-        let (diagnostics, mut comparisons) =
-            output.unwrap_or_else(|failure| (vec![failure], Vec::new()));
+        let Report { diagnostics, warnings, mut comparisons, .. } = output
+            .unwrap_or_else(|failure| Report { diagnostics: vec![failure], ..Report::default() });
+        console.show(&warnings);
         for diagnostic in &diagnostics {
             match diagnostic.status {
                 // A corpus may hold programs that are meant to fail.
@@ -143,17 +144,17 @@ pub(crate) fn diff_baseline(
     };
     // Comparing in the job leaves only the changes to wait for their turn.
     let compare = |record: Record| {
-        let bugs: Vec<_> =
-            record.diagnostics.iter().filter(|d| d.status == Status::Crashed).cloned().collect();
-        (baseline.compare(record), bugs)
+        let bugs = record.diagnostics.iter().filter(|d| d.status == Status::Crashed);
+        let remarks: Vec<_> = record.warnings.iter().chain(bugs).cloned().collect();
+        (baseline.compare(record), remarks)
     };
     let work = |checker: &mut Checker, _: &Entry, input: Input<'_>| {
         compare(checker.check(input).into_record())
     };
     console.run_all(runner, &entries, Order::Given, work, |console, entry, output| {
-        let (change, bugs) =
+        let (change, remarks) =
             output.unwrap_or_else(|failure| compare(Record::of_failure(entry.name(), failure)));
-        console.report(&bugs);
+        console.report(&remarks);
         count(console, entry.name(), change)
     })?;
     let (gone, others) = baseline.without(&entries);

@@ -60,7 +60,7 @@ fn run_file(
     if format == Format::Json {
         return console.print_record(&checked.into_record());
     }
-    console.report(checked.diagnostics());
+    console.report_checking(&checked);
     let name = printable(checked.name()).into_owned();
     checked.run().try_for_each(|outcome| {
         console.conclude(&outcome)?;
@@ -84,7 +84,7 @@ pub(crate) fn elab(
 ) -> Result<(), Error> {
     let mut checker = Checker::new(options);
     let mut checked = checker.check(input_at(path));
-    console.report(checked.diagnostics());
+    console.report_checking(&checked);
     if !checked.diagnostics().is_empty() {
         return Ok(());
     }
@@ -110,7 +110,7 @@ pub(crate) fn trace(
 ) -> Result<(), Error> {
     let mut checker = Checker::new(options);
     let checked = checker.check(input_at(path));
-    console.report(checked.diagnostics());
+    console.report_checking(&checked);
     for query in checked.traceable() {
         let outcome = query.trace(|Stage { line, number, rule, term }| match (format, rule) {
             (Format::Text, None) => console.print(format_args!("#eval {term}  -- line {line}")),

@@ -28,12 +28,16 @@ pub(crate) fn test(
     }
     let (mut passed, mut failed, mut blessed) = (0, 0, 0);
     let work = |checker: &mut Checker, entry: &Entry, input: Input<'_>| {
-        judge(checker, entry, input, bless)
+        let mut warnings = Vec::new();
+        (judge(checker, entry, input, bless, &mut warnings), warnings)
     };
     // A library may be blessed while another job reads it. Only its comments change, and in one step.
-    console.run_all(runner, &entries, Order::Given, work, |console, entry, verdict| {
+    console.run_all(runner, &entries, Order::Given, work, |console, entry, output| {
         let file = entry.name();
-        match verdict.unwrap_or_else(Verdict::Broken) {
+        let (verdict, warnings) =
+            output.unwrap_or_else(|failure| (Verdict::Broken(failure), Vec::new()));
+        console.show(&warnings);
+        match verdict {
             Verdict::Skipped => {}
             Verdict::Passed => passed += 1,
             Verdict::Blessed(bytes) => {

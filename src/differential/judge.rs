@@ -89,14 +89,15 @@ fn show(workspace: &Workspace, query: &Query, form: Result<NormalForm, Stop>) ->
     };
     let free: Option<Vec<&str>> =
         query.free.as_ref().map(|free| free.iter().map(String::as_str).collect());
+    let view = workspace.view(Some(query));
     let printed = [false, true].into_iter().find_map(|share| {
         let layout = Layout { share, max_bytes: Some(LONGEST_SHOWN) };
         match &free {
-            None => workspace.printer().normal_form(&form, layout).ok(),
-            Some(free) => workspace.printer().untyped(&form, free, layout).ok(),
+            None => view.printer().normal_form(&form, layout).ok(),
+            Some(free) => view.printer().untyped(&form, free, layout).ok(),
         }
     });
     printed.unwrap_or_else(|| {
-        workspace.printer().readable(&form.terms, form.root, &crate::print::Numbered(0))
+        view.printer().readable(&form.terms, form.root, &crate::print::Numbered(0))
     })
 }

@@ -29,10 +29,11 @@ pub(crate) struct EngineLimits {
 }
 
 /// What the engines made of a file.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Report {
     /// What checking found.
     pub diagnostics: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
     /// One for each query that checked.
     pub comparisons: Vec<Comparison>,
     /// Whether checking or an engine met the limit on memory.
@@ -94,7 +95,7 @@ pub(crate) fn compare(
             difference.shrunk = Some(shrink(text, language, effort.min(SHRINKING), differs));
         }
     }
-    Report { diagnostics: file.diagnostics, comparisons, lacked_memory }
+    Report { diagnostics: file.diagnostics, warnings: file.warnings, comparisons, lacked_memory }
 }
 
 impl EngineLimits {

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::declaration::Declared;
-use super::scope::{Entry, Global};
-use super::{Declaration, Elaborator, Import, Module, Query};
+use super::scope::Global;
+use super::{Declaration, Elaborator, Import, Module, Query, Typed};
 use crate::report::{Finding, Problem};
 use crate::syntax::{Command, CommandKind, Expr, Name, Span, with_stack};
 use crate::{QueryKind, Status};
@@ -46,8 +46,13 @@ impl<'a> Elaborator<'a> {
             && !self.file.is_trial
         {
             self.list_instances();
-            self.file.output.add_query(Query::new(kind, typed, self.place(span)));
+            let query = self.new_query(kind, typed, span);
+            self.file.output.add_query(query);
         }
+    }
+
+    pub(super) fn new_query(&self, kind: QueryKind, typed: Typed, span: Span) -> Query {
+        Query::new(kind, typed, self.place(span), self.scope.epoch())
     }
 
     fn declaration(&mut self, declared: Declared<'a>, span: Span) {
@@ -98,16 +103,8 @@ impl<'a> Elaborator<'a> {
     }
 
     fn name(&mut self, name: Name<'_>, global: Global) {
-        if name.is_wildcard() {
-            return;
-        }
-        let entry = Entry { global, span: name.span, is_patched: self.is_patched };
-        let slot = self.scope.own.names.entry(name.text.into());
-        if self.file.is_interactive {
-            slot.insert_entry(entry);
-        } else {
-            // There is no telling which of two definitions a later use means.
-            slot.and_modify(|first| first.global = Global::Broken).or_insert(entry);
+        if !name.is_wildcard() {
+            self.scope.declare(name, global, self.is_patched, self.file.is_interactive);
         }
     }
 

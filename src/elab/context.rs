@@ -81,6 +81,11 @@ impl<'a> Context<'a> {
         self.find(local.name).map_or(0, |visible| self[visible].namesakes - local.namesakes)
     }
 
+    /// How many variables have this name.
+    pub fn count(&self, name: &str) -> usize {
+        self.find(name).map_or(0, |visible| self[visible].namesakes as usize + 1)
+    }
+
     /// The de Bruijn index, here, of the variable at `position`.
     pub fn index_of(&self, position: Position) -> u32 {
         (self.len() - 1 - position) as u32

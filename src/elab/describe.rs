@@ -6,9 +6,11 @@ use geq_machine::{Index, NormalForm, Term, TermId};
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
-use super::Elaborator;
 use super::context::{ANONYMOUS, Position};
-use crate::print::Names;
+use super::name::Resolved;
+use super::scope::Global;
+use super::{Elaborator, View};
+use crate::print::{Constant, Globals, Names, Printer};
 use crate::report::{Hole, Problem};
 use crate::syntax::Span;
 
@@ -45,7 +47,29 @@ impl Names for Variables<'_, '_> {
     }
 }
 
+/// Inside a command, a global is also hidden by the variables, and by what the command declares.
+impl Globals for Elaborator<'_> {
+    fn times_hidden(&self, constant: Constant) -> usize {
+        let name = constant.bare_name(self.signature());
+        let view = View::new(self.world, self.scope, self.scope.epoch());
+        let declaring = self.declaring.filter(|declaring| declaring.name == name);
+        let by_globals = match declaring.and_then(|it| Some((it.itself?, it.template))) {
+            None => view.times_hidden(constant),
+            Some((itself, template)) => match (view.global(constant), itself) {
+                (global, Resolved::Global(own)) if global == own => 0,
+                (Global::Template { template: own, .. }, _) if Some(own) == template => 0,
+                _ => 1 + view.times_hidden(constant),
+            },
+        };
+        self.context.count(name) + by_globals
+    }
+}
+
 impl Elaborator<'_> {
+    fn printer(&self) -> Printer<'_> {
+        Printer::new(self.signature(), self.world.notation()).among(self)
+    }
+
     /// `term`, which is scoped in the context.
     pub(super) fn show(&self, term: TermId) -> String {
         self.show_in(term, self.context.len())
@@ -54,7 +78,7 @@ impl Elaborator<'_> {
     /// `term`, which is scoped in the first `len` variables.
     fn show_in(&self, term: TermId, len: usize) -> String {
         let terms = &self.world.machine.program().terms;
-        self.world.printer().readable(terms, term, &self.names_in(len))
+        self.printer().readable(terms, term, &self.names_in(len))
     }
 
     /// Two terms that are scoped in the context, with their casts if they look alike without.
@@ -63,7 +87,7 @@ impl Elaborator<'_> {
             (&self.world.machine.program().terms, self.names_in(self.context.len()));
         match pair.map(|term| self.show(term)) {
             [a, b] if a == b => {
-                pair.map(|term| self.world.printer().readable_with_casts(terms, term, &names))
+                pair.map(|term| self.printer().readable_with_casts(terms, term, &names))
             }
             shown => shown,
         }
@@ -77,19 +101,17 @@ impl Elaborator<'_> {
     pub(super) fn show_normal_form(&self, form: &NormalForm, beyond: &[Option<SmolStr>]) -> String {
         let len = self.context.len() + beyond.len();
         let names = Variables { elaborator: self, len, beyond, is_in_program: false };
-        self.world.printer().readable(&form.terms, form.root, &names)
+        self.printer().readable(&form.terms, form.root, &names)
     }
 
     /// The name of a variable, if it has one. It is `x#1` if one later `x` hides it, and so on.
     fn name_at(&self, position: Position) -> Option<Cow<'_, str>> {
-        match (self.declaring, self.context[position].name) {
-            (Some(declaring), _) if declaring.is_variable(position) => Some(declaring.name.into()),
-            (_, ANONYMOUS) => None,
-            (_, name) => Some(match self.context.times_hidden(position) {
-                0 => name.into(),
-                times => format!("{name}#{times}").into(),
-            }),
-        }
+        let (name, times) = match (self.declaring, self.context[position].name) {
+            (Some(own), _) if own.is_variable(position) => (own.name, self.context.count(own.name)),
+            (_, ANONYMOUS) => return None,
+            (_, name) => (name, self.context.times_hidden(position) as usize),
+        };
+        Some(if times == 0 { name.into() } else { format!("{name}#{times}").into() })
     }
 
     /// Lists the `?` at `span`, if there is room in the output.

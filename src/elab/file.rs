@@ -5,18 +5,16 @@ use std::rc::Rc;
 use std::time::Instant;
 
 use bumpalo::Bump;
-use geq_machine::{Mode, Moment, TermId};
+use geq_machine::{Gauge, Mode, Moment, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::meter::Meter;
+use super::pattern::Positions;
 use super::template::Instance;
 use super::{Elaborated, Elaborator, Module, Options, Scope, World};
 use crate::report::{Finding, Problem, Source};
-use crate::syntax::Commands;
+use crate::syntax::{Commands, STACK_PER_LEVEL, SyntaxErrorKind};
 use crate::{Status, memory};
-
-/// About how much stack it takes to parse or elaborate one level of a term.
-const STACK_PER_LEVEL: usize = 2 << 10;
 
 /// What a text is to be read as.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,6 +56,7 @@ pub(super) struct FileState {
     pub listed: FxHashSet<Instance>,
     /// The types of the closed terms whose type has been asked for.
     pub closed_types: FxHashMap<TermId, TermId>,
+    pub positions: Positions,
     /// Whether the command is under `#fail`, where it is only tried.
     pub is_trial: bool,
     pub suggestions_sought: usize,
@@ -88,16 +87,22 @@ pub(crate) fn elaborate(
     let (mut arena, mut imports, mut meter) = (Bump::new(), imports.into_iter(), Meter::new(world));
     while !file.is_cut_short {
         arena.reset();
-        let start = Instant::now();
-        let Some((command, error)) = commands.next(&arena) else { return file.output };
-        file.output.parsing += start.elapsed();
-        let parsed = Moment::now();
+        let (start, parsing) = (Moment::now(), Instant::now());
+        let gauge = Gauge::new(&meter.restart(start, world, &file.output, options), 0);
+        let Some((command, error)) = commands.next_within(&arena, gauge) else {
+            return file.output;
+        };
+        file.output.parsing += parsing.elapsed();
+        if let Some(SyntaxErrorKind::Stopped(stop)) = error.map(|error| error.kind) {
+            let problem = Problem::CutShort(options.limits.explain(stop));
+            file.output.findings.push(Finding { place: source.at(command.span), problem });
+            break;
+        }
         file.output.findings.extend(error.map(|error| Finding::of_syntax(source, error)));
 
-        meter.restart(parsed, world, &file.output, options);
         let mut elaborator = Elaborator::new(world, scope, &mut file, source, options, &mut meter);
         elaborator.execute(&command, &mut imports);
-        elaborator.cut_short_if_overdrawn(parsed, command.span);
+        elaborator.cut_short_if_overdrawn(start, command.span);
     }
     scope.mark_partial();
     // To run what may be millions of queries would keep the user waiting for a refusal.

@@ -6,7 +6,7 @@ use super::cast::{DataType, Head};
 use super::context::{ANONYMOUS, Binding};
 use super::scope::Global;
 use super::{Elab, Elaborator, Failed, Typed};
-use crate::report::{Form, Problem, Shape, closest};
+use crate::report::{Form, NameList, Problem, Shape, closest};
 use crate::syntax::{Branch, Expr, Match, Name, Span};
 
 /// A branch whose constructor is known.
@@ -172,22 +172,12 @@ impl<'a> Elaborator<'a> {
         // A constructor that is missing beside one that is unknown is most likely the same mistake.
         if are_all_known && written.contains(&None) {
             let missing = (0..written.len()).filter(|&position| written[position].is_none());
-            let names = missing.map(|position| self.constructor_name(data, position)).collect();
+            let ctors = &self.signature()[data].ctors;
+            let names = NameList::of(missing.map(|it| &*self.signature()[ctors[it]].name));
             self.fail(span.to(node.scrutinee.span), Problem::MissingBranches { names });
         }
         let is_exhaustive = arms.len() == written.len() && arms.len() == node.branches.len();
         Ok((arms, is_exhaustive))
-    }
-
-    /// A pattern names a constructor of the scrutinee's type, whether or not that is in scope.
-    fn position_of(&self, name: &str, data: DataId) -> Option<usize> {
-        // The scope's answer saves a search, which a wide data type would make quadratic.
-        let likely = self.position_in_scope(name);
-        let (signature, ctors) = (self.signature(), &self.signature()[data].ctors);
-        let has_name = |&position: &usize| {
-            ctors.get(position).is_some_and(|&ctor| *signature[ctor].name == *name)
-        };
-        likely.into_iter().chain(0..ctors.len()).find(has_name)
     }
 
     fn foreign_constructor(&mut self, name: &str, data: DataId) -> Problem {
@@ -260,6 +250,7 @@ impl<'a> Elaborator<'a> {
                 })
             })?;
             let ty = self.contract(ty)?;
+            self.inspect_field(&fields[..=earlier as usize], ty);
             self.bind(name.text, Binding::Bound { ty });
         }
         let (Some(motive), count) = (motive, fields.len() as u32) else { return Ok(None) };

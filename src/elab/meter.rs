@@ -6,7 +6,7 @@
 
 use std::sync::atomic::Ordering;
 
-use geq_machine::{Gauge, Machine, Metered, Moment, Stop};
+use geq_machine::{Budget, Gauge, Machine, Metered, Moment, Stop};
 
 use super::{Elab, Elaborated, Elaborator, Failed, Options, World};
 use crate::report::{Finding, Problem};
@@ -31,7 +31,7 @@ pub(super) struct Meter {
     deadline: Option<Moment>,
     /// The size of the world when the file began.
     first_bytes: usize,
-    /// It holds the command to its time, and to the size that the world may grow to.
+    /// It holds the command to its time, and to the size that the world and the output may grow to.
     gauge: Gauge,
 }
 
@@ -41,8 +41,14 @@ impl Meter {
         Meter { steps: 0, deadline: None, first_bytes: world.bytes(), gauge: Gauge::default() }
     }
 
-    /// Gives the command that begins `now` what the limits allow.
-    pub fn restart(&mut self, now: Moment, world: &World, output: &Elaborated, options: &Options) {
+    /// Gives the command that begins `now` what the limits allow, and says what that is.
+    pub fn restart(
+        &mut self,
+        now: Moment,
+        world: &World,
+        output: &Elaborated,
+        options: &Options,
+    ) -> Budget {
         let mut budget = options.limits.budget();
         self.steps = 0;
         self.deadline = match options.deadline {
@@ -54,7 +60,8 @@ impl Meter {
             let left = memory.saturating_sub(self.spent_bytes(world, output));
             left.max(memory / LEAST_SHARE as usize)
         });
-        self.gauge = Gauge::new(&budget, world.bytes());
+        self.gauge = Gauge::new(&budget, world.bytes() + output.bytes());
+        budget
     }
 
     fn spent_bytes(&self, world: &World, output: &Elaborated) -> usize {
@@ -76,7 +83,8 @@ impl Elaborator<'_> {
         if self.is_halted {
             return Err(Failed);
         }
-        self.meter.gauge.spend(TICK, || self.world.bytes()).map_err(|stop| self.stopped(stop))
+        let bytes = || self.world.bytes() + self.file.output.bytes();
+        self.meter.gauge.spend(TICK, bytes).map_err(|stop| self.stopped(stop))
     }
 
     /// Does `work` on the terms, within the limits.
@@ -88,7 +96,7 @@ impl Elaborator<'_> {
         if self.is_halted {
             return Err(Failed);
         }
-        let other_bytes = self.world.bytes_beside_terms();
+        let other_bytes = self.world.bytes_beside_terms() + self.file.output.bytes();
         let terms = &mut self.world.machine.program_mut().terms;
         work(&mut terms.metered(&mut self.meter.gauge, other_bytes))
             .map_err(|stop| self.stopped(stop))

@@ -21,6 +21,7 @@ mod motive;
 mod name;
 mod notation;
 mod output;
+mod pattern;
 mod recover;
 mod rules;
 mod scope;
@@ -30,6 +31,7 @@ mod template;
 mod tests;
 mod types;
 mod untyped;
+mod view;
 mod world;
 
 use std::rc::Rc;
@@ -41,6 +43,7 @@ pub(crate) use file::{Import, Language, elaborate};
 pub(crate) use meter::MAX_ERRORS;
 pub(crate) use output::{Declaration, Elaborated, Query};
 pub(crate) use scope::{Module, Scope};
+pub(crate) use view::View;
 pub(crate) use world::World;
 
 use crate::Limits;

@@ -5,7 +5,7 @@ use std::time::Duration;
 use geq_machine::{DataId, DefId, TermId};
 
 use super::Typed;
-use super::scope::Global;
+use super::scope::{Epoch, Global};
 use crate::limits::Exceeded;
 use crate::report::{Diagnostic, Finding, Gradual, Hole, Place};
 use crate::syntax::Span;
@@ -18,6 +18,7 @@ pub(crate) struct Elaborated {
     pub queries: Vec<Query>,
     pub declarations: Vec<Declaration>,
     pub findings: Vec<Finding>,
+    pub warnings: Vec<Finding>,
     pub holes: Vec<Hole>,
     /// Each `?`, `err` and `&` outside `#fail`.
     pub gradual: Vec<(Span, Gradual)>,
@@ -31,9 +32,12 @@ impl Elaborated {
         self.queries.push(query);
     }
 
-    /// About how much memory its queries hold.
+    /// About how much memory its queries hold, and its findings once they are worded.
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.queries[..]) + size_of_val(&self.declarations[..])
+        const PER_FINDING: usize = 1024;
+        size_of_val(&self.queries[..])
+            + size_of_val(&self.declarations[..])
+            + (self.findings.len() + self.warnings.len()) * PER_FINDING
     }
 }
 
@@ -70,12 +74,28 @@ pub(crate) struct Query {
     pub line: u32,
     /// The line on which it ends.
     pub last_line: u32,
+    /// Which names its result is printed among.
+    pub epoch: Epoch,
 }
 
 impl Query {
-    pub(super) fn new(kind: QueryKind, Typed { term, ty }: Typed, place: Place) -> Self {
+    pub(super) fn new(
+        kind: QueryKind,
+        Typed { term, ty }: Typed,
+        place: Place,
+        epoch: Epoch,
+    ) -> Self {
         let end = place.source.at(Span { start: place.span.end, end: place.span.end });
-        Query { kind, term, ty, free: None, line: place.line(), last_line: end.line(), place }
+        Query {
+            kind,
+            term,
+            ty,
+            free: None,
+            line: place.line(),
+            last_line: end.line(),
+            place,
+            epoch,
+        }
     }
 
     /// Says that the query met a limit.

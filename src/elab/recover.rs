@@ -16,6 +16,7 @@ use crate::syntax::{Binders, Branch, Expr, ExprKind, Match, Name, Span, with_sta
 /// How much had been found at some moment.
 pub(super) struct Checkpoint {
     pub findings: usize,
+    warnings: usize,
     holes: usize,
     gradual: usize,
 }
@@ -29,6 +30,13 @@ impl<'a> Elaborator<'a> {
             self.file.output.findings.push(Finding { place: self.place(span), problem });
         }
         Failed
+    }
+
+    /// Reports `problem`, which leaves the command as it is.
+    pub(super) fn warn(&mut self, span: Span, problem: Problem) {
+        if self.file.output.warnings.len() < MAX_ERRORS {
+            self.file.output.warnings.push(Finding { place: self.place(span), problem });
+        }
     }
 
     fn goes_on(&self) -> bool {
@@ -47,6 +55,7 @@ impl<'a> Elaborator<'a> {
         let output = &self.file.output;
         Checkpoint {
             findings: output.findings.len(),
+            warnings: output.warnings.len(),
             holes: output.holes.len(),
             gradual: output.gradual.len(),
         }
@@ -54,6 +63,7 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn roll_back(&mut self, checkpoint: &Checkpoint) {
         self.file.output.findings.truncate(checkpoint.findings);
+        self.file.output.warnings.truncate(checkpoint.warnings);
         self.file.output.holes.truncate(checkpoint.holes);
         self.file.output.gradual.truncate(checkpoint.gradual);
     }

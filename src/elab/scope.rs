@@ -1,16 +1,18 @@
 //! The global names that a file can see: its own, then those it imports, then the prelude's.
 
+use std::collections::VecDeque;
+use std::collections::hash_map::Entry as Slot;
 use std::rc::Rc;
 
 use geq_machine::{DataId, DefId, Primitive, TermId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::template::TemplateId;
-use crate::syntax::Span;
+use crate::syntax::{Name, Span, with_stack};
 
 /// What a global name stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Global {
     Definition(DefId),
     Data(DataId),
@@ -57,6 +59,8 @@ pub(super) struct Entry {
     pub span: Span,
     /// It has a type, but it or something that it uses has `?` in the place of a part that failed.
     pub is_patched: bool,
+    /// When its file declared it.
+    pub epoch: Epoch,
 }
 
 /// The names that one file declares.
@@ -67,7 +71,31 @@ pub(crate) struct Module {
     pub(super) binder_names: FxHashMap<TermId, SmolStr>,
     /// Some of the file was never read, so it may declare more.
     pub(super) is_partial: bool,
+    /// What the file imports, in order, and when. Its terms may mention what those declare.
+    imports: Imports,
 }
+
+#[derive(Debug, Default)]
+struct Imports(Vec<(Epoch, Rc<Module>)>);
+
+impl Imports {
+    /// Those up to `epoch`, the latest first.
+    fn until(&self, epoch: Epoch) -> impl Iterator<Item = &Module> {
+        let count = self.0.partition_point(|&(then, _)| then <= epoch);
+        self.0[..count].iter().rev().map(|(_, module)| &**module)
+    }
+}
+
+/// A chain of imports may be longer than the stack is deep.
+impl Drop for Imports {
+    fn drop(&mut self) {
+        with_stack(|| self.0.clear());
+    }
+}
+
+/// A point in the history of a scope: how many names and imports it had been given.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Epoch(usize);
 
 impl Module {
     /// Where the file declares `name`.
@@ -84,12 +112,19 @@ pub(crate) struct Scope {
     outer: Vec<Rc<Module>>,
     /// An import failed, so there is no telling whether an unknown name is a mistake.
     pub(super) is_incomplete: bool,
+    /// What each name meant before the REPL defined it again, oldest first.
+    replaced: FxHashMap<SmolStr, Vec<Entry>>,
+    epoch: Epoch,
 }
 
 impl Scope {
     /// A scope that has the names of `module` and no others.
     pub(super) fn within(module: Rc<Module>) -> Self {
-        Scope { outer: vec![module], ..Scope::default() }
+        let own = Module {
+            imports: Imports(vec![(Epoch::default(), Rc::clone(&module))]),
+            ..Module::default()
+        };
+        Scope { own, outer: vec![module], ..Scope::default() }
     }
 
     /// What the file has declared so far.
@@ -116,6 +151,50 @@ impl Scope {
         self.is_incomplete |= module.is_partial;
         self.outer.retain(|earlier| !Rc::ptr_eq(earlier, module));
         self.outer.push(Rc::clone(module));
+        self.epoch.0 += 1;
+        self.own.imports.0.push((self.epoch, Rc::clone(module)));
+    }
+
+    /// The present point in its history.
+    pub fn epoch(&self) -> Epoch {
+        self.epoch
+    }
+
+    /// Gives `name` a meaning, in the place of any that the file has given it. Unless it
+    /// `may_replace` that, there is no telling which of the two a later use means.
+    pub(super) fn declare(
+        &mut self,
+        name: Name<'_>,
+        global: Global,
+        is_patched: bool,
+        may_replace: bool,
+    ) {
+        self.epoch.0 += 1;
+        let entry = Entry { global, span: name.span, is_patched, epoch: self.epoch };
+        match self.own.names.entry(name.text.into()) {
+            Slot::Vacant(slot) => drop(slot.insert(entry)),
+            Slot::Occupied(mut slot) if may_replace => {
+                self.replaced.entry(name.text.into()).or_default().push(slot.insert(entry));
+            }
+            Slot::Occupied(mut slot) => slot.get_mut().global = Global::Broken,
+        }
+    }
+
+    /// All that had this `name` at `epoch`, each before those that it hides: the file's own, then
+    /// what it imports, and last what only its imports do.
+    pub(super) fn meanings(&self, name: &str, epoch: Epoch) -> impl Iterator<Item = Global> {
+        let earlier = self.replaced.get(name).into_iter().flatten().rev();
+        let own = self.own.names.get(name).into_iter().chain(earlier);
+        let mut pending: VecDeque<_> = self.own.imports.until(epoch).collect();
+        let mut seen = FxHashSet::default();
+        let modules = std::iter::from_fn(move || {
+            let module = std::iter::from_fn(|| pending.pop_front())
+                .find(|&module| seen.insert(std::ptr::from_ref(module)))?;
+            pending.extend(module.imports.until(Epoch(usize::MAX)));
+            Some(module)
+        });
+        let imported = modules.filter_map(move |module| module.names.get(name));
+        own.filter(move |entry| entry.epoch <= epoch).chain(imported).map(|entry| entry.global)
     }
 
     pub(super) fn get(&self, name: &str) -> Option<Entry> {

@@ -43,7 +43,8 @@ enum State {
 pub(super) struct Templates {
     templates: Vec<Template>,
     instances: FxHashMap<Instance, State>,
-    of_data: FxHashMap<DataId, TemplateId>,
+    /// The template of each definition and data type that is an instance.
+    origins: FxHashMap<Global, TemplateId>,
 }
 
 impl Templates {
@@ -60,8 +61,8 @@ impl Templates {
     }
 
     pub fn complete(&mut self, instance: Instance, global: Global, uses: Vec<Instance>) {
-        if let Global::Data(data) = global {
-            self.of_data.insert(data, instance.template);
+        if global != Global::Broken {
+            self.origins.insert(global, instance.template);
         }
         self.instances.insert(instance, State::Done { global, uses });
     }
@@ -75,7 +76,13 @@ impl Templates {
 
     /// The template that `data` is an instance of.
     pub fn of_data(&self, data: DataId) -> Option<TemplateId> {
-        self.of_data.get(&data).copied()
+        self.origins.get(&Global::Data(data)).copied()
+    }
+
+    /// The template that a definition or data type is an instance of, or else itself.
+    pub fn generalise(&self, global: Global) -> Global {
+        let template = |&template| Global::Template { template, constructor: None };
+        self.origins.get(&global).map_or(global, template)
     }
 
     /// Whether these are one data type, or one template at two levels.

@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use geq_machine::{DataId, Label, Machine, Mode, Primitive, Program};
 
-use super::scope::{Entry, Global, Module, Scope};
+use super::scope::{Entry, Epoch, Global, Module, Scope};
 use super::template::Templates;
 use super::{Language, Options, elaborate};
 use crate::Limits;
-use crate::print::{Notation, Printer};
+use crate::print::Notation;
 use crate::report::{Culprit, Place, Source};
 use crate::syntax::{Arithmetic, Span};
 
@@ -103,8 +103,8 @@ impl World {
         Scope::within(Rc::clone(&self.prelude))
     }
 
-    pub fn printer(&self) -> Printer<'_> {
-        Printer::new(&self.machine.program().signature, &self.notation)
+    pub(super) fn notation(&self) -> &Notation {
+        &self.notation
     }
 
     /// A new label, so that equal terms in different places keep their own blame.
@@ -133,9 +133,10 @@ impl World {
 fn built_in_names(program: &Program) -> Module {
     let mut module = Module::default();
     let mut add = |name: &str, global| {
-        module
-            .names
-            .insert(name.into(), Entry { global, span: Span::default(), is_patched: false });
+        module.names.insert(
+            name.into(),
+            Entry { global, span: Span::default(), is_patched: false, epoch: Epoch::default() },
+        );
     };
     for data in [DataId::BOOL, DataId::NAT] {
         add(&program.signature[data].name, Global::Data(data));

@@ -34,11 +34,13 @@ pub(crate) enum Verdict {
 }
 
 /// Compares what a file does with what it says, or with `should_bless` works out what it should say.
+/// The file's `warnings` are added to those given.
 pub(crate) fn judge(
     checker: &mut Checker,
     entry: &Entry,
     input: Input<'_>,
     should_bless: bool,
+    warnings: &mut Vec<Diagnostic>,
 ) -> Verdict {
     let bytes = match input.read() {
         Ok(bytes) => bytes,
@@ -51,6 +53,7 @@ pub(crate) fn judge(
         return Verdict::Skipped;
     }
     let mut checked = checker.check(input);
+    warnings.extend_from_slice(checked.warnings());
     let (mut status, mut diagnostics) = (checked.status(), checked.diagnostics().to_vec());
     let outcomes: Vec<_> = checked.run().collect();
     let (mut values, mut lines) = (Vec::new(), Vec::new());

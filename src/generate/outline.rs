@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bumpalo::Bump;
 
-use crate::syntax::{self, CommandKind, Span, Untyped, UntypedKind};
+use crate::syntax::{self, CommandKind, Span};
 
 /// The syntax of a text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +48,9 @@ impl Outline {
                 let items = syntax::parse_untyped(text, &arena).items;
                 Outline {
                     commands: items.iter().map(|term| (term.span, true)).collect(),
-                    terms: flatten(items.iter().rev().collect(), |term| (term.span, parts(term))),
+                    terms: flatten(items.iter().rev().collect(), |term| {
+                        (term.span, term.children().collect())
+                    }),
                 }
             }
         }
@@ -74,17 +76,4 @@ fn flatten<T: Copy>(mut queue: Vec<T>, open: impl Fn(T) -> (Span, Vec<T>)) -> Ve
         queue.extend(children);
     }
     terms
-}
-
-fn parts<'a>(term: &Untyped<'a>) -> Vec<&'a Untyped<'a>> {
-    match term.kind {
-        UntypedKind::Variable(_) => Vec::new(),
-        UntypedKind::Lambda { body, .. } => vec![body],
-        UntypedKind::Apply { function, arguments } => {
-            [function].into_iter().chain(arguments).collect()
-        }
-        UntypedKind::Let { bindings, body } => {
-            bindings.iter().map(|(_, value)| value).chain([body]).collect()
-        }
-    }
 }

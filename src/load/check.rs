@@ -11,6 +11,10 @@ use crate::elab::{self, Elaborated, Module, Scope, World};
 use crate::report::{Diagnostic, Finding, Gradual, NameHint, Problem};
 use crate::syntax::Span;
 
+/// Each search for an unknown name looks through all that the imports import, so a file gets only
+/// this many.
+const MAX_SEARCHES: usize = 100;
+
 /// An imported file, as this load found it.
 struct Loaded {
     file: Rc<File>,
@@ -38,11 +42,13 @@ pub(super) fn check(
     let mut output = checker.elaborate(graph.root, scope, options);
     let library_bytes = checker.loaded.iter().map(|loaded| loaded.library.bytes).sum();
 
-    let mut diagnostics = Vec::new();
+    let (mut diagnostics, mut warnings) = (Vec::new(), Vec::new());
     for Loaded { file, library, .. } in needed(checker.loaded, needs) {
         diagnostics.extend(in_order(&file, &library.findings, &library.gradual, options));
+        warnings.extend(in_order(&file, &library.warnings, &[], options));
     }
     diagnostics.extend(in_order(&file, &output.findings, &output.gradual, options));
+    warnings.extend(in_order(&file, &output.warnings, &[], options));
     // A limit costs only the commands that it touches.
     if diagnostics.iter().any(|diagnostic| diagnostic.status != Status::Limit) {
         output.queries.clear();
@@ -56,6 +62,7 @@ pub(super) fn check(
         declarations: output.declarations,
         holes: output.holes,
         diagnostics,
+        warnings,
         parsing: checker.parsing,
         checking: start.elapsed().saturating_sub(checker.parsing),
     };
@@ -83,10 +90,11 @@ impl Checker<'_> {
         });
         let library = kept.unwrap_or_else(|| {
             let (before, mut scope) = (self.world.bytes(), self.world.scope());
-            let Elaborated { findings, gradual, .. } = self.elaborate(node, &mut scope, options);
+            let Elaborated { findings, warnings, gradual, .. } =
+                self.elaborate(node, &mut scope, options);
             let bytes = self.world.bytes().saturating_sub(before) + file.source.text().len();
             let module = Rc::new(scope.into_module());
-            Rc::new(Library { module, imported, findings, fuel, gradual, bytes })
+            Rc::new(Library { module, imported, findings, fuel, warnings, gradual, bytes })
         });
         let own = library.findings.iter().map(|finding| finding.problem.status());
         let inherited = needs.iter().map(|&need| self.loaded[need].status);
@@ -110,11 +118,13 @@ impl Checker<'_> {
         let mut output =
             elab::elaborate(self.world, scope, &file.source, language, imports, options);
         self.parsing += output.parsing;
+        let mut searches = 0..MAX_SEARCHES;
         for finding in &mut output.findings {
             if let Problem::UnknownName { name, hint } = &mut finding.problem {
                 let later =
                     scope.own().span_of(name).map(|span| NameHint::Later(file.source.at(span)));
-                *hint = later.or_else(|| self.not_imported(name, &needs)).or(hint.take());
+                let elsewhere = || searches.next().and_then(|_| self.not_imported(name, &needs));
+                *hint = later.or_else(elsewhere).or(hint.take());
             }
         }
         output

@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::Xxh3;
 use super::library::{File, ImportPath, Shelf};
 use crate::elab::Language;
 use crate::report::{Bound, FileProblem, Problem};
-use crate::syntax::{Command, CommandKind, with_stack};
+use crate::syntax::{CommandKind, with_stack};
 
 const MAX_IMPORT_DEPTH: usize = 1000;
 
@@ -140,30 +140,20 @@ impl Search<'_> {
     }
 }
 
-/// The imports of `file`, if it can have any. It is parsed only as far as the word last occurs.
+/// The imports of `file`, if it can have any. It is read only as far as the word last occurs.
 fn imports(file: &File, language: Language) -> Option<Vec<ImportPath>> {
     let text = file.source.text();
     let may_import = language != Language::Untyped && file.decoding_problem().is_none();
     // To search forwards is much faster, and most files have no import.
     let last = (may_import && text.contains("import")).then(|| text.rfind("import")).flatten()?;
     let (mut commands, mut arena, mut imports) = (language.commands(text), Bump::new(), Vec::new());
-    while let Some((command, _)) = commands.next(&arena) {
-        imports.extend(import_path(&command));
-        if command.span.end as usize > last {
-            break;
+    while let Some(is_trial) = commands.skip_to_import(last + 1) {
+        if let CommandKind::Import { path, .. } = commands.next(&arena)?.0.kind {
+            imports.push(ImportPath { path: path.to_owned(), is_trial });
         }
         arena.reset();
     }
     Some(imports)
-}
-
-fn import_path(mut command: &Command<'_>) -> Option<ImportPath> {
-    let is_trial = matches!(command.kind, CommandKind::Fail(_));
-    while let CommandKind::Fail(inner) = command.kind {
-        command = inner;
-    }
-    let CommandKind::Import { path, .. } = command.kind else { return None };
-    Some(ImportPath { path: path.to_owned(), is_trial })
 }
 
 /// What to call the file that the file called `importer` imports as `path`.

@@ -38,6 +38,7 @@ pub(super) struct Library {
     pub findings: Vec<Finding>,
     /// The fuel with which they were found.
     pub fuel: Option<u64>,
+    pub warnings: Vec<Finding>,
     pub gradual: Vec<(Span, Gradual)>,
     /// The memory that it added to the world.
     pub bytes: usize,

@@ -49,6 +49,8 @@ pub(crate) struct Checked {
     pub holes: Vec<Hole>,
     /// Those of its imports and then its own, each file's in the order of its text.
     pub diagnostics: Vec<Diagnostic>,
+    /// In the same order.
+    pub warnings: Vec<Diagnostic>,
     pub parsing: Duration,
     pub checking: Duration,
 }

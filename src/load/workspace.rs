@@ -9,8 +9,7 @@ use super::check::check;
 use super::graph::Graph;
 use super::library::{File, Shelf};
 use super::{Checked, Input, Options, Query, read};
-use crate::elab::{Language, Scope, World};
-use crate::print::Printer;
+use crate::elab::{Language, Scope, View, World};
 use crate::report::{self, Diagnostic, FileProblem};
 
 /// Nothing is ever removed from a world, so the workspace starts afresh once it holds this many
@@ -122,13 +121,19 @@ impl Workspace {
         self.world.machine.program()
     }
 
-    pub fn printer(&self) -> Printer<'_> {
-        self.world.printer()
+    /// The live scope as it was at `query`, or else as it is now.
+    pub fn view(&self, query: Option<&Query>) -> View<'_> {
+        View::new(&self.world, &self.scope, query.map_or(self.scope.epoch(), |query| query.epoch))
     }
 
     /// Says where a `fault` in the result of `query` came from, and why.
     pub fn blame(&self, fault: &Fault, query: &Query) -> Diagnostic {
-        report::blame(fault, self.world.origin(fault.label), &query.place, self.printer())
+        report::blame(
+            fault,
+            self.world.origin(fault.label),
+            &query.place,
+            self.view(Some(query)).printer(),
+        )
     }
 }
 

@@ -109,7 +109,8 @@ impl Walk<'_> {
         context: Precedence,
     ) {
         let recursor = Optional::Recursor(term);
-        let has_sugar = self.style == Style::Readable && !self.scope.is_used(recursor);
+        let has_sugar =
+            matches!(self.style, Style::Readable | Style::Untyped) && !self.scope.is_used(recursor);
         if has_sugar && self.sugared_elimination(recursor, scrutinee, branches, context) {
             return;
         }

@@ -2,8 +2,8 @@
 
 use geq_machine::{CtorId, DataId, Term, TermId};
 
-use super::Style;
 use super::walk::{Task, Walk};
+use super::{Constant, Style};
 use crate::syntax::Precedence;
 
 impl<'a> Walk<'a> {
@@ -16,7 +16,7 @@ impl<'a> Walk<'a> {
         {
             return self.quantifier(Precedence::Sigma, family, [first, body], context);
         }
-        self.call(&self.printer.signature[data].name, params, context);
+        self.call(Constant::Data(data), params, context);
     }
 
     /// `term`, which is `ctor` with these `fields`.
@@ -43,7 +43,7 @@ impl<'a> Walk<'a> {
                 self.schedule([Task::term(head), Task::Elements(tail)]);
             }
             _ if self.is_list(ctor) => self.incomplete(ctor, fields, context),
-            _ => self.call(&self.printer.signature[ctor].name, fields, context),
+            _ => self.call(Constant::Constructor(ctor), fields, context),
         }
     }
 
@@ -63,7 +63,7 @@ impl<'a> Walk<'a> {
         if !params.is_empty() || !fields.is_empty() {
             self.begin(Precedence::Application, context);
         }
-        self.call(&self.printer.signature[ctor].name, fields, Precedence::Ascription);
+        self.call(Constant::Constructor(ctor), fields, Precedence::Ascription);
         let braces = |&param| [Task::Text(" {"), Task::term(param), Task::Text("}")];
         self.schedule(params.iter().flat_map(braces));
     }
@@ -84,7 +84,7 @@ impl<'a> Walk<'a> {
         self.begin(Precedence::Application, context);
         if let Some((&rest, heads)) = fields.split_last() {
             self.schedule([Task::IncompleteRest(rest)]);
-            self.call(&self.printer.signature[ctor].name, heads, Precedence::Ascription);
+            self.call(Constant::Constructor(ctor), heads, Precedence::Ascription);
         }
     }
 

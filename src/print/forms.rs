@@ -4,19 +4,18 @@ use std::iter::once;
 
 use geq_machine::{Term, TermId};
 
-use super::Style;
 use super::scope::Binder;
 use super::walk::{Task, Walk};
+use super::{Constant, Style};
 use crate::syntax::{Arithmetic, Precedence};
 
 impl<'a> Walk<'a> {
     /// Starts on `term`, in a `context` that takes nothing looser without parentheses.
     pub(super) fn term(&mut self, term: TermId, context: Precedence) {
         let term = self.visible(term);
-        let signature = self.printer.signature;
         match self.terms[term] {
             Term::Var(index) => self.scope.write_variable(index, &mut self.output),
-            Term::Global(id) => self.scope.write_constant(&signature[id].name, &mut self.output),
+            Term::Global(id) => self.constant(Constant::Definition(id)),
             Term::Universe(level) => self.schedule([Task::Universe(level)]),
             Term::Pi { domain, codomain } => {
                 self.quantifier(Precedence::Arrow, term, [domain, codomain], context)
@@ -70,19 +69,21 @@ impl<'a> Walk<'a> {
                 );
             }
             Term::Numeral(numeral) => self.output.push_display(numeral),
-            Term::FloatType => self.scope.write_constant("Float", &mut self.output),
+            Term::FloatType => self.constant(Constant::Float),
             Term::Float(float) => self.float(float.get(), context),
-            Term::Prim { op, left, right } => self.call(op.name(), &[left, right], context),
+            Term::Prim { op, left, right } => {
+                self.call(Constant::Primitive(op), &[left, right], context)
+            }
             Term::Branch { .. } | Term::Erased => self.output.push("_"),
         }
     }
 
     /// A constant with all of its arguments.
-    pub(super) fn call(&mut self, name: &'a str, arguments: &[TermId], context: Precedence) {
+    pub(super) fn call(&mut self, constant: Constant, arguments: &[TermId], context: Precedence) {
         if !arguments.is_empty() {
             self.begin(Precedence::Application, context);
         }
-        self.scope.write_constant(name, &mut self.output);
+        self.constant(constant);
         self.schedule(arguments.iter().copied().map(Task::Argument));
     }
 

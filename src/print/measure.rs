@@ -93,15 +93,15 @@ pub(super) fn leaves(terms: &Terms, root: TermId) -> u64 {
     leaves[root.position()]
 }
 
-/// Whether `form` has an `err` outside every binder.
-pub fn shows_error(form: &NormalForm) -> bool {
+/// Whether `form` has an `err` outside every binder, but for those of its `free` variables.
+pub fn shows_error(form: &NormalForm, free: usize) -> bool {
     let terms = &form.terms;
     let shows = bottom_up(terms, form.root, |term, shows: &[bool]| {
         let mut found = matches!(term, Term::Err { .. });
         terms.for_each_child(term, |part, binders| found |= binders == 0 && shows[part.position()]);
         found
     });
-    shows[form.root.position()]
+    shows[super::under_free(form, free).position()]
 }
 
 /// A fact about each term up to `root`, by position, from the facts about the terms before it.

@@ -4,6 +4,7 @@
 //! writes.
 
 mod binders;
+mod constant;
 mod constructors;
 mod forms;
 mod measure;
@@ -19,6 +20,7 @@ use geq_machine::{DataId, DefId, Gauge, NormalForm, Signature, Term, TermId, Ter
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::Arithmetic;
+pub use constant::{Constant, Globals};
 pub use measure::{shows_error, size};
 pub use names::{Names, Numbered};
 use scope::Scope;
@@ -74,6 +76,14 @@ impl Style {
     }
 }
 
+/// What is under the lambdas that bind the `free` variables of an untyped term.
+fn under_free(NormalForm { terms, root }: &NormalForm, free: usize) -> TermId {
+    (0..free).fold(*root, |term, _| match terms[Style::Untyped.visible(terms, term)] {
+        Term::Lam { body, .. } => body,
+        _ => term,
+    })
+}
+
 /// Where a term in a message is cut short.
 const READABLE_BYTES: usize = 400;
 
@@ -85,13 +95,19 @@ const IMPOSSIBLE_BYTES: usize = (1_usize << 20).saturating_pow(2);
 pub struct Printer<'p> {
     signature: &'p Signature,
     notation: &'p Notation,
+    globals: Option<&'p dyn Globals>,
     gauge: Option<&'p Gauge>,
 }
 
 impl<'p> Printer<'p> {
     /// A printer of terms that refer to `signature`.
     pub fn new(signature: &'p Signature, notation: &'p Notation) -> Self {
-        Printer { signature, notation, gauge: None }
+        Printer { signature, notation, globals: None, gauge: None }
+    }
+
+    /// The same, but it marks the constants that are hidden among `globals`.
+    pub fn among(self, globals: &'p dyn Globals) -> Self {
+        Printer { globals: Some(globals), ..self }
     }
 
     /// The same, but it gives up on a text once `gauge` is out of time.
@@ -116,14 +132,7 @@ impl<'p> Printer<'p> {
         free: &[&str],
         layout: Layout,
     ) -> Result<String, TooLong> {
-        let terms = &form.terms;
-        let body = free.iter().fold(form.root, |term, _| {
-            match terms[Style::Untyped.visible(terms, term)] {
-                Term::Lam { body, .. } => body,
-                _ => term,
-            }
-        });
-        self.result(Style::Untyped, terms, body, free, layout)
+        self.result(Style::Untyped, &form.terms, under_free(form, free.len()), free, layout)
     }
 
     fn result(
@@ -182,7 +191,7 @@ impl<'p> Printer<'p> {
         let definition = &self.signature[id];
         let tasks = [
             Task::Text("def "),
-            Task::Text(&definition.name),
+            Task::Constant(Constant::Definition(id)),
             Task::Text(" : "),
             Task::term(definition.ty),
             Task::Text(" :=\n  "),
@@ -199,12 +208,12 @@ impl<'p> Printer<'p> {
         max_bytes: Option<usize>,
     ) -> Result<String, TooLong> {
         let data = &self.signature[id];
-        let mut tasks = vec![Task::Text("data "), Task::Text(&data.name)];
+        let mut tasks = vec![Task::Text("data "), Task::Constant(Constant::Data(id))];
         tasks.extend(data.params.iter().map(|&ty| Task::Parameter(ty)));
         tasks.extend([Task::Text(" : "), Task::Universe(data.level), Task::Text(" where")]);
         for &ctor in &data.ctors {
+            tasks.extend([Task::Text("\n  | "), Task::Constant(Constant::Constructor(ctor))]);
             let ctor = &self.signature[ctor];
-            tasks.extend([Task::Text("\n  | "), Task::Text(&ctor.name)]);
             tasks.extend(ctor.fields.iter().map(|&ty| Task::Parameter(ty)));
             tasks.push(Task::Unbind(ctor.fields.len() as u32));
         }

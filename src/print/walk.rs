@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::output::Output;
 use super::scope::{Binder, NameId, Optional, Scope};
-use super::{Printer, Style, TooLong};
+use super::{Constant, Printer, Style, TooLong};
 use crate::syntax::Precedence;
 
 /// Something that is still to be written.
@@ -28,6 +28,7 @@ pub(super) enum Task<'a> {
     Branch(TermId),
     /// The `rec` of a match, which stays bound.
     Recursor(Optional),
+    Constant(Constant),
     Universe(Level),
     Name(NameId),
     Bind(Binder),
@@ -54,6 +55,8 @@ pub(super) struct Walk<'a> {
     pub output: Output,
     /// The values of the chains of `suc`s on a numeral, which are short in print but long to walk.
     pub numerals: FxHashMap<TermId, u128>,
+    /// How many times each constant so far is hidden.
+    marks: FxHashMap<Constant, usize>,
     tasks: Vec<Task<'a>>,
     max_bytes: usize,
     keeps_casts: bool,
@@ -75,6 +78,7 @@ impl<'a> Walk<'a> {
             scope,
             output,
             numerals,
+            marks: FxHashMap::default(),
             tasks,
             max_bytes,
             keeps_casts: false,
@@ -141,6 +145,7 @@ impl<'a> Walk<'a> {
             Task::Parameter(ty) => self.parameter(ty),
             Task::Branch(branch) => self.branch(branch),
             Task::Recursor(recursor) => self.recursor(recursor),
+            Task::Constant(constant) => self.constant(constant),
             Task::Universe(Level(0)) => self.output.push("Type"),
             Task::Universe(Level(level)) => self.output.push_display(format_args!("Type@{level}")),
             Task::Name(name) => self.output.push(self.scope.name(name)),
@@ -152,6 +157,16 @@ impl<'a> Walk<'a> {
             }
             Task::EndOfNeutral => self.output.close_part(),
             Task::SortNeutrals(count) => self.output.sort_parts(count),
+        }
+    }
+
+    /// Writes the name of `constant`, with a mark if that name means something else.
+    pub fn constant(&mut self, constant: Constant) {
+        self.scope.write_constant(constant.name(self.printer.signature), &mut self.output);
+        let Some(globals) = self.printer.globals else { return };
+        match *self.marks.entry(constant).or_insert_with(|| globals.times_hidden(constant)) {
+            0 => {}
+            times => self.output.push_display(format_args!("#{times}")),
         }
     }
 

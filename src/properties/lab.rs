@@ -176,7 +176,11 @@ impl Lab {
 
     pub fn print(&self, form: &NormalForm) -> String {
         let layout = Layout { share: false, max_bytes: Some(1 << 20) };
-        self.workspace.printer().normal_form(form, layout).unwrap_or_else(|_| "…".to_owned())
+        self.workspace
+            .view(None)
+            .printer()
+            .normal_form(form, layout)
+            .unwrap_or_else(|_| "…".to_owned())
     }
 }
 

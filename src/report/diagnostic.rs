@@ -10,14 +10,15 @@ use super::{Place, printable};
 use crate::Status;
 use crate::limits::Exceeded;
 
-/// Something that went wrong: an error in a program, the blame for an `err`, or a limit.
+/// Something that went wrong: an error in a program, the blame for an `err`, or a limit. It may
+/// also be a warning.
 ///
 /// Its fields are for programs. For people, print it: it then has an excerpt of the source, and no
 /// character that could drive a terminal.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Diagnostic {
-    /// What sort of failure it is. Blame is [`Status::Err`].
+    /// What sort of failure it is. Blame is [`Status::Err`], and a warning is [`Status::Ok`].
     pub status: Status,
     /// What happened, in one line.
     pub message: String,
@@ -86,14 +87,18 @@ impl Diagnostic {
 
     /// The text for people, with or without ANSI colours. It ends with a line break.
     pub fn render(&self, colour: bool) -> String {
-        let title = if self.status == Status::Err { "blame" } else { "error" };
+        let (title, style) = match self.status {
+            Status::Ok => ("warning", Style::Warning),
+            Status::Err => ("blame", Style::Error),
+            _ => ("error", Style::Error),
+        };
         let message = format!(": {}", printable(&self.message));
-        let mut text = Style::Error.paint(title, colour) + &Style::Message.paint(&message, colour);
+        let mut text = style.paint(title, colour) + &Style::Message.paint(&message, colour);
         text.push('\n');
         let digits = self.excerpts.iter().map(|excerpt| excerpt.line.ilog10() as usize + 1);
         let margin = digits.max().unwrap_or(1);
         for (position, excerpt) in self.excerpts.iter().enumerate() {
-            text += &excerpt.render(margin, position == 0, colour);
+            text += &excerpt.render(margin, (position == 0).then_some(style), colour);
         }
         let bullet = Style::Margin.paint(&format!("{:margin$} =", ""), colour);
         for note in &self.notes {

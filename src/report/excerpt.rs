@@ -41,11 +41,11 @@ impl Excerpt {
         }
     }
 
-    /// Its lines, behind a margin that is `margin` digits wide.
-    pub fn render(&self, margin: usize, is_primary: bool, colour: bool) -> String {
+    /// Its lines, behind a margin that is `margin` digits wide. The primary place has a style.
+    pub fn render(&self, margin: usize, primary: Option<Style>, colour: bool) -> String {
         let Excerpt { file, line, column, parts: [before, marked, after], label } = self;
         let (arrow, mark, style) =
-            if is_primary { ("-->", "^", Style::Error) } else { (":::", "-", Style::Margin) };
+            primary.map_or((":::", "-", Style::Margin), |style| ("-->", "^", style));
         let arrow = Style::Margin.paint(&format!("{:margin$}{arrow}", ""), colour);
         let bar = Style::Margin.paint(&format!("{:margin$} |", ""), colour);
         let number = Style::Margin.paint(&format!("{line:margin$} |"), colour);

@@ -15,6 +15,7 @@ mod wording;
 pub(crate) use blame::{Culprit, blame};
 pub use diagnostic::Diagnostic;
 pub use hole::Hole;
+pub(crate) use phrases::NameList;
 pub(crate) use problem::{Bound, FileProblem, Finding, Form, Gradual, NameHint, Problem, Shape};
 pub(crate) use source::{Place, Source};
 pub(crate) use suggest::closest;

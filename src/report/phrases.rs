@@ -100,15 +100,24 @@ pub(super) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
-/// `a`, `b` or `c`.
-pub(super) fn list(names: &[String]) -> String {
-    let mut items: Vec<_> = names.iter().take(LONGEST_LIST).map(|name| quote(name)).collect();
-    if names.len() > LONGEST_LIST {
-        items.push(count(names.len() - LONGEST_LIST, "other"));
+/// Any number of names, of which only those that a message shows are kept.
+pub(crate) struct NameList(Vec<String>);
+
+impl NameList {
+    pub fn of<'a>(mut names: impl Iterator<Item = &'a str>) -> Self {
+        let mut items: Vec<_> = names.by_ref().take(LONGEST_LIST).map(quote).collect();
+        items.extend(Some(names.count()).filter(|&rest| rest > 0).map(|rest| count(rest, "other")));
+        NameList(items)
     }
-    match items.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} or {last}", rest.join(", ")),
-        _ => items.concat(),
+}
+
+/// `a`, `b` or `c`.
+impl fmt::Display for NameList {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0.split_last() {
+            Some((last, rest @ [_, ..])) => write!(formatter, "{} or {last}", rest.join(", ")),
+            _ => formatter.write_str(&self.0.concat()),
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use geq_machine::Stop;
 
-use super::{Place, Source};
+use super::{NameList, Place, Source};
 use crate::Status;
 use crate::limits::Exceeded;
 use crate::syntax::{DecodeErrorKind, Span, SyntaxError, SyntaxErrorKind};
@@ -21,7 +21,7 @@ impl Finding {
     }
 }
 
-/// Why a file, or a command of it, is not accepted.
+/// Why a file, or a command of it, is not accepted, or is suspect.
 pub(crate) enum Problem {
     Decode(DecodeErrorKind),
     Syntax(SyntaxErrorKind),
@@ -142,7 +142,7 @@ pub(crate) enum Problem {
         first: Span,
     },
     MissingBranches {
-        names: Vec<String>,
+        names: NameList,
     },
     /// No branch names the data type of a scrutinee whose type is unknown.
     UnnamedDataType,
@@ -153,6 +153,17 @@ pub(crate) enum Problem {
     /// The first branch's type, which is to be the motive, mentions that branch's fields.
     EscapingField {
         ty: String,
+    },
+
+    // Warnings
+    /// A variable of a pattern has the name of a constructor.
+    FieldLikeConstructor {
+        name: String,
+    },
+    /// A pattern binds one name twice.
+    RepeatedField {
+        name: String,
+        first: Span,
     },
 
     // Commands
@@ -175,7 +186,12 @@ impl Problem {
         match self {
             Problem::Import { cause, .. } => cause.status(),
             Problem::Instance { cause, .. } => cause.problem.status(),
-            Problem::Syntax(SyntaxErrorKind::TooDeep { .. } | SyntaxErrorKind::TooLong)
+            Problem::FieldLikeConstructor { .. } | Problem::RepeatedField { .. } => Status::Ok,
+            Problem::Syntax(
+                SyntaxErrorKind::TooDeep { .. }
+                | SyntaxErrorKind::TooLong
+                | SyntaxErrorKind::Stopped(_),
+            )
             | Problem::Beyond(_)
             | Problem::Stopped(_)
             | Problem::CutShort(_) => Status::Limit,

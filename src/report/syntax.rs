@@ -102,6 +102,7 @@ pub(super) fn malformed(status: Status, place: &Place, kind: SyntaxErrorKind) ->
             error(&format!("this term is nested beyond the limit of {limit} levels"))
                 .help("give parts of it names with `def`")
         }
+        SyntaxErrorKind::Stopped(stop) => error(&format!("reading this stopped: {stop}")),
         SyntaxErrorKind::TooLong => {
             let limit = Size(MAX_COMMAND_BYTES as usize);
             error(&format!("this command is longer than the limit of {limit}"))

@@ -43,6 +43,7 @@ fn needs_escape(character: char) -> bool {
 #[derive(Clone, Copy)]
 pub(super) enum Style {
     Error,
+    Warning,
     Margin,
     Message,
 }
@@ -52,6 +53,7 @@ impl Style {
     pub fn paint(self, text: &str, colour: bool) -> String {
         let code = match self {
             Style::Error => "1;31",
+            Style::Warning => "1;33",
             Style::Margin => "1;34",
             Style::Message => "1",
         };

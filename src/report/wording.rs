@@ -1,7 +1,7 @@
 //! The words for each problem of files, scopes and types.
 
 use super::excerpt::quote;
-use super::phrases::{count, did_you_mean, list, namesakes, universe};
+use super::phrases::{count, did_you_mean, namesakes, universe};
 use super::{Bound, Diagnostic, FileProblem, Finding, NameHint, Place, Problem, Shape, syntax};
 
 const LAST_CHECKED: &str = "the file was given up at this command";
@@ -162,7 +162,19 @@ impl Finding {
                     .related(&place.source.at(*first), "the first branch")
             }
             Problem::MissingBranches { names } => {
-                error(format!("this match has no branch for {}", list(names)))
+                error(format!("this match has no branch for {names}"))
+            }
+            Problem::FieldLikeConstructor { name } => {
+                error(format!("{} is a new variable here, and not the constructor", quote(name)))
+                    .label("this matches any value")
+                    .help("patterns do not nest: give the field another name, and `match` on that")
+            }
+            Problem::RepeatedField { name, first } => {
+                error(format!("this pattern binds {} twice", quote(name)))
+                    .label("the name stands for this field")
+                    .related(&place.source.at(*first), "and not for this one")
+                    .note("the two fields are not compared")
+                    .help("give each a name of its own, or write `_` for one that is not used")
             }
             Problem::UnnamedDataType => {
                 error("cannot tell which data type this match is on".into())

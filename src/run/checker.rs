@@ -122,6 +122,11 @@ impl Checked<'_> {
         &self.file.diagnostics
     }
 
+    /// What is accepted but is likely to be a mistake, here and in the imports. It changes no status.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.file.warnings
+    }
+
     /// Each `?` with its goal and context, if [`Options::holes`] asked for them.
     pub fn holes(&self) -> &[Hole] {
         &self.file.holes

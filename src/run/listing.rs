@@ -32,7 +32,9 @@ impl Checked<'_> {
         let (terms, limits) = (&workspace.program().terms, &options.limits);
         let (max_bytes, gauge) = (limits.max_output, Gauge::new(&limits.budget(), 0));
         self.file.declarations.iter().map(move |declaration| {
-            let printer = workspace.printer().within(&gauge);
+            // One name means one thing throughout, so it is marked even before it is hidden.
+            let view = workspace.view(None);
+            let printer = view.printer().within(&gauge);
             let text = match *declaration {
                 Declaration::Definition(id) => printer.definition(terms, id, max_bytes),
                 Declaration::Data(id) => printer.data_type(terms, id, max_bytes),
@@ -101,10 +103,10 @@ impl Traceable<'_> {
         let Traceable { checker: checker @ Checker { workspace, options, .. }, query } = self;
         let (limits, started) = (&options.limits, Moment::now());
         let (mut room, mut number, budget) = (limits.max_output, 0, limits.budget());
-        let gauge = Gauge::new(&budget, 0);
+        let (gauge, view) = (Gauge::new(&budget, 0), workspace.view(Some(query)));
         let mut halt = None;
         let mut stage = |rule, terms: &Terms, term: TermId| {
-            halt = match workspace.printer().within(&gauge).explicit(terms, term, &[], room) {
+            halt = match view.printer().within(&gauge).explicit(terms, term, &[], room) {
                 Ok(term) => {
                     room = room.map(|room| room.saturating_sub(term.len()));
                     show(Stage { line: query.line, number, rule, term }).err().map(Err)

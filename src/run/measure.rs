@@ -39,12 +39,15 @@ pub(crate) struct Measurement {
     pub steps: u64,
     pub steps_per_second: u64,
     pub peak_heap_bytes: usize,
+    #[serde(skip)]
+    pub warnings: Vec<Diagnostic>,
 }
 
 struct Sample {
     parsing: Duration,
     checking: Duration,
     normalising: Cost,
+    warnings: Vec<Diagnostic>,
 }
 
 impl Measurement {
@@ -75,6 +78,7 @@ impl Measurement {
             steps,
             steps_per_second: (steps as f64 * 1e6 / normalise_micros.median) as u64,
             peak_heap_bytes: peak_bytes,
+            warnings: samples[0].warnings.clone(),
         })
     }
 }
@@ -87,6 +91,7 @@ fn sample(input: Input<'_>, options: &Options) -> Result<Sample, Vec<Diagnostic>
         return Err(checked.file.diagnostics);
     }
     let (parsing, checking) = (checked.file.parsing, checked.file.checking);
+    let warnings = std::mem::take(&mut checked.file.warnings);
     let (checker, queries) = checked.start_running();
     let mut total = Cost::default();
     for query in queries {
@@ -96,7 +101,7 @@ fn sample(input: Input<'_>, options: &Options) -> Result<Sample, Vec<Diagnostic>
         total.time += evaluation.cost.time;
         total.peak_bytes = total.peak_bytes.max(evaluation.cost.peak_bytes);
     }
-    Ok(Sample { parsing, checking, normalising: total })
+    Ok(Sample { parsing, checking, normalising: total, warnings })
 }
 
 impl Spread {

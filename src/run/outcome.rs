@@ -126,7 +126,8 @@ impl Checker {
             }
         };
         let kind = query.kind;
-        let failed = kind == QueryKind::Eval && print::shows_error(&form);
+        let free = query.free.as_ref().map_or(0, Vec::len);
+        let failed = kind == QueryKind::Eval && print::shows_error(&form, free);
         let shown = faults.iter().filter(|_| kind != QueryKind::Size);
         Outcome {
             line: query.line,
@@ -152,7 +153,8 @@ impl Checker {
             return Ok(size.to_string());
         }
         let layout = Layout { share: self.options.share, max_bytes };
-        let printer = self.workspace.printer().within(&gauge);
+        let view = self.workspace.view(Some(query));
+        let printer = view.printer().within(&gauge);
         let text = match &query.free {
             None => printer.normal_form(form, layout),
             Some(free) => {

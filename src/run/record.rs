@@ -28,6 +28,8 @@ pub struct Record {
     pub results: Vec<Answer>,
     /// Static errors, then the queries' blame and limits.
     pub diagnostics: Vec<Diagnostic>,
+    /// As [`Checked::warnings`].
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// The result of one query in a [`Record`].
@@ -58,6 +60,7 @@ impl Record {
             micros: 0,
             results: Vec::new(),
             diagnostics: vec![failure],
+            warnings: Vec::new(),
         }
     }
 
@@ -95,6 +98,7 @@ impl Checked<'_> {
             micros: self.start.0.elapsed().as_micros() as u64,
             results: Vec::new(),
             diagnostics: self.file.diagnostics.clone(),
+            warnings: self.file.warnings.clone(),
         }
     }
 }

@@ -1,6 +1,8 @@
 //! The limits on how deep and how large a syntax tree may be, and the stack for walking one.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+
+use geq_machine::Gauge;
 
 use super::SyntaxErrorKind;
 use super::input::{Input, Step};
@@ -11,6 +13,9 @@ pub const MAX_NESTING: u32 = 200_000;
 
 /// How long the text of one command may be. Its tree takes up to twenty times as much.
 pub const MAX_COMMAND_BYTES: u32 = 16 << 20;
+
+/// About how much stack it takes to parse or elaborate one level of a term.
+pub const STACK_PER_LEVEL: usize = 2 << 10;
 
 /// Runs one level of a recursion over syntax, on a new segment of stack if this one is running out.
 #[inline]
@@ -32,13 +37,21 @@ pub(super) struct Bounds {
     depth: Cell<u32>,
     /// The depth of the deepest part of it so far.
     deepest: Cell<u32>,
+    /// It counts the tree and the stack.
+    gauge: RefCell<Gauge>,
 }
 
 impl Bounds {
     /// The bounds of the command that begins at the offset `start`.
-    pub fn new(start: u32, max_nesting: u32) -> Self {
+    pub fn new(start: u32, max_nesting: u32, gauge: Gauge) -> Self {
         let last_start = start + MAX_COMMAND_BYTES;
-        Bounds { last_start, max_nesting, depth: Cell::new(0), deepest: Cell::new(0) }
+        Bounds {
+            last_start,
+            max_nesting,
+            depth: Cell::new(0),
+            deepest: Cell::new(0),
+            gauge: gauge.into(),
+        }
     }
 }
 
@@ -48,6 +61,19 @@ impl<'a, 's> Input<'a, 's> {
         self.token.span.start <= self.source.bounds.last_start
     }
 
+    /// Fails unless a part may start here, when `loose_bytes` of the tree are not in the arena yet.
+    #[inline]
+    pub(super) fn goes_on(self, loose_bytes: usize) -> Step<'a, 's, ()> {
+        let Bounds { depth, gauge, .. } = &self.source.bounds;
+        let bytes =
+            || self.source.tree_bytes() + loose_bytes + depth.get() as usize * STACK_PER_LEVEL;
+        match gauge.borrow_mut().spend(1, bytes) {
+            Err(stop) => self.fail(SyntaxErrorKind::Stopped(stop)),
+            Ok(()) if self.is_in_bounds() => Ok((self, ())),
+            Ok(()) => self.fail(SyntaxErrorKind::TooLong),
+        }
+    }
+
     /// Reads a term that is one level below the current one.
     #[inline]
     pub(super) fn nested<T>(self, term: impl FnOnce() -> Step<'a, 's, T>) -> Step<'a, 's, T> {
@@ -55,9 +81,7 @@ impl<'a, 's> Input<'a, 's> {
         if depth.get() > *max_nesting {
             return self.fail(SyntaxErrorKind::TooDeep { limit: *max_nesting });
         }
-        if !self.is_in_bounds() {
-            return self.fail(SyntaxErrorKind::TooLong);
-        }
+        self.goes_on(0)?;
         let outer = depth.get();
         let result = self.chain(|| {
             depth.set(outer + 1);

@@ -1,6 +1,7 @@
 //! A whole text, as the sequence of its commands.
 
 use bumpalo::Bump;
+use geq_machine::Gauge;
 
 use super::bounds::{Bounds, MAX_NESTING};
 use super::command::{command, command_or_term, whole_command};
@@ -9,7 +10,7 @@ use super::lexer::Format;
 use super::recover::{recover_command, recover_untyped};
 use super::token::{Kind, Token};
 use super::untyped::whole_term;
-use super::{Command, CommandKind, SyntaxError, Untyped};
+use super::{Command, CommandKind, SyntaxError, SyntaxErrorKind, Untyped};
 
 /// Parses the commands of a text one at a time, so that a long file needs only the memory of its
 /// longest command.
@@ -52,10 +53,22 @@ impl<'t> Commands<'t> {
     where
         't: 'a,
     {
+        self.next_within(arena, Gauge::default())
+    }
+
+    /// The same, if `gauge` allows it.
+    pub fn next_within<'a>(
+        &mut self,
+        arena: &'a Bump,
+        gauge: Gauge,
+    ) -> Option<(Command<'a>, Option<SyntaxError>)>
+    where
+        't: 'a,
+    {
         if self.next.kind == Kind::EndOfText {
             return None;
         }
-        let bounds = Bounds::new(self.next.span.start, self.max_nesting);
+        let bounds = Bounds::new(self.next.span.start, self.max_nesting, gauge);
         let source = Source::new(self.text, self.format, arena, bounds);
         let start = source.at(self.next);
         let parsed = match self.format {
@@ -67,6 +80,11 @@ impl<'t> Commands<'t> {
         };
         let (rest, command, error) = match parsed {
             Ok((rest, command)) => (rest, command, None),
+            Err(error @ SyntaxError { span, kind: SyntaxErrorKind::Stopped(_) }) => {
+                self.next.kind = Kind::EndOfText;
+                let kind = CommandKind::Broken { names: &[], is_import: false };
+                return Some((Command { span, kind }, Some(error)));
+            }
             Err(error) => {
                 let (rest, kind, error) = match self.format {
                     Format::Geq => recover_command(start, error),
@@ -77,6 +95,20 @@ impl<'t> Commands<'t> {
         };
         self.next = rest.token;
         Some((command, error))
+    }
+
+    /// Skips to the next `import` that starts before the offset `end`, without building any tree.
+    /// Says whether it is under `#fail`.
+    pub fn skip_to_import(&mut self, end: usize) -> Option<bool> {
+        let mut follows_fail = false;
+        while self.next.kind != Kind::EndOfText && (self.next.span.start as usize) < end {
+            if self.next.kind == Kind::Import {
+                return Some(follows_fail);
+            }
+            follows_fail = self.next.kind == Kind::Fail;
+            self.next = self.next.next(self.text, self.format);
+        }
+        None
     }
 
     pub(super) fn collect(mut self, arena: &'t Bump) -> Parsed<Command<'t>> {

@@ -1,5 +1,7 @@
 //! What can be wrong with a source text, as data.
 
+use geq_machine::Stop;
+
 use super::Span;
 
 /// A place where the text does not follow the grammar.
@@ -65,6 +67,8 @@ pub enum SyntaxErrorKind {
     TooDeep { limit: u32 },
     /// A command beyond [`MAX_COMMAND_BYTES`](super::MAX_COMMAND_BYTES). This is a limit too.
     TooLong,
+    /// A command that could not be read within the limits. Nothing after it is read.
+    Stopped(Stop),
 }
 
 /// What the grammar wants at some place.

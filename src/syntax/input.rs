@@ -27,6 +27,11 @@ impl<'a> Source<'a> {
         Source { text, format, arena, bounds }
     }
 
+    /// The memory that the tree has taken so far.
+    pub fn tree_bytes(&self) -> usize {
+        self.arena.allocated_bytes().saturating_sub(self.arena.chunk_capacity())
+    }
+
     /// The input at `token`.
     pub fn at(&self, token: Token) -> Input<'a, '_> {
         Input { source: self, token, previous_end: token.span.start }
@@ -266,8 +271,8 @@ fn repeat<'a: 's, 's, T: Copy + 'a>(
 ) -> Step<'a, 's, &'a [T]> {
     loop {
         match item.parse(input) {
-            Ok(_) if !input.is_in_bounds() => return input.fail(SyntaxErrorKind::TooLong),
             Ok((rest, next)) => {
+                input.goes_on(size_of_val(&items[..]))?;
                 items.push(next);
                 input = rest;
             }

@@ -64,14 +64,23 @@ pub(super) fn recover_untyped<'a, 's>(
             Kind::CloseParen | Kind::In => -1,
             _ => 0,
         };
-        let wants_body = matches!(rest.kind(), Kind::Dot | Kind::In);
+        let wants_body = matches!(rest.kind(), Kind::Dot | Kind::In) || is_mid_conditional(rest);
         rest = rest.advance();
         let is_past = rest.token.span.start >= culprit.token.span.start;
-        if is_past && rest.token.starts_line && open <= 0 && !wants_body {
+        if is_past
+            && rest.token.starts_line
+            && open <= 0
+            && !wants_body
+            && !is_mid_conditional(rest)
+        {
             break;
         }
     }
     (rest, CommandKind::Broken { names: &[], is_import: false }, diagnose(error, culprit, rest))
+}
+
+fn is_mid_conditional(at: Input<'_, '_>) -> bool {
+    matches!(at.text(), "then" | "else")
 }
 
 /// The input at the first token of `error`.

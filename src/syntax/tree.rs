@@ -230,4 +230,6 @@ pub enum UntypedKind<'a> {
     Apply { function: &'a Untyped<'a>, arguments: &'a [Untyped<'a>] },
     /// `let a = t; b = u in body`. Each value is in the scope of the names before it.
     Let { bindings: &'a [(Name<'a>, Untyped<'a>)], body: &'a Untyped<'a> },
+    /// `if a then b else c`.
+    If(&'a [Untyped<'a>; 3]),
 }

@@ -79,6 +79,51 @@ fn a_loop_inside_a_type_is_a_limit_and_not_a_verdict() {
     run(&program, "--fuel 100000").exits(4).says("--fuel").says("a.geq:3:");
 }
 
+/// Programs that are short, but in which one substitution or one compiled unit is quadratic.
+fn quadratic_programs() -> [String; 4] {
+    let many = |piece: &str| piece.repeat(4000);
+    let (list, arrows) = (format!("[{}v]", many("v, ")), many("P a -> "));
+    let family = format!("def T (P : List Nat -> Type) (a : List Nat) : Type := {arrows} Nat\n");
+    let open = "(P : List Nat -> Type) (v : Nat)";
+    [
+        format!("def _ {open} (f : (a : List Nat) -> {arrows} Nat) := f {list}"),
+        format!("{family}def _ {open} (f : T P {list}) := f ?"),
+        format!("def _ {open} ({} : P {list}) := 0", many("_ ")),
+        format!("{family}#size fun {open} => T P {list}"),
+    ]
+}
+
+/// Without limits, any of these would pass the cap and abort.
+#[test]
+#[cfg(target_os = "linux")]
+fn one_substitution_is_held_to_the_limits() {
+    for program in quadratic_programs() {
+        let sandbox = Sandbox::with(&[("a.geq", &program)]);
+        for (flags, flag) in [("--memory 16M", "--memory"), ("--timeout 0.1", "--timeout")] {
+            let arguments = format!("run a.geq --engine reference {flags}");
+            sandbox.geq_under("-v 400000", &arguments).exits(4).says(flag);
+        }
+    }
+}
+
+#[test]
+fn reading_a_command_and_its_errors_count_as_memory() {
+    let list = |item: &str| format!("#eval [{}1]", item.repeat(50_000));
+    let nested = format!("#eval {}1{}", "(".repeat(5000), ")".repeat(5000));
+    for program in [list("1,"), list("1,") + " -- import", nested] {
+        run(&program, "--memory 1M").exits(4).says("checking this file needs more than 1M");
+        run(&program, "--memory 64M").exits(0);
+    }
+    run(&list("z,"), "--memory 16M").exits(4).says("needs more than 16M");
+}
+
+#[test]
+fn printing_is_held_to_the_timeout() {
+    let sandbox = Sandbox::with(&[("a.geq", &TREE.replace("full 50", "full 36"))]);
+    let ran = sandbox.geq("run a.geq --max-output 0 --timeout 0.2");
+    ran.exits(4).prints("137438953471\n").says("--timeout");
+}
+
 #[test]
 fn a_tree_of_2_to_the_50_leaves_can_be_counted_and_shared_but_not_printed() {
     run(TREE, "").exits(4).prints("2251799813685247\n").says("--share").says("#size");

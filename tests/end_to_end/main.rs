@@ -4,6 +4,7 @@ mod baselines;
 mod batch;
 mod commands;
 mod diagnostics;
+mod hidden_names;
 mod library;
 mod limits;
 #[cfg(unix)]
@@ -18,3 +19,5 @@ mod signals;
 mod sources;
 #[cfg(unix)]
 mod terminal;
+mod untyped;
+mod warnings;

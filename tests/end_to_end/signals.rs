@@ -27,3 +27,32 @@ fn a_batch_that_was_told_to_ignore_ctrl_c_does() {
     Ran::from(child.wait_with_output().unwrap()).exits(0).says("1 ok, 1 limit");
     assert_eq!(records(&sandbox.read("out")).len(), 2);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn time_spent_suspended_does_not_count() {
+    // Each ends at its fuel, unless it is thought to be out of time.
+    let in_a_type =
+        LOOP.replace("#eval spin true", "def x : (if spin true then Nat else Nat) := 1");
+    let jobs = [
+        (LOOP, "--fuel 30000000 --jit never"),
+        (LOOP, "--fuel 200000 --engine reference"),
+        (&in_a_type, "--fuel 30000000 --jit never"),
+    ]
+    .map(|(program, flags)| {
+        let sandbox = Sandbox::with(&[("a.geq", "#eval 1"), ("b.geq", program)]);
+        let script =
+            format!("exec \"$0\" batch a.geq b.geq --jobs 1 --timeout 5 --out out {flags}");
+        let child = start(&sandbox, &script);
+        thread::sleep(Duration::from_millis(20));
+        send_signal(&child, "-STOP");
+        (sandbox, child)
+    });
+    thread::sleep(Duration::from_millis(5500));
+    for (sandbox, child) in jobs {
+        send_signal(&child, "-CONT");
+        Ran::from(child.wait_with_output().unwrap()).exits(0);
+        let message = records(&sandbox.read("out"))[1]["diagnostics"][0]["message"].to_string();
+        assert!(message.contains("out of fuel"), "{message}");
+    }
+}

@@ -2,7 +2,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use geq_machine::{Budget, Mode, Stop, TermId};
+use geq_machine::{Budget, Gauge, Mode, Stop, TermId};
 
 use crate::build::Lab;
 
@@ -71,4 +71,63 @@ fn the_steps_that_are_reported_are_exactly_the_fuel_that_is_needed() {
     let steps = lab.machine().stats().steps;
     assert_eq!(attempt(Some(steps)), None);
     assert_eq!(attempt(Some(steps - 1)), Some(Stop::Fuel));
+}
+
+/// A function type of many arrows that each mention a long open list, and that list. To put the one
+/// in the other takes a quadratic number of terms.
+fn family_and_argument(lab: &Lab) -> (TermId, TermId) {
+    let (nat, size) = (lab.nat(), 3000);
+    let mention = |depth| lab.eq(lab.list_of(nat), lab.var(depth), lab.var(depth));
+    let family = (0..size).rfold(nat, |codomain, depth| lab.pi(mention(depth), codomain));
+    (family, lab.list(nat, &vec![lab.var(0); size as usize]))
+}
+
+const ROOM: usize = 4 << 20;
+
+fn little_memory() -> Budget {
+    let mut budget = Budget::default();
+    budget.memory = Some(ROOM);
+    budget
+}
+
+#[test]
+fn a_metered_substitution_stops_at_each_limit() {
+    let (mut late, mut interrupted) = (Budget::default(), Budget::default());
+    late.timeout = Some(Duration::ZERO);
+    interrupted.interrupt = Some(Arc::new(AtomicBool::new(true)));
+    for (budget, stop) in
+        [(little_memory(), Stop::Memory), (late, Stop::Timeout), (interrupted, Stop::Interrupted)]
+    {
+        let lab = Lab::running();
+        let (family, argument) = family_and_argument(&lab);
+        let mut gauge = Gauge::new(&budget, 0);
+        let mut terms = lab.terms();
+        assert_eq!(terms.metered(&mut gauge, 0).instantiate(family, &[argument]), Err(stop));
+        assert!(terms.bytes() < 2 * ROOM);
+    }
+}
+
+#[test]
+fn a_weak_head_form_is_built_within_the_memory() {
+    let lab = Lab::new(Mode::Checking);
+    let (family, argument) = family_and_argument(&lab);
+    let redex = lab.app(lab.lam(lab.list_of(lab.nat()), family), &[argument]);
+    lab.machine().assume();
+    lab.machine().begin(little_memory());
+    assert_eq!(lab.machine().weak_head(redex), Err(Stop::Memory));
+    assert!(lab.terms().bytes() < 2 * ROOM);
+}
+
+#[test]
+fn a_unit_is_compiled_within_the_memory() {
+    // Each of many arms builds a closure that captures many variables.
+    let (lab, size) = (Lab::running(), 3000);
+    let (nat, wide) = (lab.nat(), lab.enumeration(size as usize));
+    let variables: Vec<_> = (0..size).map(|index| lab.var(index + 2)).collect();
+    let closure = lab.lam(nat, lab.list(nat, &variables));
+    let term = lab.matching(wide, lab.var(0), nat, &vec![closure; size as usize]);
+    (0..size).for_each(|_| lab.machine().assume());
+    lab.machine().begin(little_memory());
+    assert_eq!(lab.machine().weak_head(term), Err(Stop::Memory));
+    assert!(lab.machine().stats().peak_bytes < 2 * ROOM);
 }

@@ -8,5 +8,6 @@ mod evaluation;
 mod hastening;
 mod jit;
 mod limits;
+mod misuse;
 mod terms;
 mod weak_head;

@@ -35,7 +35,7 @@ fn kind(form: &NormalForm) -> Kind {
             Term::Cast { to, term, .. } if matches!(terms[to], Term::Unknown { .. }) => term,
             Term::Unknown { .. } => return Kind::Unknown,
             Term::Err { .. } => return Kind::Failed,
-            _ if shows_error(form) => return Kind::PartlyFailed,
+            _ if shows_error(form, 0) => return Kind::PartlyFailed,
             _ if is_imprecise(terms) => return Kind::PartlyUnknown,
             _ => return Kind::Precise,
         };

@@ -1,0 +1,53 @@
+//! The global names at one point of a file, as the printer needs them.
+
+use geq_machine::Signature;
+
+use super::scope::{Epoch, Global};
+use super::{Scope, World};
+use crate::print::{Constant, Globals, Printer};
+
+/// A scope as it was at some point.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'w> {
+    world: &'w World,
+    scope: &'w Scope,
+    epoch: Epoch,
+}
+
+impl<'w> View<'w> {
+    pub fn new(world: &'w World, scope: &'w Scope, epoch: Epoch) -> Self {
+        View { world, scope, epoch }
+    }
+
+    /// A printer that marks each global which its name does not stand for here.
+    pub fn printer(&self) -> Printer<'_> {
+        Printer::new(self.signature(), self.world.notation()).among(self)
+    }
+
+    fn signature(&self) -> &'w Signature {
+        &self.world.machine.program().signature
+    }
+
+    /// What a name would have to stand for in order to mean `constant`.
+    pub(super) fn global(&self, constant: Constant) -> Global {
+        let declared = |global| self.world.templates.generalise(global);
+        match constant {
+            Constant::Definition(id) => declared(Global::Definition(id)),
+            Constant::Data(data) => declared(Global::Data(data)),
+            Constant::Constructor(ctor) => {
+                let data = self.signature()[ctor].data;
+                let position = self.signature()[data].ctors.partition_point(|&other| other < ctor);
+                declared(Global::Data(data)).constructor(position)
+            }
+            Constant::Float => Global::FloatType,
+            Constant::Primitive(op) => Global::Primitive(op),
+        }
+    }
+}
+
+impl Globals for View<'_> {
+    fn times_hidden(&self, constant: Constant) -> usize {
+        let (name, global) = (constant.bare_name(self.signature()), self.global(constant));
+        self.scope.meanings(name, self.epoch).take_while(|&other| other != global).count()
+    }
+}
