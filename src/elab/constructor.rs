@@ -6,7 +6,7 @@ use super::application::Spine;
 use super::cast::DataType;
 use super::context::ANONYMOUS;
 use super::{Elab, Elaborator, Typed};
-use crate::report::{Form, Problem};
+use crate::report::{Form, Problem, brief};
 use crate::syntax::{Span, with_stack};
 
 /// A constructor as it is written, with its braces and arguments.
@@ -110,7 +110,7 @@ impl<'a> Elaborator<'a> {
             });
             data = wanted.as_ref().map_or(data, |wanted| wanted.data);
         }
-        let data_name = |this: &Self| this.signature()[data].name.to_string();
+        let data_name = |this: &Self| brief(&this.signature()[data].name);
         let problem = match (call.spine.params, wanted) {
             (Some(params), _) if params.len() == takes => {
                 let params = self.check_params(data, params.iter())?;
@@ -178,6 +178,6 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn constructor_name(&self, data: DataId, position: usize) -> String {
-        self.signature()[self.signature()[data].ctors[position]].name.to_string()
+        brief(&self.signature()[self.signature()[data].ctors[position]].name)
     }
 }

@@ -7,7 +7,7 @@ use super::name::{Declaring, Resolved};
 use super::scope::Global;
 use super::template::Instance;
 use super::{Elab, Elaborator, Failed};
-use crate::report::Problem;
+use crate::report::{Problem, brief};
 use crate::syntax::{Command, CommandKind, Constructor, Data, Def, Name};
 
 /// In its own body, a definition is the outermost variable.
@@ -132,7 +132,7 @@ impl<'a> Elaborator<'a> {
                 match (this.bind_group(group), level, group.ty) {
                     (Some(field_level), Some(Level(level)), Some(ty)) if field_level > level => {
                         let problem =
-                            Problem::FieldTooLarge { data: data.into(), level, field_level };
+                            Problem::FieldTooLarge { data: brief(data), level, field_level };
                         verdict = Err(this.fail(ty.span, problem));
                     }
                     (Some(_), ..) => {}

@@ -124,6 +124,7 @@ impl Elaborator<'_> {
             variables
                 .extend(self.name_at(position).map(|it| (it.into(), self.show_in(ty, position))));
         }
+        self.file.output.hole_variables += variables.len();
         let hole = Hole::new(&self.place(span), self.show(goal), variables);
         self.file.hole_bytes += hole.bytes();
         if self.options.limits.max_output.is_some_and(|limit| self.file.hole_bytes > limit) {

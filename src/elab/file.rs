@@ -13,8 +13,11 @@ use super::pattern::Positions;
 use super::template::Instance;
 use super::{Elaborated, Elaborator, Module, Options, Scope, World};
 use crate::report::{Finding, Problem, Source};
-use crate::syntax::{Commands, STACK_PER_LEVEL, SyntaxErrorKind};
+use crate::syntax::{Commands, SyntaxErrorKind};
 use crate::{Status, memory};
+
+/// About how much stack it takes to parse or elaborate one level of a term.
+const STACK_PER_LEVEL: usize = 2 << 10;
 
 /// What a text is to be read as.
 #[derive(Clone, Copy, PartialEq, Eq)]

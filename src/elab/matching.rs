@@ -6,7 +6,7 @@ use super::cast::{DataType, Head};
 use super::context::{ANONYMOUS, Binding};
 use super::scope::Global;
 use super::{Elab, Elaborator, Failed, Typed};
-use crate::report::{Form, NameList, Problem, Shape, closest};
+use crate::report::{Form, NameList, Problem, Shape, brief, closest};
 use crate::syntax::{Branch, Expr, Match, Name, Span};
 
 /// A branch whose constructor is known.
@@ -116,7 +116,7 @@ impl<'a> Elaborator<'a> {
             return Err(self.wrong_shape(Shape::Data, found.ty, span));
         };
         if self.is_being_declared(ty.data) {
-            let data = self.signature()[ty.data].name.to_string();
+            let data = brief(&self.signature()[ty.data].name);
             return Err(self.fail(span, Problem::UnfinishedDataType { data }));
         }
         Ok((self.constrain(found, head, ty.ty, span), ty))
@@ -185,7 +185,7 @@ impl<'a> Elaborator<'a> {
         let (signature, data) = (self.signature(), &self.signature()[data]);
         let candidates = data.ctors.iter().map(|&ctor| &*signature[ctor].name);
         let suggestion = suggests.then(|| closest(name, candidates)).flatten();
-        Problem::ForeignConstructor { name: name.into(), data: data.name.to_string(), suggestion }
+        Problem::ForeignConstructor { name: name.into(), data: brief(&data.name), suggestion }
     }
 
     /// The motive, which is the first branch's type if none is given, and the branches in the order
@@ -240,6 +240,7 @@ impl<'a> Elaborator<'a> {
             }
         }
         for (earlier, name) in (0..).zip(fields) {
+            self.tick()?;
             let declared = self.signature()[ctor].fields[earlier as usize];
             let ty = self.metered(|terms| {
                 terms.substitute(declared, |terms, Index(index)| match index.checked_sub(earlier) {

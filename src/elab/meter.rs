@@ -10,7 +10,7 @@ use geq_machine::{Budget, Gauge, Machine, Metered, Moment, Stop};
 
 use super::{Elab, Elaborated, Elaborator, Failed, Options, World};
 use crate::report::{Finding, Problem};
-use crate::syntax::Span;
+use crate::syntax::{Span, stack_bytes};
 
 /// The work that a tick stands for. What lies between two ticks may take as long as a declaration
 /// is, so only a few of them pass between two looks at the limits.
@@ -24,6 +24,9 @@ const OVERDRAFT: u32 = 4;
 
 /// A file ends once it has this many errors.
 pub(crate) const MAX_ERRORS: usize = 100_000;
+
+/// A file shows this many warnings. They must not use up its memory, as that would change its status.
+pub(super) const MAX_WARNINGS: usize = 1000;
 
 pub(super) struct Meter {
     /// The steps that the command took before the machine was last given a budget.
@@ -83,7 +86,7 @@ impl Elaborator<'_> {
         if self.is_halted {
             return Err(Failed);
         }
-        let bytes = || self.world.bytes() + self.file.output.bytes();
+        let bytes = || self.world.bytes() + self.file.output.bytes() + stack_bytes();
         self.meter.gauge.spend(TICK, bytes).map_err(|stop| self.stopped(stop))
     }
 

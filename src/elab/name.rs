@@ -6,7 +6,7 @@ use super::context::Position;
 use super::scope::{Entry, Global};
 use super::template::{Instance, TemplateId};
 use super::{Elab, Elaborator, Failed};
-use crate::report::{Bound, NameHint, Problem, closest};
+use crate::report::{Bound, NameHint, Problem, brief, closest};
 use crate::syntax::{self, Span};
 
 /// The highest level that a program may write. It also ends the search of a template that uses
@@ -160,7 +160,7 @@ impl<'a> Elaborator<'a> {
             (Some(variable), Some((declared, value))) if variable.text == declared => value,
             (Some(variable), declared) => {
                 let (name, declared) =
-                    (variable.text.into(), declared.map(|(name, _)| name.into()));
+                    (variable.text.into(), declared.map(|(name, _)| brief(name)));
                 return Err(
                     self.fail(variable.span, Problem::UnknownLevelVariable { name, declared })
                 );

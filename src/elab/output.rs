@@ -20,6 +20,8 @@ pub(crate) struct Elaborated {
     pub findings: Vec<Finding>,
     pub warnings: Vec<Finding>,
     pub holes: Vec<Hole>,
+    /// How many variables the holes have listed in all.
+    pub hole_variables: usize,
     /// Each `?`, `err` and `&` outside `#fail`.
     pub gradual: Vec<(Span, Gradual)>,
     /// The part of the time that went into parsing.
@@ -32,12 +34,14 @@ impl Elaborated {
         self.queries.push(query);
     }
 
-    /// About how much memory its queries hold, and its findings once they are worded.
+    /// About how much memory its queries and holes hold, and its findings once they are worded.
     pub(super) fn bytes(&self) -> usize {
         const PER_FINDING: usize = 1024;
+        const PER_VARIABLE: usize = 128;
         size_of_val(&self.queries[..])
             + size_of_val(&self.declarations[..])
-            + (self.findings.len() + self.warnings.len()) * PER_FINDING
+            + self.findings.len() * PER_FINDING
+            + self.hole_variables * PER_VARIABLE
     }
 }
 

@@ -7,7 +7,7 @@
 use geq_machine::TermId;
 
 use super::application::Spine;
-use super::meter::MAX_ERRORS;
+use super::meter::{MAX_ERRORS, MAX_WARNINGS};
 use super::{Elab, Elaborator, Failed, Typed};
 use crate::Status;
 use crate::report::{Finding, Form, Problem};
@@ -34,9 +34,12 @@ impl<'a> Elaborator<'a> {
 
     /// Reports `problem`, which leaves the command as it is.
     pub(super) fn warn(&mut self, span: Span, problem: Problem) {
-        if self.file.output.warnings.len() < MAX_ERRORS {
-            self.file.output.warnings.push(Finding { place: self.place(span), problem });
-        }
+        let problem = match self.file.output.warnings.len() {
+            ..MAX_WARNINGS => problem,
+            MAX_WARNINGS => Problem::TooManyWarnings(MAX_WARNINGS),
+            _ => return,
+        };
+        self.file.output.warnings.push(Finding { place: self.place(span), problem });
     }
 
     fn goes_on(&self) -> bool {

@@ -110,7 +110,7 @@ impl<'a> Walk<'a> {
         }
         let mut text = self.output.into_string();
         if let Some(cut) = (self.max_bytes..text.len()).find(|&at| text.is_char_boundary(at)) {
-            text.replace_range(cut.., "…");
+            text = format!("{}…", &text[..cut]);
         } else if !self.tasks.is_empty() {
             text.push('…');
         }

@@ -66,7 +66,12 @@ pub(super) fn shorten(text: &str, characters: usize) -> Option<String> {
     text.char_indices().nth(characters).map(|(cut, _)| format!("{}…", &text[..cut]))
 }
 
-/// A name or a piece of source in backticks, cut short if it is long.
+/// As much of a name or a piece of source as a message shows. Many problems may mention one name.
+pub(crate) fn brief(text: &str) -> String {
+    shorten(text, WINDOW[1]).unwrap_or_else(|| text.to_owned())
+}
+
+/// That, in backticks.
 pub(super) fn quote(text: &str) -> String {
-    format!("`{}`", shorten(text, WINDOW[1]).as_deref().unwrap_or(text))
+    format!("`{}`", brief(text))
 }

@@ -14,6 +14,7 @@ mod wording;
 
 pub(crate) use blame::{Culprit, blame};
 pub use diagnostic::Diagnostic;
+pub(crate) use excerpt::brief;
 pub use hole::Hole;
 pub(crate) use phrases::NameList;
 pub(crate) use problem::{Bound, FileProblem, Finding, Form, Gradual, NameHint, Problem, Shape};

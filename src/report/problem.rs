@@ -165,6 +165,8 @@ pub(crate) enum Problem {
         name: String,
         first: Span,
     },
+    /// The file has this many warnings, and here is the first that is left out.
+    TooManyWarnings(usize),
 
     // Commands
     UnexpectedSuccess,
@@ -186,7 +188,9 @@ impl Problem {
         match self {
             Problem::Import { cause, .. } => cause.status(),
             Problem::Instance { cause, .. } => cause.problem.status(),
-            Problem::FieldLikeConstructor { .. } | Problem::RepeatedField { .. } => Status::Ok,
+            Problem::FieldLikeConstructor { .. }
+            | Problem::RepeatedField { .. }
+            | Problem::TooManyWarnings(_) => Status::Ok,
             Problem::Syntax(
                 SyntaxErrorKind::TooDeep { .. }
                 | SyntaxErrorKind::TooLong

@@ -176,6 +176,10 @@ impl Finding {
                     .note("the two fields are not compared")
                     .help("give each a name of its own, or write `_` for one that is not used")
             }
+            Problem::TooManyWarnings(limit) => {
+                error(format!("this file has more than {limit} warnings"))
+                    .label("those from here on are not shown")
+            }
             Problem::UnnamedDataType => {
                 error("cannot tell which data type this match is on".into())
                     .note("the scrutinee's type is unknown, and there is no branch to name one")

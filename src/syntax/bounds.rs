@@ -14,15 +14,34 @@ pub const MAX_NESTING: u32 = 200_000;
 /// How long the text of one command may be. Its tree takes up to twenty times as much.
 pub const MAX_COMMAND_BYTES: u32 = 16 << 20;
 
-/// About how much stack it takes to parse or elaborate one level of a term.
-pub const STACK_PER_LEVEL: usize = 2 << 10;
+const SEGMENT_BYTES: usize = 8 << 20;
+
+thread_local! {
+    /// How many segments have been added to the thread's own stack.
+    static SEGMENTS: Cell<usize> = const { Cell::new(0) };
+}
 
 /// Runs one level of a recursion over syntax, on a new segment of stack if this one is running out.
 #[inline]
 pub fn with_stack<R>(level: impl FnOnce() -> R) -> R {
     const HEADROOM: usize = 256 << 10;
-    const SEGMENT: usize = 8 << 20;
-    stacker::maybe_grow(HEADROOM, SEGMENT, level)
+    struct Segment;
+    impl Drop for Segment {
+        fn drop(&mut self) {
+            SEGMENTS.set(SEGMENTS.get() - 1);
+        }
+    }
+    if stacker::remaining_stack().is_some_and(|bytes| bytes >= HEADROOM) {
+        return level();
+    }
+    SEGMENTS.set(SEGMENTS.get() + 1);
+    let _segment = Segment;
+    stacker::grow(SEGMENT_BYTES, level)
+}
+
+/// The memory of the segments that [`with_stack`] has added and filled.
+pub fn stack_bytes() -> usize {
+    SEGMENTS.get().saturating_sub(1) * SEGMENT_BYTES
 }
 
 /// How deep the parser is in a command, and how far it may go.
@@ -64,10 +83,8 @@ impl<'a, 's> Input<'a, 's> {
     /// Fails unless a part may start here, when `loose_bytes` of the tree are not in the arena yet.
     #[inline]
     pub(super) fn goes_on(self, loose_bytes: usize) -> Step<'a, 's, ()> {
-        let Bounds { depth, gauge, .. } = &self.source.bounds;
-        let bytes =
-            || self.source.tree_bytes() + loose_bytes + depth.get() as usize * STACK_PER_LEVEL;
-        match gauge.borrow_mut().spend(1, bytes) {
+        let bytes = || self.source.tree_bytes() + loose_bytes + stack_bytes();
+        match self.source.bounds.gauge.borrow_mut().spend(1, bytes) {
             Err(stop) => self.fail(SyntaxErrorKind::Stopped(stop)),
             Ok(()) if self.is_in_bounds() => Ok((self, ())),
             Ok(()) => self.fail(SyntaxErrorKind::TooLong),

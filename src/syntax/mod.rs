@@ -25,7 +25,7 @@ mod tree;
 mod untyped;
 mod wide;
 
-pub use bounds::{MAX_COMMAND_BYTES, STACK_PER_LEVEL, with_stack};
+pub use bounds::{MAX_COMMAND_BYTES, stack_bytes, with_stack};
 pub use commands::{Commands, parse_program, parse_untyped};
 pub use decode::{decode, needs_a_guess};
 pub use draft::Draft;

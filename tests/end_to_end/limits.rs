@@ -107,14 +107,21 @@ fn one_substitution_is_held_to_the_limits() {
 }
 
 #[test]
-fn reading_a_command_and_its_errors_count_as_memory() {
+fn a_syntax_tree_and_its_stack_and_errors_and_holes_count_as_memory() {
     let list = |item: &str| format!("#eval [{}1]", item.repeat(50_000));
-    let nested = format!("#eval {}1{}", "(".repeat(5000), ")".repeat(5000));
+    let nested = format!("#eval {}1{}", "(".repeat(60_000), ")".repeat(60_000));
     for program in [list("1,"), list("1,") + " -- import", nested] {
         run(&program, "--memory 1M").exits(4).says("checking this file needs more than 1M");
-        run(&program, "--memory 64M").exits(0);
+        run(&program, "--memory 1G").exits(0);
     }
-    run(&list("z,"), "--memory 16M").exits(4).says("needs more than 16M");
+    // A chain is parsed by a loop, and takes stack only when it is checked.
+    let chain = format!("def f (x : Nat) := {}x", "x + ".repeat(60_000));
+    for program in [list("z,"), chain] {
+        run(&program, "--memory 16M").exits(4).says("needs more than 16M");
+    }
+    let holes = format!("def f ({}: Nat) : List Nat := [{}?]", "x ".repeat(500), "?,".repeat(500));
+    let ran = Sandbox::with(&[("a.geq", &holes)]).geq("check --holes a.geq --memory 4M");
+    ran.exits(4).says("needs more than 4M");
 }
 
 #[test]

@@ -75,3 +75,16 @@ fn a_record_has_the_warnings_of_a_library_each_time_that_it_is_imported() {
     }
     assert_eq!(sandbox.geq("check .").exits(0).stderr.matches("warning:").count(), 1);
 }
+
+#[test]
+fn no_number_of_warnings_changes_the_status() {
+    let (fields, names) = ("_ ".repeat(20_000), "x ".repeat(20_000));
+    let program = format!(
+        "data W : Type where | w ({fields}: Nat) def f (a : W) := match a with | w {names}=> x end"
+    );
+    let ran = Sandbox::with(&[("a.geq", &program)]).geq("check a.geq --memory 8M");
+    assert_eq!(
+        ran.exits(0).says("more than 1000 warnings").stderr.matches("warning:").count(),
+        1001
+    );
+}

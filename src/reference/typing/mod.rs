@@ -16,6 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::interpreter::Interpreter;
 use super::questions::table_bytes;
 use super::rules::Value;
+use crate::syntax::stack_bytes;
 use context::{Context, Contexts};
 use precision::Precision;
 
@@ -174,7 +175,7 @@ impl<'a> Checker<'a> {
 
     /// Pays for looking at a term.
     fn turn(&mut self) -> Result<(), Stop> {
-        self.interpreter.turn(table_bytes(&self.types) + self.contexts.bytes())
+        self.interpreter.turn(table_bytes(&self.types) + self.contexts.bytes() + stack_bytes())
     }
 
     fn weak_head(&mut self, term: TermId) -> Result<(TermId, Value), Stop> {
