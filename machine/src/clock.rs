@@ -84,7 +84,13 @@ impl Clock {
 
 #[cfg(any(target_os = "linux", target_os = "freebsd", target_vendor = "apple"))]
 fn processor_time() -> Option<Duration> {
-    rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime).try_into().ok()
+    let mut time = std::mem::MaybeUninit::uninit();
+    // SAFETY: the call is given room for a time, and has filled it if it returns 0.
+    let time = unsafe {
+        (libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, time.as_mut_ptr()) == 0)
+            .then(|| time.assume_init())?
+    };
+    Some(Duration::new(time.tv_sec.try_into().ok()?, time.tv_nsec.try_into().ok()?))
 }
 
 #[cfg(not(any(target_os = "linux", target_os = "freebsd", target_vendor = "apple")))]

@@ -142,13 +142,12 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// Writes the name of a definition, a data type or a constructor.
-    pub fn write_constant(&mut self, name: &'a str, output: &mut Output) {
+    /// Keeps binders from taking the name of a constant.
+    pub fn avoid(&mut self, name: &'a str) {
         let is_numbered = |digits: &str| digits.starts_with(|digit: char| digit.is_ascii_digit());
         if self.source.is_some() || name.strip_prefix('x').is_some_and(is_numbered) {
             self.has_learnt |= self.taken.insert(name);
         }
-        output.push(name);
     }
 
     pub fn write_variable(&mut self, Index(index): Index, output: &mut Output) {

@@ -55,8 +55,8 @@ pub(super) struct Walk<'a> {
     pub output: Output,
     /// The values of the chains of `suc`s on a numeral, which are short in print but long to walk.
     pub numerals: FxHashMap<TermId, u128>,
-    /// How many times each constant so far is hidden.
-    marks: FxHashMap<Constant, usize>,
+    /// The name of each constant so far, and how many times it is hidden.
+    constants: FxHashMap<Constant, (&'a str, usize)>,
     tasks: Vec<Task<'a>>,
     max_bytes: usize,
     keeps_casts: bool,
@@ -78,7 +78,7 @@ impl<'a> Walk<'a> {
             scope,
             output,
             numerals,
-            marks: FxHashMap::default(),
+            constants: FxHashMap::default(),
             tasks,
             max_bytes,
             keeps_casts: false,
@@ -162,12 +162,23 @@ impl<'a> Walk<'a> {
 
     /// Writes the name of `constant`, with a mark if that name means something else.
     pub fn constant(&mut self, constant: Constant) {
-        self.scope.write_constant(constant.name(self.printer.signature), &mut self.output);
-        let Some(globals) = self.printer.globals else { return };
-        match *self.marks.entry(constant).or_insert_with(|| globals.times_hidden(constant)) {
-            0 => {}
-            times => self.output.push_display(format_args!("#{times}")),
+        let (name, times) = match self.constants.get(&constant) {
+            Some(&known) => known,
+            None => self.meet(constant),
+        };
+        self.output.push(name);
+        if times > 0 {
+            self.output.push_display(format_args!("#{times}"));
         }
+    }
+
+    #[cold]
+    fn meet(&mut self, constant: Constant) -> (&'a str, usize) {
+        let name = constant.name(self.printer.signature);
+        let times = self.printer.globals.map_or(0, |globals| globals.times_hidden(constant));
+        self.scope.avoid(name);
+        self.constants.insert(constant, (name, times));
+        (name, times)
     }
 
     /// Does `tasks` next, in their order, ahead of all that was scheduled before.
