@@ -110,20 +110,19 @@ impl<'a> Elaborator<'a> {
             });
             data = wanted.as_ref().map_or(data, |wanted| wanted.data);
         }
-        let data_name = |this: &Self| brief(&this.signature()[data].name);
         let problem = match (call.spine.params, wanted) {
             (Some(params), _) if params.len() == takes => {
                 let params = self.check_params(data, params.iter())?;
                 return Ok(self.data_at(data, params));
             }
             (Some(params), _) => {
-                Problem::ParameterCount { data: data_name(self), takes, given: params.len() }
+                Problem::ParameterCount { data: self.data_name(data), takes, given: params.len() }
             }
             (None, Some(wanted)) => return Ok(wanted),
             (None, None) if takes == 0 => return Ok(self.data_at(data, Vec::new())),
             (None, None) => {
                 let name = self.constructor_name(data, position);
-                let form = Form::Constructor { name, data: data_name(self) };
+                let form = Form::Constructor { name, data: self.data_name(data) };
                 match expected {
                     Some(expected) => Problem::FormMismatch { form, expected: self.show(expected) },
                     None => Problem::NeedsType(form),

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use geq_machine::{Index, NormalForm, Term, TermId};
+use geq_machine::{DataId, Index, NormalForm, Term, TermId};
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
@@ -11,7 +11,7 @@ use super::name::Resolved;
 use super::scope::Global;
 use super::{Elaborator, View};
 use crate::print::{Constant, Globals, Names, Printer};
-use crate::report::{Hole, Problem};
+use crate::report::{Hole, Problem, brief};
 use crate::syntax::Span;
 
 /// How far a type is followed for the sake of the names of its variables.
@@ -70,6 +70,12 @@ impl Elaborator<'_> {
         Printer::new(self.signature(), self.world.notation()).among(self)
     }
 
+    /// The name of `data`, with a mark if it is hidden.
+    pub(super) fn data_name(&self, data: DataId) -> String {
+        let name = brief(&self.signature()[data].name);
+        marked(&name, self.times_hidden(Constant::Data(data))).into_owned()
+    }
+
     /// `term`, which is scoped in the context.
     pub(super) fn show(&self, term: TermId) -> String {
         self.show_in(term, self.context.len())
@@ -111,7 +117,7 @@ impl Elaborator<'_> {
             (_, ANONYMOUS) => return None,
             (_, name) => (name, self.context.times_hidden(position) as usize),
         };
-        Some(if times == 0 { name.into() } else { format!("{name}#{times}").into() })
+        Some(marked(name, times))
     }
 
     /// Lists the `?` at `span`, if there is room in the output.
@@ -165,4 +171,9 @@ impl Elaborator<'_> {
             }
         }
     }
+}
+
+/// What something is called that has this `name`, and is hidden this many `times`.
+fn marked(name: &str, times: usize) -> Cow<'_, str> {
+    if times == 0 { name.into() } else { format!("{name}#{times}").into() }
 }

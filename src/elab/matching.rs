@@ -6,7 +6,7 @@ use super::cast::{DataType, Head};
 use super::context::{ANONYMOUS, Binding};
 use super::scope::Global;
 use super::{Elab, Elaborator, Failed, Typed};
-use crate::report::{Form, NameList, Problem, Shape, brief, closest};
+use crate::report::{Form, NameList, Problem, Shape, closest};
 use crate::syntax::{Branch, Expr, Match, Name, Span};
 
 /// A branch whose constructor is known.
@@ -116,7 +116,7 @@ impl<'a> Elaborator<'a> {
             return Err(self.wrong_shape(Shape::Data, found.ty, span));
         };
         if self.is_being_declared(ty.data) {
-            let data = brief(&self.signature()[ty.data].name);
+            let data = self.data_name(ty.data);
             return Err(self.fail(span, Problem::UnfinishedDataType { data }));
         }
         Ok((self.constrain(found, head, ty.ty, span), ty))
@@ -182,10 +182,10 @@ impl<'a> Elaborator<'a> {
 
     fn foreign_constructor(&mut self, name: &str, data: DataId) -> Problem {
         let suggests = self.may_suggest();
-        let (signature, data) = (self.signature(), &self.signature()[data]);
-        let candidates = data.ctors.iter().map(|&ctor| &*signature[ctor].name);
+        let signature = self.signature();
+        let candidates = signature[data].ctors.iter().map(|&ctor| &*signature[ctor].name);
         let suggestion = suggests.then(|| closest(name, candidates)).flatten();
-        Problem::ForeignConstructor { name: name.into(), data: brief(&data.name), suggestion }
+        Problem::ForeignConstructor { name: name.into(), data: self.data_name(data), suggestion }
     }
 
     /// The motive, which is the first branch's type if none is given, and the branches in the order
