@@ -1,7 +1,6 @@
 //! Limits on the work that takes no steps, such as substitution and compilation.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use crate::clock::Moment;
 use crate::limits::{Budget, Stop};
@@ -11,9 +10,10 @@ use crate::limits::{Budget, Stop};
 /// The default has no limits.
 #[derive(Clone, Debug, Default)]
 pub struct Gauge {
-    deadline: Option<Moment>,
-    max_bytes: Option<usize>,
-    interrupt: Option<Arc<AtomicBool>>,
+    budget: Budget,
+    /// The clock is read only if there is a timeout.
+    started: Option<Moment>,
+    held_bytes: usize,
     /// The work that has been done since the limits were last looked at.
     work: usize,
 }
@@ -24,17 +24,24 @@ impl Gauge {
 
     /// A gauge whose time starts now, and for which `held_bytes` do not count.
     pub fn new(budget: &Budget, held_bytes: usize) -> Gauge {
-        Gauge {
-            deadline: budget.timeout.map(|timeout| Moment::now().after(timeout)),
-            max_bytes: budget.memory.map(|memory| memory.saturating_add(held_bytes)),
-            interrupt: budget.interrupt.clone(),
-            work: 0,
-        }
+        let started = budget.timeout.map(|_| Moment::now());
+        Gauge { budget: budget.clone(), started, held_bytes, work: 0 }
     }
 
-    /// Lets the memory in use grow by what `budget` allows, from `held_bytes`.
-    pub(crate) fn reset_memory(&mut self, budget: &Budget, held_bytes: usize) {
-        self.max_bytes = budget.memory.map(|memory| memory.saturating_add(held_bytes));
+    pub(crate) fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
+    /// The same, with other `fuel` and what is left of the time.
+    pub(crate) fn with_fuel(&self, fuel: u64) -> Gauge {
+        let mut gauge = self.clone();
+        gauge.budget.fuel = Some(fuel);
+        gauge
+    }
+
+    /// From now on, it is these `held_bytes` that do not count.
+    pub(crate) fn hold(&mut self, held_bytes: usize) {
+        self.held_bytes = held_bytes;
     }
 
     /// Counts `work`. Once in a [period](Self::PERIOD), it asks for the `bytes` in use and
@@ -57,14 +64,16 @@ impl Gauge {
     /// # Errors
     /// The limit that has been passed.
     pub fn check(&self, bytes: usize) -> Result<(), Stop> {
-        if self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-            Err(Stop::Interrupted)
-        } else if self.max_bytes.is_some_and(|most| bytes > most) {
-            Err(Stop::Memory)
-        } else if self.deadline.is_some_and(|deadline| Moment::now() > deadline) {
-            Err(Stop::Timeout)
-        } else {
-            Ok(())
-        }
+        self.allows(0, self.counted(bytes))
+    }
+
+    /// How many of these `bytes` count.
+    pub(crate) fn counted(&self, bytes: usize) -> usize {
+        bytes.saturating_sub(self.held_bytes)
+    }
+
+    /// As [`Budget::allows`], for the time so far.
+    pub(crate) fn allows(&self, steps: u64, bytes: usize) -> Result<(), Stop> {
+        self.budget.allows(steps, self.started.map_or(Duration::ZERO, Moment::elapsed), bytes)
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::code::Code;
 use crate::eval::{Hastening, Meter, Speculation};
+use crate::gauge::Gauge;
 use crate::heap::{Collector, Heap, Kind, Memo, Value};
 use crate::jit::Jit;
 use crate::limits::{Budget, Stats, Stop};
@@ -126,7 +127,7 @@ impl Machine {
             mode,
             jit: Jit::default(),
             context: Vec::new(),
-            meter: Meter::new(Budget::default()),
+            meter: Meter::new(Gauge::default()),
             code: Code::default(),
             telescopes: Telescopes::default(),
             templates: Templates::default(),
@@ -192,7 +193,7 @@ impl Machine {
 
     /// Zeroes the [`stats`](Self::stats) and starts the clock. All calls until the next share `budget`.
     pub fn begin(&mut self, budget: Budget) {
-        self.meter = Meter::new(budget);
+        self.meter = Meter::new(Gauge::new(&budget, 0));
     }
 
     /// What has been spent since [`begin`](Self::begin).
@@ -316,7 +317,7 @@ impl Machine {
         if self.made_from.take() != lineage {
             self.forget();
         }
-        self.meter.gauge.reset_memory(&self.meter.budget, self.program.terms.bytes());
+        self.meter.gauge.hold(self.program.terms.bytes());
         let outcome = work(self);
         self.made_from = lineage;
         self.note_peak();

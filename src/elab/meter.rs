@@ -30,7 +30,7 @@ pub(super) const MAX_WARNINGS: usize = 1000;
 
 pub(super) struct Meter {
     /// The steps that the command took before the machine was last given a budget.
-    pub steps: u64,
+    steps: u64,
     deadline: Option<Moment>,
     /// The size of the world when the file began.
     first_bytes: usize,
@@ -53,7 +53,6 @@ impl Meter {
         options: &Options,
     ) -> Budget {
         let mut budget = options.limits.budget();
-        self.steps = 0;
         self.deadline = match options.deadline {
             Some(shared) => budget.timeout.map(|it| now.after(it / LEAST_SHARE)).max(Some(shared)),
             None => budget.timeout.map(|timeout| now.after(timeout)),
@@ -71,10 +70,16 @@ impl Meter {
         world.bytes().saturating_sub(self.first_bytes) + output.bytes()
     }
 
-    /// Gives the machine what is left.
-    pub fn resume(&self, machine: &mut Machine, options: &Options) {
+    /// The steps that the command has taken so far.
+    pub fn steps(&self, machine: &Machine) -> u64 {
+        self.steps + machine.stats().steps
+    }
+
+    /// Gives the machine what is left to a command that has taken these `steps`.
+    pub fn resume(&mut self, steps: u64, machine: &mut Machine, options: &Options) {
+        self.steps = steps;
         let mut budget = options.limits.budget();
-        budget.fuel = budget.fuel.map(|fuel| fuel.saturating_sub(self.steps));
+        budget.fuel = budget.fuel.map(|fuel| fuel.saturating_sub(steps));
         budget.timeout = self.deadline.map(|end| end.since(Moment::now()));
         machine.begin(budget);
     }

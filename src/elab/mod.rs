@@ -124,7 +124,7 @@ impl<'a> Elaborator<'a> {
         options: &'a Options,
         meter: &'a mut Meter,
     ) -> Self {
-        meter.resume(&mut world.machine, options);
+        meter.resume(0, &mut world.machine, options);
         Elaborator {
             // After an import that failed, there is no telling what any name means.
             is_patched: scope.is_incomplete,

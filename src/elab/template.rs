@@ -124,7 +124,7 @@ impl Elaborator<'_> {
         self.world.templates.instances.insert(instance, State::Underway);
         // It has fuel of its own, so that what a command is charged does not depend on whether an
         // earlier file made the instance.
-        let steps = std::mem::take(&mut self.meter.steps) + self.world.machine.stats().steps;
+        let steps = self.meter.steps(&self.world.machine);
         let (scope, mut file) = (captured.as_mut().unwrap_or(self.scope), FileState::default());
         let mut inner =
             Elaborator::new(self.world, scope, &mut file, &place.source, &options, self.meter);
@@ -133,8 +133,7 @@ impl Elaborator<'_> {
         inner.recovers = false;
         let result = with_stack(|| inner.declare(declared, Some(instance)));
         let uses = inner.instances_used;
-        self.meter.steps = steps;
-        self.meter.resume(&mut self.world.machine, self.options);
+        self.meter.resume(steps, &mut self.world.machine, self.options);
         self.file.is_cut_short |= file.is_cut_short;
 
         match result {

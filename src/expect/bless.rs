@@ -22,7 +22,7 @@ pub(super) fn bless(bytes: &[u8], text: &str, exit: u8, queries: &[Ending]) -> O
         let mut edits = vec![header_edit(text, exit)];
         edits.extend(arrow_edits(text, queries));
         let blessed = original.edited(&edits);
-        let text = syntax::decode(blessed.clone()).unwrap_or_else(|error| error.text);
+        let text = syntax::decode_lossily(blessed.clone());
         (Behaviour::expected_by(&text) == wanted).then_some(blessed)
     })
 }

@@ -46,7 +46,7 @@ pub(crate) fn judge(
         Ok(bytes) => bytes,
         Err(problem) => return Verdict::Broken(problem.diagnostic(&entry.name())),
     };
-    let text = syntax::decode(bytes.clone()).unwrap_or_else(|error| error.text);
+    let text = syntax::decode_lossily(bytes.clone());
     let expected = Behaviour::expected_by(&text);
     // A file in a folder may be a library, so only one that is named itself is given the header.
     if expected.is_none() && !(should_bless && entry.is_named()) {

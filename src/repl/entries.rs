@@ -150,6 +150,15 @@ mod tests {
     }
 
     #[test]
+    fn a_data_type_that_is_typed_goes_on_until_an_empty_line() {
+        let mut entries = Entries::default();
+        entries.typed("data T : Type where | a");
+        assert_eq!(entries.next(), None);
+        entries.typed("");
+        assert_eq!(ready(&mut entries), ["data T : Type where | a\n"]);
+    }
+
+    #[test]
     fn a_paste_is_cut_by_its_layout_and_its_last_entry_may_go_on() {
         let mut entries = Entries::default();
         entries.typed("  def n := 1\n  suc\n    n\n  :type n\n\n  n\n  (n +\n");

@@ -165,8 +165,7 @@ impl Session {
     fn load(&mut self, file: PathBuf) -> Result<(), Error> {
         let bytes = Input::Path(&file).read().map_err(|cause| Error::read(&file, cause))?;
         let checked = self.checker.check(Input::Bytes { path: Some(&file), bytes: &bytes });
-        self.console.show(checked.warnings());
-        self.console.show(checked.diagnostics());
+        self.console.report_checking(&checked);
         if checked.status() == Status::Ok {
             self.console.note(format_args!("loaded {}", printable(checked.name())));
         }
@@ -176,8 +175,7 @@ impl Session {
 }
 
 fn evaluate(console: &mut Console, mut checked: Checked<'_>) -> Result<(), Error> {
-    console.show(checked.warnings());
-    console.show(checked.diagnostics());
+    console.report_checking(&checked);
     checked.run().try_for_each(|outcome| console.conclude(&outcome))
 }
 

@@ -3,7 +3,7 @@
 use std::io::{self, BufRead};
 
 use crate::lines::read_line;
-use crate::syntax;
+use crate::syntax::decode_lossily;
 
 /// The next line of `reader`, with its end, or several if they cannot be read apart.
 pub(super) fn read_text(reader: &mut impl BufRead) -> io::Result<Option<String>> {
@@ -15,12 +15,8 @@ pub(super) fn read_text(reader: &mut impl BufRead) -> io::Result<Option<String>>
     if bytes.contains(&0) || bytes.starts_with(b"\xff\xfe") {
         while read_line(reader, &mut bytes)? {}
     }
-    Ok(Some(decoded(bytes)))
-}
-
-/// `bytes` as text. What is unreadable in them is left for the parser to point at.
-pub(super) fn decoded(bytes: Vec<u8>) -> String {
-    syntax::decode(bytes).unwrap_or_else(|error| error.text)
+    // What is unreadable is left for the parser to point at.
+    Ok(Some(decode_lossily(bytes)))
 }
 
 #[cfg(test)]

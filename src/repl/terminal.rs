@@ -10,9 +10,9 @@ use rustyline::history::FileHistory;
 use rustyline::{Behavior, CompletionType, Config, Editor};
 
 use super::completion::Completions;
-use super::stream::decoded;
 use crate::error::Error;
 use crate::lines::read_line;
+use crate::syntax::decode_lossily;
 
 /// The values of `TERM` with which `rustyline` edits nothing.
 const DUMB_TERMINALS: [&str; 3] = ["dumb", "cons25", "emacs"];
@@ -97,7 +97,7 @@ fn read_plainly(prompts: &mut impl Write, prompt: &str) -> Result<String, Readli
     prompts.write_all(prompt.as_bytes()).ok();
     let mut bytes = Vec::new();
     match read_line(&mut io::stdin().lock(), &mut bytes)? {
-        true => Ok(decoded(bytes).trim_end_matches('\n').to_owned()),
+        true => Ok(decode_lossily(bytes).trim_end_matches('\n').to_owned()),
         false => Err(ReadlineError::Eof),
     }
 }

@@ -32,6 +32,11 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<String, DecodeError> {
     }
 }
 
+/// As [`decode`], with U+FFFD for whatever cannot be read.
+pub fn decode_lossily(bytes: Vec<u8>) -> String {
+    decode(bytes).unwrap_or_else(|error| error.text)
+}
+
 /// Whether these bytes are no form of Unicode. Nothing in them then says which code page they are in.
 pub fn needs_a_guess(bytes: &[u8]) -> bool {
     str::from_utf8(bytes).is_err() && Wide::detect(bytes).is_none()

@@ -27,7 +27,7 @@ mod wide;
 
 pub use bounds::{MAX_COMMAND_BYTES, stack_bytes, with_stack};
 pub use commands::{Commands, parse_program, parse_untyped};
-pub use decode::{decode, needs_a_guess};
+pub use decode::{decode, decode_lossily, needs_a_guess};
 pub use draft::Draft;
 pub use error::{DecodeError, DecodeErrorKind, Expected, SyntaxError, SyntaxErrorKind};
 pub use lexer::line_comments;

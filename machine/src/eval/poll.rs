@@ -3,13 +3,11 @@
 //! The dispatch loop tests one counter per step. Room on the heap and the stack is set aside for
 //! all the steps that the counter allows, so allocation tests nothing.
 
-use std::time::Duration;
-
 use super::Next;
 use super::stack::keep_stack;
 use crate::gauge::Gauge;
 use crate::heap::{Header, Value, grow};
-use crate::limits::{Budget, Stats, Stop};
+use crate::limits::{Stats, Stop};
 use crate::machine::Machine;
 use crate::term::Metered;
 
@@ -28,8 +26,7 @@ const MOST_WORDS: usize = Value::ADDRESSES / 4 * 3;
 
 /// What has been spent of a budget.
 pub(crate) struct Meter {
-    pub(crate) budget: Budget,
-    /// It has the clock. The memory that it counts is the code, and what a call adds to the terms.
+    /// It has the budget and the clock. The memory that it counts is the code, and what a call adds to the terms.
     pub(crate) gauge: Gauge,
     /// The steps that have been taken, and those still on the countdown.
     granted: u64,
@@ -39,21 +36,8 @@ pub(crate) struct Meter {
 }
 
 impl Meter {
-    pub(crate) fn new(budget: Budget) -> Meter {
-        Meter {
-            gauge: Gauge::new(&budget, 0),
-            budget,
-            granted: 0,
-            countdown: 0,
-            peak_bytes: 0,
-            collections: 0,
-        }
-    }
-
-    /// A meter with `fuel` of its own, and what is left of this one's time.
-    pub(crate) fn with_fuel(&self, fuel: u64) -> Meter {
-        let budget = Budget { fuel: Some(fuel), ..self.budget.clone() };
-        Meter { gauge: self.gauge.clone(), ..Meter::new(budget) }
+    pub(crate) fn new(gauge: Gauge) -> Meter {
+        Meter { gauge, granted: 0, countdown: 0, peak_bytes: 0, collections: 0 }
     }
 
     pub(crate) fn steps(&self) -> u64 {
@@ -131,7 +115,7 @@ impl Machine {
     pub(crate) fn poll(&mut self, mut next: Next) -> Result<Next, Stop> {
         self.note_peak();
         let is_pressed = self.heap.top > MOST_WORDS
-            || self.meter.budget.memory.is_some_and(|limit| self.bytes() > limit);
+            || self.meter.gauge.budget().memory.is_some_and(|limit| self.bytes() > limit);
         let allocated = self.heap.top - self.survivors;
         let period = SMALLEST_PERIOD_WORDS
             .max(PERIOD_PER_SURVIVOR * (self.survivors + self.frame + self.code.constants.len()));
@@ -140,7 +124,13 @@ impl Machine {
         if is_due || is_pressed && allocated > self.survivors / 4 {
             self.collect(&mut next)?;
             // Those pages are not counted, which matters only once much else is.
-            if self.meter.budget.memory.is_some_and(|limit| self.meter.peak_bytes > limit / 2) {
+            if self
+                .meter
+                .gauge
+                .budget()
+                .memory
+                .is_some_and(|limit| self.meter.peak_bytes > limit / 2)
+            {
                 self.heap.trim();
             }
         }
@@ -150,9 +140,11 @@ impl Machine {
         }
         let (steps, bytes) = (self.meter.steps(), self.bytes());
         let meter = &mut self.meter;
-        meter.budget.allows(steps + 1, Duration::ZERO, bytes)?;
-        meter.gauge.check(self.program.terms.bytes())?;
-        let fuel_left = meter.budget.fuel.map_or(u64::MAX, |fuel| fuel - steps);
+        // What has been added to the terms is held to the limit on its own.
+        meter
+            .gauge
+            .allows(steps + 1, bytes.max(meter.gauge.counted(self.program.terms.bytes())))?;
+        let fuel_left = meter.gauge.budget().fuel.map_or(u64::MAX, |fuel| fuel - steps);
         meter.countdown = fuel_left.min((WORDS_PER_POLL / self.code.appetite).max(1) as u64) as u32;
         meter.granted = steps + u64::from(meter.countdown);
         let is_overdue = self.speculation.is_some_and(|speculation| steps >= speculation.deadline);

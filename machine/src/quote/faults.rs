@@ -1,5 +1,6 @@
 //! The faults behind the `err`s of a normal form, with the sides that clashed.
 
+use crate::eval::Meter;
 use crate::heap::Value;
 use crate::machine::Machine;
 use crate::normal_form::{Fault, NormalForm};
@@ -56,7 +57,7 @@ impl Machine {
         if pairs.iter().all(Option::is_none) {
             return vec![None; pairs.len()];
         }
-        let uncounted = self.meter.with_fuel(STEPS_FOR_SIDES);
+        let uncounted = Meter::new(self.meter.gauge.with_fuel(STEPS_FOR_SIDES));
         let meter = std::mem::replace(&mut self.meter, uncounted);
         self.roots.pending = pairs.iter().flatten().flat_map(|&(sides, _)| sides).rev().collect();
         let mut read = |depth: u32| {
