@@ -8,8 +8,7 @@ use crate::jit::Jit;
 use crate::limits::{Budget, Stats, Stop};
 use crate::normal_form::{Clash, Normalised};
 use crate::rules::{Native, Relation, Telescopes, Templates, Verdict};
-use crate::signature::Program;
-use crate::term::{Index, TermId};
+use crate::term::{Program, Index, TermId};
 
 /// A weak-head form keeps the names of this many of the innermost `let`s, and unfolds the others.
 const NAMED_LETS: usize = 256;

@@ -4,8 +4,7 @@ use super::ConstantId;
 use crate::heap::Value;
 use crate::limits::Stop;
 use crate::machine::Machine;
-use crate::signature::DataId;
-use crate::term::{Level, Term, TermId};
+use crate::term::{DataId, Level, Term, TermId};
 
 /// The head of a type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

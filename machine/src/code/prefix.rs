@@ -1,8 +1,7 @@
 //! What the code of a function starts with: its parameters, and the guard of a recursive one.
 
 use crate::limits::Stop;
-use crate::signature::{DefId, Program};
-use crate::term::{Index, Label, Metered, Term, TermId, Terms};
+use crate::term::{DefId, Program, Index, Label, Metered, Term, TermId, Terms};
 
 /// A function of more parameters is cut into several. Giving it one argument at a time, as
 /// read-back does, copies all the earlier ones each time.

@@ -10,8 +10,7 @@ use crate::heap::{Kind, Value, Values};
 use crate::limits::Stop;
 use crate::machine::Machine;
 use crate::rules::Native;
-use crate::signature::DefId;
-use crate::term::{Index, Term, TermId, TermList};
+use crate::term::{DefId, Index, Term, TermId, TermList};
 
 /// What a unit is the code of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

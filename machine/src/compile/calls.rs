@@ -7,8 +7,7 @@ use super::translate::Translator;
 use crate::code::{MAX_ARGUMENTS, Slot, Source, UnitId};
 use crate::heap::{Kind, Value};
 use crate::rules::Native;
-use crate::signature::DefId;
-use crate::term::{Term, TermId};
+use crate::term::{DefId, Term, TermId};
 
 /// A definition with no more unfoldings than this is cheaper to run again than to look up. Larger
 /// ones may be a graph that is written out, each calling several of those before it.

@@ -14,8 +14,7 @@ use super::variants::DelayedCast;
 use crate::code::{GermId, Shortcut, Slot, Source, UnitId};
 use crate::heap::{Header, Kind};
 use crate::rules::Native;
-use crate::signature::CtorId;
-use crate::term::{Label, Term, TermId};
+use crate::term::{CtorId, Label, Term, TermId};
 
 #[derive(Clone, Copy)]
 pub(super) struct Cast {

@@ -7,8 +7,7 @@ use super::translate::{Translator, UNUSED};
 use crate::code::{Slot, Source};
 use crate::heap::{Header, Kind, Value};
 use crate::rules::Native;
-use crate::signature::{CtorId, DefId};
-use crate::term::{Index, Term, TermId};
+use crate::term::{CtorId, DefId, Index, Term, TermId};
 
 /// A call of a recursive definition, whose body is being matched.
 #[derive(Clone, Copy)]

@@ -2,8 +2,7 @@
 
 use super::translate::Translator;
 use crate::code::{Germ, GermId, Head};
-use crate::signature::{CtorId, DataId};
-use crate::term::{Level, Term, TermId};
+use crate::term::{CtorId, DataId, Level, Term, TermId};
 
 /// A type with more nodes than this is left to the general rules.
 const LARGEST_TYPE: u32 = 48;

@@ -13,8 +13,7 @@ use crate::code::{Prefix, Slot, Source, UnitId};
 use crate::heap::{Header, Kind, Value};
 use crate::limits::Stop;
 use crate::machine::Machine;
-use crate::signature::DefId;
-use crate::term::{Index, Term, TermId, Terms};
+use crate::term::{DefId, Index, Term, TermId, Terms};
 
 /// A unit takes in this many nodes, and leaves the rest to other units. That bounds the depth of
 /// recursion here, and keeps a shared term from being expanded into a tree.

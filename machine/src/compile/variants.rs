@@ -12,8 +12,7 @@ use super::casts::Cast;
 use super::plan::Plan;
 use super::translate::Translator;
 use crate::code::{GermId, Slot, Source, UnitId};
-use crate::signature::{CtorId, DefId};
-use crate::term::{Label, TermId};
+use crate::term::{CtorId, DefId, Label, TermId};
 
 /// A definition has no more variants than this, since each is compiled and translated on its own.
 const MOST_VARIANTS: u32 = 12;

@@ -2,8 +2,7 @@
 
 use super::{Heap, Kind, Value};
 use crate::code::GermId;
-use crate::signature::{CtorId, DataId, DefId};
-use crate::term::{Float, Level, Primitive};
+use crate::term::{CtorId, DataId, DefId, Float, Level, Primitive};
 
 /// The head of a weak-head form. [`Kind`] describes each variant.
 #[derive(Clone, Copy, Debug)]

@@ -1,7 +1,6 @@
 //! The two kinds of 32-bit word: values, and the headers of heap objects.
 
-use crate::signature::CtorId;
-use crate::term::Label;
+use crate::term::{CtorId, Label};
 
 const TOP_BIT: u32 = 1 << 31;
 

@@ -7,8 +7,7 @@ use super::assembler::{Assembler, word, x64};
 use crate::code::ResumeId;
 use crate::heap::{Header, Kind, Value};
 use crate::rules::Native;
-use crate::signature::CtorId;
-use crate::term::{Float, Primitive};
+use crate::term::{CtorId, Float, Primitive};
 
 const FLOAT: Header = Header::new(Kind::Float, 2, 0);
 

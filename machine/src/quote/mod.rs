@@ -8,8 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::heap::{Codomain, Value, View};
 use crate::machine::{Machine, Mode};
-use crate::signature::CtorId;
-use crate::term::{Label, Term, TermId, TermList};
+use crate::term::{CtorId, Label, Term, TermId, TermList};
 
 /// A part of a value, for one of the direct parts of its term.
 #[derive(Clone, Copy)]

@@ -8,8 +8,7 @@ use crate::heap::{Codomain, Memo, Question, Value, View};
 use crate::limits::Stop;
 use crate::machine::Machine;
 use crate::normal_form::NormalForm;
-use crate::signature::CtorId;
-use crate::term::{Label, Term, TermId, TermList, Terms};
+use crate::term::{CtorId, Label, Term, TermId, TermList, Terms};
 
 /// Work that is still to do. The values that it is about are in `Roots::pending`, in step.
 enum Task {

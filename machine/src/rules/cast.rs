@@ -7,8 +7,7 @@ use crate::eval::Next;
 use crate::heap::{Kind, Question, Value, Values, View};
 use crate::machine::Machine;
 use crate::normal_form::Cause;
-use crate::signature::CtorId;
-use crate::term::Level;
+use crate::term::{CtorId, Level};
 
 impl Machine {
     /// A cast, unevaluated.

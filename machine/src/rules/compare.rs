@@ -9,8 +9,7 @@ use super::{Native, Need, Outcome};
 use crate::eval::Next;
 use crate::heap::{Codomain, Kind, Question, Value, Values, View};
 use crate::machine::Machine;
-use crate::signature::CtorId;
-use crate::term::Term;
+use crate::term::{CtorId, Term};
 
 /// What is being decided, and under how many binders.
 #[derive(Clone, Copy)]

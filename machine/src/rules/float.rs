@@ -4,8 +4,7 @@ use super::{Native, Need, Outcome};
 use crate::eval::Next;
 use crate::heap::{Kind, Value, View};
 use crate::machine::Machine;
-use crate::signature::{CtorId, DataId};
-use crate::term::{Float, Primitive};
+use crate::term::{CtorId, DataId, Float, Primitive};
 
 impl Machine {
     pub(super) fn primitive(&mut self, [left, right, op]: [Value; 3]) -> Outcome {

@@ -6,8 +6,7 @@ use crate::eval::Next;
 use crate::heap::{Kind, Value, View};
 use crate::limits::Stop;
 use crate::machine::Machine;
-use crate::signature::CtorId;
-use crate::term::{Index, Term, TermId};
+use crate::term::{CtorId, Index, Term, TermId};
 
 /// A branch of a match, or its motive.
 #[derive(Clone, Copy)]

@@ -9,8 +9,7 @@ use crate::code::{ConstantId, Source, UnitId};
 use crate::heap::{Value, Values};
 use crate::limits::Stop;
 use crate::machine::{Machine, Mode};
-use crate::signature::{CtorId, DataId};
-use crate::term::{Index, Term, TermId};
+use crate::term::{CtorId, DataId, Index, Term, TermId};
 
 /// Whose types these are: the paper's `pars(C)` or `args(C, D)`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -7,9 +7,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::free::FreeCache;
 use super::lookup::Lookup;
-use super::{Index, Label, Level, Term};
-use crate::lineage::Lineage;
-use crate::signature::{CtorId, DataId};
+use super::lineage::Lineage;
+use super::{CtorId, DataId, Index, Label, Level, Term};
 
 /// A term in a [`Terms`]. Equal ids are equal terms, and a term's parts have smaller ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -46,7 +45,7 @@ pub struct Terms {
     list_bounds: Vec<u32>,
     list_lookup: Lookup,
     pub(super) free: FreeCache,
-    pub(crate) lineage: Lineage,
+    pub(super) lineage: Lineage,
 }
 
 impl Default for Terms {

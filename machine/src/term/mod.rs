@@ -1,16 +1,17 @@
-//! The terms of the cast calculus, hash-consed into an arena.
+//! The terms of the cast calculus, hash-consed into an arena, and what a program declares.
 
 mod arena;
 mod children;
 mod free;
+mod lineage;
 mod lookup;
 mod metered;
+mod signature;
 mod substitute;
 
 pub use arena::{TermId, TermList, Terms};
 pub use metered::Metered;
-
-use crate::signature::{CtorId, DataId, DefId};
+pub use signature::{Constructor, CtorId, DataId, DataType, DefId, Definition, Program, Signature};
 
 /// A de Bruijn index: how many binders lie between a variable and its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -4,8 +4,8 @@ use std::ops::Index;
 
 use smallvec::SmallVec;
 
-use crate::lineage::Lineage;
-use crate::term::{Level, Term, TermId, Terms};
+use super::lineage::Lineage;
+use super::{Level, Term, TermId, Terms};
 
 /// A definition in a [`Signature`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

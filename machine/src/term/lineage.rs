@@ -5,10 +5,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 /// The mark of one table that only ever grows. No two have the same: a clone, which may grow in
 /// another way, gets a new one.
 #[derive(Debug)]
-pub(crate) struct Lineage(u64);
+pub(super) struct Lineage(u64);
 
 impl Lineage {
-    pub(crate) fn number(&self) -> u64 {
+    pub(super) fn number(&self) -> u64 {
         self.0
     }
 }
