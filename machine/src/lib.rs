@@ -47,12 +47,18 @@ mod machine;
 mod normal_form;
 mod quote;
 mod rules;
+mod state;
 mod term;
 
 pub use clock::Moment;
 pub use gauge::Gauge;
-pub use jit::Jit;
+pub use heap::Mode;
+pub use jit::{Fallback, Jit, JitStats};
 pub use limits::{Budget, Stats, Stop};
-pub use machine::{Consistency, Machine, Mode};
+pub use machine::{Consistency, Machine};
 pub use normal_form::{Cause, Clash, Fault, NormalForm, Normalised};
-pub use term::{Constructor, CtorId, DataId, DataType, DefId, Definition, Program, Signature, Float, Index, Label, Level, Metered, Primitive, Term, TermId, TermList, Terms};
+pub use state::Gc;
+pub use term::{
+    Constructor, CtorId, DataId, DataType, DefId, Definition, Float, Index, Label, Level, Metered,
+    Primitive, Program, Signature, Term, TermId, TermList, Terms,
+};

@@ -7,10 +7,8 @@
 use std::cell::Cell;
 use std::ptr::NonNull;
 
-use super::{ConstantId, ResumeId, Shortcut, UnitId};
-use crate::heap::Header;
-use crate::jit::Address;
-use crate::rules::Native;
+use super::{Cheap, ConstantId, ContinuationId, Rule};
+use crate::heap::{Header, UnitId};
 
 /// A position in the current frame.
 pub(crate) type Slot = u32;
@@ -18,9 +16,52 @@ pub(crate) type Slot = u32;
 /// The most arguments that an unknown function is applied to at once.
 pub(crate) const MAX_ARGUMENTS: usize = 6;
 
-/// An instruction in the arena of a [`Code`](super::Code), which outlives every use of it.
+/// Where an instruction lies, in the arena of a [`Code`](super::Code).
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Pc(pub(crate) NonNull<Instr>);
+pub(crate) struct Pc(NonNull<Instr>);
+
+impl Pc {
+    pub(super) const NOWHERE: Pc = Pc(NonNull::dangling());
+
+    pub(super) fn new(instruction: *mut Instr) -> Pc {
+        Pc(NonNull::new(instruction).expect("it points into the arena"))
+    }
+
+    /// The instruction, which never changes once it is laid out.
+    ///
+    /// # Safety
+    /// The code that gave out this position lives for `'c`.
+    #[inline(always)]
+    pub(crate) unsafe fn fetch<'c>(self) -> &'c Instr {
+        // SAFETY: the caller has promised that the arena is there.
+        unsafe { self.0.as_ref() }
+    }
+
+    /// The position after this one.
+    ///
+    /// # Safety
+    /// As for [`fetch`](Self::fetch), and the instruction does not end its block.
+    #[inline(always)]
+    pub(crate) unsafe fn next(self) -> Pc {
+        // SAFETY: a block is laid out in one piece.
+        Pc(unsafe { self.0.add(1) })
+    }
+
+    /// A number that native code can hand back.
+    pub(crate) fn to_bits(self) -> usize {
+        self.0.as_ptr().expose_provenance()
+    }
+
+    /// The inverse of [`to_bits`](Self::to_bits).
+    #[inline(always)]
+    pub(crate) fn from_bits(bits: usize) -> Pc {
+        Pc::new(std::ptr::with_exposed_provenance_mut(bits))
+    }
+}
+
+/// A way into native code. Only the JIT that gave it out knows the address.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct NativeId(pub(crate) u32);
 
 /// Instructions that differ only in a digit are one instruction, unrolled for that many operands.
 #[derive(Debug)]
@@ -57,12 +98,12 @@ pub(crate) enum Instr {
         header: Header,
         fields: Box<[Slot]>,
     },
-    /// Puts what a shortcut finds in a slot. If that fails, it allocates the `thunk`.
-    Attempt {
+    /// Puts the value of a `cheap` expression in a slot. If that fails, it allocates the `thunk`.
+    Eager {
         to: Slot,
         thunk: Header,
         captured: Box<[Slot]>,
-        shortcut: Box<Shortcut>,
+        cheap: Box<Cheap>,
     },
 
     /// Runs a unit in a new frame above `link`.
@@ -153,17 +194,19 @@ pub(crate) enum Instr {
     Switch(Branching, Box<[Arm]>),
 
     /// Runs a rule that is written in Rust.
-    Native(Native),
+    Rule(Rule),
     /// Stands for a unit until it first runs.
     Compile(UnitId),
-    /// Stands before the `body` of a unit until that has run often enough to be translated.
+    /// Stands before the `body` of a unit until that has run often enough for the JIT.
     Count {
         unit: UnitId,
         runs_left: Cell<u32>,
         body: Pc,
     },
-    /// Stands for the body of a unit that has been translated.
-    Translated(Address),
+    /// Stands for the body of a unit, or for a continuation, that the JIT has compiled.
+    Native(NativeId),
+    /// Ends a speculative evaluation, with the work that it interrupted in slot 0.
+    Speculated,
     /// Ends the evaluation with the value in slot 0.
     Halt,
     /// Stands for a term that makes no sense.
@@ -175,7 +218,7 @@ impl Instr {
     pub(super) fn has_next(&self) -> bool {
         use Instr::{Alloc, Alloc1, Alloc2, Alloc3, Alloc4, Apply, Call1, Call2, Call3, Call4};
         match self {
-            Instr::Constant { .. } | Instr::Attempt { .. } => true,
+            Instr::Constant { .. } | Instr::Eager { .. } => true,
             Alloc1 { .. } | Alloc2 { .. } | Alloc3 { .. } | Alloc4 { .. } | Alloc { .. } => true,
             Call1 { .. } | Call2 { .. } | Call3 { .. } | Call4 { .. } => true,
             Instr::Invoke { link, .. } | Apply { link, .. } => link.is_some(),
@@ -188,7 +231,7 @@ impl Instr {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Link {
     pub(crate) frame: u32,
-    pub(crate) resume: ResumeId,
+    pub(crate) continuation: ContinuationId,
 }
 
 /// What every form of match has.

@@ -1,51 +1,131 @@
-//! From a term to instructions, one unit at a time, when the unit first runs.
+//! From terms to [code](crate::code). It reads the program and adds to the code, and touches no value.
 //!
-//! [`translate`] decides what is evaluated, allocated and called, as a tree of [blocks](block).
-//! [`sink`] moves allocations to the arms that need them, and [`lower`] finds the live slots and
-//! picks the instructions.
+//! A unit is compiled when it first runs. [`lower`] decides what is evaluated, allocated and called,
+//! as a tree of [blocks](ir). [`sink`] moves allocations to the arms that need them, and [`emit`]
+//! finds the live slots and picks the instructions.
+//!
+//! A unit captures exactly the free variables of its term, in the order of their indices. So it
+//! depends on the term alone, and every occurrence of a shared term uses the same code.
 
-mod block;
-mod calls;
-mod casts;
-mod constants;
-mod equality;
+mod emit;
+mod germ;
+mod ir;
 mod lower;
-mod matches;
-mod plan;
-mod shortcuts;
+mod prefix;
 mod sink;
-mod translate;
-mod variants;
+mod telescope;
+mod template;
 
-use translate::Translator;
+pub(crate) use germ::germ;
+pub(crate) use telescope::telescope;
+pub(crate) use template::template;
 
-use crate::code::{Instr, Pc, Source, Unit, UnitId};
+use std::sync::Arc;
+
+use prefix::Prefix;
+
+use crate::code::{Code, Constant, ConstantId, Pc, Source, Unit};
+use crate::gauge::Gauge;
+use crate::heap::UnitId;
 use crate::limits::Stop;
-use crate::machine::Machine;
+use crate::term::{Index, Metered, Program, Term, TermId};
 
-impl Machine {
-    /// Replaces the stand-in at the entry of `unit` by its code.
-    pub(crate) fn compile(&mut self, unit: UnitId) -> Result<(), Stop> {
-        let owner = match self.code.unit(unit).source {
+/// A program, its code, and the limits on adding to either.
+pub(crate) struct Compiler<'a> {
+    program: &'a mut Program,
+    code: &'a mut Code,
+    gauge: &'a mut Gauge,
+}
+
+impl<'a> Compiler<'a> {
+    #[inline]
+    pub(crate) fn new(program: &'a mut Program, code: &'a mut Code, gauge: &'a mut Gauge) -> Self {
+        Compiler { program, code, gauge }
+    }
+
+    /// The program's terms, for work on them that takes no steps.
+    fn terms(&mut self) -> Metered<'_> {
+        self.program.terms.metered(self.gauge, self.code.bytes())
+    }
+
+    /// Counts `work` that takes no steps, for which `scratch_bytes` are in use.
+    #[inline]
+    pub(crate) fn spend(&mut self, work: usize, scratch_bytes: usize) -> Result<(), Stop> {
+        let bytes = || self.program.terms.bytes() + self.code.bytes() + scratch_bytes;
+        self.gauge.spend(work, bytes)
+    }
+
+    /// The unit for `source`, which is not compiled yet if it is new.
+    pub(crate) fn unit(&mut self, source: Source) -> Result<UnitId, Stop> {
+        if let Some(unit) = self.code.find_unit(source) {
+            return Ok(unit);
+        }
+        let variables = match source {
+            Source::Term(term) | Source::Eliminator(term) => self.terms().free_variables(term)?,
+            _ => Arc::default(),
+        };
+        Ok(self.unit_capturing(source, variables))
+    }
+
+    /// The same, for a `source` whose free `variables` are known.
+    fn unit_capturing(&mut self, source: Source, variables: Arc<[Index]>) -> UnitId {
+        if let Some(unit) = self.code.find_unit(source) {
+            return unit;
+        }
+        let (program, free) = (&*self.program, variables.len() as u32);
+        let mut unit = Unit::new(source, variables);
+        let (arity, captured) = match source {
+            Source::Term(term) => {
+                unit.is_unknown = matches!(program.terms[term], Term::Unknown { .. });
+                (Prefix::of_term(program, term).arity(), free)
+            }
+            Source::Eliminator(_) => (1, free),
+            Source::Definition(def) => {
+                let prefix = Prefix::of_definition(program, def);
+                unit.demanded = prefix.demanded(program);
+                (prefix.arity(), 0)
+            }
+            Source::Variant(_, casts) => (program.terms[casts].len() as u32, 0),
+            Source::Call(def) => (0, Prefix::of_definition(program, def).arity()),
+            Source::Application | Source::Identity | Source::Rule(_) => {
+                unreachable!("all code starts with these")
+            }
+        };
+        self.code.add_unit(unit, arity, captured)
+    }
+
+    /// The one constant of the closed `term`.
+    pub(crate) fn constant(&mut self, term: TermId) -> ConstantId {
+        if let Some(id) = self.code.find_constant(term) {
+            return id;
+        }
+        let terms = &self.program.terms;
+        assert!(terms.is_closed(term), "the code of a constant is given nothing to capture");
+        let node = terms[term];
+        let mut suspended =
+            |source| Constant::Suspended(self.unit_capturing(source, Arc::default()));
+        let constant = match node {
+            Term::Numeral(number) => Constant::Numeral(number),
+            Term::Float(float) => Constant::Float(float),
+            Term::FloatType => Constant::FloatType,
+            Term::Universe(level) => Constant::Universe(level),
+            Term::Global(def) => suspended(Source::Definition(def)),
+            _ => suspended(Source::Term(term)),
+        };
+        self.code.add_constant(Some(term), constant)
+    }
+
+    /// The instructions that `unit` runs, which are compiled the first time that they are asked for.
+    pub(crate) fn body(&mut self, unit: UnitId) -> Result<Pc, Stop> {
+        let unit = match self.code.unit(unit).source {
             Source::Call(def) => self.unit(Source::Definition(def))?,
             _ => unit,
         };
-        let body = self.body(owner)?;
-        self.code.entries[unit.0 as usize].pc = match self.jit.patience() {
-            Some(runs) => self.code.emit(Instr::Count { unit, runs_left: runs.into(), body }),
-            None => body,
-        };
-        Ok(())
-    }
-
-    fn body(&mut self, unit: UnitId) -> Result<Pc, Stop> {
-        let Unit { source, body, .. } = *self.code.unit(unit);
-        if let Some(body) = body {
+        if let Some(body) = self.code.unit(unit).body {
             return Ok(body);
         }
-        let block = Translator::translate(self, unit, source)?;
-        let term_bytes = self.program.terms.bytes();
-        let body = lower::lower(&mut self.code, &mut self.meter.gauge, term_bytes, block)?;
-        Ok(*self.code.units[unit.0 as usize].body.insert(body))
+        let block = lower::unit(Compiler::new(self.program, self.code, self.gauge), unit)?;
+        let body = emit::unit(self.code, self.gauge, self.program.terms.bytes(), block)?;
+        Ok(*self.code.unit_mut(unit).body.insert(body))
     }
 }

@@ -1,207 +1,209 @@
 //! The transitions between units: entering a value, returning one, and applying one.
+//!
+//! They are part of the [dispatch loop](super::dispatch), and have its contract.
 
-use super::registers::{Registers, one_at_a_time};
-use super::{Exit, Next};
-use crate::code::{Pc, ResumeId, UnitId};
-use crate::heap::{Header, Kind, Value};
+#![expect(unsafe_op_in_unsafe_fn, reason = "every function has the contract of the dispatch loop")]
+
+use super::Exit;
+use crate::code::{Continuation, ContinuationId, Pc, Rule};
+use crate::heap::{Header, Kind, UnitId, Value};
 use crate::limits::Stop;
-use crate::rules::Native;
+use crate::state::frame::UPDATE_SLOTS;
+use crate::state::{Mutator, Next};
 
-impl Registers<'_> {
-    /// Starts `unit`, whose frame is filled. This is a step.
-    #[inline(always)]
-    pub(super) fn run(&mut self, unit: UnitId) -> Result<Pc, Exit> {
-        self.countdown = self.countdown.checked_sub(1).ok_or(Exit::Pause(Next::Run(unit)))?;
-        Ok(self.entry(unit).pc)
+/// Starts `unit`, whose frame is filled. This is a step.
+#[inline(always)]
+pub(super) unsafe fn start(m: &mut Mutator, unit: UnitId) -> Result<Pc, Exit> {
+    m.countdown = m.countdown.checked_sub(1).ok_or(Exit::Poll(Next::Run(unit)))?;
+    Ok(m.tables.entry(unit).pc)
+}
+
+/// Gives a weak-head form to the continuation. This is a step.
+#[inline(always)]
+pub(super) unsafe fn return_value(m: &mut Mutator, value: Value) -> Result<Pc, Exit> {
+    let mut continuation = m.stack.continuation();
+    while continuation == ContinuationId::UPDATE {
+        m.heap.update(m.stack.updated_thunk(), value);
+        m.stack.pop_frame(UPDATE_SLOTS);
+        continuation = m.stack.continuation();
     }
+    m.countdown = m.countdown.checked_sub(1).ok_or(Exit::Poll(Next::Return(value)))?;
+    let Continuation { pc, frame, to } = m.tables.continuation(continuation);
+    m.stack.pop_frame(frame as usize);
+    m.stack.set_slot(to as usize, value);
+    Ok(pc)
+}
 
-    /// Gives a weak-head form to the continuation. This is a step.
-    #[inline(always)]
-    pub(super) fn return_value(&mut self, value: Value) -> Result<Pc, Exit> {
-        let mut continuation = ResumeId(self.below(1).0);
-        while continuation == ResumeId::UPDATE {
-            self.redirect(self.below(2), value);
-            self.pop_frame(1);
-            continuation = ResumeId(self.below(1).0);
+/// Evaluates `value` for the continuation.
+#[inline(always)]
+pub(super) unsafe fn enter(m: &mut Mutator, value: Value) -> Result<Pc, Exit> {
+    let value = m.heap.resolve(value);
+    let header = m.heap.header(value);
+    if header.is_evaluated() {
+        return_value(m, value)
+    } else if header.is(Kind::Running) {
+        Err(Exit::Stop(Stop::Loop))
+    } else if m.conditions.may_merge_updates && m.stack.continuation() == ContinuationId::UPDATE {
+        // Both thunks have the same value, so one update serves them: a loop of tail calls
+        // through thunks does not grow the stack.
+        let unit = unpack_thunk(m, value, header);
+        m.heap.update(value, m.stack.updated_thunk());
+        start(m, unit)
+    } else {
+        start_thunk(m, value, header)
+    }
+}
+
+#[inline(always)]
+pub(super) unsafe fn start_thunk(
+    m: &mut Mutator,
+    thunk: Value,
+    header: Header,
+) -> Result<Pc, Exit> {
+    m.stack.set_slot(0, thunk);
+    m.stack.push_frame(UPDATE_SLOTS, ContinuationId::UPDATE);
+    let unit = unpack_thunk(m, thunk, header);
+    m.heap.blackhole(thunk, header);
+    start(m, unit)
+}
+
+#[inline(always)]
+unsafe fn unpack_thunk(m: &mut Mutator, thunk: Value, header: Header) -> UnitId {
+    let unit = header.unit();
+    unpack_at_least::<2>(m, thunk, m.tables.entry(unit).captured as usize, 0);
+    unit
+}
+
+/// Applies `function` to `arguments`, of which there are at least one and at most
+/// [`MAX_ARGUMENTS`](crate::code::MAX_ARGUMENTS). The current frame is free.
+#[inline(always)]
+pub(super) unsafe fn apply(
+    m: &mut Mutator,
+    function: Value,
+    arguments: &[Value],
+    shares: bool,
+) -> Result<Pc, Exit> {
+    let function = m.heap.resolve(function);
+    let header = m.heap.header(function);
+    let (closure, held) = if header.is(Kind::Closure) {
+        (function, 0)
+    } else if header.is(Kind::Partial) {
+        (m.heap.field(function, 0), m.heap.size(function, header) - 1)
+    } else {
+        return apply_other(m, function, header, arguments, shares);
+    };
+    let unit = m.heap.header(closure).unit();
+    let entry = m.tables.entry(unit);
+    let missing = entry.arity as usize - held;
+    if arguments.len() < missing {
+        let partial = extend_partial(m, closure, function, held, arguments);
+        return return_value(m, partial);
+    }
+    if shares
+        && m.conditions.is_open
+        && arguments.iter().any(|&argument| m.heap.header(m.heap.resolve(argument)).is_neutral())
+    {
+        set_slots(m, 0, arguments);
+        m.stack.set_slot(arguments.len(), function);
+        return Err(Exit::Share { arguments: arguments.len() as u32 });
+    }
+    let (arguments, surplus) = arguments.split_at(missing);
+    defer_arguments(m, surplus, false);
+    for index in 0..held {
+        m.stack.set_slot(index, m.heap.field(function, 1 + index));
+    }
+    set_slots(m, held, arguments);
+    unpack(m, closure, entry.captured as usize, entry.arity as usize);
+    start(m, unit)
+}
+
+#[inline(always)]
+unsafe fn extend_partial(
+    m: &mut Mutator,
+    closure: Value,
+    function: Value,
+    held: usize,
+    arguments: &[Value],
+) -> Value {
+    let size = 1 + held + arguments.len();
+    let partial = m.heap.alloc_blank(Header::partial(held + arguments.len()), size);
+    m.heap.initialise(partial, 0, closure);
+    for index in 1..=held {
+        m.heap.initialise(partial, index, m.heap.field(function, index));
+    }
+    for (index, argument) in arguments.iter().enumerate() {
+        m.heap.initialise(partial, 1 + held + index, one_at_a_time(argument));
+    }
+    partial
+}
+
+#[inline(always)]
+unsafe fn apply_other(
+    m: &mut Mutator,
+    function: Value,
+    header: Header,
+    arguments: &[Value],
+    shares: bool,
+) -> Result<Pc, Exit> {
+    if header.is(Kind::Thunk) {
+        defer_arguments(m, arguments, shares);
+        start_thunk(m, function, header)
+    } else if header.is_neutral() {
+        let mut stuck = function;
+        for &argument in arguments {
+            stuck = m.heap.alloc(Header::STUCK_APP, [stuck, argument]);
         }
-        self.countdown = self.countdown.checked_sub(1).ok_or(Exit::Pause(Next::Return(value)))?;
-        let resume = self.resume(continuation);
-        self.pop_frame(resume.frame as usize);
-        self.set_slot(resume.to as usize, value);
-        Ok(resume.pc)
+        return_value(m, stuck)
+    } else if header.is(Kind::Running) {
+        Err(Exit::Stop(Stop::Loop))
+    } else {
+        defer_arguments(m, &arguments[1..], false);
+        set_slots(m, 0, &[function, arguments[0]]);
+        start(m, UnitId::rule(Rule::Propagate))
     }
+}
 
-    /// Evaluates `value` for the continuation.
-    #[inline(always)]
-    pub(super) fn enter(&mut self, value: Value) -> Result<Pc, Exit> {
-        let value = self.resolve(value);
-        let header = self.header(value);
-        if header.is_evaluated() {
-            self.return_value(value)
-        } else if header.is(Kind::Running) {
-            Err(Exit::Stop(Stop::Loop))
-        } else if self.surroundings.may_merge_updates
-            && ResumeId(self.below(1).0) == ResumeId::UPDATE
-        {
-            // Both thunks have the same value, so one update serves them: a loop of tail calls
-            // through thunks does not grow the stack.
-            let unit = self.unpack_thunk(value, header);
-            self.redirect(value, self.below(2));
-            self.run(unit)
-        } else {
-            self.start_thunk(value, header)
-        }
+/// Leaves `arguments` on the stack for whatever the current frame returns.
+#[inline(always)]
+unsafe fn defer_arguments(m: &mut Mutator, arguments: &[Value], shares: bool) {
+    if !arguments.is_empty() {
+        set_slots(m, 0, arguments);
+        m.stack.push_frame(arguments.len(), ContinuationId::application(arguments.len(), shares));
     }
+}
 
-    #[inline(always)]
-    pub(super) fn start_thunk(&mut self, thunk: Value, header: Header) -> Result<Pc, Exit> {
-        self.set_slot(0, thunk);
-        self.push_frame(1, ResumeId::UPDATE);
-        let unit = self.unpack_thunk(thunk, header);
-        self.set_header(thunk, header.with_kind(Kind::Running));
-        self.run(unit)
+#[inline(always)]
+unsafe fn set_slots(m: &mut Mutator, first: usize, values: &[Value]) {
+    for (index, value) in values.iter().enumerate() {
+        m.stack.set_slot(first + index, one_at_a_time(value));
     }
+}
 
-    #[inline(always)]
-    fn unpack_thunk(&mut self, thunk: Value, header: Header) -> UnitId {
-        let unit = UnitId(header.id());
-        self.unpack_at_least::<2>(thunk, self.entry(unit).captured as usize, 0);
-        unit
-    }
+/// Copies the first `count` fields of `object` into the slots from `first`.
+#[inline(always)]
+pub(super) unsafe fn unpack(m: &mut Mutator, object: Value, count: usize, first: usize) {
+    unpack_at_least::<0>(m, object, count, first);
+}
 
-    /// Applies `function` to `arguments`, of which there are at least one and at most
-    /// [`MAX_ARGUMENTS`](crate::code::MAX_ARGUMENTS). The current frame is free.
-    #[inline(always)]
-    pub(super) fn apply(
-        &mut self,
-        function: Value,
-        arguments: &[Value],
-        shares: bool,
-    ) -> Result<Pc, Exit> {
-        let function = self.resolve(function);
-        let header = self.header(function);
-        let (closure, held) = if header.is(Kind::Closure) {
-            (function, 0)
-        } else if header.is(Kind::Partial) {
-            (self.field(function, 0), self.size(function, header) - 1)
-        } else {
-            return self.apply_other(function, header, arguments, shares);
-        };
-        let unit = UnitId(self.header(closure).id());
-        let entry = self.entry(unit);
-        let missing = entry.arity as usize - held;
-        if arguments.len() < missing {
-            let partial = self.extend_partial(closure, function, held, arguments);
-            return self.return_value(partial);
-        }
-        if shares
-            && self.surroundings.is_open
-            && arguments.iter().any(|&argument| self.header(self.resolve(argument)).is_neutral())
-        {
-            self.set_slots(0, arguments);
-            self.set_slot(arguments.len(), function);
-            return Err(Exit::Share { arguments: arguments.len() as u32 });
-        }
-        let (arguments, surplus) = arguments.split_at(missing);
-        self.defer_arguments(surplus, false);
-        for index in 0..held {
-            self.set_slot(index, self.field(function, 1 + index));
-        }
-        self.set_slots(held, arguments);
-        self.unpack(closure, entry.captured as usize, entry.arity as usize);
-        self.run(unit)
+/// Copying `ALWAYS` words whatever the count saves a loop for most objects.
+#[inline(always)]
+unsafe fn unpack_at_least<const ALWAYS: usize>(
+    m: &mut Mutator,
+    object: Value,
+    count: usize,
+    first: usize,
+) {
+    for index in 0..ALWAYS {
+        m.stack.set_slot(first + index, m.heap.field(object, index));
     }
+    for index in ALWAYS..count {
+        m.stack.set_slot(first + index, m.heap.field(object, index));
+    }
+}
 
-    #[inline(always)]
-    fn extend_partial(
-        &mut self,
-        closure: Value,
-        function: Value,
-        held: usize,
-        arguments: &[Value],
-    ) -> Value {
-        let size = 1 + held + arguments.len();
-        let partial = self.reserve(Header::new(Kind::Partial, size, 0), size);
-        self.set_field(partial, 0, closure);
-        for index in 1..=held {
-            self.set_field(partial, index, self.field(function, index));
-        }
-        for (index, argument) in arguments.iter().enumerate() {
-            self.set_field(partial, 1 + held + index, one_at_a_time(argument));
-        }
-        partial
-    }
-
-    #[inline(always)]
-    fn apply_other(
-        &mut self,
-        function: Value,
-        header: Header,
-        arguments: &[Value],
-        shares: bool,
-    ) -> Result<Pc, Exit> {
-        if header.is(Kind::Thunk) {
-            self.defer_arguments(arguments, shares);
-            self.start_thunk(function, header)
-        } else if header.is_neutral() {
-            let mut stuck = function;
-            for &argument in arguments {
-                stuck = self.alloc(Header::new(Kind::StuckApp, 2, 0), [stuck, argument]);
-            }
-            self.return_value(stuck)
-        } else if header.is(Kind::Running) {
-            Err(Exit::Stop(Stop::Loop))
-        } else {
-            self.defer_arguments(&arguments[1..], false);
-            self.set_slots(0, &[function, arguments[0]]);
-            self.run(UnitId::native(Native::Propagate))
-        }
-    }
-
-    /// Leaves `arguments` on the stack for whatever the current frame returns.
-    #[inline(always)]
-    fn defer_arguments(&mut self, arguments: &[Value], shares: bool) {
-        if !arguments.is_empty() {
-            self.set_slots(0, arguments);
-            self.push_frame(arguments.len(), ResumeId::application(arguments.len(), shares));
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn resolve(&self, mut value: Value) -> Value {
-        while self.header(value) == Header::INDIRECTION {
-            value = self.field(value, 0);
-        }
-        value
-    }
-
-    #[inline(always)]
-    fn redirect(&mut self, thunk: Value, value: Value) {
-        self.set_header(thunk, Header::INDIRECTION);
-        self.set_field(thunk, 0, value);
-    }
-
-    #[inline(always)]
-    pub(super) fn set_slots(&mut self, first: usize, values: &[Value]) {
-        for (index, value) in values.iter().enumerate() {
-            self.set_slot(first + index, one_at_a_time(value));
-        }
-    }
-
-    /// Copies the first `count` fields of `object` into the slots from `first`.
-    #[inline(always)]
-    pub(super) fn unpack(&mut self, object: Value, count: usize, first: usize) {
-        self.unpack_at_least::<0>(object, count, first);
-    }
-
-    /// Copying `ALWAYS` words whatever the count saves a loop for most objects.
-    #[inline(always)]
-    fn unpack_at_least<const ALWAYS: usize>(&mut self, object: Value, count: usize, first: usize) {
-        for index in 0..ALWAYS {
-            self.set_slot(first + index, self.field(object, index));
-        }
-        for index in ALWAYS..count {
-            self.set_slot(first + index, self.field(object, index));
-        }
-    }
+/// Reads a value in a way that keeps a loop over two or three from becoming a call of `memcpy`.
+#[inline(always)]
+fn one_at_a_time(value: &Value) -> Value {
+    // SAFETY: a reference is valid for reads.
+    unsafe { std::ptr::read_volatile(value) }
 }

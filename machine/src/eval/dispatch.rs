@@ -1,279 +1,285 @@
 //! The dispatch loop: what each instruction does.
+//!
+//! # Safety
+//! It checks no bounds. Every `unsafe fn` here rests on four invariants, which hold whether or not
+//! the program is well typed, and which debug builds check at every access:
+//!
+//! 1. **Room.** The heap and the stack each have the code's [allocation bound] to spare for every
+//!    step that the countdown allows, and for one more. A [`Mutator`] is made only with that.
+//! 2. **Objects.** A slot that is read as an object holds the address of one. Code reads only slots
+//!    that it has filled, the collector updates all of those, and fields are used only once the
+//!    header has shown that they are there.
+//! 3. **Ids.** The id of a unit, a continuation or a constant, wherever it is found, was given
+//!    out by the code that the mutator runs, whose tables only grow.
+//! 4. **Code.** A [`Pc`] points into that code's arena, and a block ends with an instruction that
+//!    leaves it. The cache of native code has been completed for the same code.
+//!
+//! [allocation bound]: crate::code::Code::allocation_bound
 
-use super::registers::Registers;
-use super::translated::Handover;
-use super::{Exit, Next};
-use crate::code::{Arm, Branching, Instr, Link, MAX_ARGUMENTS, Pc, Shortcut, Slot, UnitId};
-use crate::heap::{Header, Kind, Value, Values};
+#![expect(unsafe_op_in_unsafe_fn, reason = "every function has the contract of the dispatch loop")]
+
+use super::Exit;
+use super::control::{apply, enter, return_value, start, start_thunk, unpack};
+use crate::code::{Arm, Branching, Cheap, Instr, Link, MAX_ARGUMENTS, Pc, Slot};
+use crate::heap::{Header, Kind, UnitId, Value, Values};
+use crate::jit::{CodeCache, SideExit};
 use crate::limits::Stop;
-use crate::machine::Machine;
+use crate::state::{Mutator, Next};
 
-impl Machine {
-    /// Runs instructions until something needs more than the registers.
-    #[inline(never)]
-    pub(super) fn dispatch(&mut self, next: Next) -> Exit {
-        Registers::load(
-            self,
-            #[inline(always)]
-            |registers| {
-                let Err(exit) = registers.run_from(next);
-                exit
-            },
-        )
+/// Runs from `next`, for as long as it can go on.
+#[inline(always)]
+pub(super) unsafe fn run(m: &mut Mutator, native: &CodeCache, next: Next) -> Exit {
+    let mut outcome = go_on(m, next);
+    loop {
+        match outcome {
+            Ok(pc) => outcome = execute(m, native, pc),
+            Err(exit) => return exit,
+        }
     }
 }
 
-impl Registers<'_> {
-    #[inline(always)]
-    fn run_from(&mut self, next: Next) -> Result<std::convert::Infallible, Exit> {
-        let mut pc = self.go_on(next)?;
-        loop {
-            pc = self.execute(pc)?;
+#[inline(always)]
+unsafe fn go_on(m: &mut Mutator, next: Next) -> Result<Pc, Exit> {
+    match next {
+        Next::Enter(value) => enter(m, value),
+        Next::Return(value) => return_value(m, value),
+        Next::Run(unit) => start(m, unit),
+    }
+}
+
+#[inline(always)]
+unsafe fn execute(m: &mut Mutator, native: &CodeCache, pc: Pc) -> Result<Pc, Exit> {
+    match *pc.fetch() {
+        Instr::Constant { to, constant } => put(m, to, m.tables.constant(constant), pc),
+        Instr::Alloc1 { to, header, ref fields } => build(m, to, header, fields, pc),
+        Instr::Alloc2 { to, header, ref fields } => build(m, to, header, fields, pc),
+        Instr::Alloc3 { to, header, ref fields } => build(m, to, header, fields, pc),
+        Instr::Alloc4 { to, header, ref fields } => build(m, to, header, fields, pc),
+        Instr::Alloc { to, header, ref fields } => {
+            let object = alloc_any(m, header, fields);
+            put(m, to, object, pc)
+        }
+        Instr::Eager { to, thunk, ref captured, ref cheap } => {
+            let value = attempt(m, cheap);
+            let value = value.unwrap_or_else(|| alloc_any(m, thunk, captured));
+            put(m, to, value, pc)
+        }
+
+        Instr::Call1 { unit, link, ref arguments } => {
+            call(m, unit, Some(link), &m.stack.slots(arguments))
+        }
+        Instr::Call2 { unit, link, ref arguments } => {
+            call(m, unit, Some(link), &m.stack.slots(arguments))
+        }
+        Instr::Call3 { unit, link, ref arguments } => {
+            call(m, unit, Some(link), &m.stack.slots(arguments))
+        }
+        Instr::Call4 { unit, link, ref arguments } => {
+            call(m, unit, Some(link), &m.stack.slots(arguments))
+        }
+        Instr::Jump1 { unit, ref arguments } => call(m, unit, None, &m.stack.slots(arguments)),
+        Instr::Jump2 { unit, ref arguments } => call(m, unit, None, &m.stack.slots(arguments)),
+        Instr::Jump3 { unit, ref arguments } => call(m, unit, None, &m.stack.slots(arguments)),
+        Instr::Jump4 { unit, ref arguments } => call(m, unit, None, &m.stack.slots(arguments)),
+        Instr::Invoke { unit, link, ref arguments } => {
+            let arguments: Values = arguments.iter().map(|&slot| m.stack.slot(slot)).collect();
+            call(m, unit, link, &arguments)
+        }
+        Instr::Apply { function, shares, link, ref arguments } => {
+            let (function, values) = (m.stack.slot(function), gather(m, arguments.iter().copied()));
+            if let Some(link) = link {
+                m.stack.push_frame(link.frame as usize, link.continuation);
+            }
+            apply(m, function, &values[..arguments.len()], shares)
+        }
+        Instr::ApplyFrame { count, shares } => apply_frame(m, count, shares),
+
+        Instr::Enter { slot } => enter(m, m.stack.slot(slot)),
+        Instr::EnterConstant { constant } => enter(m, m.tables.constant(constant)),
+        Instr::Return1 { header, ref fields } => build_and_return(m, header, fields),
+        Instr::Return2 { header, ref fields } => build_and_return(m, header, fields),
+        Instr::Return3 { header, ref fields } => build_and_return(m, header, fields),
+
+        Instr::Match1(ref branching, ref arms) => match_pair::<1>(m, branching, arms, pc),
+        Instr::Match2(ref branching, ref arms) => match_pair::<2>(m, branching, arms, pc),
+        Instr::Match3(ref branching, ref arms) => match_pair::<3>(m, branching, arms, pc),
+        Instr::Switch(ref branching, ref arms) => switch(m, branching, arms, pc),
+
+        Instr::Rule(rule) => Err(Exit::Rule(rule)),
+        Instr::Compile(unit) => Err(Exit::Compile(unit)),
+        Instr::Count { unit, ref runs_left, body } => {
+            runs_left.set(runs_left.get().checked_sub(1).ok_or(Exit::TierUp(unit, body))?);
+            Ok(body)
+        }
+        Instr::Native(entry) => match native.run(entry, m) {
+            SideExit::Next(next) => go_on(m, next),
+            SideExit::Execute(pc) => Ok(pc),
+            SideExit::Rule(rule) => Err(Exit::Rule(rule)),
+            SideExit::Apply { count, shares } => apply_frame(m, count, shares),
+        },
+        Instr::Speculated => Err(Exit::Speculated),
+        Instr::Halt => Err(Exit::Halt(m.stack.slot(0))),
+        Instr::IllTyped => Err(Exit::Stop(Stop::IllTyped)),
+    }
+}
+
+#[inline(always)]
+unsafe fn put(m: &mut Mutator, to: Slot, value: Value, pc: Pc) -> Result<Pc, Exit> {
+    m.stack.set_slot(to as usize, value);
+    Ok(pc.next())
+}
+
+#[inline(always)]
+unsafe fn build<const N: usize>(
+    m: &mut Mutator,
+    to: Slot,
+    header: Header,
+    fields: &[Slot; N],
+    pc: Pc,
+) -> Result<Pc, Exit> {
+    let object = m.heap.alloc(header, m.stack.slots(fields));
+    put(m, to, object, pc)
+}
+
+#[inline(always)]
+unsafe fn alloc_any(m: &mut Mutator, header: Header, fields: &[Slot]) -> Value {
+    let object = m.heap.alloc_blank(header, fields.len());
+    for (index, &slot) in fields.iter().enumerate() {
+        m.heap.initialise(object, index, m.stack.slot(slot));
+    }
+    object
+}
+
+/// The value of `cheap`. It works on an alias, so that the mutator need never have an address.
+#[inline(always)]
+unsafe fn attempt(m: &mut Mutator, cheap: &Cheap) -> Option<Value> {
+    let mut alias = m.alias();
+    let (value, top) = (cheap_value(&mut alias, cheap), alias.heap.top());
+    m.heap.set_top(top);
+    value
+}
+
+unsafe fn cheap_value(m: &mut Mutator, cheap: &Cheap) -> Option<Value> {
+    match *cheap {
+        Cheap::Slot(slot) => Some(m.stack.slot(slot)),
+        Cheap::Constant(constant) => Some(m.tables.constant(constant)),
+        Cheap::Wrap(header, ref field) => {
+            cheap_value(m, field).map(|field| m.heap.alloc(header, [field]))
+        }
+        Cheap::Match { ref scrutinee, ref arms } => {
+            let scrutinee = cheap_value(m, scrutinee).map(|value| m.heap.resolve(value))?;
+            let arm = arms.iter().find(|arm| arm.header == m.heap.header(scrutinee))?;
+            unpack(m, scrutinee, arm.fields.len(), arm.fields.start as usize);
+            cheap_value(m, &arm.body)
         }
     }
+}
 
-    #[inline(always)]
-    fn go_on(&mut self, next: Next) -> Result<Pc, Exit> {
-        match next {
-            Next::Enter(value) => self.enter(value),
-            Next::Return(value) => self.return_value(value),
-            Next::Run(unit) => self.run(unit),
+#[inline(always)]
+unsafe fn build_and_return<const N: usize>(
+    m: &mut Mutator,
+    header: Header,
+    fields: &[Slot; N],
+) -> Result<Pc, Exit> {
+    let object = m.heap.alloc(header, m.stack.slots(fields));
+    return_value(m, object)
+}
+
+#[inline(always)]
+unsafe fn gather(m: &Mutator, slots: impl Iterator<Item = Slot>) -> [Value; MAX_ARGUMENTS] {
+    let mut values = [Value::NONE; MAX_ARGUMENTS];
+    for (value, slot) in values.iter_mut().zip(slots) {
+        *value = m.stack.slot(slot);
+    }
+    values
+}
+
+#[inline(always)]
+unsafe fn apply_frame(m: &mut Mutator, count: u32, shares: bool) -> Result<Pc, Exit> {
+    let values = gather(m, 0..count);
+    apply(m, m.stack.slot(count), &values[..count as usize], shares)
+}
+
+/// Redβ, for all the arguments at once.
+#[inline(always)]
+unsafe fn call(
+    m: &mut Mutator,
+    unit: UnitId,
+    link: Option<Link>,
+    arguments: &[Value],
+) -> Result<Pc, Exit> {
+    if let Some(link) = link {
+        m.stack.push_frame(link.frame as usize, link.continuation);
+    }
+    for (slot, &argument) in arguments.iter().enumerate() {
+        m.stack.set_slot(slot, argument);
+    }
+    start(m, unit)
+}
+
+/// RedMatch
+#[inline(always)]
+unsafe fn match_pair<const FIELDS: usize>(
+    m: &mut Mutator,
+    branching: &Branching,
+    arms: &[Arm; 2],
+    pc: Pc,
+) -> Result<Pc, Exit> {
+    let scrutinee = m.stack.slot(branching.scrutinee);
+    let header = m.heap.header(scrutinee);
+    if header == arms[0].header {
+        unpack(m, scrutinee, FIELDS, branching.fields as usize);
+        Ok(arms[0].body)
+    } else if header == arms[1].header {
+        if arms[1].fields > 0 {
+            unpack(m, scrutinee, FIELDS, branching.fields as usize);
         }
+        Ok(arms[1].body)
+    } else if header == Header::NUMERAL && arms[0].header == Header::SUC {
+        let predecessor = m.heap.predecessor(scrutinee);
+        m.stack.set_slot(branching.fields as usize, predecessor);
+        Ok(arms[0].body)
+    } else {
+        unmatched(m, scrutinee, header, branching, pc)
     }
+}
 
-    #[inline(always)]
-    fn execute(&mut self, pc: Pc) -> Result<Pc, Exit> {
-        match *self.fetch(pc) {
-            Instr::Constant { to, constant } => self.put(to, self.constant(constant), pc),
-            Instr::Alloc1 { to, header, ref fields } => self.build(to, header, fields, pc),
-            Instr::Alloc2 { to, header, ref fields } => self.build(to, header, fields, pc),
-            Instr::Alloc3 { to, header, ref fields } => self.build(to, header, fields, pc),
-            Instr::Alloc4 { to, header, ref fields } => self.build(to, header, fields, pc),
-            Instr::Alloc { to, header, ref fields } => {
-                let object = self.alloc_any(header, fields);
-                self.put(to, object, pc)
-            }
-            Instr::Attempt { to, thunk, ref captured, ref shortcut } => {
-                let value = self.attempt(shortcut);
-                let value = value.unwrap_or_else(|| self.alloc_any(thunk, captured));
-                self.put(to, value, pc)
-            }
-
-            Instr::Call1 { unit, link, ref arguments } => {
-                self.call(unit, Some(link), &self.slots(arguments))
-            }
-            Instr::Call2 { unit, link, ref arguments } => {
-                self.call(unit, Some(link), &self.slots(arguments))
-            }
-            Instr::Call3 { unit, link, ref arguments } => {
-                self.call(unit, Some(link), &self.slots(arguments))
-            }
-            Instr::Call4 { unit, link, ref arguments } => {
-                self.call(unit, Some(link), &self.slots(arguments))
-            }
-            Instr::Jump1 { unit, ref arguments } => self.call(unit, None, &self.slots(arguments)),
-            Instr::Jump2 { unit, ref arguments } => self.call(unit, None, &self.slots(arguments)),
-            Instr::Jump3 { unit, ref arguments } => self.call(unit, None, &self.slots(arguments)),
-            Instr::Jump4 { unit, ref arguments } => self.call(unit, None, &self.slots(arguments)),
-            Instr::Invoke { unit, link, ref arguments } => {
-                let arguments: Values = arguments.iter().map(|&slot| self.slot(slot)).collect();
-                self.call(unit, link, &arguments)
-            }
-            Instr::Apply { function, shares, link, ref arguments } => {
-                let (function, values) =
-                    (self.slot(function), self.gather(arguments.iter().copied()));
-                if let Some(link) = link {
-                    self.push_frame(link.frame as usize, link.resume);
-                }
-                self.apply(function, &values[..arguments.len()], shares)
-            }
-            Instr::ApplyFrame { count, shares } => self.apply_frame(count, shares),
-
-            Instr::Enter { slot } => self.enter(self.slot(slot)),
-            Instr::EnterConstant { constant } => self.enter(self.constant(constant)),
-            Instr::Return1 { header, ref fields } => self.build_and_return(header, fields),
-            Instr::Return2 { header, ref fields } => self.build_and_return(header, fields),
-            Instr::Return3 { header, ref fields } => self.build_and_return(header, fields),
-
-            Instr::Match1(ref branching, ref arms) => self.match_pair::<1>(branching, arms, pc),
-            Instr::Match2(ref branching, ref arms) => self.match_pair::<2>(branching, arms, pc),
-            Instr::Match3(ref branching, ref arms) => self.match_pair::<3>(branching, arms, pc),
-            Instr::Switch(ref branching, ref arms) => self.switch(branching, arms, pc),
-
-            Instr::Native(native) => Err(Exit::Native(native)),
-            Instr::Compile(unit) => Err(Exit::Compile(unit)),
-            Instr::Count { unit, ref runs_left, body } => {
-                runs_left.set(runs_left.get().checked_sub(1).ok_or(Exit::Promote(unit, body))?);
-                Ok(body)
-            }
-            Instr::Translated(start) => match self.run_translated(start) {
-                Handover::Next(next) => self.go_on(next),
-                Handover::Execute(pc) => Ok(pc),
-                Handover::Rule(native) => Err(Exit::Native(native)),
-                Handover::Apply { count, shares } => self.apply_frame(count, shares),
-            },
-            Instr::Halt => Err(Exit::Halt(self.slot(0))),
-            Instr::IllTyped => Err(Exit::Stop(Stop::IllTyped)),
+/// RedMatch
+#[inline(always)]
+unsafe fn switch(m: &mut Mutator, branching: &Branching, arms: &[Arm], pc: Pc) -> Result<Pc, Exit> {
+    let scrutinee = m.stack.slot(branching.scrutinee);
+    let header = m.heap.header(scrutinee);
+    match arms
+        .first()
+        .and_then(|first| arms.get(header.id().wrapping_sub(first.header.id()) as usize))
+    {
+        Some(arm) if arm.header == header => {
+            unpack(m, scrutinee, arm.fields as usize, branching.fields as usize);
+            Ok(arm.body)
         }
+        _ => unmatched(m, scrutinee, header, branching, pc),
     }
+}
 
-    #[inline(always)]
-    fn put(&mut self, to: Slot, value: Value, pc: Pc) -> Result<Pc, Exit> {
-        self.set_slot(to as usize, value);
-        Ok(self.after(pc))
-    }
-
-    #[inline(always)]
-    fn build<const N: usize>(
-        &mut self,
-        to: Slot,
-        header: Header,
-        fields: &[Slot; N],
-        pc: Pc,
-    ) -> Result<Pc, Exit> {
-        let object = self.alloc(header, self.slots(fields));
-        self.put(to, object, pc)
-    }
-
-    #[inline(always)]
-    fn alloc_any(&mut self, header: Header, fields: &[Slot]) -> Value {
-        let object = self.reserve(header, fields.len());
-        for (index, &slot) in fields.iter().enumerate() {
-            self.set_field(object, index, self.slot(slot));
-        }
-        object
-    }
-
-    /// What `shortcut` finds. It works on a copy, so that the registers need never have an address.
-    #[inline(always)]
-    fn attempt(&mut self, shortcut: &Shortcut) -> Option<Value> {
-        let mut copy = self.clone();
-        let value = copy.follow(shortcut);
-        self.top = copy.top;
-        value
-    }
-
-    fn follow(&mut self, shortcut: &Shortcut) -> Option<Value> {
-        match *shortcut {
-            Shortcut::Slot(slot) => Some(self.slot(slot)),
-            Shortcut::Constant(constant) => Some(self.constant(constant)),
-            Shortcut::Wrap(header, ref field) => {
-                self.follow(field).map(|field| self.alloc(header, [field]))
-            }
-            Shortcut::Test { ref scrutinee, ref turns } => {
-                let scrutinee = self.follow(scrutinee).map(|value| self.resolve(value))?;
-                let turn = turns.iter().find(|turn| turn.header == self.header(scrutinee))?;
-                self.unpack(scrutinee, turn.fields.len(), turn.fields.start as usize);
-                self.follow(&turn.body)
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn build_and_return<const N: usize>(
-        &mut self,
-        header: Header,
-        fields: &[Slot; N],
-    ) -> Result<Pc, Exit> {
-        let object = self.alloc(header, self.slots(fields));
-        self.return_value(object)
-    }
-
-    #[inline(always)]
-    fn gather(&self, slots: impl Iterator<Item = Slot>) -> [Value; MAX_ARGUMENTS] {
-        let mut values = [Value::NONE; MAX_ARGUMENTS];
-        for (value, slot) in values.iter_mut().zip(slots) {
-            *value = self.slot(slot);
-        }
-        values
-    }
-
-    #[inline(always)]
-    fn apply_frame(&mut self, count: u32, shares: bool) -> Result<Pc, Exit> {
-        let values = self.gather(0..count);
-        self.apply(self.slot(count), &values[..count as usize], shares)
-    }
-
-    /// Redβ, for all the arguments at once.
-    #[inline(always)]
-    fn call(&mut self, unit: UnitId, link: Option<Link>, arguments: &[Value]) -> Result<Pc, Exit> {
-        if let Some(link) = link {
-            self.push_frame(link.frame as usize, link.resume);
-        }
-        for (slot, &argument) in arguments.iter().enumerate() {
-            self.set_slot(slot, argument);
-        }
-        self.run(unit)
-    }
-
-    /// RedMatch
-    #[inline(always)]
-    fn match_pair<const FIELDS: usize>(
-        &mut self,
-        branching: &Branching,
-        arms: &[Arm; 2],
-        pc: Pc,
-    ) -> Result<Pc, Exit> {
-        let scrutinee = self.slot(branching.scrutinee);
-        let header = self.header(scrutinee);
-        if header == arms[0].header {
-            self.unpack(scrutinee, FIELDS, branching.fields as usize);
-            Ok(arms[0].body)
-        } else if header == arms[1].header {
-            if arms[1].fields > 0 {
-                self.unpack(scrutinee, FIELDS, branching.fields as usize);
-            }
-            Ok(arms[1].body)
-        } else if header == Header::NUMERAL && arms[0].header == Header::SUC {
-            let predecessor =
-                match Value::join([self.field(scrutinee, 0), self.field(scrutinee, 1)]) - 1 {
-                    0 => self.alloc(Header::ZERO, []),
-                    number => self.alloc(header, Value::split(number)),
-                };
-            self.set_slot(branching.fields as usize, predecessor);
-            Ok(arms[0].body)
-        } else {
-            self.unmatched(scrutinee, header, branching, pc)
-        }
-    }
-
-    /// RedMatch
-    #[inline(always)]
-    fn switch(&mut self, branching: &Branching, arms: &[Arm], pc: Pc) -> Result<Pc, Exit> {
-        let scrutinee = self.slot(branching.scrutinee);
-        let header = self.header(scrutinee);
-        match arms
-            .first()
-            .and_then(|first| arms.get(header.id().wrapping_sub(first.header.id()) as usize))
-        {
-            Some(arm) if arm.header == header => {
-                self.unpack(scrutinee, arm.fields as usize, branching.fields as usize);
-                Ok(arm.body)
-            }
-            _ => self.unmatched(scrutinee, header, branching, pc),
-        }
-    }
-
-    /// Brings a scrutinee that no arm took closer to a constructor, and tries the match again.
-    #[inline(always)]
-    fn unmatched(
-        &mut self,
-        scrutinee: Value,
-        header: Header,
-        branching: &Branching,
-        pc: Pc,
-    ) -> Result<Pc, Exit> {
-        let closer = if header.is(Kind::Thunk) {
-            self.push_frame(branching.link.frame as usize, branching.link.resume);
-            return self.start_thunk(scrutinee, header);
-        } else if header.is(Kind::Indirection) {
-            self.field(scrutinee, 0)
-        } else if header.is(Kind::Running) {
-            return Err(Exit::Stop(Stop::Loop));
-        } else {
-            return Ok(branching.otherwise);
-        };
-        self.set_slot(branching.scrutinee as usize, closer);
-        Ok(pc)
-    }
+/// Brings a scrutinee that no arm took closer to a constructor, and tries the match again.
+#[inline(always)]
+unsafe fn unmatched(
+    m: &mut Mutator,
+    scrutinee: Value,
+    header: Header,
+    branching: &Branching,
+    pc: Pc,
+) -> Result<Pc, Exit> {
+    let closer = if header.is(Kind::Thunk) {
+        m.stack.push_frame(branching.link.frame as usize, branching.link.continuation);
+        return start_thunk(m, scrutinee, header);
+    } else if header.is(Kind::Indirection) {
+        m.heap.field(scrutinee, 0)
+    } else if header.is(Kind::Running) {
+        return Err(Exit::Stop(Stop::Loop));
+    } else {
+        return Ok(branching.otherwise);
+    };
+    m.stack.set_slot(branching.scrutinee as usize, closer);
+    Ok(pc)
 }

@@ -1,100 +1,250 @@
 //! Evaluation to weak-head form.
 //!
-//! The [dispatch loop](dispatch) runs compiled code on registers alone. It comes back here to
-//! compile or translate a unit, to run a native rule, and every so many steps to [`poll`].
+//! The [dispatch loop](dispatch) runs compiled code. It comes back here to compile a unit or to hand
+//! it to the JIT, to run a rule, and every so many steps to poll.
 
 mod control;
 mod dispatch;
-mod hasten;
-mod poll;
-mod registers;
 mod sharing;
-mod stack;
-mod translated;
+mod speculate;
 
-pub(crate) use hasten::Hastening;
-pub(crate) use poll::Meter;
-pub(crate) use stack::Speculation;
+use speculate::Speculator;
 
-use crate::code::{Pc, ResumeId, UnitId};
-use crate::heap::Value;
-use crate::limits::Stop;
-use crate::machine::Machine;
-use crate::rules::Native;
-
-/// A state of the machine between two steps. The stack below the current frame is the rest of it.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Next {
-    /// Evaluate this value for the continuation.
-    Enter(Value),
-    /// Give this weak-head form, or this verdict, to the continuation.
-    Return(Value),
-    /// Start this unit, whose frame is filled.
-    Run(UnitId),
-}
+use crate::code::{Code, ContinuationId, Pc, Rule};
+use crate::gauge::Gauge;
+use crate::heap::{Heap, Memo, Mode, UnitId, Value};
+use crate::jit::{CodeCache, Jit, JitStats, Tiering};
+use crate::limits::{Stats, Stop};
+use crate::rules::{self, Context, Findings};
+use crate::state::{Gc, Meter, Next, Roots, State};
+use crate::term::Program;
 
 /// Why the dispatch loop has come back.
 #[derive(Clone, Copy, Debug)]
 enum Exit {
     Halt(Value),
     /// The countdown has run out.
-    Pause(Next),
-    Native(Native),
+    Poll(Next),
+    Rule(Rule),
     Compile(UnitId),
-    /// This unit, with this body, has run often enough to be translated.
-    Promote(UnitId, Pc),
+    /// This unit, with this body, has run often enough for the JIT.
+    TierUp(UnitId, Pc),
     /// The frame holds this many arguments, some of them neutral, and then a function.
     Share {
         arguments: u32,
     },
+    /// A speculative evaluation has ended.
+    Speculated,
     Stop(Stop),
 }
 
-impl Machine {
-    /// The weak-head form of `value`. Any other value that is not a root is stale afterwards.
-    pub(crate) fn force(&mut self, value: Value) -> Result<Value, Stop> {
-        match self.heap.evaluated(value) {
+/// The code of a program, the state that it runs on, and what drives the one over the other.
+///
+/// Code checks no bounds. So each method must be given the same program, perhaps grown, until the
+/// evaluator is [cleared](Self::clear). It must be cleared after a [`Stop`] or a panic too, since
+/// those leave code half compiled and thunks half evaluated.
+pub(crate) struct Evaluator {
+    code: Code,
+    native: CodeCache,
+    tiering: Tiering,
+    state: State,
+    findings: Findings,
+    speculator: Speculator,
+}
+
+impl Evaluator {
+    pub(crate) fn new(mode: Mode) -> Evaluator {
+        Evaluator {
+            code: Code::new(mode),
+            native: CodeCache::default(),
+            tiering: Tiering::default(),
+            state: State::default(),
+            findings: Findings::default(),
+            speculator: Speculator::default(),
+        }
+    }
+
+    /// Forgets all code and values, and goes on in `mode`.
+    pub(crate) fn clear(&mut self, mode: Mode) {
+        self.code = Code::new(mode);
+        self.state.clear();
+        (self.native, self.findings, self.speculator) = Default::default();
+    }
+
+    pub(crate) fn mode(&self) -> Mode {
+        self.code.mode()
+    }
+
+    pub(crate) fn set_jit(&mut self, jit: Jit) {
+        self.tiering.set_policy(jit);
+    }
+
+    pub(crate) fn set_gc(&mut self, gc: Gc) {
+        self.state.set_gc(gc);
+    }
+
+    /// Starts to count afresh, under `gauge`.
+    pub(crate) fn begin(&mut self, gauge: Gauge) {
+        *self.state.meter_mut() = Meter::new(gauge);
+        self.tiering.zero_stats();
+    }
+
+    pub(crate) fn stats(&self) -> Stats {
+        self.state.meter().stats()
+    }
+
+    pub(crate) fn jit_stats(&self) -> JitStats {
+        self.tiering.stats()
+    }
+
+    pub(crate) fn gauge(&mut self) -> &mut Gauge {
+        self.state.meter_mut().gauge()
+    }
+
+    /// Does `work` on this much `fuel` and what is left of the time. Its steps are not counted.
+    pub(crate) fn uncounted<T>(&mut self, fuel: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        let uncounted = Meter::new(self.gauge().with_fuel(fuel));
+        let meter = std::mem::replace(self.state.meter_mut(), uncounted);
+        let result = work(self);
+        *self.state.meter_mut() = meter;
+        result
+    }
+
+    pub(crate) fn note_peak(&mut self, roots: &dyn Roots) {
+        self.state.note_peak(&self.code, roots);
+    }
+
+    #[inline(always)]
+    pub(crate) fn heap(&self) -> &Heap {
+        self.state.heap()
+    }
+
+    /// The rules' interface, through which values are made.
+    #[inline(always)]
+    pub(crate) fn context<'a>(&'a mut self, program: &'a mut Program) -> Context<'a> {
+        Context::new(program, &mut self.code, &mut self.state, &mut self.findings)
+    }
+
+    pub(crate) fn findings(&self) -> &Findings {
+        &self.findings
+    }
+
+    pub(crate) fn clear_memo(&mut self) {
+        *self.state.memo_mut() = Memo::default();
+    }
+
+    /// Counts a step of work that is done outside, between two evaluations.
+    #[inline(always)]
+    pub(crate) fn step(&mut self, program: &Program, roots: &mut dyn Roots) -> Result<(), Stop> {
+        while !self.state.meter_mut().take_step() {
+            self.state.stack_mut().clear();
+            self.poll(program, roots, &mut Next::Return(Value::NONE))?;
+        }
+        Ok(())
+    }
+
+    /// The weak-head form of `value`.
+    #[inline(always)]
+    pub(crate) fn force(
+        &mut self,
+        program: &mut Program,
+        roots: &mut dyn Roots,
+        value: Value,
+    ) -> Result<Value, Stop> {
+        match self.heap().evaluated(value) {
             Some(evaluated) => Ok(evaluated),
-            None => self.evaluate(|_| Next::Enter(value)),
+            None => self.evaluate(program, roots, |_| Next::Enter(value)),
         }
     }
 
     /// Runs from the state that `start` sets up on an empty stack, until a value is returned.
+    #[inline]
     pub(crate) fn evaluate(
         &mut self,
-        start: impl FnOnce(&mut Self) -> Next,
+        program: &mut Program,
+        roots: &mut dyn Roots,
+        start: impl FnOnce(&mut Context) -> Next,
     ) -> Result<Value, Stop> {
-        self.frame = 0;
-        self.push_frame(ResumeId::HALT, &[]);
-        let next = start(self);
-        self.evaluate_from(next)
+        self.state.stack_mut().clear();
+        self.state.stack_mut().push_frame(ContinuationId::HALT, &[]);
+        let next = start(&mut self.context(program));
+        self.run(program, roots, next)
     }
 
-    fn evaluate_from(&mut self, mut next: Next) -> Result<Value, Stop> {
+    fn run(
+        &mut self,
+        program: &mut Program,
+        roots: &mut dyn Roots,
+        mut next: Next,
+    ) -> Result<Value, Stop> {
         loop {
-            self.make_room()?;
-            next = match self.dispatch(next) {
-                Exit::Halt(value) => return Ok(value),
-                Exit::Pause(next) => {
-                    let collections = self.stats().collections;
-                    let next = self.poll(next)?;
-                    if self.stats().collections > collections { self.hasten_or(next) } else { next }
+            next = match self.dispatch(program, next) {
+                Exit::Halt(value) => {
+                    self.state.end_speculation();
+                    return Ok(value);
                 }
-                Exit::Native(native) => self.run_native(native)?,
+                Exit::Poll(mut next) => match self.poll(program, roots, &mut next)? {
+                    true => self.speculator.interrupt(&mut self.state, &self.code, next),
+                    false => next,
+                },
+                Exit::Rule(rule) => rules::run(&mut self.context(program), rule)?,
                 Exit::Compile(unit) => {
-                    self.compile(unit)?;
-                    self.meter.refund_step();
-                    Next::Run(unit)
+                    let body = self.context(program).compile(|compiler| compiler.body(unit))?;
+                    self.tiering.install(&mut self.code, unit, body);
+                    self.run_again(unit)
                 }
-                Exit::Promote(unit, body) => {
-                    self.promote(unit, body);
-                    self.meter.refund_step();
-                    Next::Run(unit)
+                Exit::TierUp(unit, body) => {
+                    let Evaluator { tiering, native, code, .. } = self;
+                    // SAFETY: an instruction of this code held `body`, and the two are cleared together.
+                    unsafe { tiering.tier_up(native, code, &program.signature, unit, body) };
+                    self.run_again(unit)
                 }
-                Exit::Share { arguments } => self.shared_application(arguments as usize),
-                Exit::Stop(Stop::Loop) => self.abandon_speculation().ok_or(Stop::Loop)?,
+                Exit::Share { arguments } => {
+                    let Evaluator { state, code, native, .. } = self;
+                    sharing::apply(state, code, native, arguments as usize)
+                }
+                Exit::Speculated => self.speculator.go_on(&mut self.state),
+                Exit::Stop(Stop::Loop) => {
+                    self.state.abandon_speculation(&self.code).ok_or(Stop::Loop)?
+                }
                 Exit::Stop(stop) => return Err(stop),
             }
         }
+    }
+
+    /// Runs instructions until something needs more than a [`Mutator`](crate::state::Mutator).
+    #[inline(never)]
+    fn dispatch(&mut self, program: &Program, next: Next) -> Exit {
+        let native = self.native.completed(&self.code, &program.signature);
+        let outcome = self.state.mutate(
+            &self.code,
+            #[inline(always)]
+            // SAFETY: `mutate` makes the room, and the code, the cache and the state are only ever
+            // used together. `next` holds what the last step, a rule or a poll has left.
+            |mutator| unsafe { dispatch::run(mutator, native, next) },
+        );
+        outcome.unwrap_or_else(Exit::Stop)
+    }
+
+    /// Starts `unit` without counting the step a second time.
+    fn run_again(&mut self, unit: UnitId) -> Next {
+        self.state.meter_mut().refund_step();
+        Next::Run(unit)
+    }
+
+    /// As [`State::poll`].
+    fn poll(
+        &mut self,
+        program: &Program,
+        roots: &mut dyn Roots,
+        next: &mut Next,
+    ) -> Result<bool, Stop> {
+        let must_collect = self.speculator.awaits_collection();
+        let roots = &mut (roots, &mut (&mut self.speculator, &mut self.findings));
+        let has_collected = self.state.poll(program, &self.code, roots, next, must_collect)?;
+        if has_collected {
+            self.speculator.note_collection(self.state.heap().survivors());
+        }
+        Ok(has_collected)
     }
 }

@@ -1,9 +1,17 @@
 //! Cheney's copying collector. It also removes indirections.
 
-use super::{Header, Heap, Kind, Memo, Value, grow, size};
+use super::layout::{field_offset, object_words};
+use super::space::grow;
+use super::{Header, Kind, Value, size};
 
-/// A larger semi-space is given back to the system instead of being kept for the next collection.
-const LARGEST_SPARE_WORDS: usize = 16 << 20;
+/// What becomes of the values that a running thunk has captured. It has handed them to its frame.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum RunningThunks {
+    /// It loses them, so that it keeps alive no more than its frame does.
+    Empty,
+    /// It keeps them, because its evaluation may yet be abandoned.
+    Keep,
+}
 
 /// A collection in progress.
 pub(crate) struct Collector {
@@ -13,65 +21,34 @@ pub(crate) struct Collector {
     /// The objects in `to[scanned..top]` still point into `from`.
     scanned: usize,
     top: usize,
-    keeps_running_thunks: bool,
+    running: RunningThunks,
     is_out_of_memory: bool,
 }
 
-impl Heap {
-    /// Frees all that is not reachable from the values that `roots` keeps.
-    ///
-    /// A running thunk has handed its captured values to its frame, so it loses them, unless
-    /// `keeps_running_thunks` says that its evaluation may yet be abandoned.
-    ///
-    /// It is false, and the heap is unusable, if the system has no more memory to give.
-    pub(crate) fn collect(
-        &mut self,
-        memo: &mut Memo,
-        keeps_running_thunks: bool,
-        roots: impl FnOnce(&mut Collector),
-    ) -> bool {
-        let mut collector = Collector {
-            from: std::mem::take(&mut self.words),
-            to: std::mem::take(&mut self.spare),
-            scanned: 0,
-            top: 0,
-            keeps_running_thunks,
-            is_out_of_memory: false,
-        };
-        roots(&mut collector);
-        collector.trace();
-        memo.sweep(&mut collector);
-        self.top = collector.top;
-        self.move_marks(&collector);
-        self.words = collector.to;
-        if collector.from.len() <= LARGEST_SPARE_WORDS {
-            self.spare = collector.from;
-        }
-        !collector.is_out_of_memory
-    }
-
-    fn move_marks(&mut self, collector: &Collector) {
-        for (index, mut bits) in std::mem::take(&mut self.visited).into_iter().enumerate() {
-            while bits != 0 {
-                let object = Value(index as u32 * 64 + bits.trailing_zeros());
-                if let Some(moved) = collector.survivor(object) {
-                    self.revisit(moved);
-                }
-                bits &= bits - 1;
-            }
-        }
-    }
-}
-
 impl Collector {
+    pub(super) fn new(from: Vec<Value>, to: Vec<Value>, running: RunningThunks) -> Collector {
+        Collector { from, to, scanned: 0, top: 0, running, is_out_of_memory: false }
+    }
+
+    /// The words that have been copied.
+    pub(super) fn top(&self) -> usize {
+        self.top
+    }
+
+    /// Whether there was memory for all that was to be kept.
+    pub(super) fn is_complete(&self) -> bool {
+        !self.is_out_of_memory
+    }
+
+    /// The space that was copied from, and the one that was copied to.
+    pub(super) fn into_spaces(self) -> (Vec<Value>, Vec<Value>) {
+        (self.from, self.to)
+    }
+
     /// Makes `root` survive, and points it at the copy.
     #[inline(always)]
     pub(crate) fn keep(&mut self, root: &mut Value) {
         *root = self.evacuate(*root);
-    }
-
-    pub(crate) fn keep_all(&mut self, roots: &mut [Value]) {
-        roots.iter_mut().for_each(|root| self.keep(root));
     }
 
     /// Where `value` is now, or else the address of the object that has yet to be copied.
@@ -80,12 +57,12 @@ impl Collector {
         while !value.is_immediate() {
             let first = self.from[value.address()];
             if first.is_immediate() {
-                return Ok(Value(first.number()));
+                return Ok(Value::from_bits(first.number()));
             }
-            if Header(first.0) != Header::INDIRECTION {
+            if Header::of(first) != Header::INDIRECTION {
                 return Err(value.address());
             }
-            value = self.from[value.address() + 1];
+            value = self.from[value.address() + field_offset(0)];
         }
         Ok(value)
     }
@@ -103,7 +80,7 @@ impl Collector {
             Ok(moved) => return moved,
             Err(address) => address,
         };
-        let header = Header(self.from[address].0);
+        let header = Header::of(self.from[address]);
         let copy = self.top;
         match (
             self.from[address..].first_chunk::<BLOCK>(),
@@ -113,9 +90,9 @@ impl Collector {
                 if header.short_size() < BLOCK && !header.is(Kind::Running) =>
             {
                 *target = *source;
-                self.top += 1 + header.short_size();
+                self.top += object_words(header.short_size());
                 self.from[address] = Value::immediate(copy as u32);
-                Value(copy as u32)
+                Value::at(copy)
             }
             _ => self.evacuate_exactly(address),
         }
@@ -125,13 +102,14 @@ impl Collector {
     fn evacuate_exactly(&mut self, address: usize) -> Value {
         let emptied = [Header::new(Kind::Running, 1, 0).word(), Value::NONE];
         let size = size(&self.from, address);
-        let (words, prefix) =
-            if Header(self.from[address].0).is(Kind::Running) && !self.keeps_running_thunks {
-                (&emptied[..], 0)
-            } else {
-                let prefix = usize::from(size >= Header::WIDE);
-                (&self.from[address - prefix..=address + size], prefix)
-            };
+        let (words, prefix) = if Header::of(self.from[address]).is(Kind::Running)
+            && self.running == RunningThunks::Empty
+        {
+            (&emptied[..], 0)
+        } else {
+            let prefix = usize::from(size >= Header::WIDE);
+            (&self.from[address - prefix..address + object_words(size)], prefix)
+        };
         if !grow(&mut self.to, self.top + words.len()) {
             self.is_out_of_memory = true;
             return Value::NONE;
@@ -140,17 +118,17 @@ impl Collector {
         let copy = (self.top + prefix) as u32;
         self.top += words.len();
         self.from[address] = Value::immediate(copy);
-        Value(copy)
+        Value::from_bits(copy)
     }
 
     /// Copies all that the objects copied so far can reach.
     pub(super) fn trace(&mut self) {
         let mut address = self.scanned;
         while address < self.top && !self.is_out_of_memory {
-            let header = Header(self.to[address].0);
-            let end = address + 1 + size(&self.to, address);
-            if !header.is(Kind::Numeral) && !header.is(Kind::Float) {
-                for field in address + 1..end {
+            let header = Header::of(self.to[address]);
+            let end = address + object_words(size(&self.to, address));
+            if !header.is_raw() {
+                for field in address + field_offset(0)..end {
                     self.to[field] = self.evacuate(self.to[field]);
                 }
             }

@@ -76,6 +76,11 @@ impl Memo {
         2 * (size_of_val(&self.entries[..]) + self.positions.allocation_size())
     }
 
+    /// Every subject and every answer.
+    pub(super) fn values(&self) -> impl Iterator<Item = Value> {
+        self.entries.iter().flat_map(|entry| entry.subjects.iter().copied().chain([entry.answer]))
+    }
+
     /// Keeps the entries whose subjects have survived a collection, and rescues their answers.
     pub(super) fn sweep(&mut self, collector: &mut Collector) {
         let mut entries = std::mem::take(self).entries;

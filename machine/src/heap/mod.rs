@@ -1,66 +1,70 @@
-//! The heap: objects of 32-bit words, allocated by bumping an index.
+//! The heap: objects of 32-bit words, allocated by bumping an index. Only this module knows how
+//! they are laid out, and it tells code generators through [`layout`] and [`Header`].
 //!
 //! Allocation here never collects; it grows the heap instead. Collection happens only between
 //! steps, so a rule may hold values in Rust variables for as long as it runs.
 
 mod collect;
+mod form;
+pub(crate) mod layout;
+mod marks;
 mod memo;
-mod view;
+mod raw;
+pub(crate) mod space;
+#[cfg(test)]
+mod tests;
+mod verify;
 mod word;
 
-pub(crate) use collect::Collector;
+pub(crate) use collect::{Collector, RunningThunks};
+pub(crate) use form::{Codomain, Form, View};
+pub use layout::Mode;
+pub(crate) use marks::RawMarks;
 pub(crate) use memo::{Memo, Question};
-pub(crate) use view::{Codomain, View};
-pub(crate) use word::{Header, Kind, Value};
+pub(crate) use raw::RawHeap;
+pub(crate) use verify::Verifier;
+pub(crate) use word::{GermId, Header, Kind, UnitId, Value};
 
 use smallvec::SmallVec;
+
+use layout::{field_offset, object_words};
+use marks::Marks;
 
 /// A few values, copied out of the heap so that it can be written while they are in use.
 pub(crate) type Values = SmallVec<[Value; 8]>;
 
-const LARGEST_KEPT_WORDS: usize = 1 << 20;
+/// A larger semi-space is given back to the system instead of being kept for the next collection.
+const LARGEST_SPARE_WORDS: usize = 16 << 20;
 
 #[derive(Default)]
 pub(crate) struct Heap {
     /// The objects lie in `words[..top]`.
-    pub(crate) words: Vec<Value>,
-    pub(crate) top: usize,
+    words: Vec<Value>,
+    top: usize,
     /// The other semi-space, kept so that its pages need not be mapped again.
     spare: Vec<Value>,
-    /// One bit per address, for [`revisit`](Self::revisit).
-    pub(crate) visited: Vec<u64>,
-}
-
-/// Makes `words` at least `len` long. It is false if the system has no more memory to give.
-#[inline]
-pub(crate) fn grow(words: &mut Vec<Value>, len: usize) -> bool {
-    #[cold]
-    fn extend(words: &mut Vec<Value>, len: usize) -> bool {
-        // The capacity doubles, but only pages that are about to be used are touched.
-        let len = len + (len / 8).min(1 << 16);
-        let is_granted = words.try_reserve(len - words.len()).is_ok();
-        if is_granted {
-            words.resize(len, Value(0));
-        }
-        is_granted
-    }
-    len <= words.len() || extend(words, len)
-}
-
-/// Gives `words` back to the system, unless it is small enough to keep for its mapped pages.
-pub(crate) fn release_if_large(words: &mut Vec<Value>) {
-    if words.len() > LARGEST_KEPT_WORDS {
-        *words = Vec::new();
-    }
+    marks: Marks,
+    /// The words that survived the last collection.
+    survivors: usize,
 }
 
 impl Heap {
+    /// The words that objects take, whether or not they can be reached.
+    #[inline]
+    pub(crate) fn used(&self) -> usize {
+        self.top
+    }
+
+    /// The words that survived the last collection.
+    pub(crate) fn survivors(&self) -> usize {
+        self.survivors
+    }
+
     /// Frees every object.
     pub(crate) fn clear(&mut self) {
-        self.top = 0;
-        self.visited = Vec::new();
-        release_if_large(&mut self.words);
-        release_if_large(&mut self.spare);
+        (self.top, self.survivors, self.marks) = (0, 0, Marks::default());
+        space::release_if_large(&mut self.words);
+        space::release_if_large(&mut self.spare);
     }
 
     /// Gives back the pages that no object is on.
@@ -70,26 +74,95 @@ impl Heap {
         self.words.shrink_to_fit();
     }
 
+    /// Sets `room` words aside. It is false if there are no addresses or no memory for them.
     #[inline]
-    pub(crate) fn alloc(&mut self, kind: Kind, id: u32, fields: &[Value]) -> Value {
-        let is_wide = fields.len() >= Header::WIDE;
-        let address = self.top + usize::from(is_wide);
-        let end = address + 1 + fields.len();
-        if end > self.words.len() {
-            self.words.resize(end, Value(0));
+    pub(crate) fn reserve(&mut self, room: usize) -> bool {
+        self.top + room <= Value::ADDRESSES && space::grow(&mut self.words, self.top + room)
+    }
+
+    /// Unchecked access, with `room` words to allocate in that have been reserved.
+    #[inline(always)]
+    pub(crate) fn raw(&mut self, room: usize) -> (RawHeap<'_>, RawMarks) {
+        assert!(self.top + room <= self.words.len().min(Value::ADDRESSES));
+        (RawHeap::new(&mut self.words, self.top), self.marks.raw())
+    }
+
+    /// Accepts what has been allocated through that, up to its [`top`](RawHeap::top).
+    #[inline(always)]
+    pub(crate) fn commit(&mut self, top: usize) {
+        self.top = top;
+    }
+
+    /// Frees all that is not reachable from the values that `roots` keeps, and the entries of the
+    /// `memo` that are about any of that.
+    ///
+    /// It is false, and the heap is unusable, if the system has no more memory to give.
+    pub(crate) fn collect(
+        &mut self,
+        memo: &mut Memo,
+        running: RunningThunks,
+        roots: impl FnOnce(&mut Collector),
+    ) -> bool {
+        use std::mem::take;
+
+        let mut collector = Collector::new(take(&mut self.words), take(&mut self.spare), running);
+        roots(&mut collector);
+        collector.trace();
+        memo.sweep(&mut collector);
+        let (top, is_complete) = (collector.top(), collector.is_complete());
+        take(&mut self.marks).for_each(|object| {
+            collector.survivor(object).map(|moved| self.marks.set(moved, top));
+        });
+        let (from, to) = collector.into_spaces();
+        (self.words, self.top, self.survivors) = (to, top, top);
+        if from.len() <= LARGEST_SPARE_WORDS {
+            self.spare = from;
         }
-        if is_wide {
-            self.words[self.top] = Header::new(Kind::Wide, 0, fields.len() as u32).word();
+        is_complete
+    }
+
+    /// A check of the objects that the `memo`, and the roots that it will be given, can reach.
+    pub(crate) fn verifier(&self, memo: &Memo) -> Verifier<'_> {
+        let mut verifier = Verifier::new(&self.words[..self.top]);
+        memo.values().for_each(|value| verifier.add_root(value));
+        verifier
+    }
+
+    /// Allocates an object whose fields are in the order that its [`Kind`] gives.
+    #[inline]
+    pub(crate) fn push(&mut self, kind: Kind, id: u32, fields: &[Value]) -> Value {
+        let prefix = Header::prefix(fields.len());
+        let address = self.top + usize::from(prefix.is_some());
+        let end = address + object_words(fields.len());
+        if end > self.words.len() {
+            self.words.resize(end, Value::NONE);
+        }
+        if let Some(prefix) = prefix {
+            self.words[self.top] = prefix.word();
         }
         self.words[address] = Header::new(kind, fields.len(), id).word();
-        self.words[address + 1..end].copy_from_slice(fields);
+        self.words[address + field_offset(0)..end].copy_from_slice(fields);
         self.top = end;
-        Value(address as u32)
+        Value::at(address)
+    }
+
+    /// Makes a running thunk, which has [kept](RunningThunks::Keep) its fields, a thunk again.
+    pub(crate) fn revert(&mut self, thunk: Value) {
+        self.words[thunk.address()] = self.header(thunk).with_kind(Kind::Thunk).word();
+    }
+
+    /// Marks `object`, and tells whether it was marked before.
+    ///
+    /// A traversal that memoises only on a second visit does each piece of work at most twice, and
+    /// pays nothing for a value that has no sharing.
+    #[inline]
+    pub(crate) fn revisit(&mut self, object: Value) -> bool {
+        self.marks.set(object, self.words.len())
     }
 
     #[inline]
     pub(crate) fn header(&self, object: Value) -> Header {
-        Header(self.words[object.address()].0)
+        Header::of(self.words[object.address()])
     }
 
     #[inline]
@@ -97,27 +170,23 @@ impl Heap {
         self.header(object).kind()
     }
 
-    pub(crate) fn set_kind(&mut self, object: Value, kind: Kind) {
-        self.words[object.address()] = self.header(object).with_kind(kind).word();
-    }
-
     #[inline]
     pub(crate) fn fields(&self, object: Value) -> &[Value] {
-        let first = object.address() + 1;
+        let first = object.address() + field_offset(0);
         &self.words[first..first + size(&self.words, object.address())]
     }
 
     #[inline]
     pub(crate) fn field(&self, object: Value, index: usize) -> Value {
         debug_assert!(index < self.fields(object).len());
-        self.words[object.address() + 1 + index]
+        self.words[object.address() + field_offset(index)]
     }
 
     /// The first `N` fields.
     #[inline]
     pub(crate) fn first<const N: usize>(&self, object: Value) -> [Value; N] {
         debug_assert!(N <= self.fields(object).len());
-        let fields = &self.words[object.address() + 1..][..N];
+        let fields = &self.words[object.address() + field_offset(0)..][..N];
         std::array::from_fn(|index| fields[index])
     }
 
@@ -154,34 +223,19 @@ impl Heap {
 
     /// Every object. It can tell where each ends only just after a collection.
     pub(crate) fn objects(&self) -> impl Iterator<Item = Value> {
-        let after = |&address: &usize| Some(address + 1 + size(&self.words, address));
+        let after = |&address: &usize| Some(address + object_words(size(&self.words, address)));
         let addresses = std::iter::successors((self.top > 0).then_some(0), move |address| {
             after(address).filter(|&next| next < self.top)
         });
-        addresses.map(|address| Value(address as u32))
-    }
-
-    /// Marks `object`, and tells whether it was marked before.
-    ///
-    /// A traversal that memoises only on a second visit does each piece of work at most twice, and
-    /// pays nothing for a value that has no sharing.
-    #[inline]
-    pub(crate) fn revisit(&mut self, object: Value) -> bool {
-        let (index, bit) = (object.address() / 64, 1 << (object.address() % 64));
-        if index >= self.visited.len() {
-            self.visited.resize(self.top.max(self.words.len()) / 64 + 1, 0);
-        }
-        let was_visited = self.visited[index] & bit != 0;
-        self.visited[index] |= bit;
-        was_visited
+        addresses.map(Value::at).filter(|&object| !self.header(object).is(Kind::Wide))
     }
 }
 
 /// The number of fields of the object at `address`.
 #[inline]
 fn size(words: &[Value], address: usize) -> usize {
-    match Header(words[address].0).short_size() {
-        Header::WIDE => Header(words[address - 1].0).id() as usize,
+    match Header::of(words[address]).short_size() {
+        Header::WIDE => Header::of(words[address - 1]).id() as usize,
         size => size,
     }
 }

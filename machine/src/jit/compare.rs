@@ -1,158 +1,165 @@
 //! The part of a comparison that walks down equal constructors and neutral applications.
 //!
-//! It takes the steps that the rule [`Native::Compare`] would, and leaves all else to that rule.
-//! While it runs, the left value is `OBJECT` with its `HEADER`, and the right is in `ebp` with its
-//! header in `ebx`.
+//! It takes the steps that [`Rule::Compare`] would, and leaves all else to that rule.
 
 use std::mem::offset_of;
 
-use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
-
-use super::assembler::{Assembler, word, x64};
-use super::{Surroundings, Target};
-use crate::code::{LEAST_APPETITE, ResumeId};
+use super::abi::{self, VmContext};
+use super::control::{
+    continuation_prologue, exit_to_rule, force_for, return_object, rule_prologue,
+};
+use super::frame::{self, load_context, load_target, push_frame, target_captured, target_field};
+use super::masm::Condition::{AtLeast, Equal, NotEqual};
+use super::masm::Reg::{self, Object, Target};
+use super::masm::{After, Binary, Label, MacroAssembler, Memory, Op, Width};
+use super::object::{self, field_at, header_of};
+use crate::code::{Code, ContinuationId, LEAST_ALLOCATION_BOUND, Rule, Verdict};
 use crate::heap::{Header, Kind, Value};
-use crate::rules::{Native, Verdict};
+use crate::state;
 
-const KIND: i32 = Header::KIND_MASK as i32;
+// The two values, their headers, and pointers to them.
+const LEFT: Reg = Object;
+const RIGHT: Reg = Reg::S5;
+const LEFT_HEADER: Reg = Reg::Header;
+const RIGHT_HEADER: Reg = Reg::S4;
+const POINTERS: [Reg; 2] = [Reg::S0, Reg::S1];
+/// The fields that are still to be looked at.
+const COUNT: Reg = Reg::S2;
+
+const OPERANDS: usize = Rule::CompareAlso.operands() as usize;
 
 // One step may push a frame for each field of a constructor that is not wide.
-const _: () =
-    assert!(Header::WIDE * (Native::CompareAlso.operands() as usize + 1) <= LEAST_APPETITE);
+const _: () = assert!(Header::WIDE * state::frame::words(OPERANDS) <= LEAST_ALLOCATION_BOUND);
 
 #[derive(Clone, Copy)]
 struct Exits {
-    again: DynamicLabel,
-    holds: DynamicLabel,
-    force: DynamicLabel,
-    rule: DynamicLabel,
+    again: Label,
+    holds: Label,
+    /// [`Object`] is a thunk, with its header.
+    force: Label,
+    rule: Label,
 }
 
-impl Assembler<'_> {
-    /// The unit and the continuation of [`Native::Compare`], and the continuation for later pairs.
-    pub(super) fn comparison(&mut self) {
-        let [holds, force, rule, unequal_heads] = [(); 4].map(|()| self.label());
-        let exits = Exits { again: self.rule(Native::Compare), holds, force, rule };
-        self.load_object(1);
-        self.resolve();
-        x64!(self; mov ebp, OBJECT; mov ebx, HEADER);
-        self.load_object(0);
-        self.resolve();
-        x64!(self; cmp OBJECT, ebp; je =>holds);
-        self.load_kind();
-        let left_is_thunk = self.label();
-        x64!(self; jz =>left_is_thunk; cmp edx, Kind::Constructor as i32; je >rigid);
-        x64!(self; cmp edx, Kind::StuckApp as i32; jne =>rule; rigid:; cmp HEADER, ebx; jne =>unequal_heads);
-        self.compare_parts(exits);
-        x64!(self; =>unequal_heads; test ebx, KIND; jnz =>rule; mov OBJECT, ebp; mov HEADER, ebx; jmp =>force);
-        x64!(self; =>left_is_thunk);
-        self.compare_thunk(exits);
-
-        x64!(self; =>force);
-        self.push_frame(Native::Compare.operands(), ResumeId::native(Native::Compare));
-        self.start_thunk();
-        x64!(self; =>holds; mov OBJECT, Value::from(Verdict::Holds).0 as i32);
-        self.return_object();
-        x64!(self; =>rule);
-        self.leave_to_rule(Native::Compare);
-
-        self.resume(ResumeId::native(Native::CompareAlso));
-        x64!(self
-            ; cmp OBJECT, Value::from(Verdict::Holds).0 as i32
-            ; je =>exits.again
-            ; mov [FRAME + word(Native::CompareAlso.operands())], OBJECT
-        );
-        self.leave_to_rule(Native::CompareAlso);
+/// The unit and the continuation of [`Rule::Compare`], and the continuation for later pairs.
+pub(super) fn comparison(m: &mut MacroAssembler, code: &Code) {
+    let [holds, force, rule, left_is_thunk, rigid, unequal_heads] = m.labels();
+    let exits = Exits { again: rule_prologue(m, code, Rule::Compare), holds, force, rule };
+    for (slot, side, header) in [(1, RIGHT, RIGHT_HEADER), (0, LEFT, LEFT_HEADER)] {
+        m.load(side, frame::slot(slot));
+        object::resolve(m, side, header);
     }
+    m.branch(LEFT, Equal, RIGHT, holds);
+    object::load_kind(m, LEFT_HEADER);
+    m.branch(Target, Equal, Kind::Thunk, left_is_thunk);
+    m.branch(Target, Equal, Kind::Constructor, rigid);
+    m.branch(Target, NotEqual, Kind::StuckApp, rule);
+    m.bind(rigid);
+    m.branch(LEFT_HEADER, NotEqual, RIGHT_HEADER, unequal_heads);
+    compare_parts(m, exits);
 
-    /// The left value is a thunk. It is forced, unless the right could decide the matter as it is.
-    fn compare_thunk(&mut self, Exits { holds, force, rule, .. }: Exits) {
-        x64!(self
-            ; mov edx, ebx
-            ; and edx, KIND
-            ; jz >both
-            ; cmp edx, Kind::Unknown as i32
-            ; je =>rule
-            ; cmp edx, Kind::Choice as i32
-            ; je =>rule
-            ; jmp =>force
-            ; both:
-            ; xchg HEADER, ebx
-        );
-        self.load_target();
-        x64!(self
-            ; xchg HEADER, ebx
-            ; cmp BYTE [TARGETS + rdx + offset_of!(Target, is_unknown) as i32], 0
-            ; jne =>rule
-            ; cmp HEADER, ebx
-            ; jne =>force
-            // The same code: they are identical if it has captured the same objects.
-            ; mov r10d, [TARGETS + rdx + offset_of!(Target, captured) as i32]
-            ; lea r8, [HEAP + rax * 4]
-            ; lea r9, [HEAP + rbp * 4]
-            ; mov ebp, OBJECT
-            ; next:
-            ; sub r10d, 1
-            ; jb =>holds
-            ; mov OBJECT, [r8 + r10 * 4 + 4]
-            ; mov edx, [r9 + r10 * 4 + 4]
-            ; cmp OBJECT, edx
-            ; je <next
-            ; mov ecx, OBJECT
-            ; or ecx, edx
-            ; js >differ
-        );
-        self.resolve();
-        x64!(self; xchg OBJECT, edx);
-        self.resolve();
-        x64!(self; cmp OBJECT, edx; je <next; differ:; mov OBJECT, ebp; mov HEADER, ebx; jmp =>force);
-    }
+    m.bind(unequal_heads);
+    object::branch_on_thunk(m, RIGHT_HEADER, false, rule);
+    force_right(m, force);
+    m.bind(left_is_thunk);
+    compare_thunk(m, exits);
 
-    /// The values have one header, whose kind is in `edx`.
-    fn compare_parts(&mut self, Exits { again, holds, rule, .. }: Exits) {
-        x64!(self
-            ; mov r10, [rsp + 8]
-            ; mov ebx, 2
-            ; cmp edx, Kind::StuckApp as i32
-            ; je >counted
-            ; shr HEADER, Header::ID_SHIFT as i8
-            ; mov rdx, [r10 + offset_of!(Surroundings, field_counts) as i32]
-            ; mov ebx, [rdx + rcx * 4]
-            ; test ebx, ebx
-            ; jz =>holds
-            ; cmp ebx, Header::WIDE as i32
-            ; jae =>rule
-            ; counted:
-        );
-        // A value that has been met before needs the memo.
-        self.visit(rule);
-        x64!(self
-            // From the last pair to the first, each that differs gets a frame above the one before.
-            ; lea r8, [HEAP + rax * 4]
-            ; lea r9, [HEAP + rbp * 4]
-            ; mov r10d, [FRAME + word(2)]
-            ; xor ebp, ebp
-            ; next:
-            ; mov eax, [r8 + rbx * 4]
-            ; mov edx, [r9 + rbx * 4]
-            ; cmp eax, edx
-            ; je >same
-            ; test ebp, ebp
-            ; jz >first
-        );
-        self.push_frame(Native::CompareAlso.operands(), ResumeId::native(Native::CompareAlso));
-        x64!(self
-            ; first:
-            ; mov ebp, 1
-            ; mov [FRAME], eax
-            ; mov [FRAME + word(1)], edx
-            ; mov [FRAME + word(2)], r10d
-            ; same:
-            ; sub ebx, 1
-            ; jnz <next
-            ; test ebp, ebp
-            ; jz =>holds
-            ; jmp =>again
-        );
+    m.bind(force);
+    force_for(m, Rule::Compare);
+    m.bind(holds);
+    m.mov(Object, Value::from(Verdict::Holds));
+    return_object(m);
+    m.bind(rule);
+    exit_to_rule(m, Rule::Compare);
+
+    continuation_prologue(m, code, ContinuationId::rule(Rule::CompareAlso));
+    m.branch(Object, Equal, Value::from(Verdict::Holds), exits.again);
+    m.store(frame::slot(OPERANDS), Object);
+    exit_to_rule(m, Rule::CompareAlso);
+}
+
+fn force_right(m: &mut MacroAssembler, force: Label) {
+    m.mov(Object, RIGHT);
+    m.mov(Reg::Header, RIGHT_HEADER);
+    m.jump(force);
+}
+
+fn load_pointers(m: &mut MacroAssembler) {
+    for (pointer, side) in POINTERS.into_iter().zip([LEFT, RIGHT]) {
+        m.emit(Op::LoadAddress(pointer, header_of(side)));
     }
+}
+
+/// Loads the last pair of fields that is left into [`Object`] and [`Target`], if they differ. It goes
+/// to `done` if there are none, and gives the label that looks for the next.
+fn next_differing_pair(m: &mut MacroAssembler, done: Label) -> Label {
+    let next = m.here();
+    m.emit(Op::Decrement(Width::of::<u32>(), COUNT, After::Borrow, done));
+    m.load(Object, field_at(POINTERS[0], COUNT));
+    m.load(Target, field_at(POINTERS[1], COUNT));
+    m.branch(Object, Equal, Target, next);
+    next
+}
+
+/// The left value is a thunk. It is forced, unless the right could decide the matter as it is.
+fn compare_thunk(m: &mut MacroAssembler, Exits { holds, force, rule, .. }: Exits) {
+    let [both, differ] = m.labels();
+    object::load_kind(m, RIGHT_HEADER);
+    m.branch(Target, Equal, Kind::Thunk, both);
+    m.branch(Target, Equal, Kind::Unknown, rule);
+    m.branch(Target, Equal, Kind::Choice, rule);
+    m.jump(force);
+
+    m.bind(both);
+    load_target(m, RIGHT_HEADER);
+    m.branch_memory(target_field::<bool>(offset_of!(abi::Target, is_unknown)), NotEqual, 0, rule);
+    m.branch(LEFT_HEADER, NotEqual, RIGHT_HEADER, force);
+    // The same code: they are identical if it has captured the same objects.
+    m.load(COUNT, target_captured());
+    load_pointers(m);
+    // The right is needed no more, so its register keeps the left.
+    m.mov(RIGHT, LEFT);
+    let next = next_differing_pair(m, holds);
+    m.mov(Reg::Header, Object);
+    m.binary(Binary::Or, Reg::Header, Target);
+    let mask = Value::IMMEDIATE_BIT;
+    m.emit(Op::BranchBits { reg: Reg::Header, mask, has_some: true, label: differ });
+    object::resolve(m, Object, Reg::Header);
+    object::resolve(m, Target, Reg::Header);
+    m.branch(Object, Equal, Target, next);
+    m.bind(differ);
+    force_right(m, force);
+}
+
+/// The values have one header, whose kind is in [`Target`].
+fn compare_parts(m: &mut MacroAssembler, Exits { again, holds, rule, .. }: Exits) {
+    let [counted, first, done] = m.labels();
+    m.mov(COUNT, Header::STUCK_APP.short_size() as u32);
+    m.branch(Target, Equal, Kind::StuckApp, counted);
+    m.emit(Op::ShiftRight(LEFT_HEADER, Header::ID_SHIFT));
+    load_context(m, Target);
+    m.load(Target, Memory::at::<usize>(Target, offset_of!(VmContext, field_counts)));
+    m.load(COUNT, Memory::at::<u32>(Target, 0).indexed::<u32>(LEFT_HEADER));
+    m.branch(COUNT, Equal, 0, holds);
+    m.branch(COUNT, AtLeast, Header::WIDE as u32, rule);
+    m.bind(counted);
+    // A value that has been met before needs the memo.
+    object::mark(m, rule);
+
+    // From the last pair to the first, each that differs gets a frame above the one before.
+    let (relation, has_pair) = (Reg::S3, RIGHT);
+    load_pointers(m);
+    m.load(relation, frame::slot(2));
+    m.mov(has_pair, 0);
+    let next = next_differing_pair(m, done);
+    m.branch(has_pair, Equal, 0, first);
+    push_frame(m, OPERANDS, ContinuationId::rule(Rule::CompareAlso));
+    m.bind(first);
+    m.mov(has_pair, 1);
+    for (slot, operand) in [Object, Target, relation].into_iter().enumerate() {
+        m.store(frame::slot(slot), operand);
+    }
+    m.jump(next);
+    m.bind(done);
+    m.branch(has_pair, Equal, 0, holds);
+    m.jump(again);
 }

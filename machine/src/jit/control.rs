@@ -2,179 +2,178 @@
 
 use std::mem::offset_of;
 
-use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
+use super::abi::{self, Address, Reason, Symbol, VmContext};
+use super::frame::{self, load_context, load_target, pop_frame, push_frame, target_field};
+use super::masm::Condition::{Equal, NotEqual};
+use super::masm::Reg::{Continuations, Countdown, Header, Object, Target, Targets};
+use super::masm::{After, Label, MacroAssembler, Memory, Op, Width};
+use super::object::{self, header_of};
+use super::regalloc::{Allocation, pass_field};
+use crate::code::{Code, Continuation, ContinuationId, Entry, Rule};
+use crate::heap::{Kind, UnitId};
+use crate::state::frame::UPDATE_SLOTS;
 
-use super::assembler::{Assembler, target_offset, word, x64};
-use super::holders::Holders;
-use super::{Handback, Surroundings, Symbol, Target};
-use crate::code::{Entry, Resume, ResumeId, UnitId};
-use crate::heap::{Header, Kind};
-use crate::rules::Native;
+/// Hands the state back to the dispatch loop. The operand is in [`Object`].
+pub(super) fn side_exit(m: &mut MacroAssembler, reason: Reason) {
+    m.mov(Header, reason as u32);
+    m.emit(Op::Leave);
+}
 
-// The tests for these are tests for zero.
-const _: () = assert!(ResumeId::UPDATE.0 == 0 && Kind::Thunk as u32 == 0);
+/// Has `rule` itself applied to the current frame.
+pub(super) fn exit_to_rule(m: &mut MacroAssembler, rule: Rule) {
+    m.mov(Object, rule as u32);
+    side_exit(m, Reason::Rule);
+}
 
-impl Assembler<'_> {
-    /// The entries of `unit`, and then its `body`. Starting it is a step.
-    pub(super) fn unit(&mut self, unit: UnitId, body: impl FnOnce(&mut Self)) {
-        let operands = self.code.entry(unit).operands();
-        let (pause, started) = (self.label_here(), self.label());
-        self.store_passed(operands);
-        self.pause_before(unit);
-        self.define(Symbol::AfterRun(unit));
-        self.load_passed(operands);
-        x64!(self; jmp =>started);
+/// Counts a step, or goes to `poll` if the countdown has run out.
+fn step(m: &mut MacroAssembler, poll: Label) {
+    m.emit(Op::Decrement(Width::of::<u32>(), Countdown, After::Borrow, poll));
+}
 
-        self.open_and_run(unit);
-        self.current = Some((unit, self.label_here()));
-        x64!(self; sub COUNTDOWN, 1; jb =>pause; =>started);
-        self.holders = Holders::passed(operands);
-        body(self);
+/// Leaves a step for after the poll that is due.
+fn exit_to_poll(m: &mut MacroAssembler, reason: Reason) {
+    m.mov(Countdown, 0);
+    side_exit(m, reason);
+}
+
+fn poll_before(m: &mut MacroAssembler, unit: UnitId) {
+    m.mov(Object, abi::Target::offset(unit));
+    exit_to_poll(m, Reason::Run);
+}
+
+/// The entries of `unit`. Starting it is a step, after which its operands are as they were passed.
+///
+/// It gives the label that starts the unit again.
+pub(super) fn unit_prologue(m: &mut MacroAssembler, code: &Code, unit: UnitId) -> Label {
+    let passed = Allocation::passed(code.entry(unit).operands());
+    let (poll, started) = (m.here(), m.label());
+    passed.save(m);
+    poll_before(m, unit);
+    m.define(Symbol::AfterRun(unit));
+    passed.restore(m);
+    m.jump(started);
+
+    open_and_run(m, code, unit);
+    let again = m.here();
+    step(m, poll);
+    m.bind(started);
+    again
+}
+
+/// The entries of a rule, which keeps its operands in the frame and is free to use the registers.
+///
+/// It gives the label that starts the rule again, on what is in the frame.
+pub(super) fn rule_prologue(m: &mut MacroAssembler, code: &Code, rule: Rule) -> Label {
+    let (unit, poll) = (UnitId::rule(rule), m.here());
+    poll_before(m, unit);
+    open_and_run(m, code, unit);
+    Allocation::passed(rule.operands() as usize).save(m);
+    let (again, started) = (m.here(), m.label());
+    step(m, poll);
+    m.jump(started);
+    continuation_prologue(m, code, ContinuationId::rule(rule));
+    m.bind(started);
+    m.define(Symbol::AfterRun(unit));
+    again
+}
+
+fn open_and_run(m: &mut MacroAssembler, code: &Code, unit: UnitId) {
+    let Entry { arity, captured, .. } = code.entry(unit);
+    m.emit(Op::Align);
+    m.define(Symbol::Open(unit));
+    for field in usize::from(arity == 0)..captured as usize {
+        pass_field(m, field, arity as usize + field);
     }
+    m.define(Symbol::Run(unit));
+}
 
-    /// The entries of a rule, which keeps its operands in the frame and is free to use the holders.
-    ///
-    /// It gives the label that starts the rule again, on what is in the frame.
-    pub(super) fn rule(&mut self, native: Native) -> DynamicLabel {
-        let (unit, pause) = (UnitId::native(native), self.label_here());
-        self.pause_before(unit);
-        self.open_and_run(unit);
-        self.store_passed(native.operands() as usize);
-        let (again, started) = (self.label_here(), self.label());
-        x64!(self; sub COUNTDOWN, 1; jb =>pause; jmp =>started);
-        self.resume(ResumeId::native(native));
-        x64!(self; =>started);
-        self.define(Symbol::AfterRun(unit));
-        again
-    }
+/// Where [`Object`] is returned to a continuation, which is a step. Its frame is current afterwards,
+/// and no register holds a slot.
+pub(super) fn continuation_prologue(m: &mut MacroAssembler, code: &Code, id: ContinuationId) {
+    let Continuation { frame, to, .. } = code.continuation(id);
+    let (poll, resumed) = (m.here(), m.label());
+    exit_to_poll(m, Reason::Return);
+    m.define(Symbol::AfterContinue(id));
+    m.load(Object, frame::slot(to));
+    m.jump(resumed);
+    m.define(Symbol::Continue(id));
+    step(m, poll);
+    pop_frame(m, frame as usize);
+    m.bind(resumed);
+}
 
-    fn pause_before(&mut self, unit: UnitId) {
-        x64!(self; xor COUNTDOWN, COUNTDOWN; mov eax, target_offset(unit));
-        self.hand_back(Handback::Run);
-    }
+/// Starts `unit`, whose operands have been passed.
+pub(super) fn run(m: &mut MacroAssembler, unit: UnitId) {
+    let offset = abi::Target::offset(unit);
+    m.mov(Target, offset);
+    let run = offset as usize + offset_of!(abi::Target, run);
+    m.emit(Op::JumpThrough(Memory::at::<Address>(Targets, run)));
+}
 
-    fn open_and_run(&mut self, unit: UnitId) {
-        let Entry { arity, captured, .. } = self.code.entry(unit);
-        x64!(self; .align 16);
-        self.define(Symbol::Open(unit));
-        for field in u32::from(arity == 0)..captured {
-            self.pass_field(field, (arity + field) as usize);
-        }
-        self.define(Symbol::Run(unit));
-    }
+/// Starts [`Target`], the unit of [`Object`].
+pub(super) fn open(m: &mut MacroAssembler) {
+    m.emit(Op::JumpThrough(target_field::<Address>(offset_of!(abi::Target, open))));
+}
 
-    /// Where `OBJECT` is returned to `resume`, which is a step. Its frame is current afterwards, and
-    /// no register holds a slot.
-    pub(super) fn resume(&mut self, resume: ResumeId) {
-        let Resume { frame, to, .. } = self.code.resumes[resume.0 as usize];
-        let (pause, resumed) = (self.label_here(), self.label());
-        self.holders = Holders::default();
-        x64!(self; xor COUNTDOWN, COUNTDOWN);
-        self.hand_back(Handback::Return);
-        self.define(Symbol::AfterResume(resume));
-        self.load_object(to);
-        x64!(self; jmp =>resumed);
-        self.define(Symbol::Resume(resume));
-        x64!(self; sub COUNTDOWN, 1; jb =>pause; sub FRAME, word(frame + 1); =>resumed);
-    }
+/// Gives [`Object`] to the continuation.
+pub(super) fn return_object(m: &mut MacroAssembler) {
+    let update = m.label();
+    // Each jump is predicted on its own, so there are two.
+    let return_unless_update = |m: &mut MacroAssembler| {
+        m.load(Header, frame::continuation());
+        m.branch(Header, Equal, ContinuationId::UPDATE.0, update);
+        m.emit(Op::JumpThrough(Memory::at::<Address>(Continuations, 0).indexed::<Address>(Header)));
+    };
+    return_unless_update(m);
+    m.bind(update);
+    m.load(Target, frame::updated_thunk());
+    object::update(m, Target, Object);
+    pop_frame(m, UPDATE_SLOTS);
+    return_unless_update(m);
+}
 
-    /// Starts `unit`, whose operands have been passed.
-    pub(super) fn run(&mut self, unit: UnitId) {
-        let offset = target_offset(unit);
-        match self.current {
-            Some((current, start)) if current == unit => x64!(self; jmp =>start),
-            _ => x64!(self
-                ; mov TARGET, offset
-                ; jmp QWORD [TARGETS + offset + offset_of!(Target, run) as i32]
-            ),
-        }
-    }
+/// Evaluates [`Object`] for the continuation.
+pub(super) fn enter(m: &mut MacroAssembler) {
+    let again = m.here();
+    let [unevaluated, not_indirect, running, unmerged] = m.labels();
+    m.load(Header, header_of(Object));
+    object::load_kind(m, Header);
+    object::branch_if_unevaluated(m, Target, unevaluated);
+    return_object(m);
 
-    /// Has `native` itself applied to the current frame.
-    pub(super) fn leave_to_rule(&mut self, native: Native) {
-        x64!(self; mov eax, native as i32);
-        self.hand_back(Handback::Rule);
-    }
+    m.bind(unevaluated);
+    m.branch(Target, NotEqual, Kind::Indirection, not_indirect);
+    object::follow_indirection(m, Object, again);
+    m.bind(not_indirect);
+    m.branch(Target, NotEqual, Kind::Thunk, running);
+    m.branch_memory(frame::continuation(), NotEqual, ContinuationId::UPDATE.0, unmerged);
+    load_context(m, Target);
+    let may_merge = offset_of!(VmContext, conditions.may_merge_updates);
+    m.branch_memory(Memory::at::<bool>(Target, may_merge), Equal, 0, unmerged);
+    load_target(m, Header);
+    pass_field(m, 0, 0);
+    m.load(Header, frame::updated_thunk());
+    object::update(m, Object, Header);
+    open(m);
 
-    /// Sets `TARGET` for the closure or thunk with this `HEADER`.
-    pub(super) fn load_target(&mut self) {
-        const SIZE: u32 = size_of::<Target>() as u32;
-        x64!(self
-            ; mov TARGET, HEADER
-            ; shr TARGET, (Header::ID_SHIFT - SIZE.ilog2()) as i8
-            ; and TARGET, -(SIZE as i32)
-        );
-    }
+    m.bind(unmerged);
+    start_thunk(m);
+    m.bind(running);
+    side_exit(m, Reason::Enter);
+}
 
-    /// Starts `TARGET`, the unit of `OBJECT`.
-    pub(super) fn open(&mut self) {
-        x64!(self; jmp QWORD [TARGETS + rdx + offset_of!(Target, open) as i32]);
-    }
+/// Starts the thunk [`Object`], with its [`Header`], above an update.
+pub(super) fn start_thunk(m: &mut MacroAssembler) {
+    m.store(frame::slot(0), Object);
+    push_frame(m, UPDATE_SLOTS, ContinuationId::UPDATE);
+    load_target(m, Header);
+    pass_field(m, 0, 0);
+    object::blackhole(m, Header);
+    open(m);
+}
 
-    /// Gives `OBJECT` to the continuation.
-    pub(super) fn return_object(&mut self) {
-        let update = self.label();
-        x64!(self
-            ; mov ecx, [FRAME - 4]
-            ; test ecx, ecx
-            ; jz =>update
-            ; jmp QWORD [RESUMES + rcx * 8]
-            ; =>update
-            ; mov edx, [FRAME - 8]
-            ; mov DWORD [HEAP + rdx * 4], Header::INDIRECTION.0 as i32
-            ; mov [HEAP + rdx * 4 + 4], OBJECT
-            ; sub FRAME, 8
-            ; mov ecx, [FRAME - 4]
-            ; test ecx, ecx
-            ; jz =>update
-            ; jmp QWORD [RESUMES + rcx * 8]
-        );
-    }
-
-    /// Evaluates `OBJECT` for the continuation.
-    pub(super) fn enter(&mut self) {
-        let (again, unevaluated) = (self.label_here(), self.label());
-        x64!(self; mov HEADER, [HEAP + rax * 4]);
-        self.load_kind();
-        x64!(self; cmp edx, Kind::Indirection as i32; jbe =>unevaluated);
-        self.return_object();
-
-        let [not_indirect, running, unmerged] = [(); 3].map(|()| self.label());
-        x64!(self
-            ; =>unevaluated
-            ; jne =>not_indirect
-            ; mov OBJECT, [HEAP + rax * 4 + 4]
-            ; jmp =>again
-            ; =>not_indirect
-            ; test edx, edx
-            ; jnz =>running
-            ; cmp DWORD [FRAME - 4], 0
-            ; jne =>unmerged
-            ; mov rdx, [rsp + 8]
-            ; cmp BYTE [rdx + offset_of!(Surroundings, may_merge_updates) as i32], 0
-            ; je =>unmerged
-        );
-        self.load_target();
-        self.pass_field(0, 0);
-        x64!(self
-            ; mov ecx, [FRAME - 8]
-            ; mov DWORD [HEAP + rax * 4], Header::INDIRECTION.0 as i32
-            ; mov [HEAP + rax * 4 + 4], ecx
-        );
-        self.open();
-        x64!(self; =>unmerged);
-        self.start_thunk();
-        x64!(self; =>running);
-        self.hand_back(Handback::Enter);
-    }
-
-    /// Starts the thunk `OBJECT`, with its `HEADER`, above an update.
-    pub(super) fn start_thunk(&mut self) {
-        x64!(self; mov [FRAME], OBJECT);
-        self.push_frame(1, ResumeId::UPDATE);
-        self.load_target();
-        self.pass_field(0, 0);
-        x64!(self; or HEADER, Kind::Running as i32; mov [HEAP + rax * 4], HEADER);
-        self.open();
-    }
+/// Has `rule` run again, once the thunk [`Object`] has been evaluated.
+pub(super) fn force_for(m: &mut MacroAssembler, rule: Rule) {
+    push_frame(m, rule.operands() as usize, ContinuationId::rule(rule));
+    start_thunk(m);
 }

@@ -1,68 +1,76 @@
 //! Applying a partial application, or a closure to too few or too many arguments.
 
-use dynasmrt::{DynasmApi, DynasmLabelApi};
-
-use super::apply::ARITY;
-use super::assembler::{Assembler, word, x64};
-use super::holders::HOLDERS;
+use super::apply::{defer_arguments, exit_to_apply, load_target_of_partial};
+use super::control::{open, return_object};
+use super::frame::{load_target, target_arity};
+use super::masm::Condition::{Above, Below, Equal};
+use super::masm::MacroAssembler;
+use super::masm::Reg::{self, Object, Target, Top};
+use super::object::{self, field_of, header_of};
+use super::regalloc::{REGISTERS, pass_field, pass_register};
 use crate::heap::{Header, Kind};
 
-/// A function that holds more arguments than this is left to the dispatch loop.
-const MOST_HELD: usize = Header::WIDE - 2 - HOLDERS.len();
+/// A function that holds more arguments than this is left to the dispatch loop. With its closure and
+/// the new ones, it could be wide.
+const MOST_HELD: usize = Header::WIDE - 2 - REGISTERS.len();
 
-impl Assembler<'_> {
-    /// Applies `OBJECT`, a closure or a partial application, to `count` arguments.
-    pub(super) fn apply_inexactly(&mut self, count: usize) {
-        let cases = [(); MOST_HELD + 1].map(|()| self.label());
-        x64!(self; mov HEADER, [HEAP + rax * 4]);
-        self.load_kind();
-        x64!(self; cmp edx, Kind::Closure as i32; je =>cases[0]);
-        for (held, &case) in cases.iter().enumerate().skip(1) {
-            x64!(self; cmp HEADER, Header::new(Kind::Partial, 1 + held, 0).0 as i32; je =>case);
-        }
-        self.leave_application(count, false);
-        for (held, case) in cases.into_iter().enumerate() {
-            x64!(self; =>case);
-            self.apply_holding(held, count);
-        }
+/// Applies [`Object`], a closure or a partial application, to `count` arguments.
+pub(super) fn apply_inexactly(m: &mut MacroAssembler, count: usize) {
+    let cases: [_; MOST_HELD + 1] = m.labels();
+    m.load(Reg::Header, header_of(Object));
+    object::load_kind(m, Reg::Header);
+    m.branch(Target, Equal, Kind::Closure, cases[0]);
+    for (held, &case) in cases.iter().enumerate().skip(1) {
+        m.branch(Reg::Header, Equal, Header::partial(held), case);
     }
+    exit_to_apply(m, count, false);
+    for (held, case) in cases.into_iter().enumerate() {
+        m.bind(case);
+        apply_holding(m, held, count);
+    }
+}
 
-    fn apply_holding(&mut self, held: usize, count: usize) {
+fn apply_holding(m: &mut MacroAssembler, held: usize, count: usize) {
+    if held > 0 {
+        load_target_of_partial(m)
+    } else {
+        load_target(m, Reg::Header)
+    }
+    let (arity, too_few) = (Reg::Header, m.label());
+    m.load(arity, target_arity());
+    m.branch(arity, Above, (held + count) as u32, too_few);
+    for taken in (1..=count).rev() {
+        let fewer = m.label();
+        if taken > 1 {
+            m.branch(arity, Below, (held + taken) as u32, fewer);
+        }
+        defer_arguments(m, taken..count, false);
         if held > 0 {
-            x64!(self; mov ecx, [HEAP + rax * 4 + 4]; mov HEADER, [HEAP + rcx * 4]);
+            (0..taken).rev().for_each(|from| pass_register(m, REGISTERS[from], held + from));
+            (0..held).for_each(|position| pass_field(m, 1 + position, position));
+            m.load(Object, field_of(Object, 0));
         }
-        self.load_target();
-        let too_few = self.label();
-        for taken in (1..=count).rev() {
-            let fewer = self.label();
-            x64!(self; cmp DWORD [TARGETS + rdx + ARITY], (held + taken) as i32; ja =>too_few; jb =>fewer);
-            self.defer_arguments(taken..count, false);
-            if held > 0 {
-                (0..taken).rev().for_each(|from| self.pass_register(HOLDERS[from], held + from));
-                (0..held).for_each(|position| self.pass_field(1 + position as u32, position));
-                x64!(self; mov OBJECT, [HEAP + rax * 4 + 4]);
-            }
-            self.open();
-            x64!(self; =>fewer);
-        }
-        x64!(self; =>too_few);
-        self.extend_partial(held, count);
+        open(m);
+        m.bind(fewer);
     }
+    m.bind(too_few);
+    extend_partial(m, held, count);
+}
 
-    fn extend_partial(&mut self, held: usize, count: usize) {
-        let size = 1 + held + count;
-        self.begin_object(Header::new(Kind::Partial, size, 0));
-        if held == 0 {
-            x64!(self; mov [HEAP + TOP * 4 + 4], OBJECT);
-        } else {
-            for offset in (1..=1 + held).map(word) {
-                x64!(self; mov ecx, [HEAP + rax * 4 + offset]; mov [HEAP + TOP * 4 + offset], ecx);
-            }
+fn extend_partial(m: &mut MacroAssembler, held: usize, count: usize) {
+    let header = Header::partial(held + count);
+    object::begin(m, header, header.short_size());
+    if held == 0 {
+        m.store(field_of(Top, 0), Object);
+    } else {
+        for index in 0..=held {
+            m.load(Reg::Header, field_of(Object, index));
+            m.store(field_of(Top, index), Reg::Header);
         }
-        for (index, &argument) in HOLDERS[..count].iter().enumerate() {
-            x64!(self; mov [HEAP + TOP * 4 + word(2 + held + index)], Rd(argument));
-        }
-        self.seal(size);
-        self.return_object();
     }
+    for (index, &argument) in REGISTERS[..count].iter().enumerate() {
+        m.store(field_of(Top, 1 + held + index), argument);
+    }
+    object::seal(m, Object, header.short_size());
+    return_object(m);
 }

@@ -1,26 +1,30 @@
-//! The translated code that is the same for every machine.
+//! The native code that is the same for every machine.
 
-use std::mem::offset_of;
 use std::sync::OnceLock;
 
-use dynasmrt::mmap::ExecutableBuffer;
-use dynasmrt::{DynasmApi, DynasmLabelApi};
-
-use super::assembler::{Assembler, Destination, x64};
-use super::holders::HOLDERS;
-use super::{Address, Handback, Symbol, Target};
-use crate::code::{Code, MAX_ARGUMENTS, ResumeId, Slot, UnitId};
+use super::abi::{Address, Reason, Symbol};
+use super::backend::Executable;
+use super::control::{continuation_prologue, side_exit, unit_prologue};
+use super::frame::{self, target_arity, target_captured};
+use super::masm::Condition::{AtMost, NotEqual};
+use super::masm::Reg::{self, Header, Object, Target};
+use super::masm::{Destination, MacroAssembler, Memory, Op};
+use super::object::{field_at, header_of};
+use super::regalloc::{Allocation, REGISTERS};
+use super::{apply, compare, control, float, partial};
+use crate::code::{Code, ContinuationId, MAX_ARGUMENTS, Slot};
+use crate::heap::{Mode, UnitId, Value};
 
 pub(super) struct Stubs {
-    /// These three stand in for code that is not translated, and hand over to the dispatch loop.
+    /// These three stand in for what has no native code, and take a side exit.
     pub(super) run: Address,
     pub(super) open: Address,
-    pub(super) resume: Address,
-    /// As in the [`Assembler`].
-    pub(super) inexact: Vec<Address>,
-    /// The units and the continuations that every machine starts with, but for most rules.
+    pub(super) continuation: Address,
+    /// By the number of arguments, from 1: the code that applies a function to too few or too many.
+    pub(super) inexact: Vec<Destination>,
+    /// The built-in units and continuations, but for most rules.
     pub(super) symbols: Vec<(Symbol, Address)>,
-    _mapping: ExecutableBuffer,
+    _executable: Executable,
 }
 
 impl Stubs {
@@ -31,72 +35,77 @@ impl Stubs {
     }
 
     fn assemble() -> Option<Stubs> {
-        let code = Code::default();
-        let mut assembler = Assembler::new(&code, 0, &[]);
-        let open = assembler.bytes.offset();
-        assembler.store_passed(HOLDERS.len());
-        assembler.unpack_captured();
-        assembler.hand_back_target();
-        let run = assembler.bytes.offset();
-        assembler.store_passed(HOLDERS.len());
-        assembler.hand_back_target();
-        let resume = assembler.bytes.offset();
-        assembler.hand_back(Handback::Return);
+        // What is built in is the same in every mode.
+        let (m, code) = (&mut MacroAssembler::default(), &Code::new(Mode::Running));
+        let open = m.here();
+        Allocation::passed(REGISTERS.len()).save(m);
+        unpack_captured(m);
+        exit_to_target(m);
+        let run = m.here();
+        Allocation::passed(REGISTERS.len()).save(m);
+        exit_to_target(m);
+        let continuation = m.here();
+        side_exit(m, Reason::Return);
 
-        let mut inexact = Vec::new();
-        for count in 1..=MAX_ARGUMENTS {
-            inexact.push(assembler.bytes.offset());
-            let label = assembler.label_here();
-            assembler.inexact.push(Destination::Here(label));
-            assembler.apply_inexactly(count);
-
-            let (function, arguments) = (count as Slot, Vec::from_iter(0..count as Slot));
-            assembler.unit(UnitId::application(count), |assembler| {
-                assembler.apply(function, &arguments, false, None);
-            });
-            for shares in [false, true] {
-                assembler.resume(ResumeId::application(count, shares));
-                assembler.load_passed(count);
-                assembler.apply_object(count, shares);
-            }
+        let inexact: [_; MAX_ARGUMENTS] = m.labels();
+        for (count, label) in (1..).zip(inexact) {
+            m.bind(label);
+            partial::apply_inexactly(m, count);
+            applications(m, code, count, Destination::Here(label));
         }
-        assembler
-            .unit(UnitId::IDENTITY, |assembler| assembler.block(code.entry(UnitId::IDENTITY).pc));
-        assembler.comparison();
-        assembler.primitive();
-        let (mapping, symbols) = assembler.finish()?;
-        let [run, open, resume] = [run, open, resume].map(|offset| Address::of(&mapping, offset));
-        let inexact = inexact.into_iter().map(|offset| Address::of(&mapping, offset)).collect();
-        Some(Stubs { run, open, resume, inexact, symbols, _mapping: mapping })
+        unit_prologue(m, code, UnitId::IDENTITY);
+        m.mov(Object, REGISTERS[0]);
+        control::enter(m);
+        compare::comparison(m, code);
+        float::primitive(m, code);
+
+        let executable = Executable::assemble(m, 0)?;
+        let address = |label| executable.address(label);
+        Some(Stubs {
+            run: address(run),
+            open: address(open),
+            continuation: address(continuation),
+            inexact: inexact.map(|label| Destination::Elsewhere(address(label))).into(),
+            symbols: m.symbols().iter().map(|&(symbol, label)| (symbol, address(label))).collect(),
+            _executable: executable,
+        })
     }
 }
 
-impl Assembler<'_> {
-    fn hand_back_target(&mut self) {
-        x64!(self; mov eax, TARGET);
-        self.hand_back(Handback::Run);
+/// The unit and the continuations that apply a function to `count` arguments.
+fn applications(m: &mut MacroAssembler, code: &Code, count: usize, inexact: Destination) {
+    unit_prologue(m, code, UnitId::application(count));
+    Allocation::passed(count + 1).load(m, Object, count as Slot);
+    apply::apply(m, count, false, inexact);
+    for shares in [false, true] {
+        continuation_prologue(m, code, ContinuationId::application(count, shares));
+        Allocation::passed(count).restore(m);
+        apply::apply(m, count, shares, inexact);
     }
+}
 
-    /// Copies what `OBJECT` has captured into the frame of `TARGET`, whichever unit that is.
-    fn unpack_captured(&mut self) {
-        let [again, done] = [(); 2].map(|()| self.label());
-        x64!(self
-            ; mov ecx, [TARGETS + rdx + offset_of!(Target, arity) as i32]
-            ; lea r8, [FRAME + rcx * 4]
-            ; lea r9, [HEAP + rax * 4]
-            // A thunk has passed its first field.
-            ; xor r10d, r10d
-            ; test ecx, ecx
-            ; setz r10b
-            ; mov ebx, [TARGETS + rdx + offset_of!(Target, captured) as i32]
-            ; =>again
-            ; cmp ebx, r10d
-            ; jbe =>done
-            ; mov ecx, [r9 + rbx * 4]
-            ; mov [r8 + rbx * 4 - 4], ecx
-            ; sub ebx, 1
-            ; jmp =>again
-            ; =>done
-        );
-    }
+fn exit_to_target(m: &mut MacroAssembler) {
+    m.mov(Object, Target);
+    side_exit(m, Reason::Run);
+}
+
+/// Copies what [`Object`] has captured into the frame of [`Target`], whichever unit that is.
+fn unpack_captured(m: &mut MacroAssembler) {
+    let (slots, fields, index, captured) = (Reg::S0, Reg::S1, Reg::S2, Reg::S3);
+    let [test, done] = m.labels();
+    m.load(Header, target_arity());
+    m.emit(Op::LoadAddress(slots, frame::slot(0).indexed::<Value>(Header)));
+    m.emit(Op::LoadAddress(fields, header_of(Object)));
+    m.load(captured, target_captured());
+    m.mov(index, 0);
+    // A thunk has passed its first field.
+    m.branch(Header, NotEqual, 0, test);
+    let next = m.here();
+    m.advance(index, 1);
+    m.bind(test);
+    m.branch(captured, AtMost, index, done);
+    m.load(Header, field_at(fields, index));
+    m.store(Memory::at::<Value>(slots, 0).indexed::<Value>(index), Header);
+    m.jump(next);
+    m.bind(done);
 }

@@ -1,16 +1,18 @@
-//! Normal forms: evaluation under constructors and binders, into an arena.
+//! Read-back of normal forms: evaluation under constructors and binders, into an arena.
 //!
 //! It follows sharing: a value is read at most twice per binder depth.
 
-use super::{Part, Parts};
-use crate::eval::Next;
-use crate::heap::{Codomain, Memo, Question, Value, View};
+use super::faults::Faults;
+use super::outline::{Part, outline};
+use crate::eval::Evaluator;
+use crate::heap::{Codomain, Form, Question, Value, View};
 use crate::limits::Stop;
-use crate::machine::Machine;
 use crate::normal_form::NormalForm;
-use crate::term::{CtorId, Label, Term, TermId, TermList, Terms};
+use crate::rules::{self, Context};
+use crate::state::Roots;
+use crate::term::{CtorId, Label, Program, Term, TermId, TermList, Terms};
 
-/// Work that is still to do. The values that it is about are in `Roots::pending`, in step.
+/// Work that is still to do. The values that it is about are in [`Work::pending`], in step.
 enum Task {
     /// Reads a value.
     Visit {
@@ -32,148 +34,179 @@ enum Task {
     Successors(u32),
 }
 
-struct Reader<'m> {
-    machine: &'m mut Machine,
-    terms: Terms,
+/// What has been read, and what is still to read.
+struct Work<'a> {
+    /// The caller's.
+    roots: &'a mut dyn Roots,
+    /// Per depth below the caller's, the variable that a binder is opened with.
+    binders: Vec<Value>,
+    pending: Vec<Value>,
+    faults: Faults,
     tasks: Vec<Task>,
     outlines: Vec<Term>,
     results: Vec<TermId>,
+    terms: Terms,
+}
+
+impl Roots for Work<'_> {
+    fn trace(&mut self, visit: &mut dyn FnMut(&mut [Value])) {
+        self.roots.trace(visit);
+        visit(&mut self.binders);
+        visit(&mut self.pending);
+        self.faults.trace(visit);
+    }
+
+    /// Each waiting task is also counted as the node that it will become.
+    fn bytes(&self) -> usize {
+        self.terms.bytes()
+            + self.tasks.len() * (size_of::<Task>() + size_of::<Term>())
+            + size_of_val(&self.pending[..])
+            + size_of_val(&self.outlines[..])
+            + size_of_val(&self.results[..])
+    }
+}
+
+struct Reader<'a> {
+    evaluator: &'a mut Evaluator,
+    program: &'a mut Program,
+    work: Work<'a>,
+    /// The depth that it started at.
+    base: u32,
     /// The variable that was read last, its depth and its term. The same one often comes next.
     last_variable: Option<(u32, u32, TermId)>,
 }
 
-impl Machine {
-    /// The normal form of `value`, under `depth` binders. It notes the faults that it meets.
-    pub(crate) fn read_back(&mut self, value: Value, depth: u32) -> Result<NormalForm, Stop> {
-        // Earlier answers name the terms of another arena.
-        self.memo = Memo::default();
-        let mut reader = Reader {
-            machine: self,
-            terms: Terms::new(),
-            tasks: Vec::new(),
-            outlines: Vec::new(),
-            results: Vec::new(),
-            last_variable: None,
-        };
-        reader.schedule(value, depth);
-        let outcome = reader.finish();
-        let Reader { terms, .. } = reader;
-        self.note_peak();
-        self.read_back_bytes = 0;
-        outcome.map(|root| NormalForm { terms, root })
-    }
-
-    /// The variable that every binder at `depth` is opened with, so that their bodies can share.
-    fn binder(&mut self, depth: u32) -> Value {
-        while self.roots.binders.len() <= depth as usize {
-            let variable = self.fresh_variable(self.roots.binders.len() as u32);
-            self.roots.binders.push(variable);
-        }
-        self.roots.binders[depth as usize]
-    }
+/// The normal form of `value` under `depth` binders, and the faults in it.
+pub(super) fn read_back(
+    evaluator: &mut Evaluator,
+    program: &mut Program,
+    roots: &mut dyn Roots,
+    value: Value,
+    depth: u32,
+) -> Result<(NormalForm, Faults), Stop> {
+    // Earlier answers name the terms of another arena.
+    evaluator.clear_memo();
+    let work = Work {
+        roots,
+        binders: Vec::new(),
+        pending: vec![value],
+        faults: Faults::default(),
+        tasks: vec![Task::Visit { depth }],
+        outlines: Vec::new(),
+        results: Vec::new(),
+        terms: Terms::new(),
+    };
+    let mut reader = Reader { evaluator, program, work, base: depth, last_variable: None };
+    let outcome = reader.finish();
+    reader.evaluator.note_peak(&reader.work);
+    let Work { terms, faults, .. } = reader.work;
+    outcome.map(|root| (NormalForm { terms, root }, faults))
 }
 
 impl Reader<'_> {
     fn finish(&mut self) -> Result<TermId, Stop> {
-        while let Some(task) = self.tasks.pop() {
+        while let Some(task) = self.work.tasks.pop() {
             match task {
                 Task::Visit { depth } => self.visit(depth)?,
                 Task::Remember { depth } => {
-                    let (value, result) = (self.take_value(), self.results[self.results.len() - 1]);
-                    self.machine.memo.insert(
+                    let (value, result) =
+                        (self.take_value(), self.work.results[self.work.results.len() - 1]);
+                    self.context().remember(
                         Question::ReadBack,
                         &[value, Value::immediate(depth)],
                         Value::immediate(result.0),
                     );
                 }
-                Task::Erased => self.results.push(TermId::ERASED),
+                Task::Erased => self.work.results.push(TermId::ERASED),
                 Task::Build { parts } => {
-                    let node = self.outlines.pop().expect("each task that builds has an outline");
+                    let node =
+                        self.work.outlines.pop().expect("each task that builds has an outline");
                     self.combine(parts as usize, |terms, parts| terms.with_children(node, parts));
                 }
                 Task::Apply => self.combine(2, |terms, parts| terms.apply(parts[0], &parts[1..])),
                 Task::Construct(ctor) => {
-                    let fields = self.machine.program.signature[ctor].fields.len();
+                    let fields = self.program.signature[ctor].fields.len();
                     self.combine(fields, |terms, fields| terms.ctor(ctor, TermId::ERASED, fields));
                 }
                 Task::Successors(count) => {
-                    let (last, count) = (self.results.len() - 1, u64::from(count));
-                    self.results[last] = self.successors(self.results[last], count)?;
+                    let (last, count) = (self.work.results.len() - 1, u64::from(count));
+                    self.work.results[last] = self.successors(self.work.results[last], count)?;
                 }
             }
         }
-        self.measure();
-        Ok(self.results[0])
+        Ok(self.work.results[0])
+    }
+
+    #[inline(always)]
+    fn context(&mut self) -> Context<'_> {
+        self.evaluator.context(self.program)
+    }
+
+    /// The variable that every binder at `depth` is opened with, so that their bodies can share.
+    fn binder(&mut self, depth: u32) -> Value {
+        for level in self.base + self.work.binders.len() as u32..=depth {
+            let variable = self.context().alloc(Form::Variable { level });
+            self.work.binders.push(variable);
+        }
+        self.work.binders[(depth - self.base) as usize]
     }
 
     /// Replaces the last `count` results by a term that is made of them.
     #[inline(always)]
     fn combine(&mut self, count: usize, make: impl FnOnce(&mut Terms, &[TermId]) -> TermId) {
-        let first = self.results.len() - count;
-        let result = make(&mut self.terms, &self.results[first..]);
-        self.results.truncate(first);
-        self.results.push(result);
+        let first = self.work.results.len() - count;
+        let result = make(&mut self.work.terms, &self.work.results[first..]);
+        self.work.results.truncate(first);
+        self.work.results.push(result);
     }
 
     fn build(&mut self, node: Term, parts: usize) {
-        self.outlines.push(node);
-        self.tasks.push(Task::Build { parts: parts as u32 });
-    }
-
-    /// Each waiting task is also counted as the node that it will become.
-    #[inline]
-    fn measure(&mut self) {
-        self.machine.read_back_bytes = self.terms.bytes()
-            + self.tasks.len() * (size_of::<Task>() + size_of::<Term>())
-            + size_of_val(&self.outlines[..])
-            + size_of_val(&self.results[..]);
+        self.work.outlines.push(node);
+        self.work.tasks.push(Task::Build { parts: parts as u32 });
     }
 
     /// `count` `suc`s on `term`, as a numeral as far as that goes. The rest took no memory to count,
     /// but each becomes a node.
     fn successors(&mut self, mut term: TermId, mut count: u64) -> Result<TermId, Stop> {
-        if let Term::Numeral(number) = self.terms[term] {
+        if let Term::Numeral(number) = self.work.terms[term] {
             let sum = number.saturating_add(count);
             count -= sum - number;
-            term = self.terms.intern(Term::Numeral(sum));
+            term = self.work.terms.intern(Term::Numeral(sum));
         }
         for _ in 0..count {
-            self.machine.spend(1, self.terms.bytes())?;
-            term = self.terms.ctor(CtorId::SUC, TermId::ERASED, &[term]);
+            let bytes = self.work.terms.bytes();
+            self.context().spend(1, bytes)?;
+            term = self.work.terms.ctor(CtorId::SUC, TermId::ERASED, &[term]);
         }
         Ok(term)
     }
 
     fn schedule(&mut self, value: Value, depth: u32) {
-        self.machine.roots.pending.push(value);
-        self.tasks.push(Task::Visit { depth });
+        self.work.pending.push(value);
+        self.work.tasks.push(Task::Visit { depth });
     }
 
     fn take_value(&mut self) -> Value {
-        self.machine.roots.pending.pop().expect("each task that needs a value has pushed one")
+        self.work.pending.pop().expect("each task that needs a value has pushed one")
     }
 
     fn visit(&mut self, depth: u32) -> Result<(), Stop> {
-        self.measure();
-        while !self.machine.meter.take_step() {
-            self.machine.frame = 0;
-            self.machine.poll(Next::Return(Value::NONE))?;
-        }
+        self.evaluator.step(self.program, &mut self.work)?;
         let value = self.take_value();
-        let value = self.machine.force(value)?;
-        let view = self.machine.heap.view(value);
+        let value = self.evaluator.force(self.program, &mut self.work, value)?;
+        let view = self.evaluator.heap().view(value);
         if let View::Variable { level } = view {
             return self.variable(level, depth);
         }
         if self.is_shared(value, view) {
             if let Some(known) =
-                self.machine.memo.get(Question::ReadBack, &[value, Value::immediate(depth)])
+                self.context().recall(Question::ReadBack, &[value, Value::immediate(depth)])
             {
-                self.results.push(TermId(known.number()));
+                self.work.results.push(TermId(known.number()));
                 return Ok(());
             }
-            self.machine.roots.pending.push(value);
-            self.tasks.push(Task::Remember { depth });
+            self.work.pending.push(value);
+            self.work.tasks.push(Task::Remember { depth });
         }
         self.expand(value, view, depth)
     }
@@ -181,10 +214,10 @@ impl Reader<'_> {
     fn variable(&mut self, level: u32, depth: u32) -> Result<(), Stop> {
         let term = match self.last_variable {
             Some((last, at, term)) if (last, at) == (level, depth) => term,
-            _ => self.terms.var(depth.checked_sub(level + 1).ok_or(Stop::IllTyped)?),
+            _ => self.work.terms.var(depth.checked_sub(level + 1).ok_or(Stop::IllTyped)?),
         };
         self.last_variable = Some((level, depth, term));
-        self.results.push(term);
+        self.work.results.push(term);
         Ok(())
     }
 
@@ -195,7 +228,7 @@ impl Reader<'_> {
             View::Pi { codomain: Codomain::Dependent(_), .. }
             | View::Unknown { .. }
             | View::Err { .. } => true,
-            _ => self.machine.heap.revisit(value),
+            _ => self.context().revisit(value),
         }
     }
 
@@ -203,21 +236,21 @@ impl Reader<'_> {
     fn expand(&mut self, value: Value, view: View, depth: u32) -> Result<(), Stop> {
         match view {
             View::StuckApp { function, argument } => {
-                self.tasks.push(Task::Apply);
+                self.work.tasks.push(Task::Apply);
                 self.schedule(argument, depth);
                 self.schedule(function, depth);
             }
             View::Constructor(CtorId::SUC) => {
-                match self.tasks.last_mut() {
+                match self.work.tasks.last_mut() {
                     Some(Task::Successors(count)) if *count < u32::MAX => *count += 1,
-                    _ => self.tasks.push(Task::Successors(1)),
+                    _ => self.work.tasks.push(Task::Successors(1)),
                 }
-                self.schedule(self.machine.heap.field(value, 0), depth);
+                self.schedule(self.evaluator.heap().field(value, 0), depth);
             }
             View::Constructor(ctor) if ctor != CtorId::ZERO => {
-                self.tasks.push(Task::Construct(ctor));
-                for position in (0..self.machine.program.signature[ctor].fields.len()).rev() {
-                    self.schedule(self.machine.heap.field(value, position), depth);
+                self.work.tasks.push(Task::Construct(ctor));
+                for position in (0..self.program.signature[ctor].fields.len()).rev() {
+                    self.schedule(self.evaluator.heap().field(value, position), depth);
                 }
             }
             _ => return self.expand_other(value, view, depth),
@@ -227,7 +260,7 @@ impl Reader<'_> {
 
     #[inline(never)]
     fn expand_other(&mut self, value: Value, view: View, depth: u32) -> Result<(), Stop> {
-        match (view, self.machine.type_of_blank(value)) {
+        match (view, self.evaluator.heap().type_of_blank(value)) {
             // RedPropFunUnk, RedPropFunErr
             (View::Function, _) | (_, Some(View::Pi { .. })) => {
                 let lambda = Term::Lam { domain: TermId::ERASED, body: TermId::ERASED };
@@ -238,7 +271,7 @@ impl Reader<'_> {
                 );
             }
             (_, Some(View::Eq { .. })) => {
-                let proof = self.machine.expand_proof(value);
+                let proof = rules::expand_proof(&mut self.context(), value);
                 self.schedule(proof, depth);
             }
             (View::StuckMatch { scrutinee, eliminator }, _) => {
@@ -246,10 +279,10 @@ impl Reader<'_> {
             }
             _ => {
                 if let View::Err { fault, .. } = view {
-                    self.machine.note_fault(fault, depth);
+                    self.work.faults.note(self.evaluator.heap(), fault, depth);
                 }
-                let (node, parts): (Term, Parts) =
-                    self.machine.outline(value, view).ok_or(Stop::IllTyped)?;
+                let (node, parts) =
+                    outline(&mut self.context(), value, view).ok_or(Stop::IllTyped)?;
                 self.node(without_label(node), &parts, depth);
             }
         }
@@ -261,10 +294,10 @@ impl Reader<'_> {
         for &part in parts.iter().rev() {
             match part {
                 Part::Shown(value) => self.schedule(value, depth),
-                Part::Annotation(_) => self.tasks.push(Task::Erased),
+                Part::Annotation(_) => self.work.tasks.push(Task::Erased),
                 Part::Bound(family) => {
-                    let variable = self.machine.binder(depth);
-                    let body = self.machine.codomain_at(family, variable);
+                    let variable = self.binder(depth);
+                    let body = rules::codomain_at(&mut self.context(), family, variable);
                     self.schedule(body, depth + 1);
                 }
             }
@@ -272,7 +305,7 @@ impl Reader<'_> {
     }
 
     fn stuck_match(&mut self, scrutinee: Value, eliminator: Value, depth: u32) -> Result<(), Stop> {
-        let (hole, parts) = (TermId::ERASED, self.machine.eliminator_parts(eliminator));
+        let (hole, parts) = (TermId::ERASED, rules::eliminator_parts(&self.context(), eliminator));
         let node =
             Term::Match { ty: hole, scrutinee: hole, motive: hole, branches: TermList::EMPTY };
         self.build(node, 2 + parts.len());
@@ -281,12 +314,12 @@ impl Reader<'_> {
                 self.build(Term::Branch { ctor, fields: part.binders - 1, body: hole }, 1);
             }
             let bound: Vec<_> =
-                (depth..depth + part.binders).map(|level| self.machine.binder(level)).collect();
-            let body = self.machine.suspend_within(eliminator, part.body, &bound)?;
+                (depth..depth + part.binders).map(|level| self.binder(level)).collect();
+            let body = rules::suspend_within(&mut self.context(), eliminator, part.body, &bound)?;
             self.schedule(body, depth + part.binders);
         }
         self.schedule(scrutinee, depth);
-        self.tasks.push(Task::Erased);
+        self.work.tasks.push(Task::Erased);
         Ok(())
     }
 }

@@ -1,227 +1,238 @@
 //! Casts, in the order in which their rules are tried.
 
-use super::telescope::Owner;
-use super::{Native, Need, Outcome, Relation, Verdict};
-use crate::code::{Germ, Head};
-use crate::eval::Next;
-use crate::heap::{Kind, Question, Value, Values, View};
-use crate::machine::Machine;
+use super::blame::fail;
+use super::compose::delay_composition;
+use super::equality::{expand_proof, refl};
+use super::propagate::propagate;
+use super::quick::{force_if_free, quick_conversion};
+use super::suspend::germ_type;
+use super::telescope::{binding_type, construct, constructor_fields, telescope};
+use super::templates::cast_function;
+use super::{Context, Need, Outcome, Relation};
+use crate::code::{Germ, Head, Owner, Rule, Verdict};
+use crate::compile;
+use crate::heap::{Form, GermId, Heap, Question, Value, Values, View};
+use crate::limits::Stop;
 use crate::normal_form::Cause;
+use crate::state::Next;
 use crate::term::{CtorId, Level};
 
-impl Machine {
-    /// A cast, unevaluated.
-    #[inline]
-    pub(super) fn delay_cast(
-        &mut self,
-        from: Value,
-        to: Value,
-        value: Value,
-        label: Value,
-    ) -> Value {
-        if self.glance(from, to) == Some(true) {
-            value
-        } else {
-            self.delay(Native::Cast, [from, to, value, label])
-        }
+/// A cast, unevaluated.
+#[inline]
+pub(super) fn delay_cast(
+    cx: &mut Context,
+    from: Value,
+    to: Value,
+    value: Value,
+    label: Value,
+) -> Value {
+    if quick_conversion(cx, from, to) == Some(true) {
+        value
+    } else {
+        cx.delay(Rule::Cast, [from, to, value, label])
     }
+}
 
-    /// Law 1: a cast between convertible types is the identity. It subsumes RedCastType.
-    pub(super) fn cast(&mut self, [from, to, value, label]: [Value; 4]) -> Outcome {
-        if self.heap.identical(from, to) {
-            return Ok(Next::Enter(value));
-        }
-        let (from, to) = (self.whnf(from)?, self.whnf(to)?);
-        let cast = [from, to, value, label];
-        match self.glance(from, to) {
-            Some(true) => Ok(Next::Enter(value)),
-            Some(false) => self.cast_without_law(cast),
-            None => {
-                self.afterwards(Native::CastAfterLaw, cast);
-                // The types may hold terms that diverge, and that the other rules never look at.
-                if !self.heap.is_neutral(from) {
-                    self.begin_speculation();
-                }
-                Ok(self.jump(Native::Compare, [from, to, Relation::CONVERSION.into()]))
+/// Law 1: a cast between convertible types is the identity. It subsumes RedCastType.
+pub(super) fn cast(cx: &mut Context, [from, to, value, label]: [Value; 4]) -> Outcome {
+    if cx.identical(from, to) {
+        return Ok(Next::Enter(value));
+    }
+    let (from, to) = (cx.whnf(from)?, cx.whnf(to)?);
+    let cast = [from, to, value, label];
+    match quick_conversion(cx, from, to) {
+        Some(true) => Ok(Next::Enter(value)),
+        Some(false) => cast_without_law(cx, cast),
+        None => {
+            cx.afterwards(Rule::CastAfterLaw, cast);
+            // The types may hold terms that diverge, and that the other rules never look at.
+            if !cx.is_neutral(from) {
+                cx.begin_speculation();
             }
+            Ok(cx.jump(Rule::Compare, [from, to, Relation::CONVERSION.into()]))
         }
     }
+}
 
-    pub(super) fn cast_after_law(
-        &mut self,
-        cast @ [_, _, value, _]: [Value; 4],
-        verdict: Verdict,
-    ) -> Outcome {
-        self.end_speculation();
-        Ok(match verdict {
-            Verdict::Holds | Verdict::HoldsLoosely => Next::Enter(value),
-            Verdict::Fails => self.jump(Native::CastWithoutLaw, cast),
-            Verdict::Undecided => self.jump(Native::CastUndecided, cast),
-        })
+pub(super) fn cast_after_law(
+    cx: &mut Context,
+    cast @ [_, _, value, _]: [Value; 4],
+    verdict: Verdict,
+) -> Outcome {
+    cx.end_speculation();
+    Ok(match verdict {
+        Verdict::Holds | Verdict::HoldsLoosely => Next::Enter(value),
+        Verdict::Fails => cx.jump(Rule::CastWithoutLaw, cast),
+        Verdict::Undecided => cx.jump(Rule::CastUndecided, cast),
+    })
+}
+
+/// The types took too long to compare. That matters only if the cast would be stuck.
+pub(super) fn cast_undecided(cx: &mut Context, cast @ [from, to, value, _]: [Value; 4]) -> Outcome {
+    if !cx.is_neutral(cx.whnf(value)?) {
+        return cast_without_law(cx, cast);
     }
+    cx.afterwards(Rule::CastAfterLaw, cast);
+    Ok(cx.jump(Rule::Compare, [from, to, Relation::CONVERSION.into()]))
+}
 
-    /// The types took too long to compare. That matters only if the cast would be stuck.
-    pub(super) fn cast_undecided(&mut self, cast @ [from, to, value, _]: [Value; 4]) -> Outcome {
-        if !self.heap.is_neutral(self.whnf(value)?) {
-            return self.cast_without_law(cast);
+/// The paper's rules, for evaluated types.
+pub(super) fn cast_without_law(
+    cx: &mut Context,
+    cast @ [from, to, value, label]: [Value; 4],
+) -> Outcome {
+    match (cx.view(from), cx.view(to)) {
+        // RedCastDomErr, RedCastCodomErr
+        (View::Err { fault, .. }, _) | (_, View::Err { fault, .. }) => {
+            Ok(cx.jump(Rule::Err, [to, fault]))
         }
-        self.afterwards(Native::CastAfterLaw, cast);
-        Ok(self.jump(Native::Compare, [from, to, Relation::CONVERSION.into()]))
-    }
-
-    /// The paper's rules, for evaluated types.
-    pub(super) fn cast_without_law(
-        &mut self,
-        cast @ [from, to, value, label]: [Value; 4],
-    ) -> Outcome {
-        match (self.heap.view(from), self.heap.view(to)) {
-            // RedCastDomErr, RedCastCodomErr
-            (View::Err { fault, .. }, _) | (_, View::Err { fault, .. }) => {
-                Ok(self.jump(Native::Err, [to, fault]))
+        (View::Unknown { .. }, _) => cast_from_unknown(cx, cast),
+        _ if cx.is_neutral(from) || cx.is_neutral(to) => {
+            cx.answer(Form::StuckCast { from, to, value, label })
+        }
+        (_, View::Unknown { .. }) => cast_to_unknown(cx, cast),
+        // RedCastHeadErr
+        (source, target) if head(source)? != head(target)? => {
+            fail(cx, to, label, Cause::Cast, [from, to])
+        }
+        (source, target) => {
+            let value = cx.whnf(value)?;
+            if cx.is_neutral(value) {
+                return cx.answer(Form::StuckCast { from, to, value, label });
             }
-            (View::Unknown { .. }, _) => self.cast_from_unknown(cast),
-            _ if self.heap.is_neutral(from) || self.heap.is_neutral(to) => {
-                self.answer(Kind::StuckCast, 0, &cast)
+            cast_within_head(cx, [source, target], [from, to, value, label])
+        }
+    }
+}
+
+fn cast_from_unknown(cx: &mut Context, [from, to, value, label]: [Value; 4]) -> Outcome {
+    let value = cx.whnf(value)?;
+    match cx.view(value) {
+        // RedCastUpDown
+        View::Injection { germ, payload } => {
+            Ok(cx.jump(Rule::Cast, [germ_type(cx, germ), to, payload, label]))
+        }
+        _ if cx.is_neutral(value) => cx.answer(Form::StuckCast { from, to, value, label }),
+        // RedPropCastDownUnk, RedPropCastDownErr
+        _ => propagate(cx, value, to),
+    }
+}
+
+fn cast_to_unknown(cx: &mut Context, cast @ [from, to, ..]: [Value; 4]) -> Outcome {
+    let germ = germ_of_cast(cx, from, to)?;
+    if !germ.exists(cx.signature()) {
+        return too_large(cx, cast);
+    }
+    // Of function and equality types, only the germs of higher levels are too large.
+    if let View::Pi { domain: part, .. } | View::Eq { ty: part, .. } = cx.view(from)
+        && let Some(level) = cx.unknown_level(cx.whnf(part)?).filter(|&level| level > germ.level)
+    {
+        let higher = germ_id(cx, Germ { level, ..germ })?;
+        cx.afterwards(Rule::InjectUnlessGerm, cast);
+        return Ok(
+            cx.jump(Rule::Compare, [from, germ_type(cx, higher), Relation::CONVERSION.into()])
+        );
+    }
+    inject(cx, germ, cast)
+}
+
+pub(super) fn inject_unless_germ(
+    cx: &mut Context,
+    cast @ [from, to, ..]: [Value; 4],
+    verdict: Verdict,
+) -> Outcome {
+    if verdict.holds() {
+        too_large(cx, cast)
+    } else {
+        inject(cx, germ_of_cast(cx, from, to)?, cast)
+    }
+}
+
+fn germ_of_cast(heap: &Heap, from: Value, to: Value) -> Result<Germ, Need> {
+    let level: Level = heap.unknown_level(to).ok_or(Need::IllTyped)?;
+    Ok(Germ { head: head(heap.view(from))?, level })
+}
+
+fn germ_id(cx: &mut Context, germ: Germ) -> Result<GermId, Stop> {
+    cx.compile(|compiler| compile::germ(compiler, germ))
+}
+
+/// RedCastSizeErr
+fn too_large(cx: &mut Context, [from, to, _, label]: [Value; 4]) -> Outcome {
+    let View::Unknown { ty: universe, .. } = cx.view(to) else { return Err(Need::IllTyped) };
+    fail(cx, to, label, Cause::TooLarge, [from, universe])
+}
+
+/// RedCastFunGerm, RedCastIndGerm, RedEqGerm
+fn inject(cx: &mut Context, germ: Germ, [from, _, value, label]: [Value; 4]) -> Outcome {
+    let germ = germ_id(cx, germ)?;
+    let payload = delay_cast(cx, from, germ_type(cx, germ), value, label);
+    cx.answer(Form::Injection { germ, payload })
+}
+
+/// A cast of an evaluated value that is not neutral, between types with one head.
+fn cast_within_head(
+    cx: &mut Context,
+    types: [View; 2],
+    cast @ [_, to, value, label]: [Value; 4],
+) -> Outcome {
+    match types {
+        [View::Pi { domain: a1, codomain: b1 }, View::Pi { domain: a2, codomain: b2 }] => {
+            Ok(Next::Return(cast_function(cx, [(a1, b1), (a2, b2)], value, label)))
+        }
+        // RedCastEq
+        [View::Eq { ty: old, .. }, View::Eq { ty, left, right }] => {
+            // Unevaluated, they would make the witness a chain of thunks that grows with each cast.
+            [ty, left, right].into_iter().try_for_each(|part| force_if_free(cx, part))?;
+            let proof = expand_proof(cx, value);
+            let View::Refl { witness } = cx.view(proof) else {
+                return Err(Need::IllTyped);
+            };
+            let witness = delay_cast(cx, old, ty, witness, label);
+            let witness = delay_composition(cx, ty, witness, left, label);
+            let witness = delay_composition(cx, ty, witness, right, label);
+            Ok(Next::Return(refl(cx, to, witness, label)))
+        }
+        [View::Data(data), _] => match cx.view(value) {
+            View::Constructor(ctor) if cx.signature()[ctor].data == data => {
+                cast_constructor(cx, ctor, cast)
             }
-            (_, View::Unknown { .. }) => self.cast_to_unknown(cast),
-            (source, target) if head(source)? != head(target)? => {
-                self.fail(to, label, Cause::Cast, [from, to])
-            } // RedCastHeadErr
-            (source, target) => {
-                let value = self.whnf(value)?;
-                if self.heap.is_neutral(value) {
-                    return self.answer(Kind::StuckCast, 0, &[from, to, value, label]);
-                }
-                self.cast_within_head([source, target], [from, to, value, label])
-            }
-        }
+            // RedPropCastIndUnk, RedPropCastIndErr
+            _ => propagate(cx, value, to),
+        },
+        _ => Ok(Next::Return(value)),
     }
+}
 
-    fn cast_from_unknown(&mut self, [from, to, value, label]: [Value; 4]) -> Outcome {
-        let value = self.whnf(value)?;
-        match self.heap.view(value) {
-            // RedCastUpDown
-            View::Injection { germ, payload } => {
-                Ok(self.jump(Native::Cast, [self.germ_type(germ), to, payload, label]))
-            }
-            _ if self.heap.is_neutral(value) => {
-                self.answer(Kind::StuckCast, 0, &[from, to, value, label])
-            }
-            // RedPropCastDownUnk, RedPropCastDownErr
-            _ => self.propagate(value, to),
+/// RedCastInd
+fn cast_constructor(
+    cx: &mut Context,
+    ctor: CtorId,
+    [from, to, value, label]: [Value; 4],
+) -> Outcome {
+    let fields = Values::from_slice(constructor_fields(cx, value, ctor));
+    let is_shared = fields.len() > 1 && cx.revisit(value);
+    if is_shared && let Some(record) = cx.recall(Question::Cast, &[value, label]) {
+        let [target, result] = cx.first(record);
+        if quick_conversion(cx, target, to) == Some(true) {
+            return Ok(Next::Return(result));
         }
     }
-
-    fn cast_to_unknown(&mut self, cast @ [from, to, ..]: [Value; 4]) -> Outcome {
-        let germ = self.germ_of_cast(from, to)?;
-        if !self.germ_exists(germ) {
-            return self.too_large(cast);
-        }
-        // Of function and equality types, only the germs of higher levels are too large.
-        if let View::Pi { domain: part, .. } | View::Eq { ty: part, .. } = self.heap.view(from)
-            && let Some(level) =
-                self.heap.unknown_level(self.whnf(part)?).filter(|&level| level > germ.level)
-        {
-            let higher = self.germ_id(Germ { level, ..germ })?;
-            self.afterwards(Native::InjectUnlessGerm, cast);
-            return Ok(self.jump(
-                Native::Compare,
-                [from, self.germ_type(higher), Relation::CONVERSION.into()],
-            ));
-        }
-        self.inject(germ, cast)
+    let (mut old, mut new) =
+        (Values::from_slice(cx.fields(from)), Values::from_slice(cx.fields(to)));
+    let params = new.len();
+    for (&binding, &field) in telescope(cx, Owner::Fields(ctor))?.iter().zip(&fields) {
+        let (source, target) =
+            (binding_type(cx, binding, from, &old)?, binding_type(cx, binding, to, &new)?);
+        old.push(field);
+        new.push(delay_cast(cx, source, target, field, label));
     }
-
-    pub(super) fn inject_unless_germ(
-        &mut self,
-        cast @ [from, to, ..]: [Value; 4],
-        verdict: Verdict,
-    ) -> Outcome {
-        if verdict.holds() {
-            self.too_large(cast)
-        } else {
-            self.inject(self.germ_of_cast(from, to)?, cast)
-        }
+    let result = construct(cx, ctor, to, &new[params..]);
+    if is_shared {
+        let record = cx.alloc(Form::Record(&[to, result]));
+        cx.remember(Question::Cast, &[value, label], record);
     }
-
-    fn germ_of_cast(&self, from: Value, to: Value) -> Result<Germ, Need> {
-        let level: Level = self.heap.unknown_level(to).ok_or(Need::IllTyped)?;
-        Ok(Germ { head: head(self.heap.view(from))?, level })
-    }
-
-    /// RedCastSizeErr
-    fn too_large(&mut self, [from, to, _, label]: [Value; 4]) -> Outcome {
-        let [universe] = self.heap.first(to);
-        self.fail(to, label, Cause::TooLarge, [from, universe])
-    }
-
-    /// RedCastFunGerm, RedCastIndGerm, RedEqGerm
-    fn inject(&mut self, germ: Germ, [from, _, value, label]: [Value; 4]) -> Outcome {
-        let germ = self.germ_id(germ)?;
-        let payload = self.delay_cast(from, self.germ_type(germ), value, label);
-        self.answer(Kind::Injection, germ.0, &[payload])
-    }
-
-    /// A cast of an evaluated value that is not neutral, between types with one head.
-    fn cast_within_head(
-        &mut self,
-        types: [View; 2],
-        cast @ [_, to, value, label]: [Value; 4],
-    ) -> Outcome {
-        match types {
-            [View::Pi { domain: a1, codomain: b1 }, View::Pi { domain: a2, codomain: b2 }] => {
-                Ok(Next::Return(self.cast_function([(a1, b1), (a2, b2)], value, label)))
-            }
-            // RedCastEq
-            [View::Eq { ty: old, .. }, View::Eq { ty, left, right }] => {
-                // Unevaluated, they would make the witness a chain of thunks that grows with each cast.
-                [ty, left, right].into_iter().try_for_each(|part| self.force_if_free(part))?;
-                let proof = self.expand_proof(value);
-                let View::Refl { witness } = self.heap.view(proof) else {
-                    return Err(Need::IllTyped);
-                };
-                let witness = self.delay_cast(old, ty, witness, label);
-                let witness = self.delay_composition(ty, witness, left, label);
-                let witness = self.delay_composition(ty, witness, right, label);
-                Ok(Next::Return(self.refl(to, witness, label)))
-            }
-            [View::Data(data), _] => match self.heap.view(value) {
-                View::Constructor(ctor) if self.program.signature[ctor].data == data => {
-                    self.cast_constructor(ctor, cast)
-                }
-                // RedPropCastIndUnk, RedPropCastIndErr
-                _ => self.propagate(value, to),
-            },
-            _ => Ok(Next::Return(value)),
-        }
-    }
-
-    /// RedCastInd
-    fn cast_constructor(&mut self, ctor: CtorId, [from, to, value, label]: [Value; 4]) -> Outcome {
-        let fields = Values::from_slice(self.constructor_fields(value, ctor));
-        let is_shared = fields.len() > 1 && self.heap.revisit(value);
-        if is_shared && let Some(record) = self.memo.get(Question::Cast, &[value, label]) {
-            let [target, result] = self.heap.first(record);
-            if self.glance(target, to) == Some(true) {
-                return Ok(Next::Return(result));
-            }
-        }
-        let (mut old, mut new) =
-            (Values::from_slice(self.heap.fields(from)), Values::from_slice(self.heap.fields(to)));
-        let params = new.len();
-        for (&entry, &field) in self.telescope(Owner::Fields(ctor))?.iter().zip(&fields) {
-            let (source, target) =
-                (self.entry_type(entry, from, &old)?, self.entry_type(entry, to, &new)?);
-            old.push(field);
-            new.push(self.delay_cast(source, target, field, label));
-        }
-        let result = self.construct(ctor, to, &new[params..]);
-        if is_shared {
-            let record = self.heap.alloc(Kind::Record, 0, &[to, result]);
-            self.memo.insert(Question::Cast, &[value, label], record);
-        }
-        Ok(Next::Return(result))
-    }
+    Ok(Next::Return(result))
 }
 
 fn head(ty: View) -> Result<Head, Need> {

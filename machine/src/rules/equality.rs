@@ -1,58 +1,49 @@
 //! Proofs of equality and `J`.
 
-use super::{Native, Need, Outcome};
-use crate::eval::Next;
-use crate::heap::{Header, Kind, Value, View};
-use crate::machine::{Machine, Mode};
+use super::blame::label_of;
+use super::cast::delay_cast;
+use super::compose::delay_composition;
+use super::suspend::delay_application;
+use super::{Context, Need, Outcome};
+use crate::code::Rule;
+use crate::heap::{Form, Kind, Mode, Value, View};
+use crate::state::Next;
 
-impl Machine {
-    /// The header of a *plain* proof: `refl a : a == a` as it was written, which has no label.
-    ///
-    /// No cast has sharpened it, so wherever it arrives both endpoints are convertible with its
-    /// witness, and by law 1 `J` casts nothing. Every closed proof of a static program is plain.
-    pub(crate) fn plain_proof(&self) -> Header {
-        Header::new(Kind::Refl, 1 + usize::from(self.mode == Mode::Checking), 0)
-    }
+/// A proof of `equality`, whose `witness` has been sharpened by whoever has the `blame`.
+pub(super) fn refl(cx: &mut Context, equality: Value, witness: Value, blame: Value) -> Value {
+    let label = label_of(cx, blame);
+    let equality = (cx.code().mode() == Mode::Checking).then_some(equality);
+    cx.alloc(Form::Refl { witness, equality, label })
+}
 
-    /// A proof of `equality`, whose `witness` has been sharpened by whoever has the `blame`.
-    pub(super) fn refl(&mut self, equality: Value, witness: Value, blame: Value) -> Value {
-        let label = self.label_of(blame);
-        match self.mode {
-            Mode::Checking => self.heap.alloc(Kind::Refl, 0, &[witness, equality, label]),
-            Mode::Running => self.heap.alloc(Kind::Refl, 0, &[witness, label]),
-        }
-    }
+/// `value`, as a `refl` if it is `?` or `err` at an equality type.
+pub(crate) fn expand_proof(cx: &mut Context, value: Value) -> Value {
+    let Some(View::Eq { ty, left, right }) = cx.type_of_blank(value) else { return value };
+    let [equality, blame] = cx.first(value);
+    let witness = match cx.kind(value) {
+        Kind::Unknown => delay_composition(cx, ty, left, right, blame), // PropEqUnk
+        _ => cx.delay(Rule::Err, [ty, blame]),                          // PropEqErr
+    };
+    refl(cx, equality, witness, blame)
+}
 
-    /// `value`, as a `refl` if it is `?` or `err` at an equality type.
-    pub(crate) fn expand_proof(&mut self, value: Value) -> Value {
-        let Some(View::Eq { ty, left, right }) = self.type_of_blank(value) else { return value };
-        let [equality, blame] = self.heap.first(value);
-        let witness = match self.heap.kind(value) {
-            Kind::Unknown => self.delay_composition(ty, left, right, blame), // PropEqUnk
-            _ => self.delay(Native::Err, [ty, blame]),                       // PropEqErr
-        };
-        self.refl(equality, witness, blame)
+/// RedJ
+pub(super) fn transport(cx: &mut Context, [equality, motive, base, proof]: [Value; 4]) -> Outcome {
+    let proof = cx.whnf(proof)?;
+    if cx.is_neutral(proof) {
+        return cx.answer(Form::StuckJ { equality, motive, base, proof });
     }
-
-    /// RedJ
-    pub(super) fn transport(&mut self, [equality, motive, base, proof]: [Value; 4]) -> Outcome {
-        let proof = self.whnf(proof)?;
-        if self.heap.is_neutral(proof) {
-            return self.answer(Kind::StuckJ, 0, &[equality, motive, base, proof]);
-        }
-        if self.heap.header(proof) == self.plain_proof() {
-            return Ok(Next::Enter(base));
-        }
-        let View::Eq { left, right, .. } = self.heap.view(self.whnf(equality)?) else {
-            return Err(Need::IllTyped);
-        };
-        let proof = self.expand_proof(proof);
-        let View::Refl { witness } = self.heap.view(proof) else { return Err(Need::IllTyped) };
-        let fields = self.heap.fields(proof);
-        let label = fields[fields.len() - 1];
-        let [from, middle, to] =
-            [left, witness, right].map(|index| self.delay_application(motive, index));
-        let halfway = self.delay_cast(from, middle, base, label);
-        Ok(self.jump(Native::Cast, [middle, to, halfway, label]))
+    if cx.header(proof) == cx.code().mode().plain_proof() {
+        return Ok(Next::Enter(base));
     }
+    let View::Eq { left, right, .. } = cx.view(cx.whnf(equality)?) else {
+        return Err(Need::IllTyped);
+    };
+    let proof = expand_proof(cx, proof);
+    let View::Refl { witness } = cx.view(proof) else { return Err(Need::IllTyped) };
+    let label = cx.label_of_proof(proof);
+    let [from, middle, to] =
+        [left, witness, right].map(|index| delay_application(cx, motive, index));
+    let halfway = delay_cast(cx, from, middle, base, label);
+    Ok(cx.jump(Rule::Cast, [middle, to, halfway, label]))
 }

@@ -1,47 +1,38 @@
 //! The primitives on floats.
 
-use super::{Native, Need, Outcome};
-use crate::eval::Next;
-use crate::heap::{Kind, Value, View};
-use crate::machine::Machine;
+use super::{Context, Need, Outcome};
+use crate::code::Rule;
+use crate::heap::{Form, Value, View};
 use crate::term::{CtorId, DataId, Float, Primitive};
 
-impl Machine {
-    pub(super) fn primitive(&mut self, [left, right, op]: [Value; 3]) -> Outcome {
-        let (left, right) = (self.whnf(left)?, self.whnf(right)?);
-        let op = Primitive::ALL[op.number() as usize];
-        let (native, blame) = match (self.heap.view(left), self.heap.view(right)) {
-            (View::Float(a), View::Float(b)) => {
-                return Ok(Next::Return(self.compute(op, a.get(), b.get())));
-            }
-            (View::Err { fault, .. }, _) | (_, View::Err { fault, .. }) => (Native::Err, fault),
-            _ if self.heap.is_neutral(left) || self.heap.is_neutral(right) => {
-                return self.answer(Kind::StuckPrim, op as u32, &[left, right]);
-            }
-            (View::Unknown { label, .. }, _) | (_, View::Unknown { label, .. }) => {
-                (Native::Unknown, label)
-            }
-            _ => return Err(Need::IllTyped),
-        };
-        let (kind, id) =
-            if op.is_comparison() { (Kind::Data, DataId::BOOL.0) } else { (Kind::FloatType, 0) };
-        let ty = self.heap.alloc(kind, id, &[]);
-        Ok(self.jump(native, [ty, blame]))
-    }
+pub(super) fn primitive(cx: &mut Context, [left, right, op]: [Value; 3]) -> Outcome {
+    let (left, right) = (cx.whnf(left)?, cx.whnf(right)?);
+    let op = Primitive::ALL[op.number() as usize];
+    let (rule, blame) = match (cx.view(left), cx.view(right)) {
+        (View::Float(a), View::Float(b)) => return cx.answer(compute(op, a.get(), b.get())),
+        (View::Err { fault, .. }, _) | (_, View::Err { fault, .. }) => (Rule::Err, fault),
+        _ if cx.is_neutral(left) || cx.is_neutral(right) => {
+            return cx.answer(Form::StuckPrim { op, left, right });
+        }
+        (View::Unknown { label, .. }, _) | (_, View::Unknown { label, .. }) => {
+            (Rule::Unknown, label)
+        }
+        _ => return Err(Need::IllTyped),
+    };
+    let ty =
+        cx.alloc(if op.is_comparison() { Form::Data(DataId::BOOL, &[]) } else { Form::FloatType });
+    Ok(cx.jump(rule, [ty, blame]))
+}
 
-    fn compute(&mut self, op: Primitive, a: f64, b: f64) -> Value {
-        let holds = match op {
-            Primitive::Add => return self.heap.float(Float::new(a + b)),
-            Primitive::Sub => return self.heap.float(Float::new(a - b)),
-            Primitive::Mul => return self.heap.float(Float::new(a * b)),
-            Primitive::Div => return self.heap.float(Float::new(a / b)),
-            Primitive::Lt => a < b,
-            Primitive::Le => a <= b,
-        };
-        self.heap.alloc(
-            Kind::Constructor,
-            if holds { CtorId::TRUE.0 } else { CtorId::FALSE.0 },
-            &[],
-        )
+fn compute(op: Primitive, a: f64, b: f64) -> Form<'static> {
+    let number = |number| Form::Float(Float::new(number));
+    let truth = |holds| Form::Constructor(if holds { CtorId::TRUE } else { CtorId::FALSE }, &[]);
+    match op {
+        Primitive::Add => number(a + b),
+        Primitive::Sub => number(a - b),
+        Primitive::Mul => number(a * b),
+        Primitive::Div => number(a / b),
+        Primitive::Lt => truth(a < b),
+        Primitive::Le => truth(a <= b),
     }
 }

@@ -6,8 +6,8 @@ use std::ops::Index as IndexOp;
 use rustc_hash::FxBuildHasher;
 
 use super::free::FreeCache;
-use super::lookup::Lookup;
 use super::lineage::Lineage;
+use super::lookup::Lookup;
 use super::{CtorId, DataId, Index, Label, Level, Term};
 
 /// A term in a [`Terms`]. Equal ids are equal terms, and a term's parts have smaller ids.

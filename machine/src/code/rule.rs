@@ -1,0 +1,112 @@
+//! The names of the paper's rules, and how code calls them. What they do is in `rules`.
+
+use crate::heap::Value;
+use crate::term::Label;
+
+macro_rules! rules {
+    ($($(#[$doc:meta])* $name:ident($operands:literal),)*) => {
+        /// A rule that is written in Rust. It is both a unit and a continuation.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub(crate) enum Rule { $($(#[$doc])* $name,)* }
+
+        impl Rule {
+            pub(crate) const ALL: &[Rule] = &[$(Rule::$name),*];
+
+            /// The size of its frame.
+            pub(crate) const fn operands(self) -> u32 {
+                match self { $(Rule::$name => $operands,)* }
+            }
+        }
+    };
+}
+
+rules! {
+    /// A source, a target, a value and a label.
+    Cast(4),
+    CastAfterLaw(4),
+    CastWithoutLaw(4),
+    CastUndecided(4),
+    InjectUnlessGerm(4),
+    /// A type, two values and who is to blame.
+    Compose(4),
+    /// The code of a composition of functions: the argument, then what the closure captures.
+    ComposedFunction(3),
+    GatherStuck(5),
+    GatherUnlessPresent(5),
+    /// Two values and a relation. It returns a [`Verdict`].
+    Compare(3),
+    CompareAlso(3),
+    CompareElse(3),
+    RememberVerdict(3),
+    /// A type and a label.
+    Unknown(2),
+    /// A type and a fault.
+    Err(2),
+    /// `?` or `err` at a function type, and an argument.
+    Propagate(2),
+    /// A scrutinee that is no constructor, the eliminator, and the stuck call if it is guarded.
+    Unmatched(3),
+    /// A value, what to go on with unless it is neutral, and what to go on with if it is.
+    Guard(3),
+    /// An equality, a motive, a base and a proof.
+    J(4),
+    /// Two operands and a primitive.
+    Primitive(3),
+}
+
+impl Rule {
+    /// How many of its operands are arguments. It is a thunk, and not a closure, if none are.
+    pub(crate) const fn arity(self) -> u32 {
+        matches!(self, Rule::ComposedFunction) as u32
+    }
+}
+
+/// What a comparison returns, as an immediate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Fails,
+    Holds,
+    /// Only in the memo: it holds, perhaps by a rule that conversion does not have.
+    HoldsLoosely,
+    /// A speculation was abandoned.
+    Undecided,
+}
+
+impl Verdict {
+    pub(crate) fn holds(self) -> bool {
+        matches!(self, Verdict::Holds | Verdict::HoldsLoosely)
+    }
+}
+
+impl From<Verdict> for Value {
+    fn from(verdict: Verdict) -> Value {
+        Value::immediate(verdict as u32)
+    }
+}
+
+impl From<Value> for Verdict {
+    fn from(value: Value) -> Verdict {
+        [Verdict::Fails, Verdict::Holds, Verdict::HoldsLoosely, Verdict::Undecided]
+            [value.number() as usize]
+    }
+}
+
+/// A rule whose result is a function. Its code is that of a term, which is compiled like any other.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum FunctionRule {
+    /// RedCastFun. Its last operand is the function.
+    CastFun,
+    /// The codomain of RedCompPi. Its last operands are the composed domain, and the universe.
+    CompPi,
+}
+
+/// Such a rule at one label, for two function types whose codomains are dependent or are not.
+///
+/// The free variables of its term, from index 0, are the domain and codomain of one type, those of
+/// the other, and then the rule's last operands.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Template {
+    pub(crate) rule: FunctionRule,
+    pub(crate) label: Label,
+    pub(crate) are_dependent: [bool; 2],
+}

@@ -1,0 +1,104 @@
+//! Units: pieces of code with one entry, each the body of a function, a thunk or a rule.
+//!
+//! A unit captures exactly the free variables of its term, in the order of their indices. So it
+//! depends on the term alone, and every occurrence of a shared term uses the same code.
+
+use std::sync::Arc;
+
+use super::{Pc, Rule};
+use crate::term::{DefId, Index, TermId, TermList};
+
+/// What a unit is the code of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Source {
+    /// A function of its leading `fun`s, or a thunk if there are none.
+    Term(TermId),
+    /// A function from the scrutinee to the result of this match, whose own scrutinee is erased.
+    Eliminator(TermId),
+    Definition(DefId),
+    /// A definition with a term for each parameter, which casts the innermost variable or is it.
+    /// Its arguments are what those terms are given.
+    Variant(DefId, TermList),
+    /// A thunk that captures the arguments of a definition, and starts at that definition's code.
+    Call(DefId),
+    /// A thunk that captures some arguments and then a function.
+    Application,
+    Identity,
+    Rule(Rule),
+}
+
+/// Whether the applications of a unit's closures to neutrals go through the memo, which costs as
+/// much as twenty steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sharing {
+    /// They do, until this many more have been looked up in vain.
+    OnTrial(u32),
+    /// They do not, until one closure comes twice.
+    Watched,
+    /// They do. Waiting for each closure to come twice would not serve: work that is done again
+    /// makes new closures, so it would double all that follows.
+    Shown,
+}
+
+impl Sharing {
+    /// A shared term finds nothing on its way down to its first leaf, so a trial is long.
+    const AT_FIRST: Sharing = Sharing::OnTrial(1 << 15);
+
+    pub(crate) fn is_memoised(self) -> bool {
+        self != Sharing::Watched
+    }
+
+    pub(crate) fn after_lookup(self, was_found: bool) -> Sharing {
+        match self {
+            Sharing::OnTrial(left) if !was_found => {
+                left.checked_sub(1).map_or(Sharing::Watched, Sharing::OnTrial)
+            }
+            _ => Sharing::Shown,
+        }
+    }
+}
+
+pub(crate) struct Unit {
+    pub(crate) source: Source,
+    /// The variables of the source term that it captures.
+    pub(crate) variables: Arc<[Index]>,
+    /// The argument that it matches on at once, which a caller need not build a thunk for.
+    pub(crate) demanded: Option<usize>,
+    /// How many [variants](Source::Variant) it has.
+    pub(crate) variants: u32,
+    /// Whether it is the thunk of a `?`.
+    pub(crate) is_unknown: bool,
+    pub(crate) sharing: Sharing,
+    /// Its instructions, once it has been compiled.
+    pub(crate) body: Option<Pc>,
+}
+
+impl Unit {
+    /// A unit of which nothing else is known yet.
+    pub(crate) fn new(source: Source, variables: Arc<[Index]>) -> Unit {
+        Unit {
+            source,
+            variables,
+            demanded: None,
+            variants: 0,
+            is_unknown: false,
+            sharing: Sharing::AT_FIRST,
+            body: None,
+        }
+    }
+}
+
+/// The part of a unit that the dispatch loop reads.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry {
+    pub(crate) pc: Pc,
+    pub(crate) arity: u32,
+    pub(crate) captured: u32,
+}
+
+impl Entry {
+    /// The slots that are filled when the unit starts.
+    pub(crate) fn operands(self) -> usize {
+        (self.arity + self.captured) as usize
+    }
+}

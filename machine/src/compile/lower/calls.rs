@@ -1,0 +1,176 @@
+//! Applications, and the terms that call a rule.
+
+use smallvec::smallvec;
+
+use super::builder::Builder;
+use super::{constants, plan, variants};
+use crate::code::{MAX_ARGUMENTS, Rule, Slot, Source};
+use crate::compile::ir::{Call, Callee, Op, Slots};
+use crate::compile::lower;
+use crate::heap::{Kind, UnitId, Value};
+use crate::term::{DefId, Term, TermId};
+
+/// A definition with no more unfoldings than this is cheaper to run again than to look up. Larger
+/// ones may be a graph that is written out, each calling several of those before it.
+const MOST_REPEATED: u8 = 32;
+
+/// A definition that is a function, as the head of an application.
+struct KnownFunction {
+    def: DefId,
+    unit: UnitId,
+    arity: usize,
+}
+
+/// The call that computes `term`, if it is an application or has a rule.
+pub(super) fn call(b: &mut Builder, term: TermId) -> Option<Call> {
+    let (rule, arguments) = match b.terms()[term] {
+        Term::App { .. } => return Some(application(b, term)),
+        Term::Unknown { ty, label } => {
+            (Rule::Unknown, smallvec![lower::needed(b, ty), b.immediate(label)])
+        }
+        Term::Err { ty, label } => (Rule::Err, smallvec![lower::needed(b, ty), b.immediate(label)]),
+        Term::Cast { from, to, term, label } => {
+            let is_forced = forces_operand(b, from, to);
+            let operand = if is_forced { forced(b, term) } else { lower::delayed(b, term) };
+            let [from, to] = [from, to].map(|ty| lower::delayed(b, ty));
+            (Rule::Cast, smallvec![from, to, operand, b.immediate(label)])
+        }
+        Term::Compose { ty, left, right, label } => {
+            let left = forced(b, left);
+            let [ty, right] = [ty, right].map(|part| lower::delayed(b, part));
+            (Rule::Compose, smallvec![ty, left, right, b.immediate(label)])
+        }
+        Term::Prim { op, left, right } => (
+            Rule::Primitive,
+            smallvec![
+                lower::needed(b, left),
+                lower::needed(b, right),
+                b.immediate(Value::immediate(op as u32))
+            ],
+        ),
+        _ => return None,
+    };
+    Some(Call::rule(rule, arguments))
+}
+
+/// Whether a cast evaluates its operand, whatever the parts of its two types prove to be.
+fn forces_operand(b: &Builder, from: TermId, to: TermId) -> bool {
+    match (b.terms()[from], b.terms()[to]) {
+        (Term::Eq { .. }, Term::Eq { .. }) | (Term::Pi { .. }, Term::Pi { .. }) => true,
+        (Term::Data { data, .. }, Term::Data { data: other, .. }) => data == other,
+        (_, Term::Eq { .. } | Term::Pi { .. } | Term::Data { .. }) => {
+            plan::unknown_level(b, from).is_some()
+        }
+        _ => false,
+    }
+}
+
+/// Evaluates an operand before the types are built. In a long chain of casts, each that waits
+/// for the next then keeps only its variables alive.
+fn forced(b: &mut Builder, term: TermId) -> Slot {
+    let slot = lower::needed(b, term);
+    evaluated(b, slot)
+}
+
+/// A slot for the weak-head form of what is in `slot`.
+pub(super) fn evaluated(b: &mut Builder, slot: Slot) -> Slot {
+    let arguments = smallvec![slot];
+    b.push(Op::Call(Call { callee: Callee::Known(UnitId::IDENTITY), arguments }))
+}
+
+/// A call of `term`'s own unit, with no thunk. There is none if `term` is a function.
+pub(super) fn lifted(b: &mut Builder, term: TermId) -> Option<Call> {
+    let unit = b.unit(Source::Term(term));
+    (b.code().entry(unit).arity == 0)
+        .then(|| Call { callee: Callee::Known(unit), arguments: b.captures(unit) })
+}
+
+fn application(b: &mut Builder, term: TermId) -> Call {
+    let (head, arguments) = spine(b, term);
+    let (mut call, rest) = match known_function(b, head) {
+        Some(KnownFunction { def, unit, arity })
+            if arity <= arguments.len() && !may_share(b, def, &arguments) =>
+        {
+            (known_call(b, def, unit, &arguments[..arity]), &arguments[arity..])
+        }
+        _ => {
+            let (first, rest) = arguments.split_at(arguments.len().min(MAX_ARGUMENTS));
+            let function = lower::needed(b, head);
+            (unknown_call(b, function, first), rest)
+        }
+    };
+    for arguments in rest.chunks(MAX_ARGUMENTS) {
+        let function = b.push(Op::Call(call));
+        call = unknown_call(b, function, arguments);
+    }
+    call
+}
+
+fn known_call(b: &mut Builder, def: DefId, unit: UnitId, arguments: &[TermId]) -> Call {
+    let demanded = b
+        .code()
+        .unit(unit)
+        .demanded
+        .map(|position| (position, lower::needed(b, arguments[position])));
+    let slot_of = |(position, &argument): (usize, &TermId)| match demanded {
+        Some((at, slot)) if at == position => slot,
+        _ => lower::delayed(b, argument),
+    };
+    let mut arguments = arguments.iter().enumerate().map(slot_of).collect();
+    let unit = variants::variant(b, def, &mut arguments).unwrap_or(unit);
+    Call { callee: Callee::Known(unit), arguments }
+}
+
+fn unknown_call(b: &mut Builder, function: Slot, arguments: &[TermId]) -> Call {
+    let shares = are_atoms(b, arguments);
+    Call {
+        callee: Callee::Unknown { function, shares },
+        arguments: lower::all_delayed(b, arguments),
+    }
+}
+
+/// Builds the application `term` at once, if it gives a definition too few arguments.
+pub(super) fn partial_application(b: &mut Builder, term: TermId) -> Option<Slot> {
+    let (head, arguments) = spine(b, term);
+    known_function(b, head).filter(|known| arguments.len() < known.arity)?;
+    let mut fields = lower::all_delayed(b, &arguments);
+    fields.insert(0, constants::load(b, head));
+    Some(b.alloc(Kind::Partial, 0, fields))
+}
+
+/// The unit and the captured values of a thunk that starts at a definition's own code, if
+/// `term` calls one on atoms.
+pub(super) fn delayed_call(b: &mut Builder, term: TermId) -> Option<(UnitId, Slots)> {
+    let (head, arguments) = spine(b, term);
+    let KnownFunction { def, .. } =
+        known_function(b, head).filter(|known| arguments.len() == known.arity)?;
+    let is_direct = are_atoms(b, &arguments) && !may_share(b, def, &arguments);
+    is_direct.then(|| (b.unit(Source::Call(def)), lower::all_delayed(b, &arguments)))
+}
+
+/// Whether to apply `def` as any other closure, through the memo, rather than call its code.
+fn may_share(b: &mut Builder, def: DefId, arguments: &[TermId]) -> bool {
+    b.signature()[def].unfoldings > MOST_REPEATED && are_atoms(b, arguments)
+}
+
+fn are_atoms(b: &mut Builder, terms: &[TermId]) -> bool {
+    terms.iter().all(|&term| constants::is_atom(b, term))
+}
+
+fn known_function(b: &mut Builder, head: TermId) -> Option<KnownFunction> {
+    let Term::Global(def) = b.terms()[head] else { return None };
+    let unit = b.unit(Source::Definition(def));
+    let arity = b.code().entry(unit).arity as usize;
+    (arity > 0).then_some(KnownFunction { def, unit, arity })
+}
+
+pub(super) fn spine(b: &mut Builder, mut head: TermId) -> (TermId, Vec<TermId>) {
+    let mut arguments = Vec::new();
+    while let Term::App { function, argument } = b.terms()[head] {
+        arguments.push(argument);
+        head = function;
+    }
+    b.spend(arguments.len());
+    arguments.reverse();
+    (head, arguments)
+}

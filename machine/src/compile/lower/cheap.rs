@@ -1,0 +1,152 @@
+//! Thunks, and the [cheap expressions](Cheap) that are tried before them.
+
+use smallvec::SmallVec;
+
+use super::builder::Builder;
+use super::plan::{self, Plan};
+use super::{calls, constants};
+use crate::code::{Cheap, CheapArm, Slot, Source};
+use crate::compile::ir::Op;
+use crate::compile::{Prefix, lower};
+use crate::heap::{Header, Kind};
+use crate::term::{Index, Term, TermId};
+
+/// A search for a cheap expression looks at this many nodes, and fills this many slots, at most.
+const SEARCH_LIMIT: usize = 96;
+
+/// What the variables that the search has gone under stand for, innermost last.
+type Environment = SmallVec<[Option<Cheap>; 8]>;
+
+/// A slot for `term`, which is no weak-head form: its value if that is cheap, or else its thunk.
+pub(super) fn thunk(b: &mut Builder, term: TermId) -> Slot {
+    let (unit, captured) = calls::delayed_call(b, term).unwrap_or_else(|| {
+        let unit = b.unit(Source::Term(term));
+        (unit, b.thunk_captures(unit))
+    });
+    let mut search = Search { next_slot: b.next_slot(), left: SEARCH_LIMIT, builder: b };
+    let (cheap, frame) = (search.cheap(term, &mut Environment::new()), search.next_slot);
+    match cheap {
+        None => b.alloc(Kind::Thunk, unit.0, captured),
+        Some(Cheap::Slot(slot)) => slot,
+        Some(cheap) => {
+            let thunk = Header::new(Kind::Thunk, captured.len(), unit.0);
+            b.push(Op::Eager { cheap, thunk, captured, frame })
+        }
+    }
+}
+
+/// RedCastUpDown: the payload of an `injection`, by way of the slot `spare`.
+pub(super) fn projection(from: Cheap, injection: Header, spare: Slot) -> Cheap {
+    let arm = CheapArm { header: injection, fields: spare..spare + 1, body: Cheap::Slot(spare) };
+    Cheap::Match { scrutinee: Box::new(from), arms: Box::new([arm]) }
+}
+
+struct Search<'b, 'c> {
+    builder: &'b mut Builder<'c>,
+    next_slot: Slot,
+    left: usize,
+}
+
+impl Search<'_, '_> {
+    fn cheap(&mut self, term: TermId, environment: &mut Environment) -> Option<Cheap> {
+        self.spend(1)?;
+        let node = self.builder.terms()[term];
+        match node {
+            Term::Var(Index(index)) => match index.checked_sub(environment.len() as u32) {
+                Some(outer) => Some(Cheap::Slot(self.builder.variable(Index(outer)))),
+                None => {
+                    let value = environment[environment.len() - 1 - index as usize].as_ref()?;
+                    self.spend(value.size() - 1).map(|()| value.clone())
+                }
+            },
+            _ if constants::is_atom(self.builder, term) => {
+                Some(Cheap::Constant(constants::id(self.builder, term)))
+            }
+            Term::Let { value, body, .. } => {
+                let value = self.cheap(value, environment);
+                self.under([value], body, environment)
+            }
+            Term::App { .. } => self.call(term, environment),
+            Term::Match { scrutinee, branches, .. } => {
+                let scrutinee = Box::new(self.cheap(scrutinee, environment)?);
+                self.spend(self.builder.terms()[branches].len())?;
+                let branches = self.builder.terms()[branches].to_vec();
+                let arms = branches.into_iter().filter_map(|it| self.arm(it, environment));
+                let arms: Box<[CheapArm]> = arms.collect();
+                (!arms.is_empty()).then_some(Cheap::Match { scrutinee, arms })
+            }
+            Term::Ctor { ctor, .. } => {
+                let [field] = lower::constructor_parts(self.builder, term)?[..] else {
+                    return None;
+                };
+                let field = Box::new(self.cheap(field, environment)?);
+                Some(Cheap::Wrap(self.builder.constructor_header(ctor), field))
+            }
+            Term::Cast { from, to, term, .. } => {
+                let operand = self.cheap(term, environment)?;
+                match plan::of_cast(self.builder, from, to) {
+                    Plan::Identity => Some(operand),
+                    Plan::Inject(germ) => {
+                        Some(Cheap::Wrap(Header::injection(germ), Box::new(operand)))
+                    }
+                    Plan::Project(germ) => {
+                        Some(projection(operand, Header::injection(germ), self.slots(1)?.start))
+                    }
+                    _ => None,
+                }
+            }
+            _ => None,
+        }
+    }
+
+    /// Redβ, for a definition that is not recursive and has all of its arguments.
+    fn call(&mut self, term: TermId, environment: &mut Environment) -> Option<Cheap> {
+        let (head, arguments) = calls::spine(self.builder, term);
+        let Term::Global(def) = self.builder.terms()[head] else { return None };
+        let program = self.builder.program();
+        let definition = Some(&program.signature[def]).filter(|it| !it.is_recursive)?;
+        let Prefix { binders, body, .. } = Prefix::of_term(program, definition.body);
+        if binders.len() != arguments.len() {
+            return None;
+        }
+        let arguments = arguments.into_iter().map(|argument| self.cheap(argument, environment));
+        let mut parameters = arguments.collect();
+        self.cheap(body, &mut parameters)
+    }
+
+    /// RedMatch
+    fn arm(&mut self, branch: TermId, environment: &mut Environment) -> Option<CheapArm> {
+        let Term::Branch { ctor, fields, body } = self.builder.terms()[branch] else {
+            return None;
+        };
+        let declared = self.builder.signature()[ctor].fields.len();
+        let fields = self.slots(fields).filter(|slots| slots.len() == declared)?;
+        let recursive_binder = std::iter::once(None);
+        let bound = recursive_binder.chain(fields.clone().map(|slot| Some(Cheap::Slot(slot))));
+        let body = self.under(bound, body, environment)?;
+        Some(CheapArm { header: self.builder.constructor_header(ctor), fields, body })
+    }
+
+    fn under(
+        &mut self,
+        bound: impl IntoIterator<Item = Option<Cheap>>,
+        body: TermId,
+        environment: &mut Environment,
+    ) -> Option<Cheap> {
+        let outer = environment.len();
+        environment.extend(bound);
+        let cheap = self.cheap(body, environment);
+        environment.truncate(outer);
+        cheap
+    }
+
+    fn slots(&mut self, count: u32) -> Option<std::ops::Range<Slot>> {
+        self.spend(count as usize)?;
+        self.next_slot += count;
+        Some(self.next_slot - count..self.next_slot)
+    }
+
+    fn spend(&mut self, nodes: usize) -> Option<()> {
+        self.left.checked_sub(nodes).map(|left| self.left = left)
+    }
+}

@@ -1,0 +1,40 @@
+//! `refl` and `J`.
+
+use super::builder::Builder;
+use crate::code::{Rule, Slot};
+use crate::compile::ir::{Call, End};
+use crate::compile::lower;
+use crate::heap::{Kind, Mode};
+use crate::term::{Label, Term, TermId};
+
+pub(super) fn proof(b: &mut Builder, equality: TermId, witness: TermId) -> Slot {
+    let mut fields = lower::all_delayed(b, &[witness]);
+    if b.code().mode() == Mode::Checking {
+        fields.push(lower::delayed(b, equality));
+    }
+    let is_plain = matches!(b.terms()[equality],
+        Term::Eq { left, right, .. } if left == witness && right == witness);
+    if !is_plain {
+        fields.push(b.immediate(Label::NONE));
+    }
+    b.alloc(Kind::Refl, 0, fields)
+}
+
+/// RedJ. On a [plain proof](Mode::plain_proof) it is just its base.
+pub(super) fn transport(
+    b: &mut Builder,
+    equality: TermId,
+    motive: TermId,
+    base: TermId,
+    proof: TermId,
+) -> End {
+    let Term::Eq { ty: domain, .. } = b.terms()[equality] else { return End::IllTyped };
+    let motive = b.terms_mut().intern(Term::Lam { domain, body: motive });
+    let proof = lower::needed(b, proof);
+    let plain = b.case(b.code().mode().plain_proof(), 0, |b, _| lower::result(b, base));
+    b.branch(proof, vec![plain], |b| {
+        let mut arguments = lower::all_delayed(b, &[equality, motive, base]);
+        arguments.push(proof);
+        Call::rule(Rule::J, arguments)
+    })
+}

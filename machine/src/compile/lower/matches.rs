@@ -1,0 +1,89 @@
+//! The eliminator (RedMatch), and the guard of a recursive definition.
+
+use smallvec::smallvec;
+
+use super::builder::{Builder, UNUSED};
+use super::{calls, casts, variants};
+use crate::code::{Rule, Slot, Source};
+use crate::compile::ir::{Call, End, Slots};
+use crate::compile::lower;
+use crate::heap::{Kind, Value};
+use crate::term::{DefId, Index, Term, TermId};
+
+/// A call of a recursive definition, whose body is being matched.
+#[derive(Clone, Copy)]
+pub(super) struct Guard<'a> {
+    def: DefId,
+    arguments: &'a [Slot],
+}
+
+/// A match, or casts of one, as the body of `def`: on a neutral, the call itself is what is stuck.
+pub(super) fn guarded_match(b: &mut Builder, term: TermId, def: DefId, arguments: &[Slot]) -> End {
+    let guard = Guard { def, arguments };
+    if let Term::Match { scrutinee, .. } = b.terms()[term] {
+        let slot = lower::needed(b, scrutinee);
+        return eliminate(b, term, slot, Some(guard));
+    }
+    let scrutinee = b.variable(Index(0));
+    End::Call(Call::rule(
+        Rule::Guard,
+        smallvec![scrutinee, lower::delayed(b, term), stuck_call(b, guard)],
+    ))
+}
+
+/// The match `term`, on the value in `scrutinee`.
+pub(super) fn eliminate(
+    b: &mut Builder,
+    term: TermId,
+    scrutinee: Slot,
+    guard: Option<Guard>,
+) -> End {
+    let Term::Match { ty, motive, branches, .. } = b.terms()[term] else {
+        return End::IllTyped;
+    };
+    let open = Term::Match { ty, scrutinee: TermId::ERASED, motive, branches };
+    let eliminator = Source::Eliminator(b.terms_mut().intern(open));
+    // RedCastInd: a match on a cast is a match on its operand, with casts of the fields.
+    let (operand, mut casts) =
+        variants::known_fields(b, scrutinee).unwrap_or((scrutinee, <_>::default()));
+    let mut arms = Vec::new();
+    let branches = b.terms()[branches].to_vec();
+    for branch in branches {
+        if b.spend(1).is_none() {
+            return End::IllTyped;
+        }
+        let Term::Branch { ctor, fields, body } = b.terms()[branch] else {
+            return End::IllTyped;
+        };
+        if fields as usize != b.signature()[ctor].fields.len() {
+            return End::IllTyped;
+        }
+        let casts = casts.remove(&ctor).unwrap_or_default();
+        arms.push(b.case(b.constructor_header(ctor), fields, |b, fields| {
+            let mut fields: Slots = fields.collect();
+            for (field, cast) in fields.iter_mut().zip(casts) {
+                *field = casts::cast_slot(b, cast, *field);
+            }
+            let recurses = b.mentions(body, Index(fields.len() as u32));
+            let recursive_binder = if recurses { b.suspended(eliminator) } else { UNUSED };
+            b.bind([recursive_binder]);
+            b.bind(fields);
+            lower::result(b, body)
+        }));
+    }
+    b.branch(operand, arms, |b| {
+        let scrutinee = if operand == scrutinee { operand } else { calls::evaluated(b, scrutinee) };
+        let stuck_call = match guard {
+            Some(guard) => stuck_call(b, guard),
+            None => b.immediate(Value::NONE),
+        };
+        Call::rule(Rule::Unmatched, smallvec![scrutinee, b.suspended(eliminator), stuck_call])
+    })
+}
+
+fn stuck_call(b: &mut Builder, Guard { def, arguments }: Guard) -> Slot {
+    let head = b.alloc(Kind::Recursive, def.0, smallvec![]);
+    arguments
+        .iter()
+        .fold(head, |function, &argument| b.alloc(Kind::StuckApp, 0, smallvec![function, argument]))
+}

@@ -1,0 +1,49 @@
+//! Where the parts of an object lie, for those who generate code that reads and builds objects.
+
+use super::{Header, Kind};
+use crate::term::{CtorId, Signature};
+
+/// How many words after its header a field lies.
+#[inline(always)]
+pub(crate) const fn field_offset(index: usize) -> usize {
+    1 + index
+}
+
+/// The words of an object with this many `fields`, from its header on.
+#[inline(always)]
+pub(crate) const fn object_words(fields: usize) -> usize {
+    field_offset(fields)
+}
+
+/// The most words that such an object takes, with its [prefix](Header::prefix).
+pub(crate) const fn most_words(fields: usize) -> usize {
+    1 + object_words(fields)
+}
+
+/// What a machine is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mode {
+    /// Constructors and proofs keep their types, which
+    /// [`Machine::weak_head`](crate::Machine::weak_head) needs.
+    Checking,
+    /// They do not, which is faster.
+    Running,
+}
+
+impl Mode {
+    /// The number of fields in a constructor's object: its own, and then perhaps its type.
+    pub(crate) fn constructor_size(self, signature: &Signature, ctor: CtorId) -> usize {
+        let is_annotated =
+            self == Mode::Checking && !signature[signature[ctor].data].params.is_empty();
+        signature[ctor].fields.len() + usize::from(is_annotated)
+    }
+
+    /// The header of a *plain* proof: `refl a : a == a` as it was written, which has no label.
+    ///
+    /// No cast has sharpened it, so wherever it arrives both endpoints are convertible with its
+    /// witness, and by law 1 `J` casts nothing. Every closed proof of a static program is plain.
+    pub(crate) fn plain_proof(self) -> Header {
+        Header::new(Kind::Refl, 1 + usize::from(self == Mode::Checking), 0)
+    }
+}

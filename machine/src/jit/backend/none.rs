@@ -1,0 +1,20 @@
+//! The back end of a platform that has none.
+
+use crate::jit::abi::{Address, Passed, Pinned};
+use crate::jit::masm::{Label, MacroAssembler};
+
+pub(in crate::jit) enum Executable {}
+
+impl Executable {
+    pub(in crate::jit) fn assemble(_: &MacroAssembler, _number: usize) -> Option<Executable> {
+        None
+    }
+
+    pub(in crate::jit) fn address(&self, _: Label) -> Address {
+        match *self {}
+    }
+}
+
+pub(in crate::jit) unsafe fn call(_: Address, _: &mut Pinned, _: Passed) -> (usize, usize) {
+    unreachable!("only an executable has addresses")
+}

@@ -1,0 +1,287 @@
+//! The back end for x86-64 on Unix.
+//!
+//! Native code calls nothing. So what it was passed stays just above its return address, and it may
+//! spill to the 128 bytes below the stack pointer, which a signal handler leaves alone.
+
+use dynasmrt::mmap::{ExecutableBuffer, MutableBuffer};
+use dynasmrt::x64::{Rq, Rx, X64Relocation};
+use dynasmrt::{AssemblyOffset, DynamicLabel, DynasmApi, DynasmLabelApi, VecAssembler};
+
+use crate::jit::abi::{Address, Passed, Pinned};
+use crate::jit::masm::{
+    After, Base, Binary, Condition, Label, MacroAssembler, Memory, Op, Reg, SPILL_BYTES, Source,
+    Width,
+};
+use crate::term::Primitive;
+
+// An operation that has no width of its own is expanded for 32 bits.
+const _: () = assert!(matches!(Width::VALUE, Width::Bits32));
+
+const RED_ZONE_BYTES: usize = 128;
+const _: () = assert!(SPILL_BYTES <= RED_ZONE_BYTES);
+
+/// [`call`] must agree.
+fn gpr(reg: Reg) -> Rq {
+    match reg {
+        Reg::Object => Rq::RAX,
+        Reg::Header => Rq::RCX,
+        Reg::Target => Rq::RDX,
+        Reg::S0 => Rq::R8,
+        Reg::S1 => Rq::R9,
+        Reg::S2 => Rq::R10,
+        Reg::S3 => Rq::R11,
+        Reg::S4 => Rq::RBX,
+        Reg::S5 => Rq::RBP,
+        Reg::Heap => Rq::R12,
+        Reg::Frame => Rq::R13,
+        Reg::Top => Rq::R14,
+        Reg::Countdown => Rq::R15,
+        Reg::Targets => Rq::RSI,
+        Reg::Continuations => Rq::RDI,
+    }
+}
+
+/// Runs native code from `start` until it leaves, and gives its `Header` and its `Object` then.
+///
+/// # Safety
+/// `start` is in an [`Executable`] that is alive, and the code there is sound on these registers.
+#[inline(always)]
+pub(in crate::jit) unsafe fn call(
+    Address(start): Address,
+    pinned: &mut Pinned,
+    passed: Passed,
+) -> (usize, usize) {
+    let (header, object);
+    // SAFETY: the caller vouches for the code, and it changes no register that is not listed or
+    // saved here.
+    unsafe {
+        std::arch::asm!(
+            "push rbx", "push rbp", "push r11", "push rcx",
+            "call rax",
+            "pop rdx", "pop rdx", "pop rbp", "pop rbx",
+            inout("rax") start => object,
+            inout("rcx") passed.context => header,
+            inout("r11") passed.constants => _,
+            in("r12") pinned.heap,
+            inout("r13") pinned.frame,
+            inout("r14") pinned.top,
+            inout("r15") pinned.countdown,
+            in("rsi") pinned.targets,
+            in("rdi") pinned.continuations,
+            out("rdx") _, out("r8") _, out("r9") _, out("r10") _,
+            out("xmm0") _, out("xmm1") _,
+        );
+    }
+    (header, object)
+}
+
+/// Code in a mapping of its own, which is never writable and executable at once.
+pub(in crate::jit) struct Executable {
+    mapping: ExecutableBuffer,
+    /// By [`Label`].
+    offsets: Box<[u32]>,
+}
+
+impl Executable {
+    /// Maps what `masm` has recorded, as the executable with this `number`. The system may refuse.
+    pub(in crate::jit) fn assemble(masm: &MacroAssembler, number: usize) -> Option<Executable> {
+        const TRAP: u8 = 0xcc;
+        let mut bytes = VecAssembler::new(0);
+        // If all began a page, they would compete for the same few lines of the instruction cache.
+        bytes.extend(std::iter::repeat_n(TRAP, number * 11 % 48 * 64));
+        let labels = (0..masm.label_count()).map(|_| bytes.new_dynamic_label()).collect();
+        let mut assembler = Assembler { bytes, labels, offsets: vec![0; masm.label_count()] };
+        masm.ops().iter().for_each(|&op| assembler.expand(op));
+
+        let bytes = assembler.bytes.finalize().expect("every label is bound");
+        let mut mapping = MutableBuffer::new(bytes.len()).ok()?;
+        mapping.set_len(bytes.len());
+        mapping.copy_from_slice(&bytes);
+        Some(Executable { mapping: mapping.make_exec().ok()?, offsets: assembler.offsets.into() })
+    }
+
+    pub(in crate::jit) fn address(&self, Label(label): Label) -> Address {
+        Address(self.mapping.ptr(AssemblyOffset(self.offsets[label] as usize)).expose_provenance())
+    }
+}
+
+struct Assembler {
+    bytes: VecAssembler<X64Relocation>,
+    /// These are by [`Label`].
+    labels: Vec<DynamicLabel>,
+    offsets: Vec<u32>,
+}
+
+macro_rules! x64 {
+    ($assembler:expr; $($line:tt)*) => {
+        dynasmrt::dynasm!($assembler.bytes; .arch x64; $($line)*)
+    };
+}
+
+/// An instruction whose operands are those in brackets, and between them a [`Memory`].
+macro_rules! addressing {
+    ($assembler:expr; [$($before:tt)*] $memory:ident [$($after:tt)*]) => {{
+        let (base, long) = base_and_offset($memory);
+        let index = $memory.index.map(|(index, scale)| (gpr(index), scale));
+        match (index, i8::try_from(long)) {
+            (None, Ok(short)) => x64!($assembler; $($before)* [BYTE Rq(base) + short] $($after)*),
+            (None, _) => x64!($assembler; $($before)* [Rq(base) + long] $($after)*),
+            (Some((index, Width::Bits8)), Ok(short)) => {
+                x64!($assembler; $($before)* [BYTE Rq(base) + Rq(index) * 1 + short] $($after)*)
+            }
+            (Some((index, Width::Bits32)), Ok(short)) => {
+                x64!($assembler; $($before)* [BYTE Rq(base) + Rq(index) * 4 + short] $($after)*)
+            }
+            (Some((index, Width::Bits8)), _) => {
+                x64!($assembler; $($before)* [Rq(base) + Rq(index) * 1 + long] $($after)*)
+            }
+            (Some((index, Width::Bits32)), _) => {
+                x64!($assembler; $($before)* [Rq(base) + Rq(index) * 4 + long] $($after)*)
+            }
+            (Some((index, Width::Bits64)), _) => {
+                x64!($assembler; $($before)* [Rq(base) + Rq(index) * 8 + long] $($after)*)
+            }
+        }
+    }};
+}
+
+/// An instruction on a register and a [`Source`], in its shortest form.
+macro_rules! arithmetic {
+    ($assembler:expr; $mnemonic:ident $width:ident, $reg:ident, $source:ident) => {
+        match $width {
+            Width::Bits64 => arithmetic!(@ $assembler; $mnemonic Rq, $reg, $source),
+            _ => arithmetic!(@ $assembler; $mnemonic Rd, $reg, $source),
+        }
+    };
+    (@ $assembler:expr; $mnemonic:ident $R:ident, $reg:ident, $source:ident) => {
+        match $source {
+            Source::Reg(other) => x64!($assembler; $mnemonic $R(gpr($reg)), $R(gpr(other))),
+            Source::Bits(bits) => match i8::try_from(bits as i32) {
+                Ok(short) => x64!($assembler; $mnemonic $R(gpr($reg)), BYTE short),
+                Err(_) => x64!($assembler; $mnemonic $R(gpr($reg)), bits as i32),
+            },
+        }
+    };
+}
+
+/// An instruction on a [`Memory`] and a [`Source`].
+macro_rules! on_memory {
+    ($assembler:expr; $mnemonic:ident $memory:ident, $source:ident) => {
+        match ($memory.width, $source) {
+            (Width::Bits8, Source::Reg(reg)) => addressing!($assembler; [$mnemonic] $memory [, Rb(gpr(reg))]),
+            (Width::Bits32, Source::Reg(reg)) => addressing!($assembler; [$mnemonic] $memory [, Rd(gpr(reg))]),
+            (Width::Bits64, Source::Reg(reg)) => addressing!($assembler; [$mnemonic] $memory [, Rq(gpr(reg))]),
+            (Width::Bits8, Source::Bits(bits)) => addressing!($assembler; [$mnemonic BYTE] $memory [, bits as i8]),
+            (Width::Bits32, Source::Bits(bits)) => addressing!($assembler; [$mnemonic DWORD] $memory [, bits as i32]),
+            (Width::Bits64, Source::Bits(bits)) => addressing!($assembler; [$mnemonic QWORD] $memory [, bits as i32]),
+        }
+    };
+}
+
+fn base_and_offset(Memory { base, offset, .. }: Memory) -> (Rq, i32) {
+    match base {
+        Base::Reg(reg) => (gpr(reg), offset),
+        Base::Passed => (Rq::RSP, offset + size_of::<Address>() as i32),
+        Base::Spill => (Rq::RSP, offset - SPILL_BYTES as i32),
+    }
+}
+
+impl Assembler {
+    fn expand(&mut self, op: Op) {
+        match op {
+            Op::Bind(Label(label)) => {
+                self.offsets[label] = self.bytes.offset().0 as u32;
+                self.bytes.dynamic_label(self.labels[label]);
+            }
+            Op::Align => x64!(self; .align 16),
+            Op::Move(to, Source::Reg(from)) => x64!(self; mov Rd(gpr(to)), Rd(gpr(from))),
+            Op::Move(to, Source::Bits(bits)) => x64!(self; mov Rd(gpr(to)), bits as i32),
+            Op::Move64(to, bits) => x64!(self; mov Rq(gpr(to)), QWORD bits as i64),
+            Op::Load(to, from) => match from.width {
+                Width::Bits8 => addressing!(self; [movzx Rd(gpr(to)), BYTE] from []),
+                Width::Bits32 => addressing!(self; [mov Rd(gpr(to)),] from []),
+                Width::Bits64 => addressing!(self; [mov Rq(gpr(to)),] from []),
+            },
+            Op::LoadAddress(to, from) => addressing!(self; [lea Rq(gpr(to)),] from []),
+            Op::Store(to, from) => on_memory!(self; mov to, from),
+            Op::Binary(op, width, reg, by) => self.binary(op, width, reg, by),
+            Op::ShiftRight(reg, by) => x64!(self; shr Rd(gpr(reg)), by as i8),
+            Op::Branch(reg, is, other, label) => {
+                match other {
+                    Source::Reg(other) => x64!(self; cmp Rd(gpr(reg)), Rd(gpr(other))),
+                    Source::Bits(0) => x64!(self; test Rd(gpr(reg)), Rd(gpr(reg))),
+                    Source::Bits(bits) => x64!(self; cmp Rd(gpr(reg)), bits as i32),
+                }
+                self.branch(is, label);
+            }
+            Op::BranchMemory(memory, is, other, label) => {
+                on_memory!(self; cmp memory, other);
+                self.branch(is, label);
+            }
+            Op::BranchBits { reg, mask, has_some, label } => {
+                x64!(self; test Rd(gpr(reg)), mask as i32);
+                self.branch(if has_some { Condition::NotEqual } else { Condition::Equal }, label);
+            }
+            Op::Decrement(width, reg, after, label) => {
+                let one = Source::Bits(1);
+                arithmetic!(self; sub width, reg, one);
+                match after {
+                    After::Borrow => self.branch(Condition::Below, label),
+                    After::NonZero => self.branch(Condition::NotEqual, label),
+                }
+            }
+            Op::TestAndSet { bits, index, label } => {
+                x64!(self; bts Rq(gpr(bits)), Rq(gpr(index)); jc =>self.labels[label.0]);
+            }
+            Op::Jump(Label(label)) => x64!(self; jmp =>self.labels[label]),
+            Op::JumpThrough(memory) => addressing!(self; [jmp QWORD] memory []),
+            Op::JumpFar(Address(address)) => x64!(self; mov rdx, QWORD address as i64; jmp rdx),
+            Op::LoadFloat { is_right, from } => {
+                let operand = if is_right { Rx::XMM1 } else { Rx::XMM0 };
+                addressing!(self; [movsd Rx(operand), QWORD] from []);
+            }
+            Op::Float(op, to) => self.float(op, gpr(to)),
+            Op::BranchIfNumber(Label(label)) => {
+                x64!(self; ucomisd xmm0, xmm0; jnp =>self.labels[label]);
+            }
+            Op::Leave => x64!(self; ret),
+        }
+    }
+
+    fn binary(&mut self, op: Binary, width: Width, reg: Reg, by: Source) {
+        match op {
+            Binary::Add => arithmetic!(self; add width, reg, by),
+            Binary::And => arithmetic!(self; and width, reg, by),
+            Binary::Or => arithmetic!(self; or width, reg, by),
+            Binary::Xor => arithmetic!(self; xor width, reg, by),
+        }
+    }
+
+    /// Branches on the flags.
+    fn branch(&mut self, condition: Condition, Label(label): Label) {
+        let label = self.labels[label];
+        match condition {
+            Condition::Equal => x64!(self; je =>label),
+            Condition::NotEqual => x64!(self; jne =>label),
+            Condition::Below => x64!(self; jb =>label),
+            Condition::AtMost => x64!(self; jbe =>label),
+            Condition::Above => x64!(self; ja =>label),
+            Condition::AtLeast => x64!(self; jae =>label),
+        }
+    }
+
+    fn float(&mut self, op: Primitive, to: Rq) {
+        // The predicates of `cmpsd`, which are false of a NaN.
+        const LESS: i8 = 1;
+        const LESS_OR_EQUAL: i8 = 2;
+        match op {
+            Primitive::Add => x64!(self; addsd xmm0, xmm1),
+            Primitive::Sub => x64!(self; subsd xmm0, xmm1),
+            Primitive::Mul => x64!(self; mulsd xmm0, xmm1),
+            Primitive::Div => x64!(self; divsd xmm0, xmm1),
+            Primitive::Lt => x64!(self; cmpsd xmm0, xmm1, LESS),
+            Primitive::Le => x64!(self; cmpsd xmm0, xmm1, LESS_OR_EQUAL),
+        }
+        x64!(self; movq Rq(to), xmm0);
+    }
+}

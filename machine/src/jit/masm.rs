@@ -1,0 +1,288 @@
+//! The macro-assembler: a few operations that every processor has, on registers with roles.
+//!
+//! It only records them. A [back end](super::backend) expands each into its own instructions.
+//! There are no flags: an operation that tests something also branches.
+
+use super::abi::{Address, Symbol};
+use crate::heap::Value;
+use crate::term::Primitive;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Reg {
+    /// The value being entered, returned, matched or applied.
+    Object,
+    /// Its header, or a word in transit.
+    Header,
+    /// The offset of the [`Target`](super::abi::Target) being started, or a word in transit.
+    Target,
+    // These hold slots, as the register allocator sees fit.
+    S0,
+    S1,
+    S2,
+    S3,
+    S4,
+    S5,
+    // These always hold their namesakes in `Pinned`.
+    Heap,
+    Top,
+    Frame,
+    Countdown,
+    Targets,
+    Continuations,
+}
+
+/// A write of 32 bits to a register clears the rest of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Width {
+    Bits8,
+    Bits32,
+    Bits64,
+}
+
+impl Width {
+    pub(super) const VALUE: Width = Width::of::<Value>();
+    pub(super) const POINTER: Width = Width::of::<usize>();
+
+    pub(super) const fn of<T>() -> Width {
+        match size_of::<T>() {
+            1 => Width::Bits8,
+            4 => Width::Bits32,
+            8 => Width::Bits64,
+            _ => panic!("no operation has this width"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Base {
+    Reg(Reg),
+    /// The [`Passed`](super::abi::Passed) that native code was called with.
+    Passed,
+    /// [`SPILL_BYTES`] in which to set values aside.
+    Spill,
+}
+
+pub(super) const SPILL_BYTES: usize = 128;
+
+/// What lies at the sum of a base, a scaled index and an offset.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Memory {
+    pub(super) width: Width,
+    pub(super) base: Base,
+    pub(super) index: Option<Index>,
+    pub(super) offset: i32,
+}
+
+/// A register, and the size of what it counts.
+pub(super) type Index = (Reg, Width);
+
+impl Memory {
+    /// The `T` that lies `offset` bytes from `base`.
+    pub(super) fn at<T>(base: impl Into<Base>, offset: impl TryInto<i32>) -> Memory {
+        let offset = offset.try_into().ok().expect("frames and tables are smaller than the heap");
+        Memory { width: Width::of::<T>(), base: base.into(), index: None, offset }
+    }
+
+    /// What lies `index` times a `T` further on.
+    pub(super) fn indexed<T>(self, index: Reg) -> Memory {
+        Memory { index: Some((index, Width::of::<T>())), ..self }
+    }
+}
+
+impl From<Reg> for Base {
+    fn from(reg: Reg) -> Base {
+        Base::Reg(reg)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Source {
+    Reg(Reg),
+    /// In a wider operation it is extended by its sign.
+    Bits(u32),
+}
+
+impl From<Reg> for Source {
+    fn from(reg: Reg) -> Source {
+        Source::Reg(reg)
+    }
+}
+
+impl From<u32> for Source {
+    fn from(bits: u32) -> Source {
+        Source::Bits(bits)
+    }
+}
+
+/// A comparison without sign.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Condition {
+    Equal,
+    NotEqual,
+    Below,
+    AtMost,
+    Above,
+    AtLeast,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Binary {
+    Add,
+    And,
+    Or,
+    Xor,
+}
+
+/// What a decrement branches on.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum After {
+    /// It was zero.
+    Borrow,
+    NonZero,
+}
+
+/// A place in the code that is being assembled.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Label(pub(super) usize);
+
+/// Code to jump to.
+#[derive(Clone, Copy)]
+pub(super) enum Destination {
+    Here(Label),
+    Elsewhere(Address),
+}
+
+/// What a back end implements. Where no width is given, it is that of the memory, or else of a value.
+#[derive(Clone, Copy, Debug)]
+#[rustfmt::skip]
+pub(super) enum Op {
+    Bind(Label),
+    /// Pads the code to where a jump lands best. Control never falls into it.
+    Align,
+    Move(Reg, Source),
+    Move64(Reg, u64),
+    Load(Reg, Memory),
+    LoadAddress(Reg, Memory),
+    Store(Memory, Source),
+    Binary(Binary, Width, Reg, Source),
+    ShiftRight(Reg, u32),
+    Branch(Reg, Condition, Source, Label),
+    BranchMemory(Memory, Condition, Source, Label),
+    /// Branches if the register has some of the bits of `mask`, or if it has none.
+    BranchBits { reg: Reg, mask: u32, has_some: bool, label: Label },
+    Decrement(Width, Reg, After, Label),
+    /// Sets bit `index % 64` of the 64 `bits`, and branches if it was set already.
+    TestAndSet { bits: Reg, index: Reg, label: Label },
+    Jump(Label),
+    JumpThrough(Memory),
+    /// It may change [`Reg::Target`].
+    JumpFar(Address),
+    /// Loads the left or the right operand of the next `Float`.
+    LoadFloat { is_right: bool, from: Memory },
+    /// Puts the bits of the result in the register. Those of a comparison are all ones or all zeros.
+    Float(Primitive, Reg),
+    /// Branches unless the last result was a NaN.
+    BranchIfNumber(Label),
+    /// Goes back to the caller of native code.
+    Leave,
+}
+
+#[derive(Default)]
+pub(super) struct MacroAssembler {
+    ops: Vec<Op>,
+    labels: usize,
+    symbols: Vec<(Symbol, Label)>,
+}
+
+impl MacroAssembler {
+    pub(super) fn ops(&self) -> &[Op] {
+        &self.ops
+    }
+
+    /// How many labels it has given out. They are numbered from 0.
+    pub(super) fn label_count(&self) -> usize {
+        self.labels
+    }
+
+    pub(super) fn symbols(&self) -> &[(Symbol, Label)] {
+        &self.symbols
+    }
+
+    pub(super) fn emit(&mut self, op: Op) {
+        self.ops.push(op);
+    }
+
+    pub(super) fn label(&mut self) -> Label {
+        self.labels += 1;
+        Label(self.labels - 1)
+    }
+
+    pub(super) fn labels<const N: usize>(&mut self) -> [Label; N] {
+        [(); N].map(|()| self.label())
+    }
+
+    pub(super) fn bind(&mut self, label: Label) {
+        self.emit(Op::Bind(label));
+    }
+
+    pub(super) fn here(&mut self) -> Label {
+        let label = self.label();
+        self.bind(label);
+        label
+    }
+
+    /// Makes this place a way in from outside.
+    pub(super) fn define(&mut self, symbol: Symbol) {
+        let label = self.here();
+        self.symbols.push((symbol, label));
+    }
+
+    pub(super) fn mov(&mut self, to: Reg, from: impl Into<Source>) {
+        self.emit(Op::Move(to, from.into()));
+    }
+
+    pub(super) fn load(&mut self, to: Reg, from: Memory) {
+        self.emit(Op::Load(to, from));
+    }
+
+    pub(super) fn store(&mut self, to: Memory, from: impl Into<Source>) {
+        self.emit(Op::Store(to, from.into()));
+    }
+
+    /// Changes a value, or something no wider.
+    pub(super) fn binary(&mut self, op: Binary, reg: Reg, by: impl Into<Source>) {
+        self.emit(Op::Binary(op, Width::VALUE, reg, by.into()));
+    }
+
+    /// Moves a pointer, or an index as wide as one.
+    pub(super) fn advance(&mut self, reg: Reg, by: i32) {
+        self.emit(Op::Binary(Binary::Add, Width::POINTER, reg, Source::Bits(by as u32)));
+    }
+
+    /// Branches on a value, or something no wider.
+    pub(super) fn branch(&mut self, reg: Reg, is: Condition, other: impl Into<Source>, to: Label) {
+        self.emit(Op::Branch(reg, is, other.into(), to));
+    }
+
+    pub(super) fn branch_memory(
+        &mut self,
+        memory: Memory,
+        is: Condition,
+        other: impl Into<Source>,
+        to: Label,
+    ) {
+        self.emit(Op::BranchMemory(memory, is, other.into(), to));
+    }
+
+    pub(super) fn jump(&mut self, to: Label) {
+        self.emit(Op::Jump(to));
+    }
+
+    /// It may change [`Reg::Target`].
+    pub(super) fn jump_to(&mut self, destination: Destination) {
+        self.emit(match destination {
+            Destination::Here(label) => Op::Jump(label),
+            Destination::Elsewhere(address) => Op::JumpFar(address),
+        });
+    }
+}

@@ -1,0 +1,219 @@
+//! The machine as its users see it.
+
+mod scope;
+
+use scope::Scope;
+
+use crate::code::Verdict;
+use crate::eval::Evaluator;
+use crate::gauge::Gauge;
+use crate::heap::Mode;
+use crate::jit::{Jit, JitStats};
+use crate::limits::{Budget, Stats, Stop};
+use crate::normal_form::{Clash, Normalised};
+use crate::quote;
+use crate::rules::{self, Context, Relation};
+use crate::state::Gc;
+use crate::term::{Program, TermId};
+
+/// How two terms are related.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Consistency {
+    /// They are the same, so no cast is needed between them.
+    Convertible,
+    /// They are the same up to `?` and casts.
+    Consistent,
+    /// They differ.
+    Inconsistent,
+}
+
+/// A lazy Krivine machine for the terms of one [`Program`].
+///
+/// It compiles a term when it first evaluates it, and evaluates each definition at most once.
+/// Terms should be well typed. One that is not gives [`Stop::IllTyped`] or a meaningless answer.
+///
+/// A method that returns a [`Stop`] forgets all values, and leaves the machine ready for the next.
+/// So does one that panics, as it may on an id from another program.
+pub struct Machine {
+    program: Program,
+    /// The lineage of the program that the code and the values were made from. It is `None` during
+    /// a call, and so after one that panicked.
+    made_from: Option<[u64; 2]>,
+    evaluator: Evaluator,
+    scope: Scope,
+}
+
+impl Machine {
+    /// A machine with an empty context and no limits.
+    pub fn new(program: Program, mode: Mode) -> Machine {
+        let (made_from, evaluator) = (Some(program.lineage()), Evaluator::new(mode));
+        Machine { program, made_from, evaluator, scope: Scope::default() }
+    }
+
+    /// The program.
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// The program, to add terms and declarations to.
+    ///
+    /// If it is replaced, in whole or in part, the machine forgets all code and values.
+    pub fn program_mut(&mut self) -> &mut Program {
+        &mut self.program
+    }
+
+    /// The program, without the machine.
+    pub fn into_program(self) -> Program {
+        self.program
+    }
+
+    /// Says when the code that is compiled from now on is handed to the JIT.
+    pub fn set_jit(&mut self, jit: Jit) {
+        self.evaluator.set_jit(jit);
+    }
+
+    /// Says when garbage is collected from now on.
+    pub fn set_gc(&mut self, gc: Gc) {
+        self.evaluator.set_gc(gc);
+    }
+
+    /// Forgets all code and values, and the context. What follows takes the same steps as it would
+    /// on a new machine.
+    pub fn restart(&mut self, mode: Mode) {
+        self.scope.truncate(0);
+        self.evaluator.clear(mode);
+    }
+
+    /// Zeroes the [`stats`](Self::stats) and starts the clock. All calls until the next share `budget`.
+    pub fn begin(&mut self, budget: Budget) {
+        self.evaluator.begin(Gauge::new(&budget, 0));
+    }
+
+    /// What has been spent since [`begin`](Self::begin).
+    pub fn stats(&self) -> Stats {
+        self.evaluator.stats()
+    }
+
+    /// What the JIT has done since then.
+    pub fn jit_stats(&self) -> JitStats {
+        self.evaluator.jit_stats()
+    }
+
+    /// Adds a bound variable to the context that open terms are evaluated in.
+    pub fn assume(&mut self) {
+        self.scope.push(None);
+    }
+
+    /// Adds a `let` to the context. Its `value` is in the context before it.
+    pub fn define(&mut self, value: TermId) {
+        self.scope.push(Some(value));
+    }
+
+    /// Keeps only the outermost `len` variables of the context.
+    pub fn truncate_context(&mut self, len: usize) {
+        self.scope.truncate(len);
+    }
+
+    /// The weak-head form of `term`, with its parts evaluated only as far as that needed.
+    ///
+    /// In [`Mode::Checking`] it is as fully annotated as `term`.
+    ///
+    /// # Errors
+    /// Why it stopped, here and in the other methods.
+    pub fn weak_head(&mut self, term: TermId) -> Result<TermId, Stop> {
+        self.recovering(|evaluator, program, scope| {
+            let value = scope.value_of(&mut evaluator.context(program), term)?;
+            let value = evaluator.force(program, scope, value)?;
+            let cx = &mut evaluator.context(program);
+            let names = scope.names(cx);
+            quote::reify(cx, value, scope.depth(), names)
+        })
+    }
+
+    /// Whether `a` and `b` have the same normal form, up to eta.
+    pub fn convertible(&mut self, a: TermId, b: TermId) -> Result<bool, Stop> {
+        Ok(a == b || self.decide([a, b], false, false)?.holds())
+    }
+
+    /// Whether `a` and `b` are consistent, and whether they are even convertible.
+    ///
+    /// If they are consistent only thanks to a `?` or a cast, and conversion takes long, the answer
+    /// is [`Consistency::Consistent`]: what `?` hides may diverge.
+    pub fn consistency(&mut self, a: TermId, b: TermId) -> Result<Consistency, Stop> {
+        Ok(if a == b {
+            Consistency::Convertible
+        } else if !self.decide([a, b], true, false)?.holds() {
+            Consistency::Inconsistent
+        } else if !self.evaluator.findings().is_loose || self.decide([a, b], false, true)?.holds() {
+            Consistency::Convertible
+        } else {
+            Consistency::Consistent
+        })
+    }
+
+    /// The innermost parts at which `a` and `b` are inconsistent, if they normalise quickly.
+    pub fn clash(&mut self, a: TermId, b: TermId) -> Option<Clash> {
+        // A remembered verdict does not say where it came from.
+        self.evaluator.clear_memo();
+        self.decide([a, b], true, false).ok().filter(|verdict| !verdict.holds())?;
+        let [a, b, relation] = self.evaluator.findings().clash?;
+        let (depth, mut sides) = (Relation::from(relation).depth, None);
+        let pairs = vec![([a, b], depth, &mut sides)];
+        self.recovering(|evaluator, program, scope| {
+            quote::read_sides(evaluator, program, scope, pairs)
+        })
+        .ok()?;
+        Some(Clash { sides: sides?, binders: depth.checked_sub(self.scope.depth())? })
+    }
+
+    /// The normal form of `term`, and where its `err`s came from.
+    pub fn normalise(&mut self, term: TermId) -> Result<Normalised, Stop> {
+        let (normalised, ending) = self.recovering(|evaluator, program, scope| {
+            let (value, depth) =
+                (scope.value_of(&mut evaluator.context(program), term)?, scope.depth());
+            quote::normalise(evaluator, program, scope, value, depth)
+        })?;
+        if ending.is_err() {
+            self.forget();
+        }
+        Ok(normalised)
+    }
+
+    fn decide(
+        &mut self,
+        [a, b]: [TermId; 2],
+        is_consistency: bool,
+        is_speculative: bool,
+    ) -> Result<Verdict, Stop> {
+        self.recovering(|evaluator, program, scope| {
+            let relation = Relation { is_consistency, depth: scope.depth() };
+            let cx = &mut evaluator.context(program);
+            let values = [scope.value_of(cx, a)?, scope.value_of(cx, b)?];
+            let start =
+                |cx: &mut Context| rules::start_comparison(cx, values, relation, is_speculative);
+            evaluator.evaluate(program, scope, start).map(Verdict::from)
+        })
+    }
+
+    /// Runs `work`, and keeps the promises that an [`Evaluator`] needs: it is cleared after a stop,
+    /// after a panic, and if the program has been replaced.
+    fn recovering<T>(
+        &mut self,
+        work: impl FnOnce(&mut Evaluator, &mut Program, &mut Scope) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
+        let lineage = Some(self.program.lineage());
+        if self.made_from.take() != lineage {
+            self.forget();
+        }
+        self.evaluator.gauge().hold(self.program.terms.bytes());
+        let outcome = work(&mut self.evaluator, &mut self.program, &mut self.scope);
+        self.made_from = lineage;
+        self.evaluator.note_peak(&self.scope);
+        outcome.inspect_err(|_| self.forget())
+    }
+
+    fn forget(&mut self) {
+        self.scope.forget_values();
+        self.evaluator.clear(self.evaluator.mode());
+    }
+}

@@ -1,0 +1,235 @@
+//! All that a rule can see and do.
+
+use std::ops::Deref;
+
+use crate::code::{Code, ConstantId, ContinuationId, Rule, Verdict};
+use crate::compile::Compiler;
+use crate::heap::{Form, Heap, Question, UnitId, Value};
+use crate::limits::Stop;
+use crate::state::{Next, Roots, State, suspension};
+use crate::term::{Metered, Program, Signature};
+
+/// How long law 1 may compare two types before the cast goes on without it.
+const SPECULATION_STEPS: u64 = 50_000;
+
+/// Why a rule cannot go on.
+pub(crate) enum Need {
+    /// It needs this value evaluated. It must not have changed the stack.
+    Force(Value),
+    /// Its operands do not have the types that they should.
+    IllTyped,
+    /// It has met a limit.
+    Stop(Stop),
+}
+
+impl From<Stop> for Need {
+    fn from(stop: Stop) -> Need {
+        Need::Stop(stop)
+    }
+}
+
+pub(crate) type Outcome = Result<Next, Need>;
+
+/// What comparisons have found besides their verdicts.
+#[derive(Default)]
+pub(crate) struct Findings {
+    /// Whether one has used a rule that consistency has and conversion has not.
+    pub(crate) is_loose: bool,
+    /// The operands of the last that found two heads inconsistent.
+    pub(crate) clash: Option<[Value; 3]>,
+}
+
+impl Roots for Findings {
+    fn trace(&mut self, visit: &mut dyn FnMut(&mut [Value])) {
+        self.clash.iter_mut().for_each(|operands| visit(operands));
+    }
+}
+
+/// A rule's interface to the machine. It can view values, as the [`Heap`] that this dereferences
+/// to, ask for a weak-head form, allocate, and say what comes next. It cannot run code, collect,
+/// change an object, or see a frame other than its own.
+pub(crate) struct Context<'a> {
+    program: &'a mut Program,
+    code: &'a mut Code,
+    state: &'a mut State,
+    findings: &'a mut Findings,
+}
+
+impl Deref for Context<'_> {
+    type Target = Heap;
+
+    #[inline(always)]
+    fn deref(&self) -> &Heap {
+        self.state.heap()
+    }
+}
+
+impl<'a> Context<'a> {
+    #[inline(always)]
+    pub(crate) fn new(
+        program: &'a mut Program,
+        code: &'a mut Code,
+        state: &'a mut State,
+        findings: &'a mut Findings,
+    ) -> Self {
+        Context { program, code, state, findings }
+    }
+
+    /// Runs `rule` on the current frame by way of `apply`, and then any rules that it hands over to.
+    #[inline(always)]
+    pub(super) fn drive(
+        &mut self,
+        mut rule: Rule,
+        apply: impl Fn(&mut Self, Rule) -> Outcome,
+    ) -> Result<Next, Stop> {
+        loop {
+            match apply(self, rule) {
+                Ok(Next::Run(unit)) => match unit.as_rule() {
+                    Some(next) if self.state.meter_mut().take_step() => rule = next,
+                    _ => return Ok(Next::Run(unit)),
+                },
+                Ok(next) => return Ok(next),
+                Err(Need::Force(value)) => {
+                    let (again, operands) = (ContinuationId::rule(rule), rule.operands() as usize);
+                    self.state.stack_mut().suspend_frame(again, operands);
+                    return Ok(Next::Enter(value));
+                }
+                Err(Need::IllTyped) => return Err(Stop::IllTyped),
+                Err(Need::Stop(stop)) => return Err(stop),
+            }
+        }
+    }
+
+    /// The operands of `rule`, which is running.
+    #[inline(always)]
+    pub(super) fn operands_of<const N: usize>(&self, rule: Rule) -> [Value; N] {
+        debug_assert_eq!(N, rule.operands() as usize);
+        let frame = self.state.stack().slots(N);
+        std::array::from_fn(|slot| frame[slot])
+    }
+
+    /// What has been returned to `rule`, which was waiting for a comparison.
+    #[inline(always)]
+    pub(super) fn verdict_for(&self, rule: Rule) -> Verdict {
+        let operands = rule.operands() as usize;
+        Verdict::from(self.state.stack().slots(operands + 1)[operands])
+    }
+
+    /// The weak-head form of `value`. If that is still to compute, the rule runs again once it has been.
+    #[inline(always)]
+    pub(super) fn whnf(&self, value: Value) -> Result<Value, Need> {
+        self.evaluated(value).ok_or(Need::Force(value))
+    }
+
+    #[inline(always)]
+    pub(crate) fn alloc(&mut self, form: Form) -> Value {
+        self.state.alloc(form)
+    }
+
+    /// A closure or a thunk of `unit`.
+    #[inline]
+    pub(crate) fn instantiate(&mut self, unit: UnitId, captured: &[Value]) -> Value {
+        self.state.alloc(suspension(self.code, unit, captured))
+    }
+
+    /// A thunk of `rule`.
+    #[inline]
+    pub(super) fn delay<const N: usize>(&mut self, rule: Rule, operands: [Value; N]) -> Value {
+        debug_assert_eq!((rule.arity(), rule.operands() as usize), (0, N));
+        self.alloc(Form::Thunk(UnitId::rule(rule), &operands))
+    }
+
+    /// Allocates a weak-head form, and returns it.
+    #[inline(always)]
+    pub(super) fn answer(&mut self, form: Form) -> Outcome {
+        Ok(Next::Return(self.alloc(form)))
+    }
+
+    /// Hands the current frame over to `rule`.
+    #[inline(always)]
+    pub(super) fn jump<const N: usize>(&mut self, rule: Rule, operands: [Value; N]) -> Next {
+        debug_assert_eq!(N, rule.operands() as usize);
+        self.state.stack_mut().set_frame(&operands);
+        Next::Run(UnitId::rule(rule))
+    }
+
+    /// Has `rule` run once the current frame has returned.
+    #[inline(always)]
+    pub(super) fn afterwards<const N: usize>(&mut self, rule: Rule, operands: [Value; N]) {
+        debug_assert_eq!(N, rule.operands() as usize);
+        self.state.stack_mut().push_frame(ContinuationId::rule(rule), &operands);
+    }
+
+    /// Makes the comparison in the current frame return [`Verdict::Undecided`] if it takes too long.
+    pub(super) fn begin_speculation(&mut self) {
+        self.state.speculate_until(self.state.meter().steps() + SPECULATION_STEPS);
+    }
+
+    /// For the rule that such a comparison returns to.
+    pub(super) fn end_speculation(&mut self) {
+        self.state.end_speculation();
+    }
+
+    /// As [`Heap::revisit`].
+    #[inline(always)]
+    pub(crate) fn revisit(&mut self, object: Value) -> bool {
+        self.state.revisit(object)
+    }
+
+    pub(crate) fn recall(&self, question: Question, subjects: &[Value]) -> Option<Value> {
+        self.state.memo().get(question, subjects)
+    }
+
+    pub(crate) fn remember(&mut self, question: Question, subjects: &[Value], answer: Value) {
+        self.state.memo_mut().insert(question, subjects, answer);
+    }
+
+    pub(super) fn findings(&mut self) -> &mut Findings {
+        self.findings
+    }
+
+    #[inline(always)]
+    pub(crate) fn program(&self) -> &Program {
+        self.program
+    }
+
+    #[inline(always)]
+    pub(crate) fn signature(&self) -> &Signature {
+        &self.program.signature
+    }
+
+    #[inline(always)]
+    pub(crate) fn code(&self) -> &Code {
+        self.code
+    }
+
+    #[inline(always)]
+    pub(crate) fn constant(&self, id: ConstantId) -> Value {
+        self.state.constant(id)
+    }
+
+    /// The program's terms, for work on them that takes no steps.
+    #[inline]
+    pub(crate) fn terms(&mut self) -> Metered<'_> {
+        self.program.terms.metered(self.state.meter_mut().gauge(), self.code.bytes())
+    }
+
+    /// As [`Compiler::spend`].
+    #[inline]
+    pub(crate) fn spend(&mut self, work: usize, scratch_bytes: usize) -> Result<(), Stop> {
+        self.compiler().spend(work, scratch_bytes)
+    }
+
+    #[inline(always)]
+    fn compiler(&mut self) -> Compiler<'_> {
+        Compiler::new(self.program, self.code, self.state.meter_mut().gauge())
+    }
+
+    /// What `work` gives. It may add to the terms and to the code, whose new constants are built.
+    #[inline]
+    pub(crate) fn compile<T>(&mut self, work: impl FnOnce(&mut Compiler) -> T) -> T {
+        let result = work(&mut self.compiler());
+        self.state.link(self.code);
+        result
+    }
+}

@@ -1,0 +1,108 @@
+//! Between terms and values: the unevaluated value of a term, and the term of an unevaluated value.
+
+use super::Context;
+use crate::code::Source;
+use crate::heap::{Codomain, Form, GermId, Kind, UnitId, Value, Values};
+use crate::limits::Stop;
+use crate::term::{CtorId, Index, Term, TermId};
+
+/// A branch of a match, or its motive.
+#[derive(Clone, Copy)]
+pub(crate) struct MatchPart {
+    pub(crate) ctor: Option<CtorId>,
+    pub(crate) binders: u32,
+    pub(crate) body: TermId,
+}
+
+/// The unevaluated value of `term`, given the values of its free variables.
+pub(crate) fn suspend(
+    cx: &mut Context,
+    term: TermId,
+    environment: impl Fn(&Context, Index) -> Option<Value>,
+) -> Result<Value, Stop> {
+    match cx.program().terms[term] {
+        Term::Var(index) => environment(cx, index).ok_or(Stop::IllTyped),
+        Term::Global(_) => {
+            let constant = cx.compile(|compiler| compiler.constant(term));
+            Ok(cx.constant(constant))
+        }
+        _ => {
+            let unit = cx.compile(|compiler| compiler.unit(Source::Term(term)))?;
+            close(cx, unit, environment)
+        }
+    }
+}
+
+/// A closure or a thunk of `unit`, which captures its variables from the `environment`.
+pub(super) fn close(
+    cx: &mut Context,
+    unit: UnitId,
+    environment: impl Fn(&Context, Index) -> Option<Value>,
+) -> Result<Value, Stop> {
+    let count = cx.code().unit(unit).variables.len();
+    cx.spend(count, 0)?;
+    let variables = cx.code().unit(unit).variables.iter();
+    let captured: Option<Values> = variables.map(|&index| environment(cx, index)).collect();
+    Ok(cx.instantiate(unit, &captured.ok_or(Stop::IllTyped)?))
+}
+
+/// The value of a `part` of the term of `closure`, with values for the variables `bound` on the
+/// way to it, outermost first.
+pub(crate) fn suspend_within(
+    cx: &mut Context,
+    closure: Value,
+    part: TermId,
+    bound: &[Value],
+) -> Result<Value, Stop> {
+    let unit = cx.header(closure).unit();
+    suspend(cx, part, |cx, Index(index)| match index.checked_sub(bound.len() as u32) {
+        None => Some(bound[bound.len() - 1 - index as usize]),
+        Some(outer) => {
+            let position = cx.code().unit(unit).variables.binary_search(&Index(outer)).ok()?;
+            Some(cx.fields(closure)[position])
+        }
+    })
+}
+
+/// A thunk of `function argument`.
+pub(super) fn delay_application(cx: &mut Context, function: Value, argument: Value) -> Value {
+    cx.alloc(Form::Thunk(UnitId::application(1), &[argument, function]))
+}
+
+/// A codomain at `argument`, unevaluated.
+pub(crate) fn codomain_at(cx: &mut Context, codomain: Codomain, argument: Value) -> Value {
+    match codomain {
+        Codomain::Constant(ty) => ty,
+        Codomain::Dependent(family) => delay_application(cx, family, argument),
+    }
+}
+
+#[inline]
+pub(crate) fn germ_type(cx: &Context, germ: GermId) -> Value {
+    cx.constant(cx.code().germ(germ).constant)
+}
+
+/// The term of `value`, if it is a thunk that has not been evaluated.
+#[inline]
+pub(super) fn written(cx: &Context, value: Value) -> Option<Term> {
+    let header = cx.header(cx.resolve(value));
+    match header.is(Kind::Thunk).then(|| cx.code().unit(header.unit()).source)? {
+        Source::Term(term) => Some(cx.program().terms[term]),
+        _ => None,
+    }
+}
+
+/// The motive, and then the branches, of the match that `eliminator` is a closure of.
+pub(crate) fn eliminator_parts(cx: &Context, eliminator: Value) -> Vec<MatchPart> {
+    let terms = &cx.program().terms;
+    let Source::Eliminator(term) = cx.code().unit(cx.header(eliminator).unit()).source else {
+        unreachable!("a match is compiled with a closure of its own eliminator")
+    };
+    let part = |&(child, binders): &(TermId, u32)| match terms[child] {
+        Term::Branch { ctor, fields, body } => {
+            MatchPart { ctor: Some(ctor), binders: 1 + fields, body }
+        }
+        _ => MatchPart { ctor: None, binders, body: child },
+    };
+    terms.children(term)[2..].iter().map(part).collect()
+}
