@@ -18,6 +18,8 @@
 
 #![expect(unsafe_op_in_unsafe_fn, reason = "every function has the contract of the dispatch loop")]
 
+use std::convert::Infallible;
+
 use super::Exit;
 use super::control::{apply, enter, return_value, start, start_thunk, unpack};
 use crate::code::{Arm, Branching, Cheap, Instr, Link, MAX_ARGUMENTS, Pc, Slot};
@@ -29,12 +31,20 @@ use crate::state::{Mutator, Next};
 /// Runs from `next`, for as long as it can go on.
 #[inline(always)]
 pub(super) unsafe fn run(m: &mut Mutator, native: &CodeCache, next: Next) -> Exit {
-    let mut outcome = go_on(m, next);
+    let Err(exit) = run_until_exit(m, native, next);
+    exit
+}
+
+/// The loop carries only a [`Pc`], which keeps the test for an exit out of it.
+#[inline(always)]
+unsafe fn run_until_exit(
+    m: &mut Mutator,
+    native: &CodeCache,
+    next: Next,
+) -> Result<Infallible, Exit> {
+    let mut pc = go_on(m, next)?;
     loop {
-        match outcome {
-            Ok(pc) => outcome = execute(m, native, pc),
-            Err(exit) => return exit,
-        }
+        pc = execute(m, native, pc)?;
     }
 }
 

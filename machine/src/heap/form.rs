@@ -43,7 +43,7 @@ pub(crate) enum Codomain {
 }
 
 /// An object to allocate. [`Kind`] describes each variant.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 #[rustfmt::skip]
 pub(crate) enum Form<'a> {
     Thunk(UnitId, &'a [Value]),

@@ -47,7 +47,7 @@ impl CodeCache {
         if self.executables.len() == MOST_UNITS {
             return Err(Fallback::Full);
         }
-        let mut masm = MacroAssembler::default();
+        let mut masm = MacroAssembler::with_capacity(1 << 8);
         // SAFETY: the caller vouches for `body`.
         unsafe { codegen::unit(&mut masm, code, unit, body, &stubs.inexact) };
         let executable =

@@ -143,7 +143,14 @@ pub(super) enum After {
 
 /// A place in the code that is being assembled.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Label(pub(super) usize);
+pub(super) struct Label(u32);
+
+impl Label {
+    /// The labels of one macro-assembler are numbered from 0.
+    pub(super) fn number(self) -> usize {
+        self.0 as usize
+    }
+}
 
 /// Code to jump to.
 #[derive(Clone, Copy)]
@@ -187,7 +194,6 @@ pub(super) enum Op {
     Leave,
 }
 
-#[derive(Default)]
 pub(super) struct MacroAssembler {
     ops: Vec<Op>,
     labels: usize,
@@ -195,11 +201,16 @@ pub(super) struct MacroAssembler {
 }
 
 impl MacroAssembler {
+    /// It has room for this many operations before it must grow.
+    pub(super) fn with_capacity(ops: usize) -> MacroAssembler {
+        MacroAssembler { ops: Vec::with_capacity(ops), labels: 0, symbols: Vec::new() }
+    }
+
     pub(super) fn ops(&self) -> &[Op] {
         &self.ops
     }
 
-    /// How many labels it has given out. They are numbered from 0.
+    /// How many labels it has given out.
     pub(super) fn label_count(&self) -> usize {
         self.labels
     }
@@ -214,7 +225,7 @@ impl MacroAssembler {
 
     pub(super) fn label(&mut self) -> Label {
         self.labels += 1;
-        Label(self.labels - 1)
+        Label(self.labels as u32 - 1)
     }
 
     pub(super) fn labels<const N: usize>(&mut self) -> [Label; N] {

@@ -36,7 +36,7 @@ impl Stubs {
 
     fn assemble() -> Option<Stubs> {
         // What is built in is the same in every mode.
-        let (m, code) = (&mut MacroAssembler::default(), &Code::new(Mode::Running));
+        let (m, code) = (&mut MacroAssembler::with_capacity(1 << 13), &Code::new(Mode::Running));
         let open = m.here();
         Allocation::passed(REGISTERS.len()).save(m);
         unpack_captured(m);

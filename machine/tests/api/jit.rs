@@ -1,10 +1,21 @@
-//! Translated code gives the results of the dispatch loop, in the same number of steps.
+//! Native code gives the results of the dispatch loop, in the same number of steps.
 
 use std::fmt::Debug;
 
-use geq_machine::{Budget, Consistency, Float, Jit, Mode, Primitive, Stop, Term, TermId};
+use geq_machine::{
+    Budget, Consistency, Fallback, Float, Jit, JitStats, Mode, Primitive, Stop, Term, TermId,
+};
 
 use crate::build::Lab;
+
+const HAS_JIT: bool = cfg!(all(unix, target_arch = "x86_64", target_pointer_width = "64"));
+
+/// Checks that the JIT has compiled some code, or has said that this platform has no JIT.
+#[track_caller]
+fn assert_compiled(stats: JitStats) {
+    let fallback = (!HAS_JIT).then_some(Fallback::Unsupported);
+    assert_eq!((stats.units > 0, stats.fallback), (HAS_JIT, fallback), "{stats:?}");
+}
 
 /// What `work` gives, which is the same, in the same steps, however its code runs.
 fn however_run<T: Debug + PartialEq>(
@@ -19,7 +30,13 @@ fn however_run<T: Debug + PartialEq>(
         lab.machine().set_jit(jit);
         lab.machine().restart(mode);
         lab.machine().begin(budget);
-        (work(), lab.machine().stats().steps)
+        let result = work();
+        match jit {
+            Jit::Always => assert_compiled(lab.machine().jit_stats()),
+            Jit::Never => assert_eq!(lab.machine().jit_stats(), JitStats::default()),
+            _ => {}
+        }
+        (result, lab.machine().stats().steps)
     });
     assert_eq!(never, auto);
     assert_eq!(never, always);
@@ -31,6 +48,33 @@ fn agreed(lab: &Lab, term: TermId, fuel: Option<u64>) -> Result<String, Stop> {
         let form = lab.machine().normalise(term)?.form;
         Ok(lab.text(&form.terms, form.root))
     })
+}
+
+#[test]
+fn only_code_that_runs_often_is_compiled() {
+    let lab = Lab::running();
+    let [short, long] = [100, 100_000].map(|number| {
+        lab.machine().begin(Budget::default());
+        let sum = lab.show(lab.app(lab.add(), &[lab.number(number), lab.number(0)]));
+        assert_eq!(sum, number.to_string());
+        lab.machine().jit_stats()
+    });
+    assert_eq!(short, JitStats::default());
+    assert_compiled(long);
+    lab.machine().begin(Budget::default());
+    assert_eq!(lab.machine().jit_stats(), JitStats::default());
+}
+
+#[test]
+fn a_full_jit_says_so_and_leaves_the_rest_to_the_interpreter() {
+    let lab = Lab::running();
+    lab.machine().set_jit(Jit::Always);
+    let (nat, count) = (lab.nat(), 10_000);
+    let next = |last, _| lab.define("next", nat, lab.suc(last));
+    assert_eq!(lab.show((0..count).fold(lab.number(0), next)), count.to_string());
+    let JitStats { units, fallback, .. } = lab.machine().jit_stats();
+    let expected = if HAS_JIT { (8192, Fallback::Full) } else { (0, Fallback::Unsupported) };
+    assert_eq!((units, fallback), (expected.0, Some(expected.1)));
 }
 
 #[test]

@@ -2,10 +2,11 @@
 
 mod build;
 mod casts;
+mod collection;
 mod comparison;
 mod composition;
+mod eagerness;
 mod evaluation;
-mod hastening;
 mod jit;
 mod limits;
 mod misuse;

@@ -90,7 +90,7 @@ fn twins(fields: usize) -> (Program, [TermId; 2]) {
 }
 
 #[test]
-fn translated_code_never_counts_the_fields_of_another_program() {
+fn native_code_never_counts_the_fields_of_another_program() {
     let mut machine = Machine::new(Program::new(), Mode::Running);
     machine.set_jit(Jit::Always);
     for fields in [12, 1] {

@@ -100,8 +100,12 @@ impl Executable {
         Some(Executable { mapping: mapping.make_exec().ok()?, offsets: assembler.offsets.into() })
     }
 
-    pub(in crate::jit) fn address(&self, Label(label): Label) -> Address {
-        Address(self.mapping.ptr(AssemblyOffset(self.offsets[label] as usize)).expose_provenance())
+    pub(in crate::jit) fn address(&self, label: Label) -> Address {
+        Address(
+            self.mapping
+                .ptr(AssemblyOffset(self.offsets[label.number()] as usize))
+                .expose_provenance(),
+        )
     }
 }
 
@@ -189,9 +193,9 @@ fn base_and_offset(Memory { base, offset, .. }: Memory) -> (Rq, i32) {
 impl Assembler {
     fn expand(&mut self, op: Op) {
         match op {
-            Op::Bind(Label(label)) => {
-                self.offsets[label] = self.bytes.offset().0 as u32;
-                self.bytes.dynamic_label(self.labels[label]);
+            Op::Bind(label) => {
+                self.offsets[label.number()] = self.bytes.offset().0 as u32;
+                self.bytes.dynamic_label(self.labels[label.number()]);
             }
             Op::Align => x64!(self; .align 16),
             Op::Move(to, Source::Reg(from)) => x64!(self; mov Rd(gpr(to)), Rd(gpr(from))),
@@ -231,9 +235,9 @@ impl Assembler {
                 }
             }
             Op::TestAndSet { bits, index, label } => {
-                x64!(self; bts Rq(gpr(bits)), Rq(gpr(index)); jc =>self.labels[label.0]);
+                x64!(self; bts Rq(gpr(bits)), Rq(gpr(index)); jc =>self.labels[label.number()]);
             }
-            Op::Jump(Label(label)) => x64!(self; jmp =>self.labels[label]),
+            Op::Jump(label) => x64!(self; jmp =>self.labels[label.number()]),
             Op::JumpThrough(memory) => addressing!(self; [jmp QWORD] memory []),
             Op::JumpFar(Address(address)) => x64!(self; mov rdx, QWORD address as i64; jmp rdx),
             Op::LoadFloat { is_right, from } => {
@@ -241,8 +245,8 @@ impl Assembler {
                 addressing!(self; [movsd Rx(operand), QWORD] from []);
             }
             Op::Float(op, to) => self.float(op, gpr(to)),
-            Op::BranchIfNumber(Label(label)) => {
-                x64!(self; ucomisd xmm0, xmm0; jnp =>self.labels[label]);
+            Op::BranchIfNumber(label) => {
+                x64!(self; ucomisd xmm0, xmm0; jnp =>self.labels[label.number()]);
             }
             Op::Leave => x64!(self; ret),
         }
@@ -258,8 +262,8 @@ impl Assembler {
     }
 
     /// Branches on the flags.
-    fn branch(&mut self, condition: Condition, Label(label): Label) {
-        let label = self.labels[label];
+    fn branch(&mut self, condition: Condition, label: Label) {
+        let label = self.labels[label.number()];
         match condition {
             Condition::Equal => x64!(self; je =>label),
             Condition::NotEqual => x64!(self; jne =>label),

@@ -1,4 +1,4 @@
-//! Shortcuts, and thunks that crowd the heap, are evaluated early, which changes no result.
+//! Cheap eagerness, and speculative evaluation of thunks that fill the heap. Neither changes a result.
 
 use geq_machine::{Budget, Jit, TermId};
 
@@ -18,7 +18,7 @@ fn not(lab: &Lab, term: TermId) -> TermId {
 }
 
 #[test]
-fn an_accumulator_that_has_a_shortcut_costs_no_step() {
+fn a_cheap_accumulator_costs_no_step() {
     let lab = Lab::running();
     let [unchanged, negated] = [lab.var(0), not(&lab, lab.var(0))].map(|step| {
         lab.machine().begin(Budget::default());
@@ -42,7 +42,7 @@ fn any_other_accumulator_runs_in_little_memory() {
 }
 
 #[test]
-fn a_crowd_that_diverges_and_is_never_needed_does_no_harm() {
+fn many_thunks_that_diverge_and_are_never_needed_do_no_harm() {
     let lab = Lab::running();
     let stuck = lab.matching(lab.nat(), lab.omega(), lab.bool(), &[lab.var(1), lab.var(2)]);
     assert_eq!(lab.show(accumulate(&lab, 500_000, stuck, lab.truth())), "true");
