@@ -1,6 +1,7 @@
 //! Casts, in the order in which their rules are tried.
 
 use super::blame::fail;
+use super::compare::convert;
 use super::compose::delay_composition;
 use super::equality::{expand_proof, refl};
 use super::propagate::propagate;
@@ -8,7 +9,7 @@ use super::quick::{force_if_free, quick_conversion};
 use super::suspend::germ_type;
 use super::telescope::{binding_type, construct, constructor_fields, telescope};
 use super::templates::cast_function;
-use super::{Context, Need, Outcome, Relation};
+use super::{Context, Need, Outcome};
 use crate::code::{Germ, Head, Owner, Rule, Verdict};
 use crate::compile;
 use crate::heap::{Form, GermId, Heap, Question, Value, Values, View};
@@ -49,7 +50,7 @@ pub(super) fn cast(cx: &mut Context, [from, to, value, label]: [Value; 4]) -> Ou
             if !cx.is_neutral(from) {
                 cx.begin_speculation();
             }
-            Ok(cx.jump(Rule::Compare, [from, to, Relation::CONVERSION.into()]))
+            Ok(convert(cx, from, to))
         }
     }
 }
@@ -73,7 +74,7 @@ pub(super) fn cast_undecided(cx: &mut Context, cast @ [from, to, value, _]: [Val
         return cast_without_law(cx, cast);
     }
     cx.afterwards(Rule::CastAfterLaw, cast);
-    Ok(cx.jump(Rule::Compare, [from, to, Relation::CONVERSION.into()]))
+    Ok(convert(cx, from, to))
 }
 
 /// The paper's rules, for evaluated types.
@@ -129,9 +130,7 @@ fn cast_to_unknown(cx: &mut Context, cast @ [from, to, ..]: [Value; 4]) -> Outco
     {
         let higher = germ_id(cx, Germ { level, ..germ })?;
         cx.afterwards(Rule::InjectUnlessGerm, cast);
-        return Ok(
-            cx.jump(Rule::Compare, [from, germ_type(cx, higher), Relation::CONVERSION.into()])
-        );
+        return Ok(convert(cx, from, germ_type(cx, higher)));
     }
     inject(cx, germ, cast)
 }

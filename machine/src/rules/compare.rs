@@ -23,7 +23,7 @@ pub(crate) struct Relation {
 }
 
 impl Relation {
-    pub(crate) const CONVERSION: Relation = Relation { is_consistency: false, depth: 0 };
+    const CONVERSION: Relation = Relation { is_consistency: false, depth: 0 };
 
     fn under(self, binders: u32) -> Relation {
         Relation { depth: self.depth + binders, ..self }
@@ -66,6 +66,12 @@ pub(crate) fn start_comparison(
         cx.begin_speculation();
     }
     cx.jump(Rule::Compare, [a, b, relation.into()])
+}
+
+/// Goes on with whether `a` and `b` are convertible.
+#[inline]
+pub(super) fn convert(cx: &mut Context, a: Value, b: Value) -> Next {
+    cx.jump(Rule::Compare, [a, b, Relation::CONVERSION.into()])
 }
 
 /// Whether `a` is related to `b`, or to one of its values if `b` is a [`Kind::Choice`].

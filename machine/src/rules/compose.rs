@@ -135,13 +135,10 @@ fn compose_parts(cx: &mut Context, [ty, a, b, blame]: [Value; 4]) -> Result<Opti
                 (Codomain::Constant(b1), Codomain::Constant(b2)) => {
                     Codomain::Constant(delay_composition(cx, ty, b1, b2, blame))
                 }
-                _ => Codomain::Dependent(compose_codomains(
-                    cx,
-                    [(a1, b1), (a2, b2)],
-                    domain,
-                    ty,
-                    label,
-                )),
+                _ => {
+                    let types = [(a1, b1), (a2, b2)];
+                    Codomain::Dependent(compose_codomains(cx, types, domain, ty, label))
+                }
             };
             cx.alloc(Form::Pi { domain, codomain })
         }

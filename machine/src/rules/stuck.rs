@@ -1,8 +1,9 @@
 //! Law 2: a stuck composition is a set of neutrals, with at most one other operand.
 
 use super::blame::label_of;
+use super::compare::convert;
 use super::compose::delay_composition;
-use super::{Context, Outcome, Relation};
+use super::{Context, Outcome};
 use crate::code::{Rule, Verdict};
 use crate::heap::{Form, Kind, Value, Values};
 use crate::state::Next;
@@ -32,7 +33,7 @@ pub(super) fn gather_stuck(
     }
     if let Some(&candidate) = cx.fields(candidates).first() {
         cx.afterwards(Rule::GatherUnlessPresent, operands);
-        return Ok(cx.jump(Rule::Compare, [candidate, kept, Relation::CONVERSION.into()]));
+        return Ok(convert(cx, candidate, kept));
     }
     let all: Values = other.into_iter().chain(cx.fields(kept).iter().copied()).collect();
     let nested = all[1..]

@@ -3,13 +3,13 @@
 use crate::code::{Code, Constant, ConstantId};
 use crate::heap::{Form, Heap, UnitId, Value, Values};
 
-/// A holder of values. The collector moves objects, so whoever asks for an evaluation hands over
+/// An owner of values. The collector moves objects, so whoever asks for an evaluation hands over
 /// all that will still be used after it. Any other value is stale afterwards.
 pub(crate) trait Roots {
     /// Shows `visit` every value that is held.
     fn trace(&mut self, visit: &mut dyn FnMut(&mut [Value]));
 
-    /// The holder's memory, as far as it counts against the budget.
+    /// The owner's memory, as far as it counts against the budget.
     fn bytes(&self) -> usize {
         0
     }
@@ -21,7 +21,7 @@ impl Roots for Vec<Value> {
     }
 }
 
-/// Two holders as one.
+/// Two owners as one.
 impl<A: Roots + ?Sized, B: Roots + ?Sized> Roots for (&mut A, &mut B) {
     fn trace(&mut self, visit: &mut dyn FnMut(&mut [Value])) {
         self.0.trace(visit);

@@ -86,11 +86,14 @@ impl Executable {
     /// Maps what `masm` has recorded, as the executable with this `number`. The system may refuse.
     pub(in crate::jit) fn assemble(masm: &MacroAssembler, number: usize) -> Option<Executable> {
         const TRAP: u8 = 0xcc;
-        let mut bytes = VecAssembler::new(0);
+        // Room for what most code comes to, so that the buffers need not be copied.
+        let (size, labels) = (8 * masm.ops().len(), masm.label_count());
+        let mut bytes = VecAssembler::new_with_capacity(0, size, 0, 0, labels, 0, 2 * labels);
         // If all began a page, they would compete for the same few lines of the instruction cache.
         bytes.extend(std::iter::repeat_n(TRAP, number * 11 % 48 * 64));
-        let labels = (0..masm.label_count()).map(|_| bytes.new_dynamic_label()).collect();
-        let mut assembler = Assembler { bytes, labels, offsets: vec![0; masm.label_count()] };
+        let offsets = vec![0; labels];
+        let labels = (0..labels).map(|_| bytes.new_dynamic_label()).collect();
+        let mut assembler = Assembler { bytes, labels, offsets };
         masm.ops().iter().for_each(|&op| assembler.expand(op));
 
         let bytes = assembler.bytes.finalize().expect("every label is bound");
@@ -182,6 +185,7 @@ macro_rules! on_memory {
     };
 }
 
+#[inline(always)]
 fn base_and_offset(Memory { base, offset, .. }: Memory) -> (Rq, i32) {
     match base {
         Base::Reg(reg) => (gpr(reg), offset),
