@@ -84,7 +84,7 @@ pub(super) fn defer_arguments(m: &mut MacroAssembler, positions: Range<usize>, s
     }
 }
 
-/// Goes to `memo` if the application needs that, by its unit's [`Sharing`](crate::code::Sharing).
+/// Goes to `memo` if the application needs that, by its unit's [sharing](crate::code::Unit::sharing).
 fn decide_sharing(m: &mut MacroAssembler, count: usize, [unshared, memo]: [Label; 2]) {
     let [has_neutral, closure, counted] = m.labels();
     for &argument in &REGISTERS[..count] {

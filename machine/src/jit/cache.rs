@@ -79,7 +79,7 @@ impl CodeCache {
         }
     }
 
-    /// Follows a change to the [`Sharing`](crate::code::Sharing) of `unit`.
+    /// Follows a change to the [sharing](crate::code::Unit::sharing) of `unit`.
     pub(crate) fn note_sharing(&mut self, code: &Code, unit: UnitId) {
         if let Some(target) = self.targets.get_mut(unit.0 as usize) {
             target.is_memoised = code.unit(unit).sharing.is_memoised();

@@ -4,26 +4,31 @@
 //! Room on the heap and the stack is then set aside for all the steps until the next poll, so
 //! running code tests nothing when it allocates.
 
+mod constants;
 mod meter;
 mod pacing;
 mod raw;
 mod roots;
 mod stack;
+mod verify;
 
+pub(crate) use constants::suspension;
 pub(crate) use meter::Meter;
 pub use pacing::Gc;
 pub(crate) use raw::{Conditions, Mutator};
-pub(crate) use roots::{Roots, suspension};
+pub(crate) use roots::Roots;
 pub(crate) use stack::{Stack, frame};
 
+use constants::Constants;
 use pacing::WORDS_PER_POLL;
 use raw::Tables;
-use roots::Constants;
+use roots::RootSet;
+use verify::verify;
 
 use crate::code::{Code, ConstantId, Verdict};
-use crate::heap::{Form, Header, Heap, Kind, Memo, RunningThunks, UnitId, Value};
+use crate::heap::{Form, Header, Heap, Memo, RunningThunks, UnitId, Value};
 use crate::limits::Stop;
-use crate::term::{CtorId, DataId, Program};
+use crate::term::Program;
 
 /// Leaves room for the ids and the words that can be used up between two polls.
 const MOST_IDS: usize = Header::IDS / 4 * 3;
@@ -256,67 +261,21 @@ impl State {
         roots: &mut dyn Roots,
         next: &mut Next,
     ) -> Result<(), Stop> {
-        self.verify("before", program, code, roots, next);
+        let State { heap, memo, stack, constants, meter, gc, speculation, .. } = self;
+        let others = &mut (constants, roots);
+        let mut roots = RootSet { code, next, stack, others };
+        if gc.verifies() {
+            verify("before", heap, memo, &program.signature, &mut roots);
+        }
         let running =
-            if self.is_speculating() { RunningThunks::Keep } else { RunningThunks::Empty };
-        let is_complete = self.heap.collect(&mut self.memo, running, |collector| {
-            let roots = &mut (&mut self.constants, &mut *roots);
-            for_each_root(code, next, &mut self.stack, roots, |root| collector.keep(root));
-        });
-        self.meter.note_collection();
-        if !is_complete {
+            if speculation.is_some() { RunningThunks::Keep } else { RunningThunks::Empty };
+        meter.note_collection();
+        if !heap.collect(memo, running, |collector| roots.for_each(|root| collector.keep(root))) {
             return Err(Stop::Memory);
         }
-        self.verify("after", program, code, roots, next);
+        if gc.verifies() {
+            verify("after", heap, memo, &program.signature, &mut roots);
+        }
         Ok(())
-    }
-
-    fn verify(
-        &mut self,
-        when: &str,
-        program: &Program,
-        code: &Code,
-        roots: &mut dyn Roots,
-        next: &mut Next,
-    ) {
-        if self.gc.verifies() {
-            let mut verifier = self.heap.verifier(&self.memo);
-            let roots = &mut (&mut self.constants, roots);
-            for_each_root(code, next, &mut self.stack, roots, |root| verifier.add_root(*root));
-            if let Err(corruption) = verifier.finish(|it, size| fits(program, code, it, size)) {
-                panic!("{when} a collection, {corruption}");
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn for_each_root(
-    code: &Code,
-    next: &mut Next,
-    stack: &mut Stack,
-    others: &mut dyn Roots,
-    mut visit: impl FnMut(&mut Value),
-) {
-    let operands = match next {
-        Next::Run(unit) => code.entry(*unit).operands(),
-        Next::Enter(value) | Next::Return(value) => {
-            visit(value);
-            0
-        }
-    };
-    stack.for_each_live(code, operands, &mut visit);
-    others.trace(&mut |values| values.iter_mut().for_each(&mut visit));
-}
-
-/// Whether the unit, the constructor or the data type that `header` names has `size` fields.
-fn fits(Program { signature, .. }: &Program, code: &Code, header: Header, size: usize) -> bool {
-    let entry = code.entries().get(header.id() as usize);
-    match header.kind() {
-        Kind::Thunk => entry.is_some_and(|it| it.arity == 0 && size == it.captured.max(1) as usize),
-        Kind::Closure => entry.is_some_and(|it| it.arity > 0 && size == it.captured as usize),
-        Kind::Constructor => size == code.mode().constructor_size(signature, CtorId(header.id())),
-        Kind::Data => size == signature[DataId(header.id())].params.len(),
-        _ => true,
     }
 }

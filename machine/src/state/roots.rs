@@ -1,7 +1,8 @@
-//! The values that are held outside the heap and the stack.
+//! Where a collection starts from.
 
-use crate::code::{Code, Constant, ConstantId};
-use crate::heap::{Form, Heap, UnitId, Value, Values};
+use super::{Next, Stack};
+use crate::code::Code;
+use crate::heap::Value;
 
 /// An owner of values. The collector moves objects, so whoever asks for an evaluation hands over
 /// all that will still be used after it. Any other value is stale afterwards.
@@ -33,51 +34,25 @@ impl<A: Roots + ?Sized, B: Roots + ?Sized> Roots for (&mut A, &mut B) {
     }
 }
 
-/// The values of the code's constants.
-#[derive(Default)]
-pub(super) struct Constants(Vec<Value>);
+/// All the roots that there are at a poll.
+pub(super) struct RootSet<'a> {
+    pub(super) code: &'a Code,
+    pub(super) next: &'a mut Next,
+    pub(super) stack: &'a mut Stack,
+    pub(super) others: &'a mut dyn Roots,
+}
 
-impl Constants {
-    #[inline]
-    pub(super) fn values(&self) -> &[Value] {
-        &self.0
-    }
-
-    /// Builds those that `code` has gained.
-    #[inline]
-    pub(super) fn link(&mut self, code: &Code, heap: &mut Heap) {
-        while let Some(constant) = code.constants().get(self.0.len()) {
-            self.0.push(self.build(constant, code, heap));
-        }
-    }
-
-    fn build(&self, constant: &Constant, code: &Code, heap: &mut Heap) -> Value {
-        let form = match *constant {
-            Constant::Immediate(value) => return value,
-            Constant::Numeral(number) => Form::Numeral(number),
-            Constant::Float(float) => Form::Float(float),
-            Constant::FloatType => Form::FloatType,
-            Constant::Universe(level) => Form::Universe(level),
-            Constant::Suspended(unit) => suspension(code, unit, &[]),
-            Constant::Object { kind, id, ref fields } => {
-                let value = |&ConstantId(id): &ConstantId| self.0[id as usize];
-                return heap.push(kind, id, &fields.iter().map(value).collect::<Values>());
+impl RootSet<'_> {
+    #[inline(always)]
+    pub(super) fn for_each(&mut self, mut visit: impl FnMut(&mut Value)) {
+        let operands = match self.next {
+            Next::Run(unit) => self.code.entry(*unit).operands(),
+            Next::Enter(value) | Next::Return(value) => {
+                visit(value);
+                0
             }
         };
-        heap.alloc(form)
+        self.stack.for_each_live(self.code, operands, &mut visit);
+        self.others.trace(&mut |values| values.iter_mut().for_each(&mut visit));
     }
-}
-
-impl Roots for Constants {
-    fn trace(&mut self, visit: &mut dyn FnMut(&mut [Value])) {
-        visit(&mut self.0);
-    }
-}
-
-/// A closure of `unit`, or a thunk if it takes no arguments.
-#[inline]
-pub(crate) fn suspension<'a>(code: &Code, unit: UnitId, captured: &'a [Value]) -> Form<'a> {
-    let entry = code.entry(unit);
-    debug_assert_eq!(captured.len(), entry.captured as usize);
-    if entry.arity == 0 { Form::Thunk(unit, captured) } else { Form::Closure(unit, captured) }
 }

@@ -90,7 +90,8 @@ fn a_long_run_agrees_across_polls_and_collections() {
 fn fuel_runs_out_at_the_same_step() {
     let lab = Lab::running();
     let sum = lab.app(lab.add(), &[lab.number(5000), lab.number(1)]);
-    for fuel in (1..40).chain([9000]) {
+    // Read-back takes the first step, before any code runs.
+    for fuel in (2..40).chain([9000]) {
         assert_eq!(agreed(&lab, sum, Some(fuel)), Err(Stop::Fuel));
     }
     assert_eq!(agreed(&lab, lab.omega(), Some(20_000)), Err(Stop::Fuel));
