@@ -53,34 +53,27 @@ mod cli;
 mod commands;
 mod differential;
 mod elab;
-mod error;
 mod expect;
-mod file_name;
+mod failure;
 mod generate;
 mod limits;
-mod lines;
 mod load;
-mod memory;
-mod panic;
 mod print;
 #[cfg(test)]
 mod properties;
-mod query_kind;
 mod reference;
 mod repl;
 mod report;
 mod run;
-mod status;
 mod syntax;
 
 #[doc(hidden)]
 pub use cli::main as command_line;
+pub use elab::QueryKind;
 pub use geq_machine::Jit;
 pub use limits::Limits;
-pub use query_kind::QueryKind;
-pub use report::{Diagnostic, Hole};
+pub use report::{Diagnostic, Hole, Status};
 pub use run::{Answer, Checked, Checker, Cost, Engine, Options, Outcome, Record};
-pub use status::Status;
 
 /// Only parses `text`, for the benchmarks. It is no part of the API.
 #[doc(hidden)]

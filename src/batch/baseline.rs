@@ -10,10 +10,9 @@ use serde::Serialize;
 use super::corpus::{Entry, is_not_found, key_of};
 use super::exported::read_exported;
 use super::stored::{Stored, StoredAnswer};
-use crate::Status;
-use crate::error::Error;
-use crate::file_name::{is_stdin, path_of};
-use crate::report::printable;
+use crate::failure::Error;
+use crate::load::{is_stdin, path_of};
+use crate::report::{Status, printable};
 use crate::run::Record;
 
 /// The records of an earlier batch, by file.

@@ -9,9 +9,8 @@ use std::{env, fs, io};
 use rustc_hash::FxHashSet;
 
 use super::Shard;
-use crate::error::Error;
-use crate::file_name::{is_stdin, name_of};
-use crate::load::Input;
+use crate::failure::Error;
+use crate::load::{Input, is_stdin, name_of};
 use crate::report::{Diagnostic, FileProblem};
 
 /// One file of a corpus.

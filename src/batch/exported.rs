@@ -9,8 +9,8 @@ use std::path::Path;
 use flate2::read::MultiGzDecoder;
 
 use super::stored::{GZIP_MARK, Line, Stored};
-use crate::error::Error;
-use crate::lines::check_length;
+use crate::failure::Error;
+use crate::load::check_length;
 use crate::syntax::Wide;
 
 /// Enough of a stream to tell its form by.

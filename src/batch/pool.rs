@@ -6,8 +6,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::{panic, thread};
 
-use crate::error::Error;
-use crate::panic::Panic;
+use crate::failure::{Error, Panic};
 
 /// As much as a main thread has, so that a file behaves the same on either.
 const STACK_SIZE: usize = 8 << 20;

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::Path;
 
-use crate::error::Error;
+use crate::failure::Error;
 
 /// Gives the file at `path` these `contents`. It keeps its permissions and the symbolic links to it.
 pub(crate) fn replace_file(path: &Path, contents: &[u8]) -> Result<(), Error> {

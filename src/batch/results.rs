@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use super::compact::keep_lines;
 use super::stored::{Stored, read_lines};
-use crate::error::Error;
-use crate::file_name::name_of;
+use crate::failure::Error;
+use crate::load::name_of;
 
 /// What to do about records that are in the file already.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

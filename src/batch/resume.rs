@@ -11,9 +11,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::corpus::{Entry, is_not_found, key_of};
 use super::{Order, Results, Runner, Summary};
-use crate::Status;
-use crate::error::Error;
-use crate::file_name::{is_stdin, name_of, path_of};
+use crate::failure::Error;
+use crate::load::{is_stdin, name_of, path_of};
+use crate::report::Status;
 
 /// The last record that the results have for a file.
 struct Earlier {

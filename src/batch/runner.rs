@@ -6,9 +6,9 @@ use std::thread;
 
 use super::Entry;
 use super::pool::{Order, Pool};
-use crate::error::Error;
+use crate::failure::Error;
+use crate::limits::memory;
 use crate::load::Input;
-use crate::memory;
 use crate::report::Diagnostic;
 use crate::run::{Checker, Options};
 
@@ -76,7 +76,7 @@ impl Runner {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Status;
+    use crate::report::Status;
 
     fn statuses(
         memory_pool: usize,

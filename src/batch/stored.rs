@@ -7,9 +7,9 @@ use std::path::Path;
 use serde::de::{Error as _, Unexpected};
 use serde::{Deserialize, Deserializer};
 
-use crate::Status;
-use crate::error::Error;
-use crate::lines::read_line;
+use crate::failure::Error;
+use crate::load::read_line;
+use crate::report::Status;
 use crate::run::Record;
 use crate::syntax::Wide;
 

@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Instant;
 
-use crate::Status;
-use crate::report::printable;
+use crate::report::{Status, printable};
 
 const SLOWEST_SHOWN: usize = 5;
 

@@ -4,11 +4,12 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
+use geq_machine::Jit;
 
 use crate::batch::Runner;
-use crate::error::Error;
-use crate::limits::Size;
-use crate::{Engine, Jit, Limits, Options};
+use crate::failure::Error;
+use crate::limits::{Limits, Size};
+use crate::run::{Engine, Options};
 
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Limits (0 means none)")]

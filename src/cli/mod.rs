@@ -12,10 +12,10 @@ use clap::{CommandFactory, Parser};
 use self::arguments::{Arguments, Command};
 use crate::batch::Existing;
 use crate::commands::{self, Console};
-use crate::error::Error;
-use crate::panic::Panic;
-use crate::run::Repetitions;
-use crate::{Engine, Options, Status, repl};
+use crate::failure::{Error, Panic};
+use crate::repl;
+use crate::report::Status;
+use crate::run::{Engine, Options, Repetitions};
 
 /// Runs the `geq` command on the arguments of this process.
 pub fn main() -> ExitCode {

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use super::console::json;
 use super::{Console, in_shard};
-use crate::Status;
 use crate::batch::{
     Entry, Existing, Order, Results, Runner, Searched, Shard, Summary, find, resume,
 };
-use crate::error::Error;
+use crate::failure::Error;
 use crate::load::Input;
+use crate::report::Status;
 use crate::run::{Checker, Record};
 
 /// Writes one record per file, to `out` or else to standard output.

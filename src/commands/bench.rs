@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::console::About;
 use super::{Console, Format, find_some};
-use crate::error::Error;
+use crate::failure::Error;
 use crate::limits::Size;
 use crate::report::printable;
 use crate::run::{Measurement, Options, Repetitions, Spread};

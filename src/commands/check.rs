@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::{Console, Format, find_some};
 use crate::batch::{Entry, Order, Runner, key_of};
-use crate::error::Error;
+use crate::failure::Error;
 use crate::load::Input;
 use crate::report::Hole;
 use crate::run::{Checker, Record};

@@ -7,11 +7,10 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
-use crate::Status;
 use crate::batch::{Entry, Order, Runner};
-use crate::error::Error;
+use crate::failure::Error;
 use crate::load::Input;
-use crate::report::{Diagnostic, printable, stderr_has_colour};
+use crate::report::{Diagnostic, Status, printable, stderr_has_colour};
 use crate::run::{Checked, Checker, Outcome, Record};
 
 /// What standard output is for.

@@ -10,11 +10,11 @@ use super::console::About;
 use super::{Console, Format, find_some, in_shard};
 use crate::batch::{Baseline, Change, Entry, Order, Runner, Shard, find};
 use crate::differential::{self, Comparison, Difference, EngineLimits, Report, Verdict};
-use crate::error::Error;
+use crate::failure::Error;
+use crate::limits::Limits;
 use crate::load::Input;
-use crate::report::printable;
+use crate::report::{Status, printable};
 use crate::run::{Checker, Record};
-use crate::{Limits, Status};
 
 #[derive(Default, Serialize)]
 struct Tally {

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use super::Console;
-use crate::error::Error;
+use crate::failure::Error;
 use crate::generate::program;
 
 /// Writes `count` programs into `folder`, or else prints the first.

@@ -21,7 +21,7 @@ pub(crate) use run::{elab, run, trace};
 pub(crate) use test::test;
 
 use crate::batch::{Entry, Shard, find};
-use crate::error::Error;
+use crate::failure::Error;
 
 /// The files under `paths`. Finding none is an error, lest a mistyped path pass for a success.
 fn find_some(paths: &[PathBuf]) -> Result<Vec<Entry>, Error> {

@@ -7,11 +7,9 @@ use serde_json::json;
 
 use super::{Console, Format, find_some};
 use crate::batch::Entry;
-use crate::error::Error;
-use crate::file_name::is_stdin;
+use crate::failure::{Error, Panic};
 use crate::limits::Size;
-use crate::load::Input;
-use crate::panic::Panic;
+use crate::load::{Input, is_stdin};
 use crate::report::printable;
 use crate::run::{Checked, Checker, Cost, Options, Record, Stage};
 

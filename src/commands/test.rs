@@ -6,12 +6,11 @@ use serde_json::json;
 
 use super::console::About;
 use super::{Console, Format, find_some};
-use crate::Status;
 use crate::batch::{Entry, Order, Runner, replace_file};
-use crate::error::Error;
 use crate::expect::{Mismatch, Verdict, judge};
+use crate::failure::Error;
 use crate::load::Input;
-use crate::report::printable;
+use crate::report::{Status, printable};
 use crate::run::Checker;
 
 /// Compares each file that has the header with what it says, or with `bless` makes it say what it does.

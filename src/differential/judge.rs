@@ -4,7 +4,7 @@ use geq_machine::{Mode, Moment, NormalForm, Stop, TermId};
 
 use super::engines::{Engine, Finding, Forms};
 use super::{Difference, EngineLimits, Verdict, instances};
-use crate::QueryKind;
+use crate::elab::QueryKind;
 use crate::load::{Checked, Input, Options, Query, Workspace};
 use crate::print::Layout;
 

@@ -11,8 +11,8 @@ use std::time::Duration;
 
 use geq_machine::Moment;
 
-use crate::Limits;
 use crate::generate::{Language, shrink};
+use crate::limits::Limits;
 use crate::load::{Input, Query, Workspace};
 use crate::report::Diagnostic;
 use judge::Judge;

@@ -4,10 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::declaration::Declared;
 use super::scope::Global;
-use super::{Declaration, Elaborator, Import, Module, Query, Typed};
-use crate::report::{Finding, Problem};
+use super::{Declaration, Elaborator, Import, Module, Query, QueryKind, Typed};
+use crate::report::{Finding, Problem, Status};
 use crate::syntax::{Command, CommandKind, Expr, Name, Span, with_stack};
-use crate::{QueryKind, Status};
 
 impl<'a> Elaborator<'a> {
     pub(super) fn execute(

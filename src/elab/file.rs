@@ -12,9 +12,9 @@ use super::meter::Meter;
 use super::pattern::Positions;
 use super::template::Instance;
 use super::{Elaborated, Elaborator, Module, Options, Scope, World};
-use crate::report::{Finding, Problem, Source};
+use crate::limits::memory;
+use crate::report::{Finding, Problem, Source, Status};
 use crate::syntax::{Commands, SyntaxErrorKind};
-use crate::{Status, memory};
 
 /// About how much stack it takes to parse or elaborate one level of a term.
 const STACK_PER_LEVEL: usize = 2 << 10;

@@ -22,6 +22,7 @@ mod name;
 mod notation;
 mod output;
 mod pattern;
+mod query;
 mod recover;
 mod rules;
 mod scope;
@@ -41,12 +42,14 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use file::{Import, Language, elaborate};
 pub(crate) use meter::MAX_ERRORS;
-pub(crate) use output::{Declaration, Elaborated, Query};
+pub(crate) use output::{Declaration, Elaborated};
+pub(crate) use query::Query;
+pub use query::QueryKind;
 pub(crate) use scope::{Module, Scope};
 pub(crate) use view::View;
 pub(crate) use world::World;
 
-use crate::Limits;
+use crate::limits::Limits;
 use crate::report::{Place, Source};
 use crate::syntax::Span;
 use context::Context;

@@ -2,14 +2,12 @@
 
 use std::time::Duration;
 
-use geq_machine::{DataId, DefId, TermId};
+use geq_machine::{DataId, DefId};
 
-use super::Typed;
-use super::scope::{Epoch, Global};
-use crate::limits::Exceeded;
-use crate::report::{Diagnostic, Finding, Gradual, Hole, Place};
+use super::Query;
+use super::scope::Global;
+use crate::report::{Finding, Gradual, Hole};
 use crate::syntax::Span;
-use crate::{QueryKind, Status};
 
 /// All that comes of a file, besides its names.
 #[derive(Default)]
@@ -61,49 +59,5 @@ impl Declaration {
             Global::Data(id) => Some(Declaration::Data(id)),
             _ => None,
         }
-    }
-}
-
-/// A query that has been checked. Its term and type are closed.
-#[derive(Clone, Debug)]
-pub(crate) struct Query {
-    pub kind: QueryKind,
-    pub term: TermId,
-    pub ty: TermId,
-    /// For a `.lam` term, the free variables that its outer functions bind, outermost first.
-    pub free: Option<Vec<String>>,
-    /// The whole command.
-    pub place: Place,
-    /// The line on which the command starts.
-    pub line: u32,
-    /// The line on which it ends.
-    pub last_line: u32,
-    /// Which names its result is printed among.
-    pub epoch: Epoch,
-}
-
-impl Query {
-    pub(super) fn new(
-        kind: QueryKind,
-        Typed { term, ty }: Typed,
-        place: Place,
-        epoch: Epoch,
-    ) -> Self {
-        let end = place.source.at(Span { start: place.span.end, end: place.span.end });
-        Query {
-            kind,
-            term,
-            ty,
-            free: None,
-            line: place.line(),
-            last_line: end.line(),
-            place,
-            epoch,
-        }
-    }
-
-    /// Says that the query met a limit.
-    pub fn diagnostic(&self, status: Status, exceeded: Exceeded) -> Diagnostic {
-        Diagnostic::exceeded(status, &self.place, "this query", &exceeded)
     }
 }

@@ -9,8 +9,7 @@ use geq_machine::TermId;
 use super::application::Spine;
 use super::meter::{MAX_ERRORS, MAX_WARNINGS};
 use super::{Elab, Elaborator, Failed, Typed};
-use crate::Status;
-use crate::report::{Finding, Form, Problem};
+use crate::report::{Finding, Form, Problem, Status};
 use crate::syntax::{Binders, Branch, Expr, ExprKind, Match, Name, Span, with_stack};
 
 /// How much had been found at some moment.

@@ -4,8 +4,7 @@ use geq_machine::{CtorId, DataId, Label, Level, Term, TermId};
 use rustc_hash::FxHashMap;
 
 use super::context::ANONYMOUS;
-use super::{Elab, Elaborator, Query, Typed};
-use crate::QueryKind;
+use super::{Elab, Elaborator, Query, QueryKind, Typed};
 use crate::report::{Culprit, Gradual};
 use crate::syntax::{Span, Untyped, UntypedKind, with_stack};
 

@@ -7,7 +7,7 @@ use geq_machine::{DataId, Label, Machine, Mode, Primitive, Program};
 use super::scope::{Entry, Epoch, Global, Module, Scope};
 use super::template::Templates;
 use super::{Language, Options, elaborate};
-use crate::Limits;
+use crate::limits::Limits;
 use crate::print::Notation;
 use crate::report::{Culprit, Place, Source};
 use crate::syntax::{Arithmetic, Span};

@@ -6,9 +6,9 @@ use super::Behaviour;
 use super::bless::bless;
 use crate::batch::Entry;
 use crate::load::Input;
-use crate::report::Diagnostic;
+use crate::report::{Diagnostic, Status};
 use crate::run::Checker;
-use crate::{Status, syntax};
+use crate::syntax;
 
 /// What a file did, against what it says.
 #[derive(Serialize)]

@@ -6,9 +6,8 @@ use std::time::{Duration, Instant};
 use super::graph::{Graph, Node};
 use super::library::{File, Library};
 use super::{Checked, Options};
-use crate::Status;
 use crate::elab::{self, Elaborated, Module, Scope, World};
-use crate::report::{Diagnostic, Finding, Gradual, NameHint, Problem};
+use crate::report::{Diagnostic, Finding, Gradual, NameHint, Problem, Status};
 use crate::syntax::Span;
 
 /// Each search for an unknown name looks through all that the imports import, so a file gets only

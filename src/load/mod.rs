@@ -1,8 +1,10 @@
 //! From a path or a text to a checked file: reading, imports, and what is kept between files.
 
 mod check;
+mod file_name;
 mod graph;
 mod library;
+mod lines;
 mod read;
 #[cfg(test)]
 mod tests;
@@ -13,6 +15,8 @@ use std::rc::Rc;
 use std::time::Duration;
 
 pub(crate) use crate::elab::{Declaration, Options, Query};
+pub(crate) use file_name::{STDIN, is_stdin, name_of, path_of};
+pub(crate) use lines::{check_length, read_line};
 pub(crate) use workspace::Workspace;
 
 use crate::report::{Diagnostic, Hole, Source};

@@ -2,7 +2,8 @@ use std::fs;
 
 use tempfile::TempDir;
 
-use crate::{Checker, Options, Record, Status};
+use crate::report::Status;
+use crate::run::{Checker, Options, Record};
 
 /// A folder with these files, each a name and a text.
 fn folder(files: &[(&str, &str)]) -> TempDir {

@@ -11,10 +11,11 @@ use rustc_hash::FxHashSet;
 use super::{Case, Unconfirmed, claim};
 use crate::differential::{self, EngineLimits, Report};
 use crate::generate::specimens::{self, Specimen};
+use crate::limits::Limits;
 use crate::load::{self, Checked, Input, Query, Workspace};
 use crate::print::Layout;
 use crate::reference::{self, Agreement, Options, Order, Rule, Typing};
-use crate::{Limits, Status};
+use crate::report::Status;
 
 pub(crate) const LITERAL: Options = Options { literal: true, order: Order::Leftmost };
 

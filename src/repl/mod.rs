@@ -13,13 +13,10 @@ use self::completion::typed_path;
 use self::entries::Entries;
 use self::stream::read_text;
 use self::terminal::{Terminal, Typed};
-use crate::Status;
 use crate::commands::Console;
-use crate::error::Error;
-use crate::file_name::STDIN;
-use crate::load::Input;
-use crate::panic::Panic;
-use crate::report::printable;
+use crate::failure::{Error, Panic};
+use crate::load::{Input, STDIN};
+use crate::report::{Status, printable};
 use crate::run::{Checked, Checker, Options};
 
 const HELP: &str = "\

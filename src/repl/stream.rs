@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead};
 
-use crate::lines::read_line;
+use crate::load::read_line;
 use crate::syntax::decode_lossily;
 
 /// The next line of `reader`, with its end, or several if they cannot be read apart.

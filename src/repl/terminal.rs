@@ -10,8 +10,8 @@ use rustyline::history::FileHistory;
 use rustyline::{Behavior, CompletionType, Config, Editor};
 
 use super::completion::Completions;
-use crate::error::Error;
-use crate::lines::read_line;
+use crate::failure::Error;
+use crate::load::read_line;
 use crate::syntax::decode_lossily;
 
 /// The values of `TERM` with which `rustyline` edits nothing.

@@ -3,8 +3,7 @@
 use geq_machine::{Cause, Fault};
 
 use super::phrases::namesakes;
-use super::{Diagnostic, Place};
-use crate::Status;
+use super::{Diagnostic, Place, Status};
 use crate::print::{Numbered, Printer};
 
 /// The construct that a label stands for.

@@ -6,8 +6,7 @@ use geq_machine::Stop;
 
 use super::excerpt::Excerpt;
 use super::terminal::Style;
-use super::{Place, printable};
-use crate::Status;
+use super::{Place, Status, printable};
 use crate::limits::Exceeded;
 
 /// Something that went wrong: an error in a program, the blame for an `err`, or a limit. It may

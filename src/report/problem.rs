@@ -4,8 +4,7 @@ use std::rc::Rc;
 
 use geq_machine::Stop;
 
-use super::{NameList, Place, Source};
-use crate::Status;
+use super::{NameList, Place, Source, Status};
 use crate::limits::Exceeded;
 use crate::syntax::{DecodeErrorKind, Span, SyntaxError, SyntaxErrorKind};
 

@@ -2,8 +2,7 @@
 
 use super::excerpt::quote;
 use super::phrases::did_you_mean;
-use super::{Diagnostic, Place, closest};
-use crate::Status;
+use super::{Diagnostic, Place, Status, closest};
 use crate::limits::Size;
 use crate::syntax::{COMMANDS, DecodeErrorKind, Expected, MAX_COMMAND_BYTES, SyntaxErrorKind};
 

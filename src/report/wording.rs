@@ -2,7 +2,9 @@
 
 use super::excerpt::quote;
 use super::phrases::{count, did_you_mean, namesakes, universe};
-use super::{Bound, Diagnostic, FileProblem, Finding, NameHint, Place, Problem, Shape, syntax};
+use super::{
+    Bound, Diagnostic, FileProblem, Finding, NameHint, Place, Problem, Shape, Status, syntax,
+};
 
 const LAST_CHECKED: &str = "the file was given up at this command";
 
@@ -222,7 +224,7 @@ impl Finding {
 }
 
 fn internal(place: &Place) -> Diagnostic {
-    Diagnostic::at(crate::Status::Crashed, place, "geq built an ill-typed term while checking this")
+    Diagnostic::at(Status::Crashed, place, "geq built an ill-typed term while checking this")
         .note("this is a bug in geq; please report it with this program")
 }
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::Limits;
+use crate::limits::Limits;
 
 /// Once a file's time is up its further queries share some overtime, so that a runaway does not cost
 /// the quick queries after it their results. It is the timeout divided by this.

@@ -7,10 +7,9 @@ use std::time::Instant;
 use geq_machine::{Jit, Moment, Stop};
 
 use super::Engine;
-use crate::file_name::{STDIN, name_of};
-use crate::load::{self, Input, Workspace};
-use crate::report::{Diagnostic, Hole};
-use crate::{Limits, Status};
+use crate::limits::Limits;
+use crate::load::{self, Input, STDIN, Workspace, name_of};
+use crate::report::{Diagnostic, Hole, Status};
 
 /// How a [`Checker`] checks and runs.
 #[derive(Clone, Debug, Default)]

@@ -6,7 +6,7 @@ use std::time::Instant;
 use geq_machine::{Budget, Fault, Mode, NormalForm, Stats, Stop, TermId};
 
 use super::Cost;
-use crate::Limits;
+use crate::limits::Limits;
 use crate::load::Workspace;
 use crate::reference::{self, Order, Step};
 

@@ -6,12 +6,12 @@ use geq_machine::{Gauge, Moment, Term, TermId, Terms};
 
 use super::engine::Evaluation;
 use super::{Checked, Checker, Outcome};
+use crate::elab::QueryKind;
 use crate::limits::Exceeded;
 use crate::load::{Declaration, Query};
 use crate::print::TooLong;
 use crate::reference::{self, Rule, Step, Typing};
-use crate::report::Diagnostic;
-use crate::{QueryKind, Status};
+use crate::report::{Diagnostic, Status};
 
 /// One line of a trace.
 pub(crate) struct Stage {

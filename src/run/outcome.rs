@@ -6,11 +6,11 @@ use geq_machine::{Gauge, Mode, Moment, NormalForm, Stop};
 
 use super::engine::Evaluation;
 use super::{Checked, Checker, Engine};
-use crate::limits::Exceeded;
+use crate::elab::QueryKind;
+use crate::limits::{Exceeded, Limits};
 use crate::load::Query;
 use crate::print::{self, Layout, TooLong};
-use crate::report::Diagnostic;
-use crate::{Limits, QueryKind, Status};
+use crate::report::{Diagnostic, Status};
 
 /// However late a query ends, it has its timeout divided by this to print its result in.
 const PRINTING_DIVISOR: u32 = 4;

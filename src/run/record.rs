@@ -7,8 +7,8 @@ use serde_json::json;
 
 use super::allowance::Allowance;
 use super::{Checked, Outcome};
-use crate::report::{Diagnostic, Hole};
-use crate::{QueryKind, Status};
+use crate::elab::QueryKind;
+use crate::report::{Diagnostic, Hole, Status};
 
 /// All that became of one file. It serialises as record format 1.
 #[derive(Clone, Debug, Serialize)]

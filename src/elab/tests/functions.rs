@@ -1,5 +1,5 @@
 use super::{prints, rejects};
-use crate::Checker;
+use crate::run::Checker;
 
 #[test]
 fn the_unknown_and_the_error_take_the_expected_type() {

@@ -4,8 +4,9 @@ use geq_machine::Moment;
 
 use super::rejects;
 use crate::elab::{MAX_ERRORS, Options};
+use crate::limits::Limits;
 use crate::load::{Checked, Input, Workspace};
-use crate::{Limits, Status};
+use crate::report::Status;
 
 const LOOP: &str = "def Spin (b : Bool) : Type := if b then Spin false else Spin true\n";
 

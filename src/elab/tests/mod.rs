@@ -9,7 +9,8 @@ mod notation;
 mod recovery;
 mod universes;
 
-use crate::{Checker, Status};
+use crate::report::Status;
+use crate::run::Checker;
 
 const DECLARATIONS: &str = "
 def Any1 : Type@1 := ?

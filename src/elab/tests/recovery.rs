@@ -1,5 +1,5 @@
 use super::{errors, rejects};
-use crate::Checker;
+use crate::run::Checker;
 
 #[test]
 fn one_mistake_is_one_error() {

@@ -3,8 +3,7 @@
 use std::any::Any;
 use std::panic::{self, AssertUnwindSafe};
 
-use crate::Status;
-use crate::report::Diagnostic;
+use crate::report::{Diagnostic, Status};
 
 /// The message of a panic that was caught.
 #[derive(Debug, PartialEq, Eq)]

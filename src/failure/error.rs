@@ -1,9 +1,9 @@
-//! Why a command could not do its job. A fault in a program is a diagnostic instead.
+//! Why a command could not do its job.
 
 use std::path::Path;
 use std::{fmt, io};
 
-use crate::file_name::name_of;
+use crate::load::name_of;
 
 /// Why a command could not do its job.
 #[derive(Debug)]

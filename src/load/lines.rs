@@ -2,8 +2,7 @@
 
 use std::io::{self, BufRead, Read};
 
-use crate::limits::Size;
-use crate::memory;
+use crate::limits::{Size, memory};
 
 /// Adds the next line of `reader` to `bytes`, with its end. It is `false` if there is none.
 ///
