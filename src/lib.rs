@@ -70,7 +70,7 @@ mod syntax;
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use elab::QueryKind;
-pub use geq_machine::Jit;
+pub use geq_machine::{Clock, Jit};
 pub use limits::Limits;
 pub use report::{Diagnostic, Hole, Status};
 pub use run::{Answer, Checked, Checker, Cost, Engine, Options, Outcome, Record};

@@ -1,7 +1,5 @@
 //! Limits on the work that takes no steps, such as substitution and compilation.
 
-use std::time::Duration;
-
 use crate::clock::Moment;
 use crate::limits::{Budget, Stop};
 
@@ -24,7 +22,7 @@ impl Gauge {
 
     /// A gauge whose time starts now, and for which `held_bytes` do not count.
     pub fn new(budget: &Budget, held_bytes: usize) -> Gauge {
-        let started = budget.timeout.map(|_| Moment::now());
+        let started = budget.timeout.map(|_| budget.clock.now());
         Gauge { budget: budget.clone(), started, held_bytes, work: 0 }
     }
 
@@ -74,6 +72,7 @@ impl Gauge {
 
     /// As [`Budget::allows`], for the time so far.
     pub(crate) fn allows(&self, steps: u64, bytes: usize) -> Result<(), Stop> {
-        self.budget.allows(steps, self.started.map_or(Duration::ZERO, Moment::elapsed), bytes)
+        let elapsed = self.started.map(|started| self.budget.clock.now().since(started));
+        self.budget.allows(steps, elapsed.unwrap_or_default(), bytes)
     }
 }

@@ -50,7 +50,7 @@ mod rules;
 mod state;
 mod term;
 
-pub use clock::Moment;
+pub use clock::{Clock, Moment};
 pub use gauge::Gauge;
 pub use heap::Mode;
 pub use jit::{Fallback, Jit, JitStats};

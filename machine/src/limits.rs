@@ -5,19 +5,23 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use crate::clock::Clock;
+
 /// What an evaluation may spend. `None` is no limit, and the default has none.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Budget {
     /// Steps.
     pub fuel: Option<u64>,
-    /// Time, on the clock of [`Moment`](crate::Moment).
+    /// Time, on the [`clock`](Self::clock).
     pub timeout: Option<Duration>,
     /// Bytes of heap, stack and tables, and of the normal form as it is built. What one call adds to
     /// the program's terms is held to this too, on its own.
     pub memory: Option<usize>,
     /// A flag that stops the evaluation when another thread, or a signal handler, sets it.
     pub interrupt: Option<Arc<AtomicBool>>,
+    /// What tells the time.
+    pub clock: Clock,
 }
 
 impl Budget {

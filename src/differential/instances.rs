@@ -9,6 +9,7 @@ use geq_machine::{Label, Level, Machine, Mode, Moment, Program, Stop, Term, Term
 use super::EngineLimits;
 use super::engines::{Engine, Finding, Forms};
 use super::samples::Sampler;
+use crate::limits::Limits;
 use crate::reference;
 
 /// How many choices of arguments have to agree.
@@ -34,7 +35,7 @@ pub(super) fn judge(
     let mut machine = Machine::new(program.clone(), Mode::Checking);
     // Only its head is ever looked at, so any level will do.
     let universe = machine.program_mut().terms.intern(Term::Universe(Level(0)));
-    let mut walker = Walker { machine, universe, limits, started: Moment::now() };
+    let mut walker = Walker { machine, universe, limits, started: limits.machine.clock.now() };
     let root = Pair { terms, ty: ty.unwrap_or(universe) };
     let mut finding = Finding::Same;
     for seed in 0..WALKS {
@@ -60,7 +61,8 @@ impl Walker<'_> {
         for _ in 0..LONGEST_WALK {
             let Some(pair) = pending.pop() else { return Ok(()) };
             // All the instances of a query share one allowance of time.
-            if self.limits.machine.timeout.is_some_and(|timeout| self.started.elapsed() > timeout) {
+            let Limits { timeout, clock, .. } = &self.limits.machine;
+            if timeout.is_some_and(|timeout| clock.now().since(self.started) > timeout) {
                 break;
             }
             match Forms::of(&mut self.machine, pair.terms, self.limits).finding() {

@@ -1,6 +1,6 @@
 //! The verdict on each query of a file.
 
-use geq_machine::{Mode, Moment, NormalForm, Stop, TermId};
+use geq_machine::{Mode, NormalForm, Stop, TermId};
 
 use super::engines::{Engine, Finding, Forms};
 use super::{Difference, EngineLimits, Verdict, instances};
@@ -25,7 +25,7 @@ impl<'a> Judge<'a> {
     /// Checks a file, and readies the machine as `geq run` does.
     pub fn load(&mut self, input: Input<'_>) -> Checked {
         let limits = self.limits.machine.clone();
-        let deadline = limits.timeout.map(|timeout| Moment::now().after(timeout));
+        let deadline = limits.timeout.map(|timeout| limits.clock.now().after(timeout));
         let file = self.workspace.load(input, &Options { limits, deadline, ..Options::default() });
         self.lacked_memory |= file.diagnostics.iter().any(|it| it.stop == Some(Stop::Memory));
         self.workspace.machine().restart(Mode::Running);

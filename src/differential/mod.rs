@@ -9,8 +9,6 @@ mod tests;
 
 use std::time::Duration;
 
-use geq_machine::Moment;
-
 use crate::generate::{Language, shrink};
 use crate::limits::Limits;
 use crate::load::{Input, Query, Workspace};
@@ -71,7 +69,8 @@ pub(crate) fn compare(
     limits: &EngineLimits,
 ) -> Report {
     let name = input.name().to_string_lossy();
-    let started = Moment::now();
+    let clock = &limits.machine.clock;
+    let started = clock.now();
     let mut judge = Judge::new(workspace, limits);
     let file = judge.load(input);
     let compare = |query: &Query| Comparison { line: query.line, verdict: judge.query(query) };
@@ -79,12 +78,12 @@ pub(crate) fn compare(
     let lacked_memory = judge.lacked_memory;
 
     // A candidate that takes much longer than the whole file did has begun to loop.
-    let hurried = limits.within(Duration::from_millis(100) + 2 * started.elapsed());
-    let deadline = Moment::now().after(SHRINKING_PER_FILE);
+    let hurried = limits.within(Duration::from_millis(100) + 2 * clock.now().since(started));
+    let deadline = clock.now().after(SHRINKING_PER_FILE);
     for (query, comparison) in file.queries.iter().zip(&mut comparisons) {
         if let Verdict::Differ(difference) = &mut comparison.verdict
             && let Some(source) = &file.source
-            && let effort = deadline.since(Moment::now())
+            && let effort = deadline.since(clock.now())
             && !effort.is_zero()
         {
             let text = &source.text()[..query.place.span.range().end];

@@ -2,10 +2,9 @@
 
 use std::path::Path;
 use std::rc::Rc;
-use std::time::Instant;
 
 use bumpalo::Bump;
-use geq_machine::{Gauge, Mode, Moment, TermId};
+use geq_machine::{Gauge, Mode, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::meter::Meter;
@@ -88,14 +87,15 @@ pub(crate) fn elaborate(
         FileState { is_interactive: language == Language::Interactive, ..FileState::default() };
     scope.is_incomplete &= !file.is_interactive;
     let (mut arena, mut imports, mut meter) = (Bump::new(), imports.into_iter(), Meter::new(world));
+    let clock = &options.limits.clock;
     while !file.is_cut_short {
         arena.reset();
-        let (start, parsing) = (Moment::now(), Instant::now());
+        let start = clock.now();
         let gauge = Gauge::new(&meter.restart(start, world, &file.output, options), 0);
         let Some((command, error)) = commands.next_within(&arena, gauge) else {
             return file.output;
         };
-        file.output.parsing += parsing.elapsed();
+        file.output.parsing += clock.now().wall_time_since(start);
         if let Some(SyntaxErrorKind::Stopped(stop)) = error.map(|error| error.kind) {
             let problem = Problem::CutShort(options.limits.explain(stop));
             file.output.findings.push(Finding { place: source.at(command.span), problem });

@@ -80,7 +80,7 @@ impl Meter {
         self.steps = steps;
         let mut budget = options.limits.budget();
         budget.fuel = budget.fuel.map(|fuel| fuel.saturating_sub(steps));
-        budget.timeout = self.deadline.map(|end| end.since(Moment::now()));
+        budget.timeout = self.deadline.map(|end| end.since(budget.clock.now()));
         machine.begin(budget);
     }
 }

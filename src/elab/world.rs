@@ -1,8 +1,9 @@
 //! What all the files that are loaded together share.
 
 use std::rc::Rc;
+use std::time::Duration;
 
-use geq_machine::{DataId, Label, Machine, Mode, Primitive, Program};
+use geq_machine::{Clock, DataId, Label, Machine, Mode, Primitive, Program};
 
 use super::scope::{Entry, Epoch, Global, Module, Scope};
 use super::template::Templates;
@@ -53,7 +54,9 @@ impl World {
         let mut scope = Scope::default();
         scope.own = built_in_names(world.machine.program());
         let source = Source::new("<prelude>".into(), PRELUDE.into(), false);
-        let options = Options { limits: Limits::NONE, ..Options::default() };
+        // The prelude is neither limited nor timed, and the system may have no clock.
+        let limits = Limits { clock: Clock::new(|| Duration::ZERO), ..Limits::NONE };
+        let options = Options { limits, deadline: None, holes: false, only_static: false };
         let output =
             elaborate(&mut world, &mut scope, &source, Language::Program, vec![], &options);
         assert!(output.findings.is_empty(), "the prelude checks");

@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::time::Duration;
 
-use geq_machine::Moment;
+use geq_machine::{Clock, Moment};
 
 use super::outline::{Language, Outline};
 use crate::syntax::Span;
@@ -25,7 +25,7 @@ pub(crate) fn shrink(
     effort: Duration,
     holds: impl FnMut(&str) -> bool,
 ) -> String {
-    let deadline = Moment::now().after(effort);
+    let deadline = Clock::SYSTEM.now().after(effort);
     let mut shrinker = Shrinker { text: text.to_owned(), language, deadline, holds };
     loop {
         let before = shrinker.text.len();
@@ -46,7 +46,7 @@ struct Shrinker<P> {
 
 impl<P: FnMut(&str) -> bool> Shrinker<P> {
     fn has_time(&self) -> bool {
-        Moment::now() < self.deadline
+        Clock::SYSTEM.now() < self.deadline
     }
 
     /// Adopts `candidate` if it is shorter and still has the property.

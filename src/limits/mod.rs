@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use geq_machine::Budget;
+use geq_machine::{Budget, Clock};
 
 pub(crate) use exceeded::Exceeded;
 pub(crate) use size::Size;
@@ -30,6 +30,8 @@ pub struct Limits {
     pub max_output: Option<usize>,
     /// A flag that stops the work when another thread, or a signal handler, sets it.
     pub interrupt: Option<Arc<AtomicBool>>,
+    /// What tells the time: for the timeout, and for every time that is reported.
+    pub clock: Clock,
 }
 
 impl Default for Limits {
@@ -39,15 +41,21 @@ impl Default for Limits {
             timeout: Some(Duration::from_secs(20)),
             memory: Some(memory::affordable().min(2 << 30)),
             max_output: Some(64 << 20),
-            interrupt: None,
+            ..Limits::NONE
         }
     }
 }
 
 impl Limits {
     /// No limit on anything.
-    pub const NONE: Limits =
-        Limits { fuel: None, timeout: None, memory: None, max_output: None, interrupt: None };
+    pub const NONE: Limits = Limits {
+        fuel: None,
+        timeout: None,
+        memory: None,
+        max_output: None,
+        interrupt: None,
+        clock: Clock::SYSTEM,
+    };
 
     /// The part of the limits that an engine enforces.
     pub(crate) fn budget(&self) -> Budget {
@@ -56,6 +64,7 @@ impl Limits {
         budget.timeout = self.timeout;
         budget.memory = self.memory.into_iter().chain(memory::ceiling()).min();
         budget.interrupt = self.interrupt.clone();
+        budget.clock = self.clock.clone();
         budget
     }
 }

@@ -1,7 +1,7 @@
 //! Elaborating the files of a graph, each after those that it imports.
 
 use std::rc::Rc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::graph::{Graph, Node};
 use super::library::{File, Library};
@@ -31,7 +31,8 @@ pub(super) fn check(
     scope: &mut Scope,
     options: &Options,
 ) -> (Checked, usize) {
-    let (start, digest) = (Instant::now(), graph.digest());
+    let clock = &options.limits.clock;
+    let (start, digest) = (clock.now(), graph.digest());
     let mut checker = Checker { world, loaded: Vec::new(), parsing: Duration::ZERO };
     let library_options = Options { holes: false, ..options.clone() };
     for node in graph.imported {
@@ -63,7 +64,7 @@ pub(super) fn check(
         diagnostics,
         warnings,
         parsing: checker.parsing,
-        checking: start.elapsed().saturating_sub(checker.parsing),
+        checking: clock.now().wall_time_since(start).saturating_sub(checker.parsing),
     };
     (checked, library_bytes)
 }

@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::path::Path;
-use std::time::Instant;
 
 use geq_machine::{Jit, Moment, Stop};
 
@@ -48,8 +47,8 @@ pub struct Checked<'c> {
     pub(super) checker: &'c mut Checker,
     pub(super) file: load::Checked,
     pub(super) name: String,
-    /// When checking began, by the wall clock and by that of the limits.
-    pub(super) start: (Instant, Moment),
+    /// When checking began.
+    pub(super) start: Moment,
 }
 
 impl Checker {
@@ -89,13 +88,17 @@ impl Checker {
         name: String,
         load: impl FnOnce(&mut Workspace, &load::Options) -> load::Checked,
     ) -> Checked<'_> {
-        let start = (Instant::now(), Moment::now());
         let Options { ref limits, holes, only_static, .. } = self.options;
-        let deadline = limits.timeout.map(|timeout| start.1.after(timeout));
+        let start = limits.clock.now();
+        let deadline = limits.timeout.map(|timeout| start.after(timeout));
         let options = load::Options { limits: limits.clone(), deadline, holes, only_static };
         let file = load(&mut self.workspace, &options);
         self.lacked_memory |= file.diagnostics.iter().any(|d| d.stop == Some(Stop::Memory));
         Checked { checker: self, file, name, start }
+    }
+
+    pub(super) fn now(&self) -> Moment {
+        self.options.limits.clock.now()
     }
 }
 

@@ -1,7 +1,7 @@
 //! The two ways to normalise a term, behind one interface.
 
 use std::ops::ControlFlow;
-use std::time::Instant;
+use std::time::Duration;
 
 use geq_machine::{Budget, Fault, Mode, NormalForm, Stats, Stop, TermId};
 
@@ -48,22 +48,23 @@ impl Evaluation {
         form: Result<NormalForm, Stop>,
         faults: Vec<Fault>,
         stats: Stats,
-        start: Instant,
+        time: Duration,
     ) -> Self {
-        let cost = Cost { steps: stats.steps, peak_bytes: stats.peak_bytes, time: start.elapsed() };
+        let cost = Cost { steps: stats.steps, peak_bytes: stats.peak_bytes, time };
         Evaluation { form, faults, cost }
     }
 
-    pub fn on_machine(workspace: &mut Workspace, term: TermId, budget: Budget) -> Self {
-        let (machine, start) = (workspace.machine(), Instant::now());
-        machine.begin(budget);
-        match machine.normalise(term) {
-            Ok(normal) => Evaluation::new(Ok(normal.form), normal.faults, machine.stats(), start),
+    pub fn on_machine(workspace: &mut Workspace, term: TermId, budget: &Budget) -> Self {
+        let (machine, start) = (workspace.machine(), budget.clock.now());
+        machine.begin(budget.clone());
+        let normalised = machine.normalise(term);
+        let (stats, time) = (machine.stats(), budget.clock.now().wall_time_since(start));
+        match normalised {
+            Ok(normal) => Evaluation::new(Ok(normal.form), normal.faults, stats, time),
             Err(stop) => {
-                let stopped = Evaluation::new(Err(stop), Vec::new(), machine.stats(), start);
                 // What a runaway left in the heap must not count against the next query.
                 machine.restart(Mode::Running);
-                stopped
+                Evaluation::new(Err(stop), Vec::new(), stats, time)
             }
         }
     }
@@ -75,16 +76,20 @@ impl Evaluation {
         budget: &Budget,
         observe: Option<&mut Observer<'_>>,
     ) -> Self {
-        let (program, start) = (workspace.program(), Instant::now());
         // It starts by copying the program, which would add up over the queries that have no time.
         if budget.timeout.is_some_and(|timeout| timeout.is_zero()) {
-            return Evaluation::new(Err(Stop::Timeout), Vec::new(), Stats::default(), start);
+            return Evaluation {
+                form: Err(Stop::Timeout),
+                faults: Vec::new(),
+                cost: Cost::default(),
+            };
         }
-        let evaluation = match observe {
+        let (program, start) = (workspace.program(), budget.clock.now());
+        let reference::Evaluation { form, faults, stats } = match observe {
             Some(observe) => reference::trace(program, term, options, budget, observe),
             None => reference::normalise(program, term, options, budget),
         };
-        Evaluation::new(evaluation.form, evaluation.faults, evaluation.stats, start)
+        Evaluation::new(form, faults, stats, budget.clock.now().wall_time_since(start))
     }
 }
 

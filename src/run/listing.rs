@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use geq_machine::{Gauge, Moment, Term, TermId, Terms};
+use geq_machine::{Gauge, Term, TermId, Terms};
 
 use super::engine::Evaluation;
 use super::{Checked, Checker, Outcome};
@@ -101,7 +101,7 @@ impl Traceable<'_> {
     /// The first error of `show`.
     pub fn trace<E>(self, mut show: impl FnMut(Stage) -> Result<(), E>) -> Result<Outcome, E> {
         let Traceable { checker: checker @ Checker { workspace, options, .. }, query } = self;
-        let (limits, started) = (&options.limits, Moment::now());
+        let (limits, started) = (&options.limits, checker.now());
         let (mut room, mut number, budget) = (limits.max_output, 0, limits.budget());
         let (gauge, view) = (Gauge::new(&budget, 0), workspace.view(Some(query)));
         let mut halt = None;

@@ -81,7 +81,7 @@ impl Checked<'_> {
 impl Checker {
     /// Runs `query` within `allowance`, which is what is left of the limits.
     pub(super) fn answer(&mut self, query: &Query, allowance: &Limits) -> Outcome {
-        let start = Moment::now();
+        let start = self.now();
         let evaluation = self.evaluate(query, allowance);
         self.conclude(query, evaluation, allowance, start)
     }
@@ -90,7 +90,7 @@ impl Checker {
         let term = if query.kind == QueryKind::Check { query.ty } else { query.term };
         let (workspace, budget) = (&mut self.workspace, allowance.budget());
         let evaluation = match self.options.engine {
-            Engine::Machine => Evaluation::on_machine(workspace, term, budget),
+            Engine::Machine => Evaluation::on_machine(workspace, term, &budget),
             Engine::Reference | Engine::Literal => Evaluation::on_reference(
                 workspace,
                 term,
@@ -116,9 +116,9 @@ impl Checker {
             Err(stop) => return Outcome::refused(query, self.stopped(query, stop), cost),
         };
         let mut budget = allowance.budget();
-        budget.timeout = budget
-            .timeout
-            .map(|timeout| timeout.saturating_sub(start.elapsed()).max(timeout / PRINTING_DIVISOR));
+        budget.timeout = budget.timeout.map(|timeout| {
+            timeout.saturating_sub(self.now().since(start)).max(timeout / PRINTING_DIVISOR)
+        });
         let value = match self.print(query, &form, allowance.max_output, Gauge::new(&budget, 0)) {
             Ok(value) => value,
             Err(exceeded) => {

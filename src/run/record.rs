@@ -1,6 +1,5 @@
 //! All that became of one file, as one value and one line of JSON.
 
-use geq_machine::Moment;
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 use serde_json::json;
@@ -76,16 +75,17 @@ impl Checked<'_> {
     ///
     /// A record is held whole, so its queries share the limits on time and on output.
     pub fn into_record(mut self) -> Record {
-        let (mut record, (wall_start, start)) = (self.static_record(), self.start);
+        let (mut record, start) = (self.static_record(), self.start);
         let (checker, queries) = self.start_running();
         let mut allowance = Allowance::new(&checker.options.limits);
         for query in queries {
-            let now = Moment::now();
+            let now = checker.now();
             let outcome = checker.answer(query, allowance.after(now.since(start)));
-            allowance.charge(now.elapsed(), outcome.value.as_ref().map_or(0, String::len));
+            let printed_bytes = outcome.value.as_ref().map_or(0, String::len);
+            allowance.charge(checker.now().since(now), printed_bytes);
             record.add(outcome);
         }
-        Record { micros: wall_start.elapsed().as_micros() as u64, ..record }
+        Record { micros: self.micros(), ..record }
     }
 
     /// The record of checking alone.
@@ -95,11 +95,15 @@ impl Checked<'_> {
             file: self.name.clone(),
             digest: self.file.digest.clone(),
             status: self.status(),
-            micros: self.start.0.elapsed().as_micros() as u64,
+            micros: self.micros(),
             results: Vec::new(),
             diagnostics: self.file.diagnostics.clone(),
             warnings: self.file.warnings.clone(),
         }
+    }
+
+    fn micros(&self) -> u64 {
+        self.checker.now().wall_time_since(self.start).as_micros().try_into().unwrap_or(u64::MAX)
     }
 }
 

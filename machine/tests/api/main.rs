@@ -2,6 +2,7 @@
 
 mod build;
 mod casts;
+mod clock;
 mod collection;
 mod comparison;
 mod composition;

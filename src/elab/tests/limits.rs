@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use geq_machine::Moment;
+use geq_machine::Clock;
 
 use super::rejects;
 use crate::elab::{MAX_ERRORS, Options};
@@ -39,7 +39,7 @@ fn a_loop_in_a_type_costs_only_what_depends_on_it() {
 #[test]
 fn commands_still_get_some_time_when_that_of_the_file_is_up() {
     let options = Options {
-        deadline: Some(Moment::now()),
+        deadline: Some(Clock::SYSTEM.now()),
         ..limited(|limits| limits.timeout = Some(Duration::from_secs(3600)))
     };
     let file = check("#eval (refl :: 20 * 20 == 400)", &options);
@@ -49,7 +49,7 @@ fn commands_still_get_some_time_when_that_of_the_file_is_up() {
 #[test]
 fn a_file_that_is_long_overdue_is_cut_short() {
     let options = Options {
-        deadline: Some(Moment::now()),
+        deadline: Some(Clock::SYSTEM.now()),
         ..limited(|limits| limits.timeout = Some(Duration::from_nanos(1)))
     };
     let file = check("#eval 1\n#eval nowhere", &options);
