@@ -72,6 +72,7 @@ pub use cli::main as command_line;
 pub use elab::QueryKind;
 pub use geq_machine::{Clock, Jit};
 pub use limits::Limits;
+pub use load::{Disk, Files};
 pub use report::{Diagnostic, Hole, Status};
 pub use run::{Answer, Checked, Checker, Cost, Engine, Options, Outcome, Record};
 

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::Shard;
 use crate::failure::Error;
-use crate::load::{Input, is_stdin, name_of};
+use crate::load::{Disk, Input, is_stdin, name_of, require_regular};
 use crate::report::{Diagnostic, FileProblem};
 
 /// One file of a corpus.
@@ -36,7 +36,7 @@ enum Contents {
 impl Entry {
     /// The entry for a path that is itself an argument. A stream is read now, to its end.
     pub fn named(path: &Path) -> Self {
-        let keep = |stream: Input<'_>| match stream.read() {
+        let keep = |stream: Input<'_>| match stream.read(&Disk) {
             Ok(bytes) => Contents::Kept(bytes.into()),
             Err(problem) => Contents::Unreadable(problem.into()),
         };
@@ -198,10 +198,10 @@ impl Search {
         let contents = match kind {
             Ok(kind) if kind.is_symlink() => return self.links.push_back(path),
             Ok(kind) if kind.is_dir() => return self.folders.push((path, real)),
-            Ok(kind) if kind.is_file() => Contents::OnDisk,
-            // Reading a pipe or a device might never end.
-            Ok(_) => Contents::Unreadable(FileProblem::Special.into()),
-            Err(cause) => Contents::Unreadable(Box::new(cause.into())),
+            _ => match kind.and_then(require_regular) {
+                Ok(()) => Contents::OnDisk,
+                Err(cause) => Contents::Unreadable(Box::new(cause.into())),
+            },
         };
         if is_source(&path) {
             let folder_depth = self.folder_depth;

@@ -2,6 +2,7 @@
 
 use super::engines::{Finding, Forms};
 use super::*;
+use crate::load::Disk;
 
 fn limits() -> EngineLimits {
     let limits = Limits { fuel: Some(100_000), ..Limits::default() };
@@ -9,7 +10,7 @@ fn limits() -> EngineLimits {
 }
 
 fn verdicts(text: &str, limits: &EngineLimits) -> Vec<Verdict> {
-    let report = compare(&mut Workspace::new(), Input::Text { name: "test.geq", text }, limits);
+    let report = compare(&mut Workspace::new(Disk), Input::Text { name: "test.geq", text }, limits);
     assert!(report.diagnostics.is_empty(), "{:?}", report.diagnostics);
     report.comparisons.into_iter().map(|comparison| comparison.verdict).collect()
 }
@@ -22,7 +23,7 @@ fn crossed(left: &str, right: &str) -> (Verdict, bool) {
 
 fn crossed_after(declarations: &str, left: &str, right: &str) -> (Verdict, bool) {
     let text = format!("{declarations}\n#eval {left}\n#eval {right}");
-    let (mut workspace, limits) = (Workspace::new(), limits());
+    let (mut workspace, limits) = (Workspace::new(Disk), limits());
     let mut judge = Judge::new(&mut workspace, &limits);
     let file = judge.load(Input::Text { name: "test.geq", text: &text });
     assert!(file.diagnostics.is_empty(), "{:?}", file.diagnostics);

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::Behaviour;
 use super::bless::bless;
 use crate::batch::Entry;
-use crate::load::Input;
+use crate::load::{Disk, Input};
 use crate::report::{Diagnostic, Status};
 use crate::run::Checker;
 use crate::syntax;
@@ -42,7 +42,7 @@ pub(crate) fn judge(
     should_bless: bool,
     warnings: &mut Vec<Diagnostic>,
 ) -> Verdict {
-    let bytes = match input.read() {
+    let bytes = match input.read(&Disk) {
         Ok(bytes) => bytes,
         Err(problem) => return Verdict::Broken(problem.diagnostic(&entry.name())),
     };

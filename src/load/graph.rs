@@ -1,15 +1,18 @@
 //! The files that one file reaches by its imports, found before any of them is elaborated.
 
-use std::path::{Component, Path, PathBuf};
+use std::io;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::Xxh3;
 
-use super::library::{File, ImportPath, Shelf};
+use super::files::{Files, without_dots};
+use super::library::{File, ImportPath};
+use super::shelf::Shelf;
 use crate::elab::Language;
-use crate::report::{Bound, FileProblem, Problem};
+use crate::report::{Bound, Problem};
 use crate::syntax::{CommandKind, with_stack};
 
 const MAX_IMPORT_DEPTH: usize = 1000;
@@ -52,8 +55,9 @@ impl Graph {
             trail: Vec::new(),
         };
         // Most files import nothing, and are spared the system calls.
-        let canonical = || path.map(|path| path.canonicalize().unwrap_or_else(|_| path.to_owned()));
-        Graph { root: search.visit(root, language, canonical), imported: search.imported }
+        let resolve =
+            |files: &dyn Files| path.map(|it| files.resolve(it).unwrap_or_else(|_| it.to_owned()));
+        Graph { root: search.visit(root, language, resolve), imported: search.imported }
     }
 
     /// A hash of the files' bytes and of the way that they import each other, but of no path.
@@ -92,16 +96,16 @@ impl Search<'_> {
         &mut self,
         file: Rc<File>,
         language: Language,
-        canonical: impl FnOnce() -> Option<PathBuf>,
+        resolve: impl FnOnce(&dyn Files) -> Option<PathBuf>,
     ) -> Node {
         let imports = file.imports.get_or_init(|| imports(&file, language).unwrap_or_default());
         let mut targets = Vec::new();
         if !imports.is_empty() {
-            let canonical = canonical();
+            let resolved = resolve(self.shelf.files());
             self.reached
-                .extend(canonical.clone().map(|path| (path, Progress::Open(self.trail.len()))));
+                .extend(resolved.clone().map(|path| (path, Progress::Open(self.trail.len()))));
             self.trail.push(file.source.name());
-            let folder = canonical.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+            let folder = resolved.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
             targets.extend(
                 imports.iter().map(|import| with_stack(|| self.follow(folder, &import.path))),
             );
@@ -112,13 +116,13 @@ impl Search<'_> {
 
     /// Follows an import of `path` by the last file of the trail, which is in `folder`.
     fn follow(&mut self, folder: &Path, path: &str) -> Result<usize, Problem> {
-        let unreadable = |cause: FileProblem| Problem::Import { path: path.to_owned(), cause };
+        let unreadable =
+            |cause: io::Error| Problem::Import { path: path.to_owned(), cause: cause.into() };
         if Language::of(Path::new(path)) == Language::Untyped {
             return Err(Problem::ImportOfUntyped);
         }
-        let canonical =
-            folder.join(path).canonicalize().map_err(|error| unreadable(error.into()))?;
-        match self.reached.get(&canonical) {
+        let resolved = self.shelf.files().resolve(&folder.join(path)).map_err(unreadable)?;
+        match self.reached.get(&resolved) {
             Some(&Progress::Done(node)) => Ok(node),
             Some(&Progress::Open(start)) => {
                 let files =
@@ -130,9 +134,10 @@ impl Search<'_> {
             }
             None => {
                 let name = name_beside(self.trail.last().map_or("", String::as_str), path);
-                let file = self.shelf.fetch(&canonical, name).map_err(unreadable)?;
-                let node = self.visit(file, Language::Program, || Some(canonical.clone()));
-                self.reached.insert(canonical, Progress::Done(self.imported.len()));
+                let file = self.shelf.fetch(&resolved).map_err(unreadable)?;
+                file.source.rename(name);
+                let node = self.visit(file, Language::Program, |_| Some(resolved.clone()));
+                self.reached.insert(resolved, Progress::Done(self.imported.len()));
                 self.imported.push(node);
                 Ok(self.imported.len() - 1)
             }
@@ -158,15 +163,5 @@ fn imports(file: &File, language: Language) -> Option<Vec<ImportPath>> {
 
 /// What to call the file that the file called `importer` imports as `path`.
 fn name_beside(importer: &str, path: &str) -> String {
-    let mut name = PathBuf::new();
-    for component in Path::new(importer).with_file_name("").join(path).components() {
-        match component {
-            Component::CurDir => {}
-            Component::ParentDir if name.file_name().is_some() => {
-                name.pop();
-            }
-            _ => name.push(component),
-        }
-    }
-    name.to_string_lossy().into_owned()
+    without_dots(&Path::new(importer).with_file_name("").join(path)).to_string_lossy().into_owned()
 }

@@ -1,15 +1,12 @@
-//! The files that have been imported, kept for the next file that imports them.
+//! A file that has been read, and the library that it is elaborated to.
 
 use std::cell::{Cell, OnceCell};
-use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::read::{self, Stamp};
 use crate::elab::Module;
-use crate::report::{FileProblem, Finding, Gradual, Problem, Source};
+use crate::report::{Finding, Gradual, Problem, Source};
 use crate::syntax::{DecodeError, DecodeErrorKind, Span, decode, needs_a_guess};
 
 /// One version of a file, and what has been worked out about it.
@@ -60,42 +57,5 @@ impl File {
     pub fn decoding_problem(&self) -> Option<Finding> {
         let (span, kind) = self.undecodable?;
         Some(Finding { place: self.source.at(span), problem: Problem::Decode(kind) })
-    }
-}
-
-/// The latest version of each imported file, by its canonical path.
-#[derive(Default)]
-pub(super) struct Shelf {
-    files: FxHashMap<PathBuf, (Rc<File>, Cell<Option<Stamp>>)>,
-    /// The text that has been read, which labels keep alive even once it is replaced here.
-    pub bytes: usize,
-}
-
-impl Shelf {
-    /// The file at `canonical` as it is now, under this `name`.
-    pub fn fetch(&mut self, canonical: &Path, name: String) -> Result<Rc<File>, FileProblem> {
-        let metadata = read::regular_file(canonical)?;
-        let (stamp, known) = (Stamp::of(&metadata), self.files.get(canonical));
-        let file = match known {
-            Some((file, then)) if stamp.is_some() && then.get() == stamp => Rc::clone(file),
-            _ => {
-                let bytes = read::contents(canonical, &metadata)?;
-                match known.filter(|(file, _)| file.hash == xxh3_128(&bytes)) {
-                    Some((file, then)) => {
-                        then.set(stamp);
-                        Rc::clone(file)
-                    }
-                    None => {
-                        self.bytes += bytes.len() + canonical.as_os_str().len() + size_of::<File>();
-                        let file = File::new(String::new(), bytes);
-                        self.files
-                            .insert(canonical.to_owned(), (Rc::clone(&file), Cell::new(stamp)));
-                        file
-                    }
-                }
-            }
-        };
-        file.source.rename(name);
-        Ok(file)
     }
 }

@@ -1,43 +1,31 @@
 //! From a path or a text to a checked file: reading, imports, and what is kept between files.
 
 mod check;
+mod disk;
 mod file_name;
+mod files;
 mod graph;
+mod input;
 mod library;
 mod lines;
-mod read;
+mod shelf;
 #[cfg(test)]
 mod tests;
 mod workspace;
 
-use std::path::Path;
 use std::rc::Rc;
 use std::time::Duration;
 
 pub(crate) use crate::elab::{Declaration, Options, Query};
+pub use disk::Disk;
+pub(crate) use disk::require_regular;
 pub(crate) use file_name::{STDIN, is_stdin, name_of, path_of};
+pub use files::Files;
+pub(crate) use input::Input;
 pub(crate) use lines::{check_length, read_line};
 pub(crate) use workspace::Workspace;
 
 use crate::report::{Diagnostic, Hole, Source};
-
-/// Where a file's text comes from. A name that ends in `.lam`, in any case, is of untyped terms.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Input<'a> {
-    Path(&'a Path),
-    /// Standard input. Its imports are relative to the current folder.
-    Stdin,
-    /// A text, taken as a file of this name.
-    Text {
-        name: &'a str,
-        text: &'a str,
-    },
-    /// What has been read from a path, or from standard input if there is none.
-    Bytes {
-        path: Option<&'a Path>,
-        bytes: &'a [u8],
-    },
-}
 
 /// A file that has been checked. Its ids are good until the workspace loads another.
 #[derive(Debug, Default)]

@@ -7,8 +7,9 @@ use geq_machine::{Fault, Jit, Machine, Program};
 
 use super::check::check;
 use super::graph::Graph;
-use super::library::{File, Shelf};
-use super::{Checked, Input, Options, Query, read};
+use super::library::File;
+use super::shelf::Shelf;
+use super::{Checked, Files, Input, Options, Query};
 use crate::elab::{Language, Scope, View, World};
 use crate::report::{self, Diagnostic, FileProblem};
 
@@ -33,12 +34,12 @@ pub(crate) struct Workspace {
 }
 
 impl Workspace {
-    pub fn new() -> Self {
+    pub fn new(files: impl Files + 'static) -> Self {
         let world = World::new();
         Workspace {
             scope: world.scope(),
             world,
-            shelf: Shelf::default(),
+            shelf: Shelf::new(Box::new(files)),
             text_bytes: 0,
             library_bytes: 0,
             jit: Jit::default(),
@@ -55,7 +56,7 @@ impl Workspace {
     pub fn load(&mut self, input: Input<'_>, options: &Options) -> Checked {
         self.make_room();
         self.scope = self.world.scope();
-        match open(input) {
+        match self.open(input) {
             Ok(file) => self.check(file, Language::of(input.name()), input.path(), options),
             Err(problem) => unreadable(input, &problem),
         }
@@ -65,7 +66,7 @@ impl Workspace {
     /// command that fails changes nothing.
     pub fn extend(&mut self, text: &str, options: &Options) -> Checked {
         let input = Input::Text { name: "<repl>", text };
-        match open(input) {
+        match self.open(input) {
             Ok(file) => self.check(file, Language::Interactive, None, options),
             Err(problem) => unreadable(input, &problem),
         }
@@ -74,8 +75,13 @@ impl Workspace {
     /// The digest that [`load`](Self::load) would give, without elaborating anything.
     pub fn digest(&mut self, input: Input<'_>) -> Option<String> {
         self.make_room();
-        let (file, language) = (open(input).ok()?, Language::of(input.name()));
+        let (file, language) = (self.open(input).ok()?, Language::of(input.name()));
         Some(Graph::explore(file, language, input.path(), &mut self.shelf).digest())
+    }
+
+    fn open(&self, input: Input<'_>) -> Result<Rc<File>, FileProblem> {
+        let bytes = input.read(self.shelf.files())?;
+        Ok(File::new(input.name().to_string_lossy().into_owned(), bytes))
     }
 
     fn check(
@@ -94,14 +100,16 @@ impl Workspace {
 
     fn make_room(&mut self) {
         if self.bytes() > SPARE_BYTES + SPARE_FACTOR * self.library_bytes {
-            let jit = self.jit;
-            *self = Workspace::new();
-            self.set_jit(jit);
+            self.world = World::new();
+            self.scope = self.world.scope();
+            self.shelf.clear();
+            (self.text_bytes, self.library_bytes) = (0, 0);
+            self.set_jit(self.jit);
         }
     }
 
     fn bytes(&self) -> usize {
-        self.world.bytes() + self.shelf.bytes + self.text_bytes
+        self.world.bytes() + self.shelf.bytes() + self.text_bytes
     }
 
     /// The names in the live scope, sorted.
@@ -135,37 +143,6 @@ impl Workspace {
             self.view(Some(query)).printer(),
         )
     }
-}
-
-impl<'a> Input<'a> {
-    /// The path that its imports are relative to.
-    fn path(self) -> Option<&'a Path> {
-        match self {
-            Input::Path(path) => Some(path),
-            Input::Stdin => None,
-            Input::Text { name, .. } => Some(Path::new(name)),
-            Input::Bytes { path, .. } => path,
-        }
-    }
-
-    /// What messages call it.
-    pub fn name(self) -> &'a Path {
-        self.path().unwrap_or(Path::new("<stdin>"))
-    }
-
-    /// Its bytes, within the limit on the size of a file.
-    pub fn read(self) -> Result<Vec<u8>, FileProblem> {
-        match self {
-            Input::Path(path) => read::named_file(path),
-            Input::Stdin => read::to_end(std::io::stdin().lock(), 0),
-            Input::Text { text, .. } => read::within_limit(text.len()).map(|_| text.into()),
-            Input::Bytes { bytes, .. } => Ok(bytes.into()),
-        }
-    }
-}
-
-fn open(input: Input<'_>) -> Result<Rc<File>, FileProblem> {
-    Ok(File::new(input.name().to_string_lossy().into_owned(), input.read()?))
 }
 
 fn unreadable(input: Input<'_>, problem: &FileProblem) -> Checked {

@@ -12,7 +12,7 @@ use super::{Case, Unconfirmed, claim};
 use crate::differential::{self, EngineLimits, Report};
 use crate::generate::specimens::{self, Specimen};
 use crate::limits::Limits;
-use crate::load::{self, Checked, Input, Query, Workspace};
+use crate::load::{self, Checked, Disk, Input, Query, Workspace};
 use crate::print::Layout;
 use crate::reference::{self, Agreement, Options, Order, Rule, Typing};
 use crate::report::Status;
@@ -44,7 +44,7 @@ pub(crate) struct Lab {
 
 impl Lab {
     pub fn new() -> Self {
-        Lab { workspace: Workspace::new(), programs: Vec::new() }
+        Lab { workspace: Workspace::new(Disk), programs: Vec::new() }
     }
 
     /// The programs that were loaded since the last call.

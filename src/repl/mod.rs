@@ -15,7 +15,7 @@ use self::stream::read_text;
 use self::terminal::{Terminal, Typed};
 use crate::commands::Console;
 use crate::failure::{Error, Panic};
-use crate::load::{Input, STDIN};
+use crate::load::{Disk, Input, STDIN};
 use crate::report::{Status, printable};
 use crate::run::{Checked, Checker, Options};
 
@@ -160,7 +160,7 @@ impl Session {
 
     /// Starts again from the definitions in `file`. If it cannot be read, nothing changes.
     fn load(&mut self, file: PathBuf) -> Result<(), Error> {
-        let bytes = Input::Path(&file).read().map_err(|cause| Error::read(&file, cause))?;
+        let bytes = Input::Path(&file).read(&Disk).map_err(|cause| Error::read(&file, cause))?;
         let checked = self.checker.check(Input::Bytes { path: Some(&file), bytes: &bytes });
         self.console.report_checking(&checked);
         if checked.status() == Status::Ok {

@@ -14,11 +14,10 @@ impl fmt::Display for FileProblem {
         match self {
             FileProblem::Missing => formatter.write_str("there is no such file"),
             FileProblem::Folder => formatter.write_str("it is a folder"),
-            FileProblem::Special => formatter.write_str("it is not a regular file"),
             FileProblem::TooLarge { limit } => {
                 write!(formatter, "it is larger than the file size limit of {}", Size(*limit))
             }
-            FileProblem::System(reason) => formatter.write_str(reason),
+            FileProblem::Other(reason) => formatter.write_str(reason),
         }
     }
 }

@@ -234,13 +234,11 @@ pub(crate) enum NameHint {
 pub(crate) enum FileProblem {
     Missing,
     Folder,
-    /// A device, a socket or a named pipe, where reading might never end.
-    Special,
     TooLarge {
         limit: usize,
     },
-    /// Anything else, in the system's words.
-    System(String),
+    /// Anything else, in the words of whoever was asked.
+    Other(String),
 }
 
 impl FileProblem {

@@ -7,7 +7,7 @@ use geq_machine::{Jit, Moment, Stop};
 
 use super::Engine;
 use crate::limits::Limits;
-use crate::load::{self, Input, STDIN, Workspace, name_of};
+use crate::load::{self, Disk, Files, Input, STDIN, Workspace, name_of};
 use crate::report::{Diagnostic, Hole, Status};
 
 /// How a [`Checker`] checks and runs.
@@ -52,9 +52,14 @@ pub struct Checked<'c> {
 }
 
 impl Checker {
-    /// A checker that knows only the prelude.
+    /// A checker that knows only the prelude, and reads from the [`Disk`].
     pub fn new(options: Options) -> Self {
-        let mut workspace = Workspace::new();
+        Checker::with_files(options, Disk)
+    }
+
+    /// A checker that knows only the prelude, and reads nothing but these `files`.
+    pub fn with_files(options: Options, files: impl Files + 'static) -> Self {
+        let mut workspace = Workspace::new(files);
         workspace.set_jit(options.jit);
         Checker { workspace, options, lacked_memory: false }
     }

@@ -1,5 +1,7 @@
 //! `run`, `check`, `elab`, `trace`, `bench`, `gen`, `diff`, and what all commands share.
 
+use geq::{Checker, Status};
+
 use crate::sandbox::{LOOP, Ran, Sandbox, json_lines, records};
 
 const ENGINES: [&str; 3] = ["", "--engine reference", "--engine reference --literal"];
@@ -219,4 +221,20 @@ fn a_failed_write_is_status_2() {
         ran.exits(2).says("cannot write standard output");
     }
     sandbox.geq("batch a.geq --out /dev/full").exits(2).says("cannot write /dev/full");
+}
+
+#[test]
+fn the_record_of_the_library_is_the_one_that_the_command_writes() {
+    let sandbox = Sandbox::with(&[
+        ("lib.geq", "def two := 2"),
+        ("a.geq", "import \"lib.geq\" #eval two & 3"),
+    ]);
+    let path = sandbox.path("a.geq");
+    let record = Checker::default().check_file(&path).into_record();
+    assert_eq!(record.status, Status::Err);
+    let written = sandbox.command("run --format json").arg(path).output().unwrap().stdout;
+    assert_eq!(
+        records(&serde_json::to_string(&record).unwrap()),
+        records(str::from_utf8(&written).unwrap())
+    );
 }

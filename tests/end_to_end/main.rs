@@ -1,11 +1,10 @@
-//! Tests that use geq from outside: the binary, and the library's public API.
+//! Tests that use geq through its binary.
 
 mod baselines;
 mod batch;
 mod commands;
 mod diagnostics;
 mod hidden_names;
-mod library;
 mod limits;
 #[cfg(unix)]
 mod manual;

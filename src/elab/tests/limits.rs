@@ -5,13 +5,13 @@ use geq_machine::Clock;
 use super::rejects;
 use crate::elab::{MAX_ERRORS, Options};
 use crate::limits::Limits;
-use crate::load::{Checked, Input, Workspace};
+use crate::load::{Checked, Disk, Input, Workspace};
 use crate::report::Status;
 
 const LOOP: &str = "def Spin (b : Bool) : Type := if b then Spin false else Spin true\n";
 
 fn check(text: &str, options: &Options) -> Checked {
-    Workspace::new().load(Input::Text { name: "test.geq", text }, options)
+    Workspace::new(Disk).load(Input::Text { name: "test.geq", text }, options)
 }
 
 /// Asserts that the last diagnostic is a limit with these words, and gives the lines of the queries.

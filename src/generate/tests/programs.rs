@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::checks;
 use crate::generate::{DEFAULT_SIZE, MAX_SIZE, program};
-use crate::load::Workspace;
+use crate::load::{Disk, Workspace};
 use crate::properties::{generated, seeds};
 
 /// The tokens of a program that are words, without the numbers that tell names apart.
@@ -51,7 +51,7 @@ fn a_seed_gives_the_same_programs_on_every_platform() {
 
 #[test]
 fn programs_of_every_size_check_and_grow_with_it() {
-    let mut workspace = Workspace::new();
+    let mut workspace = Workspace::new(Disk);
     let lengths = [1, DEFAULT_SIZE, 100, MAX_SIZE].map(|size| {
         let texts = (0..4).map(|index| program(3, index, size));
         texts

@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use super::checks;
 use crate::generate::{Language, shrink};
-use crate::load::Workspace;
+use crate::load::{Disk, Workspace};
 
 const AMPLE: Duration = Duration::from_secs(600);
 
@@ -12,7 +12,7 @@ fn shrinking_keeps_only_what_the_property_needs() {
                 def twice (n : Nat) : Nat := n + (n :: ? :: Nat)\n#eval twice 1\n\
                 def half : Float := fdiv 1.0 2.0\n\
                 #eval let pairs := [(twice 12, half)] in if 1 < 2 then (pairs, true) else ([], false)";
-    let mut workspace = Workspace::new();
+    let mut workspace = Workspace::new(Disk);
     let holds = |text: &str| text.matches("half").count() == 2 && checks(&mut workspace, text);
     assert_eq!(shrink(text, Language::Geq, AMPLE, holds), "def half : ? := ?\n#eval half\n");
 }
@@ -20,7 +20,7 @@ fn shrinking_keeps_only_what_the_property_needs() {
 #[test]
 fn shrinking_changes_a_repeated_type_everywhere_at_once() {
     let text = "#eval (fun (x : List (Nat -> Nat)) => x) :: List (Nat -> Nat) -> List (Nat -> Nat)";
-    let mut workspace = Workspace::new();
+    let mut workspace = Workspace::new(Disk);
     let holds = |text: &str| {
         text.matches("List").count() == 3 && !text.contains('?') && checks(&mut workspace, text)
     };

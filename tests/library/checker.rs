@@ -1,34 +1,12 @@
-//! The public API, as another crate sees it.
+//! Checking and running.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
-use geq::{Checker, Engine, Limits, Options, QueryKind, Status};
+use geq::{Engine, Limits, QueryKind, Status};
 
-use crate::sandbox::{LOOP, Sandbox, records};
-
-fn checker_with(change: impl FnOnce(&mut Options)) -> Checker {
-    let mut options = Options::default();
-    change(&mut options);
-    Checker::new(options)
-}
-
-#[test]
-fn a_record_is_the_one_that_the_command_writes() {
-    let sandbox = Sandbox::with(&[
-        ("lib.geq", "def two := 2"),
-        ("a.geq", "import \"lib.geq\" #eval two & 3"),
-    ]);
-    let path = sandbox.path("a.geq");
-    let record = Checker::default().check_file(&path).into_record();
-    assert_eq!(record.status, Status::Err);
-    let written = sandbox.command("run --format json").arg(path).output().unwrap().stdout;
-    assert_eq!(
-        records(&serde_json::to_string(&record).unwrap()),
-        records(str::from_utf8(&written).unwrap())
-    );
-}
+use crate::{LOOP, checker_with};
 
 #[test]
 fn static_errors_and_holes_are_data() {
