@@ -46,27 +46,40 @@
 //! assert_eq!(record.results[0].value, "42");
 //! ```
 //!
+//! The default feature `cli` is the `geq` command. Without it the API is the same, no crate for
+//! terminals is built, and the library runs on `wasm32-unknown-unknown` too. A host can supply the
+//! [`Files`] and the [`Clock`], and the checker then reads no others.
+//!
 //! To build and normalise terms of the cast calculus directly, use the crate `geq-machine`.
 
+#[cfg(feature = "cli")]
 mod batch;
+#[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "cli")]
 mod commands;
+#[cfg(feature = "cli")]
 mod differential;
 mod elab;
+#[cfg(feature = "cli")]
 mod expect;
+#[cfg(feature = "cli")]
 mod failure;
+#[cfg(feature = "cli")]
 mod generate;
 mod limits;
 mod load;
 mod print;
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 mod properties;
 mod reference;
+#[cfg(feature = "cli")]
 mod repl;
 mod report;
 mod run;
 mod syntax;
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use elab::QueryKind;

@@ -12,6 +12,9 @@ use crate::load::Input;
 use crate::report::Diagnostic;
 use crate::run::{Checker, Options};
 
+/// A thread's stack and allocator reserve about a seventh of this, whether it uses them or not.
+const ADDRESS_SPACE_PER_THREAD: usize = 512 << 20;
+
 /// How to work on many files.
 #[derive(Clone, Debug)]
 pub(crate) struct Runner {
@@ -25,7 +28,7 @@ impl Runner {
     /// A runner with this many `jobs`, or else one per core, as far as there is room for them.
     pub fn new(options: Options, jobs: Option<NonZeroUsize>) -> Self {
         let jobs = jobs.or_else(|| thread::available_parallelism().ok());
-        let jobs = jobs.unwrap_or(NonZeroUsize::MIN).min(memory::most_threads());
+        let jobs = jobs.unwrap_or(NonZeroUsize::MIN).min(most_threads());
         Runner { options, jobs, memory_pool: memory::affordable() }
     }
 
@@ -71,6 +74,12 @@ impl Runner {
             },
         )
     }
+}
+
+/// How many threads there is room for.
+fn most_threads() -> NonZeroUsize {
+    let more = memory::address_space().map_or(usize::MAX, |bytes| bytes / ADDRESS_SPACE_PER_THREAD);
+    NonZeroUsize::MIN.saturating_add(more)
 }
 
 #[cfg(test)]

@@ -45,6 +45,7 @@ impl Elaborated {
 
 /// A command of the elaborated program.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands list them"))]
 pub(crate) enum Declaration {
     Definition(DefId),
     Data(DataId),

@@ -4,11 +4,8 @@
 //! memory limit has to be met first.
 
 use std::fs;
-use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::LazyLock;
-
-use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
 /// The engines may count one part in this many of the physical memory.
 const PHYSICAL_PARTS: usize = 3;
@@ -17,16 +14,14 @@ const PHYSICAL_PARTS: usize = 3;
 /// contents for a moment.
 const ADDRESS_SPACE_PARTS: usize = 4;
 
-/// A thread's stack and allocator reserve about a seventh of this, whether it uses them or not.
-const ADDRESS_SPACE_PER_THREAD: usize = 512 << 20;
-
 /// The bytes that the engines can safely count between them.
 pub(crate) fn affordable() -> usize {
     static AFFORDABLE: LazyLock<usize> = LazyLock::new(|| {
         let membership = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
         let group = control_group_limit(&membership, Path::new("/sys/fs/cgroup"));
         let physical = physical().into_iter().chain(group).map(|bytes| bytes / PHYSICAL_PARTS);
-        physical.chain(ceiling()).min().unwrap_or(usize::MAX)
+        // Where addresses have 32 bits, they may run out first.
+        physical.chain(ceiling()).fold(usize::MAX / ADDRESS_SPACE_PARTS, usize::min)
     });
     *AFFORDABLE
 }
@@ -36,20 +31,23 @@ pub(crate) fn ceiling() -> Option<usize> {
     address_space().map(|bytes| bytes / ADDRESS_SPACE_PARTS)
 }
 
-/// How many threads there is room for.
-pub(crate) fn most_threads() -> NonZeroUsize {
-    let more = address_space().map_or(usize::MAX, |bytes| bytes / ADDRESS_SPACE_PER_THREAD);
-    NonZeroUsize::MIN.saturating_add(more)
-}
-
+#[cfg(any(unix, windows))]
 fn physical() -> Option<usize> {
+    use sysinfo::{MemoryRefreshKind, RefreshKind, System};
+
     let ram = RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram());
     let bytes = System::new_with_specifics(ram).total_memory();
     usize::try_from(bytes).ok().filter(|&bytes| bytes > 0)
 }
 
+#[cfg(not(any(unix, windows)))]
+fn physical() -> Option<usize> {
+    None
+}
+
+/// The bytes of address space that `ulimit` allows, if it has set a limit.
 #[cfg(unix)]
-fn address_space() -> Option<usize> {
+pub(crate) fn address_space() -> Option<usize> {
     use rustix::process::{Resource, getrlimit};
 
     static ADDRESS_SPACE: LazyLock<Option<usize>> = LazyLock::new(|| {
@@ -60,7 +58,7 @@ fn address_space() -> Option<usize> {
 }
 
 #[cfg(not(unix))]
-fn address_space() -> Option<usize> {
+pub(crate) fn address_space() -> Option<usize> {
     None
 }
 

@@ -1,12 +1,13 @@
 //! What records and messages call a file.
 
 use std::fmt::Write as _;
-use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path};
 
 /// The argument that stands for standard input, and its name in a record.
 pub(crate) const STDIN: &str = "-";
 
 /// Whether the argument `path` stands for standard input.
+#[cfg(feature = "cli")]
 pub(crate) fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == STDIN
 }
@@ -25,7 +26,8 @@ pub(crate) fn name_of(path: &Path) -> String {
 }
 
 /// The path that [`name_of`] calls `name`.
-pub(crate) fn path_of(name: &str) -> PathBuf {
+#[cfg(feature = "cli")]
+pub(crate) fn path_of(name: &str) -> std::path::PathBuf {
     let mut parts = name.split(r"\x");
     let mut bytes = Vec::from(parts.next().unwrap_or_default());
     for part in parts {

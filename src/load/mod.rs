@@ -7,6 +7,7 @@ mod files;
 mod graph;
 mod input;
 mod library;
+#[cfg(feature = "cli")]
 mod lines;
 mod shelf;
 #[cfg(test)]
@@ -18,17 +19,22 @@ use std::time::Duration;
 
 pub(crate) use crate::elab::{Declaration, Options, Query};
 pub use disk::Disk;
-pub(crate) use disk::require_regular;
-pub(crate) use file_name::{STDIN, is_stdin, name_of, path_of};
+pub(crate) use file_name::{STDIN, name_of};
 pub use files::Files;
 pub(crate) use input::Input;
-pub(crate) use lines::{check_length, read_line};
 pub(crate) use workspace::Workspace;
+#[cfg(feature = "cli")]
+pub(crate) use {
+    disk::require_regular,
+    file_name::{is_stdin, path_of},
+    lines::{check_length, read_line},
+};
 
 use crate::report::{Diagnostic, Hole, Source};
 
 /// A file that has been checked. Its ids are good until the workspace loads another.
 #[derive(Debug, Default)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "some fields are for the commands"))]
 pub(crate) struct Checked {
     /// It is `None` if the file cannot be read.
     pub source: Option<Rc<Source>>,

@@ -64,6 +64,7 @@ impl Workspace {
 
     /// Checks commands, or a bare term, in the live scope. A name may be defined again, and a
     /// command that fails changes nothing.
+    #[cfg(feature = "cli")]
     pub fn extend(&mut self, text: &str, options: &Options) -> Checked {
         let input = Input::Text { name: "<repl>", text };
         match self.open(input) {
@@ -73,6 +74,7 @@ impl Workspace {
     }
 
     /// The digest that [`load`](Self::load) would give, without elaborating anything.
+    #[cfg(feature = "cli")]
     pub fn digest(&mut self, input: Input<'_>) -> Option<String> {
         self.make_room();
         let (file, language) = (self.open(input).ok()?, Language::of(input.name()));
@@ -113,6 +115,7 @@ impl Workspace {
     }
 
     /// The names in the live scope, sorted.
+    #[cfg(feature = "cli")]
     pub fn names(&self) -> Vec<String> {
         let mut names: Vec<_> = self.scope.names().map(str::to_owned).collect();
         names.sort_unstable();

@@ -23,11 +23,13 @@ pub(super) enum Task<'a> {
     /// What follows a binder of a `fun`, where this is its body.
     RestOfFunction(TermId),
     /// ` (x : A)` for a variable of this type, which stays bound.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only declarations have one"))]
     Parameter(TermId),
     /// A [`Term::Branch`](geq_machine::Term::Branch), once the recursor is bound.
     Branch(TermId),
     /// The `rec` of a match, which stays bound.
     Recursor(Optional),
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only declarations have one"))]
     Constant(Constant),
     Universe(Level),
     Name(NameId),

@@ -7,6 +7,7 @@
 //! strategies choose where to apply them. [`stepper`] takes one step at a time on the whole term.
 //! [`questions`] takes the same steps in leftmost order, but remembers each weak-head form.
 
+#[cfg(feature = "cli")]
 mod agreement;
 mod blame;
 mod conversion;
@@ -17,18 +18,21 @@ mod rule;
 mod rules;
 mod stepper;
 mod syntax;
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 mod tests;
+#[cfg(feature = "cli")]
 mod typing;
 
 use std::ops::ControlFlow;
 
 use geq_machine::{Budget, Fault, NormalForm, Program, Stats, Stop, TermId, Terms};
 
+#[cfg(feature = "cli")]
 pub(crate) use agreement::{Agreement, agreement};
 use interpreter::Interpreter;
 pub(crate) use rule::Rule;
 use stepper::Stepper;
+#[cfg(feature = "cli")]
 pub(crate) use typing::{Typing, verify};
 
 /// The steps that the reference may take unless it is told otherwise.
@@ -66,6 +70,7 @@ pub(crate) struct Evaluation {
 
 /// One step of a [`trace`].
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands look at steps"))]
 pub(crate) struct Step<'a> {
     /// The rule that fired.
     pub rule: Rule,
@@ -91,6 +96,7 @@ pub(crate) fn normalise(
 }
 
 /// Reduces a well-typed term to a value, which keeps its annotations and joins the program's terms.
+#[cfg(feature = "cli")]
 pub(crate) fn weak_head(
     program: &mut Program,
     term: TermId,

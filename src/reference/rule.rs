@@ -8,7 +8,7 @@ macro_rules! rules {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub(crate) enum Rule { $($name),* }
 
-        #[cfg(test)]
+        #[cfg(all(test, feature = "cli"))]
         impl Rule {
             /// Every rule: the paper's in the order of its figures, and then ours.
             pub(crate) const ALL: &[Rule] = &[$(Rule::$name),*];

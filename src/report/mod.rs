@@ -22,4 +22,6 @@ pub(crate) use problem::{Bound, FileProblem, Finding, Form, Gradual, NameHint, P
 pub(crate) use source::{Place, Source};
 pub use status::Status;
 pub(crate) use suggest::closest;
-pub(crate) use terminal::{printable, stderr_has_colour};
+pub(crate) use terminal::printable;
+#[cfg(feature = "cli")]
+pub(crate) use terminal::stderr_has_colour;

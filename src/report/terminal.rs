@@ -1,9 +1,11 @@
 //! What may be written to a terminal.
 
 use std::borrow::Cow;
+#[cfg(feature = "cli")]
 use std::io::IsTerminal;
 
 /// Whether standard error is a terminal whose user has not turned colour off.
+#[cfg(feature = "cli")]
 pub(crate) fn stderr_has_colour() -> bool {
     std::io::stderr().is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())

@@ -84,6 +84,7 @@ impl Checker {
     }
 
     /// Checks more commands, or a bare term, in the scope that the last source left.
+    #[cfg(feature = "cli")]
     pub(crate) fn extend(&mut self, text: &str) -> Checked<'_> {
         self.check_with(String::new(), |workspace, options| workspace.extend(text, options))
     }
@@ -115,6 +116,7 @@ impl Default for Checker {
 
 impl Checked<'_> {
     /// What its record calls it.
+    #[cfg(feature = "cli")]
     pub(crate) fn name(&self) -> &str {
         &self.name
     }

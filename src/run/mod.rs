@@ -3,14 +3,18 @@
 mod allowance;
 mod checker;
 mod engine;
+#[cfg(feature = "cli")]
 mod listing;
+#[cfg(feature = "cli")]
 mod measure;
 mod outcome;
 mod record;
 
 pub use checker::{Checked, Checker, Options};
 pub use engine::Engine;
+#[cfg(feature = "cli")]
 pub(crate) use listing::Stage;
+#[cfg(feature = "cli")]
 pub(crate) use measure::{Measurement, Repetitions, Spread};
 pub use outcome::{Cost, Outcome};
 pub use record::{Answer, Record};

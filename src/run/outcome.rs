@@ -34,6 +34,7 @@ pub struct Outcome {
     /// The line on which the query starts, from 1.
     pub line: u32,
     /// The line on which it ends.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands read it"))]
     pub(crate) last_line: u32,
     /// What it asks for.
     pub query: QueryKind,

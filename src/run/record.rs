@@ -2,7 +2,6 @@
 
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
-use serde_json::json;
 
 use super::allowance::Allowance;
 use super::{Checked, Outcome};
@@ -50,6 +49,7 @@ impl Record {
     pub const FORMAT: u32 = 1;
 
     /// The record of a file that has nothing to show but why.
+    #[cfg(feature = "cli")]
     pub(crate) fn of_failure(file: String, failure: Diagnostic) -> Self {
         Record {
             format: Record::FORMAT,
@@ -124,10 +124,19 @@ impl Serialize for Diagnostic {
 /// As `geq check --holes --format json` writes it.
 impl Serialize for Hole {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Hole { file, line, column, goal, context } = self;
-        let context: Vec<_> =
-            context.iter().map(|(name, ty)| json!({"name": name, "type": ty})).collect();
-        json!({"file": file, "line": line, "column": column, "goal": goal, "context": context})
-            .serialize(serializer)
+        #[derive(Serialize)]
+        struct Variable<'a> {
+            name: &'a str,
+            #[serde(rename = "type")]
+            ty: &'a str,
+        }
+        let context: Vec<_> = self.context.iter().map(|(name, ty)| Variable { name, ty }).collect();
+        let mut object = serializer.serialize_struct("Hole", 5)?;
+        object.serialize_field("column", &self.column)?;
+        object.serialize_field("context", &context)?;
+        object.serialize_field("file", &self.file)?;
+        object.serialize_field("goal", &self.goal)?;
+        object.serialize_field("line", &self.line)?;
+        object.end()
     }
 }

@@ -1,7 +1,7 @@
 //! The terms directly inside a command or a term, for those who walk a tree without caring what
 //! each node means.
 
-use super::{Binders, Command, CommandKind, Expr, ExprKind, J, Let, Match, Untyped, UntypedKind};
+use super::{Binders, Command, CommandKind, Expr, ExprKind, J, Let, Match};
 
 impl<'a> Command<'a> {
     /// Its outermost terms, in the order in which they are written.
@@ -72,18 +72,4 @@ impl<'a> Expr<'a> {
 
 fn types<'a>(groups: &'a [Binders<'a>]) -> impl Iterator<Item = &'a Expr<'a>> {
     groups.iter().filter_map(|group| group.ty)
-}
-
-impl<'a> Untyped<'a> {
-    /// The terms directly inside it, in the order in which they are written.
-    pub fn children(&self) -> impl Iterator<Item = &'a Untyped<'a>> + use<'a> {
-        let (first, bindings, others): (_, &[_], &[_]) = match self.kind {
-            UntypedKind::Variable(_) => (None, &[], &[]),
-            UntypedKind::Lambda { body, .. } => (Some(body), &[], &[]),
-            UntypedKind::Apply { function, arguments } => (Some(function), &[], arguments),
-            UntypedKind::Let { bindings, body } => (None, bindings, std::slice::from_ref(body)),
-            UntypedKind::If(parts) => (None, &[], parts),
-        };
-        first.into_iter().chain(bindings.iter().map(|(_, value)| value)).chain(others)
-    }
 }

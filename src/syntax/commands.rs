@@ -10,7 +10,7 @@ use super::lexer::Format;
 use super::recover::{recover_command, recover_untyped};
 use super::token::{Kind, Token};
 use super::untyped::whole_term;
-use super::{Command, CommandKind, SyntaxError, SyntaxErrorKind, Untyped};
+use super::{Command, CommandKind, SyntaxError, SyntaxErrorKind};
 
 /// Parses the commands of a text one at a time, so that a long file needs only the memory of its
 /// longest command.
@@ -136,7 +136,8 @@ pub fn parse_program<'a>(text: &'a str, arena: &'a Bump) -> Parsed<Command<'a>> 
 }
 
 /// All of [`Commands::untyped`] at once, without the terms that have errors.
-pub fn parse_untyped<'a>(text: &'a str, arena: &'a Bump) -> Parsed<Untyped<'a>> {
+#[cfg(any(test, feature = "cli"))]
+pub fn parse_untyped<'a>(text: &'a str, arena: &'a Bump) -> Parsed<super::Untyped<'a>> {
     let Parsed { items, errors } = Commands::untyped(text).collect(arena);
     let terms = items.into_iter().filter_map(|command| match command.kind {
         CommandKind::Untyped(term) => Some(*term),

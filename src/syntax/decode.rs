@@ -33,6 +33,7 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<String, DecodeError> {
 }
 
 /// As [`decode`], with U+FFFD for whatever cannot be read.
+#[cfg(feature = "cli")]
 pub fn decode_lossily(bytes: Vec<u8>) -> String {
     decode(bytes).unwrap_or_else(|error| error.text)
 }

@@ -74,11 +74,13 @@ impl Draft {
     }
 
     /// The lines so far.
+    #[cfg(feature = "cli")]
     pub fn text(&self) -> &str {
         &self.text
     }
 
     /// Whether the next line belongs to this text even if it starts like a command.
+    #[cfg(feature = "cli")]
     pub fn takes_a_command(&self) -> bool {
         self.open_comments > 0 || self.command == Some(Kind::Fail)
     }

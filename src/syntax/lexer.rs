@@ -8,7 +8,7 @@ use nom::bytes::complete::{take_till, take_while, take_while1};
 use nom::character::complete::{char, digit1, satisfy};
 use nom::combinator::{not, opt, peek, success, value};
 use nom::sequence::{preceded, terminated};
-use nom::{IResult, Offset, Parser};
+use nom::{IResult, Parser};
 use unicode_normalization::char::is_combining_mark;
 
 use super::Span;
@@ -64,12 +64,13 @@ fn starts_token(byte: u8) -> bool {
 }
 
 /// Each `--` comment of `text`, without its line end.
+#[cfg(any(test, feature = "cli"))]
 pub fn line_comments(text: &str) -> Vec<Span> {
     let mut comments = Vec::new();
     let mut token = Token::BEFORE_FIRST;
     loop {
         skip_layout(&text[token.span.end as usize..], |comment| {
-            let start = text.offset(comment);
+            let start = nom::Offset::offset(text, comment);
             comments.push(Span::new(start..start + comment.len()));
         });
         token = token.next(text, Format::Geq);

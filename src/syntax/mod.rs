@@ -6,15 +6,19 @@
 
 mod atom;
 mod bounds;
+#[cfg(any(test, feature = "cli"))]
 mod children;
 mod command;
 mod commands;
 mod decode;
 mod diagnose;
+#[cfg(any(test, feature = "cli"))]
 mod draft;
 mod error;
 mod input;
 mod lexer;
+#[cfg(feature = "cli")]
+mod narrow;
 mod recover;
 mod span;
 mod term;
@@ -26,13 +30,14 @@ mod untyped;
 mod wide;
 
 pub use bounds::{MAX_COMMAND_BYTES, stack_bytes, with_stack};
-pub use commands::{Commands, parse_program, parse_untyped};
-pub use decode::{decode, decode_lossily, needs_a_guess};
-pub use draft::Draft;
+pub use commands::{Commands, parse_program};
+pub use decode::{decode, needs_a_guess};
 pub use error::{DecodeError, DecodeErrorKind, Expected, SyntaxError, SyntaxErrorKind};
-pub use lexer::line_comments;
 pub use span::Span;
 pub use term::Precedence;
-pub use token::{COMMANDS, KEYWORDS};
+pub use token::COMMANDS;
 pub use tree::*;
-pub use wide::Wide;
+#[cfg(any(test, feature = "cli"))]
+pub use {commands::parse_untyped, draft::Draft, lexer::line_comments, token::KEYWORDS};
+#[cfg(feature = "cli")]
+pub use {decode::decode_lossily, wide::Wide};

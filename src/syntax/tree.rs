@@ -233,3 +233,17 @@ pub enum UntypedKind<'a> {
     /// `if a then b else c`.
     If(&'a [Untyped<'a>; 3]),
 }
+
+impl<'a> Untyped<'a> {
+    /// The terms directly inside it, in the order in which they are written.
+    pub fn children(&self) -> impl Iterator<Item = &'a Untyped<'a>> + use<'a> {
+        let (first, bindings, others): (_, &[_], &[_]) = match self.kind {
+            UntypedKind::Variable(_) => (None, &[], &[]),
+            UntypedKind::Lambda { body, .. } => (Some(body), &[], &[]),
+            UntypedKind::Apply { function, arguments } => (Some(function), &[], arguments),
+            UntypedKind::Let { bindings, body } => (None, bindings, std::slice::from_ref(body)),
+            UntypedKind::If(parts) => (None, &[], parts),
+        };
+        first.into_iter().chain(bindings.iter().map(|(_, value)| value)).chain(others)
+    }
+}

@@ -1,5 +1,4 @@
 use super::{prints, rejects};
-use crate::run::Checker;
 
 #[test]
 fn the_unknown_and_the_error_take_the_expected_type() {
@@ -68,10 +67,11 @@ fn data_types_and_primitives_are_ordinary_functions() {
     ]);
 }
 
+#[cfg(feature = "cli")]
 #[test]
 fn convertible_types_need_no_cast() {
     let casts = |program| {
-        let mut checker = Checker::default();
+        let mut checker = crate::Checker::default();
         let listing: Result<String, _> =
             checker.check_source("test.geq", program).listing().collect();
         listing.unwrap().matches(" <= ").count()

@@ -30,6 +30,7 @@ fn prints(cases: &[(&str, &str)]) {
     for (program, expected) in cases {
         let mut file = checker.check_source("test.geq", &format!("{DECLARATIONS}{program}"));
         assert_eq!(file.status(), Status::Ok, "{program}\n{}", file.diagnostics()[0]);
+        #[cfg(feature = "cli")]
         assert_eq!(file.verify(), Ok(()), "{program}");
         let values: Vec<_> = file.run().map(|outcome| outcome.value.unwrap()).collect();
         assert_eq!(values.join("; "), *expected, "{program}");

@@ -19,6 +19,7 @@ use super::questions::{Attempt, Need};
 use super::syntax::Syntax;
 use cast::Cast;
 use compose::Composition;
+#[cfg(feature = "cli")]
 pub(super) use eliminate::result_type;
 
 /// What is at the root of a well-typed term. That it is always one of these is progress.
