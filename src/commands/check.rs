@@ -46,6 +46,6 @@ pub(crate) fn check(
             found.retain(|d| shown.insert((key_of(&d.file), d.line, d.column, d.message.clone())));
             console.show(&found);
         }
-        holes.iter().try_for_each(|hole| console.print(hole.to_string().trim_end()))
+        holes.iter().try_for_each(|hole| console.print_hole(hole))
     })
 }

@@ -4,13 +4,15 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
 
+use anstream::stream::{AsLockedWrite, RawStream};
+use anstream::{AutoStream, ColorChoice};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
 use crate::batch::{Entry, Order, Runner};
 use crate::failure::Error;
 use crate::load::Input;
-use crate::report::{Diagnostic, Status, printable, stderr_has_colour};
+use crate::report::{Diagnostic, Hole, Status, printable};
 use crate::run::{Checked, Checker, Outcome, Record};
 
 /// What standard output is for.
@@ -50,6 +52,14 @@ impl Console {
         }
     }
 
+    /// Writes `hole` to standard output: drawn on a terminal, and listed for a program.
+    pub fn print_hole(&self, hole: &Hole) -> Result<(), Error> {
+        match io::stdout().is_terminal() {
+            true => self.draw(io::stdout(), |colour| hole.render(colour)).map_err(Error::stdout),
+            false => self.print(hole.to_string().trim_end()),
+        }
+    }
+
     /// Writes a line of JSON to standard output.
     pub fn print_json(&self, value: &impl Serialize) -> Result<(), Error> {
         self.print(json(value))
@@ -75,7 +85,21 @@ impl Console {
 
     /// Writes a line to standard error. If that fails there is nowhere to say so.
     pub fn note(&self, line: impl Display) {
-        let write = || io::stderr().write_all(format!("{line}\n").as_bytes()).unwrap_or_default();
+        self.clear_of_progress(|| io::stderr().write_all(format!("{line}\n").as_bytes())).ok();
+    }
+
+    /// Writes what `render` draws, in colour if `stream` shows it and its user wants it.
+    fn draw(
+        &self,
+        stream: impl RawStream + AsLockedWrite,
+        render: impl FnOnce(bool) -> String,
+    ) -> io::Result<()> {
+        let mut stream = AutoStream::auto(stream);
+        let text = render(stream.current_choice() != ColorChoice::Never);
+        self.clear_of_progress(|| stream.write_all(text.as_bytes()))
+    }
+
+    fn clear_of_progress<T>(&self, write: impl FnOnce() -> T) -> T {
         match &self.progress {
             Some(bar) => bar.suspend(write),
             None => write(),
@@ -95,7 +119,7 @@ impl Console {
     /// Shows `diagnostics`, and leaves the status alone.
     pub fn show(&self, diagnostics: &[Diagnostic]) {
         for diagnostic in diagnostics {
-            self.note(diagnostic.render(stderr_has_colour()).trim_end_matches('\n'));
+            self.draw(io::stderr(), |colour| diagnostic.render(colour)).ok();
         }
     }
 

@@ -35,10 +35,12 @@ impl Elaborated {
     /// About how much memory its queries and holes hold, and its findings once they are worded.
     pub(super) fn bytes(&self) -> usize {
         const PER_FINDING: usize = 1024;
+        const PER_HOLE: usize = 512;
         const PER_VARIABLE: usize = 128;
         size_of_val(&self.queries[..])
             + size_of_val(&self.declarations[..])
             + self.findings.len() * PER_FINDING
+            + self.holes.len() * PER_HOLE
             + self.hole_variables * PER_VARIABLE
     }
 }

@@ -9,7 +9,6 @@ use super::Typed;
 use super::scope::Epoch;
 use crate::limits::Exceeded;
 use crate::report::{Diagnostic, Place, Status};
-use crate::syntax::Span;
 
 /// What a query asks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -57,14 +56,13 @@ impl Query {
         place: Place,
         epoch: Epoch,
     ) -> Self {
-        let end = place.source.at(Span { start: place.span.end, end: place.span.end });
         Query {
             kind,
             term,
             ty,
             free: None,
             line: place.line(),
-            last_line: end.line(),
+            last_line: place.end().line(),
             place,
             epoch,
         }

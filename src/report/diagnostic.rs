@@ -2,18 +2,19 @@
 
 use std::fmt;
 
+use annotate_snippets::Level;
 use geq_machine::Stop;
 
+use super::draw::draw;
 use super::excerpt::Excerpt;
-use super::terminal::Style;
-use super::{Place, Status, printable};
+use super::{Place, Status};
 use crate::limits::Exceeded;
 
 /// Something that went wrong: an error in a program, the blame for an `err`, or a limit. It may
 /// also be a warning.
 ///
-/// Its fields are for programs. For people, print it: it then has an excerpt of the source, and no
-/// character that could drive a terminal.
+/// Its fields are for programs. For people, print it: it then has an excerpt of the source with
+/// the range underlined, and no character that could drive a terminal.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Diagnostic {
@@ -23,10 +24,16 @@ pub struct Diagnostic {
     pub message: String,
     /// The file, as it was reached.
     pub file: String,
-    /// The line, from 1. It is 0 if the diagnostic is about the whole file.
+    /// The line on which its range starts, from 1. If the diagnostic is about the whole file, this
+    /// and the next three are 0.
     pub line: u32,
-    /// The column, in characters from 1. It is 0 if the diagnostic is about the whole file.
+    /// The column at which its range starts, in characters from 1.
     pub column: u32,
+    /// The line on which its range ends.
+    pub end_line: u32,
+    /// The column just past the last character of its range. The range is empty where something is
+    /// missing.
+    pub end_column: u32,
     /// Further lines, each of which starts with `note: ` or `help: `.
     pub notes: Vec<String>,
     /// Why the machine stopped, if that is what happened.
@@ -37,14 +44,30 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub(crate) fn about_file(status: Status, file: &str, message: String) -> Self {
-        let (file, notes, excerpts) = (file.to_owned(), Vec::new(), Vec::new());
-        Diagnostic { status, message, file, line: 0, column: 0, notes, stop: None, excerpts }
+        Diagnostic {
+            status,
+            message,
+            file: file.to_owned(),
+            line: 0,
+            column: 0,
+            end_line: 0,
+            end_column: 0,
+            notes: Vec::new(),
+            stop: None,
+            excerpts: Vec::new(),
+        }
     }
 
     pub(super) fn at(status: Status, place: &Place, message: impl Into<String>) -> Self {
-        let excerpt = Excerpt::new(place, String::new());
-        let whole = Self::about_file(status, &excerpt.file, message.into());
-        Diagnostic { line: excerpt.line, column: excerpt.column, excerpts: vec![excerpt], ..whole }
+        let end = place.end();
+        Diagnostic {
+            line: place.line(),
+            column: place.column(),
+            end_line: end.line(),
+            end_column: end.column(),
+            excerpts: Excerpt::of(place, String::new()),
+            ..Self::about_file(status, &place.source.name(), message.into())
+        }
     }
 
     /// Says that `subject`, which is at `place`, met a limit.
@@ -62,7 +85,7 @@ impl Diagnostic {
     }
 
     pub(super) fn related(mut self, place: &Place, label: impl Into<String>) -> Self {
-        self.excerpts.push(Excerpt::new(place, label.into()));
+        self.excerpts.extend(Excerpt::of(place, label.into()));
         self
     }
 
@@ -86,24 +109,12 @@ impl Diagnostic {
 
     /// The text for people, with or without ANSI colours. It ends with a line break.
     pub fn render(&self, colour: bool) -> String {
-        let (title, style) = match self.status {
-            Status::Ok => ("warning", Style::Warning),
-            Status::Err => ("blame", Style::Error),
-            _ => ("error", Style::Error),
+        let level = match self.status {
+            Status::Ok => Level::WARNING,
+            Status::Err => Level::ERROR.with_name("blame"),
+            _ => Level::ERROR,
         };
-        let message = format!(": {}", printable(&self.message));
-        let mut text = style.paint(title, colour) + &Style::Message.paint(&message, colour);
-        text.push('\n');
-        let digits = self.excerpts.iter().map(|excerpt| excerpt.line.ilog10() as usize + 1);
-        let margin = digits.max().unwrap_or(1);
-        for (position, excerpt) in self.excerpts.iter().enumerate() {
-            text += &excerpt.render(margin, (position == 0).then_some(style), colour);
-        }
-        let bullet = Style::Margin.paint(&format!("{:margin$} =", ""), colour);
-        for note in &self.notes {
-            text += &format!("{bullet} {}\n", printable(note));
-        }
-        text
+        draw(level, &self.message, &self.excerpts, &self.notes, colour)
     }
 }
 

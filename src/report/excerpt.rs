@@ -1,77 +1,87 @@
-//! One line of a source, with a part of it underlined.
+//! The part of a source that a message shows.
+//!
+//! A file may have a great many errors on one line of megabytes, or in ranges that nest. So an
+//! excerpt takes a bounded time to make and to draw, however long its range and its lines are.
 
-use unicode_width::UnicodeWidthStr;
+use std::ops::Range;
 
-use super::terminal::Style;
-use super::{Place, printable};
+use super::Place;
+use super::text::{elide, printable};
+use crate::syntax::Span;
 
-/// How many characters of a long line are shown before, in and after the underlined part.
-const WINDOW: [usize; 3] = [80, 100, 60];
+/// How many characters of a line are kept from its start and from its end: of the part before the
+/// range, of the part in it, and of the part after it.
+const BEFORE: (usize, usize) = (0, 80);
+const MARKED: (usize, usize) = (80, 40);
+const AFTER: (usize, usize) = (60, 0);
 
-/// A line as it is shown: windowed, escaped, and no longer tied to its source.
+/// How many lines are kept from the start of a range and from its end. The drawing folds at least
+/// those in between, so they are left empty.
+const FIRST_LINES: u32 = 5;
+const LAST_LINES: u32 = 2;
+
+/// Even an empty line costs something, so a range of more lines is shown by its two ends alone.
+const MOST_LINES: u32 = 500;
+
+/// A range with the lines around it: cut short, escaped, and no longer tied to its source.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Excerpt {
     pub file: String,
+    /// Where the range starts in that file.
     pub line: u32,
     pub column: u32,
-    /// What comes before the underline, above it and after it.
-    parts: [String; 3],
+    pub text: String,
+    /// The range, in `text`.
+    pub marked: Range<usize>,
     pub label: String,
 }
 
 impl Excerpt {
-    pub fn new(place: &Place, label: String) -> Self {
-        let [before, marked, after] = place.split_line();
-        let before = match before.char_indices().rev().nth(WINDOW[0]) {
-            Some((cut, character)) => format!("…{}", &before[cut + character.len_utf8()..]),
-            None => before.to_owned(),
-        };
-        let (marked, after) = match shorten(marked, WINDOW[1]) {
-            Some(shortened) => (shortened, String::new()),
-            None => (marked.to_owned(), shorten(after, WINDOW[2]).unwrap_or_else(|| after.into())),
-        };
-        let parts =
-            [before, marked, after].map(|part| printable(&part.replace('\t', "    ")).into());
+    /// What shows `place`: one excerpt, or two for a very long range. The first has the `label`.
+    pub fn of(place: &Place, label: String) -> Vec<Excerpt> {
+        let (source, Span { start, end }) = (&place.source, place.span);
+        let (first, last) = (place.line(), source.line_of(end.saturating_sub(1).max(start)));
+        if last - first < MOST_LINES {
+            return vec![Excerpt::new(place, first, last, label)];
+        }
+        let ending = source.at(Span { start: source.line(last).start, end });
+        vec![
+            Excerpt::new(place, first, first, label),
+            Excerpt::new(&ending, last, last, "it ends here".to_owned()),
+        ]
+    }
+
+    /// The lines of `place` from `first` to `last`.
+    fn new(place: &Place, first: u32, last: u32, label: String) -> Excerpt {
+        let (mut text, mut marked) = (String::new(), 0..0);
+        for line in first..=last {
+            if line > first {
+                text.push('\n');
+            }
+            if line - first >= FIRST_LINES && last - line >= LAST_LINES {
+                continue;
+            }
+            let [before, within, after] = place.split(line);
+            append(&mut text, before, BEFORE);
+            if line == first {
+                marked.start = text.len();
+            }
+            append(&mut text, within, MARKED);
+            marked.end = text.len();
+            append(&mut text, after, AFTER);
+        }
+        text.truncate(text.trim_end().len().max(marked.end));
         Excerpt {
             file: place.source.name(),
-            line: place.line(),
+            line: first,
             column: place.column(),
-            parts,
+            text,
+            marked,
             label,
         }
     }
-
-    /// Its lines, behind a margin that is `margin` digits wide. The primary place has a style.
-    pub fn render(&self, margin: usize, primary: Option<Style>, colour: bool) -> String {
-        let Excerpt { file, line, column, parts: [before, marked, after], label } = self;
-        let (arrow, mark, style) =
-            primary.map_or((":::", "-", Style::Margin), |style| ("-->", "^", style));
-        let arrow = Style::Margin.paint(&format!("{:margin$}{arrow}", ""), colour);
-        let bar = Style::Margin.paint(&format!("{:margin$} |", ""), colour);
-        let number = Style::Margin.paint(&format!("{line:margin$} |"), colour);
-        let text = format!(" {before}{marked}{after}");
-        let underline = format!("{} {}", mark.repeat(marked.width().max(1)), printable(label));
-        format!(
-            "{arrow} {}:{line}:{column}\n{bar}\n{number}{}\n{bar} {}{}\n",
-            printable(file),
-            text.trim_end(),
-            " ".repeat(before.width()),
-            style.paint(underline.trim_end(), colour),
-        )
-    }
 }
 
-/// The start of `text`, if it has more than this many characters.
-pub(super) fn shorten(text: &str, characters: usize) -> Option<String> {
-    text.char_indices().nth(characters).map(|(cut, _)| format!("{}…", &text[..cut]))
-}
-
-/// As much of a name or a piece of source as a message shows. Many problems may mention one name.
-pub(crate) fn brief(text: &str) -> String {
-    shorten(text, WINDOW[1]).unwrap_or_else(|| text.to_owned())
-}
-
-/// That, in backticks.
-pub(super) fn quote(text: &str) -> String {
-    format!("`{}`", brief(text))
+fn append(text: &mut String, part: &str, (head, tail): (usize, usize)) {
+    *text += &printable(&elide(part, head, tail).replace('\t', "    "));
 }

@@ -2,6 +2,7 @@
 
 mod blame;
 mod diagnostic;
+mod draw;
 mod excerpt;
 mod hole;
 mod phrases;
@@ -10,18 +11,17 @@ mod source;
 mod status;
 mod suggest;
 mod syntax;
-mod terminal;
+#[cfg(test)]
+mod tests;
+mod text;
 mod wording;
 
 pub(crate) use blame::{Culprit, blame};
 pub use diagnostic::Diagnostic;
-pub(crate) use excerpt::brief;
 pub use hole::Hole;
 pub(crate) use phrases::NameList;
 pub(crate) use problem::{Bound, FileProblem, Finding, Form, Gradual, NameHint, Problem, Shape};
 pub(crate) use source::{Place, Source};
 pub use status::Status;
 pub(crate) use suggest::closest;
-pub(crate) use terminal::printable;
-#[cfg(feature = "cli")]
-pub(crate) use terminal::stderr_has_colour;
+pub(crate) use text::{brief, printable};

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::excerpt::quote;
+use super::text::quote;
 use super::{FileProblem, Form, Gradual, Shape};
 use crate::limits::Size;
 

@@ -42,11 +42,27 @@ impl Source {
         Place { source: Rc::clone(self), span }
     }
 
+    /// The number of the line that `offset` is on, from 1.
+    pub(super) fn line_of(&self, offset: u32) -> u32 {
+        self.line_starts().partition_point(|&start| start <= offset) as u32
+    }
+
+    /// The line of this `number`, without its end.
+    pub(super) fn line(&self, number: u32) -> Span {
+        let starts = &self.line_starts()[number as usize - 1..];
+        let end = starts.get(1).map_or(self.text.len() as u32, |next| next - 1);
+        Span { start: starts[0], end }
+    }
+
     fn line_starts(&self) -> &[u32] {
         self.line_starts.get_or_init(|| {
             let after_breaks = self.text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
             std::iter::once(0).chain(after_breaks).collect()
         })
+    }
+
+    fn characters_in(&self, span: Span) -> usize {
+        self.characters_before(span.end as usize) - self.characters_before(span.start as usize)
     }
 
     fn characters_before(&self, offset: usize) -> usize {
@@ -83,30 +99,33 @@ impl Place {
 
     /// The line on which it starts, from 1.
     pub fn line(&self) -> u32 {
-        self.source.line_starts().partition_point(|&start| start <= self.span.start) as u32
+        self.source.line_of(self.span.start)
     }
 
     /// The column at which it starts, in characters from 1.
     pub fn column(&self) -> u32 {
-        let (start, before) = (self.span.start as usize, self.split_line()[0]);
-        let [line, own] = [start - before.len(), start].map(|it| self.source.characters_before(it));
-        (own - line) as u32 + 1
+        let before = Span { start: self.source.line(self.line()).start, end: self.span.start };
+        self.source.characters_in(before) as u32 + 1
+    }
+
+    /// The empty place just past its last character.
+    pub fn end(&self) -> Place {
+        self.source.at(Span { start: self.span.end, end: self.span.end })
     }
 
     /// Whether its first line is all ASCII. Like a column, it costs little on a long line.
     pub(super) fn is_line_ascii(&self) -> bool {
-        let parts = self.split_line();
-        let (start, bytes) = (self.span.start as usize - parts[0].len(), parts.map(str::len));
-        let end = start + bytes.iter().sum::<usize>();
-        self.source.characters_before(end) - self.source.characters_before(start) == end - start
+        let line = self.source.line(self.line());
+        self.source.characters_in(line) == line.range().len()
     }
 
-    /// Its first line, cut into what comes before the span, what is in it and what comes after.
-    pub(super) fn split_line(&self) -> [&str; 3] {
-        let (text, starts, line) = (self.source.text(), self.source.line_starts(), self.line());
-        let line_start = starts[line as usize - 1] as usize;
-        let line_end = starts.get(line as usize).map_or(text.len(), |&next| next as usize - 1);
-        let (start, end) = (self.span.start as usize, line_end.min(self.span.end as usize));
-        [&text[line_start..start], &text[start..end], &text[end..line_end]]
+    /// The line of this `number`, cut into what comes before the span, what is in it and what comes
+    /// after.
+    pub(super) fn split(&self, number: u32) -> [&str; 3] {
+        let line = self.source.line(number);
+        let [start, end] =
+            [self.span.start, self.span.end].map(|it| it.clamp(line.start, line.end));
+        [(line.start, start), (start, end), (end, line.end)]
+            .map(|(start, end)| &self.source.text[Span { start, end }.range()])
     }
 }

@@ -1,7 +1,7 @@
 //! The words for a text that cannot be decoded or parsed.
 
-use super::excerpt::quote;
 use super::phrases::did_you_mean;
+use super::text::quote;
 use super::{Diagnostic, Place, Status, closest};
 use crate::limits::Size;
 use crate::syntax::{COMMANDS, DecodeErrorKind, Expected, MAX_COMMAND_BYTES, SyntaxErrorKind};

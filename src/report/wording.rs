@@ -1,7 +1,7 @@
 //! The words for each problem of files, scopes and types.
 
-use super::excerpt::quote;
 use super::phrases::{count, did_you_mean, namesakes, universe};
+use super::text::quote;
 use super::{
     Bound, Diagnostic, FileProblem, Finding, NameHint, Place, Problem, Shape, Status, syntax,
 };

@@ -24,6 +24,8 @@ fn the_messages_are_as_pinned() {
         ("mixed", "run mixed.geq", 3),
         ("imports", "run imports.geq", 3),
         ("blame", "run blame.geq", 1),
+        ("ranges", "run ranges.geq", 3),
+        ("blamed_ranges", "run blamed_ranges.geq", 1),
         ("warnings", "run warnings.geq", 0),
         ("conditionals", "run conditionals.lam", 1),
         ("holes", "check --holes holes.geq", 0),

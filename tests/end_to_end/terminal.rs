@@ -146,6 +146,15 @@ fn only_a_terminal_gets_colour_and_no_color_turns_it_off() {
 }
 
 #[test]
+fn a_hole_is_drawn_on_a_terminal_and_listed_for_a_program() {
+    let sandbox = Sandbox::with(&[("a.geq", "def f (n : Nat) : Nat := ?")]);
+    let mut command = Terminal::command(&sandbox, "check --holes a.geq");
+    command.env("NO_COLOR", "1");
+    Terminal::with(command).expect("hole: ? : Nat").expect("--> a.geq:1:26").expect("^");
+    sandbox.geq("check --holes a.geq").prints("a.geq:1:26: ? : Nat\n    n : Nat\n");
+}
+
+#[test]
 fn the_progress_bar_shows_while_the_first_file_runs() {
     let sandbox = Sandbox::with(&[("a.geq", LOOP), ("b.geq", "#eval 1")]);
     let mut batch = Terminal::open(&sandbox, "batch . --jobs 1 --fuel 0 --timeout 0 --out out");

@@ -3,6 +3,7 @@
 mod checker;
 mod clock;
 mod files;
+mod ranges;
 
 use geq::{Checker, Options};
 
