@@ -10,7 +10,7 @@ use geq_machine::{Budget, Gauge, Machine, Metered, Moment, Stop};
 
 use super::{Elab, Elaborated, Elaborator, Failed, Options, World};
 use crate::report::{Finding, Problem};
-use crate::syntax::{Span, stack_bytes};
+use crate::syntax::{MAX_NESTING, Span, SyntaxErrorKind, is_stack_full, stack_bytes};
 
 /// The work that a tick stands for. What lies between two ticks may take as long as a declaration
 /// is, so only a few of them pass between two looks at the limits.
@@ -90,6 +90,10 @@ impl Elaborator<'_> {
     pub(super) fn tick(&mut self) -> Elab<()> {
         if self.is_halted {
             return Err(Failed);
+        }
+        if is_stack_full() {
+            let too_deep = SyntaxErrorKind::TooDeep { limit: MAX_NESTING };
+            return Err(self.fail(self.focus, Problem::Syntax(too_deep)));
         }
         let bytes = || self.world.bytes() + self.file.output.bytes() + stack_bytes();
         self.meter.gauge.spend(TICK, bytes).map_err(|stop| self.stopped(stop))

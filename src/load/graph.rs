@@ -13,9 +13,10 @@ use super::library::{File, ImportPath};
 use super::shelf::Shelf;
 use crate::elab::Language;
 use crate::report::{Bound, Problem};
-use crate::syntax::{CommandKind, with_stack};
+use crate::syntax::{CommandKind, MAX_NESTING, with_stack};
 
-const MAX_IMPORT_DEPTH: usize = 1000;
+/// It is less only where the stack cannot grow.
+const MAX_IMPORT_DEPTH: usize = if MAX_NESTING < 1000 { MAX_NESTING as usize } else { 1000 };
 
 /// A file, and where each of its imports leads.
 pub(super) struct Node {

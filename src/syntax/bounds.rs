@@ -1,4 +1,4 @@
-//! The limits on how deep and how large a syntax tree may be, and the stack for walking one.
+//! The limits on how deep and how large a syntax tree may be.
 
 use std::cell::{Cell, RefCell};
 
@@ -6,43 +6,14 @@ use geq_machine::Gauge;
 
 use super::SyntaxErrorKind;
 use super::input::{Input, Step};
+use super::stack::{IS_FIXED, stack_bytes, with_stack};
 
 /// How deeply terms may nest. Each bracket, binder's body, operator of a chain and projection
 /// counts one, and a tree is at most a small multiple of this deep.
-pub const MAX_NESTING: u32 = 200_000;
+pub const MAX_NESTING: u32 = if IS_FIXED { 200 } else { 200_000 };
 
 /// How long the text of one command may be. Its tree takes up to twenty times as much.
 pub const MAX_COMMAND_BYTES: u32 = 16 << 20;
-
-const SEGMENT_BYTES: usize = 8 << 20;
-
-thread_local! {
-    /// How many segments have been added to the thread's own stack.
-    static SEGMENTS: Cell<usize> = const { Cell::new(0) };
-}
-
-/// Runs one level of a recursion over syntax, on a new segment of stack if this one is running out.
-#[inline]
-pub fn with_stack<R>(level: impl FnOnce() -> R) -> R {
-    const HEADROOM: usize = 256 << 10;
-    struct Segment;
-    impl Drop for Segment {
-        fn drop(&mut self) {
-            SEGMENTS.set(SEGMENTS.get() - 1);
-        }
-    }
-    if stacker::remaining_stack().is_some_and(|bytes| bytes >= HEADROOM) {
-        return level();
-    }
-    SEGMENTS.set(SEGMENTS.get() + 1);
-    let _segment = Segment;
-    stacker::grow(SEGMENT_BYTES, level)
-}
-
-/// The memory of the segments that [`with_stack`] has added and filled.
-pub fn stack_bytes() -> usize {
-    SEGMENTS.get().saturating_sub(1) * SEGMENT_BYTES
-}
 
 /// How deep the parser is in a command, and how far it may go.
 ///

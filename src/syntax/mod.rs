@@ -21,6 +21,7 @@ mod lexer;
 mod narrow;
 mod recover;
 mod span;
+mod stack;
 mod term;
 #[cfg(test)]
 mod tests;
@@ -29,11 +30,12 @@ mod tree;
 mod untyped;
 mod wide;
 
-pub use bounds::{MAX_COMMAND_BYTES, stack_bytes, with_stack};
+pub use bounds::{MAX_COMMAND_BYTES, MAX_NESTING};
 pub use commands::{Commands, parse_program};
 pub use decode::{decode, needs_a_guess};
 pub use error::{DecodeError, DecodeErrorKind, Expected, SyntaxError, SyntaxErrorKind};
 pub use span::Span;
+pub use stack::{is_stack_full, stack_bytes, with_stack};
 pub use term::Precedence;
 pub use token::COMMANDS;
 pub use tree::*;
