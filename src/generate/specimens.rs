@@ -71,6 +71,8 @@ pub(crate) struct Twins {
     pub precise: String,
     /// The same, with `?@i` for one subterm whose type lives in `Type@i`.
     pub imprecise: String,
+    /// That again, with a type for each operand at whose level the elaborator would have to guess.
+    pub with_levels: String,
 }
 
 /// Which subterms may be replaced.
@@ -103,9 +105,13 @@ pub(crate) fn twins(seed: u64, omission: Omission) -> Twins {
             Omission::of(term) == omission && term.form != Form::Unknown
         };
         let positions: Vec<usize> = (0..writer.subterms.len()).filter(is_eligible).collect();
-        let mut writer = Writer::new(None);
-        writer.omitted = Some(generator.pick(&positions)?);
-        Some(Twins { declarations: declarations.clone(), precise, imprecise: writer.atom(&query) })
+        let omitted = Some(generator.pick(&positions)?);
+        let [imprecise, with_levels] = [false, true].map(|spells_levels| {
+            let mut writer = Writer::new(None);
+            (writer.omitted, writer.spells_levels) = (omitted, spells_levels);
+            writer.atom(&query)
+        });
+        Some(Twins { declarations: declarations.clone(), precise, imprecise, with_levels })
     })
 }
 

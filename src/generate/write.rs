@@ -54,11 +54,14 @@ pub(super) struct Writer {
     pub subterms: Vec<Expr>,
     /// The position among them of one to write as `?`.
     pub omitted: Option<usize>,
+    /// Whether to give a type to each operand whose level the elaborator would have to guess, if
+    /// its type were unknown: data above level 0, and a function that is above its result.
+    pub spells_levels: bool,
 }
 
 impl Writer {
     pub fn new(conveniences: Option<Rng>) -> Writer {
-        Writer { conveniences, subterms: Vec::new(), omitted: None }
+        Writer { conveniences, subterms: Vec::new(), omitted: None, spells_levels: false }
     }
 
     pub fn commands(&mut self, commands: &[Command]) -> String {
@@ -116,6 +119,25 @@ impl Writer {
         Loose(format!("{} :: {}", term.operand(), self.ty(ty).operand()))
     }
 
+    /// The `operand` of a match or a call, which has the type `ty`.
+    fn eliminated(&mut self, operand: &Expr, ty: &Expr, is_level_guessed: bool) -> Text {
+        let text = self.term(operand, Infer);
+        // Another writer writes the type, so that the subterms keep their positions.
+        match self.spells_levels && is_level_guessed {
+            true => Writer { spells_levels: true, ..Writer::new(None) }.ascribed(text, ty),
+            false => text,
+        }
+    }
+
+    /// A projection does not record the type of its `pair`, so the level is spelt with the germ.
+    fn projection(&mut self, pair: &Expr, field: usize) -> Text {
+        let (text, level) = (self.term(pair, Infer), pair.sort);
+        Atom(match self.spells_levels && level != Level::ZERO {
+            true => format!("({} :: {SIGMA}{level} ? ?).{field}", text.operand()),
+            false => format!("({}).{field}", text.bare()),
+        })
+    }
+
     fn term(&mut self, term: &Expr, direction: Direction) -> Text {
         self.subterms.push(term.clone());
         if self.omitted == Some(self.subterms.len() - 1) {
@@ -164,9 +186,7 @@ impl Writer {
             }
             Form::Ctor(_) => self.constructor(term, is_checked),
             Form::Match(_) => self.matching(term, is_checked && term[1].free.is_empty()),
-            Form::Project(field) => {
-                Atom(format!("({}).{field}", self.term(&term[0], Infer).bare()))
-            }
+            Form::Project(field) => self.projection(&term[0], *field),
             Form::Eq => {
                 let [left, right] = [1, 2].map(|side| self.term(&term[side], Check).operand());
                 let has_own_type = matches!(term[1].form, Form::Var(_) | Form::Float(_));
@@ -241,7 +261,8 @@ impl Writer {
         let is_untyped = head.form == Form::Cast
             && head[1].form == Form::Unknown
             && Expr::arrow(&head[1], &head[1]).is_some_and(|germ| germ.is_convertible(&head[2]));
-        let function = self.term(if is_untyped { &head[0] } else { head }, Infer);
+        let function = if is_untyped { &head[0] } else { head };
+        let function = self.eliminated(function, &call[2], call.sort < head.sort);
         function.applied(self.arguments(&call.parts[1..2]))
     }
 
@@ -275,7 +296,7 @@ impl Writer {
 
     fn matching(&mut self, term: &Expr, has_evident_motive: bool) -> Text {
         let Form::Match(ctors) = &term.form else { unreachable!("only a match has branches") };
-        let scrutinee = self.term(&term[2], Infer).operand();
+        let scrutinee = self.eliminated(&term[2], &term[0], term[2].sort != Level::ZERO).operand();
         let branches = &term.parts[3..];
         let is_recursive = (3..term.parts.len()).any(|branch| term.binds(branch));
         let omits_motive = has_evident_motive && self.abbreviates();

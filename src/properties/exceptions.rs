@@ -48,6 +48,28 @@ fn static_guarantee_and_an_error_inside_a_type() {
 }
 
 #[test]
+fn static_guarantee_and_a_stuck_witness_inside_a_type() {
+    let program = "
+        def _ (P : ? ==[Nat] ? -> Type) (n : Nat) (p : P (? :: n == 1)) : P (? :: HOLE ==[Nat] 1) := p";
+    assert_breaks_typing(program, "n", "?@0");
+}
+
+#[test]
+fn static_guarantee_and_a_neutral_proof_that_is_cast_inside_a_type() {
+    let program = "
+        def _ (P : 1 == 1 -> Type) (e : 1 == 1) (p : P e) : P (HOLE :: 1 ==[Nat] ?) := p";
+    assert_breaks_typing(program, "e", "?@0");
+}
+
+#[test]
+fn static_guarantee_and_a_proof_that_a_higher_function_gives() {
+    let program = "
+        def same (_ : Type@1) : Bool == Bool := refl
+        def _ : Bool := J (A => A) Bool Bool true (HOLE Type)";
+    assert_breaks_typing(program, "same", "?@2");
+}
+
+#[test]
 fn static_guarantee_and_a_family_whose_result_is_in_a_lower_universe() {
     let program = "
         def Constant (_ : Type@1) : Type := Nat

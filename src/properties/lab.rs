@@ -70,7 +70,8 @@ impl Lab {
             None => Ok(checked),
             Some(diagnostic) if diagnostic.status == Status::Limit => Err(Unconfirmed::Vacuous),
             Some(diagnostic) => {
-                Err(Unconfirmed::Refuted(format!("rejected: {}", diagnostic.message)))
+                let notes = diagnostic.notes.join("\n");
+                Err(Unconfirmed::Refuted(format!("rejected: {}\n{notes}", diagnostic.message)))
             }
         }
     }

@@ -39,10 +39,10 @@ fn claim(holds: bool, otherwise: impl FnOnce() -> String) -> Case {
     if holds { Ok(()) } else { Err(Unconfirmed::Refuted(otherwise())) }
 }
 
-/// Takes a counterexample for a vacuous case if it is one of the known [`exceptions`].
-fn unless<T>(case: Case<T>, is_exception: impl FnOnce() -> bool) -> Case<T> {
+/// Takes a counterexample for a vacuous case if its reason is one of the known [`exceptions`].
+fn unless<T>(case: Case<T>, is_exception: impl FnOnce(&str) -> bool) -> Case<T> {
     match case {
-        Err(Unconfirmed::Refuted(_)) if is_exception() => Err(Unconfirmed::Vacuous),
+        Err(Unconfirmed::Refuted(why)) if is_exception(&why) => Err(Unconfirmed::Vacuous),
         case => case,
     }
 }

@@ -35,7 +35,7 @@ fn a_printed_result_checks_back_to_itself() {
         let form = lab.evaluate(query.term)?;
         assume(!contains(&form, cannot_be_written))?;
         let text = lab.print(&form);
-        let [query] = unless(lab.queries(&program(&text)), || may_print_too_little(&form))?;
+        let [query] = unless(lab.queries(&program(&text)), |_| may_print_too_little(&form))?;
         let again = lab.result(query.term)?;
         claim(again == text, || format!("{text} comes back as {again}"))
     });
