@@ -94,9 +94,9 @@ impl Console {
         stream: impl RawStream + AsLockedWrite,
         render: impl FnOnce(bool) -> String,
     ) -> io::Result<()> {
-        let mut stream = AutoStream::auto(stream);
-        let text = render(stream.current_choice() != ColorChoice::Never);
-        self.clear_of_progress(|| stream.write_all(text.as_bytes()))
+        let text = render(AutoStream::choice(&stream) != ColorChoice::Never);
+        // There is nothing to strip, but an old Windows console needs its colours translated.
+        self.clear_of_progress(|| AutoStream::always(stream).write_all(text.as_bytes()))
     }
 
     fn clear_of_progress<T>(&self, write: impl FnOnce() -> T) -> T {
