@@ -51,7 +51,7 @@ Examples:
         files: Vec<PathBuf>,
         #[command(flatten)]
         results: ResultFlags,
-        /// Show each query's steps, time and peak heap on standard error
+        /// Show each query's steps, time, peak heap and native code on standard error
         #[arg(long)]
         stats: bool,
         /// With json, print one record per file, as batch does

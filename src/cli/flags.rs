@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use geq_machine::Jit;
+use geq_machine::{Gc, Jit};
 
 use crate::batch::Runner;
 use crate::failure::Error;
@@ -44,9 +44,12 @@ pub(super) struct EngineFlags {
     engine: Option<EngineName>,
     #[command(flatten)]
     reference: ReferenceFlags,
-    /// When the machine translates code for the processor; results and steps do not depend on it
+    /// When the machine compiles code for the processor; results and steps do not depend on it
     #[arg(long, value_enum, default_value_t, value_name = "WHEN")]
     jit: JitName,
+    /// When the machine collects garbage; results do not depend on it
+    #[arg(long, value_enum, default_value_t, value_name = "WHEN")]
+    gc: GcName,
 }
 
 #[derive(Args, Debug)]
@@ -76,6 +79,15 @@ enum JitName {
     Always,
     /// Interpret all of it
     Never,
+}
+
+#[derive(Clone, Copy, Debug, Default, ValueEnum)]
+enum GcName {
+    /// Once it has allocated enough
+    #[default]
+    Auto,
+    /// At almost every step, with the heap verified each time, to test the collector
+    Always,
 }
 
 #[derive(Args, Debug)]
@@ -144,7 +156,11 @@ impl EngineFlags {
             JitName::Always => Jit::Always,
             JitName::Never => Jit::Never,
         };
-        Ok(Options { jit, ..options })
+        let gc = match self.gc {
+            GcName::Auto => Gc::Auto,
+            GcName::Always => Gc::Always,
+        };
+        Ok(Options { jit, gc, ..options })
     }
 }
 

@@ -36,7 +36,10 @@ pub(crate) fn bench(
     for entry in &entries {
         let input = entry.input().map_err(|obstacle| vec![*obstacle]);
         let measured = input.and_then(|input| Measurement::take(input, options, repetitions));
-        measured.iter().for_each(|measured| console.show(&measured.warnings));
+        if let Ok(Measurement { warnings, fallback, .. }) = &measured {
+            console.show(warnings);
+            console.note_fallback(&printable(&entry.name()), *fallback);
+        }
         match (measured, format) {
             (Ok(measured), Format::Text) => {
                 console.print(row(&printable(&entry.name()), cells(&measured)))?

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use anstream::stream::{AsLockedWrite, RawStream};
 use anstream::{AutoStream, ColorChoice};
+use geq_machine::Fallback;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
@@ -86,6 +87,13 @@ impl Console {
     /// Writes a line to standard error. If that fails there is nowhere to say so.
     pub fn note(&self, line: impl Display) {
         self.clear_of_progress(|| io::stderr().write_all(format!("{line}\n").as_bytes())).ok();
+    }
+
+    /// Says why code at `place` was interpreted, if the JIT should have compiled it.
+    pub fn note_fallback(&self, place: &str, fallback: Option<Fallback>) {
+        if let Some(fallback) = fallback {
+            self.note(format_args!("{place}: note: code was interpreted, because {fallback}"));
+        }
     }
 
     /// Writes what `render` draws, in colour if `stream` shows it and its user wants it.

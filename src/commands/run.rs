@@ -63,10 +63,13 @@ fn run_file(
     checked.run().try_for_each(|outcome| {
         console.conclude(&outcome)?;
         if stats {
-            let Cost { steps, peak_bytes, time } = outcome.cost;
-            let (line, peak) = (outcome.line, Size(peak_bytes));
-            console
-                .note(format_args!("{name}:{line}: {steps} steps, {time:.2?}, peak heap {peak}"));
+            let Cost { steps, peak_bytes, time, jit } = outcome.cost;
+            let (place, peak) = (format!("{name}:{}", outcome.line), Size(peak_bytes));
+            console.note(format_args!(
+                "{place}: {steps} steps, {time:.2?}, peak heap {peak}, native units {}",
+                jit.units
+            ));
+            console.note_fallback(&place, jit.fallback);
         }
         Ok(())
     })

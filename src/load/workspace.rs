@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use geq_machine::{Fault, Jit, Machine, Program};
+use geq_machine::{Fault, Gc, Jit, Machine, Program};
 
 use super::check::check;
 use super::graph::Graph;
@@ -31,6 +31,7 @@ pub(crate) struct Workspace {
     /// The most that the libraries of one file have taken.
     library_bytes: usize,
     jit: Jit,
+    gc: Gc,
 }
 
 impl Workspace {
@@ -43,13 +44,16 @@ impl Workspace {
             text_bytes: 0,
             library_bytes: 0,
             jit: Jit::default(),
+            gc: Gc::default(),
         }
     }
 
-    /// Says when the machine compiles to native code, now and after each fresh start.
-    pub fn set_jit(&mut self, jit: Jit) {
-        self.jit = jit;
+    /// Says when the machine compiles to native code and when it collects garbage, now and after
+    /// each fresh start.
+    pub fn tune(&mut self, jit: Jit, gc: Gc) {
+        (self.jit, self.gc) = (jit, gc);
         self.world.machine.set_jit(jit);
+        self.world.machine.set_gc(gc);
     }
 
     /// Reads and checks a file. Its names become the live scope.
@@ -106,7 +110,7 @@ impl Workspace {
             self.scope = self.world.scope();
             self.shelf.clear();
             (self.text_bytes, self.library_bytes) = (0, 0);
-            self.set_jit(self.jit);
+            self.tune(self.jit, self.gc);
         }
     }
 

@@ -1,6 +1,6 @@
 //! The machine agrees with the reference, on programs that leave none of its rules untried.
 
-use geq_machine::Jit;
+use geq_machine::{Fallback, Gc, Jit};
 
 use super::lab::{LITERAL, Lab};
 use super::{Case, assume, claim, for_all, generated, seeds};
@@ -8,9 +8,9 @@ use crate::differential::{Report, Verdict};
 use crate::reference::{Options, Rule};
 
 const CORNERS: [&str; 6] = [
+    include_str!("corners/cheap_eagerness.geq"),
     include_str!("corners/delayed_casts.geq"),
     include_str!("corners/recursion.geq"),
-    include_str!("corners/shortcuts.geq"),
     include_str!("corners/telescopes.geq"),
     include_str!("corners/universes.geq"),
     include_str!("corners/witnesses.geq"),
@@ -26,12 +26,31 @@ fn engines_agree(lab: &mut Lab, text: &str) -> Case {
     assume(comparisons.iter().all(|comparison| comparison.verdict == Verdict::Agree))
 }
 
-fn translation_changes_nothing(lab: &mut Lab, text: &str) -> Case {
-    lab.load(text)?.queries.iter().try_for_each(|query| {
-        let interpreted = lab.machine_with(Jit::Never, query.term)?;
-        let translated = lab.machine_with(Jit::Always, query.term)?;
-        claim(interpreted == translated, || format!("{interpreted:?} becomes {translated:?}"))
-    })
+/// It says nothing of a program that runs no code.
+fn the_jit_changes_nothing(lab: &mut Lab, text: &str) -> Case {
+    let mut has_run_code = false;
+    for query in lab.load(text)?.queries {
+        let (form, stats, _) = lab.machine_with(Jit::Never, Gc::Auto, query.term)?;
+        let (native_form, native_stats, jit) =
+            lab.machine_with(Jit::Always, Gc::Auto, query.term)?;
+        let (interpreted, native) = ((form, stats.steps), (native_form, native_stats.steps));
+        claim(interpreted == native, || format!("{interpreted:?} becomes {native:?}"))?;
+        claim(matches!(jit.fallback, None | Some(Fallback::Unsupported)), || format!("{jit:?}"))?;
+        has_run_code |= jit.units > 0 || jit.fallback.is_some();
+    }
+    assume(has_run_code)
+}
+
+fn collecting_changes_nothing(lab: &mut Lab, text: &str) -> Case {
+    for query in lab.load(text)?.queries {
+        let (expected, ..) = lab.machine_with(Jit::Never, Gc::Auto, query.term)?;
+        for jit in [Jit::Never, Jit::Always] {
+            let (form, stats, _) = lab.machine_with(jit, Gc::Always, query.term)?;
+            claim(form == expected, || format!("{expected} becomes {form}"))?;
+            claim(stats.collections > 0, || "nothing was collected".to_owned())?;
+        }
+    }
+    Ok(())
 }
 
 #[test]
@@ -43,14 +62,20 @@ fn the_engines_agree() {
 fn the_engines_agree_where_the_generator_seldom_goes() {
     for text in CORNERS {
         let case = engines_agree(&mut Lab::new(), text);
-        let case = case.and_then(|()| translation_changes_nothing(&mut Lab::new(), text));
+        let case = case.and_then(|()| the_jit_changes_nothing(&mut Lab::new(), text));
+        let case = case.and_then(|()| collecting_changes_nothing(&mut Lab::new(), text));
         case.unwrap_or_else(|why| panic!("{text}\n{why:?}"));
     }
 }
 
 #[test]
-fn translated_code_gives_the_same_results_in_the_same_steps() {
-    for_all(100, 98, |lab, seed| translation_changes_nothing(lab, &generated(seed)));
+fn native_code_gives_the_same_results_in_the_same_steps() {
+    for_all(100, 98, |lab, seed| the_jit_changes_nothing(lab, &generated(seed)));
+}
+
+#[test]
+fn a_collection_at_every_poll_gives_the_same_results() {
+    for_all(100, 98, |lab, seed| collecting_changes_nothing(lab, &generated(seed)));
 }
 
 #[test]

@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 
 use geq_machine::{
-    Budget, Consistency, Jit, Machine, Mode, NormalForm, Normalised, Program, Stop, Term, TermId,
-    Terms,
+    Budget, Consistency, Gc, Jit, JitStats, Machine, Mode, NormalForm, Normalised, Program, Stats,
+    Stop, Term, TermId, Terms,
 };
 use rustc_hash::FxHashSet;
 
@@ -111,12 +111,18 @@ impl Lab {
         machine
     }
 
-    /// The machine's normal form, and the steps that it took, with this use of its translator.
-    pub fn machine_with(&mut self, jit: Jit, term: TermId) -> Case<(String, u64)> {
-        self.workspace.machine().set_jit(jit);
+    /// The machine's normal form with these settings, and what it took.
+    pub fn machine_with(
+        &mut self,
+        jit: Jit,
+        gc: Gc,
+        term: TermId,
+    ) -> Case<(String, Stats, JitStats)> {
+        self.workspace.tune(jit, gc);
         let normalised = self.machine(term);
-        self.workspace.machine().set_jit(Jit::default());
-        Ok((self.print(&normalised?.form), self.workspace.machine().stats().steps))
+        self.workspace.tune(Jit::default(), Gc::default());
+        let (text, machine) = (self.print(&normalised?.form), self.workspace.machine());
+        Ok((text, machine.stats(), machine.jit_stats()))
     }
 
     /// The rule of each step that `term` takes within the budget.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use geq_machine::{Jit, Moment, Stop};
+use geq_machine::{Gc, Jit, Moment, Stop};
 
 use super::Engine;
 use crate::limits::Limits;
@@ -18,8 +18,10 @@ pub struct Options {
     pub limits: Limits,
     /// What normalises the queries. Each has its own [`Engine::default_limits`].
     pub engine: Engine,
-    /// When the machine translates code for the processor.
+    /// When the machine compiles code for the processor.
     pub jit: Jit,
+    /// When it collects garbage.
+    pub gc: Gc,
     /// A seed with which the reference takes redexes in a random order, rather than the leftmost.
     pub random_order: Option<u64>,
     /// Whether results print their repeated parts once, with `let`s.
@@ -60,7 +62,7 @@ impl Checker {
     /// A checker that knows only the prelude, and reads nothing but these `files`.
     pub fn with_files(options: Options, files: impl Files + 'static) -> Self {
         let mut workspace = Workspace::new(files);
-        workspace.set_jit(options.jit);
+        workspace.tune(options.jit, options.gc);
         Checker { workspace, options, lacked_memory: false }
     }
 

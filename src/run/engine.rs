@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::time::Duration;
 
-use geq_machine::{Budget, Fault, Mode, NormalForm, Stats, Stop, TermId};
+use geq_machine::{Budget, Fault, JitStats, Mode, NormalForm, Stats, Stop, TermId};
 
 use super::Cost;
 use crate::limits::Limits;
@@ -48,9 +48,10 @@ impl Evaluation {
         form: Result<NormalForm, Stop>,
         faults: Vec<Fault>,
         stats: Stats,
+        jit: JitStats,
         time: Duration,
     ) -> Self {
-        let cost = Cost { steps: stats.steps, peak_bytes: stats.peak_bytes, time };
+        let cost = Cost { steps: stats.steps, peak_bytes: stats.peak_bytes, time, jit };
         Evaluation { form, faults, cost }
     }
 
@@ -58,13 +59,14 @@ impl Evaluation {
         let (machine, start) = (workspace.machine(), budget.clock.now());
         machine.begin(budget.clone());
         let normalised = machine.normalise(term);
-        let (stats, time) = (machine.stats(), budget.clock.now().wall_time_since(start));
+        let time = budget.clock.now().wall_time_since(start);
+        let (stats, jit) = (machine.stats(), machine.jit_stats());
         match normalised {
-            Ok(normal) => Evaluation::new(Ok(normal.form), normal.faults, stats, time),
+            Ok(normal) => Evaluation::new(Ok(normal.form), normal.faults, stats, jit, time),
             Err(stop) => {
                 // What a runaway left in the heap must not count against the next query.
                 machine.restart(Mode::Running);
-                Evaluation::new(Err(stop), Vec::new(), stats, time)
+                Evaluation::new(Err(stop), Vec::new(), stats, jit, time)
             }
         }
     }
@@ -89,7 +91,8 @@ impl Evaluation {
             Some(observe) => reference::trace(program, term, options, budget, observe),
             None => reference::normalise(program, term, options, budget),
         };
-        Evaluation::new(form, faults, stats, budget.clock.now().wall_time_since(start))
+        let time = budget.clock.now().wall_time_since(start);
+        Evaluation::new(form, faults, stats, JitStats::default(), time)
     }
 }
 

@@ -3,6 +3,7 @@
 use std::num::NonZeroU32;
 use std::time::Duration;
 
+use geq_machine::Fallback;
 use serde::Serialize;
 
 use super::{Checker, Cost, Options};
@@ -41,6 +42,9 @@ pub(crate) struct Measurement {
     pub peak_heap_bytes: usize,
     #[serde(skip)]
     pub warnings: Vec<Diagnostic>,
+    /// Why the time of normalisation is, at least in part, that of the interpreter.
+    #[serde(skip)]
+    pub fallback: Option<Fallback>,
 }
 
 struct Sample {
@@ -69,7 +73,7 @@ impl Measurement {
             Spread::of(samples.iter().map(|sample| phase(sample).as_nanos() as f64 / 1e3).collect())
         };
         let normalise_micros = spread(|sample| sample.normalising.time);
-        let Cost { steps, peak_bytes, .. } = samples[0].normalising;
+        let Cost { steps, peak_bytes, jit, .. } = samples[0].normalising;
         Ok(Measurement {
             runs,
             parse_micros: spread(|sample| sample.parsing),
@@ -79,6 +83,7 @@ impl Measurement {
             steps_per_second: (steps as f64 * 1e6 / normalise_micros.median) as u64,
             peak_heap_bytes: peak_bytes,
             warnings: samples[0].warnings.clone(),
+            fallback: jit.fallback,
         })
     }
 }
@@ -98,6 +103,7 @@ fn sample(input: Input<'_>, options: &Options) -> Result<Sample, Vec<Diagnostic>
         let evaluation = checker.evaluate(query, &options.limits);
         evaluation.form.map_err(|stop| vec![checker.stopped(query, stop)])?;
         total.steps += evaluation.cost.steps;
+        total.jit.fallback = total.jit.fallback.or(evaluation.cost.jit.fallback);
         total.time += evaluation.cost.time;
         total.peak_bytes = total.peak_bytes.max(evaluation.cost.peak_bytes);
     }

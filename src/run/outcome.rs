@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use geq_machine::{Gauge, Mode, Moment, NormalForm, Stop};
+use geq_machine::{Gauge, JitStats, Mode, Moment, NormalForm, Stop};
 
 use super::engine::Evaluation;
 use super::{Checked, Checker, Engine};
@@ -25,6 +25,8 @@ pub struct Cost {
     pub peak_bytes: usize,
     /// Wall-clock time.
     pub time: Duration,
+    /// What the machine compiled for the processor, and why if it could not.
+    pub jit: JitStats,
 }
 
 /// How one query ended.

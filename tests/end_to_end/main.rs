@@ -5,6 +5,7 @@ mod batch;
 mod commands;
 mod diagnostics;
 mod hidden_names;
+mod jit;
 mod limits;
 #[cfg(unix)]
 mod manual;

@@ -150,7 +150,7 @@ fn the_corpus_passes_on_the_machine() {
 }
 
 #[test]
-fn translating_for_the_processor_changes_no_record() {
+fn native_code_changes_no_record() {
     let [always, never] = ["always", "never"]
         .map(|when| geq_in(".", &format!("batch corpus --timeout 0 --jit {when}")).records());
     assert!(always.len() >= 40 && always.len() == never.len());

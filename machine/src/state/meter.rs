@@ -69,16 +69,11 @@ impl Meter {
     /// Winds the countdown up to `steps`, or to the end of the fuel, if the limits allow a step with
     /// this many `bytes` in use. What has been added to the `term_bytes` is held to the limit on
     /// its own.
-    pub(super) fn wind(
-        &mut self,
-        steps: usize,
-        bytes: usize,
-        term_bytes: usize,
-    ) -> Result<(), Stop> {
+    pub(super) fn wind(&mut self, steps: u64, bytes: usize, term_bytes: usize) -> Result<(), Stop> {
         let taken = self.steps();
         self.gauge.allows(taken + 1, bytes.max(self.gauge.counted(term_bytes)))?;
         let fuel_left = self.gauge.budget().fuel.map_or(u64::MAX, |fuel| fuel - taken);
-        self.countdown = fuel_left.min(steps as u64) as u32;
+        self.countdown = fuel_left.min(steps) as u32;
         self.granted = taken + u64::from(self.countdown);
         Ok(())
     }

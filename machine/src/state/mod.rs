@@ -20,7 +20,6 @@ pub(crate) use roots::Roots;
 pub(crate) use stack::{Stack, frame};
 
 use constants::Constants;
-use pacing::WORDS_PER_POLL;
 use raw::Tables;
 use roots::RootSet;
 use verify::verify;
@@ -163,6 +162,12 @@ impl State {
         Some(Next::Return(Verdict::Undecided.into()))
     }
 
+    /// The words that a collection may have to look at.
+    #[inline]
+    fn words(&self) -> usize {
+        self.heap.used() + self.stack.depth() + self.constants.values().len()
+    }
+
     /// The words that running code may write, to the heap or to the stack, before it polls.
     #[inline]
     fn room(&self, code: &Code) -> usize {
@@ -176,7 +181,7 @@ impl State {
         code: &Code,
         work: impl FnOnce(&mut Mutator) -> T,
     ) -> Result<T, Stop> {
-        if self.room(code) > 2 * WORDS_PER_POLL + 2 * code.allocation_bound() {
+        if self.room(code) > 2 * (self.gc.words_per_poll(self.words()) + code.allocation_bound()) {
             // The bound has grown since the countdown was wound up.
             self.meter.poll_next();
         }
@@ -246,9 +251,10 @@ impl State {
         if self.heap.used() > MOST_WORDS || ids > MOST_IDS {
             return Err(Stop::Memory);
         }
-        let steps = self.gc.steps_per_poll(code.allocation_bound(), self.heap.used() + scanned);
+        let (bound, taken) = (code.allocation_bound(), self.meter.steps());
+        let steps = self.gc.steps_per_poll(bound, self.words(), taken);
         self.meter.wind(steps, bytes, program.terms.bytes())?;
-        if self.speculation.is_some_and(|speculation| self.meter.steps() >= speculation.deadline) {
+        if self.speculation.is_some_and(|speculation| taken >= speculation.deadline) {
             *next = self.abandon_speculation(code).unwrap_or(*next);
         }
         Ok(collects)

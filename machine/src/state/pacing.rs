@@ -3,7 +3,7 @@
 use crate::heap::Heap;
 
 /// The words that are set aside between two polls, unless a single step needs more.
-pub(super) const WORDS_PER_POLL: usize = 1 << 15;
+const WORDS_PER_POLL: usize = 1 << 15;
 
 /// The least allocation between two collections. Both semi-spaces then stay in the cache.
 const SMALLEST_PERIOD_WORDS: usize = 1 << 18;
@@ -11,8 +11,9 @@ const SMALLEST_PERIOD_WORDS: usize = 1 << 18;
 /// A collection costs what survives it, so this many times as much is allocated before the next.
 const PERIOD_PER_SURVIVOR: usize = 3;
 
-/// Under [`Gc::Always`] there is a step between two polls for each this many words that are in use.
-const TESTED_WORDS_PER_STEP: usize = 512;
+/// Under [`Gc::Always`] there is a step between two polls for each this many words that are in use,
+/// or for each this many steps that have been taken. So a long or a large run still ends.
+const TESTED_PER_STEP: usize = 512;
 
 /// When garbage is collected. Results do not depend on it, though steps may.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,20 +22,29 @@ pub enum Gc {
     /// Once enough has been allocated.
     #[default]
     Auto,
-    /// Whenever the machine looks at its limits, which it then does at every step while the heap
-    /// is small. The heap is verified before and after, and a fault in it is a panic. This is far
+    /// Whenever the machine looks at its limits, which it then does at every step while the run
+    /// is short and small. The heap is verified before and after, and a fault in it is a panic. This is far
     /// slower, and is for testing the collector.
     Always,
 }
 
 impl Gc {
-    /// The steps until the next poll, of which each may allocate `bound` words, with this many
-    /// `words` in use.
-    pub(super) fn steps_per_poll(self, bound: usize, words: usize) -> usize {
-        let most = WORDS_PER_POLL / bound;
+    /// The words to set aside between two polls, with this many `in_use`.
+    #[inline]
+    pub(super) fn words_per_poll(self, in_use: usize) -> usize {
+        match self {
+            Gc::Auto => WORDS_PER_POLL,
+            Gc::Always => WORDS_PER_POLL.max(in_use / 4),
+        }
+    }
+
+    /// The steps until the next poll, of which each may allocate `bound` words, when this many
+    /// have been `taken`.
+    pub(super) fn steps_per_poll(self, bound: usize, in_use: usize, taken: u64) -> u64 {
+        let most = (self.words_per_poll(in_use) / bound) as u64;
         match self {
             Gc::Auto => most.max(1),
-            Gc::Always => most.min(words / TESTED_WORDS_PER_STEP).max(1),
+            Gc::Always => most.min(taken.max(in_use as u64) / TESTED_PER_STEP as u64).max(1),
         }
     }
 
