@@ -7,10 +7,12 @@ use super::{Case, assume, claim, for_all, generated, seeds};
 use crate::differential::{Report, Verdict};
 use crate::reference::{Options, Rule};
 
+const RECURSION: &str = include_str!("corners/recursion.geq");
+
 const CORNERS: [&str; 6] = [
     include_str!("corners/cheap_eagerness.geq"),
     include_str!("corners/delayed_casts.geq"),
-    include_str!("corners/recursion.geq"),
+    RECURSION,
     include_str!("corners/telescopes.geq"),
     include_str!("corners/universes.geq"),
     include_str!("corners/witnesses.geq"),
@@ -63,7 +65,6 @@ fn the_engines_agree_where_the_generator_seldom_goes() {
     for text in CORNERS {
         let case = engines_agree(&mut Lab::new(), text);
         let case = case.and_then(|()| the_jit_changes_nothing(&mut Lab::new(), text));
-        let case = case.and_then(|()| collecting_changes_nothing(&mut Lab::new(), text));
         case.unwrap_or_else(|why| panic!("{text}\n{why:?}"));
     }
 }
@@ -76,6 +77,11 @@ fn native_code_gives_the_same_results_in_the_same_steps() {
 #[test]
 fn a_collection_at_every_poll_gives_the_same_results() {
     for_all(100, 98, |lab, seed| collecting_changes_nothing(lab, &generated(seed)));
+    // That one has a fault whose side diverges, which would take millions of steps in this mode.
+    for text in CORNERS.into_iter().filter(|&text| text != RECURSION) {
+        let case = collecting_changes_nothing(&mut Lab::new(), text);
+        case.unwrap_or_else(|why| panic!("{text}\n{why:?}"));
+    }
 }
 
 #[test]

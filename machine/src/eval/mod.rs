@@ -101,13 +101,9 @@ impl Evaluator {
         self.state.meter_mut().gauge()
     }
 
-    /// Does `work` on this much `fuel` and what is left of the time. Its steps are not counted.
-    pub(crate) fn uncounted<T>(&mut self, fuel: u64, work: impl FnOnce(&mut Self) -> T) -> T {
-        let uncounted = Meter::new(self.gauge().with_fuel(fuel));
-        let meter = std::mem::replace(self.state.meter_mut(), uncounted);
-        let result = work(self);
-        *self.state.meter_mut() = meter;
-        result
+    /// Counts on `meter` from now on, and gives the one that did so far.
+    pub(crate) fn swap_meter(&mut self, meter: Meter) -> Meter {
+        std::mem::replace(self.state.meter_mut(), meter)
     }
 
     pub(crate) fn note_peak(&mut self, roots: &dyn Roots) {

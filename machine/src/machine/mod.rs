@@ -10,11 +10,14 @@ use crate::gauge::Gauge;
 use crate::heap::Mode;
 use crate::jit::{Jit, JitStats};
 use crate::limits::{Budget, Stats, Stop};
-use crate::normal_form::{Clash, Normalised};
-use crate::quote;
+use crate::normal_form::{Clash, Fault, Normalised};
+use crate::quote::{self, Sides};
 use crate::rules::{self, Context, Relation};
-use crate::state::Gc;
+use crate::state::{Gc, Meter};
 use crate::term::{Program, TermId};
+
+/// The sides of a clash may diverge although the result did not, so they get this much and no more.
+const STEPS_FOR_SIDES: u64 = 8_000_000;
 
 /// How two terms are related.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -158,25 +161,37 @@ impl Machine {
         self.decide([a, b], true, false).ok().filter(|verdict| !verdict.holds())?;
         let [a, b, relation] = self.evaluator.findings().clash?;
         let (depth, mut sides) = (Relation::from(relation).depth, None);
-        let pairs = vec![([a, b], depth, &mut sides)];
-        self.recovering(|evaluator, program, scope| {
-            quote::read_sides(evaluator, program, scope, pairs)
-        })
-        .ok()?;
+        self.read_sides(vec![([a, b], depth, &mut sides)]);
         Some(Clash { sides: sides?, binders: depth.checked_sub(self.scope.depth())? })
     }
 
     /// The normal form of `term`, and where its `err`s came from.
     pub fn normalise(&mut self, term: TermId) -> Result<Normalised, Stop> {
-        let (normalised, ending) = self.recovering(|evaluator, program, scope| {
-            let (value, depth) =
-                (scope.value_of(&mut evaluator.context(program), term)?, scope.depth());
-            quote::normalise(evaluator, program, scope, value, depth)
+        let depth = self.scope.depth();
+        let (form, noted) = self.recovering(|evaluator, program, scope| {
+            let value = scope.value_of(&mut evaluator.context(program), term)?;
+            quote::read_back(evaluator, program, scope, value, depth)
         })?;
-        if ending.is_err() {
-            self.forget();
+        let noted = noted.into_views(self.evaluator.heap());
+        let faults = noted.iter().map(|(it, at)| Fault::new(it.label, it.cause, None, at - depth));
+        let mut faults: Vec<_> = faults.collect();
+        let pairs = noted.iter().zip(&mut faults);
+        let pairs = pairs.filter_map(|((it, at), fault)| Some((it.sides?, *at, &mut fault.sides)));
+        self.read_sides(pairs.collect());
+        Ok(Normalised { form, faults })
+    }
+
+    /// Fills in as many of `pairs` as come quickly. What that takes is not counted.
+    fn read_sides(&mut self, pairs: Vec<Sides>) {
+        if pairs.is_empty() {
+            return;
         }
-        Ok(normalised)
+        let uncounted = Meter::new(self.evaluator.gauge().with_fuel(STEPS_FOR_SIDES));
+        let meter = self.evaluator.swap_meter(uncounted);
+        _ = self.recovering(|evaluator, program, scope| {
+            quote::read_sides(evaluator, program, scope, pairs)
+        });
+        self.evaluator.swap_meter(meter);
     }
 
     fn decide(

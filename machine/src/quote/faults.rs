@@ -12,9 +12,6 @@ use crate::term::Program;
 /// More would bury the first, which is the likeliest cause of the rest.
 const MOST_FAULTS: usize = 10;
 
-/// The sides of a clash may diverge although the result did not, so they get this much and no more.
-const STEPS_FOR_SIDES: u64 = 8_000_000;
-
 /// The faults that read-back has met, each with its depth.
 #[derive(Default)]
 pub(crate) struct Faults(Vec<(Value, u32)>);
@@ -35,7 +32,7 @@ impl Faults {
     }
 
     /// Each with its depth, outermost first.
-    pub(super) fn into_views(mut self, heap: &Heap) -> Vec<(FaultView, u32)> {
+    pub(crate) fn into_views(mut self, heap: &Heap) -> Vec<(FaultView, u32)> {
         self.0.sort_by_key(|&(_, depth)| depth);
         self.0.into_iter().map(|(fault, depth)| (view_fault(heap, fault), depth)).collect()
     }
@@ -50,30 +47,21 @@ impl Roots for Faults {
 /// Two values under so many binders, and the place for their normal forms.
 pub(crate) type Sides<'a> = ([Value; 2], u32, &'a mut Option<[NormalForm; 2]>);
 
-/// Fills in the normal forms of `pairs`, as far as they come quickly. The steps are not counted.
-///
-/// # Errors
-/// Why the next did not. That is no failure of the caller's, but the evaluator has stopped.
+/// Fills in the normal forms of `pairs`, in order, until one does not come.
 pub(crate) fn read_sides(
     evaluator: &mut Evaluator,
     program: &mut Program,
     roots: &mut dyn Roots,
     pairs: Vec<Sides>,
 ) -> Result<(), Stop> {
-    if pairs.is_empty() {
-        return Ok(());
-    }
     let mut pending: Vec<_> = pairs.iter().flat_map(|&(sides, ..)| sides).rev().collect();
-    evaluator.uncounted(STEPS_FOR_SIDES, |evaluator| {
-        for (_, depth, forms) in pairs {
-            let mut read = || {
-                let side = pending.pop().expect("each pair has two sides");
-                evaluator.gauge().hold(program.terms.bytes());
-                let roots = &mut (&mut *roots, &mut pending);
-                read_back(evaluator, program, roots, side, depth).map(|(form, _)| form)
-            };
-            *forms = Some([read()?, read()?]);
-        }
-        Ok(())
-    })
+    for (_, depth, forms) in pairs {
+        let mut read = || {
+            let side = pending.pop().expect("each pair has two sides");
+            let roots = &mut (&mut *roots, &mut pending);
+            read_back(evaluator, program, roots, side, depth).map(|(form, _)| form)
+        };
+        *forms = Some([read()?, read()?]);
+    }
+    Ok(())
 }

@@ -77,7 +77,7 @@ struct Reader<'a> {
 }
 
 /// The normal form of `value` under `depth` binders, and the faults in it.
-pub(super) fn read_back(
+pub(crate) fn read_back(
     evaluator: &mut Evaluator,
     program: &mut Program,
     roots: &mut dyn Roots,

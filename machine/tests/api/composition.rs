@@ -71,3 +71,14 @@ fn sides_that_diverge_are_left_out() {
     assert_eq!(lab.text(&normalised.form.terms, normalised.form.root), "err");
     assert!(normalised.faults[0].sides.is_none());
 }
+
+#[test]
+fn what_the_sides_take_is_not_counted() {
+    let lab = Lab::running();
+    let large = lab.suc(lab.app(lab.add(), &[lab.number(20_000), lab.number(0)]));
+    let normalised = lab.normalise(lab.compose(lab.nat(), lab.number(0), large));
+    let [_, side] = normalised.faults[0].sides.as_ref().unwrap();
+    assert_eq!(lab.text(&side.terms, side.root), "20001");
+    let stats = lab.machine().stats();
+    assert!(stats.steps < 100 && stats.peak_bytes < 50_000, "{stats:?}");
+}
