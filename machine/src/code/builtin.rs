@@ -51,8 +51,8 @@ impl ContinuationId {
 /// Adds them all to `code`, which is empty.
 pub(super) fn install(code: &mut Code) {
     let [halt, speculated] = [Instr::Halt, Instr::Speculated].map(|it| code.emit(it));
-    // An update never gets as far as an instruction.
-    continuation(code, ContinuationId::UPDATE, halt, 1);
+    // An update is done by whoever returns, so nothing reads its row.
+    continuation(code, ContinuationId::UPDATE, halt, 0);
     continuation(code, ContinuationId::HALT, halt, 0);
     continuation(code, ContinuationId::SPECULATED, speculated, 1);
     for &rule in Rule::ALL {

@@ -129,7 +129,7 @@ impl Heap {
     }
 
     /// Allocates an object whose fields are in the order that its [`Kind`] gives.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, kind: Kind, id: u32, fields: &[Value]) -> Value {
         let prefix = Header::prefix(fields.len());
         let address = self.top + usize::from(prefix.is_some());

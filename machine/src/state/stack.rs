@@ -100,19 +100,21 @@ impl Stack {
         self.frame = depth;
     }
 
-    /// The continuation of the frame that starts at `base`, and where the one below starts.
-    #[inline]
-    fn waiting(&self, code: &Code, base: usize) -> (ContinuationId, usize) {
-        let word = self.words[base.wrapping_add_signed(frame::CONTINUATION)];
-        let continuation = ContinuationId(word.to_bits());
-        (continuation, base - frame::words(code.continuation(continuation).frame as usize))
+    /// The continuation of the frame that starts at `base`, unless it is an update, and where the
+    /// frame below starts.
+    #[inline(always)]
+    fn waiting(&self, code: &Code, base: usize) -> (Option<ContinuationId>, usize) {
+        match ContinuationId(self.words[base.wrapping_add_signed(frame::CONTINUATION)].to_bits()) {
+            ContinuationId::UPDATE => (None, base - frame::words(frame::UPDATE_SLOTS)),
+            other => (Some(other), base - frame::words(code.continuation(other).frame as usize)),
+        }
     }
 
     /// Drops the frames above `depth`, and shows `visit` each thunk that they were evaluating.
     pub(super) fn unwind(&mut self, code: &Code, depth: usize, mut visit: impl FnMut(Value)) {
         while self.frame > depth {
             let (continuation, below) = self.waiting(code, self.frame);
-            if continuation == ContinuationId::UPDATE {
+            if continuation.is_none() {
                 visit(self.words[below]);
             }
             self.frame = below;
@@ -134,8 +136,13 @@ impl Stack {
         let mut base = self.frame;
         while base > 0 {
             let (continuation, below) = self.waiting(code, base);
-            for &slot in code.live_slots(continuation) {
-                visit(&mut self.words[below + slot as usize]);
+            match continuation {
+                None => visit(&mut self.words[below]),
+                Some(continuation) => {
+                    for &slot in code.live_slots(continuation) {
+                        visit(&mut self.words[below + slot as usize]);
+                    }
+                }
             }
             base = below;
         }
