@@ -267,8 +267,8 @@ fn the_verifier_finds_a_value_that_was_not_kept() {
     assert_eq!(lab.problem(&[kept, stale]), "lies past the top of the heap");
     // Now it points into the middle of an object.
     lab.heap.alloc(Form::FloatType);
-    let holder = lab.record(&[Value::at(stale.address() + 3), Value::NONE]);
-    assert_eq!(lab.problem(&[holder]), "has no header");
+    let record = lab.record(&[Value::at(stale.address() + 3), Value::NONE]);
+    assert_eq!(lab.problem(&[record]), "has no header");
     lab.memo.insert(Question::Cast, &[kept], Value::at(1000));
     assert_eq!(lab.problem(&[kept]), "lies past the top of the heap");
 }

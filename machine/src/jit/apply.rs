@@ -11,7 +11,7 @@ use super::control::{open, return_object, side_exit, start_thunk};
 use super::frame::{self, load_context, load_target, push_frame, target_arity, target_field};
 use super::masm::Condition::{Above, Equal, NotEqual};
 use super::masm::Reg::{self, Object, Target};
-use super::masm::{Binary, Destination, Label, MacroAssembler, Memory, Op};
+use super::masm::{Binary, Destination, Label, MacroAssembler, Memory};
 use super::object::{self, field_of, header_of};
 use super::regalloc::{Allocation, REGISTERS};
 use crate::code::ContinuationId;
@@ -93,7 +93,7 @@ fn decide_sharing(m: &mut MacroAssembler, count: usize, [unshared, memo]: [Label
         m.load(Reg::Header, header_of(Target));
         m.load(Target, field_of(Target, 0));
         m.branch(Reg::Header, Equal, Header::INDIRECTION, again);
-        m.binary(Binary::And, Reg::Header, Header::KIND_MASK);
+        object::keep_kind(m, Reg::Header);
         object::branch_on_neutral(m, Reg::Header, true, has_neutral);
     }
     m.jump(unshared);
@@ -108,7 +108,7 @@ fn decide_sharing(m: &mut MacroAssembler, count: usize, [unshared, memo]: [Label
     m.branch(Reg::Header, Equal, Header::partial(Header::WIDE), memo);
     load_target_of_partial(m);
     m.load(given, header_of(Object));
-    m.emit(Op::ShiftRight(given, Header::SIZE_SHIFT));
+    object::keep_size(m, given);
     m.binary(Binary::Add, given, (count - Header::partial(0).short_size()) as u32);
     m.jump(counted);
     m.bind(closure);

@@ -11,7 +11,7 @@ use super::control::{
 use super::frame::{self, load_context, load_target, push_frame, target_captured, target_field};
 use super::masm::Condition::{AtLeast, Equal, NotEqual};
 use super::masm::Reg::{self, Object, Target};
-use super::masm::{After, Binary, Label, MacroAssembler, Memory, Op, Width};
+use super::masm::{After, Label, MacroAssembler, Memory, Op, Width};
 use super::object::{self, field_at, header_of};
 use crate::code::{Code, ContinuationId, LEAST_ALLOCATION_BOUND, Rule, Verdict};
 use crate::heap::{Header, Kind, Value};
@@ -119,10 +119,7 @@ fn compare_thunk(m: &mut MacroAssembler, Exits { holds, force, rule, .. }: Exits
     // The right is needed no more, so its register keeps the left.
     m.mov(RIGHT, LEFT);
     let next = next_differing_pair(m, holds);
-    m.mov(Reg::Header, Object);
-    m.binary(Binary::Or, Reg::Header, Target);
-    let mask = Value::IMMEDIATE_BIT;
-    m.emit(Op::BranchBits { reg: Reg::Header, mask, has_some: true, label: differ });
+    object::branch_if_any_immediate(m, [Object, Target], differ);
     object::resolve(m, Object, Reg::Header);
     object::resolve(m, Target, Reg::Header);
     m.branch(Object, Equal, Target, next);
@@ -135,7 +132,7 @@ fn compare_parts(m: &mut MacroAssembler, Exits { again, holds, rule, .. }: Exits
     let [counted, first, done] = m.labels();
     m.mov(COUNT, Header::STUCK_APP.short_size() as u32);
     m.branch(Target, Equal, Kind::StuckApp, counted);
-    m.emit(Op::ShiftRight(LEFT_HEADER, Header::ID_SHIFT));
+    object::keep_id(m, LEFT_HEADER);
     load_context(m, Target);
     m.load(Target, Memory::at::<usize>(Target, offset_of!(VmContext, field_counts)));
     m.load(COUNT, Memory::at::<u32>(Target, 0).indexed::<u32>(LEFT_HEADER));

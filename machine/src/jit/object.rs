@@ -52,7 +52,29 @@ pub(super) fn field_at(pointer: Reg, index: Reg) -> Memory {
 /// Puts the kind of `header` in [`Target`].
 pub(super) fn load_kind(m: &mut MacroAssembler, header: Reg) {
     m.mov(Target, header);
-    m.binary(Binary::And, Target, Header::KIND_MASK);
+    keep_kind(m, Target);
+}
+
+/// Replaces the `header` in a register by its kind.
+pub(super) fn keep_kind(m: &mut MacroAssembler, header: Reg) {
+    m.binary(Binary::And, header, Header::KIND_MASK);
+}
+
+/// Replaces it by its id.
+pub(super) fn keep_id(m: &mut MacroAssembler, header: Reg) {
+    m.emit(Op::ShiftRight(header, Header::ID_SHIFT));
+}
+
+/// Replaces it by its number of fields, if its id is 0 and it is not wide.
+pub(super) fn keep_size(m: &mut MacroAssembler, header: Reg) {
+    m.emit(Op::ShiftRight(header, Header::SIZE_SHIFT));
+}
+
+/// Branches if either value is an immediate. It changes [`Reg::Header`].
+pub(super) fn branch_if_any_immediate(m: &mut MacroAssembler, [a, b]: [Reg; 2], label: Label) {
+    m.mov(Reg::Header, a);
+    m.binary(Binary::Or, Reg::Header, b);
+    m.emit(Op::BranchBits { reg: Reg::Header, mask: Value::IMMEDIATE_BIT, has_some: true, label });
 }
 
 /// Branches on whether `header` is that of a thunk that has not been started.
