@@ -43,7 +43,7 @@ pub(super) unsafe fn enter(m: &mut Mutator, value: Value) -> Result<Pc, Exit> {
         return_value(m, value)
     } else if header.is(Kind::Running) {
         Err(Exit::Stop(Stop::Loop))
-    } else if m.conditions.may_merge_updates && m.stack.continuation() == ContinuationId::UPDATE {
+    } else if m.context.may_merge_updates && m.stack.continuation() == ContinuationId::UPDATE {
         // Both thunks have the same value, so one update serves them: a loop of tail calls
         // through thunks does not grow the stack.
         let unit = unpack_thunk(m, value, header);
@@ -100,7 +100,7 @@ pub(super) unsafe fn apply(
         return return_value(m, partial);
     }
     if shares
-        && m.conditions.is_open
+        && m.context.is_open
         && arguments.iter().any(|&argument| m.heap.header(m.heap.resolve(argument)).is_neutral())
     {
         set_slots(m, 0, arguments);

@@ -2,7 +2,7 @@
 
 use crate::code::{ContinuationId, Pc, Rule};
 use crate::heap::{UnitId, Value};
-use crate::state::{Conditions, Next};
+use crate::state::{Next, VmContext};
 
 /// A place in native code.
 #[derive(Clone, Copy, Debug)]
@@ -65,12 +65,6 @@ pub(super) struct Pinned {
 pub(super) struct Passed {
     pub(super) context: *const VmContext,
     pub(super) constants: *const Value,
-}
-
-/// What is read too seldom to be kept closer.
-#[repr(C)]
-pub(super) struct VmContext {
-    pub(super) conditions: Conditions,
     /// By constructor. An object may also hold its type, so its size does not tell.
     pub(super) field_counts: *const u32,
 }

@@ -6,7 +6,7 @@
 use std::mem::offset_of;
 use std::ops::Range;
 
-use super::abi::{self, Reason, VmContext};
+use super::abi::{self, Reason};
 use super::control::{open, return_object, side_exit, start_thunk};
 use super::frame::{self, load_context, load_target, push_frame, target_arity, target_field};
 use super::masm::Condition::{Above, Equal, NotEqual};
@@ -16,6 +16,7 @@ use super::object::{self, field_of, header_of};
 use super::regalloc::{Allocation, REGISTERS};
 use crate::code::ContinuationId;
 use crate::heap::{Header, Kind};
+use crate::state::VmContext;
 
 /// Applies it to `count` arguments. If they are too few or too many, it goes to `inexact`.
 pub(super) fn apply(m: &mut MacroAssembler, count: usize, shares: bool, inexact: Destination) {
@@ -23,7 +24,7 @@ pub(super) fn apply(m: &mut MacroAssembler, count: usize, shares: bool, inexact:
     let retry = m.here();
     if shares {
         load_context(m, Reg::Header);
-        let flag = Memory::at::<bool>(Reg::Header, offset_of!(VmContext, conditions.is_open));
+        let flag = Memory::at::<bool>(Reg::Header, offset_of!(VmContext, is_open));
         m.branch_memory(flag, NotEqual, 0, is_open);
     }
     m.bind(unshared);

@@ -1,13 +1,13 @@
 //! The native code of one [`Code`], and the tables through which it is reached.
 
-use super::abi::{Address, Passed, Pinned, SideExit, Symbol, Target, VmContext};
+use super::abi::{Address, Passed, Pinned, SideExit, Symbol, Target};
 use super::backend::{self, Executable};
 use super::masm::MacroAssembler;
 use super::stubs::Stubs;
 use super::{Fallback, codegen};
 use crate::code::{Code, ContinuationId, Instr, NativeId, Pc};
 use crate::heap::UnitId;
-use crate::state::{Conditions, Mutator};
+use crate::state::Mutator;
 use crate::term::Signature;
 
 /// Each unit has a mapping of its own, and the system allows only so many.
@@ -20,7 +20,7 @@ pub(crate) struct CodeCache {
     executables: Vec<Executable>,
     /// By [`NativeId`].
     entries: Vec<Address>,
-    /// These are as in [`Pinned`] and [`VmContext`].
+    /// These are as in [`Pinned`] and [`Passed`].
     targets: Vec<Target>,
     continuations: Vec<Address>,
     field_counts: Vec<u32>,
@@ -126,9 +126,11 @@ impl CodeCache {
     /// would, so it is as sound as they are.
     #[inline(always)]
     pub(crate) unsafe fn run(&self, NativeId(entry): NativeId, mutator: &mut Mutator) -> SideExit {
-        let conditions: Conditions = *mutator.conditions;
-        let context = VmContext { conditions, field_counts: self.field_counts.as_ptr() };
-        let passed = Passed { context: &context, constants: mutator.tables.constants().as_ptr() };
+        let passed = Passed {
+            context: mutator.context,
+            constants: mutator.tables.constants().as_ptr(),
+            field_counts: self.field_counts.as_ptr(),
+        };
         let mut pinned = Pinned {
             heap: mutator.heap.base(),
             top: mutator.heap.top(),

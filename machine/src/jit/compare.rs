@@ -4,14 +4,14 @@
 
 use std::mem::offset_of;
 
-use super::abi::{self, VmContext};
+use super::abi::{self, Passed};
 use super::control::{
     continuation_prologue, exit_to_rule, force_for, return_object, rule_prologue,
 };
-use super::frame::{self, load_context, load_target, push_frame, target_captured, target_field};
+use super::frame::{self, load_target, push_frame, target_captured, target_field};
 use super::masm::Condition::{AtLeast, Equal, NotEqual};
 use super::masm::Reg::{self, Object, Target};
-use super::masm::{After, Label, MacroAssembler, Memory, Op, Width};
+use super::masm::{After, Base, Label, MacroAssembler, Memory, Op, Width};
 use super::object::{self, field_at, header_of};
 use crate::code::{Code, ContinuationId, LEAST_ALLOCATION_BOUND, Rule, Verdict};
 use crate::heap::{Header, Kind, Value};
@@ -133,8 +133,7 @@ fn compare_parts(m: &mut MacroAssembler, Exits { again, holds, rule, .. }: Exits
     m.mov(COUNT, Header::STUCK_APP.short_size() as u32);
     m.branch(Target, Equal, Kind::StuckApp, counted);
     object::keep_id(m, LEFT_HEADER);
-    load_context(m, Target);
-    m.load(Target, Memory::at::<usize>(Target, offset_of!(VmContext, field_counts)));
+    m.load(Target, Memory::at::<usize>(Base::Passed, offset_of!(Passed, field_counts)));
     m.load(COUNT, Memory::at::<u32>(Target, 0).indexed::<u32>(LEFT_HEADER));
     m.branch(COUNT, Equal, 0, holds);
     m.branch(COUNT, AtLeast, Header::WIDE as u32, rule);

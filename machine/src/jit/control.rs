@@ -2,7 +2,7 @@
 
 use std::mem::offset_of;
 
-use super::abi::{self, Address, Reason, Symbol, VmContext};
+use super::abi::{self, Address, Reason, Symbol};
 use super::frame::{self, load_context, load_target, pop_frame, push_frame, target_field};
 use super::masm::Condition::{Equal, NotEqual};
 use super::masm::Reg::{Continuations, Countdown, Header, Object, Target, Targets};
@@ -11,6 +11,7 @@ use super::object::{self, header_of};
 use super::regalloc::{Allocation, pass_field};
 use crate::code::{Code, Continuation, ContinuationId, Entry, Rule};
 use crate::heap::{Kind, UnitId};
+use crate::state::VmContext;
 use crate::state::frame::UPDATE_SLOTS;
 
 /// Hands the state back to the dispatch loop. The operand is in [`Object`].
@@ -148,7 +149,7 @@ pub(super) fn enter(m: &mut MacroAssembler) {
     m.branch(Target, NotEqual, Kind::Thunk, running);
     m.branch_memory(frame::continuation(), NotEqual, ContinuationId::UPDATE.0, unmerged);
     load_context(m, Target);
-    let may_merge = offset_of!(VmContext, conditions.may_merge_updates);
+    let may_merge = offset_of!(VmContext, may_merge_updates);
     m.branch_memory(Memory::at::<bool>(Target, may_merge), Equal, 0, unmerged);
     load_target(m, Header);
     pass_field(m, 0, 0);

@@ -44,7 +44,7 @@ fn frame_bytes(slots: usize) -> i32 {
     slot(frame::words(slots)).offset
 }
 
-/// Points `to` at the [`VmContext`](abi::VmContext).
+/// Points `to` at the [`VmContext`](crate::state::VmContext).
 pub(super) fn load_context(m: &mut MacroAssembler, to: Reg) {
     m.load(to, Memory::at::<usize>(Base::Passed, offset_of!(Passed, context)));
 }

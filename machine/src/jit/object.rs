@@ -2,7 +2,6 @@
 
 use std::mem::offset_of;
 
-use super::abi::VmContext;
 use super::frame::load_context;
 use super::masm::Condition::{AtLeast, AtMost, NotEqual};
 use super::masm::Reg::{Heap, Object, Target, Top};
@@ -11,6 +10,7 @@ use super::masm::{
 };
 use crate::heap::layout::{field_offset, object_words};
 use crate::heap::{Header, Kind, Value};
+use crate::state::VmContext;
 
 impl From<Header> for Source {
     fn from(header: Header) -> Source {
@@ -172,9 +172,9 @@ pub(super) fn mark(m: &mut MacroAssembler, otherwise: Label) {
     load_context(m, context);
     m.mov(chunk, Object);
     m.emit(Op::ShiftRight(chunk, u64::BITS.ilog2()));
-    let len = Memory::at::<usize>(context, offset_of!(VmContext, conditions.marks.len));
+    let len = Memory::at::<usize>(context, offset_of!(VmContext, marks.len));
     m.branch_memory(len, AtMost, chunk, otherwise);
-    m.load(context, Memory::at::<usize>(context, offset_of!(VmContext, conditions.marks.chunks)));
+    m.load(context, Memory::at::<usize>(context, offset_of!(VmContext, marks.chunks)));
     m.emit(Op::LoadAddress(chunk, Memory::at::<u64>(context, 0).indexed::<u64>(chunk)));
     m.load(bits, Memory::at::<u64>(chunk, 0));
     m.emit(Op::TestAndSet { bits, index: Object, label: otherwise });

@@ -15,7 +15,7 @@ mod verify;
 pub(crate) use constants::suspension;
 pub(crate) use meter::Meter;
 pub use pacing::Gc;
-pub(crate) use raw::{Conditions, Mutator};
+pub(crate) use raw::{Mutator, VmContext};
 pub(crate) use roots::Roots;
 pub(crate) use stack::{Stack, frame};
 
@@ -190,19 +190,14 @@ impl State {
             return Err(Stop::Memory);
         }
         let ((heap, marks), stack) = (self.heap.raw(room), self.stack.raw(room));
-        let conditions = Conditions {
+        let context = VmContext {
             is_open: self.is_open,
             may_merge_updates: self.speculation.is_none(),
             marks,
         };
         let tables = Tables::new(code, self.constants.values());
-        let mut mutator = Mutator {
-            heap,
-            stack,
-            tables,
-            countdown: self.meter.countdown(),
-            conditions: &conditions,
-        };
+        let mut mutator =
+            Mutator { heap, stack, tables, countdown: self.meter.countdown(), context: &context };
         let result = work(&mut mutator);
         let (top, depth, countdown) =
             (mutator.heap.top(), mutator.stack.depth(), mutator.countdown);

@@ -16,7 +16,7 @@ pub(crate) struct Mutator<'s> {
     pub(crate) tables: Tables<'s>,
     /// The steps that are left before the next poll. There is room for them, and for one more.
     pub(crate) countdown: u32,
-    pub(crate) conditions: &'s Conditions,
+    pub(crate) context: &'s VmContext,
 }
 
 impl Mutator<'_> {
@@ -31,7 +31,7 @@ impl Mutator<'_> {
 /// What it reads more seldom, and which only a rule or a poll changes.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub(crate) struct Conditions {
+pub(crate) struct VmContext {
     /// Whether any variable exists, without which nothing is neutral.
     pub(crate) is_open: bool,
     /// Whether a thunk may hand its evaluation over to the one that waits for it.

@@ -56,19 +56,21 @@ pub(in crate::jit) unsafe fn call(
     // saved here.
     unsafe {
         std::arch::asm!(
-            "push rbx", "push rbp", "push r11", "push rcx",
+            "push rbx", "push rbp", "push rdx", "push r11", "push rcx",
             "call rax",
-            "pop rdx", "pop rdx", "pop rbp", "pop rbx",
+            "add rsp, {passed}", "pop rbp", "pop rbx",
+            passed = const size_of::<Passed>(),
             inout("rax") start => object,
             inout("rcx") passed.context => header,
             inout("r11") passed.constants => _,
+            inout("rdx") passed.field_counts => _,
             in("r12") pinned.heap,
             inout("r13") pinned.frame,
             inout("r14") pinned.top,
             inout("r15") pinned.countdown,
             in("rsi") pinned.targets,
             in("rdi") pinned.continuations,
-            out("rdx") _, out("r8") _, out("r9") _, out("r10") _,
+            out("r8") _, out("r9") _, out("r10") _,
             out("xmm0") _, out("xmm1") _,
         );
     }
