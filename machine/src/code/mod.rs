@@ -115,6 +115,10 @@ impl Code {
         self.allocation_bound = self.allocation_bound.max(2 * words + 4 * MAX_ARGUMENTS);
     }
 
+    pub(crate) fn listed_slots(&self) -> usize {
+        self.listed_slots
+    }
+
     /// Counts the memory of `slots` that an instruction lists.
     pub(crate) fn count_slots(&mut self, slots: usize) {
         self.listed_slots += slots;

@@ -49,8 +49,6 @@ struct Emitter<'c, 's> {
     /// Each continuation, with the position in `instructions` at which it goes on.
     continuations: Vec<(Link, usize)>,
     live: Live,
-    /// The slots that its instructions and continuations list.
-    listed: usize,
     /// The most words that any path from here allocates.
     allocated: usize,
     /// The most words that the frame takes, with the arguments of a call above it.
@@ -67,7 +65,6 @@ impl Emitter<'_, '_> {
             instructions: Vec::new(),
             continuations: Vec::new(),
             live: Live::default(),
-            listed: 0,
             allocated: 0,
             frame: 0,
         };
@@ -76,9 +73,9 @@ impl Emitter<'_, '_> {
         this.instructions.push(last);
         for (to, op) in ops.into_iter().rev() {
             if this.live.remove(&to) {
-                let listed = this.listed;
+                let listed = this.code.listed_slots();
                 let instruction = this.op(to, op);
-                (this.spend)(1 + this.listed - listed, this.code)?;
+                (this.spend)(1 + this.code.listed_slots() - listed, this.code)?;
                 this.instructions.push(instruction);
             }
         }
@@ -220,7 +217,6 @@ impl Emitter<'_, '_> {
     /// A continuation that puts a value `to` a slot and goes on at `position`.
     fn link(&mut self, to: Slot, position: usize) -> Link {
         let link = self.code.add_continuation(to, self.live.iter().copied());
-        self.listed += self.live.len();
         self.continuations.push((link, position));
         link
     }
@@ -233,7 +229,6 @@ impl Emitter<'_, '_> {
 
     fn read(&mut self, slots: &[Slot]) {
         self.code.count_slots(slots.len());
-        self.listed += slots.len();
         self.live.extend(slots);
         let highest = slots.iter().max().map_or(0, |&slot| slot as usize);
         self.frame = self.frame.max(highest + 1);

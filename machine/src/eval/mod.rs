@@ -85,7 +85,7 @@ impl Evaluator {
 
     /// Starts to count afresh, under `gauge`.
     pub(crate) fn begin(&mut self, gauge: Gauge) {
-        *self.state.meter_mut() = Meter::new(gauge);
+        self.swap_meter(Meter::new(gauge));
         self.tiering.zero_stats();
     }
 
