@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
-"""Times geq beside Coq's evaluators on the same programs, and prints the tables as Markdown.
+"""Times geq beside Coq's evaluators and GHC on the same programs, and prints the tables as Markdown.
 
-It needs Coq, OCaml for `native_compute`, and GNU time. On Debian:
-    apt-get install coq libcoq-core-ocaml-dev time
+It needs Coq, OCaml for `native_compute`, GHC and GNU time. On Debian:
+    apt-get install coq libcoq-core-ocaml-dev ghc time
 """
 
 from __future__ import annotations
@@ -11,16 +11,36 @@ import argparse
 import re
 import shutil
 import statistics
+import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from chart import speed_up_chart
-from processes import WORKLOADS, Run, best_geq_run, build_geq, markdown_table, run
+from processes import (
+    GROUPS,
+    Run,
+    best_geq_run,
+    build_geq,
+    is_right,
+    markdown_table,
+    positive,
+    run,
+    split_page,
+    times,
+    workloads,
+    write_between,
+)
 
 # How Coq is told to check a conversion with each evaluator.
 CASTS = {"vm_compute": "<:", "native_compute": "<<:", "lazy": ":"}
+PEERS = {**{strategy: f"`{strategy}`" for strategy in CASTS}, "ghc": "GHC"}
+
+# Neither size suits every program, so GHC gets the better.
+NURSERIES = ["-A1m", "-A64m"]
 
 # Coq builds this tree leaf by leaf, so a deeper one would give any ratio at all.
 LEFT_OUT_OF_THE_MEAN = "church_tree"
@@ -28,20 +48,35 @@ LEFT_OUT_OF_THE_MEAN = "church_tree"
 
 @dataclass(frozen=True)
 class Row:
-    """One static workload. A strategy that did not finish has no entry."""
+    """One static workload. A peer with no twin has no entry, and one that did not finish has `None`."""
 
     name: str
     geq: Run
-    coq_seconds: dict[str, float]
+    peer_seconds: dict[str, float | None]
 
-    def speed_up(self, strategy: str) -> float | None:
-        seconds = self.coq_seconds.get(strategy)
-        return None if seconds is None else seconds / self.geq.seconds
+    @property
+    def speed_ups(self) -> dict[str, float]:
+        return {peer: seconds / self.geq.seconds for peer, seconds in self.peer_seconds.items() if seconds}
+
+
+@dataclass(frozen=True)
+class GradualRow:
+    """One gradual workload, and its time over that of its static twin, if it has one."""
+
+    name: str
+    geq: Run
+    slowdown: float | None
+
+
+def best(time_once: Callable[[], float | None], runs: int) -> float | None:
+    """The least of some times. What does not finish the first time is not tried again."""
+    first = time_once()
+    return first and min([first, *filter(None, (time_once() for _ in range(runs - 1)))])
 
 
 def time_coq(twin: Path, strategy: str) -> float | None:
     """What Coq's own `Time` reports, which leaves out start-up and checking the definitions."""
-    source = twin.read_text().replace('"../', f'"{WORKLOADS}/')
+    source = twin.read_text().replace('Load "', f'Load "{twin.parent}/')
     if "Definition main" in source:
         source += f"Goal True. Time let result := eval {strategy} in main in idtac. Abort.\n"
     else:
@@ -53,73 +88,137 @@ def time_coq(twin: Path, strategy: str) -> float | None:
     return float(found[1]) if found and result.status == 0 else None
 
 
-def measure(geq: Path, program: Path, strategies: list[str], runs: int) -> Row:
+def time_ghc(twin: Path, runs: int) -> float | None:
+    """The best time of the optimised binary, which leaves out compiling."""
+    with tempfile.TemporaryDirectory() as folder:
+        binary = f"{folder}/twin"
+        subprocess.run(["ghc", "-v0", "-O2", "-rtsopts", "-outputdir", folder, "-o", binary, twin], check=True)
+
+        def time_once(nursery: str) -> float | None:
+            result = run([binary, "+RTS", nursery])
+            if result.met_a_limit:
+                return None
+            if not is_right(result, twin.with_suffix(".geq")):
+                raise SystemExit(f"{twin}: wrong answer, with status {result.status}")
+            return result.seconds
+
+        return min(filter(None, (best(partial(time_once, nursery), runs) for nursery in NURSERIES)), default=None)
+
+
+def twin_of(program: Path, peer: str) -> Path:
+    return program.with_suffix(".hs" if peer == "ghc" else ".v")
+
+
+def measure(geq: Path, program: Path, peers: list[str], runs: int) -> Row:
     print(f"timing {program.stem}", file=sys.stderr)
-    coq_seconds: dict[str, float] = {}
-    for strategy in strategies:
-        times = [time_coq(program.with_suffix(".v"), strategy) for _ in range(runs)]
-        if finished := [seconds for seconds in times if seconds is not None]:
-            coq_seconds[strategy] = min(finished)
-    return Row(program.stem, best_geq_run(geq, "run", program, runs), coq_seconds)
+    seconds = {
+        peer: time_ghc(twin, runs) if peer == "ghc" else best(partial(time_coq, twin, peer), runs)
+        for peer in peers
+        if (twin := twin_of(program, peer)).exists()
+    }
+    return Row(program.stem, best_geq_run(geq, "run", program, runs), seconds)
 
 
-def static_table(rows: list[Row], strategies: list[str]) -> str:
-    def cell(row: Row, strategy: str) -> str:
-        speed_up = row.speed_up(strategy)
-        return "did not finish" if speed_up is None else f"{row.coq_seconds[strategy]:.3f} ({speed_up:.1f}×)"
-
-    def mean(strategy: str) -> str:
-        ratios = [ratio for row in rows if row.name != LEFT_OUT_OF_THE_MEAN and (ratio := row.speed_up(strategy))]
-        return f"**{statistics.geometric_mean(ratios):.1f}×**" if ratios else ""
-
-    heading = ["workload", "geq, s", "geq, peak MB", *(f"`{strategy}`, s" for strategy in strategies)]
-    body = [
-        [row.name, f"{row.geq.seconds:.3f}", f"{row.geq.peak_megabytes:.0f}", *(cell(row, s) for s in strategies)]
-        for row in rows
-    ]
-    return markdown_table([heading, *body, [f"geometric mean, without {LEFT_OUT_OF_THE_MEAN}", "", "", *map(mean, strategies)]])
+def measure_gradual(geq: Path, program: Path, group: str, static: list[Row], runs: int) -> GradualRow:
+    name = program.stem if group == "small" else f"{title(group)}/{program.stem}"
+    print(f"timing {name}, gradual", file=sys.stderr)
+    result = best_geq_run(geq, "run", program, runs)
+    twin = next((row for row in static if row.name == program.stem), None)
+    return GradualRow(name, result, result.seconds / twin.geq.seconds if twin else None)
 
 
-def gradual_table(results: dict[str, Run], rows: list[Row]) -> str:
-    twins = {row.name: row.geq.seconds for row in rows}
-    body = [
-        [name, f"{result.seconds:.3f}", f"{result.peak_megabytes:.0f}"]
-        + [f"{result.seconds / twins[name]:.1f}×" if name in twins else ""]
-        for name, result in results.items()
-    ]
-    return markdown_table([["gradual workload", "geq, s", "geq, peak MB", "time over its static twin's"], *body])
+def title(group: str) -> str:
+    return group.replace("_", "-")
 
 
-def update_page(page: Path, tables: str, rows: list[Row], strategies: list[str]) -> None:
-    """Puts the tables between the page's `<!-- compare -->` marks, and draws the chart beside it."""
-    before, _, after = page.read_text().split("<!-- compare -->\n")
-    page.write_text("<!-- compare -->\n".join([before, f"\n{tables}\n", after]))
-    bars = {row.name: {strategy: row.speed_up(strategy) for strategy in strategies} for row in rows}
-    page.with_suffix(".svg").write_text(speed_up_chart(bars))
+def geq_cells(result: Run) -> list[str]:
+    return [f"{result.seconds:.3f}", f"{result.peak_megabytes:.0f}"]
+
+
+def mean_cell(ratios: dict[str, float]) -> str:
+    counted = [ratio for name, ratio in ratios.items() if name != LEFT_OUT_OF_THE_MEAN]
+    return f"**{times(statistics.geometric_mean(counted))}**" if counted else ""
+
+
+def worst_cell(ratios: dict[str, float], *, higher_is_worse: bool = False) -> str:
+    ranked = sorted(ratios, key=lambda name: ratios[name], reverse=higher_is_worse)
+    return f"**{times(ratios[ranked[0]])}** ({ranked[0]})" if ranked else ""
+
+
+def static_table(group: str, rows: list[Row], peers: list[str]) -> str:
+    def cell(row: Row, peer: str) -> str:
+        if peer in row.speed_ups:
+            return f"{row.peer_seconds[peer]:.3f} ({times(row.speed_ups[peer])})"
+        return "did not finish" if peer in row.peer_seconds else ""
+
+    peers = [peer for peer in peers if any(peer in row.peer_seconds for row in rows)]
+    table = [[f"{title(group)} workload", "geq, s", "geq, peak MB", *(f"{PEERS[peer]}, s" for peer in peers)]]
+    table += [[row.name, *geq_cells(row.geq), *(cell(row, peer) for peer in peers)] for row in rows]
+    if peers:
+        columns = [{row.name: row.speed_ups[peer] for row in rows if peer in row.speed_ups} for peer in peers]
+        without = "".join(f", without {row.name}" for row in rows if row.name == LEFT_OUT_OF_THE_MEAN)
+        table.append([f"geometric mean{without}", "", "", *map(mean_cell, columns)])
+        table.append(["worst case", "", "", *map(worst_cell, columns)])
+    return markdown_table(table)
+
+
+def gradual_table(rows: list[GradualRow]) -> str:
+    table = [["gradual workload", "geq, s", "geq, peak MB", "time over its static twin's"]]
+    table += [[row.name, *geq_cells(row.geq), times(row.slowdown) if row.slowdown else ""] for row in rows]
+    if slowdowns := {row.name: row.slowdown for row in rows if row.slowdown}:
+        table.append(["geometric mean", "", "", mean_cell(slowdowns)])
+        table.append(["worst case", "", "", worst_cell(slowdowns, higher_is_worse=True)])
+    return markdown_table(table)
+
+
+def parse_options() -> argparse.Namespace:
+    """Everything that can be refused is, before the long wait."""
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--runs", type=positive, default=3, help="each time is the best of this many (default 3)")
+    parser.add_argument("--groups", nargs="+", choices=GROUPS, default=list(GROUPS), help="(default all)")
+    usual = [peer for peer in PEERS if peer != "lazy"]
+    parser.add_argument("--peers", nargs="*", choices=PEERS, default=usual, help="(default all but lazy)")
+    parser.add_argument("--only", nargs="+", metavar="NAME", help="the workloads to time (default all)")
+    parser.add_argument("--geq", type=Path, help="the binary to time (default: build it)")
+    parser.add_argument("--update", type=Path, metavar="PAGE", help="replace this page's tables and chart with these")
+    options = parser.parse_args()
+
+    tools = ["time", *("ghc" if peer == "ghc" else "coqc" for peer in options.peers)]
+    for tool in [*tools, *([str(options.geq.resolve())] if options.geq else [])]:
+        if shutil.which(tool) is None:
+            parser.error(f"cannot run {tool}; see --help")
+    names = {path.stem for group in options.groups for kind in ("static", "gradual") for path in workloads(group, kind)}
+    for name in options.only or []:
+        if name not in names:
+            parser.error(f"these groups have no workload called {name}")
+    if options.update:
+        split_page(options.update, "compare")
+    return options
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--runs", type=int, default=3, help="each time is the best of this many (default 3)")
-    parser.add_argument("--strategies", nargs="*", choices=CASTS, default=["vm_compute", "native_compute"])
-    parser.add_argument("--only", nargs="+", metavar="NAME", help="the workloads to time (default all)")
-    parser.add_argument("--geq", type=Path, help="the binary to time (default: build it)")
-    parser.add_argument("--update", type=Path, metavar="PAGE", help="rewrite this page's tables and chart")
-    options = parser.parse_args()
-    if shutil.which("time") is None or (options.strategies and shutil.which("coqc") is None):
-        parser.error("a tool is missing; see --help")
+    options = parse_options()
+    geq = (options.geq or build_geq()).resolve()
+    peers = [peer for peer in PEERS if peer in options.peers]
 
-    def chosen(folder: str) -> list[Path]:
-        programs = sorted((WORKLOADS / folder).glob("*.geq"))
-        return [program for program in programs if not options.only or program.stem in options.only]
+    def chosen(group: str, kind: str) -> list[Path]:
+        return [program for program in workloads(group, kind) if not options.only or program.stem in options.only]
 
-    geq = options.geq or build_geq()
-    rows = [measure(geq, program, options.strategies, options.runs) for program in chosen("static")]
-    gradual = {program.stem: best_geq_run(geq, "run", program, options.runs) for program in chosen("gradual")}
-    tables = f"{static_table(rows, options.strategies)}\n{gradual_table(gradual, rows)}"
-    print(tables, end="")
+    static: dict[str, list[Row]] = {}
+    gradual: list[GradualRow] = []
+    for group in (group for group in GROUPS if group in options.groups):
+        rows = [measure(geq, program, peers, options.runs) for program in chosen(group, "static")]
+        gradual += [measure_gradual(geq, program, group, rows, options.runs) for program in chosen(group, "gradual")]
+        if rows:
+            static[group] = rows
+
+    tables = [static_table(group, rows, peers) for group, rows in static.items()]
+    text = "\n".join([*tables, gradual_table(gradual)] if gradual else tables)
+    print(text, end="")
     if options.update:
-        update_page(options.update, tables, rows, options.strategies)
+        write_between(options.update, "compare", text)
+        bars = {title(group): {row.name: row.speed_ups for row in rows} for group, rows in static.items()}
+        options.update.with_suffix(".svg").write_text(speed_up_chart(bars, peers))
 
 
 if __name__ == "__main__":
