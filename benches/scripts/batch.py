@@ -44,8 +44,7 @@ def program(number: int) -> tuple[str, Expected]:
     if number == 3:
         return "#eval ((true :: ?) :: Nat)\n", Expected("err", ["err"])
     length = number % 20
-    text = (f'import "../../library.geq"\ndef shift (x : ?) : Nat := x + {number}\n'
-            f"#eval shift (sum (upTo {length}))\n")
+    text = f'import "../../library.geq"\ndef shift (x : ?) : Nat := x + {number}\n#eval shift (sum (upTo {length}))\n'
     return text, Expected("ok", [str(sum(range(length)) + number)])
 
 
@@ -62,8 +61,20 @@ def write_corpus(root: Path, files: int) -> dict[str, Expected]:
 
 def run(geq: Path, root: Path, jobs: int, expected: dict[str, Expected]) -> Run:
     # GNU time starts geq from a small process. A child of this one would inherit its peak memory.
-    command = ["time", "--format=%M", "--output=peak", str(geq), "batch", "corpus",
-               "--out", "results.jsonl", "--jobs", str(jobs), "--fuel", str(FUEL)]
+    command = [
+        "time",
+        "--format=%M",
+        "--output=peak",
+        str(geq),
+        "batch",
+        "corpus",
+        "--out",
+        "results.jsonl",
+        "--jobs",
+        str(jobs),
+        "--fuel",
+        str(FUEL),
+    ]
     (root / "results.jsonl").unlink(missing_ok=True)
     start = time.perf_counter()
     subprocess.run(command, cwd=root, check=True, stderr=subprocess.DEVNULL)
@@ -101,7 +112,9 @@ def main() -> None:
     for jobs, seconds in medians.items():
         peak = max(each.peak_megabytes for each in runs[jobs])
         rate, speed_up = arguments.files / seconds, medians[arguments.jobs[0]] / seconds
-        rows.append([f"{arguments.files:,}", str(jobs), f"{seconds:.2f}", f"{rate:,.0f}", f"{speed_up:.2f}×", f"{peak:.0f}"])
+        rows.append(
+            [f"{arguments.files:,}", str(jobs), f"{seconds:.2f}", f"{rate:,.0f}", f"{speed_up:.2f}×", f"{peak:.0f}"]
+        )
     print(markdown_table(rows), end="")
 
 
