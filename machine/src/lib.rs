@@ -59,6 +59,6 @@ pub use machine::{Consistency, Machine};
 pub use normal_form::{Cause, Clash, Fault, NormalForm, Normalised};
 pub use state::Gc;
 pub use term::{
-    Constructor, CtorId, DataId, DataType, DefId, Definition, Float, Index, Label, Level, Metered,
-    Primitive, Program, Signature, Term, TermId, TermList, Terms,
+    Arithmetic, Constructor, CtorId, DataId, DataType, DefId, Definition, Float, Index, Label,
+    Level, Metered, Primitive, Program, Signature, Term, TermId, TermList, Terms,
 };

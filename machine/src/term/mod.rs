@@ -1,15 +1,18 @@
 //! The terms of the cast calculus, hash-consed into an arena, and what a program declares.
 
 mod arena;
+mod arithmetic;
 mod children;
 mod free;
 mod lineage;
 mod lookup;
 mod metered;
+mod numeral;
 mod signature;
 mod substitute;
 
 pub use arena::{TermId, TermList, Terms};
+pub use arithmetic::Arithmetic;
 pub use metered::Metered;
 pub use signature::{Constructor, CtorId, DataId, DataType, DefId, Definition, Program, Signature};
 
@@ -134,7 +137,7 @@ pub enum Term {
     Cast { from: TermId, to: TermId, term: TermId, label: Label },
     /// `left & right`, both of type `ty`.
     Compose { ty: TermId, left: TermId, right: TermId, label: Label },
-    /// A `Nat`: that many `suc`s on `zero`.
+    /// A `Nat`: that many `suc`s on `zero`. A larger one is a [`CtorId::LIMBS`].
     Numeral(u64),
     /// The type `Float`.
     FloatType,

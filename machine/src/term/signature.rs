@@ -5,7 +5,7 @@ use std::ops::Index;
 use smallvec::SmallVec;
 
 use super::lineage::Lineage;
-use super::{Level, Term, TermId, Terms};
+use super::{Arithmetic, Level, Term, TermId, Terms};
 
 /// A definition in a [`Signature`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -35,6 +35,12 @@ impl CtorId {
     pub const ZERO: CtorId = CtorId(2);
     /// `suc`.
     pub const SUC: CtorId = CtorId(3);
+    /// A numeral above `u64::MAX`, as [`Terms::numeral`] makes it and [`Terms::limbs`] reads it.
+    ///
+    /// Its type is `Nat`, in a normal form too. Its fields are two or more [`Term::Numeral`]s: the
+    /// limbs in base 2^64, least significant first, of which the last is not zero. It declares no
+    /// fields and is not among the constructors of `Nat`, for to a match it is a `suc`.
+    pub const LIMBS: CtorId = CtorId(4);
 }
 
 /// A named, closed term.
@@ -49,6 +55,8 @@ pub struct Definition {
     pub body: TermId,
     /// Whether the body mentions the definition itself.
     pub is_recursive: bool,
+    /// The function on `Nat` whose unary definition the body is, exactly.
+    pub arithmetic: Option<Arithmetic>,
     /// How many definitions it comes to if those that are not recursive are unfolded, itself included.
     pub(crate) unfoldings: u8,
 }
@@ -85,12 +93,22 @@ pub struct Signature {
     definitions: Vec<Definition>,
     data_types: Vec<DataType>,
     constructors: Vec<Constructor>,
+    first_arithmetic: [Option<DefId>; Arithmetic::COUNT],
     lineage: Lineage,
 }
 
 impl Signature {
     pub(crate) fn constructors(&self) -> &[Constructor] {
         &self.constructors
+    }
+
+    pub(super) fn definition(&self, id: DefId) -> Option<&Definition> {
+        self.definitions.get(id.0 as usize)
+    }
+
+    /// The first definition that is this `operation`.
+    pub fn arithmetic(&self, operation: Arithmetic) -> Option<DefId> {
+        self.first_arithmetic[operation as usize]
     }
 
     /// How many definitions, data types and constructors it has in all.
@@ -117,6 +135,8 @@ impl Default for Program {
         let naturals = program.declare_data("Nat", Level(0), &[]);
         let nat = program.terms.data(naturals, &[]);
         program.declare_constructors(naturals, [("zero", &[][..]), ("suc", &[nat])]);
+        let limbs = Constructor { name: "#limbs".into(), data: naturals, fields: Box::default() };
+        program.signature.constructors.push(limbs);
         program
     }
 }
@@ -137,8 +157,13 @@ impl Program {
         let id = DefId(self.signature.definitions.len() as u32);
         let is_recursive = !self.terms.is_closed(body);
         let unfoldings = if is_recursive { 0 } else { self.unfoldings(body) };
+        let arithmetic = if is_recursive { self.recognise(body) } else { None };
+        if let Some(operation) = arithmetic {
+            self.signature.first_arithmetic[operation as usize].get_or_insert(id);
+        }
         let body = self.terms.substitute(body, |terms, _| terms.intern(Term::Global(id)));
-        let definition = Definition { name: name.into(), ty, body, is_recursive, unfoldings };
+        let definition =
+            Definition { name: name.into(), ty, body, is_recursive, arithmetic, unfoldings };
         self.signature.definitions.push(definition);
         id
     }

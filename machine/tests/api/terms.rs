@@ -1,4 +1,4 @@
-use geq_machine::{Float, Index, Term, Terms};
+use geq_machine::{CtorId, DataId, Float, Index, Program, Term, TermId, Terms};
 
 use crate::build::Lab;
 
@@ -61,4 +61,45 @@ fn any_number_of_terms_with_one_part_are_each_found_again() {
     let first = build();
     assert_eq!(first.iter().collect::<std::collections::BTreeSet<_>>().len(), 100);
     assert_eq!(build(), first);
+}
+
+#[test]
+fn a_number_has_one_numeral() {
+    let mut terms = Terms::new();
+    for limbs in [&[0][..], &[u64::MAX], &[0, 1], &[5, 0, 0, u64::MAX]] {
+        let numeral = terms.numeral(limbs);
+        assert_eq!(terms.numeral(&[limbs, &[0, 0]].concat()), numeral);
+        assert_eq!(terms.limbs(numeral).as_deref(), Some(limbs));
+        assert_eq!(terms[numeral] == Term::Numeral(limbs[0]), limbs.len() == 1);
+    }
+    assert_eq!(terms.numeral(&[]), terms.intern(Term::Numeral(0)));
+}
+
+#[test]
+fn only_a_well_formed_numeral_has_limbs() {
+    let mut terms = Terms::new();
+    let (nat, x) = (terms.data(DataId::NAT, &[]), terms.var(0));
+    let [zero, one, large] = [&[0][..], &[1], &[0, 1]].map(|limbs| terms.numeral(limbs));
+    assert_eq!(terms.ctor(CtorId::LIMBS, nat, &[zero, one]), large);
+    for (ctor, ty, fields) in [
+        (CtorId::LIMBS, nat, &[][..]),
+        (CtorId::LIMBS, nat, &[one]),
+        (CtorId::LIMBS, nat, &[one, zero]),
+        (CtorId::LIMBS, nat, &[x, one]),
+        (CtorId::LIMBS, nat, &[one, large]),
+        (CtorId::LIMBS, TermId::ERASED, &[zero, one]),
+        (CtorId::SUC, nat, &[one]),
+        (CtorId::ZERO, nat, &[]),
+    ] {
+        let term = terms.ctor(ctor, ty, fields);
+        assert_eq!(terms.limbs(term), None, "{ctor:?} {fields:?}");
+    }
+}
+
+#[test]
+fn limbs_build_a_nat_but_need_no_branch() {
+    let signature = Program::new().signature;
+    let limbs = &signature[CtorId::LIMBS];
+    assert_eq!((limbs.data, limbs.fields.len()), (DataId::NAT, 0));
+    assert_eq!(signature[DataId::NAT].ctors, [CtorId::ZERO, CtorId::SUC]);
 }
