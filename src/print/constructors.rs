@@ -2,6 +2,7 @@
 
 use geq_machine::{CtorId, DataId, Term, TermId};
 
+use super::numeral::{Chain, is_numeral};
 use super::walk::{Task, Walk};
 use super::{Constant, Style};
 use crate::syntax::Precedence;
@@ -33,8 +34,8 @@ impl<'a> Walk<'a> {
                 let [first, second] = [first, second].map(Task::term);
                 self.schedule([first, Task::Text(", "), second, Task::Text(")")]);
             }
-            _ if ctor == CtorId::ZERO || ctor == CtorId::SUC => match self.numeral(term) {
-                Some(numeral) => self.output.push_display(numeral),
+            _ if ctor == CtorId::ZERO || ctor == CtorId::SUC => match self.chain(term) {
+                Some(chain) => self.numeral(chain),
                 None => self.incomplete(ctor, fields, context),
             },
             [] if self.is_list(ctor) => self.output.push("[]"),
@@ -98,26 +99,27 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// The value of a chain of `suc`s, if it is complete. It may be beyond 64 bits.
-    fn numeral(&mut self, term: TermId) -> Option<u128> {
+    /// The chain of `suc`s that `term` is, if it is complete.
+    fn chain(&mut self, term: TermId) -> Option<Chain> {
         let (mut rest, mut sucs) = (term, 0);
-        let base = loop {
+        let Chain { base, sucs: below } = loop {
             if let Some(&known) = self.numerals.get(&rest) {
                 break known;
             }
-            match (self.as_constructor(rest), self.terms[self.visible(rest)]) {
-                (Some((CtorId::SUC, &[inner])), _) => (rest, sucs) = (inner, sucs + 1),
-                (Some((CtorId::ZERO, _)), _) => break 0,
-                (_, Term::Numeral(numeral)) => break u128::from(numeral),
+            let base = self.visible(rest);
+            match self.as_constructor(rest) {
+                Some((CtorId::SUC, &[inner])) => (rest, sucs) = (inner, sucs + 1),
+                Some((CtorId::ZERO, _)) => break Chain { base, sucs: 0 },
+                _ if is_numeral(self.terms[base]) => break Chain { base, sucs: 0 },
                 _ => return None,
             }
         };
         let mut link = term;
-        for value in (base + 1..=base + sucs).rev() {
-            self.numerals.insert(link, value);
+        for sucs in (below + 1..=below + sucs).rev() {
+            self.numerals.insert(link, Chain { base, sucs });
             link = self.as_constructor(link)?.1[0];
         }
-        Some(base + sucs)
+        Some(Chain { base, sucs: below + sucs })
     }
 
     fn ends_in_nil(&self, mut list: TermId) -> bool {

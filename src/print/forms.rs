@@ -2,8 +2,9 @@
 
 use std::iter::once;
 
-use geq_machine::{Term, TermId};
+use geq_machine::{CtorId, Term, TermId};
 
+use super::numeral::{Chain, as_sucs};
 use super::scope::Binder;
 use super::walk::{Task, Walk};
 use super::{Constant, Style};
@@ -24,6 +25,7 @@ impl<'a> Walk<'a> {
             Term::App { function, argument } => self.application(function, argument, context),
             Term::Let { ty, value, body } => self.definition(term, [ty, value, body], context),
             Term::Data { data, params } => self.data_type(data, &self.terms[params], context),
+            Term::Ctor { ctor: CtorId::LIMBS, .. } => self.numeral(Chain { base: term, sucs: 0 }),
             Term::Ctor { ctor, ty, fields } if self.style == Style::Explicit => {
                 self.explicit_constructor(ctor, ty, &self.terms[fields], context)
             }
@@ -179,6 +181,9 @@ impl<'a> Walk<'a> {
             Term::Cast { to, term, .. } if matches!(self.terms[to], Term::Unknown { .. }) => term,
             _ => term,
         };
+        if as_sucs(self.printer.signature, self.terms, self.terms[payload]).is_some() {
+            return false;
+        }
         use Term::{App, Cast, Compose, Global, J, Match, Prim, Var};
         matches!(
             self.terms[payload],

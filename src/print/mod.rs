@@ -6,11 +6,13 @@
 mod binders;
 mod constant;
 mod constructors;
+mod decimal;
 #[cfg(feature = "cli")]
 mod explicit;
 mod forms;
 mod measure;
 mod names;
+mod numeral;
 mod output;
 mod scope;
 mod share;
@@ -23,6 +25,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::Arithmetic;
 pub use constant::{Constant, Globals};
+pub use decimal::decimal;
 pub use measure::{shows_error, size};
 pub use names::{Names, Numbered};
 use scope::Scope;
@@ -150,7 +153,7 @@ impl<'p> Printer<'p> {
         let (terms, root) = if layout.share {
             shared = share::introduce_lets(self, style, terms, root, max_bytes)?;
             (&shared.terms, shared.root)
-        } else if measure::leaves(terms, root) > max_bytes as u64 {
+        } else if measure::least_bytes(terms, root) > max_bytes as u64 {
             return Err(TooLong);
         } else {
             (terms, root)

@@ -3,6 +3,7 @@
 use geq_machine::{Level, TermId, Terms};
 use rustc_hash::FxHashMap;
 
+use super::numeral::Chain;
 use super::output::Output;
 use super::scope::{Binder, NameId, Optional, Scope};
 use super::{Constant, Printer, Style, TooLong};
@@ -55,13 +56,15 @@ pub(super) struct Walk<'a> {
     pub terms: &'a Terms,
     pub scope: Scope<'a>,
     pub output: Output,
-    /// The values of the chains of `suc`s on a numeral, which are short in print but long to walk.
-    pub numerals: FxHashMap<TermId, u128>,
+    /// The chains of `suc`s on a numeral, which are short in print but long to walk.
+    pub numerals: FxHashMap<TermId, Chain>,
     /// The name of each constant so far, and how many times it is hidden.
     constants: FxHashMap<Constant, (&'a str, usize)>,
     tasks: Vec<Task<'a>>,
     max_bytes: usize,
     keeps_casts: bool,
+    /// Whether a task could not be done within the limits.
+    has_given_up: bool,
 }
 
 impl<'a> Walk<'a> {
@@ -84,6 +87,7 @@ impl<'a> Walk<'a> {
             tasks,
             max_bytes,
             keeps_casts: false,
+            has_given_up: false,
         }
     }
 
@@ -113,7 +117,7 @@ impl<'a> Walk<'a> {
         let mut text = self.output.into_string();
         if let Some(cut) = (self.max_bytes..text.len()).find(|&at| text.is_char_boundary(at)) {
             text = format!("{}…", &text[..cut]);
-        } else if !self.tasks.is_empty() {
+        } else if self.has_given_up || !self.tasks.is_empty() {
             text.push('…');
         }
         text
@@ -121,12 +125,16 @@ impl<'a> Walk<'a> {
 
     fn attempt(&mut self, tasks: &[Task<'a>]) -> Result<(), TooLong> {
         self.output = Output::new();
+        self.has_given_up = false;
         self.tasks.clear();
         self.schedule(tasks.iter().copied());
         let mut gauge = self.printer.gauge();
         while let Some(task) = self.tasks.pop() {
             self.perform(task);
-            if self.output.len() > self.max_bytes || gauge.spend(1, || 0).is_err() {
+            if self.has_given_up
+                || self.output.len() > self.max_bytes
+                || gauge.spend(1, || 0).is_err()
+            {
                 return Err(TooLong);
             }
         }
@@ -181,6 +189,16 @@ impl<'a> Walk<'a> {
         self.scope.avoid(name);
         self.constants.insert(constant, (name, times));
         (name, times)
+    }
+
+    /// How many more bytes the text may have.
+    pub fn room(&self) -> usize {
+        self.max_bytes.saturating_sub(self.output.len())
+    }
+
+    /// Ends the text here, as too long.
+    pub fn give_up(&mut self) {
+        self.has_given_up = true;
     }
 
     /// Does `tasks` next, in their order, ahead of all that was scheduled before.

@@ -15,6 +15,9 @@ use crate::report::{Diagnostic, Status};
 /// However late a query ends, it has its timeout divided by this to print its result in.
 const PRINTING_DIVISOR: u32 = 4;
 
+/// A size of up to this many bits is printed whatever the limit on output.
+const SHORT_SIZE_BITS: u64 = 4096;
+
 /// What normalising cost. It leaves out checking and printing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -151,9 +154,16 @@ impl Checker {
         mut gauge: Gauge,
     ) -> Result<String, Exceeded> {
         let limits = &self.options.limits;
+        let refusal = |gauge| limits.met_by(gauge).unwrap_or_else(|| limits.explain_output());
         if query.kind == QueryKind::Size {
-            let size = print::size(form, &mut gauge).map_err(|stop| limits.explain(stop))?;
-            return Ok(size.to_string());
+            let signature = &self.workspace.program().signature;
+            let size = print::size(signature, form, &mut gauge).map_err(|it| limits.explain(it))?;
+            // A size is what is asked for when a result is too long, so a short one always prints.
+            if size.bits() <= SHORT_SIZE_BITS {
+                return Ok(size.to_string());
+            }
+            return print::decimal(&size, max_bytes.unwrap_or(usize::MAX), &gauge)
+                .map_err(|TooLong| refusal(&gauge));
         }
         let layout = Layout { share: self.options.share, max_bytes };
         let view = self.workspace.view(Some(query));
@@ -165,7 +175,7 @@ impl Checker {
                 printer.untyped(form, &free, layout)
             }
         };
-        text.map_err(|TooLong| limits.met_by(&gauge).unwrap_or_else(|| limits.explain_output()))
+        text.map_err(|TooLong| refusal(&gauge))
     }
 
     pub(super) fn stopped(&self, query: &Query, stop: Stop) -> Diagnostic {

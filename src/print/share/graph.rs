@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::free::innermost_variables;
+use crate::print::numeral::is_numeral;
 use crate::print::{Style, TooLong};
 
 /// A position in [`Graph::nodes`].
@@ -133,7 +134,7 @@ impl Graph {
         self.nodes.len() - 1
     }
 
-    /// The parts of `node`, in the order of [`Terms::for_each_child`].
+    /// The parts of `node`, in the order of [`Terms::for_each_child`]. A numeral has none.
     pub fn parts(&self, node: NodeId) -> &[Part] {
         &self.parts[self.nodes[node].parts.clone()]
     }
@@ -152,6 +153,9 @@ fn places(body: usize, binders: u32) -> impl Iterator<Item = Place> {
 /// A visit to each part of `term`. A branch, and the equality of a `J`, are not terms in print.
 fn visits(terms: &Terms, term: Term) -> SmallVec<[Task; 4]> {
     let mut visits = SmallVec::new();
+    if is_numeral(term) {
+        return visits;
+    }
     terms.for_each_child(term, |part, binders| {
         let is_equality_of_j = matches!(term, Term::J { .. }) && visits.is_empty();
         let may_be_bound = !is_equality_of_j && !matches!(terms[part], Term::Branch { .. });
@@ -166,6 +170,9 @@ fn is_worth_a_name(style: Style, terms: &Terms, term: TermId) -> bool {
         Term::Lam { body, .. } => style.visible(terms, body),
         _ => term,
     };
+    if is_numeral(terms[shown]) {
+        return false;
+    }
     let mut has_parts = false;
     terms.for_each_child(terms[shown], |part, _| has_parts |= part != TermId::ERASED);
     has_parts

@@ -7,8 +7,10 @@ mod free;
 mod graph;
 
 use geq_machine::{NormalForm, Term, TermId, Terms};
+use rustc_hash::FxHashMap;
 
 use super::measure::bottom_up;
+use super::numeral::{is_numeral, limbs};
 use super::{Printer, Style, TooLong};
 use graph::{Graph, NodeId, Place};
 
@@ -25,6 +27,7 @@ pub(super) fn introduce_lets(
         terms,
         has_own_type: have_own_types(printer, terms, root),
         shared: Terms::new(),
+        numerals: FxHashMap::default(),
         depth: terms.scope(root),
         body_depths: vec![terms.scope(root); graph.bodies.len()],
         let_depths: vec![0; graph.nodes.len()],
@@ -85,6 +88,8 @@ struct Rewriter<'a> {
     graph: &'a Graph,
     has_own_type: Vec<bool>,
     shared: Terms,
+    /// The copy of each numeral, which may be long and occur often.
+    numerals: FxHashMap<TermId, TermId>,
     /// How many binders and `let`s are around the term being built.
     depth: u32,
     /// The depth just inside the binders of each body.
@@ -132,6 +137,10 @@ impl Rewriter<'_> {
         let graph::Node { term, place: Place { body, index }, .. } = self.graph.nodes[node];
         if let Term::Var(_) = self.terms[term] {
             return self.results.push(self.shared.var(self.depth - self.body_depths[body] + index));
+        }
+        if is_numeral(self.terms[term]) {
+            let copy = || self.shared.numeral(&limbs(self.terms, term));
+            return self.results.push(*self.numerals.entry(term).or_insert_with(copy));
         }
         self.tasks.push(Task::Assemble(node));
         self.tasks.extend(self.graph.parts(node).iter().rev().map(|part| match part.body {

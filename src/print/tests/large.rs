@@ -47,7 +47,9 @@ fn numerals_beyond_64_bits() {
     let beyond = (0..3).fold(largest, |rest, _| bench.ctor(CtorId::SUC, &[rest]));
     assert_eq!(bench.text(beyond), "18446744073709551618");
     assert_eq!(
-        size(&bench.form(beyond), &mut Gauge::default()).unwrap().to_string(),
+        size(&bench.program.signature, &bench.form(beyond), &mut Gauge::default())
+            .unwrap()
+            .to_string(),
         "18446744073709551619"
     );
 }
@@ -58,7 +60,7 @@ fn a_huge_tree_is_measured_and_refused_as_a_graph() {
     let leaf = bench.term(Term::FloatType);
     let tree = (0..1000).fold(leaf, |half, _| bench.ctor(bench.cons, &[half, half]));
     assert_eq!(
-        size(&bench.form(tree), &mut Gauge::default()).unwrap(),
+        size(&bench.program.signature, &bench.form(tree), &mut Gauge::default()).unwrap(),
         (BigUint::from(1_u8) << 1001) - 1_u8
     );
     assert_eq!(bench.print(tree, Layout::default()), Err(TooLong));

@@ -1,6 +1,7 @@
 //! What is hard to reach from source text. `tests/end_to_end/printing.rs` has the rest.
 
 mod large;
+mod numerals;
 mod readable;
 mod sharing;
 
