@@ -88,6 +88,12 @@ impl Meter {
 impl Elaborator<'_> {
     /// Applies the limits to the elaborator's own work, which the machine does not see.
     pub(super) fn tick(&mut self) -> Elab<()> {
+        self.spend(TICK)
+    }
+
+    /// A tick that stands for this much `work`.
+    #[inline]
+    pub(super) fn spend(&mut self, work: usize) -> Elab<()> {
         if self.is_halted {
             return Err(Failed);
         }
@@ -96,7 +102,7 @@ impl Elaborator<'_> {
             return Err(self.fail(self.focus, Problem::Syntax(too_deep)));
         }
         let bytes = || self.world.bytes() + self.file.output.bytes() + stack_bytes();
-        self.meter.gauge.spend(TICK, bytes).map_err(|stop| self.stopped(stop))
+        self.meter.gauge.spend(work, bytes).map_err(|stop| self.stopped(stop))
     }
 
     /// Does `work` on the terms, within the limits.

@@ -20,6 +20,7 @@ mod mismatch;
 mod motive;
 mod name;
 mod notation;
+mod numeral;
 mod output;
 mod pattern;
 mod query;

@@ -1,6 +1,6 @@
 //! The two judgements of elaboration, with one case for each form of term.
 
-use geq_machine::{DataId, Float, Label, Level, Term, TermId};
+use geq_machine::{Float, Label, Level, Term, TermId};
 
 use super::{Elab, Elaborator, Typed};
 use crate::report::{Culprit, Form, Gradual, Problem};
@@ -55,10 +55,7 @@ impl<'a> Elaborator<'a> {
                 let ty = self.terms().unknown_type(level);
                 Ok(self.unknown(ty, span))
             }
-            ExprKind::Numeral(number) => {
-                let ty = self.terms().data(DataId::NAT, &[]);
-                Ok(Typed { term: self.intern(Term::Numeral(number)), ty })
-            }
+            ExprKind::Numeral(digits) => self.numeral(digits),
             ExprKind::Float(number) => {
                 let ty = self.intern(Term::FloatType);
                 Ok(Typed { term: self.intern(Term::Float(Float::new(number))), ty })

@@ -4,7 +4,9 @@ use super::phrases::did_you_mean;
 use super::text::quote;
 use super::{Diagnostic, Place, Status, closest};
 use crate::limits::Size;
-use crate::syntax::{COMMANDS, DecodeErrorKind, Expected, MAX_COMMAND_BYTES, SyntaxErrorKind};
+use crate::syntax::{
+    COMMANDS, DecodeErrorKind, Expected, MAX_COMMAND_BYTES, MAX_DIGITS, SyntaxErrorKind,
+};
 
 pub(super) fn undecodable(place: &Place, kind: DecodeErrorKind) -> Diagnostic {
     let message = match kind {
@@ -94,7 +96,7 @@ pub(super) fn malformed(status: Status, place: &Place, kind: SyntaxErrorKind) ->
         SyntaxErrorKind::NegativeNumber => error("there are no negative literals")
             .help("a negative `Float` is a difference, as in `fsub 0.0 1.5`"),
         SyntaxErrorKind::NumeralTooLarge => {
-            error("this numeral is too large").note(format!("the largest is {}", u64::MAX))
+            error(&format!("this numeral is longer than the limit of {MAX_DIGITS} digits"))
         }
         SyntaxErrorKind::FloatTooLarge => error("this number is too large for a `Float`"),
         SyntaxErrorKind::TooDeep { limit } => {

@@ -4,6 +4,7 @@ use nom::Parser;
 use nom::combinator::opt;
 use nom::sequence::preceded;
 
+use super::bounds::MAX_DIGITS;
 use super::input::{
     Input, Step, absent, closing, closing_or, many, many_after, name, required, required_name,
     token,
@@ -46,9 +47,10 @@ fn leaf<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
         }
         Kind::Type => level.map(ExprKind::Universe).parse(input)?,
         Kind::Question => level.map(ExprKind::Unknown).parse(input)?,
-        Kind::Numeral => match start.text().parse() {
-            Ok(numeral) => (input, ExprKind::Numeral(numeral)),
-            Err(_) => return start.fail(SyntaxErrorKind::NumeralTooLarge),
+        Kind::Numeral => match start.text().trim_start_matches('0') {
+            "" => (input, ExprKind::Numeral("0")),
+            digits if digits.len() <= MAX_DIGITS => (input, ExprKind::Numeral(digits)),
+            _ => return start.fail(SyntaxErrorKind::NumeralTooLarge),
         },
         Kind::Float => match start.text().parse() {
             Ok(float) if f64::is_finite(float) => (input, ExprKind::Float(float)),

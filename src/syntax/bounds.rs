@@ -15,6 +15,9 @@ pub const MAX_NESTING: u32 = if IS_FIXED { 200 } else { 200_000 };
 /// How long the text of one command may be. Its tree takes up to twenty times as much.
 pub const MAX_COMMAND_BYTES: u32 = 16 << 20;
 
+/// How many digits a numeral may have, not counting leading zeros.
+pub const MAX_DIGITS: usize = 1_000_000;
+
 /// How deep the parser is in a command, and how far it may go.
 ///
 /// Counting its recursion is not enough: a loop reads `a + b + c`, yet each `+` pushes all that is

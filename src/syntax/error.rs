@@ -59,7 +59,7 @@ pub enum SyntaxErrorKind {
     MalformedNumber,
     /// A `-` before a number where a term must start. There are no negative literals.
     NegativeNumber,
-    /// A numeral above 2^64-1.
+    /// A numeral of more than [`MAX_DIGITS`](super::MAX_DIGITS).
     NumeralTooLarge,
     /// A float above the largest finite one.
     FloatTooLarge,

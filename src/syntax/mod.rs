@@ -30,7 +30,7 @@ mod tree;
 mod untyped;
 mod wide;
 
-pub use bounds::{MAX_COMMAND_BYTES, MAX_NESTING};
+pub use bounds::{MAX_COMMAND_BYTES, MAX_DIGITS, MAX_NESTING};
 pub use commands::{Commands, parse_program};
 pub use decode::{decode, needs_a_guess};
 pub use error::{DecodeError, DecodeErrorKind, Expected, SyntaxError, SyntaxErrorKind};

@@ -117,8 +117,8 @@ pub enum ExprKind<'a> {
     Unknown(Option<&'a Level<'a>>),
     /// `err`.
     Err,
-    /// `12`.
-    Numeral(u64),
+    /// `12`, as its digits. Only zero starts with a `0`.
+    Numeral(&'a str),
     /// `1.5`. It is finite.
     Float(f64),
     /// `term :: ty`.

@@ -1,11 +1,13 @@
 //! Small programs, each with what it prints or with the start of its one error.
 
+mod arithmetic;
 mod equality;
 mod functions;
 mod limits;
 mod matching;
 mod names;
 mod notation;
+mod numerals;
 mod recovery;
 mod universes;
 

@@ -42,7 +42,6 @@ fn each_mistake_has_its_place_and_cause() {
         ("#eval 1e5", "1e5", MalformedNumber),
         ("#eval [.5]", ".5", MalformedNumber),
         ("#eval -1.5", "-", NegativeNumber),
-        ("#eval 18446744073709551616", "18446744073709551616", NumeralTooLarge),
         (&format!("#eval {huge}"), &huge, FloatTooLarge),
     ] {
         assert_eq!(errors_in(text), [(culprit, cause)], "{text}");

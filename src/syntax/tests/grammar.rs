@@ -54,7 +54,8 @@ fn operators_group_as_the_table_says() {
 
 #[test]
 fn literals_and_levels_have_their_values() {
-    with_term("18446744073709551615", |it| assert!(matches!(it.kind, ExprKind::Numeral(u64::MAX))));
+    with_term("0070", |term| assert!(matches!(term.kind, ExprKind::Numeral("70"))));
+    with_term("00", |term| assert!(matches!(term.kind, ExprKind::Numeral("0"))));
     with_term("0.1", |term| assert!(matches!(term.kind, ExprKind::Float(0.1))));
     for (text, variable, offset) in [
         ("Type@2", None, 2),

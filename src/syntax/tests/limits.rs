@@ -1,7 +1,7 @@
 use bumpalo::Bump;
 
 use crate::syntax::bounds::MAX_NESTING;
-use crate::syntax::{Commands, MAX_COMMAND_BYTES, SyntaxErrorKind, parse_untyped};
+use crate::syntax::{Commands, MAX_COMMAND_BYTES, MAX_DIGITS, SyntaxErrorKind, parse_untyped};
 
 const LIMIT: usize = 5000;
 const BEYOND: usize = LIMIT + 2;
@@ -72,4 +72,11 @@ fn binders_are_told_from_parentheses_without_backtracking() {
     let text = format!("#eval {}A{}", "((x : ".repeat(200), ") -> B)".repeat(200));
     assert_eq!(causes(&text), []);
     assert_eq!(causes(&text[..text.len() / 2]).len(), 1);
+}
+
+#[test]
+fn a_numeral_may_have_as_many_digits_as_the_limit() {
+    let digits = "9".repeat(MAX_DIGITS);
+    assert_eq!(causes(&format!("#eval 00{digits}")), []);
+    assert_eq!(causes(&format!("#eval 1{digits}")), [SyntaxErrorKind::NumeralTooLarge]);
 }
