@@ -107,6 +107,6 @@ impl Interpreter<'_> {
             this.on_trial(attempt)
         });
         let normal = normal.ok().flatten().filter(|&normal| self.terms.is_closed(normal))?;
-        Some(self.export(normal))
+        self.export(normal).ok()
     }
 }

@@ -8,7 +8,7 @@ use geq_machine::{Term, TermId};
 use super::interpreter::Interpreter;
 use super::questions::Attempt;
 use super::rules::Value;
-use super::syntax::{Substitution, Syntax};
+use super::syntax::{Substitution, Syntax, is_numeral};
 
 impl Interpreter<'_> {
     /// One layer of [`convertible`](Self::convertible).
@@ -22,7 +22,7 @@ impl Interpreter<'_> {
             return self.convertible(a?, b?);
         }
         match (self.terms[a], self.terms[b]) {
-            (Term::Numeral(_), Term::Numeral(_)) => Ok(false),
+            (a, b) if is_numeral(a) && is_numeral(b) => Ok(false),
             (Term::Unknown { .. }, Term::Unknown { .. }) => {
                 Ok(self.terms.unknown_level(a) == self.terms.unknown_level(b))
             }

@@ -66,8 +66,17 @@ impl<'a> Interpreter<'a> {
         self.gauge.check(bytes)
     }
 
+    /// Whether work that takes no turns may go on, with `own_bytes` of its own.
+    pub fn allows(&self, own_bytes: usize) -> Result<(), Stop> {
+        self.gauge.check(self.bytes() + own_bytes)
+    }
+
+    fn bytes(&self) -> usize {
+        self.terms.bytes() + self.answers.bytes() + self.blame.bytes()
+    }
+
     fn measure(&mut self, own_bytes: usize) -> usize {
-        let bytes = self.terms.bytes() + self.answers.bytes() + self.blame.bytes() + own_bytes;
+        let bytes = self.bytes() + own_bytes;
         self.stats.peak_bytes = self.stats.peak_bytes.max(bytes - self.program_bytes);
         bytes
     }
@@ -79,6 +88,6 @@ impl<'a> Interpreter<'a> {
         // Explaining an error takes steps too, but they are not the program's.
         let stats = self.stats;
         let faults = normal.map(|normal| self.faults(normal)).unwrap_or_default();
-        Evaluation { form: normal.map(|normal| self.export(normal)), faults, stats }
+        Evaluation { form: normal.and_then(|normal| self.export(normal)), faults, stats }
     }
 }

@@ -1,10 +1,10 @@
 //! From weak-head forms to a [`NormalForm`].
 
-use geq_machine::{CtorId, NormalForm, Term, TermId, Terms};
+use geq_machine::{CtorId, NormalForm, Stop, Term, TermId, Terms};
 
 use super::interpreter::Interpreter;
 use super::questions::Attempt;
-use super::syntax::{Syntax, copy, unlabelled};
+use super::syntax::{Syntax, copy, is_numeral, unlabelled};
 
 /// What a normal form makes of a part of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -50,6 +50,9 @@ impl Interpreter<'_> {
     /// One layer of [`normal_value`](Self::normal_value).
     pub fn normalise_parts(&mut self, value: TermId) -> Attempt<TermId> {
         let root = self.terms[value];
+        if is_numeral(root) {
+            return Ok(value);
+        }
         let mut parts = self.terms.parts(value);
         for (position, part) in parts.iter_mut().enumerate() {
             *part = match Role::of(root, position) {
@@ -62,22 +65,22 @@ impl Interpreter<'_> {
     }
 
     /// A normal form in an arena of its own, without labels and with compact numerals.
-    pub fn export(&self, normal: TermId) -> NormalForm {
-        let mut terms = Terms::new();
+    pub fn export(&self, normal: TermId) -> Result<NormalForm, Stop> {
+        let (mut terms, mut in_limits) = (Terms::new(), Ok(()));
         let root = copy(&self.terms, normal, &mut terms, |terms, node, parts| {
-            match numeral(terms, node, parts) {
-                Some(number) => terms.intern(Term::Numeral(number)),
-                None => terms.with_children(unlabelled(node), parts),
-            }
+            let numeral = match (node, parts) {
+                (Term::Ctor { ctor: CtorId::ZERO, .. }, _) => Some(terms.numeral(&[0])),
+                (Term::Ctor { ctor: CtorId::SUC, .. }, &[_, field]) if in_limits.is_ok() => {
+                    // Each `suc` on a long numeral makes another as long.
+                    if let Term::Ctor { ctor: CtorId::LIMBS, .. } = terms[field] {
+                        in_limits = self.allows(terms.bytes());
+                    }
+                    terms.successor(field)
+                }
+                _ => None,
+            };
+            numeral.unwrap_or_else(|| terms.with_children(unlabelled(node), parts))
         });
-        NormalForm { terms, root }
-    }
-}
-
-fn numeral(terms: &Terms, node: Term, parts: &[TermId]) -> Option<u64> {
-    match (node, parts.last().map(|&last| terms[last])) {
-        (Term::Ctor { ctor: CtorId::ZERO, .. }, _) => Some(0),
-        (Term::Ctor { ctor: CtorId::SUC, .. }, Some(Term::Numeral(n))) => n.checked_add(1),
-        _ => None,
+        in_limits.map(|()| NormalForm { terms, root })
     }
 }

@@ -27,6 +27,11 @@ impl Head {
     }
 }
 
+/// Whether `term` is a numeral, of one word or of many.
+pub(super) fn is_numeral(term: Term) -> bool {
+    matches!(term, Term::Numeral(_) | Term::Ctor { ctor: CtorId::LIMBS, .. })
+}
+
 /// The notation of the paper's figures, on an arena.
 pub(super) trait Syntax {
     /// `<to <= from> term`.
@@ -38,6 +43,9 @@ pub(super) trait Syntax {
     /// The constructor and fields of a term that has them. A numeral does.
     fn constructor(&mut self, term: Term) -> Option<(CtorId, Vec<TermId>)>;
 
+    /// The numeral after `term`, if that is one.
+    fn successor(&mut self, term: TermId) -> Option<TermId>;
+
     /// The level of a value that is an unknown type.
     fn unknown_level(&self, value: TermId) -> Option<Level>;
 
@@ -47,7 +55,7 @@ pub(super) trait Syntax {
     /// The operands of a composition that nests to the left. Any other term is its only one.
     fn operands(&self, term: TermId) -> Vec<TermId>;
 
-    /// The direct parts of `term`.
+    /// The direct parts of `term`. A numeral has none.
     fn parts(&self, term: TermId) -> Vec<TermId>;
 
     /// `term` with one direct part replaced.
@@ -68,11 +76,28 @@ impl Syntax for Terms {
 
     fn constructor(&mut self, term: Term) -> Option<(CtorId, Vec<TermId>)> {
         match term {
+            Term::Ctor { ctor: CtorId::LIMBS, .. } => {
+                let numeral = self.intern(term);
+                let mut limbs = self.limbs(numeral)?;
+                let lowest = limbs.iter().position(|&limb| limb > 0)?;
+                limbs[..lowest].fill(u64::MAX);
+                limbs[lowest] -= 1;
+                Some((CtorId::SUC, vec![self.numeral(&limbs)]))
+            }
             Term::Ctor { ctor, fields, .. } => Some((ctor, self[fields].to_vec())),
             Term::Numeral(0) => Some((CtorId::ZERO, Vec::new())),
             Term::Numeral(n) => Some((CtorId::SUC, vec![self.intern(Term::Numeral(n - 1))])),
             _ => None,
         }
+    }
+
+    fn successor(&mut self, term: TermId) -> Option<TermId> {
+        let mut limbs = self.limbs(term)?;
+        limbs.push(0);
+        let lowest = limbs.iter().position(|&limb| limb < u64::MAX)?;
+        limbs[..lowest].fill(0);
+        limbs[lowest] += 1;
+        Some(self.numeral(&limbs))
     }
 
     fn unknown_level(&self, value: TermId) -> Option<Level> {
@@ -104,7 +129,9 @@ impl Syntax for Terms {
 
     fn parts(&self, term: TermId) -> Vec<TermId> {
         let mut parts = Vec::new();
-        self.for_each_child(self[term], |part, _| parts.push(part));
+        if !is_numeral(self[term]) {
+            self.for_each_child(self[term], |part, _| parts.push(part));
+        }
         parts
     }
 
@@ -115,6 +142,9 @@ impl Syntax for Terms {
     }
 
     fn same_former(&mut self, a: TermId, b: TermId) -> bool {
+        if is_numeral(self[a]) || is_numeral(self[b]) {
+            return a == b;
+        }
         let [a, b] = [a, b].map(|term| {
             let blanks = vec![TermId::ERASED; self.parts(term).len()];
             self.with_children(unlabelled(self[term]), &blanks)
@@ -179,7 +209,8 @@ pub(super) fn unlabelled(mut term: Term) -> Term {
     term
 }
 
-/// Copies `root` from one arena to another, parts first. `build` makes each node from its new parts.
+/// Copies `root` from one arena to another, parts first. `build` makes each node but a numeral from
+/// its new parts.
 pub(super) fn copy(
     source: &Terms,
     root: TermId,
@@ -191,6 +222,11 @@ pub(super) fn copy(
     while let Some(&term) = pending.last() {
         if copies.contains_key(&term) {
             pending.pop();
+            continue;
+        }
+        if is_numeral(source[term]) {
+            let limbs = source.limbs(term).expect("numerals are made by `Terms::numeral`");
+            copies.insert(term, target.numeral(&limbs));
             continue;
         }
         let (parts, waiting) = (source.parts(term), pending.len());

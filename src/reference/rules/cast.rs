@@ -6,7 +6,7 @@ use super::{NEUTRAL, Shape, Value};
 use crate::reference::Rule;
 use crate::reference::interpreter::Interpreter;
 use crate::reference::questions::{Attempt, Need};
-use crate::reference::syntax::{Head, Substitution, Syntax};
+use crate::reference::syntax::{Head, Substitution, Syntax, is_numeral};
 
 /// `<to <= from> term`.
 #[derive(Clone, Copy)]
@@ -106,7 +106,7 @@ impl Interpreter<'_> {
                 self.step(Rule::RedPropCastIndErr, Term::Err { ty: to, label })
             }
             // Casting each `suc` in turn would rebuild the same numeral.
-            Term::Numeral(_) => Ok(Shape::Redex(Rule::RedCastInd, term)),
+            node if is_numeral(node) => Ok(Shape::Redex(Rule::RedCastInd, term)),
             Term::Ctor { ctor, fields, .. } => {
                 let (telescope, terms) = (&self.signature[ctor].fields, &mut self.metered());
                 let [old, new, fields] = [old, new, fields].map(|list| terms[list].to_vec());

@@ -6,7 +6,7 @@ use super::{NEUTRAL, Shape};
 use crate::reference::Rule;
 use crate::reference::interpreter::Interpreter;
 use crate::reference::questions::{Attempt, Need};
-use crate::reference::syntax::{Head, Substitution, Syntax};
+use crate::reference::syntax::{Head, Substitution, Syntax, is_numeral};
 
 /// `left & right` at `ty`.
 #[derive(Clone, Copy)]
@@ -55,9 +55,7 @@ impl Interpreter<'_> {
         let label = self.blame.composition(composition.label, [left, right]);
         let terms = &mut self.terms;
         match (terms[left], terms[right]) {
-            (Term::Universe(_) | Term::FloatType | Term::Float(_) | Term::Numeral(_), _)
-                if left == right =>
-            {
+            (node, _) if left == right && is_constant(node) => {
                 Ok(Shape::Redex(Rule::RedCompConst, left))
             }
             (
@@ -141,4 +139,8 @@ impl Interpreter<'_> {
         }
         Ok(composed)
     }
+}
+
+fn is_constant(value: Term) -> bool {
+    matches!(value, Term::Universe(_) | Term::FloatType | Term::Float(_)) || is_numeral(value)
 }

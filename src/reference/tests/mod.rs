@@ -3,6 +3,7 @@
 mod agreement;
 mod blame;
 mod limits;
+mod numerals;
 mod rules;
 mod typing;
 

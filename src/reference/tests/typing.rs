@@ -33,6 +33,9 @@ fn an_ill_typed_term_breaks_the_rule_that_it_should() {
         (terms.unknown(one), nat, Some("CastConstrSynthType")),
         (terms.data(DataId::NAT, &[one]), universe, Some("CastInd")),
         (terms.ctor(CtorId::SUC, nat, &[]), nat, Some("CastCtor")),
+        (terms.numeral(&[0, 1]), nat, None),
+        (terms.numeral(&[0, 1]), bool, Some("CastCheck")),
+        (terms.ctor(CtorId::LIMBS, nat, &[one]), nat, Some("CastCtor")),
         (terms.ctor(CtorId::TRUE, nat, &[]), nat, Some("CastCtor")),
         (
             terms.intern(Term::Match { ty: nat, scrutinee: one, motive: nat, branches }),
@@ -80,6 +83,7 @@ fn these_are_strictly_more_precise() {
     for (ty, precise, other) in [
         ("Nat", "1", "?"),
         ("Nat", "err", "1"),
+        ("Nat", "18446744073709551617", "suc (suc ?)"),
         ("Nat", "1 + 1", "suc ?"),
         ("Nat", "1 & 2", "2"),
         ("List ?", "[1, true]", "[?, true]"),
@@ -101,6 +105,8 @@ fn these_are_strictly_more_precise() {
 fn these_are_unrelated() {
     for (ty, a, b) in [
         ("Nat", "1", "2"),
+        ("Nat", "18446744073709551615", "18446744073709551616"),
+        ("Nat", "18446744073709551616", "suc 18446744073709551616"),
         ("Float", "1.5", "2.5"),
         ("?", "1", "true"),
         ("Nat ** Nat", "(1, ?)", "(?, 1)"),

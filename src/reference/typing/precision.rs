@@ -12,7 +12,7 @@ use geq_machine::{Label, Term, TermId};
 use super::context::Context;
 use super::{Checker, Judgement};
 use crate::reference::rules::Value;
-use crate::reference::syntax::{Substitution, Syntax};
+use crate::reference::syntax::{Substitution, Syntax, is_numeral};
 use crate::syntax::with_stack;
 
 /// How many pairs of terms one search may look at. It bounds the depth of the search too.
@@ -112,7 +112,7 @@ impl Search<'_, '_> {
             _ if left.term == right.term => Ok(Precision::Holds),
             // GenErr
             (Term::Err { .. }, _) => Ok(Precision::Holds),
-            (Term::Numeral(_), Term::Numeral(_)) => Ok(Precision::Fails),
+            _ if is_numeral(a) && is_numeral(b) => Ok(Precision::Fails),
             // DiagComp, with law 2 to make as many copies of the left as are needed.
             (_, Term::Compose { left: first, right: second, .. }) => {
                 self.all(&[(left, right.with(first)), (left, right.with(second))])

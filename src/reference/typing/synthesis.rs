@@ -1,6 +1,6 @@
 //! The typing rules of the cast calculus, one case each.
 
-use geq_machine::{DataId, Level, Metered, Term, TermId, TermList};
+use geq_machine::{CtorId, DataId, Level, Metered, Term, TermId, TermList};
 
 use super::context::Context;
 use super::{Checker, Declaration, Judgement, SideCondition, wrong};
@@ -83,6 +83,10 @@ impl Checker<'_> {
                 self.check_all(context, params, &signature[data].params, &[], "CastInd")?;
                 Ok(self.universe(signature[data].level))
             }
+            Term::Ctor { ctor: CtorId::LIMBS, ty, .. } => match self.terms().limbs(term) {
+                Some(_) => Ok(ty),
+                None => wrong("CastCtor", "the limbs of a numeral are malformed"),
+            },
             // CastCtor
             Term::Ctor { ctor, ty, fields } => {
                 let (data, params) = self.data_type(context, ty)?;
