@@ -83,7 +83,7 @@ mod syntax;
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use elab::QueryKind;
-pub use geq_machine::{Clock, Fallback, Gc, Jit, JitStats};
+pub use geq_machine::{Clock, Fallback, Gc, Jit, JitStats, Optimise};
 pub use limits::Limits;
 pub use load::{Disk, Files};
 pub use report::{Diagnostic, Hole, Status};

@@ -48,6 +48,7 @@ mod normal_form;
 mod quote;
 mod rules;
 mod state;
+mod switches;
 mod term;
 
 pub use clock::{Clock, Moment};
@@ -57,7 +58,7 @@ pub use jit::{Fallback, Jit, JitStats};
 pub use limits::{Budget, Stats, Stop};
 pub use machine::{Consistency, Machine};
 pub use normal_form::{Cause, Clash, Fault, NormalForm, Normalised};
-pub use state::Gc;
+pub use state::{Gc, Optimise};
 pub use term::{
     Arithmetic, Constructor, CtorId, DataId, DataType, DefId, Definition, Float, Index, Label,
     Level, Metered, Primitive, Program, Signature, Term, TermId, TermList, Terms,

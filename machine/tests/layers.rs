@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// What any layer may use. They use nothing but the ones before them here.
-const COMMON: [&str; 5] = ["clock", "limits", "gauge", "term", "normal_form"];
+const COMMON: [&str; 6] = ["switches", "clock", "limits", "gauge", "term", "normal_form"];
 
 /// Each layer, with the others that it may use. Those all come before it, so there is no cycle.
 const LAYERS: [(&str, &[&str]); 9] = [

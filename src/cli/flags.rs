@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use geq_machine::{Gc, Jit};
+use geq_machine::{Gc, Jit, Optimise};
 
 use crate::batch::Runner;
 use crate::failure::Error;
@@ -50,6 +50,9 @@ pub(super) struct EngineFlags {
     /// When the machine collects garbage; results do not depend on it
     #[arg(long, value_enum, default_value_t, value_name = "WHEN")]
     gc: GcName,
+    /// When the machine optimises code; results do not depend on it
+    #[arg(long, value_enum, default_value_t, value_name = "WHEN")]
+    optimise: OptimiseName,
 }
 
 #[derive(Args, Debug)]
@@ -79,6 +82,15 @@ enum JitName {
     Always,
     /// Interpret all of it
     Never,
+}
+
+#[derive(Clone, Copy, Debug, Default, ValueEnum)]
+enum OptimiseName {
+    /// Once it has run often
+    #[default]
+    Auto,
+    /// Before it first runs, which is slower, as a test
+    Always,
 }
 
 #[derive(Clone, Copy, Debug, Default, ValueEnum)]
@@ -160,7 +172,11 @@ impl EngineFlags {
             GcName::Auto => Gc::Auto,
             GcName::Always => Gc::Always,
         };
-        Ok(Options { jit, gc, ..options })
+        let optimise = match self.optimise {
+            OptimiseName::Auto => Optimise::Auto,
+            OptimiseName::Always => Optimise::Always,
+        };
+        Ok(Options { jit, gc, optimise, ..options })
     }
 }
 

@@ -28,7 +28,7 @@ impl<'a> Judge<'a> {
         let deadline = limits.timeout.map(|timeout| limits.clock.now().after(timeout));
         let file = self.workspace.load(input, &Options { limits, deadline, ..Options::default() });
         self.lacked_memory |= file.diagnostics.iter().any(|it| it.stop == Some(Stop::Memory));
-        self.workspace.machine().restart(Mode::Running);
+        self.workspace.start_running(&file.queries);
         file
     }
 
@@ -40,7 +40,7 @@ impl<'a> Judge<'a> {
     }
 
     pub fn query(&mut self, query: &Query) -> Verdict {
-        self.terms(query, [subject(query); 2])
+        self.terms(query, [query.subject(); 2])
     }
 
     /// Compares the machine's result for the first of `terms` with the reference's for the second.
@@ -75,11 +75,6 @@ impl<'a> Judge<'a> {
             ),
         }
     }
-}
-
-/// The term that a query normalises.
-fn subject(query: &Query) -> TermId {
-    if query.kind == QueryKind::Check { query.ty } else { query.term }
 }
 
 fn show(workspace: &Workspace, query: &Query, form: Result<NormalForm, Stop>) -> String {

@@ -48,7 +48,8 @@ fn results_agree_up_to_eta() {
 #[test]
 fn a_limit_in_either_engine_is_undecided() {
     let starved = Limits { fuel: Some(50), ..Limits::default() };
-    let text = "#eval 30 * 30 < 0 + 1000\n#eval true";
+    let text =
+        "#eval match 100 return Bool rec go with | zero => true | suc k => go k end\n#eval true";
     let slow = verdicts(text, &EngineLimits { reference: starved.clone(), ..limits() });
     let fast = verdicts(text, &EngineLimits { machine: starved, ..limits() });
     for (engine, verdicts) in [("reference", slow), ("machine", fast)] {

@@ -50,6 +50,11 @@ pub(crate) struct Query {
 }
 
 impl Query {
+    /// The term that it normalises.
+    pub fn subject(&self) -> TermId {
+        if self.kind == QueryKind::Check { self.ty } else { self.term }
+    }
+
     pub(super) fn new(
         kind: QueryKind,
         Typed { term, ty }: Typed,

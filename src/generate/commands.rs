@@ -56,7 +56,8 @@ impl Generator {
     /// A term to evaluate. Functions among them are normalised under their binders.
     pub fn query(&mut self, size: Size) -> Option<Expr> {
         let all = u32::from(self.allows_everything());
-        let rules: [(u32, Rule<()>); 6] = [
+        let rules: [(u32, Rule<()>); 7] = [
+            (6, |this, (), size| this.numeric_query(size)),
             (5, |this, (), size| Some(this.any_call(size)?.term)),
             (1, |this, (), size| Some(this.partial_call(size)?.term)),
             (3, |this, (), size| {

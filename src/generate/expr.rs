@@ -37,6 +37,8 @@ pub(super) enum Form {
     Var(Name),
     /// The body, if types may unfold it. The level is the template's instance, and else 0.
     Global(Name, Level),
+    /// None: a large numeral, as it is written. A small one is made of constructors.
+    Numeral(Rc<str>),
     /// None: a float, as it is written.
     Float(&'static str),
     /// None.

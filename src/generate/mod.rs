@@ -4,6 +4,7 @@
 //! It builds fully annotated terms ([`expr`]) and writes them in the surface syntax ([`write`]).
 //! It never asks the elaborator, so each program that checks is a test of the elaborator too.
 
+mod arithmetic;
 mod build;
 mod commands;
 mod conversion;

@@ -42,6 +42,13 @@ pub(super) fn numeral(number: u32) -> Expr {
     (0..number).fold(Expr::ctor(ZERO, &nat(), &[]), |smaller, _| suc(&smaller))
 }
 
+/// A call of the prelude's function with this `name`.
+pub(super) fn operation(name: &'static str, operands: [Expr; 2]) -> Expr {
+    let global = Form::Global(Name::prelude(name), Level::ZERO);
+    let function = functions().into_iter().find(|function| function.term.form == global);
+    function.expect("it is in the prelude").apply(&operands).term
+}
+
 fn binding(name: &'static str, ty: &Expr) -> Binding {
     Binding { name: Name::prelude(name), ty: ty.clone() }
 }

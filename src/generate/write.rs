@@ -148,6 +148,7 @@ impl Writer {
         match &term.form {
             Form::Var(name) => Atom(name.to_string()),
             Form::Global(name, level) => Atom(format!("{name}{level}")),
+            Form::Numeral(digits) => Atom(digits.to_string()),
             Form::Float(digits) => Atom((*digits).to_owned()),
             Form::Universe(level) => Atom(format!("Type{level}")),
             Form::Pi if term.binds(1) => self.quantified(term, "->"),

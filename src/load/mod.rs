@@ -22,7 +22,7 @@ pub use disk::Disk;
 pub(crate) use file_name::{STDIN, name_of};
 pub use files::Files;
 pub(crate) use input::Input;
-pub(crate) use workspace::Workspace;
+pub(crate) use workspace::{Tuning, Workspace};
 #[cfg(feature = "cli")]
 pub(crate) use {
     disk::require_regular,

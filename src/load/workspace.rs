@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use geq_machine::{Fault, Gc, Jit, Machine, Program};
+use geq_machine::{Fault, Gc, Jit, Machine, Mode, Optimise, Program};
 
 use super::check::check;
 use super::graph::Graph;
@@ -30,8 +30,15 @@ pub(crate) struct Workspace {
     text_bytes: usize,
     /// The most that the libraries of one file have taken.
     library_bytes: usize,
-    jit: Jit,
-    gc: Gc,
+    tuning: Tuning,
+}
+
+/// The settings of the machine that change no result.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tuning {
+    pub jit: Jit,
+    pub gc: Gc,
+    pub optimise: Optimise,
 }
 
 impl Workspace {
@@ -43,17 +50,22 @@ impl Workspace {
             shelf: Shelf::new(Box::new(files)),
             text_bytes: 0,
             library_bytes: 0,
-            jit: Jit::default(),
-            gc: Gc::default(),
+            tuning: Tuning::default(),
         }
     }
 
-    /// Says when the machine compiles to native code and when it collects garbage, now and after
-    /// each fresh start.
-    pub fn tune(&mut self, jit: Jit, gc: Gc) {
-        (self.jit, self.gc) = (jit, gc);
-        self.world.machine.set_jit(jit);
-        self.world.machine.set_gc(gc);
+    /// Sets the machine up so, now and after each fresh start.
+    pub fn tune(&mut self, tuning: Tuning) {
+        self.tuning = tuning;
+        self.world.machine.set_jit(tuning.jit);
+        self.world.machine.set_gc(tuning.gc);
+        self.world.machine.set_optimise(tuning.optimise);
+    }
+
+    /// Forgets all that checking has evaluated, so that the steps of `queries` depend on nothing else.
+    pub fn start_running(&mut self, queries: &[Query]) {
+        self.world.machine.restart(Mode::Running);
+        self.world.machine.plan(&Vec::from_iter(queries.iter().map(Query::subject)));
     }
 
     /// Reads and checks a file. Its names become the live scope.
@@ -110,7 +122,7 @@ impl Workspace {
             self.scope = self.world.scope();
             self.shelf.clear();
             (self.text_bytes, self.library_bytes) = (0, 0);
-            self.tune(self.jit, self.gc);
+            self.tune(self.tuning);
         }
     }
 

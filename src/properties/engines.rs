@@ -1,10 +1,11 @@
 //! The machine agrees with the reference, on programs that leave none of its rules untried.
 
-use geq_machine::{Fallback, Gc, Jit};
+use geq_machine::{Fallback, Gc, Jit, Optimise};
 
 use super::lab::{LITERAL, Lab};
 use super::{Case, assume, claim, for_all, generated, seeds};
 use crate::differential::{Report, Verdict};
+use crate::load::Tuning;
 use crate::reference::{Options, Rule};
 
 const RECURSION: &str = include_str!("corners/recursion.geq");
@@ -28,13 +29,16 @@ fn engines_agree(lab: &mut Lab, text: &str) -> Case {
     assume(comparisons.iter().all(|comparison| comparison.verdict == Verdict::Agree))
 }
 
+const TIERS: [Optimise; 2] = [Optimise::Auto, Optimise::Always];
+
 /// It says nothing of a program that runs no code.
 fn the_jit_changes_nothing(lab: &mut Lab, text: &str) -> Case {
     let mut has_run_code = false;
-    for query in lab.load(text)?.queries {
-        let (form, stats, _) = lab.machine_with(Jit::Never, Gc::Auto, query.term)?;
-        let (native_form, native_stats, jit) =
-            lab.machine_with(Jit::Always, Gc::Auto, query.term)?;
+    let queries = lab.load(text)?.queries;
+    for (query, optimise) in queries.iter().flat_map(|it| TIERS.map(|tier| (it, tier))) {
+        let tuning = |jit| Tuning { jit, optimise, ..Tuning::default() };
+        let (form, stats, _) = lab.machine_with(tuning(Jit::Never), query.term)?;
+        let (native_form, native_stats, jit) = lab.machine_with(tuning(Jit::Always), query.term)?;
         let (interpreted, native) = ((form, stats.steps), (native_form, native_stats.steps));
         claim(interpreted == native, || format!("{interpreted:?} becomes {native:?}"))?;
         claim(matches!(jit.fallback, None | Some(Fallback::Unsupported)), || format!("{jit:?}"))?;
@@ -43,11 +47,14 @@ fn the_jit_changes_nothing(lab: &mut Lab, text: &str) -> Case {
     assume(has_run_code)
 }
 
-fn collecting_changes_nothing(lab: &mut Lab, text: &str) -> Case {
+fn collecting_and_optimising_change_nothing(lab: &mut Lab, text: &str) -> Case {
     for query in lab.load(text)?.queries {
-        let (expected, ..) = lab.machine_with(Jit::Never, Gc::Auto, query.term)?;
-        for jit in [Jit::Never, Jit::Always] {
-            let (form, stats, _) = lab.machine_with(jit, Gc::Always, query.term)?;
+        let (expected, ..) = lab.machine_with(Tuning::default(), query.term)?;
+        for (jit, optimise) in
+            [Jit::Never, Jit::Always].into_iter().flat_map(|it| TIERS.map(|tier| (it, tier)))
+        {
+            let (form, stats, _) =
+                lab.machine_with(Tuning { jit, gc: Gc::Always, optimise }, query.term)?;
             claim(form == expected, || format!("{expected} becomes {form}"))?;
             claim(stats.collections > 0, || "nothing was collected".to_owned())?;
         }
@@ -75,11 +82,11 @@ fn native_code_gives_the_same_results_in_the_same_steps() {
 }
 
 #[test]
-fn a_collection_at_every_poll_gives_the_same_results() {
-    for_all(100, 98, |lab, seed| collecting_changes_nothing(lab, &generated(seed)));
+fn optimised_code_and_a_collection_at_every_poll_give_the_same_results() {
+    for_all(100, 98, |lab, seed| collecting_and_optimising_change_nothing(lab, &generated(seed)));
     // That one has a fault whose side diverges, which would take millions of steps in this mode.
     for text in CORNERS.into_iter().filter(|&text| text != RECURSION) {
-        let case = collecting_changes_nothing(&mut Lab::new(), text);
+        let case = collecting_and_optimising_change_nothing(&mut Lab::new(), text);
         case.unwrap_or_else(|why| panic!("{text}\n{why:?}"));
     }
 }

@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 
 use geq_machine::{
-    Budget, Consistency, Gc, Jit, JitStats, Machine, Mode, NormalForm, Normalised, Program, Stats,
-    Stop, Term, TermId, Terms,
+    Budget, Consistency, JitStats, Machine, Mode, NormalForm, Normalised, Program, Stats, Stop,
+    Term, TermId, Terms,
 };
 use rustc_hash::FxHashSet;
 
@@ -12,7 +12,7 @@ use super::{Case, Unconfirmed, claim};
 use crate::differential::{self, EngineLimits, Report};
 use crate::generate::specimens::{self, Specimen};
 use crate::limits::Limits;
-use crate::load::{self, Checked, Disk, Input, Query, Workspace};
+use crate::load::{self, Checked, Disk, Input, Query, Tuning, Workspace};
 use crate::print::Layout;
 use crate::reference::{self, Agreement, Options, Order, Rule, Typing};
 use crate::report::Status;
@@ -114,13 +114,12 @@ impl Lab {
     /// The machine's normal form with these settings, and what it took.
     pub fn machine_with(
         &mut self,
-        jit: Jit,
-        gc: Gc,
+        tuning: Tuning,
         term: TermId,
     ) -> Case<(String, Stats, JitStats)> {
-        self.workspace.tune(jit, gc);
+        self.workspace.tune(tuning);
         let normalised = self.machine(term);
-        self.workspace.tune(Jit::default(), Gc::default());
+        self.workspace.tune(Tuning::default());
         let (text, machine) = (self.print(&normalised?.form), self.workspace.machine());
         Ok((text, machine.stats(), machine.jit_stats()))
     }

@@ -3,11 +3,11 @@
 use std::fmt;
 use std::path::Path;
 
-use geq_machine::{Gc, Jit, Moment, Stop};
+use geq_machine::{Gc, Jit, Moment, Optimise, Stop};
 
 use super::Engine;
 use crate::limits::Limits;
-use crate::load::{self, Disk, Files, Input, STDIN, Workspace, name_of};
+use crate::load::{self, Disk, Files, Input, STDIN, Tuning, Workspace, name_of};
 use crate::report::{Diagnostic, Hole, Status};
 
 /// How a [`Checker`] checks and runs.
@@ -22,6 +22,8 @@ pub struct Options {
     pub jit: Jit,
     /// When it collects garbage.
     pub gc: Gc,
+    /// When it optimises code.
+    pub optimise: Optimise,
     /// A seed with which the reference takes redexes in a random order, rather than the leftmost.
     pub random_order: Option<u64>,
     /// Whether results print their repeated parts once, with `let`s.
@@ -62,7 +64,7 @@ impl Checker {
     /// A checker that knows only the prelude, and reads nothing but these `files`.
     pub fn with_files(options: Options, files: impl Files + 'static) -> Self {
         let mut workspace = Workspace::new(files);
-        workspace.tune(options.jit, options.gc);
+        workspace.tune(Tuning { jit: options.jit, gc: options.gc, optimise: options.optimise });
         Checker { workspace, options, lacked_memory: false }
     }
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use geq_machine::{Gauge, JitStats, Mode, Moment, NormalForm, Stop};
+use geq_machine::{Gauge, JitStats, Moment, NormalForm, Stop};
 
 use super::engine::Evaluation;
 use super::{Checked, Checker, Engine};
@@ -77,9 +77,8 @@ impl Checked<'_> {
         queries.iter().map(move |query| checker.answer(query, &limits))
     }
 
-    /// Forgets all that checking has evaluated, so that the queries' steps depend on nothing else.
     pub(super) fn start_running(&mut self) -> (&mut Checker, &[Query]) {
-        self.checker.workspace.machine().restart(Mode::Running);
+        self.checker.workspace.start_running(&self.file.queries);
         (self.checker, &self.file.queries)
     }
 }
@@ -93,7 +92,7 @@ impl Checker {
     }
 
     pub(super) fn evaluate(&mut self, query: &Query, allowance: &Limits) -> Evaluation {
-        let term = if query.kind == QueryKind::Check { query.ty } else { query.term };
+        let term = query.subject();
         let (workspace, budget) = (&mut self.workspace, allowance.budget());
         let evaluation = match self.options.engine {
             Engine::Machine => Evaluation::on_machine(workspace, term, &budget),

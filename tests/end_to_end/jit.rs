@@ -52,8 +52,9 @@ fn a_system_that_refuses_executable_memory_is_reported() {
 #[test]
 fn collecting_at_every_poll_keeps_the_heap_small_and_the_result_the_same() {
     let program = "
-        def down (n : Nat) : Bool := match n with | zero => true | suc k => down k end
-        #eval down 20000";
+        def down (n : Nat) (last : List Nat) : Bool :=
+          match n with | zero => true | suc k => down k [k, k] end
+        #eval down 20000 []";
     let sandbox = Sandbox::with(&[("down.geq", program)]);
     let [auto, always] = ["auto", "always"].map(|when| {
         sandbox.geq(&format!("run down.geq --gc {when}")).exits(0).prints("true\n");

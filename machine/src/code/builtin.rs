@@ -6,7 +6,7 @@ use crate::heap::UnitId;
 const RULES: u32 = Rule::ALL.len() as u32;
 
 /// The number of the first rule's continuation.
-const FIRST_RULE: u32 = ContinuationId::SPECULATED.0 + 1;
+const FIRST_RULE: u32 = ContinuationId::HALT.0 + 1;
 
 impl UnitId {
     /// Evaluates its argument.
@@ -33,8 +33,6 @@ impl ContinuationId {
     pub(crate) const UPDATE: ContinuationId = ContinuationId(0);
     /// The bottom of the stack.
     pub(crate) const HALT: ContinuationId = ContinuationId(1);
-    /// Ends a speculative evaluation. The work that it interrupted lies below.
-    pub(crate) const SPECULATED: ContinuationId = ContinuationId(2);
 
     /// Runs `rule` on the operands below, with the value after them.
     pub(crate) fn rule(rule: Rule) -> ContinuationId {
@@ -50,11 +48,10 @@ impl ContinuationId {
 
 /// Adds them all to `code`, which is empty.
 pub(super) fn install(code: &mut Code) {
-    let [halt, speculated] = [Instr::Halt, Instr::Speculated].map(|it| code.emit(it));
+    let halt = code.emit(Instr::Halt);
     // An update is done by whoever returns, so nothing reads its row.
     continuation(code, ContinuationId::UPDATE, halt, 0);
     continuation(code, ContinuationId::HALT, halt, 0);
-    continuation(code, ContinuationId::SPECULATED, speculated, 1);
     for &rule in Rule::ALL {
         let (pc, arity) = (code.emit(Instr::Rule(rule)), rule.arity());
         let entry = Entry { pc, arity, captured: rule.operands() - arity };
@@ -81,6 +78,6 @@ fn unit(code: &mut Code, id: UnitId, source: Source, entry: Entry) {
 
 /// A continuation that keeps all of its `slots`, and gets the value after them.
 fn continuation(code: &mut Code, id: ContinuationId, pc: Pc, slots: u32) {
-    assert_eq!(code.add_continuation(slots, 0..slots).continuation, id);
-    code.set_continuation(id, pc);
+    assert_eq!(code.add_continuation(slots, 0..slots, None).continuation, id);
+    code.place_continuation(id, pc);
 }

@@ -1,7 +1,7 @@
 //! Cheap eagerness: the value of a term, where it can be had for less than a thunk would cost.
 
 use super::{ConstantId, Slot};
-use crate::heap::Header;
+use crate::heap::{Header, Value};
 
 /// A small expression that looks only at what is evaluated already. So it takes no step, and cannot
 /// diverge. Where it would need anything else it fails, and the term gets its thunk after all.
@@ -11,7 +11,10 @@ use crate::heap::Header;
 #[derive(Clone, Debug)]
 pub(crate) enum Cheap {
     Slot(Slot),
+    Immediate(Value),
     Constant(ConstantId),
+    /// What is not cheap.
+    Fail,
     /// Allocates an object with one field.
     Wrap(Header, Box<Cheap>),
     /// Takes the arm for the scrutinee's header, and fails if there is none.
@@ -30,10 +33,23 @@ pub(crate) struct CheapArm {
 }
 
 impl Cheap {
+    /// Shows `visit` each of its nodes.
+    pub(crate) fn for_each(&self, visit: &mut impl FnMut(&Cheap)) {
+        visit(self);
+        match self {
+            Cheap::Wrap(_, field) => field.for_each(visit),
+            Cheap::Match { scrutinee, arms } => {
+                scrutinee.for_each(visit);
+                arms.iter().for_each(|arm| arm.body.for_each(visit));
+            }
+            _ => {}
+        }
+    }
+
     /// Its nodes and the slots that it fills. It allocates no more objects than that.
     pub(crate) fn size(&self) -> usize {
         match self {
-            Cheap::Slot(_) | Cheap::Constant(_) => 1,
+            Cheap::Slot(_) | Cheap::Immediate(_) | Cheap::Constant(_) | Cheap::Fail => 1,
             Cheap::Wrap(_, field) => 1 + field.size(),
             Cheap::Match { scrutinee, arms } => {
                 let arms = arms.iter().map(|arm| arm.fields.len() + arm.body.size());

@@ -1,15 +1,16 @@
 //! Constants: values that are shared by all the code that mentions them.
 
-use crate::heap::{Kind, UnitId, Value};
+use num_bigint::BigUint;
+
+use crate::heap::{Kind, UnitId};
 use crate::term::{Float, Level};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ConstantId(pub(crate) u32);
 
 /// How the value of a constant is built when its code is linked.
 pub(crate) enum Constant {
-    Immediate(Value),
-    Numeral(u64),
+    Numeral(BigUint),
     Float(Float),
     FloatType,
     Universe(Level),

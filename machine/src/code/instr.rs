@@ -4,20 +4,48 @@
 //! computes. The word below the frame is its continuation. A block of instructions ends with one
 //! that leaves it, so code is a tree and has no joins.
 
-use std::cell::Cell;
 use std::ptr::NonNull;
 
-use super::{Cheap, ConstantId, ContinuationId, Rule};
-use crate::heap::{Header, UnitId};
+use super::{Cheap, ConstantId, ContinuationId, Rule, SiteId};
+use crate::heap::{Header, UnitId, Value};
+use crate::term::Primitive;
 
 /// A position in the current frame.
 pub(crate) type Slot = u32;
 
+/// Two slots that hold the bits of a float. Its top bit is set, so that a set of slots can have both
+/// kinds, and the collector is shown only the others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct FloatSlot(pub(crate) Slot);
+
+impl FloatSlot {
+    const MARK: Slot = 1 << 31;
+    pub(crate) const SLOTS: u32 = 2;
+
+    pub(crate) fn at(first: Slot) -> FloatSlot {
+        FloatSlot(first | FloatSlot::MARK)
+    }
+
+    pub(crate) fn is_float(slot: Slot) -> bool {
+        slot & FloatSlot::MARK != 0
+    }
+
+    /// Where a `slot` of either kind lies in the frame.
+    #[inline(always)]
+    pub(crate) fn positions(slot: Slot) -> std::ops::Range<u32> {
+        let first = slot & !FloatSlot::MARK;
+        first..first + if FloatSlot::is_float(slot) { FloatSlot::SLOTS } else { 1 }
+    }
+}
+
 /// The most arguments that an unknown function is applied to at once.
 pub(crate) const MAX_ARGUMENTS: usize = 6;
 
+/// The most that a [`Speculation`] has.
+pub(crate) const MOST_SPECULATED_ARGUMENTS: usize = 32;
+
 /// Where an instruction lies, in the arena of a [`Code`](super::Code).
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Pc(NonNull<Instr>);
 
 impl Pc {
@@ -72,6 +100,15 @@ pub(crate) enum Instr {
         to: Slot,
         constant: ConstantId,
     },
+    Immediate {
+        to: Slot,
+        value: Value,
+    },
+    /// Puts `suc` of one slot in another. That of a small number is an immediate.
+    Successor {
+        to: Slot,
+        of: Slot,
+    },
     /// Allocates an object, and puts it in a slot.
     Alloc1 {
         to: Slot,
@@ -98,12 +135,39 @@ pub(crate) enum Instr {
         header: Header,
         fields: Box<[Slot]>,
     },
-    /// Puts the value of a `cheap` expression in a slot. If that fails, it allocates the `thunk`.
-    Eager {
+    /// Fills a slot with the first of these that can be had: the value of a `cheap` expression, that
+    /// of a `speculation`, or a new `thunk`.
+    Delay {
         to: Slot,
         thunk: Header,
         captured: Box<[Slot]>,
-        cheap: Box<Cheap>,
+        cheap: Option<Box<Cheap>>,
+        speculation: Option<Box<Speculation>>,
+    },
+
+    /// Puts the float with these bits in a float slot.
+    Float {
+        to: FloatSlot,
+        bits: u64,
+    },
+    /// A primitive that is no comparison, on two float slots.
+    Compute {
+        to: FloatSlot,
+        op: Primitive,
+        operands: [Slot; 2],
+    },
+    /// Allocates the float in a float slot.
+    Box {
+        to: Slot,
+        from: FloatSlot,
+    },
+    /// Goes one way or the other, and evaluates nothing.
+    Branch {
+        test: Test,
+        then: Pc,
+        otherwise: Pc,
+        /// What the test and either way read.
+        live: Box<[Slot]>,
     },
 
     /// Runs a unit in a new frame above `link`.
@@ -172,6 +236,9 @@ pub(crate) enum Instr {
     EnterConstant {
         constant: ConstantId,
     },
+    ReturnImmediate {
+        value: Value,
+    },
     /// Allocates a weak-head form, and returns it.
     Return1 {
         header: Header,
@@ -197,32 +264,43 @@ pub(crate) enum Instr {
     Rule(Rule),
     /// Stands for a unit until it first runs.
     Compile(UnitId),
-    /// Stands before the `body` of a unit until that has run often enough for the JIT.
+    /// Stands before the `body` of a unit, and counts its runs until they reach a `threshold`.
     Count {
         unit: UnitId,
-        runs_left: Cell<u32>,
+        threshold: u32,
         body: Pc,
     },
     /// Stands for the body of a unit, or for a continuation, that the JIT has compiled.
     Native(NativeId),
-    /// Ends a speculative evaluation, with the work that it interrupted in slot 0.
-    Speculated,
     /// Ends the evaluation with the value in slot 0.
     Halt,
     /// Stands for a term that makes no sense.
     IllTyped,
 }
 
-impl Instr {
-    /// Whether it is not the last of its block.
-    pub(super) fn has_next(&self) -> bool {
-        use Instr::{Alloc, Alloc1, Alloc2, Alloc3, Alloc4, Apply, Call1, Call2, Call3, Call4};
+/// A call that computes the value of a thunk before that is built, if its site is on and the
+/// [nesting](super::Nesting) has room. Without a site, the value is needed and the call is made.
+#[derive(Debug)]
+pub(crate) struct Speculation {
+    pub(crate) site: Option<SiteId>,
+    pub(crate) callee: UnitId,
+    pub(crate) arguments: Box<[Slot]>,
+    pub(crate) link: Link,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Test {
+    /// Whether a slot holds a float that has been evaluated. If so, its bits go `to` a float slot.
+    Unbox { from: Slot, to: FloatSlot },
+    /// A comparison of two float slots.
+    Compare(Primitive, [Slot; 2]),
+}
+
+impl Test {
+    pub(crate) fn reads(&self) -> &[Slot] {
         match self {
-            Instr::Constant { .. } | Instr::Eager { .. } => true,
-            Alloc1 { .. } | Alloc2 { .. } | Alloc3 { .. } | Alloc4 { .. } | Alloc { .. } => true,
-            Call1 { .. } | Call2 { .. } | Call3 { .. } | Call4 { .. } => true,
-            Instr::Invoke { link, .. } | Apply { link, .. } => link.is_some(),
-            _ => false,
+            Test::Unbox { from, .. } => std::slice::from_ref(from),
+            Test::Compare(_, operands) => operands,
         }
     }
 }

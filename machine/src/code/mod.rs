@@ -6,30 +6,41 @@ mod cheap;
 mod constant;
 mod germ;
 mod instr;
+mod operands;
+mod reach;
 mod rule;
+mod site;
 mod telescope;
 mod unit;
 
 pub(crate) use cheap::{Cheap, CheapArm};
 pub(crate) use constant::{Constant, ConstantId};
 pub(crate) use germ::{Germ, GermType, Head};
-pub(crate) use instr::{Arm, Branching, Instr, Link, MAX_ARGUMENTS, NativeId, Pc, Slot};
+pub(crate) use instr::{
+    Arm, Branching, FloatSlot, Instr, Link, MAX_ARGUMENTS, MOST_SPECULATED_ARGUMENTS, NativeId, Pc,
+    Slot, Speculation, Test,
+};
+pub(crate) use operands::Operands;
+pub(crate) use reach::Reach;
 pub(crate) use rule::{FunctionRule, Rule, Template, Verdict};
+pub(crate) use site::{Nesting, Site, SiteId};
 pub(crate) use telescope::{Binding, Owner, Shape, Telescope};
-pub(crate) use unit::{Entry, Source, Unit};
+pub(crate) use unit::{Entry, Sharing, Source, Unit};
+
+use std::cell::Cell;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use typed_arena::Arena;
 
-use crate::heap::{GermId, Mode, UnitId};
+use crate::heap::{GermId, Mode, Selector, Selectors, UnitId};
 use crate::term::TermId;
 
 /// What [`Code::allocation_bound`] is before anything is compiled.
 pub(crate) const LEAST_ALLOCATION_BOUND: usize = 64;
 
 /// A continuation, as it lies on the stack.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ContinuationId(pub(crate) u32);
 
 /// What to do with a value that is returned: put it `to` a slot of the `frame` below, and go on.
@@ -38,6 +49,30 @@ pub(crate) struct Continuation {
     pub(crate) pc: Pc,
     pub(crate) frame: u32,
     pub(crate) to: Slot,
+    /// Whether it ends the speculation of a site.
+    pub(crate) is_speculative: bool,
+}
+
+/// What the dispatch loop does not read of a continuation.
+pub(crate) struct Resumption {
+    /// Its instructions, whether or not native code stands for them.
+    pub(crate) body: Pc,
+    /// The slots that are read after it, those of values first. The others may hold anything.
+    live: SmallVec<[Slot; 6]>,
+    values: u32,
+    pub(crate) site: Option<SiteId>,
+}
+
+impl Resumption {
+    pub(crate) fn live_slots(&self) -> &[Slot] {
+        &self.live
+    }
+
+    /// Those that the collector must see.
+    #[inline]
+    pub(crate) fn live_values(&self) -> &[Slot] {
+        &self.live[..self.values as usize]
+    }
 }
 
 /// The code of one program, for one [`Mode`]. Its tables only grow.
@@ -52,10 +87,15 @@ pub(crate) struct Code {
     /// By [`UnitId`]. The dispatch loop reads only the entries, so they lie apart.
     entries: Vec<Entry>,
     units: Vec<Unit>,
+    /// The profile: how often each has run before it was optimised.
+    runs: Vec<Cell<u32>>,
+    selectors: Vec<Option<Box<Selector>>>,
     unit_ids: FxHashMap<Source, UnitId>,
     /// By [`ContinuationId`].
     continuations: Vec<Continuation>,
-    live_slots: Vec<SmallVec<[Slot; 6]>>,
+    resumptions: Vec<Resumption>,
+    /// By [`SiteId`].
+    sites: Vec<Site>,
     /// By [`ConstantId`].
     constants: Vec<Constant>,
     constant_ids: FxHashMap<TermId, ConstantId>,
@@ -77,9 +117,12 @@ impl Code {
             allocation_bound: LEAST_ALLOCATION_BOUND,
             entries: Vec::new(),
             units: Vec::new(),
+            runs: Vec::new(),
+            selectors: Vec::new(),
             unit_ids: FxHashMap::default(),
             continuations: Vec::new(),
-            live_slots: Vec::new(),
+            resumptions: Vec::new(),
+            sites: Vec::new(),
             constants: Vec::new(),
             constant_ids: FxHashMap::default(),
             germs: Vec::new(),
@@ -128,6 +171,11 @@ impl Code {
     pub(crate) fn emit(&mut self, instruction: Instr) -> Pc {
         self.instruction_count += 1;
         Pc::new(self.instructions.alloc(instruction))
+    }
+
+    /// The same for a way into native code. It is not counted, so that no limit depends on the JIT.
+    pub(crate) fn emit_native(&mut self, entry: NativeId) -> Pc {
+        Pc::new(self.instructions.alloc(Instr::Native(entry)))
     }
 
     /// Lays out a block likewise, and gives the address of each of its instructions.
@@ -179,6 +227,19 @@ impl Code {
         &mut self.units[id as usize]
     }
 
+    #[inline]
+    pub(crate) fn runs(&self) -> &[Cell<u32>] {
+        &self.runs
+    }
+
+    pub(crate) fn selectors(&self) -> &Selectors {
+        &self.selectors
+    }
+
+    pub(crate) fn set_selector(&mut self, UnitId(id): UnitId, selector: Selector) {
+        self.selectors[id as usize] = Some(Box::new(selector));
+    }
+
     pub(crate) fn find_unit(&self, source: Source) -> Option<UnitId> {
         self.unit_ids.get(&source).copied()
     }
@@ -196,6 +257,8 @@ impl Code {
         self.listed_slots += unit.variables.len();
         self.entries.push(entry);
         self.units.push(unit);
+        self.runs.push(Cell::new(0));
+        self.selectors.push(None);
         UnitId(self.units.len() as u32 - 1)
     }
 
@@ -209,29 +272,56 @@ impl Code {
         self.continuations[id as usize]
     }
 
-    /// The slots that are read after a continuation. The others may hold anything.
     #[inline]
-    pub(crate) fn live_slots(&self, ContinuationId(id): ContinuationId) -> &[Slot] {
-        &self.live_slots[id as usize]
+    pub(crate) fn resumption(&self, ContinuationId(id): ContinuationId) -> &Resumption {
+        &self.resumptions[id as usize]
     }
 
-    /// Adds a continuation, which goes nowhere until it is [set](Self::set_continuation).
+    /// Adds a continuation, which goes nowhere until it is [placed](Self::place_continuation).
     pub(crate) fn add_continuation(
         &mut self,
         to: Slot,
         live: impl IntoIterator<Item = Slot>,
+        site: Option<SiteId>,
     ) -> Link {
-        let live: SmallVec<_> = live.into_iter().collect();
-        let frame = live.iter().max().map_or(0, |last| last + 1);
+        let mut live: SmallVec<[Slot; 6]> = live.into_iter().collect();
+        live.sort_unstable();
+        let values = live.partition_point(|&slot| !FloatSlot::is_float(slot)) as u32;
+        let frame = live.iter().map(|&slot| FloatSlot::positions(slot).end).max().unwrap_or(0);
         let continuation = ContinuationId(self.continuations.len() as u32);
-        self.continuations.push(Continuation { pc: Pc::NOWHERE, frame, to });
+        let is_speculative = site.is_some();
+        self.continuations.push(Continuation { pc: Pc::NOWHERE, frame, to, is_speculative });
         self.listed_slots += live.len();
-        self.live_slots.push(live);
+        self.resumptions.push(Resumption { body: Pc::NOWHERE, live, values, site });
         Link { frame, continuation }
     }
 
-    pub(crate) fn set_continuation(&mut self, ContinuationId(id): ContinuationId, pc: Pc) {
+    pub(crate) fn place_continuation(&mut self, continuation: ContinuationId, body: Pc) {
+        self.resumptions[continuation.0 as usize].body = body;
+        self.redirect_continuation(continuation, body);
+    }
+
+    /// Has a continuation go on at `pc`, which stands for its instructions.
+    pub(crate) fn redirect_continuation(&mut self, ContinuationId(id): ContinuationId, pc: Pc) {
         self.continuations[id as usize].pc = pc;
+    }
+
+    #[inline]
+    pub(crate) fn sites(&self) -> &[Site] {
+        &self.sites
+    }
+
+    pub(crate) fn site(&self, SiteId(id): SiteId) -> &Site {
+        &self.sites[id as usize]
+    }
+
+    pub(crate) fn add_site(&mut self, site: Site) -> SiteId {
+        self.sites.push(site);
+        SiteId(self.sites.len() as u32 - 1)
+    }
+
+    pub(crate) fn switch_site(&mut self, SiteId(id): SiteId, is_on: bool) {
+        self.sites[id as usize].is_on = is_on;
     }
 
     #[inline]

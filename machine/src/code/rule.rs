@@ -1,7 +1,7 @@
 //! The names of the paper's rules, and how code calls them. What they do is in `rules`.
 
 use crate::heap::Value;
-use crate::term::Label;
+use crate::term::{Arithmetic, Label};
 
 macro_rules! rules {
     ($($(#[$doc:meta])* $name:ident($operands:literal),)*) => {
@@ -52,9 +52,27 @@ rules! {
     J(4),
     /// Two operands and a primitive.
     Primitive(3),
+    /// Two `Nat`s, and the number of the definition that is called on them.
+    Add(3),
+    Sub(3),
+    Mul(3),
+    Le(3),
+    /// A `Nat` whose count of `suc`s is large. It returns the same with a small count in front.
+    Unroll(1),
+    /// What a sampled speculation has returned, and the number of the sample.
+    Probe(2),
 }
 
 impl Rule {
+    pub(crate) fn of_arithmetic(op: Arithmetic) -> Rule {
+        match op {
+            Arithmetic::Add => Rule::Add,
+            Arithmetic::Sub => Rule::Sub,
+            Arithmetic::Mul => Rule::Mul,
+            Arithmetic::Le => Rule::Le,
+        }
+    }
+
     /// How many of its operands are arguments. It is a thunk, and not a closure, if none are.
     pub(crate) const fn arity(self) -> u32 {
         matches!(self, Rule::ComposedFunction) as u32
@@ -80,14 +98,14 @@ impl Verdict {
 
 impl From<Verdict> for Value {
     fn from(verdict: Verdict) -> Value {
-        Value::immediate(verdict as u32)
+        Value::small(verdict as u32)
     }
 }
 
 impl From<Value> for Verdict {
     fn from(value: Value) -> Verdict {
         [Verdict::Fails, Verdict::Holds, Verdict::HoldsLoosely, Verdict::Undecided]
-            [value.number() as usize]
+            [value.as_small().expect("a comparison returns a verdict") as usize]
     }
 }
 

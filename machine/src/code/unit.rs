@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use super::{Pc, Rule};
+use crate::switches::Switch;
 use crate::term::{DefId, Index, TermId, TermList};
 
 /// What a unit is the code of.
@@ -13,11 +14,16 @@ use crate::term::{DefId, Index, TermId, TermList};
 pub(crate) enum Source {
     /// A function of its leading `fun`s, or a thunk if there are none.
     Term(TermId),
+    /// The same as a thunk, for when a guard has found that a variable of the term is no float yet.
+    Unguarded(TermId),
     /// A function from the scrutinee to the result of this match, whose own scrutinee is erased.
     Eliminator(TermId),
     Definition(DefId),
-    /// A definition with a term for each parameter, which casts the innermost variable or is it.
-    /// Its arguments are what those terms are given.
+    /// An [arithmetical](crate::term::Arithmetic) definition as it is written, for operands that
+    /// its rule knows nothing of.
+    Unfolded(DefId),
+    /// A definition with a term for each parameter: a constant, the innermost variable, or a cast
+    /// of that. Its arguments are what the terms that are no constants are given.
     Variant(DefId, TermList),
     /// A thunk that captures the arguments of a definition, and starts at that definition's code.
     Call(DefId),
@@ -50,7 +56,7 @@ impl Sharing {
 
     pub(crate) fn after_lookup(self, was_found: bool) -> Sharing {
         match self {
-            Sharing::OnTrial(left) if !was_found => {
+            Sharing::OnTrial(left) if !was_found && Switch::MemoTrials.is_on() => {
                 left.checked_sub(1).map_or(Sharing::Watched, Sharing::OnTrial)
             }
             _ => Sharing::Shown,
@@ -71,6 +77,8 @@ pub(crate) struct Unit {
     pub(crate) sharing: Sharing,
     /// Its instructions, once it has been compiled.
     pub(crate) body: Option<Pc>,
+    /// Those that replace them, once it has run often.
+    pub(crate) optimised: Option<Pc>,
 }
 
 impl Unit {
@@ -84,6 +92,7 @@ impl Unit {
             is_unknown: false,
             sharing: Sharing::AT_FIRST,
             body: None,
+            optimised: None,
         }
     }
 }

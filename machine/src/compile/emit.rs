@@ -5,27 +5,30 @@
 
 use rustc_hash::FxHashSet;
 
-use super::ir::{Block, Call, Callee, Case, End, Op};
+use super::ir::{Block, Call, Callee, Case, Delay, End, KnownCall, Op};
 use super::sink::sink;
-use crate::code::{Arm, Branching, Code, Instr, Link, Pc, Slot};
+use crate::code::{
+    Arm, Branching, Code, FloatSlot, Instr, Link, Pc, Site, SiteId, Slot, Speculation, Test,
+};
 use crate::gauge::Gauge;
-use crate::heap::{Header, layout};
+use crate::heap::{Header, UnitId, layout};
 use crate::limits::Stop;
 
-/// The words that a match allocates when it unpacks a numeral.
-const UNPACKING_WORDS: usize = layout::object_words(Header::NUMERAL.short_size());
+/// The words that a match allocates when it takes one `suc` off a count of them.
+const UNPACKING_WORDS: usize = layout::object_words(Header::SUCCESSORS.short_size());
 
 type Live = FxHashSet<Slot>;
 
-/// Lays out the code of a unit, and gives its entry. The `gauge` counts it and `other_bytes` more.
+/// Lays out the code of `unit`, and gives its entry. The `gauge` counts it and `other_bytes` more.
 pub(super) fn unit(
     code: &mut Code,
     gauge: &mut Gauge,
     other_bytes: usize,
+    unit: UnitId,
     block: Block,
 ) -> Result<Pc, Stop> {
     let mut spend = |work, code: &Code| gauge.spend(work, || other_bytes + code.bytes());
-    let emitted = Emitter::block(code, &mut spend, block)?;
+    let emitted = Emitter::block(code, &mut spend, unit, block)?;
     code.allow_for(emitted.words);
     Ok(emitted.pc)
 }
@@ -42,6 +45,7 @@ struct Emitted {
 struct Emitter<'c, 's> {
     code: &'c mut Code,
     spend: &'c mut Spend<'s>,
+    unit: UnitId,
     /// The operations that have been moved from this block into each of its arms.
     sunk: Vec<(Slot, Op)>,
     /// Last first.
@@ -56,11 +60,17 @@ struct Emitter<'c, 's> {
 }
 
 impl Emitter<'_, '_> {
-    fn block(code: &mut Code, spend: &mut Spend, block: Block) -> Result<Emitted, Stop> {
+    fn block(
+        code: &mut Code,
+        spend: &mut Spend,
+        unit: UnitId,
+        block: Block,
+    ) -> Result<Emitted, Stop> {
         let (Block { ops, end }, sunk) = sink(block);
         let mut this = Emitter {
             code,
             spend,
+            unit,
             sunk,
             instructions: Vec::new(),
             continuations: Vec::new(),
@@ -82,7 +92,7 @@ impl Emitter<'_, '_> {
         let last = this.instructions.len() - 1;
         let address = this.code.emit_block(this.instructions.into_iter().rev().collect());
         for (link, position) in this.continuations {
-            this.code.set_continuation(link.continuation, address(last - position));
+            this.code.place_continuation(link.continuation, address(last - position));
         }
         Ok(Emitted { pc: address(0), live: this.live, words: this.allocated.max(this.frame) })
     }
@@ -90,6 +100,10 @@ impl Emitter<'_, '_> {
     fn op(&mut self, to: Slot, op: Op) -> Instr {
         match op {
             Op::Constant(constant) => Instr::Constant { to, constant },
+            Op::Immediate(value) => Instr::Immediate { to, value },
+            Op::Alloc { header: Header::SUC, fields } => {
+                Instr::Successor { to, of: self.allocate(&fields)[0] }
+            }
             Op::Alloc { header, fields } => match *self.allocate(&fields) {
                 [a] => Instr::Alloc1 { to, header, fields: [a] },
                 [a, b] => Instr::Alloc2 { to, header, fields: [a, b] },
@@ -97,18 +111,45 @@ impl Emitter<'_, '_> {
                 [a, b, c, d] => Instr::Alloc4 { to, header, fields: [a, b, c, d] },
                 _ => Instr::Alloc { to, header, fields: fields.into_boxed_slice() },
             },
-            Op::Eager { cheap, thunk, captured, frame } => {
-                self.allocate(&captured);
-                self.allocated += layout::object_words(1) * cheap.size();
-                self.frame = self.frame.max(frame as usize);
-                let (captured, cheap) = (captured.into_boxed_slice(), Box::new(cheap));
-                Instr::Eager { to, thunk, captured, cheap }
-            }
+            Op::Delay(delay) => match *delay {
+                Delay { cheap: None, call: Some(call), is_needed: true, .. } => {
+                    self.op(to, Op::Call(call.into()))
+                }
+                delay => self.delay(to, delay),
+            },
             Op::Call(call) => {
-                let link = self.link(to, self.instructions.len() - 1);
+                let link = self.link(to, self.instructions.len() - 1, None);
                 self.call(call, Some(link))
             }
+            Op::Float(bits) => Instr::Float { to: FloatSlot(to), bits },
+            Op::Compute(op, operands) => {
+                self.read(&operands);
+                Instr::Compute { to: FloatSlot(to), op, operands }
+            }
+            Op::Box(from) => {
+                self.allocate(&[from.0; Header::FLOAT.short_size()]);
+                Instr::Box { to, from }
+            }
         }
+    }
+
+    fn delay(&mut self, to: Slot, delay: Delay) -> Instr {
+        let Delay { thunk, captured, cheap, frame, call, is_needed, .. } = delay;
+        let captured: Box<[Slot]> = captured.into_boxed_slice();
+        let speculation = call.map(|KnownCall { callee, arguments }| {
+            let site = (!is_needed).then(|| {
+                self.read(&captured);
+                let (owner, captured) = (self.unit, captured.clone());
+                self.code.add_site(Site { owner, thunk, captured, is_on: true })
+            });
+            let link = self.link(to, self.instructions.len() - 1, site);
+            self.read(&arguments);
+            Box::new(Speculation { site, callee, arguments: arguments.into_boxed_slice(), link })
+        });
+        self.allocate(&captured);
+        self.allocated += cheap.as_ref().map_or(0, |it| layout::object_words(1) * it.size());
+        self.frame = self.frame.max(frame as usize);
+        Instr::Delay { to, thunk, captured, cheap: cheap.map(Box::new), speculation }
     }
 
     fn end(&mut self, end: End, ops: &[(Slot, Op)]) -> Result<Instr, Stop> {
@@ -121,6 +162,17 @@ impl Emitter<'_, '_> {
             End::Match { scrutinee, fields, arms, otherwise } => {
                 self.branching(scrutinee, fields, arms, *otherwise)?
             }
+            End::Branch { test, own, then, otherwise } => {
+                let (then, otherwise) =
+                    (self.inner_block(*then, own)?, self.inner_block(*otherwise, own)?);
+                if let Test::Unbox { to, .. } = test {
+                    self.read(&[to.0]);
+                    self.live.remove(&to.0);
+                }
+                self.read(test.reads());
+                self.code.count_slots(self.live.len());
+                Instr::Branch { test, then, otherwise, live: self.live.iter().copied().collect() }
+            }
             End::IllTyped => Instr::IllTyped,
         })
     }
@@ -129,8 +181,14 @@ impl Emitter<'_, '_> {
     fn fused_return(&mut self, slot: Slot, ops: &[(Slot, Op)]) -> Option<Instr> {
         match *ops.last().filter(|&&(to, _)| to == slot)? {
             (_, Op::Constant(constant)) => Some(Instr::EnterConstant { constant }),
+            (_, Op::Immediate(value)) => Some(Instr::ReturnImmediate { value }),
+            (_, Op::Delay(ref delay)) if delay.cheap.is_none() => {
+                delay.call.clone().map(|call| self.call(call.into(), None))
+            }
             (_, Op::Alloc { header, ref fields })
-                if header.is_evaluated() && (1..=3).contains(&fields.len()) =>
+                if header.is_evaluated()
+                    && header != Header::SUC
+                    && (1..=3).contains(&fields.len()) =>
             {
                 Some(match *self.allocate(fields) {
                     [a] => Instr::Return1 { header, fields: [a] },
@@ -185,7 +243,8 @@ impl Emitter<'_, '_> {
         self.allocated += UNPACKING_WORDS;
         self.frame = self.frame.max((fields + widest) as usize + 1);
         self.live.remove(&scrutinee);
-        let branching = Branching { scrutinee, fields, link: self.link(scrutinee, 0), otherwise };
+        let branching =
+            Branching { scrutinee, fields, link: self.link(scrutinee, 0, None), otherwise };
         self.read(&[scrutinee]);
 
         let never = Arm { header: Header::NEVER, fields: 0, body: otherwise };
@@ -204,25 +263,25 @@ impl Emitter<'_, '_> {
         })
     }
 
-    /// Emits a block that the match at hand leads to, and which owns the slots from `own`.
+    /// Emits a block that the match or the test at hand leads to, and which owns the slots from `own`.
     fn inner_block(&mut self, mut block: Block, own: Slot) -> Result<Pc, Stop> {
         block.ops.splice(..0, self.sunk.iter().cloned());
-        (self.spend)(self.sunk.iter().map(|(_, op)| op.size()).sum(), self.code)?;
-        let Emitted { pc, live, words } = Emitter::block(self.code, self.spend, block)?;
-        self.live.extend(live.into_iter().filter(|&slot| slot < own));
+        (self.spend)(self.sunk.iter().map(|(_, op)| 1 + op.reads().count()).sum(), self.code)?;
+        let Emitted { pc, live, words } = Emitter::block(self.code, self.spend, self.unit, block)?;
+        self.live.extend(live.into_iter().filter(|&slot| FloatSlot::positions(slot).start < own));
         self.allocated = self.allocated.max(words);
         Ok(pc)
     }
 
     /// A continuation that puts a value `to` a slot and goes on at `position`.
-    fn link(&mut self, to: Slot, position: usize) -> Link {
-        let link = self.code.add_continuation(to, self.live.iter().copied());
+    fn link(&mut self, to: Slot, position: usize, site: Option<SiteId>) -> Link {
+        let link = self.code.add_continuation(to, self.live.iter().copied(), site);
         self.continuations.push((link, position));
         link
     }
 
     fn allocate<'s>(&mut self, fields: &'s [Slot]) -> &'s [Slot] {
-        self.allocated += layout::most_words(fields.len());
+        self.allocated += layout::total_words(fields.len());
         self.read(fields);
         fields
     }
@@ -230,7 +289,7 @@ impl Emitter<'_, '_> {
     fn read(&mut self, slots: &[Slot]) {
         self.code.count_slots(slots.len());
         self.live.extend(slots);
-        let highest = slots.iter().max().map_or(0, |&slot| slot as usize);
-        self.frame = self.frame.max(highest + 1);
+        let ends = slots.iter().map(|&slot| FloatSlot::positions(slot).end as usize);
+        self.frame = ends.fold(self.frame.max(1), usize::max);
     }
 }

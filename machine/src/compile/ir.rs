@@ -2,8 +2,9 @@
 
 use smallvec::SmallVec;
 
-use crate::code::{Cheap, ConstantId, Rule, Slot};
-use crate::heap::{Header, UnitId};
+use crate::code::{Cheap, ConstantId, FloatSlot, Rule, Slot, Test};
+use crate::heap::{Header, UnitId, Value};
+use crate::term::Primitive;
 
 pub(super) type Slots = SmallVec<[Slot; 4]>;
 
@@ -16,30 +17,62 @@ pub(super) struct Block {
 #[derive(Clone)]
 pub(super) enum Op {
     Constant(ConstantId),
+    Immediate(Value),
     Alloc {
         header: Header,
         fields: Slots,
     },
-    /// As [`Instr::Eager`](crate::code::Instr::Eager).
-    Eager {
-        cheap: Cheap,
-        thunk: Header,
-        captured: Slots,
-        /// One more than the last slot that the expression fills.
-        frame: Slot,
-    },
+    Delay(Box<Delay>),
     Call(Call),
+    /// These two fill a float slot.
+    Float(u64),
+    Compute(Primitive, [Slot; 2]),
+    Box(FloatSlot),
 }
 
 impl Op {
-    /// One, and one more for each slot that it lists.
-    pub(super) fn size(&self) -> usize {
-        match self {
-            Op::Constant(_) => 1,
-            Op::Alloc { fields: slots, .. }
-            | Op::Eager { captured: slots, .. }
-            | Op::Call(Call { arguments: slots, .. }) => 1 + slots.len(),
-        }
+    /// The slots that it reads.
+    pub(super) fn reads(&self) -> impl Iterator<Item = Slot> {
+        let (slots, others): (&[Slot], &[Slot]) = match self {
+            Op::Constant(_) | Op::Immediate(_) | Op::Float(_) => (&[], &[]),
+            Op::Alloc { fields, .. } => (fields, &[]),
+            Op::Delay(it) => (&it.captured, it.call.as_ref().map_or(&[], |call| &call.arguments)),
+            Op::Call(Call { callee: Callee::Unknown { function, .. }, arguments }) => {
+                (arguments, std::slice::from_ref(function))
+            }
+            Op::Call(Call { arguments, .. }) => (arguments, &[]),
+            Op::Compute(_, operands) => (operands, &[]),
+            Op::Box(FloatSlot(slot)) => (std::slice::from_ref(slot), &[]),
+        };
+        slots.iter().chain(others).copied()
+    }
+}
+
+/// As [`Instr::Delay`](crate::code::Instr::Delay).
+#[derive(Clone)]
+pub(super) struct Delay {
+    pub(super) thunk: Header,
+    pub(super) captured: Slots,
+    pub(super) cheap: Option<Cheap>,
+    /// One more than the last slot that the expression fills.
+    pub(super) frame: Slot,
+    /// What computes the value without the thunk.
+    pub(super) call: Option<KnownCall>,
+    /// Whether the value has proved to be needed, so that the call is no speculation.
+    pub(super) is_needed: bool,
+    /// Whether no other operation uses the slots that the expression fills.
+    pub(super) is_movable: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct KnownCall {
+    pub(super) callee: UnitId,
+    pub(super) arguments: Slots,
+}
+
+impl From<KnownCall> for Call {
+    fn from(KnownCall { callee, arguments }: KnownCall) -> Call {
+        Call { callee: Callee::Known(callee), arguments }
     }
 }
 
@@ -51,6 +84,13 @@ pub(super) enum End {
         scrutinee: Slot,
         fields: Slot,
         arms: Vec<Case>,
+        otherwise: Box<Block>,
+    },
+    Branch {
+        test: Test,
+        /// The blocks own the slots from this one on.
+        own: Slot,
+        then: Box<Block>,
         otherwise: Box<Block>,
     },
     IllTyped,

@@ -4,6 +4,9 @@
 //! as a tree of [blocks](ir). [`sink`] moves allocations to the arms that need them, and [`emit`]
 //! finds the live slots and picks the instructions.
 //!
+//! A unit that has run often is compiled again, and *optimised*: it speculates, inlines, calls
+//! specialised variants and keeps floats unboxed. How often its callees have run says where.
+//!
 //! A unit captures exactly the free variables of its term, in the order of their indices. So it
 //! depends on the term alone, and every occurrence of a shared term uses the same code.
 
@@ -22,12 +25,14 @@ pub(crate) use template::template;
 
 use std::sync::Arc;
 
+use num_bigint::BigUint;
 use prefix::Prefix;
 
 use crate::code::{Code, Constant, ConstantId, Pc, Source, Unit};
 use crate::gauge::Gauge;
 use crate::heap::UnitId;
 use crate::limits::Stop;
+use crate::switches::Switch;
 use crate::term::{Index, Metered, Program, Term, TermId};
 
 /// A program, its code, and the limits on adding to either.
@@ -61,7 +66,9 @@ impl<'a> Compiler<'a> {
             return Ok(unit);
         }
         let variables = match source {
-            Source::Term(term) | Source::Eliminator(term) => self.terms().free_variables(term)?,
+            Source::Term(term) | Source::Unguarded(term) | Source::Eliminator(term) => {
+                self.terms().free_variables(term)?
+            }
             _ => Arc::default(),
         };
         Ok(self.unit_capturing(source, variables))
@@ -79,13 +86,18 @@ impl<'a> Compiler<'a> {
                 unit.is_unknown = matches!(program.terms[term], Term::Unknown { .. });
                 (Prefix::of_term(program, term).arity(), free)
             }
+            Source::Unguarded(_) => (0, free),
             Source::Eliminator(_) => (1, free),
-            Source::Definition(def) => {
+            Source::Definition(def) | Source::Unfolded(def) => {
                 let prefix = Prefix::of_definition(program, def);
-                unit.demanded = prefix.demanded(program);
+                unit.demanded =
+                    prefix.demanded(program).filter(|_| Switch::DemandedArguments.is_on());
                 (prefix.arity(), 0)
             }
-            Source::Variant(_, casts) => (program.terms[casts].len() as u32, 0),
+            Source::Variant(_, terms) => {
+                let given = program.terms[terms].iter().filter(|&&it| !program.terms.is_closed(it));
+                (given.count() as u32, 0)
+            }
             Source::Call(def) => (0, Prefix::of_definition(program, def).arity()),
             Source::Application | Source::Identity | Source::Rule(_) => {
                 unreachable!("all code starts with these")
@@ -101,16 +113,20 @@ impl<'a> Compiler<'a> {
         }
         let terms = &self.program.terms;
         assert!(terms.is_closed(term), "the code of a constant is given nothing to capture");
-        let node = terms[term];
+        let (node, limbs) = (terms[term], terms.limbs(term));
         let mut suspended =
             |source| Constant::Suspended(self.unit_capturing(source, Arc::default()));
         let constant = match node {
-            Term::Numeral(number) => Constant::Numeral(number),
             Term::Float(float) => Constant::Float(float),
             Term::FloatType => Constant::FloatType,
             Term::Universe(level) => Constant::Universe(level),
             Term::Global(def) => suspended(Source::Definition(def)),
-            _ => suspended(Source::Term(term)),
+            _ => match limbs {
+                Some(limbs) => {
+                    Constant::Numeral(BigUint::new(limbs.into_iter().flat_map(digits).collect()))
+                }
+                None => suspended(Source::Term(term)),
+            },
         };
         self.code.add_constant(Some(term), constant)
     }
@@ -124,8 +140,23 @@ impl<'a> Compiler<'a> {
         if let Some(body) = self.code.unit(unit).body {
             return Ok(body);
         }
-        let block = lower::unit(Compiler::new(self.program, self.code, self.gauge), unit)?;
-        let body = emit::unit(self.code, self.gauge, self.program.terms.bytes(), block)?;
+        let body = self.translate(unit, None)?;
         Ok(*self.code.unit_mut(unit).body.insert(body))
     }
+
+    /// Gives `unit` its optimised instructions. A callee counts as hot from this many `runs`.
+    pub(crate) fn optimise(&mut self, unit: UnitId, runs: u32) -> Result<(), Stop> {
+        self.code.unit_mut(unit).optimised = Some(self.translate(unit, Some(runs))?);
+        Ok(())
+    }
+
+    fn translate(&mut self, unit: UnitId, hot_runs: Option<u32>) -> Result<Pc, Stop> {
+        let block =
+            lower::unit(Compiler::new(self.program, self.code, self.gauge), unit, hot_runs)?;
+        emit::unit(self.code, self.gauge, self.program.terms.bytes(), unit, block)
+    }
+}
+
+fn digits(limb: u64) -> [u32; 2] {
+    [limb as u32, (limb >> u32::BITS) as u32]
 }

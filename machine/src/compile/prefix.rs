@@ -32,8 +32,12 @@ impl Prefix {
     }
 
     pub(super) fn of_definition(program: &Program, def: DefId) -> Prefix {
-        let definition = &program.signature[def];
-        let (body, is_recursive) = (definition.body, definition.is_recursive);
+        Prefix::of_body(program, def, program.signature[def].body)
+    }
+
+    /// That of `def`, with a `body` that stands for its own.
+    pub(super) fn of_body(program: &Program, def: DefId, body: TermId) -> Prefix {
+        let is_recursive = program.signature[def].is_recursive;
         let guarded = is_recursive.then(|| Prefix::guarded(&program.terms, body)).flatten();
         guarded.unwrap_or_else(|| Prefix::of_term(program, body))
     }

@@ -8,8 +8,9 @@ use super::Exit;
 use crate::code::{Continuation, ContinuationId, Pc, Rule};
 use crate::heap::{Header, Kind, UnitId, Value};
 use crate::limits::Stop;
-use crate::state::frame::UPDATE_SLOTS;
+use crate::state::frame::{UPDATE_SLOTS, WATCHED};
 use crate::state::{Mutator, Next};
+use crate::switches::Switch;
 
 /// Starts `unit`, whose frame is filled. This is a step.
 #[inline(always)]
@@ -23,12 +24,16 @@ pub(super) unsafe fn start(m: &mut Mutator, unit: UnitId) -> Result<Pc, Exit> {
 pub(super) unsafe fn return_value(m: &mut Mutator, value: Value) -> Result<Pc, Exit> {
     let mut continuation = m.stack.continuation();
     while continuation == ContinuationId::UPDATE {
-        m.heap.update(m.stack.updated_thunk(), value);
+        m.heap.update(m.stack.updated_thunk(), value, &m.context.barrier);
         m.stack.pop_frame(UPDATE_SLOTS);
         continuation = m.stack.continuation();
     }
+    if continuation.0 & WATCHED != 0 {
+        return Err(Exit::Watched(value));
+    }
     m.countdown = m.countdown.checked_sub(1).ok_or(Exit::Poll(Next::Return(value)))?;
-    let Continuation { pc, frame, to } = m.tables.continuation(continuation);
+    let Continuation { pc, frame, to, is_speculative } = m.tables.continuation(continuation);
+    m.nesting.0 -= u8::from(is_speculative);
     m.stack.pop_frame(frame as usize);
     m.stack.set_slot(to as usize, value);
     Ok(pc)
@@ -41,13 +46,16 @@ pub(super) unsafe fn enter(m: &mut Mutator, value: Value) -> Result<Pc, Exit> {
     let header = m.heap.header(value);
     if header.is_evaluated() {
         return_value(m, value)
-    } else if header.is(Kind::Running) {
+    } else if !header.is(Kind::Thunk) {
         Err(Exit::Stop(Stop::Loop))
-    } else if m.context.may_merge_updates && m.stack.continuation() == ContinuationId::UPDATE {
+    } else if m.nesting.0 == 0
+        && m.stack.continuation() == ContinuationId::UPDATE
+        && Switch::MergedUpdates.is_on()
+    {
         // Both thunks have the same value, so one update serves them: a loop of tail calls
-        // through thunks does not grow the stack.
+        // through thunks does not grow the stack. A speculation could not undo that.
         let unit = unpack_thunk(m, value, header);
-        m.heap.update(value, m.stack.updated_thunk());
+        m.heap.update(value, m.stack.updated_thunk(), &m.context.barrier);
         start(m, unit)
     } else {
         start_thunk(m, value, header)
@@ -154,7 +162,7 @@ unsafe fn apply_other(
             stuck = m.heap.alloc(Header::STUCK_APP, [stuck, argument]);
         }
         return_value(m, stuck)
-    } else if header.is(Kind::Running) {
+    } else if !header.is_evaluated() {
         Err(Exit::Stop(Stop::Loop))
     } else {
         defer_arguments(m, &arguments[1..], false);

@@ -6,9 +6,9 @@
 //!
 //! 1. **Room.** The heap and the stack each have the code's [allocation bound] to spare for every
 //!    step that the countdown allows, and for one more. A [`Mutator`] is made only with that.
-//! 2. **Objects.** A slot that is read as an object holds the address of one. Code reads only slots
-//!    that it has filled, the collector updates all of those, and fields are used only once the
-//!    header has shown that they are there.
+//! 2. **Objects.** A slot that is read as a value holds one. Code reads only slots that it has
+//!    filled, the collector updates all of those, and fields are used only once the header or the
+//!    tag has shown that they are there.
 //! 3. **Ids.** The id of a unit, a continuation or a constant, wherever it is found, was given
 //!    out by the code that the mutator runs, whose tables only grow.
 //! 4. **Code.** A [`Pc`] points into that code's arena, and a block ends with an instruction that
@@ -22,11 +22,14 @@ use std::convert::Infallible;
 
 use super::Exit;
 use super::control::{apply, enter, return_value, start, start_thunk, unpack};
-use crate::code::{Arm, Branching, Cheap, Instr, Link, MAX_ARGUMENTS, Pc, Slot};
+use crate::code::{
+    Arm, Branching, Cheap, Instr, Link, MAX_ARGUMENTS, Pc, Rule, Slot, Speculation, Test,
+};
 use crate::heap::{Header, Kind, UnitId, Value, Values};
 use crate::jit::{CodeCache, SideExit};
 use crate::limits::Stop;
 use crate::state::{Mutator, Next};
+use crate::term::Float;
 
 /// Runs from `next`, for as long as it can go on.
 #[inline(always)]
@@ -61,6 +64,11 @@ unsafe fn go_on(m: &mut Mutator, next: Next) -> Result<Pc, Exit> {
 unsafe fn execute(m: &mut Mutator, native: &CodeCache, pc: Pc) -> Result<Pc, Exit> {
     match *pc.fetch() {
         Instr::Constant { to, constant } => put(m, to, m.tables.constant(constant), pc),
+        Instr::Immediate { to, value } => put(m, to, value, pc),
+        Instr::Successor { to, of } => {
+            let successor = m.heap.successor(m.stack.slot(of));
+            put(m, to, successor, pc)
+        }
         Instr::Alloc1 { to, header, ref fields } => build(m, to, header, fields, pc),
         Instr::Alloc2 { to, header, ref fields } => build(m, to, header, fields, pc),
         Instr::Alloc3 { to, header, ref fields } => build(m, to, header, fields, pc),
@@ -69,10 +77,37 @@ unsafe fn execute(m: &mut Mutator, native: &CodeCache, pc: Pc) -> Result<Pc, Exi
             let object = alloc_any(m, header, fields);
             put(m, to, object, pc)
         }
-        Instr::Eager { to, thunk, ref captured, ref cheap } => {
-            let value = attempt(m, cheap);
-            let value = value.unwrap_or_else(|| alloc_any(m, thunk, captured));
+        Instr::Delay { to, thunk, ref captured, ref cheap, ref speculation } => {
+            let value = match (cheap.as_ref().and_then(|it| attempt(m, it)), speculation.as_deref())
+            {
+                (Some(value), _) => value,
+                (_, Some(&Speculation { site, callee, ref arguments, link }))
+                    if site
+                        .is_none_or(|site| m.nesting.has_room() && m.tables.site(site).is_on) =>
+                {
+                    m.nesting.0 += u8::from(site.is_some());
+                    return invoke(m, callee, Some(link), arguments);
+                }
+                _ => alloc_any(m, thunk, captured),
+            };
             put(m, to, value, pc)
+        }
+
+        Instr::Float { to, bits } => {
+            m.stack.set_float(to, bits);
+            Ok(pc.next())
+        }
+        Instr::Compute { to, op, operands: [left, right] } => {
+            m.stack.set_float(to, op.compute(m.stack.float(left), m.stack.float(right)).to_bits());
+            Ok(pc.next())
+        }
+        Instr::Box { to, from } => {
+            let bits = Float::new(m.stack.float(from.0)).get().to_bits();
+            let float = m.heap.alloc(Header::FLOAT, Value::split(bits));
+            put(m, to, float, pc)
+        }
+        Instr::Branch { test, then, otherwise, .. } => {
+            Ok(if passes(m, test) { then } else { otherwise })
         }
 
         Instr::Call1 { unit, link, ref arguments } => {
@@ -91,10 +126,7 @@ unsafe fn execute(m: &mut Mutator, native: &CodeCache, pc: Pc) -> Result<Pc, Exi
         Instr::Jump2 { unit, ref arguments } => call(m, unit, None, &m.stack.slots(arguments)),
         Instr::Jump3 { unit, ref arguments } => call(m, unit, None, &m.stack.slots(arguments)),
         Instr::Jump4 { unit, ref arguments } => call(m, unit, None, &m.stack.slots(arguments)),
-        Instr::Invoke { unit, link, ref arguments } => {
-            let arguments: Values = arguments.iter().map(|&slot| m.stack.slot(slot)).collect();
-            call(m, unit, link, &arguments)
-        }
+        Instr::Invoke { unit, link, ref arguments } => invoke(m, unit, link, arguments),
         Instr::Apply { function, shares, link, ref arguments } => {
             let (function, values) = (m.stack.slot(function), gather(m, arguments.iter().copied()));
             if let Some(link) = link {
@@ -106,6 +138,7 @@ unsafe fn execute(m: &mut Mutator, native: &CodeCache, pc: Pc) -> Result<Pc, Exi
 
         Instr::Enter { slot } => enter(m, m.stack.slot(slot)),
         Instr::EnterConstant { constant } => enter(m, m.tables.constant(constant)),
+        Instr::ReturnImmediate { value } => return_value(m, value),
         Instr::Return1 { header, ref fields } => build_and_return(m, header, fields),
         Instr::Return2 { header, ref fields } => build_and_return(m, header, fields),
         Instr::Return3 { header, ref fields } => build_and_return(m, header, fields),
@@ -117,9 +150,10 @@ unsafe fn execute(m: &mut Mutator, native: &CodeCache, pc: Pc) -> Result<Pc, Exi
 
         Instr::Rule(rule) => Err(Exit::Rule(rule)),
         Instr::Compile(unit) => Err(Exit::Compile(unit)),
-        Instr::Count { unit, ref runs_left, body } => {
-            runs_left.set(runs_left.get().checked_sub(1).ok_or(Exit::TierUp(unit, body))?);
-            Ok(body)
+        Instr::Count { unit, threshold, body } => {
+            let runs = m.tables.runs(unit);
+            runs.set(runs.get() + 1);
+            if runs.get() > threshold { Err(Exit::TierUp(unit)) } else { Ok(body) }
         }
         Instr::Native(entry) => match native.run(entry, m) {
             SideExit::Next(next) => go_on(m, next),
@@ -127,7 +161,6 @@ unsafe fn execute(m: &mut Mutator, native: &CodeCache, pc: Pc) -> Result<Pc, Exi
             SideExit::Rule(rule) => Err(Exit::Rule(rule)),
             SideExit::Apply { count, shares } => apply_frame(m, count, shares),
         },
-        Instr::Speculated => Err(Exit::Speculated),
         Instr::Halt => Err(Exit::Halt(m.stack.slot(0))),
         Instr::IllTyped => Err(Exit::Stop(Stop::IllTyped)),
     }
@@ -172,16 +205,40 @@ unsafe fn attempt(m: &mut Mutator, cheap: &Cheap) -> Option<Value> {
 unsafe fn cheap_value(m: &mut Mutator, cheap: &Cheap) -> Option<Value> {
     match *cheap {
         Cheap::Slot(slot) => Some(m.stack.slot(slot)),
+        Cheap::Immediate(value) => Some(value),
         Cheap::Constant(constant) => Some(m.tables.constant(constant)),
+        Cheap::Fail => None,
+        Cheap::Wrap(Header::SUC, ref field) => cheap_value(m, field).map(|it| m.heap.successor(it)),
         Cheap::Wrap(header, ref field) => {
             cheap_value(m, field).map(|field| m.heap.alloc(header, [field]))
         }
         Cheap::Match { ref scrutinee, ref arms } => {
             let scrutinee = cheap_value(m, scrutinee).map(|value| m.heap.resolve(value))?;
-            let arm = arms.iter().find(|arm| arm.header == m.heap.header(scrutinee))?;
-            unpack(m, scrutinee, arm.fields.len(), arm.fields.start as usize);
+            let header = m.heap.header(scrutinee);
+            let is_small = header == Header::SMALL_NUMERAL;
+            let arm =
+                arms.iter().find(|it| it.header == if is_small { Header::SUC } else { header })?;
+            match is_small.then(|| m.heap.predecessor(scrutinee, header)).flatten() {
+                Some(predecessor) => m.stack.set_slot(arm.fields.start as usize, predecessor),
+                None => unpack(m, scrutinee, arm.fields.len(), arm.fields.start as usize),
+            }
             cheap_value(m, &arm.body)
         }
+    }
+}
+
+#[inline(always)]
+unsafe fn passes(m: &mut Mutator, test: Test) -> bool {
+    match test {
+        Test::Unbox { from, to } => {
+            let value = m.heap.resolve(m.stack.slot(from));
+            let is_float = m.heap.header(value) == Header::FLOAT;
+            if is_float {
+                m.stack.set_float(to, Value::join([0, 1].map(|index| m.heap.field(value, index))));
+            }
+            is_float
+        }
+        Test::Compare(op, [left, right]) => op.holds(m.stack.float(left), m.stack.float(right)),
     }
 }
 
@@ -208,6 +265,24 @@ unsafe fn gather(m: &Mutator, slots: impl Iterator<Item = Slot>) -> [Value; MAX_
 unsafe fn apply_frame(m: &mut Mutator, count: u32, shares: bool) -> Result<Pc, Exit> {
     let values = gather(m, 0..count);
     apply(m, m.stack.slot(count), &values[..count as usize], shares)
+}
+
+#[inline(always)]
+unsafe fn invoke(
+    m: &mut Mutator,
+    unit: UnitId,
+    link: Option<Link>,
+    arguments: &[Slot],
+) -> Result<Pc, Exit> {
+    match *arguments {
+        [a] => call(m, unit, link, &m.stack.slots(&[a])),
+        [a, b] => call(m, unit, link, &m.stack.slots(&[a, b])),
+        [a, b, c] => call(m, unit, link, &m.stack.slots(&[a, b, c])),
+        _ => {
+            let arguments: Values = arguments.iter().map(|&slot| m.stack.slot(slot)).collect();
+            call(m, unit, link, &arguments)
+        }
+    }
 }
 
 /// Redβ, for all the arguments at once.
@@ -237,16 +312,15 @@ unsafe fn match_pair<const FIELDS: usize>(
 ) -> Result<Pc, Exit> {
     let scrutinee = m.stack.slot(branching.scrutinee);
     let header = m.heap.header(scrutinee);
-    if header == arms[0].header {
-        unpack(m, scrutinee, FIELDS, branching.fields as usize);
-        Ok(arms[0].body)
-    } else if header == arms[1].header {
-        if arms[1].fields > 0 {
+    if let Some(arm) = arms.iter().find(|arm| arm.header == header) {
+        if arm.fields > 0 {
             unpack(m, scrutinee, FIELDS, branching.fields as usize);
         }
-        Ok(arms[1].body)
-    } else if header == Header::NUMERAL && arms[0].header == Header::SUC {
-        let predecessor = m.heap.predecessor(scrutinee);
+        Ok(arm.body)
+    } else if arms[0].header == Header::SUC && header.counts_successors() {
+        let Some(predecessor) = m.heap.predecessor(scrutinee, header) else {
+            return call(m, UnitId::rule(Rule::Unroll), Some(branching.link), &[scrutinee]);
+        };
         m.stack.set_slot(branching.fields as usize, predecessor);
         Ok(arms[0].body)
     } else {
@@ -285,7 +359,7 @@ unsafe fn unmatched(
         return start_thunk(m, scrutinee, header);
     } else if header.is(Kind::Indirection) {
         m.heap.field(scrutinee, 0)
-    } else if header.is(Kind::Running) {
+    } else if !header.is_evaluated() {
         return Err(Exit::Stop(Stop::Loop));
     } else {
         return Ok(branching.otherwise);

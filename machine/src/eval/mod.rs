@@ -1,23 +1,23 @@
 //! Evaluation to weak-head form.
 //!
-//! The [dispatch loop](dispatch) runs compiled code. It comes back here to compile a unit or to hand
-//! it to the JIT, to run a rule, and every so many steps to poll.
+//! The [dispatch loop](dispatch) runs compiled code. It comes back here to compile a unit or to
+//! optimise it, to run a rule, and every so many steps to poll.
 
 mod control;
 mod dispatch;
 mod sharing;
-mod speculate;
+mod tiering;
 
-use speculate::Speculator;
+use tiering::Tiering;
 
-use crate::code::{Code, ContinuationId, Pc, Rule};
+use crate::code::{Code, ContinuationId, Rule};
 use crate::gauge::Gauge;
 use crate::heap::{Heap, Memo, Mode, UnitId, Value};
-use crate::jit::{CodeCache, Jit, JitStats, Tiering};
+use crate::jit::{Jit, JitStats};
 use crate::limits::{Stats, Stop};
 use crate::rules::{self, Context, Findings};
-use crate::state::{Gc, Meter, Next, Roots, State};
-use crate::term::Program;
+use crate::state::{Gc, Meter, Next, Optimise, Roots, State};
+use crate::term::{Program, TermId};
 
 /// Why the dispatch loop has come back.
 #[derive(Clone, Copy, Debug)]
@@ -27,14 +27,14 @@ enum Exit {
     Poll(Next),
     Rule(Rule),
     Compile(UnitId),
-    /// This unit, with this body, has run often enough for the JIT.
-    TierUp(UnitId, Pc),
+    /// This unit has run often enough to be optimised.
+    TierUp(UnitId),
     /// The frame holds this many arguments, some of them neutral, and then a function.
     Share {
         arguments: u32,
     },
-    /// A speculative evaluation has ended.
-    Speculated,
+    /// This value has come to a watched continuation.
+    Watched(Value),
     Stop(Stop),
 }
 
@@ -45,22 +45,18 @@ enum Exit {
 /// those leave code half compiled and thunks half evaluated.
 pub(crate) struct Evaluator {
     code: Code,
-    native: CodeCache,
     tiering: Tiering,
     state: State,
     findings: Findings,
-    speculator: Speculator,
 }
 
 impl Evaluator {
     pub(crate) fn new(mode: Mode) -> Evaluator {
         Evaluator {
             code: Code::new(mode),
-            native: CodeCache::default(),
             tiering: Tiering::default(),
             state: State::default(),
             findings: Findings::default(),
-            speculator: Speculator::default(),
         }
     }
 
@@ -68,7 +64,8 @@ impl Evaluator {
     pub(crate) fn clear(&mut self, mode: Mode) {
         self.code = Code::new(mode);
         self.state.clear();
-        (self.native, self.findings, self.speculator) = Default::default();
+        self.tiering.clear();
+        self.findings = Findings::default();
     }
 
     pub(crate) fn mode(&self) -> Mode {
@@ -81,6 +78,15 @@ impl Evaluator {
 
     pub(crate) fn set_gc(&mut self, gc: Gc) {
         self.state.set_gc(gc);
+    }
+
+    pub(crate) fn set_optimise(&mut self, optimise: Optimise) {
+        self.state.set_optimise(optimise);
+    }
+
+    /// All the terms that will be evaluated later, if those are known, with the next one last.
+    pub(crate) fn plan_mut(&mut self) -> &mut Option<Vec<TermId>> {
+        self.state.plan_mut()
     }
 
     /// Starts to count afresh, under `gauge`.
@@ -179,31 +185,28 @@ impl Evaluator {
                     self.state.end_speculation();
                     return Ok(value);
                 }
-                Exit::Poll(mut next) => match self.poll(program, roots, &mut next)? {
-                    true => self.speculator.interrupt(&mut self.state, &self.code, next),
-                    false => next,
+                Exit::Poll(mut next) => self.poll(program, roots, &mut next).map(|()| next)?,
+                Exit::Rule(rule) => match rules::run(&mut self.context(program), rule) {
+                    Ok(next) => next,
+                    Err(stop) => self.recover(program, stop)?,
                 },
-                Exit::Rule(rule) => rules::run(&mut self.context(program), rule)?,
-                Exit::Compile(unit) => {
+                Exit::Compile(unit) if self.state.optimise() == Optimise::Auto => {
                     let body = self.context(program).compile(|compiler| compiler.body(unit))?;
-                    self.tiering.install(&mut self.code, unit, body);
+                    self.tiering.install(&mut self.code, &program.signature, unit, body);
                     self.run_again(unit)
                 }
-                Exit::TierUp(unit, body) => {
-                    let Evaluator { tiering, native, code, .. } = self;
-                    // SAFETY: an instruction of this code held `body`, and the two are cleared together.
-                    unsafe { tiering.tier_up(native, code, &program.signature, unit, body) };
+                Exit::Compile(unit) | Exit::TierUp(unit) => {
+                    let hot = tiering::hot_callee_runs(self.state.optimise());
+                    self.context(program).compile(|compiler| compiler.optimise(unit, hot))?;
+                    self.tiering.install_optimised(&mut self.code, &program.signature, unit);
                     self.run_again(unit)
                 }
                 Exit::Share { arguments } => {
-                    let Evaluator { state, code, native, .. } = self;
-                    sharing::apply(state, code, native, arguments as usize)
+                    let Evaluator { state, code, tiering, .. } = self;
+                    sharing::apply(state, code, tiering.native_mut(), arguments as usize)
                 }
-                Exit::Speculated => self.speculator.go_on(&mut self.state),
-                Exit::Stop(Stop::Loop) => {
-                    self.state.abandon_speculation(&self.code).ok_or(Stop::Loop)?
-                }
-                Exit::Stop(stop) => return Err(stop),
+                Exit::Watched(value) => Next::Return(self.state.note_return(&self.code, value)),
+                Exit::Stop(stop) => self.recover(program, stop)?,
             }
         }
     }
@@ -211,7 +214,7 @@ impl Evaluator {
     /// Runs instructions until something needs more than a [`Mutator`](crate::state::Mutator).
     #[inline(never)]
     fn dispatch(&mut self, program: &Program, next: Next) -> Exit {
-        let native = self.native.completed(&self.code, &program.signature);
+        let native = self.tiering.native_mut().completed(&self.code, &program.signature);
         let outcome = self.state.mutate(
             &self.code,
             #[inline(always)]
@@ -228,19 +231,34 @@ impl Evaluator {
         Next::Run(unit)
     }
 
+    /// As [`State::recover`].
+    fn recover(&mut self, program: &Program, stop: Stop) -> Result<Next, Stop> {
+        let next = self.state.recover(&self.code, stop)?;
+        self.switch_sites(program);
+        Ok(next)
+    }
+
     /// As [`State::poll`].
     fn poll(
         &mut self,
         program: &Program,
         roots: &mut dyn Roots,
         next: &mut Next,
-    ) -> Result<bool, Stop> {
-        let must_collect = self.speculator.awaits_collection();
-        let roots = &mut (roots, &mut (&mut self.speculator, &mut self.findings));
-        let has_collected = self.state.poll(program, &self.code, roots, next, must_collect)?;
-        if has_collected {
-            self.speculator.note_collection(self.state.heap().survivors());
+    ) -> Result<(), Stop> {
+        self.state.poll(program, &self.code, &mut (roots, &mut self.findings), next)?;
+        self.switch_sites(program);
+        Ok(())
+    }
+
+    /// Turns the sites on and off that the state has decided on.
+    fn switch_sites(&mut self, program: &Program) {
+        let mut owners = std::collections::BTreeSet::new();
+        while let Some((site, is_on)) = self.state.next_site_change() {
+            self.code.switch_site(site, is_on);
+            owners.insert(self.code.site(site).owner.0);
         }
-        Ok(has_collected)
+        for owner in owners {
+            self.tiering.refresh(&mut self.code, &program.signature, UnitId(owner));
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! Heap objects as Rust enums: a [`View`] of one that there is, and the [`Form`] of one to allocate.
 
+use num_bigint::BigUint;
+
 use super::{GermId, Heap, Kind, UnitId, Value, Values};
 use crate::term::{CtorId, DataId, DefId, Float, Level, Primitive};
 
@@ -11,7 +13,9 @@ pub(crate) enum View {
     Function,
     Constructor(CtorId),
     Injection { germ: GermId, payload: Value },
-    Numeral(u64),
+    /// A positive [number](Heap::number).
+    Numeral,
+    Successors { count: Value, tail: Value },
     Float(Float),
     Unknown { ty: Value, label: Value },
     Err { ty: Value, fault: Value },
@@ -52,6 +56,9 @@ pub(crate) enum Form<'a> {
     Injection { germ: GermId, payload: Value },
     /// Any `Nat`, even 0.
     Numeral(u64),
+    LargeNumeral(&'a BigUint),
+    /// The count is a positive numeral.
+    Successors { count: Value, tail: Value },
     Float(Float),
     Unknown { ty: Value, label: Value },
     Err { ty: Value, fault: Value },
@@ -78,14 +85,15 @@ impl Heap {
     #[inline(always)]
     pub(crate) fn alloc(&mut self, form: Form) -> Value {
         let (kind, id, fields): (_, _, &[Value]) = match form {
-            // It needs a field to hold its value in.
-            Form::Thunk(unit, []) => (Kind::Thunk, unit.0, &[Value::NONE]),
             Form::Thunk(unit, captured) => (Kind::Thunk, unit.0, captured),
             Form::Closure(unit, captured) => (Kind::Closure, unit.0, captured),
             Form::Constructor(ctor, fields) => (Kind::Constructor, ctor.0, fields),
             Form::Injection { germ, payload } => (Kind::Injection, germ.0, &[payload]),
-            Form::Numeral(0) => (Kind::Constructor, CtorId::ZERO.0, &[]),
-            Form::Numeral(number) => (Kind::Numeral, 0, &Value::split(number)),
+            Form::Numeral(number) => {
+                return Value::try_small(number).unwrap_or_else(|| self.numeral(&number.into()));
+            }
+            Form::LargeNumeral(number) => return self.numeral(number),
+            Form::Successors { count, tail } => (Kind::Successors, 0, &[count, tail]),
             Form::Float(float) => (Kind::Float, 0, &Value::split(float.get().to_bits())),
             Form::Unknown { ty, label } => (Kind::Unknown, 0, &[ty, label]),
             Form::Err { ty, fault } => (Kind::Err, 0, &[ty, fault]),
@@ -93,7 +101,7 @@ impl Heap {
                 Some(equality) => (Kind::Refl, 0, &[witness, equality, label]),
                 None => (Kind::Refl, 0, &[witness, label]),
             },
-            Form::Universe(level) => (Kind::Universe, 0, &[Value::immediate(level.0)]),
+            Form::Universe(level) => (Kind::Universe, 0, &[Value::from_bits(level.0)]),
             Form::FloatType => (Kind::FloatType, 0, &[]),
             Form::Pi { domain, codomain } => match codomain {
                 Codomain::Dependent(family) => (Kind::Pi, 0, &[domain, family]),
@@ -104,7 +112,7 @@ impl Heap {
             Form::Record(fields) => (Kind::Record, 0, fields),
             Form::Tagged(tag, fields) => (Kind::Record, tag, fields),
             Form::Choice(values) => (Kind::Choice, 0, values),
-            Form::Variable { level } => (Kind::Variable, 0, &[Value::immediate(level)]),
+            Form::Variable { level } => (Kind::Variable, 0, &[Value::from_bits(level)]),
             Form::StuckMatch { scrutinee, eliminator } => {
                 (Kind::StuckMatch, 0, &[scrutinee, eliminator])
             }
@@ -122,6 +130,31 @@ impl Heap {
         self.push(kind, id, fields)
     }
 
+    fn numeral(&mut self, number: &BigUint) -> Value {
+        u64::try_from(number).ok().and_then(Value::try_small).unwrap_or_else(|| {
+            let digits: Values = number.iter_u32_digits().map(Value::from_bits).collect();
+            self.push(Kind::Numeral, 0, &digits)
+        })
+    }
+
+    /// What `numeral`, which may be zero, stands for.
+    pub(crate) fn number(&self, numeral: Value) -> BigUint {
+        let digits = || self.fields(numeral).iter().map(|digit| digit.to_bits()).collect();
+        numeral.as_small().map_or_else(|| BigUint::new(digits()), BigUint::from)
+    }
+
+    /// Its lowest 32 bits, which is all of a number that the rules keep for themselves.
+    #[inline]
+    pub(crate) fn short_number(&self, numeral: Value) -> u32 {
+        numeral.as_small().unwrap_or_else(|| self.field(numeral, 0).to_bits())
+    }
+
+    /// Whether two numerals are equal.
+    #[inline]
+    pub(crate) fn is_same_number(&self, a: Value, b: Value) -> bool {
+        a == b || !a.is_immediate() && self.fields(a) == self.fields(b)
+    }
+
     #[inline(always)]
     pub(crate) fn view(&self, object: Value) -> View {
         let header = self.header(object);
@@ -131,18 +164,19 @@ impl Heap {
             Kind::Closure | Kind::Partial => View::Function,
             Kind::Constructor => View::Constructor(CtorId(id)),
             Kind::Injection => View::Injection { germ: GermId(id), payload: field(0) },
-            Kind::Numeral => View::Numeral(Value::join(self.first(object))),
+            Kind::Numeral => View::Numeral,
+            Kind::Successors => View::Successors { count: field(0), tail: field(1) },
             Kind::Float => View::Float(Float::new(f64::from_bits(Value::join(self.first(object))))),
             Kind::Unknown => View::Unknown { ty: field(0), label: field(1) },
             Kind::Err => View::Err { ty: field(0), fault: field(1) },
             Kind::Refl => View::Refl { witness: field(0) },
-            Kind::Universe => View::Universe(Level(field(0).number())),
+            Kind::Universe => View::Universe(Level(field(0).to_bits())),
             Kind::FloatType => View::FloatType,
             Kind::Pi => View::Pi { domain: field(0), codomain: Codomain::Dependent(field(1)) },
             Kind::Arrow => View::Pi { domain: field(0), codomain: Codomain::Constant(field(1)) },
             Kind::Data => View::Data(DataId(id)),
             Kind::Eq => View::Eq { ty: field(0), left: field(1), right: field(2) },
-            Kind::Variable => View::Variable { level: field(0).number() },
+            Kind::Variable => View::Variable { level: field(0).to_bits() },
             Kind::Recursive => View::Recursive(DefId(id)),
             Kind::StuckApp => View::StuckApp { function: field(0), argument: field(1) },
             Kind::StuckMatch => View::StuckMatch { scrutinee: field(0), eliminator: field(1) },
@@ -166,6 +200,7 @@ impl Heap {
             }
             Kind::Thunk
             | Kind::Running
+            | Kind::Revertible
             | Kind::Indirection
             | Kind::Record
             | Kind::Choice

@@ -9,15 +9,25 @@ pub(crate) const fn field_offset(index: usize) -> usize {
     1 + index
 }
 
+/// Objects start and end on a multiple of this many words. So each has room for one field, which
+/// an update needs.
+pub(crate) const ALIGNMENT: usize = 2;
+
 /// The words of an object with this many `fields`, from its header on.
 #[inline(always)]
 pub(crate) const fn object_words(fields: usize) -> usize {
-    field_offset(fields)
+    (field_offset(fields) + ALIGNMENT - 1) & !(ALIGNMENT - 1)
 }
 
-/// The most words that such an object takes, with its [prefix](Header::prefix).
-pub(crate) const fn most_words(fields: usize) -> usize {
-    1 + object_words(fields)
+/// The words before its header: those of a [prefix](Header::PREFIX), if it is wide.
+#[inline(always)]
+pub(crate) const fn prefix_words(fields: usize) -> usize {
+    if fields < Header::WIDE { 0 } else { object_words(1) }
+}
+
+/// All the words that it takes.
+pub(crate) const fn total_words(fields: usize) -> usize {
+    prefix_words(fields) + object_words(fields)
 }
 
 /// What a machine is for.

@@ -6,7 +6,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::{Collector, Value};
+use super::{Collector, Relocation, Scavenger, Value};
 
 /// What an entry answers. Each line gives the subjects, then the answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,9 +29,92 @@ struct Entry {
     answer: Value,
 }
 
+impl Entry {
+    fn values(&self) -> impl Iterator<Item = Value> {
+        self.subjects.iter().copied().chain([self.answer])
+    }
+
+    /// Whether its subjects have survived. If so, it rescues its answer.
+    fn survives(&mut self, collector: &mut impl Collector) -> bool {
+        let follow = |subject: &mut Value| collector.survivor(*subject).map(|it| *subject = it);
+        let is_alive = self.subjects.iter_mut().try_for_each(follow).is_some();
+        if is_alive {
+            collector.keep(&mut self.answer);
+            collector.trace();
+        }
+        is_alive
+    }
+}
+
 /// A table whose subjects are weak: an entry keeps its answer alive, until one of them dies.
+///
+/// A minor collection looks only at the entries that hold something young.
 #[derive(Default)]
 pub(crate) struct Memo {
+    old: Table,
+    young: Table,
+}
+
+impl Memo {
+    pub(crate) fn get(&self, question: Question, subjects: &[Value]) -> Option<Value> {
+        let hash = hash(question, subjects);
+        let answer = |table: &Table| {
+            table.position(hash, question, subjects).map(|position| table.entries[position].answer)
+        };
+        answer(&self.young).or_else(|| answer(&self.old))
+    }
+
+    pub(crate) fn insert(&mut self, question: Question, subjects: &[Value], answer: Value) {
+        self.young.insert(Entry { question, subjects: subjects.into(), answer });
+    }
+
+    /// Twice what it holds, since its tables grow by doubling.
+    pub(crate) fn bytes(&self) -> usize {
+        let bytes = |it: &Table| size_of_val(&it.entries[..]) + it.positions.allocation_size();
+        2 * (bytes(&self.old) + bytes(&self.young))
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.old.entries.len() + self.young.entries.len()
+    }
+
+    /// Every subject and every answer.
+    pub(super) fn values(&self) -> impl Iterator<Item = Value> {
+        self.old.entries.iter().chain(&self.young.entries).flat_map(Entry::values)
+    }
+
+    /// Keeps the entries whose subjects have survived a minor collection.
+    pub(crate) fn sweep_young(&mut self, scavenger: &mut Scavenger) {
+        for mut entry in std::mem::take(&mut self.young).entries {
+            if entry.survives(scavenger) {
+                let is_old = entry.values().all(|value| scavenger.is_old(value));
+                if is_old { &mut self.old } else { &mut self.young }.insert(entry);
+            }
+        }
+    }
+
+    /// The same for a major one, after which it must be [relocated](Self::relocate).
+    pub(crate) fn sweep(&mut self, marker: &mut impl Collector) {
+        for table in [&mut self.old, &mut self.young] {
+            table.positions = HashTable::new();
+            table.entries.retain_mut(|entry| entry.survives(marker));
+        }
+    }
+
+    pub(super) fn relocate(&mut self, relocation: &Relocation) {
+        let (Memo { old, young }, first_young) =
+            (std::mem::take(self), relocation.generations().first_young());
+        for mut entry in old.entries.into_iter().chain(young.entries) {
+            let values = entry.subjects.iter_mut().chain([&mut entry.answer]);
+            values.for_each(|value| *value = relocation.moved(*value));
+            let is_old = entry.values().all(|value| value < first_young);
+            if is_old { &mut self.old } else { &mut self.young }.insert(entry);
+        }
+    }
+}
+
+#[derive(Default)]
+struct Table {
     /// Oldest first, because an answer is often the subject of a later entry.
     entries: Vec<Entry>,
     positions: HashTable<u32>,
@@ -41,60 +124,24 @@ fn hash(question: Question, subjects: &[Value]) -> u64 {
     FxBuildHasher.hash_one((question, subjects))
 }
 
-impl Memo {
-    fn position(&self, question: Question, subjects: &[Value]) -> Option<usize> {
+impl Table {
+    fn position(&self, hash: u64, question: Question, subjects: &[Value]) -> Option<usize> {
         let is_match = |&position: &u32| {
             let entry = &self.entries[position as usize];
             entry.question == question && entry.subjects[..] == *subjects
         };
-        self.positions.find(hash(question, subjects), is_match).map(|&position| position as usize)
+        self.positions.find(hash, is_match).map(|&position| position as usize)
     }
 
-    pub(crate) fn get(&self, question: Question, subjects: &[Value]) -> Option<Value> {
-        self.position(question, subjects).map(|position| self.entries[position].answer)
-    }
-
-    pub(crate) fn insert(&mut self, question: Question, subjects: &[Value], answer: Value) {
-        match self.position(question, subjects) {
-            Some(position) => self.entries[position].answer = answer,
-            None => {
-                self.entries.push(Entry { question, subjects: subjects.into(), answer });
-                self.index(self.entries.len() - 1);
-            }
+    fn insert(&mut self, entry: Entry) {
+        let hash_of = |entry: &Entry| hash(entry.question, &entry.subjects);
+        let hash = hash_of(&entry);
+        if let Some(position) = self.position(hash, entry.question, &entry.subjects) {
+            self.entries[position] = entry;
+            return;
         }
-    }
-
-    fn index(&mut self, position: usize) {
-        let Memo { entries, positions } = self;
-        let hash_at =
-            |position: usize| hash(entries[position].question, &entries[position].subjects);
-        positions.insert_unique(hash_at(position), position as u32, |&it| hash_at(it as usize));
-    }
-
-    /// Twice what it holds, since its tables grow by doubling.
-    pub(crate) fn bytes(&self) -> usize {
-        2 * (size_of_val(&self.entries[..]) + self.positions.allocation_size())
-    }
-
-    /// Every subject and every answer.
-    pub(super) fn values(&self) -> impl Iterator<Item = Value> {
-        self.entries.iter().flat_map(|entry| entry.subjects.iter().copied().chain([entry.answer]))
-    }
-
-    /// Keeps the entries whose subjects have survived a collection, and rescues their answers.
-    pub(super) fn sweep(&mut self, collector: &mut Collector) {
-        let mut entries = std::mem::take(self).entries;
-        entries.retain_mut(|Entry { subjects, answer, .. }| {
-            let follow = |subject: &mut Value| collector.survivor(*subject).map(|it| *subject = it);
-            let is_alive = subjects.iter_mut().try_for_each(follow).is_some();
-            if is_alive {
-                collector.keep(answer);
-                collector.trace();
-            }
-            is_alive
-        });
-        entries.shrink_to(2 * entries.len());
-        *self = Memo { positions: HashTable::with_capacity(entries.len()), entries };
-        (0..self.entries.len()).for_each(|position| self.index(position));
+        let Table { entries, positions } = self;
+        positions.insert_unique(hash, entries.len() as u32, |&it| hash_of(&entries[it as usize]));
+        entries.push(entry);
     }
 }

@@ -4,151 +4,211 @@
 //! Allocation here never collects; it grows the heap instead. Collection happens only between
 //! steps, so a rule may hold values in Rust variables for as long as it runs.
 
-mod collect;
+mod collector;
 mod form;
+mod generations;
+mod header;
 pub(crate) mod layout;
+mod major;
 mod marks;
 mod memo;
+mod minor;
 mod raw;
-pub(crate) mod space;
+mod remembered;
+mod space;
 #[cfg(test)]
 mod tests;
 mod verify;
 mod word;
 
-pub(crate) use collect::{Collector, RunningThunks};
+pub(crate) use collector::{Collector, Selector, Selectors};
 pub(crate) use form::{Codomain, Form, View};
+pub(crate) use generations::Geometry;
+pub(crate) use header::{GermId, Header, Kind, UnitId};
 pub use layout::Mode;
+pub(crate) use major::{Marker, Relocation};
 pub(crate) use marks::RawMarks;
 pub(crate) use memo::{Memo, Question};
+pub(crate) use minor::Scavenger;
 pub(crate) use raw::RawHeap;
+pub(crate) use remembered::Barrier;
+pub(crate) use space::Space;
 pub(crate) use verify::Verifier;
-pub(crate) use word::{GermId, Header, Kind, UnitId, Value};
+pub(crate) use word::Value;
 
 use smallvec::SmallVec;
 
-use layout::{field_offset, object_words};
+use generations::{Generations, OVERSHOOT_WORDS};
+use layout::{field_offset, object_words, prefix_words};
 use marks::Marks;
+use remembered::Remembered;
 
 /// A few values, copied out of the heap so that it can be written while they are in use.
 pub(crate) type Values = SmallVec<[Value; 8]>;
 
-/// A larger semi-space is given back to the system instead of being kept for the next collection.
-const LARGEST_SPARE_WORDS: usize = 16 << 20;
+/// Native code cannot add to the marks, so they reach this far past the last object.
+const MARKED_AHEAD_WORDS: usize = 1 << 16;
 
 #[derive(Default)]
 pub(crate) struct Heap {
-    /// The objects lie in `words[..top]`.
-    words: Vec<Value>,
-    top: usize,
-    /// The other semi-space, kept so that its pages need not be mapped again.
-    spare: Vec<Value>,
+    words: Space,
+    generations: Generations,
+    remembered: Remembered,
     marks: Marks,
-    /// The words that survived the last collection.
-    survivors: usize,
 }
 
 impl Heap {
     /// The words that objects take, whether or not they can be reached.
     #[inline]
     pub(crate) fn used(&self) -> usize {
-        self.top
+        self.generations.old_top + self.generations.young_words()
     }
 
-    /// The words that survived the last collection.
-    pub(crate) fn survivors(&self) -> usize {
-        self.survivors
+    /// Those of them that have been allocated since the last collection.
+    #[inline]
+    pub(crate) fn new_words(&self) -> usize {
+        self.generations.nursery.len()
+    }
+
+    /// The memory in use, with what a major collection would need for its tables.
+    pub(crate) fn bytes(&self) -> usize {
+        (self.used() + self.used() / 16) * size_of::<Value>() + self.remembered.bytes()
+    }
+
+    /// Whether a minor collection is possible.
+    pub(crate) fn has_headroom(&self) -> bool {
+        self.generations.has_headroom()
     }
 
     /// Frees every object.
     pub(crate) fn clear(&mut self) {
-        (self.top, self.survivors, self.marks) = (0, 0, Marks::default());
-        space::release_if_large(&mut self.words);
-        space::release_if_large(&mut self.spare);
+        (self.generations, self.remembered, self.marks) = Default::default();
+        self.words.release();
     }
 
-    /// Gives back the pages that no object is on.
-    pub(crate) fn trim(&mut self) {
-        self.spare = Vec::new();
-        self.words.truncate(self.top);
-        self.words.shrink_to_fit();
-    }
-
-    /// Sets `room` words aside. It is false if there are no addresses or no memory for them.
+    /// Sets aside `room` words, and a place in the remembered set for this many `updates`. It is
+    /// false if there are no addresses or no memory for them.
     #[inline]
-    pub(crate) fn reserve(&mut self, room: usize) -> bool {
-        self.top + room <= Value::ADDRESSES && space::grow(&mut self.words, self.top + room)
+    pub(crate) fn reserve(&mut self, room: usize, updates: usize) -> bool {
+        let end = self.generations.nursery.end + room;
+        end <= Value::ADDRESSES && self.words.grow(end) && self.remembered.reserve(updates)
     }
 
     /// Unchecked access, with `room` words to allocate in that have been reserved.
     #[inline(always)]
-    pub(crate) fn raw(&mut self, room: usize) -> (RawHeap<'_>, RawMarks) {
-        assert!(self.top + room <= self.words.len().min(Value::ADDRESSES));
-        (RawHeap::new(&mut self.words, self.top), self.marks.raw())
+    pub(crate) fn raw(&mut self, room: usize) -> (RawHeap<'_>, Barrier, RawMarks) {
+        let top = self.generations.nursery.end;
+        assert!(top + room <= self.words.len().min(Value::ADDRESSES));
+        let barrier = self.remembered.barrier(self.generations.first_young());
+        (RawHeap::new(&mut self.words, top), barrier, self.marks.raw())
     }
 
-    /// Accepts what has been allocated through that, up to its [`top`](RawHeap::top).
-    #[inline(always)]
-    pub(crate) fn commit(&mut self, top: usize) {
-        self.top = top;
-    }
-
-    /// Frees all that is not reachable from the values that `roots` keeps, and the entries of the
-    /// `memo` that are about any of that.
+    /// Accepts what has been allocated through that, up to its [`top`](RawHeap::top), and what its
+    /// `barrier` has remembered.
     ///
-    /// It is false, and the heap is unusable, if the system has no more memory to give.
-    pub(crate) fn collect(
-        &mut self,
-        memo: &mut Memo,
-        running: RunningThunks,
-        roots: impl FnOnce(&mut Collector),
-    ) -> bool {
-        use std::mem::take;
+    /// # Safety
+    /// The barrier is the one that [`raw`](Self::raw) gave last, and stayed within what was reserved.
+    #[inline(always)]
+    pub(crate) unsafe fn commit(&mut self, top: usize, barrier: &Barrier) {
+        self.generations.nursery.end = top;
+        // SAFETY: the contract is the same.
+        unsafe { self.remembered.commit(barrier) };
+    }
 
-        let mut collector = Collector::new(take(&mut self.words), take(&mut self.spare), running);
-        roots(&mut collector);
-        collector.trace();
-        memo.sweep(&mut collector);
-        let (top, is_complete) = (collector.top(), collector.is_complete());
-        take(&mut self.marks).for_each(|object| {
-            collector.survivor(object).map(|moved| self.marks.set(moved, top));
-        });
-        let (from, to) = collector.into_spaces();
-        (self.words, self.top, self.survivors) = (to, top, top);
-        if from.len() <= LARGEST_SPARE_WORDS {
-            self.spare = from;
+    /// A minor collection, which frees the young objects that `roots` does not keep. The heap must
+    /// [have headroom](Self::has_headroom). It is false if the system has no more memory to give.
+    pub(crate) fn collect_young(
+        &mut self,
+        selectors: &Selectors,
+        roots: impl FnOnce(&mut Scavenger),
+    ) -> bool {
+        let Heap { words, generations, remembered, marks } = self;
+        if !words.grow(generations.nursery.end + OVERSHOOT_WORDS) {
+            return false;
         }
-        is_complete
+        let mut scavenger = Scavenger::new(words, selectors, remembered, generations);
+        scavenger.trace();
+        roots(&mut scavenger);
+        marks.follow(generations.young..generations.nursery.end, |it| scavenger.survivor(it));
+        *generations = scavenger.finish(generations);
+        true
+    }
+
+    /// Starts a major collection.
+    pub(crate) fn marker<'h>(&'h mut self, selectors: &'h Selectors) -> Marker<'h> {
+        Marker::new(&mut self.words, selectors, self.generations.clone())
+    }
+
+    /// Ends it, with a `memo` that has been swept. It is false, and the heap is unusable, if there
+    /// are no addresses or no memory for the new generations.
+    pub(crate) fn compact(&mut self, relocation: &Relocation, memo: &mut Memo) -> bool {
+        let end = relocation.generations().nursery.end;
+        if end > Value::ADDRESSES || !self.words.grow(end) {
+            return false;
+        }
+        self.remembered = Remembered::default();
+        relocation.slide(&mut self.words, &mut self.remembered);
+        memo.relocate(relocation);
+        self.marks.follow(0..self.generations.nursery.end, |it| relocation.moved_if_live(it));
+        self.generations = relocation.generations().clone();
+        true
+    }
+
+    /// Gives back the pages that lie more than `room` words past the last object, if they are many.
+    pub(crate) fn trim(&mut self, room: usize) {
+        self.words.shrink(self.generations.nursery.end + room);
     }
 
     /// A check of the objects that the `memo`, and the roots that it will be given, can reach.
     pub(crate) fn verifier(&self, memo: &Memo) -> Verifier<'_> {
-        let mut verifier = Verifier::new(&self.words[..self.top]);
+        let mut verifier = Verifier::new(&self.words, &self.generations, &self.remembered);
         memo.values().for_each(|value| verifier.add_root(value));
         verifier
     }
 
-    /// Allocates an object whose fields are in the order that its [`Kind`] gives.
+    /// The value whose fields are in the order that its [`Kind`] gives. It is allocated unless it is
+    /// an immediate.
     #[inline(always)]
     pub(crate) fn push(&mut self, kind: Kind, id: u32, fields: &[Value]) -> Value {
-        let prefix = Header::prefix(fields.len());
-        let address = self.top + usize::from(prefix.is_some());
+        let (header, top) = (Header::new(kind, fields.len(), id), self.generations.nursery.end);
+        if let Some(immediate) = header.immediate() {
+            return immediate;
+        }
+        let address = top + prefix_words(fields.len());
         let end = address + object_words(fields.len());
-        if end > self.words.len() {
-            self.words.resize(end, Value::NONE);
+        if end > self.words.len() && !(end <= Value::ADDRESSES && self.words.grow(end)) {
+            std::alloc::handle_alloc_error(std::alloc::Layout::for_value(fields));
         }
-        if let Some(prefix) = prefix {
-            self.words[self.top] = prefix.word();
+        if address > top {
+            let prefix = [Header::PREFIX.word(), Value::from_bits(fields.len() as u32)];
+            self.words[top..address].copy_from_slice(&prefix);
         }
-        self.words[address] = Header::new(kind, fields.len(), id).word();
-        self.words[address + field_offset(0)..end].copy_from_slice(fields);
-        self.top = end;
-        Value::at(address)
+        self.words[address] = header.word();
+        self.words[address + field_offset(0)..][..fields.len()].copy_from_slice(fields);
+        self.generations.nursery.end = end;
+        Value::tagged(address, header.tag())
     }
 
-    /// Makes a running thunk, which has [kept](RunningThunks::Keep) its fields, a thunk again.
+    /// Has a running `thunk` keep its fields through collections.
+    pub(crate) fn make_revertible(&mut self, thunk: Value) {
+        self.words[thunk.address()] = self.header(thunk).with_kind(Kind::Revertible).word();
+    }
+
+    /// Makes a running `thunk`, which has kept its fields, a thunk again.
     pub(crate) fn revert(&mut self, thunk: Value) {
         self.words[thunk.address()] = self.header(thunk).with_kind(Kind::Thunk).word();
+    }
+
+    /// Gives `object` other `fields`, with which it must stand for the same.
+    pub(crate) fn restate(&mut self, object: Value, fields: &[Value]) {
+        assert!(!self.header(object).is_raw() && self.fields(object).len() == fields.len());
+        let first_young = self.generations.first_young();
+        for (field, &value) in (object.address() + field_offset(0)..).zip(fields) {
+            self.words[field] = value;
+            if object < first_young && value >= first_young {
+                self.remembered.insert(field);
+            }
+        }
     }
 
     /// Marks `object`, and tells whether it was marked before.
@@ -157,12 +217,16 @@ impl Heap {
     /// pays nothing for a value that has no sharing.
     #[inline]
     pub(crate) fn revisit(&mut self, object: Value) -> bool {
-        self.marks.set(object, self.words.len())
+        !object.is_immediate()
+            && self.marks.set(object, self.generations.nursery.end + MARKED_AHEAD_WORDS)
     }
 
     #[inline]
     pub(crate) fn header(&self, object: Value) -> Header {
-        Header::of(self.words[object.address()])
+        match object.is_immediate() {
+            true => object.implied_header(),
+            false => Header::of(self.words[object.address()]),
+        }
     }
 
     #[inline]
@@ -172,6 +236,9 @@ impl Heap {
 
     #[inline]
     pub(crate) fn fields(&self, object: Value) -> &[Value] {
+        if object.is_immediate() {
+            return &[];
+        }
         let first = object.address() + field_offset(0);
         &self.words[first..first + size(&self.words, object.address())]
     }
@@ -220,22 +287,13 @@ impl Heap {
                     .map(|&x| self.resolve(x))
                     .eq(self.fields(b).iter().map(|&y| self.resolve(y)))
     }
-
-    /// Every object. It can tell where each ends only just after a collection.
-    pub(crate) fn objects(&self) -> impl Iterator<Item = Value> {
-        let after = |&address: &usize| Some(address + object_words(size(&self.words, address)));
-        let addresses = std::iter::successors((self.top > 0).then_some(0), move |address| {
-            after(address).filter(|&next| next < self.top)
-        });
-        addresses.map(Value::at).filter(|&object| !self.header(object).is(Kind::Wide))
-    }
 }
 
 /// The number of fields of the object at `address`.
 #[inline]
 fn size(words: &[Value], address: usize) -> usize {
     match Header::of(words[address]).short_size() {
-        Header::WIDE => Header::of(words[address - 1]).id() as usize,
+        Header::WIDE => words[address - 1].to_bits() as usize,
         size => size,
     }
 }

@@ -3,12 +3,12 @@
 #![expect(unsafe_op_in_unsafe_fn, reason = "each accessor has the contract of its type")]
 
 use super::layout::{field_offset, object_words};
-use super::{Header, Kind, Value};
+use super::{Barrier, Header, Kind, Value};
 
 /// The heap, borrowed with some room to allocate in. Debug builds check each access.
 ///
 /// # Safety
-/// The `unsafe` methods have one contract. An `object` is the address of an object of this heap,
+/// The `unsafe` methods have one contract. An `object` is an immediate or an object of this heap,
 /// whose header has shown that it has the kind and the fields that are used. What is allocated fits
 /// in the room. Since the room lies after every object, a read may overshoot one by a few fields.
 pub(crate) struct RawHeap<'h> {
@@ -49,14 +49,17 @@ impl<'h> RawHeap<'h> {
 
     #[inline(always)]
     pub(crate) unsafe fn header(&self, object: Value) -> Header {
-        Header::of(*self.words.get_unchecked(object.address()))
+        match object.is_immediate() {
+            true => object.implied_header(),
+            false => Header::of(*self.words.get_unchecked(object.address())),
+        }
     }
 
     /// The number of fields of `object`, which has this `header`.
     #[inline(always)]
     pub(crate) unsafe fn size(&self, object: Value, header: Header) -> usize {
         match header.short_size() {
-            Header::WIDE => self.header(Value::at(object.address() - 1)).id() as usize,
+            Header::WIDE => self.words.get_unchecked(object.address() - 1).to_bits() as usize,
             size => size,
         }
     }
@@ -70,7 +73,7 @@ impl<'h> RawHeap<'h> {
     /// `value`, or what it has been evaluated to.
     #[inline(always)]
     pub(crate) unsafe fn resolve(&self, mut value: Value) -> Value {
-        while self.header(value) == Header::INDIRECTION {
+        while !value.is_immediate() && self.header(value) == Header::INDIRECTION {
             value = self.field(value, 0);
         }
         value
@@ -83,7 +86,7 @@ impl<'h> RawHeap<'h> {
         header: Header,
         fields: [Value; N],
     ) -> Value {
-        let object = Value::at(self.top);
+        let object = Value::tagged(self.top, header.tag());
         self.write(self.top, header.word());
         for (index, field) in fields.into_iter().enumerate() {
             self.write(self.top + field_offset(index), field);
@@ -95,11 +98,11 @@ impl<'h> RawHeap<'h> {
     /// Allocates an object of any `size`. The caller must [initialise](Self::initialise) each field.
     #[inline(always)]
     pub(crate) unsafe fn alloc_blank(&mut self, header: Header, size: usize) -> Value {
-        if let Some(prefix) = Header::prefix(size) {
-            self.alloc(prefix, []);
+        if size >= Header::WIDE {
+            self.alloc(Header::PREFIX, [Value::from_bits(size as u32)]);
         }
         let object = self.alloc(header, []);
-        self.top += size;
+        self.top += object_words(size) - object_words(0);
         object
     }
 
@@ -109,12 +112,26 @@ impl<'h> RawHeap<'h> {
         self.write(object.address() + field_offset(index), value);
     }
 
-    /// Allocates the number before `numeral`.
+    /// `suc` of `value`, which is an immediate if it can be.
     #[inline(always)]
-    pub(crate) unsafe fn predecessor(&mut self, numeral: Value) -> Value {
-        match Value::join([self.field(numeral, 0), self.field(numeral, 1)]) - 1 {
-            0 => self.alloc(Header::ZERO, []),
-            number => self.alloc(Header::NUMERAL, Value::split(number)),
+    pub(crate) unsafe fn successor(&mut self, value: Value) -> Value {
+        match value.as_small().and_then(|number| Value::try_small(u64::from(number) + 1)) {
+            Some(small) => small,
+            None => self.alloc(Header::SUC, [value]),
+        }
+    }
+
+    /// The number before `object`, if that has a small count of `suc`s that are not spelt out.
+    #[inline(always)]
+    pub(crate) unsafe fn predecessor(&mut self, object: Value, header: Header) -> Option<Value> {
+        let before = |count: Value| count.as_small().map(|number| Value::small(number - 1));
+        match header {
+            Header::SMALL_NUMERAL => before(object),
+            Header::SUCCESSORS => Some(match before(self.field(object, 0))? {
+                Value::ZERO => self.field(object, 1),
+                count => self.alloc(Header::SUCCESSORS, [count, self.field(object, 1)]),
+            }),
+            _ => None,
         }
     }
 
@@ -124,9 +141,15 @@ impl<'h> RawHeap<'h> {
         self.write(thunk.address(), header.with_kind(Kind::Running).word());
     }
 
-    /// Makes `thunk` an indirection to `value`. No other write puts a value in an older object.
+    /// Makes `thunk` an indirection to `value`. Running code has no other way to put a value in an
+    /// older object, so this is where the write barrier is. There is room for what it remembers.
     #[inline(always)]
-    pub(crate) unsafe fn update(&mut self, thunk: Value, value: Value) {
+    pub(crate) unsafe fn update(&mut self, thunk: Value, value: Value, barrier: &Barrier) {
+        if thunk < barrier.first_young && value >= barrier.first_young {
+            let cursor = barrier.cursor.get();
+            cursor.write(Value::at(thunk.address() + field_offset(0)));
+            barrier.cursor.set(cursor.add(1));
+        }
         self.write(thunk.address(), Header::INDIRECTION.word());
         self.write(thunk.address() + field_offset(0), value);
     }

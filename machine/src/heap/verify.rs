@@ -1,8 +1,11 @@
 //! A check that what can be reached is well formed, which trusts no word that it reads.
 
 use std::fmt;
+use std::ops::Range;
 
-use super::layout::{field_offset, object_words};
+use super::generations::Generations;
+use super::layout::{field_offset, object_words, prefix_words};
+use super::remembered::Remembered;
 use super::{Header, Kind, Value};
 
 /// The first fault that a [`Verifier`] finds.
@@ -16,7 +19,7 @@ pub(crate) struct Corruption {
 
 impl fmt::Display for Corruption {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "the object at {} {}", self.object.to_bits(), self.problem)
+        write!(formatter, "the object at {} {}", self.object.address(), self.problem)
     }
 }
 
@@ -30,13 +33,22 @@ enum Role {
 
 pub(crate) struct Verifier<'h> {
     words: &'h [Value],
-    roles: Vec<Role>,
+    /// Where there are objects, with the role of each word there.
+    regions: [(Range<usize>, Vec<Role>); 3],
+    first_young: Value,
+    is_remembered: Box<dyn Fn(usize) -> bool>,
     pending: Vec<Value>,
 }
 
 impl<'h> Verifier<'h> {
-    pub(super) fn new(words: &'h [Value]) -> Self {
-        Verifier { words, roles: vec![Role::Unreached; words.len()], pending: Vec::new() }
+    pub(super) fn new(words: &'h [Value], generations: &Generations, set: &Remembered) -> Self {
+        Verifier {
+            words,
+            regions: generations.regions().map(|it| (it.clone(), vec![Role::Unreached; it.len()])),
+            first_young: generations.first_young(),
+            is_remembered: Box::new(set.contains()),
+            pending: Vec::new(),
+        }
     }
 
     pub(crate) fn add_root(&mut self, root: Value) {
@@ -50,8 +62,8 @@ impl<'h> Verifier<'h> {
         fits_tables: impl Fn(Header, usize) -> bool,
     ) -> Result<(), Corruption> {
         while let Some(object) = self.pending.pop() {
-            if !object.is_immediate() && self.roles.get(object.address()) != Some(&Role::Header) {
-                let outcome = self.visit(object.address(), &fits_tables);
+            if !object.is_immediate() {
+                let outcome = self.visit(object, &fits_tables);
                 outcome.map_err(|problem| Corruption { object, problem })?;
             }
         }
@@ -60,17 +72,24 @@ impl<'h> Verifier<'h> {
 
     fn visit(
         &mut self,
-        address: usize,
+        object: Value,
         fits_tables: impl Fn(Header, usize) -> bool,
     ) -> Result<(), &'static str> {
-        let word = *self.words.get(address).ok_or("lies past the top of the heap")?;
-        let header = Header::checked(word).ok_or("has no header")?;
-        let (start, size) = match header.short_size() {
-            Header::WIDE => (address.wrapping_sub(1), self.wide_size(address)?),
-            size => (address, size),
+        let region = self.regions.iter_mut().find(|(it, _)| it.contains(&object.address()));
+        let (region, roles) = region.ok_or("lies where there are none")?;
+        let (words, address) = (&self.words[region.clone()], object.address() - region.start);
+        let header = Header::checked(words[address]).ok_or("has no header")?;
+        if header.tag() != object.tag() {
+            return Err("is pointed at with the wrong tag");
+        }
+        if roles[address] == Role::Header {
+            return Ok(());
+        }
+        let size = match header.short_size() {
+            Header::WIDE => wide_size(&words[..address])?,
+            size => size,
         };
-        let end = address + object_words(size);
-        let fields = self.words.get(address + field_offset(0)..end);
+        let fields = words[address + field_offset(0)..].get(..size);
         let fields = fields.ok_or("ends past the top of the heap")?;
         if !has_shape(header.kind(), fields) {
             return Err("does not have the fields of its kind");
@@ -78,46 +97,56 @@ impl<'h> Verifier<'h> {
         if !fits_tables(header, size) {
             return Err("does not have the fields of its id");
         }
-        if self.roles[start..end].iter().any(|&role| role != Role::Unreached) {
+        let extent = &mut roles[address - prefix_words(size)..address + object_words(size)];
+        if extent.iter().any(|&role| role != Role::Unreached) {
             return Err("overlaps another");
         }
-        self.roles[start..end].fill(Role::Other);
-        self.roles[address] = Role::Header;
-        if !header.is_raw() {
-            self.pending.extend(fields);
+        extent.fill(Role::Other);
+        roles[address] = Role::Header;
+        if header.is_raw() || header.is(Kind::Running) {
+            return Ok(());
         }
+        let mut places = (object.address() + field_offset(0)..).zip(fields);
+        if object < self.first_young
+            && places.any(|(at, &field)| field >= self.first_young && !(self.is_remembered)(at))
+        {
+            return Err("is old, and has a young field that is not remembered");
+        }
+        self.pending.extend(fields);
         Ok(())
     }
+}
 
-    fn wide_size(&self, address: usize) -> Result<usize, &'static str> {
-        let prefix = address.checked_sub(1).and_then(|before| Header::checked(self.words[before]));
-        let size = prefix.filter(|prefix| prefix.is(Kind::Wide)).map(|it| it.id() as usize);
-        size.filter(|&size| size >= Header::WIDE).ok_or("is wide, and has no size before it")
-    }
+/// The size of the wide object that follows these `words`.
+fn wide_size(words: &[Value]) -> Result<usize, &'static str> {
+    let prefix = words.last_chunk().filter(|&&[header, _]| Header::of(header) == Header::PREFIX);
+    let size = prefix.map(|[_, size]| size.to_bits() as usize);
+    size.filter(|&size| size >= Header::WIDE).ok_or("is wide, and has no size before it")
 }
 
 /// Whether an object of this `kind` may have these `fields`.
 fn has_shape(kind: Kind, fields: &[Value]) -> bool {
-    // So many objects, and then so many words that may be labels or other immediates.
-    let are = |objects: usize, others: usize| {
-        fields.len() == objects + others && !fields[..objects].iter().any(|it| it.is_immediate())
-    };
+    let has_values = !fields.contains(&Value::NONE);
+    let are = |count: usize| fields.len() == count && has_values;
     match kind {
-        Kind::Thunk | Kind::Running => !fields.is_empty(),
-        Kind::Closure | Kind::Record => true,
-        Kind::Constructor | Kind::Data | Kind::Choice => are(fields.len(), 0),
-        Kind::Partial => fields.len() > 1 && are(fields.len(), 0),
-        Kind::FloatType | Kind::Recursive => fields.is_empty(),
-        Kind::Indirection | Kind::Injection => are(1, 0),
-        Kind::Numeral => fields.try_into().is_ok_and(|bits| Value::join(bits) > 0),
+        Kind::Thunk | Kind::Running | Kind::Revertible | Kind::Closure | Kind::Record => true,
+        Kind::Data | Kind::Choice => has_values,
+        Kind::Constructor => !fields.is_empty() && has_values,
+        Kind::Partial => fields.len() > 1 && has_values && !fields[0].is_immediate(),
+        Kind::FloatType | Kind::Recursive => are(0),
+        Kind::Indirection | Kind::Injection => are(1),
+        Kind::Numeral => match fields {
+            [digit] => digit.to_bits() >= Value::SMALL_NUMBERS,
+            _ => fields.last().is_some_and(|highest| highest.to_bits() > 0),
+        },
+        Kind::Successors => are(2) && fields[0] != Value::ZERO,
         Kind::Float => fields.len() == Header::FLOAT.short_size(),
-        Kind::Unknown | Kind::Err => are(1, 1),
-        Kind::Refl => are(1, 0) || are(1, 1) || are(2, 1),
-        Kind::Universe | Kind::Variable => matches!(fields, [level] if level.is_immediate()),
-        Kind::Pi | Kind::Arrow | Kind::StuckApp | Kind::StuckMatch | Kind::StuckPrim => are(2, 0),
-        Kind::Eq => are(3, 0),
-        Kind::StuckCast | Kind::StuckCompose => are(3, 1),
-        Kind::StuckJ => are(4, 0),
+        Kind::Refl => are(1) || are(2) || are(3),
+        Kind::Universe | Kind::Variable => fields.len() == 1,
+        Kind::Unknown | Kind::Err | Kind::Pi | Kind::Arrow => are(2),
+        Kind::StuckApp | Kind::StuckMatch | Kind::StuckPrim => are(2),
+        Kind::Eq => are(3),
+        Kind::StuckCast | Kind::StuckCompose | Kind::StuckJ => are(4),
         Kind::Wide => false,
     }
 }

@@ -1,6 +1,6 @@
 //! What native code is called with, the tables that it jumps through, and how it comes back.
 
-use crate::code::{ContinuationId, Pc, Rule};
+use crate::code::{ContinuationId, Nesting, Pc, Rule};
 use crate::heap::{UnitId, Value};
 use crate::state::{Next, VmContext};
 
@@ -10,7 +10,7 @@ use crate::state::{Next, VmContext};
 pub(super) struct Address(pub(super) usize);
 
 /// A way into native code.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Symbol {
     /// As in a [`Target`].
     Run(UnitId),
@@ -47,24 +47,41 @@ impl Target {
 
 /// What stays in registers all the time.
 pub(super) struct Pinned {
-    pub(super) heap: *mut Value,
-    /// The address of the heap's first free word.
-    pub(super) top: usize,
+    /// Where the object of the value 0 would lie.
+    pub(super) heap: *mut u8,
+    /// The next object to be built, without its tag.
+    pub(super) top: Value,
     /// Slot 0 of the current frame.
     pub(super) frame: *mut Value,
-    /// The steps left before the next poll.
-    pub(super) countdown: u32,
+    pub(super) countdown: Countdown,
     /// By [`UnitId`].
     pub(super) targets: *const Target,
-    /// By [`ContinuationId`]: where to jump with the value that is returned.
-    pub(super) continuations: *const Address,
+    pub(super) context: *const VmContext,
 }
 
-/// What stays on the processor's stack.
+/// The steps left before the next poll, and in the lowest byte the [`Nesting`].
+#[derive(Clone, Copy)]
+pub(super) struct Countdown(pub(super) u32);
+
+impl Countdown {
+    pub(super) const STEP: u32 = 1 << u8::BITS;
+
+    #[inline(always)]
+    pub(super) fn new(steps: u32, Nesting(nesting): Nesting) -> Countdown {
+        Countdown(steps * Countdown::STEP + u32::from(nesting))
+    }
+
+    #[inline(always)]
+    pub(super) fn parts(self) -> (u32, Nesting) {
+        (self.0 / Countdown::STEP, Nesting(self.0 as u8))
+    }
+}
+
+/// What stays on the host's stack, below all return addresses.
 #[repr(C)]
 pub(super) struct Passed {
-    pub(super) context: *const VmContext,
-    pub(super) constants: *const Value,
+    /// By [`ContinuationId`]: where to go with the value that is returned.
+    pub(super) continuations: *const Address,
     /// By constructor. An object may also hold its type, so its size does not tell.
     pub(super) field_counts: *const u32,
 }

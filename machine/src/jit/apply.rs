@@ -1,45 +1,75 @@
 //! An application whose function is known only at run time.
 //!
 //! The function is [`Object`], and the arguments have been passed. A closure that takes just those
-//! is started on the spot. [Other functions](super::partial) share their code.
+//! is started on the spot. All else is in stubs, some of it [apart](super::partial).
 
 use std::mem::offset_of;
 use std::ops::Range;
 
 use super::abi::{self, Reason};
-use super::control::{open, return_object, side_exit, start_thunk};
-use super::frame::{self, load_context, load_target, push_frame, target_arity, target_field};
+use super::control::{force, open, resume, return_object, side_exit};
+use super::frame::{self, context_field, load_target, push_frame, target_arity, target_field};
 use super::masm::Condition::{Above, Equal, NotEqual};
 use super::masm::Reg::{self, Object, Target};
-use super::masm::{Binary, Destination, Label, MacroAssembler, Memory};
+use super::masm::{Binary, Destination, Label, MacroAssembler, Transfer};
 use super::object::{self, field_of, header_of};
 use super::regalloc::{Allocation, REGISTERS};
 use crate::code::ContinuationId;
 use crate::heap::{Header, Kind};
 use crate::state::VmContext;
 
-/// Applies it to `count` arguments. If they are too few or too many, it goes to `inexact`.
-pub(super) fn apply(m: &mut MacroAssembler, count: usize, shares: bool, inexact: Destination) {
-    let [is_open, unshared, not_closure, not_exact, other, give_up] = m.labels();
-    let retry = m.here();
+/// Applies it to `count` arguments, by way of the `general` code unless it is such a closure.
+pub(super) fn apply(
+    m: &mut MacroAssembler,
+    transfer: Transfer,
+    count: usize,
+    shares: bool,
+    general: Destination,
+) {
+    let returned = m.label();
+    let other = m.cold(|m| {
+        m.go(transfer, general);
+        m.jump(returned);
+    });
     if shares {
-        load_context(m, Reg::Header);
-        let flag = Memory::at::<bool>(Reg::Header, offset_of!(VmContext, is_open));
-        m.branch_memory(flag, NotEqual, 0, is_open);
+        branch_if_open(m, other);
     }
-    m.bind(unshared);
-    m.load(Reg::Header, header_of(Object));
+    object::load_header(m, Reg::Header, Object, other);
+    open_exactly(m, transfer, count, [other; 2]);
+    m.bind(returned);
+}
+
+fn branch_if_open(m: &mut MacroAssembler, label: Label) {
+    m.branch_memory(context_field::<bool>(offset_of!(VmContext, is_open)), NotEqual, 0, label);
+}
+
+/// Its header is loaded. Where it is `not_closure`, its kind is in [`Target`].
+fn open_exactly(
+    m: &mut MacroAssembler,
+    transfer: Transfer,
+    count: usize,
+    [not_closure, not_exact]: [Label; 2],
+) {
     object::load_kind(m, Reg::Header);
     m.branch(Target, NotEqual, Kind::Closure, not_closure);
     load_target(m, Reg::Header);
     m.branch_memory(target_arity(), NotEqual, count as u32, not_exact);
-    open(m);
+    open(m, transfer);
+}
 
+/// The general code. If the arguments are too few or too many, it goes to `inexact`.
+pub(super) fn apply_generally(m: &mut MacroAssembler, count: usize, shares: bool, inexact: Label) {
+    let [is_open, unshared, not_closure, give_up] = m.labels();
+    let retry = m.here();
+    object::load_header(m, Reg::Header, Object, give_up);
+    if shares {
+        branch_if_open(m, is_open);
+    }
+    m.bind(unshared);
+    m.load(Reg::Header, header_of(Object));
+    open_exactly(m, Transfer::Jump, count, [not_closure, inexact]);
     m.bind(not_closure);
-    m.branch(Target, NotEqual, Kind::Partial, other);
-    m.bind(not_exact);
-    m.jump_to(inexact);
-    m.bind(other);
+    m.branch(Target, Equal, Kind::Partial, inexact);
     apply_other(m, count, shares, [retry, give_up]);
     m.bind(is_open);
     if shares {
@@ -64,38 +94,42 @@ fn apply_other(m: &mut MacroAssembler, count: usize, shares: bool, [retry, give_
     object::follow_indirection(m, Object, retry);
     m.bind(not_indirect);
     m.branch(Target, NotEqual, Kind::Thunk, not_thunk);
-    defer_arguments(m, 0..count, shares);
-    start_thunk(m);
+    with_arguments_deferred(m, 0..count, shares, force);
     m.bind(not_thunk);
     object::branch_on_neutral(m, Target, false, give_up);
     for &argument in &REGISTERS[..count] {
-        object::alloc(m, Header::STUCK_APP, &[Object, argument]);
+        object::alloc(m, Object, Header::STUCK_APP, &[Object, argument]);
     }
     return_object(m);
 }
 
-/// Leaves these arguments on the stack, for whatever the function returns.
-pub(super) fn defer_arguments(m: &mut MacroAssembler, positions: Range<usize>, shares: bool) {
-    let count = positions.len();
+/// Leaves these arguments on the stack, makes a `call`, and applies to them what that returns.
+pub(super) fn with_arguments_deferred(
+    m: &mut MacroAssembler,
+    positions: Range<usize>,
+    shares: bool,
+    call: impl FnOnce(&mut MacroAssembler),
+) {
+    let (count, continuation) =
+        (positions.len(), ContinuationId::application(positions.len(), shares));
     for (slot, &argument) in REGISTERS[positions].iter().enumerate() {
         m.store(frame::slot(slot), argument);
     }
-    if count > 0 {
-        push_frame(m, count, ContinuationId::application(count, shares));
-    }
+    push_frame(m, count, continuation);
+    call(m);
+    resume(m, continuation);
 }
 
 /// Goes to `memo` if the application needs that, by its unit's [sharing](crate::code::Unit::sharing).
 fn decide_sharing(m: &mut MacroAssembler, count: usize, [unshared, memo]: [Label; 2]) {
     let [has_neutral, closure, counted] = m.labels();
     for &argument in &REGISTERS[..count] {
+        let next = m.label();
         m.mov(Target, argument);
-        let again = m.here();
-        m.load(Reg::Header, header_of(Target));
-        m.load(Target, field_of(Target, 0));
-        m.branch(Reg::Header, Equal, Header::INDIRECTION, again);
+        object::resolve(m, Target, Reg::Header, next);
         object::keep_kind(m, Reg::Header);
         object::branch_on_neutral(m, Reg::Header, true, has_neutral);
+        m.bind(next);
     }
     m.jump(unshared);
 

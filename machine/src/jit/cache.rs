@@ -1,23 +1,38 @@
 //! The native code of one [`Code`], and the tables through which it is reached.
 
-use super::abi::{Address, Passed, Pinned, SideExit, Symbol, Target};
+use rustc_hash::FxHashMap;
+
+use super::abi::{Address, Countdown, Passed, Pinned, SideExit, Symbol, Target};
 use super::backend::{self, Executable};
 use super::masm::MacroAssembler;
 use super::stubs::Stubs;
-use super::{Fallback, codegen};
-use crate::code::{Code, ContinuationId, Instr, NativeId, Pc};
-use crate::heap::UnitId;
+use super::{Fallback, codegen, object};
+use crate::code::{Code, ContinuationId, NativeId, Pc};
+use crate::heap::{UnitId, Value};
 use crate::state::Mutator;
 use crate::term::Signature;
 
 /// Each unit has a mapping of its own, and the system allows only so many.
 const MOST_UNITS: usize = 8192;
 
+/// Which of a unit's two bodies.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Tier {
+    Plain,
+    Optimised,
+}
+
+/// The native code of one body, and the ways into it.
+struct Compiled {
+    _executable: Executable,
+    symbols: Vec<Symbol>,
+}
+
 /// Its tables are empty until there is any native code.
 #[derive(Default)]
 pub(crate) struct CodeCache {
     stubs: Option<&'static Stubs>,
-    executables: Vec<Executable>,
+    compiled: FxHashMap<(UnitId, Tier), Compiled>,
     /// By [`NativeId`].
     entries: Vec<Address>,
     /// These are as in [`Pinned`] and [`Passed`].
@@ -27,56 +42,85 @@ pub(crate) struct CodeCache {
 }
 
 impl CodeCache {
-    /// Compiles `unit`, and has `code` run that from now on.
+    /// Compiles a body of `unit`, and gives the instruction that stands for it. Its continuations
+    /// are native from now on, and so is starting it from native code if it is the optimised one.
     ///
     /// # Safety
-    /// `code` gave out `body`, and is the only code that this cache has seen.
-    pub(super) unsafe fn compile(
+    /// `code` gave out the body, and is the only code that this cache has seen.
+    pub(crate) unsafe fn compile(
         &mut self,
         code: &mut Code,
         signature: &Signature,
         unit: UnitId,
-        body: Pc,
-    ) -> Result<(), Fallback> {
+        (tier, body): (Tier, Pc),
+    ) -> Result<Pc, Fallback> {
+        backend::IS_SUPPORTED.then_some(()).ok_or(Fallback::Unsupported)?;
         let stubs = Stubs::get().ok_or(Fallback::Refused)?;
         let is_first = self.stubs.replace(stubs).is_none();
         self.add_rows(code, signature);
-        if is_first {
-            stubs.symbols.iter().for_each(|&(symbol, address)| self.link(code, symbol, address));
+        for &(symbol, address) in stubs.symbols.iter().filter(|_| is_first) {
+            if let Some((unit, start)) = self.link(code, symbol, address) {
+                code.set_entry(unit, start);
+            }
         }
-        if self.executables.len() == MOST_UNITS {
+        if self.compiled.len() == MOST_UNITS {
             return Err(Fallback::Full);
         }
         let mut masm = MacroAssembler::with_capacity(1 << 8);
         // SAFETY: the caller vouches for `body`.
-        unsafe { codegen::unit(&mut masm, code, unit, body, &stubs.inexact) };
+        unsafe { codegen::unit(&mut masm, code, stubs, (unit, tier), body) };
         let executable =
-            Executable::assemble(&masm, self.executables.len()).ok_or(Fallback::Refused)?;
-        for &(symbol, label) in masm.symbols() {
-            self.link(code, symbol, executable.address(label));
+            Executable::assemble(&masm, self.compiled.len()).ok_or(Fallback::Refused)?;
+        let (mut symbols, mut start) = (Vec::new(), body);
+        for (symbol, label) in masm.symbols() {
+            if tier == Tier::Optimised || !matches!(symbol, Symbol::Run(_) | Symbol::Open(_)) {
+                start = self.link(code, symbol, executable.address(label)).map_or(start, |it| it.1);
+                symbols.push(symbol);
+            }
         }
-        self.executables.push(executable);
-        Ok(())
+        self.compiled.insert((unit, tier), Compiled { _executable: executable, symbols });
+        Ok(start)
     }
 
-    fn link(&mut self, code: &mut Code, symbol: Symbol, address: Address) {
+    /// For [`Symbol::AfterRun`], it leaves to the caller the instruction that starts the unit.
+    fn link(&mut self, code: &mut Code, symbol: Symbol, address: Address) -> Option<(UnitId, Pc)> {
         let mut entry = |code: &mut Code| {
             self.entries.push(address);
-            code.emit(Instr::Native(NativeId(self.entries.len() as u32 - 1)))
+            code.emit_native(NativeId(self.entries.len() as u32 - 1))
         };
         match symbol {
             Symbol::Run(UnitId(id)) => self.targets[id as usize].run = address,
             Symbol::Open(UnitId(id)) => self.targets[id as usize].open = address,
             Symbol::Continue(ContinuationId(id)) => self.continuations[id as usize] = address,
-            Symbol::AfterRun(unit) => {
-                let pc = entry(code);
-                code.set_entry(unit, pc);
-            }
+            Symbol::AfterRun(unit) => return Some((unit, entry(code))),
             Symbol::AfterContinue(continuation) => {
                 let pc = entry(code);
-                code.set_continuation(continuation, pc);
+                code.redirect_continuation(continuation, pc);
             }
         }
+        None
+    }
+
+    /// Drops the optimised native code of `unit`, and tells whether there was any. The caller must
+    /// give the unit another entry.
+    pub(crate) fn discard(&mut self, code: &mut Code, unit: UnitId) -> bool {
+        let (Some(stubs), Some(compiled)) =
+            (self.stubs, self.compiled.remove(&(unit, Tier::Optimised)))
+        else {
+            return false;
+        };
+        for symbol in compiled.symbols {
+            match symbol {
+                Symbol::Run(_) => _ = self.link(code, symbol, stubs.run),
+                Symbol::Open(_) => _ = self.link(code, symbol, stubs.open),
+                Symbol::Continue(_) => _ = self.link(code, symbol, stubs.continuation),
+                Symbol::AfterContinue(id) => {
+                    code.redirect_continuation(id, code.resumption(id).body)
+                }
+                Symbol::AfterRun(_) => {}
+            }
+        }
+        true
     }
 
     /// Follows a change to the [sharing](crate::code::Unit::sharing) of `unit`.
@@ -126,27 +170,27 @@ impl CodeCache {
     /// would, so it is as sound as they are.
     #[inline(always)]
     pub(crate) unsafe fn run(&self, NativeId(entry): NativeId, mutator: &mut Mutator) -> SideExit {
-        let passed = Passed {
-            context: mutator.context,
-            constants: mutator.tables.constants().as_ptr(),
-            field_counts: self.field_counts.as_ptr(),
-        };
+        let (continuations, field_counts) =
+            (self.continuations.as_ptr(), self.field_counts.as_ptr());
         let mut pinned = Pinned {
-            heap: mutator.heap.base(),
-            top: mutator.heap.top(),
+            heap: object::origin(mutator.heap.base()),
+            top: Value::at(mutator.heap.top()),
             frame: mutator.stack.frame(),
-            countdown: mutator.countdown,
+            countdown: Countdown::new(mutator.countdown, mutator.nesting),
             targets: self.targets.as_ptr(),
-            continuations: self.continuations.as_ptr(),
+            context: mutator.context,
         };
+        let addresses =
+            [self.stubs.expect("there is native code").entry, self.entries[entry as usize]];
         // SAFETY: the cache owns the executables, and the caller vouches for the rest.
         let (reason, operand) = unsafe {
-            let exit = backend::call(self.entries[entry as usize], &mut pinned, passed);
-            mutator.heap.set_top(pinned.top);
+            let exit =
+                backend::call(addresses, &mut pinned, Passed { continuations, field_counts });
+            mutator.heap.set_top(pinned.top.address());
             mutator.stack.set_frame(pinned.frame);
             exit
         };
-        mutator.countdown = pinned.countdown;
+        (mutator.countdown, mutator.nesting) = pinned.countdown.parts();
         SideExit::decode(reason, operand)
     }
 }

@@ -1,309 +1,382 @@
 //! The code of a unit: one pass over its tree of instructions.
 
-use super::abi::Reason;
+use super::abi::{Reason, Symbol};
 use super::frame::{self, load_constant, push_frame};
 use super::liveness::Reads;
-use super::masm::Condition::{AtLeast, NotEqual};
-use super::masm::Reg::{self, Object, Target, Top};
-use super::masm::{Destination, Label, MacroAssembler, Op};
-use super::object::{self, field_of, header_of};
+use super::masm::Condition::{Equal, NotEqual};
+use super::masm::Reg::{self, Countdown, Object, Target, Top};
+use super::masm::{Binary, Destination, Label, MacroAssembler, Op, Transfer};
+use super::object::{self, field_of, tagged_field};
 use super::regalloc::{Allocation, MOST_PASSED};
-use super::{apply, control};
-use crate::code::{Arm, Branching, Cheap, CheapArm, Code, Instr, Link, Pc, Slot};
-use crate::heap::{Header, UnitId};
+use super::stubs::Stubs;
+use super::{Tier, apply, branch, cheap, control};
+use crate::code::{
+    Arm, Branching, Cheap, Code, Instr, Link, Nesting, Operands, Pc, Slot, Speculation, Test,
+};
+use crate::heap::{Header, UnitId, Value};
 use crate::state;
 
-/// More arms than this are searched by halves.
-const MOST_TRIED_IN_TURN: usize = 4;
-
-/// Whether a slot is read after the instruction at hand.
-type IsLive<'a> = &'a dyn Fn(Slot) -> bool;
-
-/// The entries of `unit`, and then its `body`. By the number of arguments, from 1, `inexact` has the
-/// code that applies a function to too few or too many.
+/// The entries of `unit`, and then its `body`, which is of this `tier`.
 ///
 /// # Safety
 /// `code` gave out `body`.
 pub(super) unsafe fn unit(
     m: &mut MacroAssembler,
     code: &Code,
-    unit: UnitId,
+    stubs: &Stubs,
+    (unit, tier): (UnitId, Tier),
     body: Pc,
-    inexact: &[Destination],
 ) {
-    let start = control::unit_prologue(m, code, unit);
+    control::unit_prologue(m, code, unit);
     let registers = Allocation::passed(code.entry(unit).operands());
-    let mut generator = Generator { m, code, unit, start, inexact, registers };
-    generator.block(body, &Reads::of(code, generator.instructions(body)));
+    // Plain code must go through its counter.
+    let own = (tier == Tier::Optimised).then_some(unit);
+    Generator { code, stubs, own, registers }.block(m, body, |_, _, _| {});
 }
 
 /// Every [`Pc`] that it meets is that of the unit's body, or comes from an instruction of that.
+///
+/// Each path through the code has a copy.
+#[derive(Clone, Copy)]
 struct Generator<'a> {
-    m: &'a mut MacroAssembler,
     code: &'a Code,
-    unit: UnitId,
-    /// Where the unit runs from.
-    start: Label,
-    inexact: &'a [Destination],
+    stubs: &'a Stubs,
+    /// The unit that can be started without the table.
+    own: Option<UnitId>,
     registers: Allocation,
 }
 
-impl<'a> Generator<'a> {
-    fn instructions(&self, start: Pc) -> impl Iterator<Item = (Pc, &'a Instr)> + use<'a> {
+/// An instruction's place in its block.
+#[derive(Clone, Copy)]
+struct Place<'r> {
+    pc: Pc,
+    position: usize,
+    reads: &'r Reads,
+}
+
+impl Generator<'_> {
+    /// The instructions from `start` to the end of its block, after a `preamble` that fills slots.
+    fn block(
+        mut self,
+        m: &mut MacroAssembler,
+        start: Pc,
+        preamble: impl FnOnce(&mut MacroAssembler, &mut Allocation, &Reads),
+    ) {
         // SAFETY: by the invariant of this type, `start` is of this code.
-        unsafe { self.code.block(start) }
-    }
-
-    /// The instructions from `start` to the end of its block, given what that `reads`.
-    fn block(&mut self, start: Pc, reads: &Reads) {
-        for (position, (pc, instruction)) in self.instructions(start).enumerate() {
-            self.instruction(pc, instruction, &|slot| reads.includes_after(position, slot));
+        let instructions = |code| unsafe { Code::block(code, start) };
+        let reads = &Reads::of(self.code, instructions(self.code));
+        self.registers.retain(|slot| reads.includes(slot));
+        preamble(m, &mut self.registers, reads);
+        for (position, (pc, instruction)) in instructions(self.code).enumerate() {
+            if !self.instruction(m, Place { pc, position, reads }, instruction) {
+                self.interpret(m, pc);
+            }
         }
     }
 
-    fn instruction(&mut self, pc: Pc, instruction: &Instr, is_live: IsLive) {
-        match *instruction {
-            Instr::Constant { to, constant } => {
-                self.registers.fill(self.m, to, |m, register| load_constant(m, register, constant));
+    /// It is false if there is no native code for the `instruction`.
+    fn instruction(&mut self, m: &mut MacroAssembler, at: Place, instruction: &Instr) -> bool {
+        use Instr::*;
+
+        let Operands { slots: [slots, _], link, header, callee } = instruction.operands();
+        match (instruction, header, callee) {
+            (&Constant { to, constant }, ..) => {
+                self.fill(m, at, to, |m, register| load_constant(m, register, constant));
             }
-            Instr::Alloc1 { to, header, ref fields } => self.build(to, header, fields, is_live),
-            Instr::Alloc2 { to, header, ref fields } => self.build(to, header, fields, is_live),
-            Instr::Alloc3 { to, header, ref fields } => self.build(to, header, fields, is_live),
-            Instr::Alloc4 { to, header, ref fields } => self.build(to, header, fields, is_live),
-            Instr::Alloc { to, header, ref fields } => self.build(to, header, fields, is_live),
-            Instr::Eager { to, thunk, ref captured, ref cheap } => {
-                let [failed, done] = self.m.labels();
-                self.cheap(cheap, failed);
-                self.m.jump(done);
-                self.m.bind(failed);
-                self.alloc(thunk, captured);
-                self.m.bind(done);
-                self.registers.retain(is_live);
-                self.fill_from(to, Object);
+            (&Immediate { to, value }, ..) => self.fill(m, at, to, |m, it| m.mov(it, value)),
+            (&Successor { to, of }, ..) => {
+                let of = self.registers.register(m, of);
+                self.fill(m, at, to, |m, register| object::successor(m, register, of));
+            }
+            (&(Alloc1 { to, .. } | Alloc2 { to, .. } | Alloc3 { to, .. }), Some(header), _)
+            | (&(Alloc4 { to, .. } | Alloc { to, .. }), Some(header), _) => {
+                self.write_object(m, header, slots);
+                self.fill(m, at, to, |m, register| object::seal(m, register, header, slots.len()));
+            }
+            (Delay { to, thunk, captured, cheap, speculation }, ..) => {
+                self.delay(m, at, (*thunk, captured), cheap.as_deref(), speculation.as_deref());
+                self.fill(m, at, *to, |m, register| m.mov(register, Object));
             }
 
-            Instr::Call1 { unit, link, ref arguments } => self.call(unit, Some(link), arguments),
-            Instr::Call2 { unit, link, ref arguments } => self.call(unit, Some(link), arguments),
-            Instr::Call3 { unit, link, ref arguments } => self.call(unit, Some(link), arguments),
-            Instr::Call4 { unit, link, ref arguments } => self.call(unit, Some(link), arguments),
-            Instr::Jump1 { unit, ref arguments } => self.call(unit, None, arguments),
-            Instr::Jump2 { unit, ref arguments } => self.call(unit, None, arguments),
-            Instr::Jump3 { unit, ref arguments } => self.call(unit, None, arguments),
-            Instr::Jump4 { unit, ref arguments } => self.call(unit, None, arguments),
-            Instr::Invoke { unit, link, ref arguments } if arguments.len() <= MOST_PASSED => {
-                self.call(unit, link, arguments);
+            (&Float { to, bits }, ..) => {
+                m.emit(Op::Move64(Target, bits));
+                self.registers.fill_float(m, to, |m, it| m.emit(Op::MoveFloat(it, Target)));
             }
-            Instr::Apply { function, shares, link, ref arguments } => {
-                let (count, inexact) = (arguments.len(), self.inexact[arguments.len() - 1]);
-                self.load_object(function);
-                self.transfer(arguments, link, |m| apply::apply(m, count, shares, inexact));
+            (&Compute { to, op, operands }, ..) => {
+                let operands = self.registers.floats(m, operands);
+                self.free_dead(at);
+                self.registers.fill_float(m, to, |m, it| m.emit(Op::Compute(op, it, operands)));
+            }
+            (&Box { to, from }, ..) => {
+                let [float] = self.registers.floats(m, [from.0]);
+                self.fill(m, at, to, |m, register| object::alloc_float(m, register, float));
+            }
+            (&Branch { test, then, otherwise, .. }, ..) => self.test(m, test, then, otherwise),
+
+            (_, _, Some(unit)) => {
+                let is_passed = slots.len() <= MOST_PASSED;
+                match is_passed {
+                    true => self.call(m, unit, link, slots),
+                    false => self.interpret_call(m, at.pc, link),
+                }
+                self.take_result(m, at, link);
+            }
+            (&Apply { function, shares, .. }, ..) => {
+                let general = self.stubs.applications[slots.len() - 1][usize::from(shares)];
+                self.registers.load(m, Object, function);
+                self.transfer(m, slots, link, |m, it| {
+                    apply::apply(m, it, slots.len(), shares, general)
+                });
+                self.take_result(m, at, link);
             }
 
-            Instr::Enter { slot } => {
-                self.load_object(slot);
-                control::enter(self.m);
+            (&Enter { slot }, ..) => {
+                self.registers.load(m, Object, slot);
+                control::enter(m);
             }
-            Instr::EnterConstant { constant } => {
-                load_constant(self.m, Object, constant);
-                control::enter(self.m);
+            (&EnterConstant { constant }, ..) => {
+                load_constant(m, Object, constant);
+                control::enter(m);
             }
-            Instr::Return1 { header, ref fields } => self.build_and_return(header, fields),
-            Instr::Return2 { header, ref fields } => self.build_and_return(header, fields),
-            Instr::Return3 { header, ref fields } => self.build_and_return(header, fields),
+            (&ReturnImmediate { value }, ..) => {
+                m.mov(Object, value);
+                control::return_object(m);
+            }
+            (Return1 { .. } | Return2 { .. } | Return3 { .. }, Some(header), _) => {
+                self.alloc(m, header, slots);
+                control::return_object(m);
+            }
 
-            Instr::Match1(branching, ref arms)
-            | Instr::Match2(branching, ref arms)
-            | Instr::Match3(branching, ref arms) => self.branch(pc, branching, arms),
-            Instr::Switch(branching, ref arms) => self.branch(pc, branching, arms),
-
-            _ => self.interpret(pc),
+            (Match1(it, arms) | Match2(it, arms) | Match3(it, arms), ..) => {
+                self.branch(m, at.pc, it, arms)
+            }
+            (Switch(branching, arms), ..) => self.branch(m, at.pc, branching, arms),
+            _ => return false,
         }
+        true
     }
 
-    /// Leaves the instruction at `pc`, and the rest of its unit, to the dispatch loop.
-    fn interpret(&mut self, pc: Pc) {
-        self.registers.save(self.m);
-        self.m.emit(Op::Move64(Object, pc.to_bits() as u64));
-        control::side_exit(self.m, Reason::Execute);
+    /// Leaves the instruction at `pc`, and the rest of its block, to the dispatch loop.
+    fn interpret(self, m: &mut MacroAssembler, pc: Pc) {
+        self.registers.save(m);
+        m.emit(Op::Move64(Object, pc.to_bits() as u64));
+        control::side_exit(m, Reason::Execute);
     }
 
-    fn load_object(&mut self, slot: Slot) {
-        self.registers.load(self.m, Object, slot);
+    /// The same for a call, after which native code goes on.
+    fn interpret_call(&mut self, m: &mut MacroAssembler, pc: Pc, link: Option<Link>) {
+        self.interpret(m, pc);
+        link.into_iter()
+            .for_each(|it| control::continuation_prologue(m, self.code, it.continuation));
+        self.registers = Allocation::default();
     }
 
-    fn fill_from(&mut self, slot: Slot, from: Reg) {
-        self.registers.fill(self.m, slot, |m, register| m.mov(register, from));
+    fn free_dead(&mut self, at: Place) {
+        self.registers.retain(|slot| at.reads.includes_after(at.position, slot));
     }
 
-    /// Fills `slot` with a field of [`Object`].
-    fn unpack(&mut self, field: usize, slot: Slot) {
-        self.registers.fill(self.m, slot, |m, register| m.load(register, field_of(Object, field)));
+    /// Fills the `slot` of an instruction, perhaps in the register of one of its operands.
+    fn fill(
+        &mut self,
+        m: &mut MacroAssembler,
+        at: Place,
+        slot: Slot,
+        compute: impl FnOnce(&mut MacroAssembler, Reg),
+    ) {
+        self.free_dead(at);
+        self.registers.fill(m, slot, at.reads.passed_as(slot), compute);
     }
 
     /// Writes an object at the top of the heap, and leaves it to be sealed.
-    fn write_object(&mut self, header: Header, fields: &[Slot]) {
-        object::begin(self.m, header, fields.len());
+    fn write_object(self, m: &mut MacroAssembler, header: Header, fields: &[Slot]) {
+        object::begin(m, header, fields.len());
         for (index, &slot) in fields.iter().enumerate() {
-            let field = self.registers.register(self.m, slot);
-            self.m.store(field_of(Top, index), field);
+            let field = self.registers.register(m, slot);
+            m.store(field_of(Top, index), field);
         }
     }
 
     /// Allocates [`Object`].
-    fn alloc(&mut self, header: Header, fields: &[Slot]) {
-        self.write_object(header, fields);
-        object::seal(self.m, Object, fields.len());
+    fn alloc(self, m: &mut MacroAssembler, header: Header, fields: &[Slot]) {
+        self.write_object(m, header, fields);
+        object::seal(m, Object, header, fields.len());
     }
 
-    fn build(&mut self, to: Slot, header: Header, fields: &[Slot], is_live: IsLive) {
-        self.write_object(header, fields);
-        self.registers.retain(is_live);
-        self.registers.fill(self.m, to, |m, register| object::seal(m, register, fields.len()));
+    /// Leaves in [`Object`] what [`Instr::Delay`] puts in its slot.
+    fn delay(
+        &mut self,
+        m: &mut MacroAssembler,
+        at: Place,
+        (thunk, captured): (Header, &[Slot]),
+        cheap: Option<&Cheap>,
+        speculation: Option<&Speculation>,
+    ) {
+        let done = m.label();
+        if let Some(cheap) = cheap {
+            let mut failed = *self;
+            let label = m.label();
+            cheap::value(m, self.registers, cheap, label);
+            self.free_dead(at);
+            m.cold_at(label, |m| {
+                failed.delay(m, at, (thunk, captured), None, speculation);
+                if failed.calls(speculation) {
+                    self.registers.restore(m);
+                }
+                m.jump(done);
+            });
+        } else if let Some(call) = speculation.filter(|_| self.calls(speculation)) {
+            if call.site.is_some() {
+                let too_deep = m.cold(|m| {
+                    self.alloc(m, thunk, captured);
+                    self.kept(call.link).save(m);
+                    m.jump(done);
+                });
+                m.emit(Op::BranchLowByte(Countdown, Nesting::LIMIT, too_deep));
+                m.binary(Binary::Add, Countdown, 1);
+            }
+            self.call(m, call.callee, Some(call.link), &call.arguments);
+        } else {
+            self.alloc(m, thunk, captured);
+        }
+        m.bind(done);
     }
 
-    fn build_and_return(&mut self, header: Header, fields: &[Slot]) {
-        self.alloc(header, fields);
-        control::return_object(self.m);
+    /// Whether there is a `speculation`, and it is not turned off.
+    fn calls(self, speculation: Option<&Speculation>) -> bool {
+        speculation.is_some_and(|it| it.site.is_none_or(|site| self.code.site(site).is_on))
     }
 
-    fn call(&mut self, unit: UnitId, link: Option<Link>, arguments: &[Slot]) {
-        let start = (unit == self.unit).then_some(self.start);
-        self.transfer(arguments, link, |m| match start {
-            Some(start) => m.jump(start),
-            None => control::run(m, unit),
+    fn test(mut self, m: &mut MacroAssembler, test: Test, then: Pc, otherwise: Pc) {
+        let (failed, before) = (m.label(), self);
+        match test {
+            Test::Unbox { from, to } => {
+                self.registers.load(m, Object, from);
+                self.registers.fill_float(m, to, |m, float| object::unbox(m, float, [failed; 2]));
+                m.cold_at(failed, |m| before.block(m, otherwise, |_, _, _| {}));
+                self.block(m, then, |_, _, _| {});
+            }
+            Test::Compare(op, operands) => {
+                let operands = self.registers.floats(m, operands);
+                m.emit(Op::BranchUnless(op, operands, failed));
+                self.block(m, then, |_, _, _| {});
+                m.bind(failed);
+                self.block(m, otherwise, |_, _, _| {});
+            }
+        }
+    }
+
+    fn call(
+        &mut self,
+        m: &mut MacroAssembler,
+        unit: UnitId,
+        link: Option<Link>,
+        arguments: &[Slot],
+    ) {
+        let own = (Some(unit) == self.own).then(|| m.symbol(Symbol::Run(unit)));
+        self.transfer(m, arguments, link, |m, transfer| match own {
+            Some(start) => m.go(transfer, Destination::Here(start)),
+            None => control::run(m, transfer, unit),
         });
     }
 
-    /// Passes `arguments` and makes a `jump`. If there is a link, what comes back fills its slot.
-    fn transfer(
-        &mut self,
-        arguments: &[Slot],
-        link: Option<Link>,
-        jump: impl FnOnce(&mut MacroAssembler),
-    ) {
-        let Some(link) = link else {
-            self.registers.pass(self.m, arguments, 0);
-            return jump(self.m);
-        };
-        let mut kept = self.registers;
-        kept.retain(|slot| self.code.live_slots(link.continuation).contains(&slot));
-        kept.save(self.m);
-        self.registers.pass(self.m, arguments, state::frame::words(link.frame as usize));
-        self.linked(link, jump);
-        self.registers = Allocation::default();
-        self.fill_from(self.code.continuation(link.continuation).to, Object);
+    /// The registers whose slots are read after `link`.
+    fn kept(mut self, link: Link) -> Allocation {
+        let live = self.code.resumption(link.continuation).live_slots();
+        self.registers.retain(|slot| live.binary_search(&slot).is_ok());
+        self.registers
     }
 
-    /// A `jump` that comes back here with [`Object`], and with no slot in a register.
-    fn linked(&mut self, link: Link, jump: impl FnOnce(&mut MacroAssembler)) {
-        push_frame(self.m, link.frame as usize, link.continuation);
-        jump(self.m);
-        control::continuation_prologue(self.m, self.code, link.continuation);
+    /// Passes `arguments` and `go`es. With a link it comes back with [`Object`], and with no slot in
+    /// a register.
+    fn transfer(
+        &mut self,
+        m: &mut MacroAssembler,
+        arguments: &[Slot],
+        link: Option<Link>,
+        go: impl FnOnce(&mut MacroAssembler, Transfer),
+    ) {
+        let Some(link) = link else {
+            self.registers.pass(m, arguments, 0);
+            return go(m, Transfer::Jump);
+        };
+        self.kept(link).save(m);
+        self.registers.pass(m, arguments, state::frame::words(link.frame as usize));
+        push_frame(m, link.frame as usize, link.continuation);
+        go(m, Transfer::Call);
+        control::continuation_prologue(m, self.code, link.continuation);
+        self.registers = Allocation::default();
+    }
+
+    fn take_result(&mut self, m: &mut MacroAssembler, at: Place, link: Option<Link>) {
+        if let Some(link) = link {
+            let to = self.code.continuation(link.continuation).to;
+            self.fill(m, at, to, |m, register| m.mov(register, Object));
+        }
     }
 
     /// RedMatch
-    fn branch(&mut self, pc: Pc, branching: Branching, arms: &[Arm]) {
-        let Branching { scrutinee, link, .. } = branching;
-        let arms: Vec<_> = arms.iter().copied().filter(|arm| arm.header != Header::NEVER).collect();
-        let live = self.code.live_slots(link.continuation);
-        self.load_object(scrutinee);
-        self.registers.retain(|slot| slot != scrutinee && live.contains(&slot));
-        let (retry, [unmatched, not_thunk, not_indirect]) = (self.m.here(), self.m.labels());
-        self.m.load(Reg::Header, header_of(Object));
-        self.arms(&arms, branching, unmatched);
-
-        self.m.bind(unmatched);
-        object::branch_on_thunk(self.m, Reg::Header, false, not_thunk);
-        self.registers.save(self.m);
-        self.linked(link, control::start_thunk);
-        self.registers.restore(self.m);
-        self.m.jump(retry);
-        self.m.bind(not_thunk);
-        self.m.branch(Reg::Header, NotEqual, Header::INDIRECTION, not_indirect);
-        object::follow_indirection(self.m, Object, retry);
-        self.m.bind(not_indirect);
-        self.m.store(frame::slot(scrutinee), Object);
-        self.interpret(pc);
-    }
-
-    /// Takes the arm for the header. If there is none, it falls through or jumps to `unmatched`.
-    fn arms(&mut self, arms: &[Arm], branching: Branching, unmatched: Label) {
-        if arms.len() > MOST_TRIED_IN_TURN {
-            // They are in the order of their ids, and so of their headers.
-            let ((lower, upper), skip) = (arms.split_at(arms.len() / 2), self.m.label());
-            self.m.branch(Reg::Header, AtLeast, upper[0].header, skip);
-            self.arms(lower, branching, unmatched);
-            self.m.jump(unmatched);
-            self.m.bind(skip);
-            return self.arms(upper, branching, unmatched);
-        }
-        for arm in arms {
-            let skip = self.m.label();
-            self.arm(arm, branching, skip);
-            self.m.bind(skip);
-        }
-    }
-
-    /// Goes to `skip` unless [`Object`] is for this arm. Otherwise fills its slots, and runs its body.
-    fn arm(&mut self, arm: &Arm, Branching { scrutinee, fields, .. }: Branching, skip: Label) {
-        let (outside, reads) = (self.registers, Reads::of(self.code, self.instructions(arm.body)));
-        self.registers.retain(|slot| reads.includes(slot));
-        let [numeral, unpacked] = self.m.labels();
-        let (is_successor, before) = (arm.header == Header::SUC && arm.fields == 1, self.registers);
-        self.m.branch(Reg::Header, NotEqual, arm.header, if is_successor { numeral } else { skip });
-        for field in (0..arm.fields).filter(|field| reads.includes(fields + field)) {
-            self.unpack(field as usize, fields + field);
-        }
-        self.m.bind(unpacked);
-        if reads.includes(scrutinee) {
-            self.fill_from(scrutinee, Object);
-        }
-        self.block(arm.body, &reads);
-        if is_successor {
-            self.registers = before;
-            self.m.bind(numeral);
-            self.m.branch(Reg::Header, NotEqual, Header::NUMERAL, skip);
-            object::predecessor(self.m);
-            if reads.includes(fields) {
-                self.fill_from(fields, Target);
-            }
-            self.m.jump(unpacked);
-        }
-        self.registers = outside;
-    }
-
-    /// Leaves the value of `cheap` in [`Object`], or goes to `failed`. It changes no register that is
-    /// in use, so its paths can join.
-    fn cheap(&mut self, cheap: &Cheap, failed: Label) {
-        match *cheap {
-            Cheap::Slot(slot) => self.load_object(slot),
-            Cheap::Constant(constant) => load_constant(self.m, Object, constant),
-            Cheap::Wrap(header, ref field) => {
-                self.cheap(field, failed);
-                object::alloc(self.m, header, &[Object]);
-            }
-            Cheap::Match { ref scrutinee, ref arms } => {
-                self.cheap(scrutinee, failed);
-                object::resolve(self.m, Object, Reg::Header);
-                let (last, others) = arms.split_last().expect("a cheap match has an arm");
-                let done = self.m.label();
-                for arm in others {
-                    let skip = self.m.label();
-                    self.cheap_arm(arm, skip, failed);
-                    self.m.jump(done);
-                    self.m.bind(skip);
+    fn branch(mut self, m: &mut MacroAssembler, pc: Pc, branching: &Branching, arms: &[Arm]) {
+        let &Branching { scrutinee, fields, link, .. } = branching;
+        let arms = Vec::from_iter(arms.iter().filter(|arm| arm.header != Header::NEVER));
+        let headers = Vec::from_iter(arms.iter().map(|arm| arm.header));
+        let vacated = self.registers.position(scrutinee);
+        self.registers.load(m, Object, scrutinee);
+        self.registers = self.kept(link);
+        let (retry, successor) = (m.here(), headers.contains(&Header::SUC).then(|| m.label()));
+        let unmatched = m.cold(|m| self.unmatched(m, pc, branching, retry, successor));
+        branch::choose(m, &headers, unmatched, successor, &mut |m, position| {
+            let Arm { header, fields: count, body } = *arms[position];
+            self.block(m, body, |m, registers, reads| {
+                let mut fill = |slot, compute: &dyn Fn(&mut MacroAssembler, Reg)| {
+                    if reads.includes(slot) {
+                        registers.fill(m, slot, reads.passed_as(slot).or(vacated), compute);
+                    }
+                };
+                for index in (0..count).rev() {
+                    fill(fields + index, &|m, register| match header {
+                        Header::SUC => m.mov(register, Target),
+                        _ => m.load(register, tagged_field(Object, header.tag(), index as usize)),
+                    });
                 }
-                self.cheap_arm(last, failed, failed);
-                self.m.bind(done);
-            }
-        }
+                fill(scrutinee, &|m, register| m.mov(register, Object));
+            });
+        });
     }
 
-    fn cheap_arm(&mut self, arm: &CheapArm, skip: Label, failed: Label) {
-        let outside = self.registers;
-        self.m.branch(Reg::Header, NotEqual, arm.header, skip);
-        arm.fields.clone().enumerate().for_each(|(field, slot)| self.unpack(field, slot));
-        self.cheap(&arm.body, failed);
-        self.registers = outside;
+    /// Brings a scrutinee that no arm took closer to a constructor, and tries the match again.
+    fn unmatched(
+        self,
+        m: &mut MacroAssembler,
+        pc: Pc,
+        &Branching { scrutinee, link, .. }: &Branching,
+        retry: Label,
+        successor: Option<Label>,
+    ) {
+        let [not_thunk, not_indirect, other] = m.labels();
+        object::load_header(m, Reg::Header, Object, other);
+        object::branch_on_thunk(m, Reg::Header, false, not_thunk);
+        self.registers.save(m);
+        push_frame(m, link.frame as usize, link.continuation);
+        control::force(m);
+        control::continuation_prologue(m, self.code, link.continuation);
+        self.registers.restore(m);
+        m.jump(retry);
+        m.bind(not_thunk);
+        m.branch(Reg::Header, NotEqual, Header::INDIRECTION, not_indirect);
+        object::follow_indirection(m, Object, retry);
+        m.bind(not_indirect);
+        if let Some(successor) = successor {
+            let count = Reg::Header;
+            m.branch(Reg::Header, NotEqual, Header::SUCCESSORS, other);
+            m.load(count, field_of(Object, 0));
+            object::small_predecessor(m, count, count, other);
+            m.load(Target, field_of(Object, 1));
+            m.branch(count, Equal, Value::ZERO, successor);
+            object::alloc(m, Target, Header::SUCCESSORS, &[count, Target]);
+            m.jump(successor);
+        }
+        m.bind(other);
+        m.store(frame::slot(scrutinee), Object);
+        self.interpret(m, pc);
     }
 }

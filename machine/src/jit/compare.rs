@@ -6,15 +6,15 @@ use std::mem::offset_of;
 
 use super::abi::{self, Passed};
 use super::control::{
-    continuation_prologue, exit_to_rule, force_for, return_object, rule_prologue,
+    continuation_prologue, exit_to_rule, force_for, return_object, rule_prologue, unit_prologue,
 };
 use super::frame::{self, load_target, push_frame, target_captured, target_field};
-use super::masm::Condition::{AtLeast, Equal, NotEqual};
+use super::masm::Condition::{AtLeast, Below, Equal, NotEqual};
 use super::masm::Reg::{self, Object, Target};
-use super::masm::{After, Base, Label, MacroAssembler, Memory, Op, Width};
+use super::masm::{Label, MacroAssembler, Memory, Op};
 use super::object::{self, field_at, header_of};
 use crate::code::{Code, ContinuationId, LEAST_ALLOCATION_BOUND, Rule, Verdict};
-use crate::heap::{Header, Kind, Value};
+use crate::heap::{Header, Kind, UnitId, Value};
 use crate::state;
 
 // The two values, their headers, and pointers to them.
@@ -43,10 +43,21 @@ struct Exits {
 /// The unit and the continuation of [`Rule::Compare`], and the continuation for later pairs.
 pub(super) fn comparison(m: &mut MacroAssembler, code: &Code) {
     let [holds, force, rule, left_is_thunk, rigid, unequal_heads] = m.labels();
+    unit_prologue(m, code, UnitId::rule(Rule::Compare));
     let exits = Exits { again: rule_prologue(m, code, Rule::Compare), holds, force, rule };
     for (slot, side, header) in [(1, RIGHT, RIGHT_HEADER), (0, LEFT, LEFT_HEADER)] {
         m.load(side, frame::slot(slot));
-        object::resolve(m, side, header);
+        let [headless, loaded] = m.labels();
+        object::resolve(m, side, header, headless);
+        m.bind(loaded);
+        m.cold_at(headless, |m| {
+            // An immediate gets a header that only the other side can make sense of.
+            m.mov(header, Header::SMALL_NUMERAL);
+            m.branch(side, Below, Value::FIRST_OBJECT, loaded);
+            object::untag(m, header, side);
+            m.load(header, header_of(header));
+            m.jump(loaded);
+        });
     }
     m.branch(LEFT, Equal, RIGHT, holds);
     object::load_kind(m, LEFT_HEADER);
@@ -85,7 +96,8 @@ fn force_right(m: &mut MacroAssembler, force: Label) {
 
 fn load_pointers(m: &mut MacroAssembler) {
     for (pointer, side) in POINTERS.into_iter().zip([LEFT, RIGHT]) {
-        m.emit(Op::LoadAddress(pointer, header_of(side)));
+        object::untag(m, pointer, side);
+        m.emit(Op::LoadAddress(pointer, header_of(pointer)));
     }
 }
 
@@ -93,7 +105,7 @@ fn load_pointers(m: &mut MacroAssembler) {
 /// to `done` if there are none, and gives the label that looks for the next.
 fn next_differing_pair(m: &mut MacroAssembler, done: Label) -> Label {
     let next = m.here();
-    m.emit(Op::Decrement(Width::of::<u32>(), COUNT, After::Borrow, done));
+    m.emit(Op::Decrement(COUNT, 1, done));
     m.load(Object, field_at(POINTERS[0], COUNT));
     m.load(Target, field_at(POINTERS[1], COUNT));
     m.branch(Object, Equal, Target, next);
@@ -102,7 +114,7 @@ fn next_differing_pair(m: &mut MacroAssembler, done: Label) -> Label {
 
 /// The left value is a thunk. It is forced, unless the right could decide the matter as it is.
 fn compare_thunk(m: &mut MacroAssembler, Exits { holds, force, rule, .. }: Exits) {
-    let [both, differ] = m.labels();
+    let both = m.label();
     object::load_kind(m, RIGHT_HEADER);
     m.branch(Target, Equal, Kind::Thunk, both);
     m.branch(Target, Equal, Kind::Unknown, rule);
@@ -119,11 +131,9 @@ fn compare_thunk(m: &mut MacroAssembler, Exits { holds, force, rule, .. }: Exits
     // The right is needed no more, so its register keeps the left.
     m.mov(RIGHT, LEFT);
     let next = next_differing_pair(m, holds);
-    object::branch_if_any_immediate(m, [Object, Target], differ);
-    object::resolve(m, Object, Reg::Header);
-    object::resolve(m, Target, Reg::Header);
+    object::follow(m, Object);
+    object::follow(m, Target);
     m.branch(Object, Equal, Target, next);
-    m.bind(differ);
     force_right(m, force);
 }
 
@@ -133,7 +143,7 @@ fn compare_parts(m: &mut MacroAssembler, Exits { again, holds, rule, .. }: Exits
     m.mov(COUNT, Header::STUCK_APP.short_size() as u32);
     m.branch(Target, Equal, Kind::StuckApp, counted);
     object::keep_id(m, LEFT_HEADER);
-    m.load(Target, Memory::at::<usize>(Base::Passed, offset_of!(Passed, field_counts)));
+    frame::load_passed(m, Target, offset_of!(Passed, field_counts));
     m.load(COUNT, Memory::at::<u32>(Target, 0).indexed::<u32>(LEFT_HEADER));
     m.branch(COUNT, Equal, 0, holds);
     m.branch(COUNT, AtLeast, Header::WIDE as u32, rule);
@@ -143,6 +153,8 @@ fn compare_parts(m: &mut MacroAssembler, Exits { again, holds, rule, .. }: Exits
 
     // From the last pair to the first, each that differs gets a frame above the one before.
     let (relation, has_pair) = (Reg::S3, RIGHT);
+    // They get no return addresses, so no older frame may have one.
+    m.emit(Op::Unwind(frame::host_stack()));
     load_pointers(m);
     m.load(relation, frame::slot(2));
     m.mov(has_pair, 0);

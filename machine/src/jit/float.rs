@@ -1,27 +1,28 @@
 //! The primitives, on operands that are floats or will be.
 
-use super::control::{exit_to_rule, force_for, return_object, rule_prologue};
+use super::control::{exit_to_rule, force_for, return_object, rule_prologue, unit_prologue};
 use super::masm::Condition::NotEqual;
-use super::masm::Reg::{self, Object, Target};
-use super::masm::{Binary, MacroAssembler, Op};
+use super::masm::Reg::{self, Object};
+use super::masm::{FloatReg, MacroAssembler, Op};
 use super::{frame, object};
 use crate::code::{Code, Rule};
-use crate::heap::{Header, Kind, Value};
-use crate::term::{CtorId, Float, Primitive};
+use crate::heap::{UnitId, Value};
+use crate::term::{CtorId, Primitive};
+
+const OPERANDS: [FloatReg; 2] = [FloatReg(0), FloatReg(1)];
 
 /// The unit and the continuation of [`Rule::Primitive`].
 pub(super) fn primitive(m: &mut MacroAssembler, code: &Code) {
     let [other, not_thunk] = m.labels();
+    unit_prologue(m, code, UnitId::rule(Rule::Primitive));
     rule_prologue(m, code, Rule::Primitive);
-    for is_right in [false, true] {
-        m.load(Object, frame::slot(usize::from(is_right)));
-        object::resolve(m, Object, Reg::Header);
-        m.branch(Reg::Header, NotEqual, Header::FLOAT, other);
-        m.emit(Op::LoadFloat { is_right, from: object::bits_of(Object) });
+    for (slot, operand) in OPERANDS.into_iter().enumerate() {
+        m.load(Object, frame::slot(slot));
+        object::unbox(m, operand, [other, not_thunk]);
     }
     for op in Primitive::ALL {
         let skip = m.label();
-        m.branch_memory(frame::slot(2), NotEqual, Value::immediate(op as u32), skip);
+        m.branch_memory(frame::slot(2), NotEqual, Value::small(op as u32), skip);
         compute(m, op);
         return_object(m);
         m.bind(skip);
@@ -34,20 +35,16 @@ pub(super) fn primitive(m: &mut MacroAssembler, code: &Code) {
     exit_to_rule(m, Rule::Primitive);
 }
 
-/// Allocates the result of `op`.
+/// Leaves the result of `op` in [`Object`].
 fn compute(m: &mut MacroAssembler, op: Primitive) {
-    let result = Target;
-    m.emit(Op::Float(op, result));
     if op.is_comparison() {
-        let [no, yes] = [CtorId::FALSE, CtorId::TRUE]
-            .map(|CtorId(id)| Header::new(Kind::Constructor, 0, id).to_bits());
-        m.binary(Binary::And, result, yes ^ no);
-        m.binary(Binary::Xor, result, no);
-        return object::alloc(m, result, &[]);
+        let done = m.label();
+        m.mov(Object, Value::nullary(CtorId::FALSE));
+        m.emit(Op::BranchUnless(op, OPERANDS, done));
+        m.mov(Object, Value::nullary(CtorId::TRUE));
+        m.bind(done);
+    } else {
+        m.emit(Op::Compute(op, OPERANDS[0], OPERANDS));
+        object::alloc_float(m, Object, OPERANDS[0]);
     }
-    let is_number = m.label();
-    m.emit(Op::BranchIfNumber(is_number));
-    m.emit(Op::Move64(result, Float::new(f64::NAN).get().to_bits()));
-    m.bind(is_number);
-    object::alloc_bits(m, Object, Header::FLOAT, result);
 }

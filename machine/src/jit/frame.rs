@@ -2,12 +2,12 @@
 
 use std::mem::offset_of;
 
-use super::abi::{self, Passed};
-use super::masm::Reg::{Frame, Target, Targets};
-use super::masm::{Base, Binary, MacroAssembler, Memory, Op, Reg};
-use crate::code::{ConstantId, ContinuationId};
+use super::abi;
+use super::masm::Reg::{Context, Frame, Target, Targets};
+use super::masm::{Binary, MacroAssembler, Memory, Op, Reg, Width};
+use crate::code::{ConstantId, ContinuationId, FloatSlot, Slot};
 use crate::heap::{Header, Value};
-use crate::state::frame;
+use crate::state::{VmContext, frame};
 
 const WORD_BYTES: isize = size_of::<Value>() as isize;
 
@@ -17,6 +17,10 @@ fn word(offset: isize) -> Memory {
 
 pub(super) fn slot(slot: impl TryInto<isize>) -> Memory {
     word(slot.try_into().ok().expect("a frame is smaller than the stack"))
+}
+
+pub(super) fn float_slot(float: Slot) -> Memory {
+    Memory { width: Width::of::<f64>(), ..slot(FloatSlot::positions(float).start) }
 }
 
 /// The continuation of the current frame.
@@ -44,15 +48,25 @@ fn frame_bytes(slots: usize) -> i32 {
     slot(frame::words(slots)).offset
 }
 
-/// Points `to` at the [`VmContext`](crate::state::VmContext).
-pub(super) fn load_context(m: &mut MacroAssembler, to: Reg) {
-    m.load(to, Memory::at::<usize>(Base::Passed, offset_of!(Passed, context)));
+/// The `T` at `offset` in the [`VmContext`].
+pub(super) fn context_field<T>(offset: usize) -> Memory {
+    Memory::at::<T>(Context, offset)
 }
 
-/// It changes [`Reg::Header`].
+/// Where the host's stack was when native code was called, or 0 once that is leaving.
+pub(super) fn host_stack() -> Memory {
+    context_field::<usize>(offset_of!(VmContext, host_stack))
+}
+
+/// Loads the pointer at `offset` in what native code was [passed](abi::Passed).
+pub(super) fn load_passed(m: &mut MacroAssembler, to: Reg, offset: usize) {
+    m.emit(Op::LoadPassed(to, host_stack()));
+    m.load(to, Memory::at::<usize>(to, offset));
+}
+
 pub(super) fn load_constant(m: &mut MacroAssembler, to: Reg, ConstantId(id): ConstantId) {
-    m.load(Reg::Header, Memory::at::<usize>(Base::Passed, offset_of!(Passed, constants)));
-    m.load(to, Memory::at::<Value>(Reg::Header, id as usize * size_of::<Value>()));
+    m.load(to, context_field::<usize>(offset_of!(VmContext, constants)));
+    m.load(to, Memory::at::<Value>(to, id as usize * size_of::<Value>()));
 }
 
 /// Sets [`Target`] for the closure or thunk whose header is in `header`.

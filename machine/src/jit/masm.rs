@@ -3,6 +3,8 @@
 //! It only records them. A [back end](super::backend) expands each into its own instructions.
 //! There are no flags: an operation that tests something also branches.
 
+use rustc_hash::FxHashMap;
+
 use super::abi::{Address, Symbol};
 use crate::heap::Value;
 use crate::term::Primitive;
@@ -28,8 +30,14 @@ pub(super) enum Reg {
     Frame,
     Countdown,
     Targets,
-    Continuations,
+    Context,
 }
+
+/// One of the [`FLOAT_REGISTERS`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct FloatReg(pub(super) u8);
+
+pub(super) const FLOAT_REGISTERS: usize = 15;
 
 /// A write of 32 bits to a register clears the rest of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,9 +64,7 @@ impl Width {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Base {
     Reg(Reg),
-    /// The [`Passed`](super::abi::Passed) that native code was called with.
-    Passed,
-    /// [`SPILL_BYTES`] in which to set values aside.
+    /// [`SPILL_BYTES`] in which to set values aside, until the next call.
     Spill,
 }
 
@@ -73,8 +79,8 @@ pub(super) struct Memory {
     pub(super) offset: i32,
 }
 
-/// A register, and the size of what it counts.
-pub(super) type Index = (Reg, Width);
+/// A register, and the size of what it counts: 1, 2, 4 or 8 bytes.
+pub(super) type Index = (Reg, usize);
 
 impl Memory {
     /// The `T` that lies `offset` bytes from `base`.
@@ -85,7 +91,7 @@ impl Memory {
 
     /// What lies `index` times a `T` further on.
     pub(super) fn indexed<T>(self, index: Reg) -> Memory {
-        Memory { index: Some((index, Width::of::<T>())), ..self }
+        Memory { index: Some((index, size_of::<T>())), ..self }
     }
 }
 
@@ -128,17 +134,9 @@ pub(super) enum Condition {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Binary {
     Add,
+    Subtract,
     And,
     Or,
-    Xor,
-}
-
-/// What a decrement branches on.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum After {
-    /// It was zero.
-    Borrow,
-    NonZero,
 }
 
 /// A place in the code that is being assembled.
@@ -152,11 +150,21 @@ impl Label {
     }
 }
 
-/// Code to jump to.
-#[derive(Clone, Copy)]
+/// Code to jump to, or to call.
+#[derive(Clone, Copy, Debug)]
 pub(super) enum Destination {
     Here(Label),
+    /// Going there may change [`Reg::Target`].
     Elsewhere(Address),
+    Through(Memory),
+    At(Reg),
+}
+
+/// Whether code comes back.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Transfer {
+    Jump,
+    Call,
 }
 
 /// What a back end implements. Where no width is given, it is that of the memory, or else of a value.
@@ -172,42 +180,72 @@ pub(super) enum Op {
     LoadAddress(Reg, Memory),
     Store(Memory, Source),
     Binary(Binary, Width, Reg, Source),
+    /// Sets the register to another plus a number.
+    Offset(Reg, Reg, i32),
     ShiftRight(Reg, u32),
+    /// Multiplies by another register, and branches if that does not fit in 31 bits.
+    Multiply(Reg, Reg, Label),
     Branch(Reg, Condition, Source, Label),
+    /// Branches if the lowest byte of the register is at least this.
+    BranchLowByte(Reg, u8, Label),
     BranchMemory(Memory, Condition, Source, Label),
     /// Branches if the register has some of the bits of `mask`, or if it has none.
     BranchBits { reg: Reg, mask: u32, has_some: bool, label: Label },
-    Decrement(Width, Reg, After, Label),
+    /// Subtracts a number, and branches if the register had less.
+    Decrement(Reg, u32, Label),
     /// Sets bit `index % 64` of the 64 `bits`, and branches if it was set already.
     TestAndSet { bits: Reg, index: Reg, label: Label },
-    Jump(Label),
-    JumpThrough(Memory),
-    /// It may change [`Reg::Target`].
-    JumpFar(Address),
-    /// Loads the left or the right operand of the next `Float`.
-    LoadFloat { is_right: bool, from: Memory },
-    /// Puts the bits of the result in the register. Those of a comparison are all ones or all zeros.
-    Float(Primitive, Reg),
-    /// Branches unless the last result was a NaN.
-    BranchIfNumber(Label),
-    /// Goes back to the caller of native code.
-    Leave,
+    Go(Transfer, Destination),
+    Return,
+    /// Stores where the host's stack is, just after it has been called from the host.
+    SaveStack(Memory),
+    /// Drops all return addresses since then, but for that of the first call.
+    Unwind(Memory),
+    /// Points the register at the [`Passed`](super::abi::Passed), given the saved stack.
+    LoadPassed(Reg, Memory),
+    LoadFloat(FloatReg, Memory),
+    StoreFloat(Memory, FloatReg),
+    /// From the 64 bits of a register.
+    MoveFloat(FloatReg, Reg),
+    /// A primitive that is no comparison, and then its result and its operands.
+    Compute(Primitive, FloatReg, [FloatReg; 2]),
+    /// Branches unless a comparison holds.
+    BranchUnless(Primitive, [FloatReg; 2], Label),
+    BranchIfNan(FloatReg, Label),
 }
 
 pub(super) struct MacroAssembler {
     ops: Vec<Op>,
+    /// What comes after all of those, out of the way of the usual path.
+    cold: Vec<Op>,
     labels: usize,
-    symbols: Vec<(Symbol, Label)>,
+    symbols: FxHashMap<Symbol, Label>,
 }
 
 impl MacroAssembler {
     /// It has room for this many operations before it must grow.
     pub(super) fn with_capacity(ops: usize) -> MacroAssembler {
-        MacroAssembler { ops: Vec::with_capacity(ops), labels: 0, symbols: Vec::new() }
+        let (ops, cold) = (Vec::with_capacity(ops), Vec::with_capacity(ops));
+        MacroAssembler { ops, cold, labels: 0, symbols: FxHashMap::default() }
     }
 
-    pub(super) fn ops(&self) -> &[Op] {
-        &self.ops
+    /// Records `body` at `label`, apart from the code at hand. It must not fall through its end.
+    pub(super) fn cold_at(&mut self, label: Label, body: impl FnOnce(&mut Self)) {
+        let first = self.ops.len();
+        self.bind(label);
+        body(self);
+        self.cold.extend(self.ops.drain(first..));
+    }
+
+    /// The same, at a label of its own.
+    pub(super) fn cold(&mut self, body: impl FnOnce(&mut Self)) -> Label {
+        let label = self.label();
+        self.cold_at(label, body);
+        label
+    }
+
+    pub(super) fn ops(&self) -> impl Iterator<Item = Op> {
+        self.ops.iter().chain(&self.cold).copied()
     }
 
     /// How many labels it has given out.
@@ -215,8 +253,8 @@ impl MacroAssembler {
         self.labels
     }
 
-    pub(super) fn symbols(&self) -> &[(Symbol, Label)] {
-        &self.symbols
+    pub(super) fn symbols(&self) -> impl Iterator<Item = (Symbol, Label)> {
+        self.symbols.iter().map(|(&symbol, &label)| (symbol, label))
     }
 
     pub(super) fn emit(&mut self, op: Op) {
@@ -242,10 +280,19 @@ impl MacroAssembler {
         label
     }
 
+    /// The label of a `symbol` that this code defines, here or later.
+    pub(super) fn symbol(&mut self, symbol: Symbol) -> Label {
+        let fresh = Label(self.labels as u32);
+        *self.symbols.entry(symbol).or_insert_with(|| {
+            self.labels += 1;
+            fresh
+        })
+    }
+
     /// Makes this place a way in from outside.
     pub(super) fn define(&mut self, symbol: Symbol) {
-        let label = self.here();
-        self.symbols.push((symbol, label));
+        let label = self.symbol(symbol);
+        self.bind(label);
     }
 
     pub(super) fn mov(&mut self, to: Reg, from: impl Into<Source>) {
@@ -265,7 +312,7 @@ impl MacroAssembler {
         self.emit(Op::Binary(op, Width::VALUE, reg, by.into()));
     }
 
-    /// Moves a pointer, or an index as wide as one.
+    /// Moves a pointer.
     pub(super) fn advance(&mut self, reg: Reg, by: i32) {
         self.emit(Op::Binary(Binary::Add, Width::POINTER, reg, Source::Bits(by as u32)));
     }
@@ -285,15 +332,16 @@ impl MacroAssembler {
         self.emit(Op::BranchMemory(memory, is, other.into(), to));
     }
 
-    pub(super) fn jump(&mut self, to: Label) {
-        self.emit(Op::Jump(to));
+    /// Branches if the register has some of the bits of `mask`, or if it has none.
+    pub(super) fn branch_bits(&mut self, reg: Reg, mask: u32, has_some: bool, label: Label) {
+        self.emit(Op::BranchBits { reg, mask, has_some, label });
     }
 
-    /// It may change [`Reg::Target`].
-    pub(super) fn jump_to(&mut self, destination: Destination) {
-        self.emit(match destination {
-            Destination::Here(label) => Op::Jump(label),
-            Destination::Elsewhere(address) => Op::JumpFar(address),
-        });
+    pub(super) fn jump(&mut self, to: Label) {
+        self.go(Transfer::Jump, Destination::Here(to));
+    }
+
+    pub(super) fn go(&mut self, transfer: Transfer, destination: Destination) {
+        self.emit(Op::Go(transfer, destination));
     }
 }

@@ -5,6 +5,10 @@
 //! cases. On anything else it takes a [side exit](SideExit) to the dispatch loop, which defines what
 //! an instruction does.
 //!
+//! It also uses the processor's calls and returns, which that predicts far better than jumps. Each
+//! frame that native code pushes has a return address on the host's stack. A side exit drops those,
+//! and older frames are returned to through a table.
+//!
 //! All of it is written against a [macro-assembler](masm), but for one [back end](backend) per
 //! processor. Only [`object`] and [`frame`] turn the layouts that `heap` and `state` publish into
 //! addresses.
@@ -16,8 +20,11 @@
 
 mod abi;
 mod apply;
+mod arithmetic;
 mod backend;
+mod branch;
 mod cache;
+mod cheap;
 mod codegen;
 mod compare;
 mod control;
@@ -31,16 +38,9 @@ mod regalloc;
 mod stubs;
 
 pub(crate) use abi::SideExit;
-pub(crate) use cache::CodeCache;
+pub(crate) use cache::{CodeCache, Tier};
 
 use std::fmt;
-
-use crate::code::{Code, Instr, Pc};
-use crate::heap::UnitId;
-use crate::term::Signature;
-
-/// A unit is compiled once it has run this often, which takes about as long as compiling it.
-const TIER_UP_THRESHOLD: u32 = 1500;
 
 /// When a unit of code is compiled further, for the processor. Results and steps do not depend on it.
 ///
@@ -49,7 +49,7 @@ const TIER_UP_THRESHOLD: u32 = 1500;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Jit {
-    /// Once it has run often.
+    /// Once it has run often, and has been optimised.
     #[default]
     Auto,
     /// Before it first runs. This is slower, and is for testing the JIT.
@@ -87,63 +87,5 @@ impl fmt::Display for Fallback {
             Fallback::Refused => "the system refuses executable memory",
             Fallback::Full => "the JIT has compiled as many units as it keeps",
         })
-    }
-}
-
-/// Decides which units get native code, and keeps count.
-#[derive(Default)]
-pub(crate) struct Tiering {
-    policy: Jit,
-    stats: JitStats,
-}
-
-impl Tiering {
-    pub(crate) fn set_policy(&mut self, policy: Jit) {
-        self.policy = policy;
-    }
-
-    pub(crate) fn stats(&self) -> JitStats {
-        self.stats
-    }
-
-    pub(crate) fn zero_stats(&mut self) {
-        self.stats = JitStats::default();
-    }
-
-    /// Has `unit` run its `body`, and count how often if that matters.
-    pub(crate) fn install(&self, code: &mut Code, unit: UnitId, body: Pc) {
-        let threshold = match self.policy {
-            Jit::Auto => TIER_UP_THRESHOLD,
-            Jit::Always => 0,
-            Jit::Never => return code.set_entry(unit, body),
-        };
-        let counted = code.emit(Instr::Count { unit, runs_left: threshold.into(), body });
-        code.set_entry(unit, counted);
-    }
-
-    /// Has `unit` run natively from now on or, if that cannot be, from its `body` without counting.
-    ///
-    /// # Safety
-    /// `code` gave out `body`, and is the only code that `cache` has seen.
-    pub(crate) unsafe fn tier_up(
-        &mut self,
-        cache: &mut CodeCache,
-        code: &mut Code,
-        signature: &Signature,
-        unit: UnitId,
-        body: Pc,
-    ) {
-        let outcome = match backend::IS_SUPPORTED {
-            // SAFETY: the contract is the same.
-            true => unsafe { cache.compile(code, signature, unit, body) },
-            false => Err(Fallback::Unsupported),
-        };
-        match outcome {
-            Ok(()) => self.stats.units += 1,
-            Err(fallback) => {
-                self.stats.fallback = Some(fallback);
-                code.set_entry(unit, body);
-            }
-        }
     }
 }

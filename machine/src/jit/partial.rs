@@ -1,11 +1,11 @@
 //! Applying a partial application, or a closure to too few or too many arguments.
 
-use super::apply::{defer_arguments, exit_to_apply, load_target_of_partial};
+use super::apply::{exit_to_apply, load_target_of_partial, with_arguments_deferred};
 use super::control::{open, return_object};
 use super::frame::{load_target, target_arity};
 use super::masm::Condition::{Above, Below, Equal};
-use super::masm::MacroAssembler;
 use super::masm::Reg::{self, Object, Target, Top};
+use super::masm::{MacroAssembler, Transfer};
 use super::object::{self, field_of, header_of};
 use super::regalloc::{REGISTERS, pass_field, pass_register};
 use crate::heap::{Header, Kind};
@@ -44,13 +44,18 @@ fn apply_holding(m: &mut MacroAssembler, held: usize, count: usize) {
         if taken > 1 {
             m.branch(arity, Below, (held + taken) as u32, fewer);
         }
-        defer_arguments(m, taken..count, false);
-        if held > 0 {
-            (0..taken).rev().for_each(|from| pass_register(m, REGISTERS[from], held + from));
-            (0..held).for_each(|position| pass_field(m, 1 + position, position));
-            m.load(Object, field_of(Object, 0));
+        let start = |m: &mut MacroAssembler, transfer| {
+            if held > 0 {
+                (0..taken).rev().for_each(|from| pass_register(m, REGISTERS[from], held + from));
+                (0..held).for_each(|position| pass_field(m, 1 + position, position));
+                m.load(Object, field_of(Object, 0));
+            }
+            open(m, transfer);
+        };
+        match taken == count {
+            true => start(m, Transfer::Jump),
+            false => with_arguments_deferred(m, taken..count, false, |m| start(m, Transfer::Call)),
         }
-        open(m);
         m.bind(fewer);
     }
     m.bind(too_few);
@@ -71,6 +76,6 @@ fn extend_partial(m: &mut MacroAssembler, held: usize, count: usize) {
     for (index, &argument) in REGISTERS[..count].iter().enumerate() {
         m.store(field_of(Top, 1 + held + index), argument);
     }
-    object::seal(m, Object, header.short_size());
+    object::seal(m, Object, header, header.short_size());
     return_object(m);
 }

@@ -8,20 +8,24 @@ use super::control::{continuation_prologue, side_exit, unit_prologue};
 use super::frame::{self, target_arity, target_captured};
 use super::masm::Condition::{AtMost, NotEqual};
 use super::masm::Reg::{self, Header, Object, Target};
-use super::masm::{Destination, MacroAssembler, Memory, Op};
+use super::masm::{Destination, Label, MacroAssembler, Memory, Op};
 use super::object::{field_at, header_of};
 use super::regalloc::{Allocation, REGISTERS};
-use super::{apply, compare, control, float, partial};
+use super::{apply, arithmetic, compare, control, float, partial};
 use crate::code::{Code, ContinuationId, MAX_ARGUMENTS, Slot};
 use crate::heap::{Mode, UnitId, Value};
+use crate::switches::Switch;
 
 pub(super) struct Stubs {
+    /// What the host calls.
+    pub(super) entry: Address,
     /// These three stand in for what has no native code, and take a side exit.
     pub(super) run: Address,
     pub(super) open: Address,
     pub(super) continuation: Address,
-    /// By the number of arguments, from 1: the code that applies a function to too few or too many.
-    pub(super) inexact: Vec<Destination>,
+    /// By the number of arguments, from 1, and by whether they may be shared: the code that applies
+    /// any function.
+    pub(super) applications: [[Destination; 2]; MAX_ARGUMENTS],
     /// The built-in units and continuations, but for most rules.
     pub(super) symbols: Vec<(Symbol, Address)>,
     _executable: Executable,
@@ -37,6 +41,8 @@ impl Stubs {
     fn assemble() -> Option<Stubs> {
         // What is built in is the same in every mode.
         let (m, code) = (&mut MacroAssembler::with_capacity(1 << 13), &Code::new(Mode::Running));
+        let entry = m.here();
+        control::entry(m);
         let open = m.here();
         Allocation::passed(REGISTERS.len()).save(m);
         unpack_captured(m);
@@ -47,41 +53,46 @@ impl Stubs {
         let continuation = m.here();
         side_exit(m, Reason::Return);
 
-        let inexact: [_; MAX_ARGUMENTS] = m.labels();
-        for (count, label) in (1..).zip(inexact) {
-            m.bind(label);
-            partial::apply_inexactly(m, count);
-            applications(m, code, count, Destination::Here(label));
-        }
+        let applications = std::array::from_fn(|fewer| applications(m, code, fewer + 1));
         unit_prologue(m, code, UnitId::IDENTITY);
         m.mov(Object, REGISTERS[0]);
         control::enter(m);
-        compare::comparison(m, code);
+        if Switch::NativeComparison.is_on() {
+            compare::comparison(m, code);
+        }
+        arithmetic::rules(m, code);
         float::primitive(m, code);
 
         let executable = Executable::assemble(m, 0)?;
         let address = |label| executable.address(label);
         Some(Stubs {
+            entry: address(entry),
             run: address(run),
             open: address(open),
             continuation: address(continuation),
-            inexact: inexact.map(|label| Destination::Elsewhere(address(label))).into(),
-            symbols: m.symbols().iter().map(|&(symbol, label)| (symbol, address(label))).collect(),
+            applications: applications
+                .map(|it| it.map(|label| Destination::Elsewhere(address(label)))),
+            symbols: m.symbols().map(|(symbol, label)| (symbol, address(label))).collect(),
             _executable: executable,
         })
     }
 }
 
-/// The unit and the continuations that apply a function to `count` arguments.
-fn applications(m: &mut MacroAssembler, code: &Code, count: usize, inexact: Destination) {
-    unit_prologue(m, code, UnitId::application(count));
-    Allocation::passed(count + 1).load(m, Object, count as Slot);
-    apply::apply(m, count, false, inexact);
-    for shares in [false, true] {
+/// The unit, the continuations and the general code that apply a function to `count` arguments.
+fn applications(m: &mut MacroAssembler, code: &Code, count: usize) -> [Label; 2] {
+    let inexact = m.here();
+    partial::apply_inexactly(m, count);
+    let general = [false, true].map(|shares| {
         continuation_prologue(m, code, ContinuationId::application(count, shares));
         Allocation::passed(count).restore(m);
-        apply::apply(m, count, shares, inexact);
-    }
+        let general = m.here();
+        apply::apply_generally(m, count, shares, inexact);
+        general
+    });
+    unit_prologue(m, code, UnitId::application(count));
+    Allocation::passed(count + 1).load(m, Object, count as Slot);
+    m.jump(general[0]);
+    general
 }
 
 fn exit_to_target(m: &mut MacroAssembler) {

@@ -13,7 +13,7 @@ use crate::limits::{Budget, Stats, Stop};
 use crate::normal_form::{Clash, Fault, Normalised};
 use crate::quote::{self, Sides};
 use crate::rules::{self, Context, Relation};
-use crate::state::{Gc, Meter};
+use crate::state::{Gc, Meter, Optimise};
 use crate::term::{Program, TermId};
 
 /// The sides of a clash may diverge although the result did not, so they get this much and no more.
@@ -78,6 +78,21 @@ impl Machine {
     /// Says when garbage is collected from now on.
     pub fn set_gc(&mut self, gc: Gc) {
         self.evaluator.set_gc(gc);
+    }
+
+    /// Says when the code that is compiled from now on is optimised.
+    pub fn set_optimise(&mut self, optimise: Optimise) {
+        self.evaluator.set_optimise(optimise);
+    }
+
+    /// Says that `terms` are all that will be [normalised](Self::normalise) from now on, in this
+    /// order. The machine then frees the value of a definition once nothing can need it any more.
+    ///
+    /// Some of them may be skipped. Any other term ends the plan, and may have to evaluate a
+    /// definition a second time.
+    pub fn plan(&mut self, terms: &[TermId]) {
+        self.notice_replacement();
+        *self.evaluator.plan_mut() = Some(terms.iter().rev().copied().collect());
     }
 
     /// Forgets all code and values, and the context. What follows takes the same steps as it would
@@ -168,6 +183,9 @@ impl Machine {
     /// The normal form of `term`, and where its `err`s came from.
     pub fn normalise(&mut self, term: TermId) -> Result<Normalised, Stop> {
         let depth = self.scope.depth();
+        self.evaluator
+            .plan_mut()
+            .take_if(|plan| std::iter::from_fn(|| plan.pop()).all(|it| it != term));
         let (form, noted) = self.recovering(|evaluator, program, scope| {
             let value = scope.value_of(&mut evaluator.context(program), term)?;
             quote::read_back(evaluator, program, scope, value, depth)
@@ -216,15 +234,21 @@ impl Machine {
         &mut self,
         work: impl FnOnce(&mut Evaluator, &mut Program, &mut Scope) -> Result<T, Stop>,
     ) -> Result<T, Stop> {
-        let lineage = Some(self.program.lineage());
-        if self.made_from.take() != lineage {
-            self.forget();
-        }
+        self.notice_replacement();
+        let lineage = self.made_from.take();
         self.evaluator.gauge().hold(self.program.terms.bytes());
         let outcome = work(&mut self.evaluator, &mut self.program, &mut self.scope);
         self.made_from = lineage;
         self.evaluator.note_peak(&self.scope);
         outcome.inspect_err(|_| self.forget())
+    }
+
+    fn notice_replacement(&mut self) {
+        let lineage = Some(self.program.lineage());
+        if std::mem::replace(&mut self.made_from, lineage) != lineage {
+            self.forget();
+            *self.evaluator.plan_mut() = None;
+        }
     }
 
     fn forget(&mut self) {

@@ -63,7 +63,8 @@ impl Scope {
         let name = |((_, &value), index)| {
             let value = cx.resolve(value);
             // These cost nothing to build again, and an annotation must show its head.
-            let is_unfolded = matches!(cx.kind(value), Kind::Variable | Kind::Data | Kind::Eq);
+            let is_unfolded = value.is_immediate()
+                || matches!(cx.kind(value), Kind::Variable | Kind::Data | Kind::Eq);
             (!is_unfolded).then(|| (value, cx.terms().var(index)))
         };
         lets.filter_map(name).collect()

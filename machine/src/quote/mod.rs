@@ -1,6 +1,7 @@
 //! From values back to terms: [normal forms](mod@read_back), and [weak-head forms](mod@reify) as they stand.
 
 mod faults;
+mod numbers;
 mod outline;
 mod read_back;
 mod reify;

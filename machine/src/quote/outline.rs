@@ -30,14 +30,14 @@ pub(super) type Parts = SmallVec<[Part; 4]>;
 
 /// The node for a weak-head form, with holes for its parts, and the parts.
 ///
-/// There is none for a variable, a function or a stuck match: they depend on the caller.
+/// There is none for a number, a variable, a function or a stuck match: they depend on the caller.
 #[inline(always)]
 pub(super) fn outline(cx: &mut Context, value: Value, view: View) -> Option<(Term, Parts)> {
     use Part::{Annotation, Bound, Shown};
     const HOLE: TermId = TermId::ERASED;
     const HOLES: TermList = TermList::EMPTY;
 
-    let label_of = |record: Value| Label(rules::label_of(cx, record).number());
+    let label_of = |record: Value| rules::label(cx, record);
     let cast = |label| Term::Cast { from: HOLE, to: HOLE, term: HOLE, label };
     Some(match view {
         View::StuckApp { function, argument } => (
@@ -57,7 +57,6 @@ pub(super) fn outline(cx: &mut Context, value: Value, view: View) -> Option<(Ter
             Term::Data { data, params: HOLES },
             cx.fields(value).iter().copied().map(Shown).collect(),
         ),
-        View::Numeral(number) => (Term::Numeral(number), Parts::new()),
         View::Float(float) => (Term::Float(float), Parts::new()),
         View::FloatType => (Term::FloatType, Parts::new()),
         View::Universe(level) => (Term::Universe(level), Parts::new()),
@@ -118,6 +117,7 @@ pub(super) fn outline(cx: &mut Context, value: Value, view: View) -> Option<(Ter
         View::StuckPrim { op, left, right } => {
             (Term::Prim { op, left: HOLE, right: HOLE }, smallvec![Shown(left), Shown(right)])
         }
+        View::Numeral | View::Successors { .. } => return None,
         View::Function | View::Variable { .. } | View::StuckMatch { .. } | View::Other => {
             return None;
         }

@@ -2,7 +2,10 @@
 //!
 //! It follows sharing: a value is read at most twice per binder depth.
 
+use num_bigint::BigUint;
+
 use super::faults::Faults;
+use super::numbers::{Spelling, numeral};
 use super::outline::{Part, outline};
 use crate::eval::Evaluator;
 use crate::heap::{Codomain, Form, Question, Value, View};
@@ -10,7 +13,10 @@ use crate::limits::Stop;
 use crate::normal_form::NormalForm;
 use crate::rules::{self, Context};
 use crate::state::Roots;
-use crate::term::{CtorId, Label, Program, Term, TermId, TermList, Terms};
+use crate::term::{Arithmetic, CtorId, Label, Program, Term, TermId, TermList, Terms};
+
+/// A normal form spells out a run of `suc`s, unless that would be too long to print.
+const SPELLING: Spelling = Spelling { longest: 1 << 24, ty: TermId::ERASED };
 
 /// Work that is still to do. The values that it is about are in [`Work::pending`], in step.
 enum Task {
@@ -30,8 +36,8 @@ enum Task {
     /// The commonest nodes need no outline, so a deep normal form takes little memory to read.
     Apply,
     Construct(CtorId),
-    /// Puts this many `suc`s on the last result.
-    Successors(u32),
+    /// Puts the last count of `suc`s on the last result.
+    Successors,
 }
 
 /// What has been read, and what is still to read.
@@ -44,6 +50,7 @@ struct Work<'a> {
     faults: Faults,
     tasks: Vec<Task>,
     outlines: Vec<Term>,
+    counts: Vec<BigUint>,
     results: Vec<TermId>,
     terms: Terms,
 }
@@ -62,6 +69,7 @@ impl Roots for Work<'_> {
             + self.tasks.len() * (size_of::<Task>() + size_of::<Term>())
             + size_of_val(&self.pending[..])
             + size_of_val(&self.outlines[..])
+            + size_of_val(&self.counts[..])
             + size_of_val(&self.results[..])
     }
 }
@@ -93,6 +101,7 @@ pub(crate) fn read_back(
         faults: Faults::default(),
         tasks: vec![Task::Visit { depth }],
         outlines: Vec::new(),
+        counts: Vec::new(),
         results: Vec::new(),
         terms: Terms::new(),
     };
@@ -111,11 +120,9 @@ impl Reader<'_> {
                 Task::Remember { depth } => {
                     let (value, result) =
                         (self.take_value(), self.work.results[self.work.results.len() - 1]);
-                    self.context().remember(
-                        Question::ReadBack,
-                        &[value, Value::immediate(depth)],
-                        Value::immediate(result.0),
-                    );
+                    let (subjects, cx) = (subjects(value, depth)?, &mut self.context());
+                    let result = cx.alloc(Form::Numeral(result.0.into()));
+                    cx.remember(Question::ReadBack, &subjects, result);
                 }
                 Task::Erased => self.work.results.push(TermId::ERASED),
                 Task::Build { parts } => {
@@ -128,10 +135,7 @@ impl Reader<'_> {
                     let fields = self.program.signature[ctor].fields.len();
                     self.combine(fields, |terms, fields| terms.ctor(ctor, TermId::ERASED, fields));
                 }
-                Task::Successors(count) => {
-                    let (last, count) = (self.work.results.len() - 1, u64::from(count));
-                    self.work.results[last] = self.successors(self.work.results[last], count)?;
-                }
+                Task::Successors => self.successors()?,
             }
         }
         Ok(self.work.results[0])
@@ -165,20 +169,23 @@ impl Reader<'_> {
         self.work.tasks.push(Task::Build { parts: parts as u32 });
     }
 
-    /// `count` `suc`s on `term`, as a numeral as far as that goes. The rest took no memory to count,
-    /// but each becomes a node.
-    fn successors(&mut self, mut term: TermId, mut count: u64) -> Result<TermId, Stop> {
-        if let Term::Numeral(number) = self.work.terms[term] {
-            let sum = number.saturating_add(count);
-            count -= sum - number;
-            term = self.work.terms.intern(Term::Numeral(sum));
+    fn successors(&mut self) -> Result<(), Stop> {
+        let Work { counts, results, terms, .. } = &mut self.work;
+        let (count, last) = (counts.pop().expect("each such task has a count"), results.len() - 1);
+        let add = self.program.signature.arithmetic(Arithmetic::Add);
+        let cx = &mut self.evaluator.context(self.program);
+        let spend = |terms: &Terms| cx.spend(1, terms.bytes());
+        results[last] = SPELLING.successors(terms, add, count, results[last], spend)?;
+        Ok(())
+    }
+
+    /// The count of the `suc`s that are waiting for the next result.
+    fn count(&mut self) -> &mut BigUint {
+        if !matches!(self.work.tasks.last(), Some(Task::Successors)) {
+            self.work.tasks.push(Task::Successors);
+            self.work.counts.push(BigUint::ZERO);
         }
-        for _ in 0..count {
-            let bytes = self.work.terms.bytes();
-            self.context().spend(1, bytes)?;
-            term = self.work.terms.ctor(CtorId::SUC, TermId::ERASED, &[term]);
-        }
-        Ok(term)
+        self.work.counts.last_mut().expect("each such task has a count")
     }
 
     fn schedule(&mut self, value: Value, depth: u32) {
@@ -199,10 +206,9 @@ impl Reader<'_> {
             return self.variable(level, depth);
         }
         if self.is_shared(value, view) {
-            if let Some(known) =
-                self.context().recall(Question::ReadBack, &[value, Value::immediate(depth)])
+            if let Some(known) = self.context().recall(Question::ReadBack, &subjects(value, depth)?)
             {
-                self.work.results.push(TermId(known.number()));
+                self.work.results.push(TermId(self.evaluator.heap().short_number(known)));
                 return Ok(());
             }
             self.work.pending.push(value);
@@ -241,10 +247,7 @@ impl Reader<'_> {
                 self.schedule(function, depth);
             }
             View::Constructor(CtorId::SUC) => {
-                match self.work.tasks.last_mut() {
-                    Some(Task::Successors(count)) if *count < u32::MAX => *count += 1,
-                    _ => self.work.tasks.push(Task::Successors(1)),
-                }
+                *self.count() += 1_u8;
                 self.schedule(self.evaluator.heap().field(value, 0), depth);
             }
             View::Constructor(ctor) if ctor != CtorId::ZERO => {
@@ -261,6 +264,15 @@ impl Reader<'_> {
     #[inline(never)]
     fn expand_other(&mut self, value: Value, view: View, depth: u32) -> Result<(), Stop> {
         match (view, self.evaluator.heap().type_of_blank(value)) {
+            (View::Numeral, _) => {
+                let number = self.evaluator.heap().number(value);
+                self.work.results.push(numeral(&mut self.work.terms, &number));
+            }
+            (View::Successors { count, tail }, _) => {
+                let count = self.evaluator.heap().number(count);
+                *self.count() += count;
+                self.schedule(tail, depth);
+            }
             // RedPropFunUnk, RedPropFunErr
             (View::Function, _) | (_, Some(View::Pi { .. })) => {
                 let lambda = Term::Lam { domain: TermId::ERASED, body: TermId::ERASED };
@@ -322,6 +334,11 @@ impl Reader<'_> {
         self.work.tasks.push(Task::Erased);
         Ok(())
     }
+}
+
+/// What the memo knows a normal form by. No machine has the memory for so many binders that it fails.
+fn subjects(value: Value, depth: u32) -> Result<[Value; 2], Stop> {
+    Ok([value, Value::try_small(depth.into()).ok_or(Stop::Memory)?])
 }
 
 fn without_label(mut node: Term) -> Term {

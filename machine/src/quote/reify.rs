@@ -2,12 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::numbers::{Spelling, numeral};
 use super::outline::{Part, outline};
 use crate::code::{Rule, Source};
 use crate::heap::{Codomain, Kind, Value, Values, View};
 use crate::limits::Stop;
 use crate::rules::{self, Context, is_composed_function, members_of};
-use crate::term::{Index, Label, Metered, Term, TermId};
+use crate::term::{Arithmetic, CtorId, DataId, DefId, Index, Metered, Term, TermId, Terms};
 
 /// The terms of the values that have been reified so far.
 type Known = FxHashMap<Value, TermId>;
@@ -33,7 +34,8 @@ pub(crate) fn reify(
         |&(term, _): &(TermId, _)| matches!(cx.program().terms[term], Term::Global(_));
     let mut definitions: Vec<_> = cx.code().constant_terms().filter(is_definition).collect();
     definitions.sort_by_key(|&(term, _)| term);
-    named.extend(definitions.into_iter().map(|(term, id)| (cx.resolve(cx.constant(id)), term)));
+    let values = definitions.into_iter().map(|(term, id)| (cx.resolve(cx.constant(id)), term));
+    named.extend(values.filter(|(value, _)| !value.is_immediate()));
     reify_acyclic(cx, root, depth, named)?.ok_or(Stop::Loop)
 }
 
@@ -53,7 +55,7 @@ fn reify_acyclic(
         match task {
             Task::Start(value) => {
                 let value = cx.resolve(value);
-                if value.is_immediate() || known.contains_key(&value) {
+                if value == Value::NONE || known.contains_key(&value) {
                     continue;
                 }
                 if !started.insert(value) {
@@ -79,7 +81,9 @@ fn parts(cx: &mut Context, value: Value) -> Values {
             let members = members_of(cx, value, Value::NONE).into_iter();
             members.map(|(function, _)| function).chain(cx.first::<1>(value)).collect()
         }
-        None if cx.kind(value) == Kind::Record => Values::new(),
+        None if matches!(cx.kind(value), Kind::Record | Kind::Numeral | Kind::Variable) => {
+            Values::new()
+        }
         None => Values::from_slice(cx.fields(value)),
     }
 }
@@ -109,11 +113,27 @@ fn reify_node(cx: &mut Context, value: Value, depth: u32, known: &Known) -> Resu
         (_, View::Variable { level }) => {
             cx.terms().var(depth.checked_sub(level + 1).ok_or(Stop::IllTyped)?)
         }
+        (_, View::Numeral) => {
+            let number = cx.number(value);
+            numeral(&mut cx.terms(), &number)
+        }
+        (_, View::Successors { count, .. }) => reify_successors(cx, count, parts[1])?,
         (Kind::StuckMatch, _) => apply_lambda(&mut cx.terms(), parts[1], parts[0])?,
         (Kind::Partial, _) => cx.terms().apply(parts[0], &parts[1..]),
         (Kind::Thunk | Kind::Closure, _) => reify_code(cx, value, &parts)?,
         _ => TermId::ERASED,
     })
+}
+
+/// `count` `suc`s on `tail`, of which the first shows.
+fn reify_successors(cx: &mut Context, count: Value, tail: TermId) -> Result<TermId, Stop> {
+    const LONGEST_SPELT: u32 = 16;
+    let (count, add) = (cx.number(count) - 1_u8, cx.signature().arithmetic(Arithmetic::Add));
+    let (terms, gauge) = cx.terms_and_gauge();
+    let spelling = Spelling { longest: LONGEST_SPELT, ty: terms.data(DataId::NAT, &[]) };
+    let spend = |terms: &Terms| gauge.spend(1, || terms.bytes());
+    let rest = spelling.successors(terms, add, count, tail, spend)?;
+    Ok(terms.ctor(CtorId::SUC, spelling.ty, &[rest]))
 }
 
 /// The term of a thunk or a closure, given those of what it captures.
@@ -146,7 +166,9 @@ fn reify_code(cx: &mut Context, value: Value, captured: &[TermId]) -> Result<Ter
             terms.apply(captured[captured.len() - 1], &captured[..captured.len() - 1])
         }
         Source::Rule(rule) => return reify_rule(cx, rule, value, captured),
-        Source::Identity | Source::Variant(..) => unreachable!("it is only ever called"),
+        Source::Identity | Source::Variant(..) | Source::Unguarded(_) | Source::Unfolded(_) => {
+            unreachable!("it is only ever called")
+        }
     })
 }
 
@@ -156,7 +178,7 @@ fn reify_rule(
     value: Value,
     captured: &[TermId],
 ) -> Result<TermId, Stop> {
-    let label_of = |blame| Label(rules::label_of(cx, blame).number());
+    let label_of = |blame| rules::label(cx, blame);
     let label = |field: usize| label_of(cx.fields(value)[field]);
     let node = match (rule, captured) {
         (Rule::Cast, &[from, to, term, _]) => Term::Cast { from, to, term, label: label(3) },
@@ -164,6 +186,12 @@ fn reify_rule(
             Term::Compose { ty, left, right, label: label(3) }
         }
         (Rule::Err, &[ty, _]) => Term::Err { ty, label: label(1) },
+        (Rule::Probe, &[term, _]) => return Ok(term),
+        (Rule::Add | Rule::Mul, &[m, n, _]) => {
+            let def = DefId(cx.short_number(cx.field(value, 2)));
+            let function = cx.terms().intern(Term::Global(def));
+            return Ok(cx.terms().apply(function, &[m, n]));
+        }
         (Rule::ComposedFunction, &[first, ref others @ .., ty]) => {
             let members = members_of(cx, value, Value::NONE);
             let labels: Vec<_> = members[1..].iter().map(|&(_, blame)| label_of(blame)).collect();

@@ -8,7 +8,7 @@
 
 use super::{Context, Outcome};
 use crate::code::Rule;
-use crate::heap::{Form, Heap, Value};
+use crate::heap::{Form, Heap, Kind, Value};
 use crate::normal_form::Cause;
 use crate::term::Label;
 
@@ -22,12 +22,21 @@ pub(crate) struct FaultView {
 
 /// The label of a fault, or of blame.
 pub(crate) fn label_of(heap: &Heap, record: Value) -> Value {
-    if record.is_immediate() { record } else { heap.fields(record)[0] }
+    if is_bare(heap, record) { record } else { heap.fields(record)[0] }
+}
+
+/// The same, as terms have it.
+pub(crate) fn label(heap: &Heap, record: Value) -> Label {
+    Label(heap.short_number(label_of(heap, record)))
+}
+
+fn is_bare(heap: &Heap, blame: Value) -> bool {
+    !heap.header(blame).is(Kind::Record)
 }
 
 /// The blame for the parts of `a & b`.
 pub(super) fn blame_within(cx: &mut Context, blame: Value, a: Value, b: Value) -> Value {
-    if blame.is_immediate() { cx.alloc(Form::Record(&[blame, a, b])) } else { blame }
+    if is_bare(cx, blame) { cx.alloc(Form::Record(&[blame, a, b])) } else { blame }
 }
 
 /// Goes on with a new `err` at `ty`.
@@ -39,14 +48,14 @@ pub(super) fn fail(
     sides: [Value; 2],
 ) -> Outcome {
     let [label, a, b] =
-        if blame.is_immediate() { [blame, sides[0], sides[1]] } else { cx.first(blame) };
+        if is_bare(cx, blame) { [blame, sides[0], sides[1]] } else { cx.first(blame) };
     let fault = cx.alloc(Form::Tagged(cause as u32, &[label, a, b]));
     Ok(cx.jump(Rule::Err, [ty, fault]))
 }
 
 pub(crate) fn view_fault(heap: &Heap, fault: Value) -> FaultView {
-    let label = Label(label_of(heap, fault).number());
-    if fault.is_immediate() {
+    let label = label(heap, fault);
+    if is_bare(heap, fault) {
         return FaultView { label, cause: Cause::Written, sides: None };
     }
     let [_, a, b] = heap.first(fault);

@@ -6,8 +6,9 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::equality::expand_proof;
+use super::numbers::strip;
 use super::suspend::{codomain_at, eliminator_parts, suspend_within, written};
-use super::telescope::{constructor_fields, unpack_numeral};
+use super::telescope::constructor_fields;
 use super::{Context, Need, Outcome};
 use crate::code::{Rule, Verdict};
 use crate::heap::{Codomain, Form, Heap, Kind, Question, Value, Values, View};
@@ -32,13 +33,17 @@ impl Relation {
 
 impl From<Relation> for Value {
     fn from(relation: Relation) -> Value {
-        Value::immediate(relation.depth << 1 | u32::from(relation.is_consistency))
+        Value::small(
+            relation.depth.min(Value::SMALL_NUMBERS / 2 - 1) << 1
+                | u32::from(relation.is_consistency),
+        )
     }
 }
 
 impl From<Value> for Relation {
     fn from(value: Value) -> Relation {
-        Relation { is_consistency: value.number() & 1 == 1, depth: value.number() >> 1 }
+        let number = value.as_small().expect("a relation is a small number");
+        Relation { is_consistency: number & 1 == 1, depth: number >> 1 }
     }
 }
 
@@ -244,7 +249,7 @@ fn structural_pairs(
         (View::StuckPrim { op, .. }, View::StuckPrim { op: other, .. }) if op == other => fields(2),
         (View::Recursive(f), View::Recursive(g)) => same_if(f == g),
         (View::Universe(i), View::Universe(j)) => same_if(i == j), // CstUniv
-        (View::Numeral(m), View::Numeral(n)) => same_if(m == n),
+        (View::Numeral, View::Numeral) => same_if(cx.is_same_number(a, b)),
         (View::Float(x), View::Float(y)) => same_if(x == y),
         (View::Unknown { .. }, View::Unknown { .. }) => {
             same_if(cx.unknown_level(a) == cx.unknown_level(b))
@@ -253,9 +258,14 @@ fn structural_pairs(
             Some(Pairs::new())
         }
         (View::Variable { .. }, View::Variable { .. }) => same_if(a == b), // CstVar
-        (View::Numeral(_), View::Constructor(_)) | (View::Constructor(_), View::Numeral(_)) => {
-            let (a, b) = (unpack_numeral(cx, a), unpack_numeral(cx, b));
-            return structural_pairs(cx, a, b, relation);
+        // CstCons, for as many `suc`s as both are known to have.
+        (
+            View::Numeral | View::Successors { .. },
+            View::Constructor(_) | View::Successors { .. },
+        )
+        | (View::Constructor(_) | View::Successors { .. }, View::Numeral)
+        | (View::Constructor(_), View::Successors { .. }) => {
+            strip(cx, a, b)?.map(|(_, [a, b])| smallvec![(a, b, 0)])
         }
         // They may expand to the same, as they do at `0 == 1`.
         (View::Unknown { .. }, View::Err { .. }) | (View::Err { .. }, View::Unknown { .. }) => {

@@ -3,9 +3,10 @@
 use super::blame::{blame_within, fail, label_of};
 use super::cast::delay_cast;
 use super::equality::{expand_proof, refl};
+use super::numbers::{strip, successors};
 use super::stuck::compose_stuck;
 use super::suspend::{codomain_at, delay_application, germ_type};
-use super::telescope::{binding_type, construct, telescope, unpack_numeral};
+use super::telescope::{binding_type, construct, telescope};
 use super::templates::compose_codomains;
 use super::{Context, Need, Outcome};
 use crate::code::{Owner, Rule};
@@ -30,7 +31,7 @@ pub(super) fn delay_composition(
             (View::Pi { .. }, ..) => return compose_functions(cx, ty, a, b, blame),
             (View::Data(_), View::Unknown { .. }, _) => return b,
             (View::Data(_), _, View::Unknown { .. }) => return a,
-            (_, View::Numeral(m), View::Numeral(n)) if m == n => return a,
+            (_, View::Numeral, View::Numeral) if cx.is_same_number(a, b) => return a,
             _ => {}
         }
     }
@@ -65,7 +66,7 @@ pub(super) fn compose(cx: &mut Context, [ty, a, b, blame]: [Value; 4]) -> Outcom
 fn compose_heads(cx: &mut Context, operands @ [ty, a, b, blame]: [Value; 4]) -> Outcome {
     let result = match (cx.view(a), cx.view(b)) {
         (View::Universe(i), View::Universe(j)) if i == j => a,
-        (View::Numeral(m), View::Numeral(n)) if m == n => a,
+        (View::Numeral, View::Numeral) if cx.is_same_number(a, b) => a,
         (View::Float(x), View::Float(y)) if x == y => a,
         (View::FloatType, View::FloatType) => a,
         // RedCompGerm
@@ -83,7 +84,10 @@ fn compose_heads(cx: &mut Context, operands @ [ty, a, b, blame]: [Value; 4]) -> 
             let witness = delay_composition(cx, of, x, y, blame);
             refl(cx, ty, witness, blame)
         }
-        (View::Numeral(_) | View::Constructor(_), View::Numeral(_) | View::Constructor(_))
+        (
+            View::Numeral | View::Successors { .. } | View::Constructor(_),
+            View::Numeral | View::Successors { .. } | View::Constructor(_),
+        )
         | (View::Data(_), View::Data(_))
         | (View::Pi { .. }, View::Pi { .. })
         | (View::Eq { .. }, View::Eq { .. }) => return compose_shared(cx, operands),
@@ -96,12 +100,11 @@ fn compose_heads(cx: &mut Context, operands @ [ty, a, b, blame]: [Value; 4]) -> 
 /// Composes two values that have parts, once for all the paths that lead to them.
 fn compose_shared(cx: &mut Context, [ty, a, b, blame]: [Value; 4]) -> Outcome {
     let subjects = [a, b, label_of(cx, blame)];
-    let is_shared = cx.fields(a).len() > 1 && cx.kind(a) != Kind::Numeral && cx.revisit(a);
+    let is_shared = cx.fields(a).len() > 1 && !cx.header(a).counts_successors() && cx.revisit(a);
     if is_shared && let Some(result) = cx.recall(Question::Composition, &subjects) {
         return Ok(Next::Return(result));
     }
     let blame = blame_within(cx, blame, a, b);
-    let (a, b) = (unpack_numeral(cx, a), unpack_numeral(cx, b));
     let Some(result) = compose_parts(cx, [ty, a, b, blame])? else {
         return fail(cx, ty, blame, Cause::Composition, [a, b]); // RedCompHeadErr
     };
@@ -121,6 +124,13 @@ fn compose_parts(cx: &mut Context, [ty, a, b, blame]: [Value; 4]) -> Result<Opti
             let params = Values::from_slice(cx.fields(ty));
             let fields = compose_telescope(cx, Owner::Fields(ctor), params, [ty, a, b, blame])?;
             construct(cx, ctor, ty, &fields)
+        }
+        // RedCompCon, for as many `suc`s as both are known to have.
+        (View::Numeral | View::Successors { .. }, _)
+        | (_, View::Numeral | View::Successors { .. }) => {
+            let Some((count, [a, b])) = strip(cx, a, b)? else { return Ok(None) };
+            let tail = delay_composition(cx, ty, a, b, blame);
+            successors(cx, count, tail)?
         }
         // RedCompInd
         (View::Data(data), View::Data(other)) if data == other => {

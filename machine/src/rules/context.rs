@@ -4,13 +4,17 @@ use std::ops::Deref;
 
 use crate::code::{Code, ConstantId, ContinuationId, Rule, Verdict};
 use crate::compile::Compiler;
+use crate::gauge::Gauge;
 use crate::heap::{Form, Heap, Question, UnitId, Value};
 use crate::limits::Stop;
 use crate::state::{Next, Roots, State, suspension};
-use crate::term::{Metered, Program, Signature};
+use crate::term::{Metered, Program, Signature, Terms};
 
 /// How long law 1 may compare two types before the cast goes on without it.
 const SPECULATION_STEPS: u64 = 50_000;
+
+/// A site is abandoned before it does more than this many steps' work at once.
+const DEAREST_OPTIMISTIC: u64 = 1 << 12;
 
 /// Why a rule cannot go on.
 pub(crate) enum Need {
@@ -47,7 +51,7 @@ impl Roots for Findings {
 
 /// A rule's interface to the machine. It can view values, as the [`Heap`] that this dereferences
 /// to, ask for a weak-head form, allocate, and say what comes next. It cannot run code, collect,
-/// change an object, or see a frame other than its own.
+/// change what a value means, or see a frame other than its own.
 pub(crate) struct Context<'a> {
     program: &'a mut Program,
     code: &'a mut Code,
@@ -153,6 +157,13 @@ impl<'a> Context<'a> {
         Next::Run(UnitId::rule(rule))
     }
 
+    /// Hands it over to `unit`.
+    pub(super) fn call<const N: usize>(&mut self, unit: UnitId, operands: [Value; N]) -> Next {
+        assert_eq!(N, self.code.entry(unit).operands());
+        self.state.stack_mut().set_frame(&operands);
+        Next::Run(unit)
+    }
+
     /// Has `rule` run once the current frame has returned.
     #[inline(always)]
     pub(super) fn afterwards<const N: usize>(&mut self, rule: Rule, operands: [Value; N]) {
@@ -168,6 +179,32 @@ impl<'a> Context<'a> {
     /// For the rule that such a comparison returns to.
     pub(super) fn end_speculation(&mut self) {
         self.state.end_speculation();
+    }
+
+    /// Notes that the probe with this `name` has been entered.
+    pub(super) fn note_probe(&mut self, name: Value) {
+        self.state.note_probe(self.code, name);
+    }
+
+    /// Counts work that is about to be done, and is worth this many `steps`.
+    #[inline]
+    pub(super) fn charge(&mut self, steps: u64) -> Result<(), Stop> {
+        if steps > DEAREST_OPTIMISTIC && self.state.is_optimistic() {
+            // It might as well never end.
+            return Err(Stop::Loop);
+        }
+        self.state.meter_mut().charge(steps)
+    }
+
+    /// Whether long work may go on, which needs this many `bytes` beside the heap.
+    pub(super) fn check_limits(&mut self, bytes: usize) -> Result<(), Stop> {
+        let steps = self.state.meter().steps();
+        self.state.meter_mut().gauge().allows(steps, bytes)
+    }
+
+    /// As [`Heap::restate`].
+    pub(super) fn restate(&mut self, object: Value, fields: &[Value]) {
+        self.state.restate(object, fields);
     }
 
     /// As [`Heap::revisit`].
@@ -212,6 +249,11 @@ impl<'a> Context<'a> {
     #[inline]
     pub(crate) fn terms(&mut self) -> Metered<'_> {
         self.program.terms.metered(self.state.meter_mut().gauge(), self.code.bytes())
+    }
+
+    /// The same, apart.
+    pub(crate) fn terms_and_gauge(&mut self) -> (&mut Terms, &mut Gauge) {
+        (&mut self.program.terms, self.state.meter_mut().gauge())
     }
 
     /// As [`Compiler::spend`].

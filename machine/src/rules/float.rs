@@ -7,7 +7,7 @@ use crate::term::{CtorId, DataId, Float, Primitive};
 
 pub(super) fn primitive(cx: &mut Context, [left, right, op]: [Value; 3]) -> Outcome {
     let (left, right) = (cx.whnf(left)?, cx.whnf(right)?);
-    let op = Primitive::ALL[op.number() as usize];
+    let op = Primitive::ALL[cx.short_number(op) as usize];
     let (rule, blame) = match (cx.view(left), cx.view(right)) {
         (View::Float(a), View::Float(b)) => return cx.answer(compute(op, a.get(), b.get())),
         (View::Err { fault, .. }, _) | (_, View::Err { fault, .. }) => (Rule::Err, fault),
@@ -25,14 +25,8 @@ pub(super) fn primitive(cx: &mut Context, [left, right, op]: [Value; 3]) -> Outc
 }
 
 fn compute(op: Primitive, a: f64, b: f64) -> Form<'static> {
-    let number = |number| Form::Float(Float::new(number));
-    let truth = |holds| Form::Constructor(if holds { CtorId::TRUE } else { CtorId::FALSE }, &[]);
-    match op {
-        Primitive::Add => number(a + b),
-        Primitive::Sub => number(a - b),
-        Primitive::Mul => number(a * b),
-        Primitive::Div => number(a / b),
-        Primitive::Lt => truth(a < b),
-        Primitive::Le => truth(a <= b),
+    match op.is_comparison() {
+        true => Form::Constructor(if op.holds(a, b) { CtorId::TRUE } else { CtorId::FALSE }, &[]),
+        false => Form::Float(Float::new(op.compute(a, b))),
     }
 }

@@ -5,6 +5,7 @@
 //! runs again from the top once the machine has it. So a rule reads like the paper's, and depth
 //! costs the machine's stack, never the host's.
 
+mod arithmetic;
 mod blame;
 mod cast;
 mod compare;
@@ -12,6 +13,7 @@ mod compose;
 mod context;
 mod equality;
 mod float;
+mod numbers;
 mod propagate;
 mod quick;
 mod stuck;
@@ -19,7 +21,7 @@ mod suspend;
 mod telescope;
 mod templates;
 
-pub(crate) use blame::{FaultView, label_of, view_fault};
+pub(crate) use blame::{FaultView, label, label_of, view_fault};
 pub(crate) use compare::{Relation, start_comparison};
 pub(crate) use compose::{is_composed_function, members_of};
 pub(crate) use context::{Context, Findings};
@@ -29,6 +31,7 @@ pub(crate) use suspend::{codomain_at, eliminator_parts, germ_type, suspend, susp
 use context::{Need, Outcome};
 
 use crate::code::Rule;
+use crate::heap::Value;
 use crate::limits::Stop;
 use crate::state::Next;
 
@@ -69,5 +72,16 @@ fn apply(cx: &mut Context, rule: Rule) -> Outcome {
         Guard => propagate::guard,
         J => equality::transport,
         Primitive => float::primitive,
+        Add => arithmetic::add,
+        Sub => arithmetic::sub,
+        Mul => arithmetic::mul,
+        Le => arithmetic::le,
+        Unroll => numbers::unroll,
+        Probe => probe,
     }
+}
+
+fn probe(cx: &mut Context, [value, name]: [Value; 2]) -> Outcome {
+    cx.note_probe(name);
+    Ok(Next::Enter(value))
 }

@@ -22,9 +22,8 @@ fn quick_within(heap: &Heap, a: Value, b: Value, depth: u32) -> Option<bool> {
     let (header, other) = (heap.header(a), heap.header(b));
     match (header.kind(), other.kind()) {
         (Kind::Unknown, Kind::Unknown) => Some(heap.unknown_level(a) == heap.unknown_level(b)),
-        (Kind::Universe, Kind::Universe) | (Kind::Numeral, Kind::Numeral) => {
-            Some(heap.fields(a) == heap.fields(b))
-        }
+        (Kind::Universe, Kind::Universe) => Some(heap.fields(a) == heap.fields(b)),
+        (Kind::Numeral, Kind::Numeral) => Some(heap.is_same_number(a, b)),
         (Kind::Data | Kind::Arrow | Kind::Eq | Kind::FloatType, _) if header == other => {
             let mut verdict = Some(true);
             for (&a, &b) in heap.fields(a).iter().zip(heap.fields(b)) {
@@ -65,7 +64,7 @@ fn family(heap: &Heap, value: Value) -> Option<Kind> {
         View::Function | View::Refl { .. } => None,
         _ if matches!(heap.type_of_blank(value), Some(View::Pi { .. } | View::Eq { .. })) => None,
         View::Pi { .. } => Some(Kind::Pi),
-        View::Numeral(_) => Some(Kind::Constructor),
+        View::Numeral | View::Successors { .. } => Some(Kind::Constructor),
         _ => Some(heap.kind(value)),
     }
 }

@@ -4,7 +4,7 @@ use super::suspend::close;
 use super::{Context, Need};
 use crate::code::{Binding, Owner, Shape, Telescope};
 use crate::compile;
-use crate::heap::{Form, Value, Values, View};
+use crate::heap::{Form, Value, Values};
 use crate::limits::Stop;
 use crate::term::{CtorId, Index};
 
@@ -21,13 +21,6 @@ pub(super) fn construct(cx: &mut Context, ctor: CtorId, ty: Value, fields: &[Val
     }
     let annotated: Values = fields.iter().copied().chain([ty]).collect();
     cx.alloc(Form::Constructor(ctor, &annotated))
-}
-
-/// `object`, with its outermost `suc` spelt out if it is a numeral.
-pub(super) fn unpack_numeral(cx: &mut Context, object: Value) -> Value {
-    let View::Numeral(number) = cx.view(object) else { return object };
-    let predecessor = cx.alloc(Form::Numeral(number - 1));
-    cx.alloc(Form::Constructor(CtorId::SUC, &[predecessor]))
 }
 
 pub(super) fn telescope(cx: &mut Context, owner: Owner) -> Result<Telescope, Stop> {

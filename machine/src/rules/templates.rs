@@ -4,7 +4,6 @@ use super::Context;
 use crate::code::{FunctionRule, Template};
 use crate::compile;
 use crate::heap::{Codomain, Value, Values};
-use crate::term::Label;
 
 /// A function type, as its domain and codomain.
 type FunctionType = (Value, Codomain);
@@ -38,7 +37,7 @@ fn closure(
     rest: &[Value],
 ) -> Value {
     let are_dependent = types.map(|(_, codomain)| matches!(codomain, Codomain::Dependent(_)));
-    let template = Template { rule, label: Label(label.number()), are_dependent };
+    let template = Template { rule, label: super::label(cx, label), are_dependent };
     let known = cx.code().find_template(template);
     let unit = known.unwrap_or_else(|| cx.compile(|it| compile::template(it, template)));
     let parts =

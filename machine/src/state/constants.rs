@@ -1,47 +1,69 @@
 //! Linking: from the constants that code describes to their values.
 
-use super::Roots;
 use crate::code::{Code, Constant, ConstantId};
-use crate::heap::{Form, Heap, UnitId, Value, Values};
+use crate::heap::{Collector, Form, Heap, Relocation, Scavenger, UnitId, Value, Values};
 
-/// By [`ConstantId`].
 #[derive(Default)]
-pub(super) struct Constants(Vec<Value>);
+pub(super) struct Constants {
+    /// By [`ConstantId`].
+    values: Vec<Value>,
+    /// This many are known to be old.
+    settled: usize,
+}
 
 impl Constants {
     #[inline]
     pub(super) fn values(&self) -> &[Value] {
-        &self.0
+        &self.values
     }
 
     /// Builds those that `code` has gained.
     #[inline]
     pub(super) fn link(&mut self, code: &Code, heap: &mut Heap) {
-        while let Some(constant) = code.constants().get(self.0.len()) {
-            self.0.push(self.build(constant, code, heap));
+        while let Some(constant) = code.constants().get(self.values.len()) {
+            self.values.push(self.build(constant, code, heap));
+        }
+    }
+
+    /// Promotes those that may be young, so that later minor collections can skip them.
+    pub(super) fn promote(&mut self, scavenger: &mut Scavenger) {
+        self.values[self.settled..].iter_mut().for_each(|value| scavenger.promote(value));
+        self.settled = self.values.len();
+    }
+
+    pub(super) fn keep(&mut self, ConstantId(id): ConstantId, marker: &mut impl Collector) {
+        marker.keep(&mut self.values[id as usize]);
+    }
+
+    /// Forgets those that have not survived a major collection.
+    pub(super) fn sweep(&mut self, marker: &impl Collector) {
+        self.values.iter_mut().for_each(|it| *it = marker.survivor(*it).unwrap_or(Value::NONE));
+    }
+
+    /// Follows the others to their new places, and builds the forgotten ones as they were at first.
+    pub(super) fn relocate(&mut self, relocation: &Relocation, code: &Code, heap: &mut Heap) {
+        self.settled = 0;
+        for (position, constant) in code.constants()[..self.values.len()].iter().enumerate() {
+            self.values[position] = match self.values[position] {
+                Value::NONE => self.build(constant, code, heap),
+                value => relocation.moved(value),
+            };
         }
     }
 
     fn build(&self, constant: &Constant, code: &Code, heap: &mut Heap) -> Value {
         let form = match *constant {
-            Constant::Immediate(value) => return value,
-            Constant::Numeral(number) => Form::Numeral(number),
+            Constant::Numeral(ref number) => Form::LargeNumeral(number),
             Constant::Float(float) => Form::Float(float),
             Constant::FloatType => Form::FloatType,
             Constant::Universe(level) => Form::Universe(level),
             Constant::Suspended(unit) => suspension(code, unit, &[]),
             Constant::Object { kind, id, ref fields } => {
-                let value = |&ConstantId(id): &ConstantId| self.0[id as usize];
+                let value = |&ConstantId(id): &ConstantId| self.values[id as usize];
                 return heap.push(kind, id, &fields.iter().map(value).collect::<Values>());
             }
         };
         heap.alloc(form)
-    }
-}
-
-impl Roots for Constants {
-    fn trace(&mut self, visit: &mut dyn FnMut(&mut [Value])) {
-        visit(&mut self.0);
     }
 }
 

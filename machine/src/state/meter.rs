@@ -48,6 +48,19 @@ impl Meter {
         self.countdown += 1;
     }
 
+    /// Counts work that is worth this many `steps`, unless there is no fuel for it.
+    pub(crate) fn charge(&mut self, steps: u64) -> Result<(), Stop> {
+        match u32::try_from(steps).ok().and_then(|steps| self.countdown.checked_sub(steps)) {
+            Some(left) => self.countdown = left,
+            None => {
+                let total = self.steps().saturating_add(steps);
+                self.gauge.allows(total, 0)?;
+                (self.granted, self.countdown) = (total, 0);
+            }
+        }
+        Ok(())
+    }
+
     #[inline]
     pub(super) fn countdown(&self) -> u32 {
         self.countdown
@@ -78,7 +91,7 @@ impl Meter {
         Ok(())
     }
 
-    pub(super) fn memory_limit(&self) -> usize {
+    pub(crate) fn memory_limit(&self) -> usize {
         self.gauge.budget().memory.unwrap_or(usize::MAX)
     }
 

@@ -4,34 +4,41 @@
 //! Room on the heap and the stack is then set aside for all the steps until the next poll, so
 //! running code tests nothing when it allocates.
 
+mod collect;
 mod constants;
 mod meter;
 mod pacing;
+mod profile;
 mod raw;
 mod roots;
+mod speculation;
 mod stack;
 mod verify;
 
 pub(crate) use constants::suspension;
 pub(crate) use meter::Meter;
 pub use pacing::Gc;
+pub use profile::Optimise;
 pub(crate) use raw::{Mutator, VmContext};
 pub(crate) use roots::Roots;
 pub(crate) use stack::{Stack, frame};
 
+use collect::{Collection, RootSet};
 use constants::Constants;
+use pacing::{Generation, Pacer};
+use profile::Profile;
 use raw::Tables;
-use roots::RootSet;
-use verify::verify;
+use speculation::{Active, Overrun, Speculations};
+use stack::Waiting;
 
-use crate::code::{Code, ConstantId, Verdict};
-use crate::heap::{Form, Header, Heap, Memo, RunningThunks, UnitId, Value};
+use crate::code::{Code, ConstantId, SiteId};
+use crate::heap::{Form, Header, Heap, Memo, UnitId, Value};
 use crate::limits::Stop;
-use crate::term::Program;
+use crate::term::{Program, TermId};
 
 /// Leaves room for the ids and the words that can be used up between two polls.
 const MOST_IDS: usize = Header::IDS / 4 * 3;
-const MOST_WORDS: usize = Value::ADDRESSES / 4 * 3;
+const MOST_WORDS: usize = Value::ADDRESSES / 8 * 7;
 
 /// What the machine is about to do. The stack below the current frame is the rest of its work.
 #[derive(Clone, Copy, Debug)]
@@ -44,15 +51,6 @@ pub(crate) enum Next {
     Run(UnitId),
 }
 
-/// Work that is abandoned if it takes too long, since nothing depends on its finishing.
-#[derive(Clone, Copy)]
-struct Speculation {
-    /// The depth of the stack at which it started.
-    depth: usize,
-    /// The step at which it is abandoned.
-    deadline: u64,
-}
-
 #[derive(Default)]
 pub(crate) struct State {
     heap: Heap,
@@ -60,8 +58,11 @@ pub(crate) struct State {
     stack: Stack,
     constants: Constants,
     meter: Meter,
-    gc: Gc,
-    speculation: Option<Speculation>,
+    pacer: Pacer,
+    speculations: Speculations,
+    profile: Profile,
+    /// All the terms that will be evaluated later, if those are known, with the next one last.
+    plan: Option<Vec<TermId>>,
     /// Whether any variable has been made.
     is_open: bool,
 }
@@ -82,6 +83,11 @@ impl State {
     #[inline(always)]
     pub(crate) fn revisit(&mut self, object: Value) -> bool {
         self.heap.revisit(object)
+    }
+
+    /// As [`Heap::restate`].
+    pub(crate) fn restate(&mut self, object: Value, fields: &[Value]) {
+        self.heap.restate(object, fields);
     }
 
     #[inline(always)]
@@ -115,7 +121,19 @@ impl State {
     }
 
     pub(crate) fn set_gc(&mut self, gc: Gc) {
-        self.gc = gc;
+        self.pacer.set_gc(gc);
+    }
+
+    pub(crate) fn optimise(&self) -> Optimise {
+        self.profile.optimise()
+    }
+
+    pub(crate) fn set_optimise(&mut self, optimise: Optimise) {
+        self.profile.set_optimise(optimise);
+    }
+
+    pub(crate) fn plan_mut(&mut self) -> &mut Option<Vec<TermId>> {
+        &mut self.plan
     }
 
     /// Forgets all values. What has been spent stays so.
@@ -123,8 +141,8 @@ impl State {
         self.meter.poll_next();
         self.heap.clear();
         self.stack.release();
-        (self.memo, self.constants) = Default::default();
-        (self.speculation, self.is_open) = (None, false);
+        (self.memo, self.constants, self.speculations, self.is_open) = Default::default();
+        (self.pacer, self.profile) = (Pacer::new(self.pacer.gc()), Profile::new(self.optimise()));
     }
 
     /// Builds the constants that `code` has gained.
@@ -139,33 +157,85 @@ impl State {
         self.constants.values()[id as usize]
     }
 
-    pub(crate) fn is_speculating(&self) -> bool {
-        self.speculation.is_some()
-    }
-
-    /// Makes what runs in the current frame return [`Verdict::Undecided`] at the step `deadline`.
-    ///
-    /// Inside another speculation, it is that one which is abandoned.
+    /// Makes the comparison in the current frame return undecided at the step `deadline`.
     pub(crate) fn speculate_until(&mut self, deadline: u64) {
-        self.speculation.get_or_insert(Speculation { depth: self.stack.depth(), deadline });
+        self.speculations.begin_comparison(self.stack.depth(), deadline);
     }
 
-    /// Ends the speculation that has returned to the current frame, and tells whether there is one.
-    pub(crate) fn end_speculation(&mut self) -> bool {
-        self.speculation.take_if(|speculation| speculation.depth > self.stack.depth()).is_some()
+    /// Ends such a speculation, if one has returned to the current frame.
+    pub(crate) fn end_speculation(&mut self) {
+        self.speculations.end_comparison(self.stack.depth());
     }
 
-    /// Unwinds the speculation, if there is one. The thunks that it had started are thunks again.
-    pub(crate) fn abandon_speculation(&mut self, code: &Code) -> Option<Next> {
-        let Speculation { depth, .. } = self.speculation.take()?;
-        self.stack.unwind(code, depth, |thunk| self.heap.revert(thunk));
-        Some(Next::Return(Verdict::Undecided.into()))
+    /// Whether a site is speculating.
+    pub(crate) fn is_optimistic(&self) -> bool {
+        self.speculations.nesting().sites() > 0
     }
 
-    /// The words that a collection may have to look at.
+    /// What to go on with after a `stop`, if that may be the fault of a speculation: what is not
+    /// needed may be a loop, or nonsense.
+    pub(crate) fn recover(&mut self, code: &Code, stop: Stop) -> Result<Next, Stop> {
+        let site = self.speculations.sites(&self.stack, code).next();
+        match (stop, site, self.speculations.innermost_comparison(&self.stack, code)) {
+            (Stop::Loop | Stop::IllTyped, Some(site), _) => Ok(self.abandon_site(code, site)),
+            (Stop::Loop, _, Some(comparison)) => Ok(self.abandon(code, comparison)),
+            _ => Err(stop),
+        }
+    }
+
+    fn abandon_site(&mut self, code: &Code, Active { frame, site }: Active) -> Next {
+        self.profile.turn_off(site);
+        self.abandon(code, frame)
+    }
+
+    fn abandon(&mut self, code: &Code, frame: Waiting) -> Next {
+        self.profile.note_abandonment(frame.above);
+        self.speculations.abandon(&mut self.stack, &mut self.heap, code, frame)
+    }
+
+    /// What to return instead of `value`, which has come to a watched continuation.
+    pub(crate) fn note_return(&mut self, code: &Code, value: Value) -> Value {
+        let (depth, step) = (self.stack.depth(), self.meter.steps());
+        self.stack.unwatch(code);
+        let value = self.profile.note_return(&mut self.heap, depth, step, value);
+        if let Some(outermost) = self.speculations.note_return(depth) {
+            self.profile.note_outermost(outermost, step);
+        }
+        value
+    }
+
+    /// Notes that the probe with this `name` has been entered.
+    pub(crate) fn note_probe(&mut self, code: &Code, name: Value) {
+        let sites = self.speculations.sites(&self.stack, code);
+        if let Some(depth) = self.profile.note_entry(name, sites, self.meter.steps()) {
+            self.stack.watch(depth);
+        }
+    }
+
+    /// A site that is to be turned on or off.
     #[inline]
-    fn words(&self) -> usize {
-        self.heap.used() + self.stack.depth() + self.constants.values().len()
+    pub(crate) fn next_site_change(&mut self) -> Option<(SiteId, bool)> {
+        self.profile.next_change()
+    }
+
+    /// Abandons a speculation that has taken too long, and samples the sites now and then.
+    fn audit(&mut self, code: &Code) -> Option<Next> {
+        let step = self.meter.steps();
+        if let Some(comparison) = self.speculations.late_comparison(&self.stack, code, step) {
+            return Some(self.abandon(code, comparison));
+        }
+        self.profile.begin_audit().then_some(())?;
+        let innermost = self.speculations.sites(&self.stack, code).next()?;
+        let culprit = match self.speculations.audit(&mut self.stack, code, step) {
+            Some(Overrun::AbandonInnermost) => innermost,
+            Some(Overrun::AbandonOutermost) => self.speculations.sites(&self.stack, code).last()?,
+            Some(Overrun::Pause) | None => {
+                self.stack.watch(innermost.frame.above);
+                self.profile.sample(innermost, step);
+                return None;
+            }
+        };
+        Some(self.abandon_site(code, culprit))
     }
 
     /// The words that running code may write, to the heap or to the stack, before it polls.
@@ -181,35 +251,38 @@ impl State {
         code: &Code,
         work: impl FnOnce(&mut Mutator) -> T,
     ) -> Result<T, Stop> {
-        if self.room(code) > 2 * (self.gc.words_per_poll(self.words()) + code.allocation_bound()) {
+        let usual = Pacer::words_per_poll(self.meter.memory_limit());
+        if self.room(code) > 2 * (usual + code.allocation_bound()) {
             // The bound has grown since the countdown was wound up.
             self.meter.poll_next();
         }
-        let room = self.room(code);
-        if !(self.heap.reserve(room) && self.stack.reserve(room)) {
+        // An old thunk is updated from a frame that is there now, or that a step is going to push.
+        let (room, updates) =
+            (self.room(code), self.stack.depth() + self.meter.countdown() as usize);
+        if !(self.heap.reserve(room, updates + 2) && self.stack.reserve(room)) {
             return Err(Stop::Memory);
         }
-        let ((heap, marks), stack) = (self.heap.raw(room), self.stack.raw(room));
-        let context = VmContext {
-            is_open: self.is_open,
-            may_merge_updates: self.speculation.is_none(),
-            marks,
-        };
-        let tables = Tables::new(code, self.constants.values());
-        let mut mutator =
-            Mutator { heap, stack, tables, countdown: self.meter.countdown(), context: &context };
+        let ((heap, barrier, marks), stack) = (self.heap.raw(room), self.stack.raw(room));
+        let (is_open, constants) = (self.is_open, self.constants.values());
+        let (tables, host_stack) = (Tables::new(code, constants), Default::default());
+        let context =
+            &VmContext { barrier, is_open, constants: constants.as_ptr(), marks, host_stack };
+        let (countdown, nesting) = (self.meter.countdown(), self.speculations.nesting());
+        let mut mutator = Mutator { heap, stack, tables, countdown, nesting, context };
         let result = work(&mut mutator);
-        let (top, depth, countdown) =
-            (mutator.heap.top(), mutator.stack.depth(), mutator.countdown);
-        self.heap.commit(top);
+        let (top, depth) = (mutator.heap.top(), mutator.stack.depth());
+        self.meter.count_down_to(mutator.countdown);
+        self.speculations.commit(mutator.nesting);
         self.stack.commit(depth);
-        self.meter.count_down_to(countdown);
+        // SAFETY: it is the barrier from above, which had room for every update.
+        unsafe { self.heap.commit(top, &context.barrier) };
         Ok(result)
     }
 
-    /// The memory in use. The heap counts twice, since a collection may copy all of it.
+    /// The memory in use.
     fn bytes(&self, code: &Code, roots: &dyn Roots) -> usize {
-        (2 * self.heap.used() + self.stack.depth()) * size_of::<Value>()
+        self.heap.bytes()
+            + self.stack.depth() * size_of::<Value>()
             + self.memo.bytes()
             + code.bytes()
             + roots.bytes()
@@ -219,63 +292,55 @@ impl State {
         self.meter.note_bytes(self.bytes(code, roots));
     }
 
-    /// Collects if it is time to or if `must_collect`, checks the limits, and winds up the
-    /// countdown. It tells whether it has collected, and may put something else in place of `next`.
+    /// Collects if it is time to, checks the limits, and winds up the countdown. It may abandon a
+    /// speculation, and so put something else in place of `next`.
     pub(crate) fn poll(
         &mut self,
         program: &Program,
         code: &Code,
         roots: &mut dyn Roots,
         next: &mut Next,
-        must_collect: bool,
-    ) -> Result<bool, Stop> {
+    ) -> Result<(), Stop> {
+        *next = self.audit(code).unwrap_or(*next);
         let (mut bytes, limit) = (self.bytes(code, roots), self.meter.memory_limit());
         self.meter.note_bytes(bytes);
         let is_pressed = self.heap.used() > MOST_WORDS || bytes > limit;
-        let scanned = self.stack.depth() + self.constants.values().len();
-        let collects = must_collect || self.gc.is_due(&self.heap, scanned, is_pressed);
-        if collects {
-            self.collect(program, code, roots, next)?;
-            // Spare pages are not counted, which matters only once much else is.
-            if self.meter.stats().peak_bytes > limit / 2 {
-                self.heap.trim();
-            }
+        let is_wanted = self.profile.awaits_collection();
+        if let Some(generation) = self.pacer.due(&self.heap, is_pressed, is_wanted) {
+            self.collect(generation, program, code, roots, next)?;
             bytes = self.bytes(code, roots);
         }
         let ids = code.entries().len().max(program.signature.declarations());
         if self.heap.used() > MOST_WORDS || ids > MOST_IDS {
             return Err(Stop::Memory);
         }
-        let (bound, taken) = (code.allocation_bound(), self.meter.steps());
-        let steps = self.gc.steps_per_poll(bound, self.words(), taken);
-        self.meter.wind(steps, bytes, program.terms.bytes())?;
-        if self.speculation.is_some_and(|speculation| taken >= speculation.deadline) {
-            *next = self.abandon_speculation(code).unwrap_or(*next);
-        }
-        Ok(collects)
+        let most = (Pacer::words_per_poll(limit) / code.allocation_bound()) as u64;
+        let (most, in_use) = (most.min(self.profile.steps_to_audit()), self.heap.used());
+        let steps =
+            self.pacer.steps_per_poll(most, self.meter.steps(), in_use + self.stack.depth());
+        self.profile.count(steps);
+        self.meter.wind(steps, bytes, program.terms.bytes())
     }
 
     fn collect(
         &mut self,
+        generation: Generation,
         program: &Program,
         code: &Code,
-        roots: &mut dyn Roots,
+        others: &mut dyn Roots,
         next: &mut Next,
     ) -> Result<(), Stop> {
-        let State { heap, memo, stack, constants, meter, gc, speculation, .. } = self;
-        let others = &mut (constants, roots);
-        let mut roots = RootSet { code, next, stack, others };
-        if gc.verifies() {
-            verify("before", heap, memo, &program.signature, &mut roots);
-        }
-        let running =
-            if speculation.is_some() { RunningThunks::Keep } else { RunningThunks::Empty };
+        let State { heap, memo, stack, constants, meter, pacer, profile, plan, .. } = self;
+        self.speculations.protect(stack, heap, code);
         meter.note_collection();
-        if !heap.collect(memo, running, |collector| roots.for_each(|root| collector.keep(root))) {
-            return Err(Stop::Memory);
-        }
-        if gc.verifies() {
-            verify("after", heap, memo, &program.signature, &mut roots);
+        let (roots, plan) = (RootSet { code, next, stack, others }, plan.as_deref());
+        let limit = meter.memory_limit();
+        Collection { program, heap, memo, constants, profile, pacer, roots, plan, limit }
+            .run(generation)?;
+        // Spare pages are not counted, which matters only once much else is.
+        if meter.stats().peak_bytes > limit / 4 {
+            heap.trim(2 * Pacer::words_per_poll(limit));
+            stack.trim(2 * Pacer::words_per_poll(limit) + code.allocation_bound());
         }
         Ok(())
     }

@@ -2,12 +2,15 @@
 
 #![expect(unsafe_op_in_unsafe_fn, reason = "each accessor has the contract of its type")]
 
+use std::cell::Cell;
 use std::marker::PhantomData;
 use std::ops::Range;
 
 use super::frame;
-use crate::code::{Code, ConstantId, Continuation, ContinuationId, Entry, Slot};
-use crate::heap::{RawHeap, RawMarks, UnitId, Value};
+use crate::code::{
+    Code, ConstantId, Continuation, ContinuationId, Entry, FloatSlot, Nesting, Site, SiteId, Slot,
+};
+use crate::heap::{Barrier, RawHeap, RawMarks, UnitId, Value};
 
 /// What running code reads and writes at every step, which should stay in registers.
 pub(crate) struct Mutator<'s> {
@@ -16,6 +19,7 @@ pub(crate) struct Mutator<'s> {
     pub(crate) tables: Tables<'s>,
     /// The steps that are left before the next poll. There is room for them, and for one more.
     pub(crate) countdown: u32,
+    pub(crate) nesting: Nesting,
     pub(crate) context: &'s VmContext,
 }
 
@@ -28,15 +32,17 @@ impl Mutator<'_> {
     }
 }
 
-/// What it reads more seldom, and which only a rule or a poll changes.
-#[derive(Clone, Copy)]
+/// What it needs more seldom.
 #[repr(C)]
 pub(crate) struct VmContext {
+    pub(crate) barrier: Barrier,
     /// Whether any variable exists, without which nothing is neutral.
     pub(crate) is_open: bool,
-    /// Whether a thunk may hand its evaluation over to the one that waits for it.
-    pub(crate) may_merge_updates: bool,
+    /// The values of the constants, by their ids.
+    pub(crate) constants: *const Value,
     pub(crate) marks: RawMarks,
+    /// Native code keeps here where the host's stack was when it was called.
+    pub(crate) host_stack: Cell<usize>,
 }
 
 /// What ids stand for. Debug builds check each access.
@@ -48,13 +54,14 @@ pub(crate) struct Tables<'s> {
     entries: &'s [Entry],
     continuations: &'s [Continuation],
     constants: &'s [Value],
+    code: &'s Code,
 }
 
 impl<'s> Tables<'s> {
     #[inline(always)]
     pub(super) fn new(code: &'s Code, constants: &'s [Value]) -> Self {
         assert!(constants.len() == code.constants().len(), "the code is linked");
-        Tables { entries: code.entries(), continuations: code.continuations(), constants }
+        Tables { entries: code.entries(), continuations: code.continuations(), constants, code }
     }
 
     #[inline(always)]
@@ -72,10 +79,14 @@ impl<'s> Tables<'s> {
         *self.constants.get_unchecked(id as usize)
     }
 
-    /// The values of the constants, by their ids.
     #[inline(always)]
-    pub(crate) fn constants(&self) -> &'s [Value] {
-        self.constants
+    pub(crate) unsafe fn site(&self, SiteId(id): SiteId) -> &'s Site {
+        self.code.sites().get_unchecked(id as usize)
+    }
+
+    #[inline(always)]
+    pub(crate) unsafe fn runs(&self, UnitId(id): UnitId) -> &'s Cell<u32> {
+        self.code.runs().get_unchecked(id as usize)
     }
 }
 
@@ -144,7 +155,20 @@ impl<'s> RawStack<'s> {
         *self.word(slot as isize) = value;
     }
 
-    /// The continuation of the current frame.
+    #[inline(always)]
+    pub(crate) unsafe fn float(&self, slot: Slot) -> f64 {
+        let first = FloatSlot::positions(slot).start;
+        f64::from_bits(Value::join([self.slot(first), self.slot(first + 1)]))
+    }
+
+    #[inline(always)]
+    pub(crate) unsafe fn set_float(&mut self, FloatSlot(slot): FloatSlot, bits: u64) {
+        for (position, word) in FloatSlot::positions(slot).zip(Value::split(bits)) {
+            self.set_slot(position as usize, word);
+        }
+    }
+
+    /// The continuation of the current frame, which may be [watched](frame::WATCHED).
     #[inline(always)]
     pub(crate) unsafe fn continuation(&self) -> ContinuationId {
         ContinuationId((*self.word(frame::CONTINUATION)).to_bits())

@@ -1,7 +1,5 @@
 //! Where a collection starts from.
 
-use super::{Next, Stack};
-use crate::code::Code;
 use crate::heap::Value;
 
 /// An owner of values. The collector moves objects, so whoever asks for an evaluation hands over
@@ -31,28 +29,5 @@ impl<A: Roots + ?Sized, B: Roots + ?Sized> Roots for (&mut A, &mut B) {
 
     fn bytes(&self) -> usize {
         self.0.bytes() + self.1.bytes()
-    }
-}
-
-/// All the roots that there are at a poll.
-pub(super) struct RootSet<'a> {
-    pub(super) code: &'a Code,
-    pub(super) next: &'a mut Next,
-    pub(super) stack: &'a mut Stack,
-    pub(super) others: &'a mut dyn Roots,
-}
-
-impl RootSet<'_> {
-    #[inline(always)]
-    pub(super) fn for_each(&mut self, mut visit: impl FnMut(&mut Value)) {
-        let operands = match self.next {
-            Next::Run(unit) => self.code.entry(*unit).operands(),
-            Next::Enter(value) | Next::Return(value) => {
-                visit(value);
-                0
-            }
-        };
-        self.stack.for_each_live(self.code, operands, &mut visit);
-        self.others.trace(&mut |values| values.iter_mut().for_each(&mut visit));
     }
 }

@@ -40,6 +40,12 @@ impl Terms {
     pub fn mentions(&mut self, term: TermId, variable: Index) -> bool {
         self.unmetered(|terms| terms.mentions(term, variable))
     }
+
+    /// The same, as far as is known without computing anything.
+    pub(crate) fn may_mention(&self, term: TermId, variable: Index) -> bool {
+        let known = self.free.sets.get(&term).and_then(Option::as_ref);
+        variable.0 < self.scope(term) && known.is_none_or(|set| set.contains(&variable))
+    }
 }
 
 impl Metered<'_> {

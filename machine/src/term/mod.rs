@@ -90,6 +90,23 @@ impl Primitive {
     pub fn is_comparison(self) -> bool {
         matches!(self, Self::Lt | Self::Le)
     }
+
+    /// Its result, if it is no comparison.
+    #[inline(always)]
+    pub(crate) fn compute(self, left: f64, right: f64) -> f64 {
+        match self {
+            Self::Add => left + right,
+            Self::Sub => left - right,
+            Self::Mul => left * right,
+            Self::Div | Self::Lt | Self::Le => left / right,
+        }
+    }
+
+    /// Its result, if it is one.
+    #[inline(always)]
+    pub(crate) fn holds(self, left: f64, right: f64) -> bool {
+        if self == Self::Lt { left < right } else { left <= right }
+    }
 }
 
 /// One node of a term. Its parts are ids in the same [`Terms`].

@@ -161,11 +161,22 @@ impl Lab {
         self.term(Term::Global(def))
     }
 
-    /// `add m n`, by recursion on `m`.
+    /// `add m n`, by recursion on `m`. Its `let` keeps it from being run on big integers.
     pub fn add(&self) -> TermId {
         let nat = self.nat();
+        let second = self.term(Term::Let { ty: nat, value: self.var(1), body: self.var(0) });
+        self.addition(second)
+    }
+
+    /// The same as the prelude has it.
+    pub fn arithmetical_add(&self) -> TermId {
+        self.addition(self.var(1))
+    }
+
+    fn addition(&self, at_zero: TermId) -> TermId {
+        let nat = self.nat();
         let recursive_call = self.app(self.var(4), &[self.var(0), self.var(2)]);
-        let body = self.matching(nat, self.var(1), nat, &[self.var(1), self.suc(recursive_call)]);
+        let body = self.matching(nat, self.var(1), nat, &[at_zero, self.suc(recursive_call)]);
         self.define("add", self.pi(nat, self.pi(nat, nat)), self.lam(nat, self.lam(nat, body)))
     }
 

@@ -83,7 +83,8 @@ fn a_shared_tree_is_read_back_as_its_graph() {
 #[test]
 fn a_numeral_goes_on_past_64_bits() {
     let lab = Lab::running();
-    assert_eq!(lab.show(lab.suc(lab.suc(lab.number(u64::MAX - 1)))), format!("(suc {})", u64::MAX));
+    let form = lab.normalise(lab.suc(lab.suc(lab.number(u64::MAX - 1)))).form;
+    assert_eq!(form.terms.limbs(form.root), Some(vec![0, 1]));
 }
 
 #[test]

@@ -11,5 +11,6 @@ mod evaluation;
 mod jit;
 mod limits;
 mod misuse;
+mod numbers;
 mod terms;
 mod weak_head;

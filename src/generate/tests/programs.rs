@@ -36,6 +36,13 @@ fn programs_are_distinct_and_use_the_whole_language() {
     for level in ["@1", "@i"] {
         assert_share(level, count(&|it| it.ends_with(level)), 10.0);
     }
+    for operator in ["+", "-", "*", "<=", "<"] {
+        assert_share(operator, count(&|it| it == operator), 10.0);
+    }
+    let is_numeral = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
+    for (what, lengths) in [("one word", 9..20), ("about 2^64", 20..21), ("far above", 21..100)] {
+        assert_share(what, count(&|it| is_numeral(it) && lengths.contains(&it.len())), 2.0);
+    }
     assert_share("err", count(&|it| it == "err"), 5.0);
 }
 
@@ -45,7 +52,7 @@ fn a_seed_gives_the_same_programs_on_every_platform() {
     let text: String = (0..20).map(|index| program(1, index, DEFAULT_SIZE)).collect();
     let hash =
         text.bytes().fold(0u64, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
-    assert_eq!(hash, 11005296366388734682);
+    assert_eq!(hash, 10553993206553324358);
     assert_ne!(program(1, 2, DEFAULT_SIZE), program(2, 1, DEFAULT_SIZE));
 }
 

@@ -6,19 +6,22 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use smallvec::smallvec;
-
 use super::plan::Cast;
-use crate::code::{Code, Constant, ConstantId, Slot, Source};
+use crate::code::{Code, Constant, ConstantId, FloatSlot, Slot, Source, Test};
 use crate::compile::Compiler;
 use crate::compile::ir::{Block, Call, Case, End, Op, Slots};
 use crate::heap::{Header, Kind, UnitId, Value};
 use crate::limits::Stop;
-use crate::term::{CtorId, Index, Program, Signature, TermId, Terms};
+use crate::switches::Switch;
+use crate::term::{CtorId, Index, Label, Program, Signature, Term, TermId, Terms};
 
 /// A unit takes in this many nodes, and leaves the rest to other units. That bounds the depth of
 /// recursion in lowering, and keeps a shared term from being expanded into a tree.
 const NODES_PER_UNIT: u32 = 128;
+const NODES_PER_OPTIMISED_UNIT: u32 = 192;
+
+/// A loop over floats boxes them once for this many rounds more than one.
+const UNROLLED_ROUNDS: u32 = 3;
 
 /// The slot of a variable that nothing mentions.
 pub(super) const UNUSED: Slot = Slot::MAX;
@@ -31,8 +34,21 @@ pub(super) struct DelayedCast {
     pub(super) operand: Slot,
 }
 
+/// What a slot is known to hold.
+#[derive(Clone)]
+pub(super) enum Known {
+    Cast(DelayedCast),
+    /// A constructor, with its fields in these slots.
+    Constructor(CtorId, Slots),
+    /// A float, whose bits are in a float slot too.
+    Float(FloatSlot),
+}
+
 pub(super) struct Builder<'c> {
     compiler: Compiler<'c>,
+    unit: UnitId,
+    /// If it optimises, the runs from which a callee is hot.
+    hot_runs: Option<u32>,
     /// The variables that the unit captures, which follow its arguments in the frame.
     captured: Arc<[Index]>,
     arity: u32,
@@ -42,7 +58,9 @@ pub(super) struct Builder<'c> {
     ops: Vec<(Slot, Op)>,
     /// The terms that are in a slot already, each with the number of binders that it was under.
     available: Vec<(TermId, usize, Slot)>,
-    delayed_casts: Vec<DelayedCast>,
+    known: Vec<(Slot, Known)>,
+    /// The rounds of a loop that may still be unrolled.
+    rounds_left: u32,
     nodes_left: u32,
     /// About how much memory the blocks so far hold.
     bytes: usize,
@@ -54,20 +72,24 @@ impl<'c> Builder<'c> {
     pub(super) fn build(
         compiler: Compiler<'c>,
         unit: UnitId,
+        hot_runs: Option<u32>,
         body: impl FnOnce(&mut Self) -> End,
     ) -> Result<Block, Stop> {
         let captured = compiler.code.unit(unit).variables.clone();
-        let arity = compiler.code.entry(unit).arity;
+        let arity = compiler.code.entry(unit).operands() as u32 - captured.len() as u32;
         let mut builder = Builder {
             compiler,
+            unit,
+            hot_runs,
             next_slot: arity + captured.len() as u32,
             captured,
             arity,
             bound: Vec::new(),
             ops: Vec::new(),
             available: Vec::new(),
-            delayed_casts: Vec::new(),
-            nodes_left: NODES_PER_UNIT,
+            known: Vec::new(),
+            rounds_left: UNROLLED_ROUNDS,
+            nodes_left: if hot_runs.is_some() { NODES_PER_OPTIMISED_UNIT } else { NODES_PER_UNIT },
             bytes: 0,
             stop: None,
         };
@@ -93,6 +115,26 @@ impl<'c> Builder<'c> {
 
     pub(super) fn code(&self) -> &Code {
         self.compiler.code
+    }
+
+    pub(super) fn is_optimising(&self) -> bool {
+        self.hot_runs.is_some()
+    }
+
+    /// Whether it optimises, and the unit of `source` has run often enough to be worth that.
+    pub(super) fn is_hot(&self, source: Source) -> bool {
+        let runs = |source| {
+            self.code().find_unit(source).map_or(0, |it| self.code().runs()[it.0 as usize].get())
+        };
+        let delayed =
+            if let Source::Definition(def) = source { runs(Source::Call(def)) } else { 0 };
+        self.hot_runs.is_some_and(|hot| runs(source) + delayed >= hot)
+    }
+
+    /// Whether a jump to `unit` is a round of a loop that may be unrolled, and counts it if so.
+    pub(super) fn take_round(&mut self, unit: UnitId) -> bool {
+        let has_room = unit == self.unit && self.nodes_left > NODES_PER_UNIT / 2;
+        has_room && self.rounds_left.checked_sub(1).map(|left| self.rounds_left = left).is_some()
     }
 
     /// For what cannot meet a limit.
@@ -134,11 +176,11 @@ impl<'c> Builder<'c> {
     fn block(&mut self, body: impl FnOnce(&mut Self) -> End) -> Block {
         let (bound, available, next_slot) =
             (self.bound.len(), self.available.len(), self.next_slot);
-        let (outer, delayed_casts) = (std::mem::take(&mut self.ops), self.delayed_casts.len());
+        let (outer, known) = (std::mem::take(&mut self.ops), self.known.len());
         let end = body(self);
         self.bound.truncate(bound);
         self.available.truncate(available);
-        self.delayed_casts.truncate(delayed_casts);
+        self.known.truncate(known);
         self.next_slot = next_slot;
         Block { ops: std::mem::replace(&mut self.ops, outer), end }
     }
@@ -166,6 +208,12 @@ impl<'c> Builder<'c> {
     ) -> End {
         let otherwise = Box::new(self.block(|this| End::Call(otherwise(this))));
         End::Match { scrutinee, fields: self.next_slot, arms, otherwise }
+    }
+
+    /// A branch on `test`. `body` is given whether that has passed.
+    pub(super) fn test(&mut self, test: Test, body: impl Fn(&mut Self, bool) -> End) -> End {
+        let [then, otherwise] = [true, false].map(|it| Box::new(self.block(|this| body(this, it))));
+        End::Branch { test, own: self.next_slot, then, otherwise }
     }
 
     /// Binds variables to `slots`, outermost first, for the rest of the block.
@@ -205,13 +253,50 @@ impl<'c> Builder<'c> {
         recent.find(|&&(other, at, _)| (other, at) == (term, self.bound.len())).map(|it| it.2)
     }
 
+    /// Notes what `slot` holds, for the rest of the block.
+    pub(super) fn learn(&mut self, slot: Slot, known: Known) {
+        self.known.push((slot, known));
+    }
+
+    pub(super) fn known(&self, slot: Slot) -> Option<&Known> {
+        let mut recent = self.known.iter().rev().take(NODES_PER_OPTIMISED_UNIT as usize);
+        recent.find(|(other, _)| *other == slot).map(|(_, known)| known)
+    }
+
     pub(super) fn remember_cast(&mut self, delayed: DelayedCast) {
-        self.delayed_casts.push(delayed);
+        if Switch::CastVariants.is_on() {
+            self.learn(delayed.slot, Known::Cast(delayed));
+        }
     }
 
     /// The cast that `slot` is known to hold.
     pub(super) fn recall_cast(&self, slot: Slot) -> Option<DelayedCast> {
-        self.delayed_casts.iter().rfind(|delayed| delayed.slot == slot).copied()
+        self.known(slot)
+            .and_then(|known| if let Known::Cast(it) = *known { Some(it) } else { None })
+    }
+
+    /// Notes that `slot` is about to be evaluated. If this block has delayed it, it need not.
+    pub(super) fn note_needed(&mut self, slot: Slot) {
+        let mut recent = self.ops.iter_mut().rev().take(NODES_PER_UNIT as usize);
+        if let Some((_, Op::Delay(delay))) = recent.find(|(to, _)| *to == slot) {
+            delay.is_needed = true;
+        }
+    }
+
+    /// Leaves the slots below `end` to no later operation.
+    pub(super) fn reserve_slots(&mut self, end: Slot) {
+        self.next_slot = self.next_slot.max(end);
+    }
+
+    pub(super) fn float_slot(&mut self) -> FloatSlot {
+        self.next_slot += FloatSlot::SLOTS;
+        FloatSlot::at(self.next_slot - FloatSlot::SLOTS)
+    }
+
+    pub(super) fn push_float(&mut self, op: Op) -> FloatSlot {
+        let slot = self.float_slot();
+        self.ops.push((slot.0, op));
+        slot
     }
 
     /// The slot that the next operation fills. It and all above it are free.
@@ -227,33 +312,43 @@ impl<'c> Builder<'c> {
     }
 
     pub(super) fn alloc(&mut self, kind: Kind, id: u32, fields: Slots) -> Slot {
-        self.push(Op::Alloc { header: Header::new(kind, fields.len(), id), fields })
+        let header = Header::new(kind, fields.len(), id);
+        let known = (kind == Kind::Constructor && self.is_optimising()).then(|| fields.clone());
+        let slot =
+            self.push(header.immediate().map_or(Op::Alloc { header, fields }, Op::Immediate));
+        known
+            .into_iter()
+            .for_each(|fields| self.learn(slot, Known::Constructor(CtorId(id), fields)));
+        slot
     }
 
     pub(super) fn add_constant(&mut self, term: Option<TermId>, constant: Constant) -> ConstantId {
         self.compiler.code.add_constant(term, constant)
     }
 
-    pub(super) fn immediate(&mut self, value: impl Into<Value>) -> Slot {
-        let constant = self.add_constant(None, Constant::Immediate(value.into()));
-        self.push(Op::Constant(constant))
+    pub(super) fn immediate(&mut self, value: Value) -> Slot {
+        self.push(Op::Immediate(value))
+    }
+
+    /// A number that a rule is to be given.
+    pub(super) fn number(&mut self, number: u32) -> Slot {
+        let op = Value::try_small(number.into()).map(Op::Immediate).unwrap_or_else(|| {
+            let numeral = self.terms_mut().intern(Term::Numeral(number.into()));
+            Op::Constant(self.compiler.constant(numeral))
+        });
+        self.push(op)
+    }
+
+    pub(super) fn label(&mut self, Label(label): Label) -> Slot {
+        self.number(label & u32::MAX >> 1)
     }
 
     /// A closure or a thunk of a unit of its own.
     pub(super) fn suspended(&mut self, source: Source) -> Slot {
         let unit = self.unit(source);
-        if self.code().entry(unit).arity > 0 {
-            let captured = self.captures(unit);
-            return self.alloc(Kind::Closure, unit.0, captured);
-        }
-        let captured = self.thunk_captures(unit);
-        self.alloc(Kind::Thunk, unit.0, captured)
-    }
-
-    /// A thunk needs a field to hold its value in, even if it captures nothing.
-    pub(super) fn thunk_captures(&mut self, unit: UnitId) -> Slots {
+        let kind = if self.code().entry(unit).arity > 0 { Kind::Closure } else { Kind::Thunk };
         let captured = self.captures(unit);
-        if captured.is_empty() { smallvec![self.immediate(Value::NONE)] } else { captured }
+        self.alloc(kind, unit.0, captured)
     }
 
     pub(super) fn captures(&mut self, unit: UnitId) -> Slots {

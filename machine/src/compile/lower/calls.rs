@@ -5,14 +5,15 @@ use smallvec::smallvec;
 use super::builder::Builder;
 use super::{constants, plan, variants};
 use crate::code::{MAX_ARGUMENTS, Rule, Slot, Source};
-use crate::compile::ir::{Call, Callee, Op, Slots};
+use crate::compile::ir::{Call, Callee, KnownCall, Op, Slots};
 use crate::compile::lower;
-use crate::heap::{Kind, UnitId, Value};
+use crate::heap::{Kind, UnitId};
+use crate::switches::Switch;
 use crate::term::{DefId, Term, TermId};
 
 /// A definition with no more unfoldings than this is cheaper to run again than to look up. Larger
 /// ones may be a graph that is written out, each calling several of those before it.
-const MOST_REPEATED: u8 = 32;
+pub(super) const MOST_REPEATED: u8 = 32;
 
 /// A definition that is a function, as the head of an application.
 struct KnownFunction {
@@ -26,27 +27,23 @@ pub(super) fn call(b: &mut Builder, term: TermId) -> Option<Call> {
     let (rule, arguments) = match b.terms()[term] {
         Term::App { .. } => return Some(application(b, term)),
         Term::Unknown { ty, label } => {
-            (Rule::Unknown, smallvec![lower::needed(b, ty), b.immediate(label)])
+            (Rule::Unknown, smallvec![lower::needed(b, ty), b.label(label)])
         }
-        Term::Err { ty, label } => (Rule::Err, smallvec![lower::needed(b, ty), b.immediate(label)]),
+        Term::Err { ty, label } => (Rule::Err, smallvec![lower::needed(b, ty), b.label(label)]),
         Term::Cast { from, to, term, label } => {
             let is_forced = forces_operand(b, from, to);
             let operand = if is_forced { forced(b, term) } else { lower::delayed(b, term) };
             let [from, to] = [from, to].map(|ty| lower::delayed(b, ty));
-            (Rule::Cast, smallvec![from, to, operand, b.immediate(label)])
+            (Rule::Cast, smallvec![from, to, operand, b.label(label)])
         }
         Term::Compose { ty, left, right, label } => {
             let left = forced(b, left);
             let [ty, right] = [ty, right].map(|part| lower::delayed(b, part));
-            (Rule::Compose, smallvec![ty, left, right, b.immediate(label)])
+            (Rule::Compose, smallvec![ty, left, right, b.label(label)])
         }
         Term::Prim { op, left, right } => (
             Rule::Primitive,
-            smallvec![
-                lower::needed(b, left),
-                lower::needed(b, right),
-                b.immediate(Value::immediate(op as u32))
-            ],
+            smallvec![lower::needed(b, left), lower::needed(b, right), b.number(op as u32)],
         ),
         _ => return None,
     };
@@ -81,8 +78,13 @@ pub(super) fn evaluated(b: &mut Builder, slot: Slot) -> Slot {
 /// A call of `term`'s own unit, with no thunk. There is none if `term` is a function.
 pub(super) fn lifted(b: &mut Builder, term: TermId) -> Option<Call> {
     let unit = b.unit(Source::Term(term));
-    (b.code().entry(unit).arity == 0)
-        .then(|| Call { callee: Callee::Known(unit), arguments: b.captures(unit) })
+    (b.code().entry(unit).arity == 0).then(|| own_call(b, Source::Term(term)))
+}
+
+/// A call of the unit of `source`, which takes no arguments.
+pub(super) fn own_call(b: &mut Builder, source: Source) -> Call {
+    let unit = b.unit(source);
+    Call { callee: Callee::Known(unit), arguments: b.captures(unit) }
 }
 
 fn application(b: &mut Builder, term: TermId) -> Call {
@@ -91,7 +93,7 @@ fn application(b: &mut Builder, term: TermId) -> Call {
         Some(KnownFunction { def, unit, arity })
             if arity <= arguments.len() && !may_share(b, def, &arguments) =>
         {
-            (known_call(b, def, unit, &arguments[..arity]), &arguments[arity..])
+            (known_call(b, def, unit, &arguments[..arity]).into(), &arguments[arity..])
         }
         _ => {
             let (first, rest) = arguments.split_at(arguments.len().min(MAX_ARGUMENTS));
@@ -106,7 +108,7 @@ fn application(b: &mut Builder, term: TermId) -> Call {
     call
 }
 
-fn known_call(b: &mut Builder, def: DefId, unit: UnitId, arguments: &[TermId]) -> Call {
+fn known_call(b: &mut Builder, def: DefId, unit: UnitId, arguments: &[TermId]) -> KnownCall {
     let demanded = b
         .code()
         .unit(unit)
@@ -116,13 +118,23 @@ fn known_call(b: &mut Builder, def: DefId, unit: UnitId, arguments: &[TermId]) -
         Some((at, slot)) if at == position => slot,
         _ => lower::delayed(b, argument),
     };
-    let mut arguments = arguments.iter().enumerate().map(slot_of).collect();
-    let unit = variants::variant(b, def, &mut arguments).unwrap_or(unit);
-    Call { callee: Callee::Known(unit), arguments }
+    let mut slots: Slots = arguments.iter().enumerate().map(slot_of).collect();
+    if let Some(call) = arithmetic(b, def, &slots) {
+        return call;
+    }
+    let callee = variants::variant(b, def, arguments, &mut slots).unwrap_or(unit);
+    KnownCall { callee, arguments: slots }
+}
+
+/// The call of the rule that stands for `def`, if it has one.
+pub(super) fn arithmetic(b: &mut Builder, def: DefId, arguments: &[Slot]) -> Option<KnownCall> {
+    let op = b.signature()[def].arithmetic.filter(|_| Switch::Arithmetic.is_on())?;
+    let arguments = arguments.iter().copied().chain([b.number(def.0)]).collect();
+    Some(KnownCall { callee: UnitId::rule(Rule::of_arithmetic(op)), arguments })
 }
 
 fn unknown_call(b: &mut Builder, function: Slot, arguments: &[TermId]) -> Call {
-    let shares = are_atoms(b, arguments);
+    let shares = are_atoms(b, arguments) && Switch::SharedApplications.is_on();
     Call {
         callee: Callee::Unknown { function, shares },
         arguments: lower::all_delayed(b, arguments),
@@ -141,11 +153,27 @@ pub(super) fn partial_application(b: &mut Builder, term: TermId) -> Option<Slot>
 /// The unit and the captured values of a thunk that starts at a definition's own code, if
 /// `term` calls one on atoms.
 pub(super) fn delayed_call(b: &mut Builder, term: TermId) -> Option<(UnitId, Slots)> {
+    let (KnownFunction { def, .. }, arguments) = call_on_atoms(b, term)?;
+    // Its own unit would capture less, and go on to a variant that knows the constants.
+    let has_constant = b.is_optimising() && arguments.iter().any(|&it| b.terms().is_closed(it));
+    (!has_constant && Switch::CallThunks.is_on())
+        .then(|| (b.unit(Source::Call(def)), lower::all_delayed(b, &arguments)))
+}
+
+/// The call that computes `term` and evaluates nothing first, if it calls a definition on atoms.
+pub(super) fn direct_call(b: &mut Builder, term: TermId) -> Option<KnownCall> {
+    let (KnownFunction { def, unit, .. }, arguments) = call_on_atoms(b, term)?;
+    let mut slots = lower::all_delayed(b, &arguments);
+    arithmetic(b, def, &slots).or_else(|| {
+        let callee = variants::variant(b, def, &arguments, &mut slots).unwrap_or(unit);
+        Some(KnownCall { callee, arguments: slots })
+    })
+}
+
+fn call_on_atoms(b: &mut Builder, term: TermId) -> Option<(KnownFunction, Vec<TermId>)> {
     let (head, arguments) = spine(b, term);
-    let KnownFunction { def, .. } =
-        known_function(b, head).filter(|known| arguments.len() == known.arity)?;
-    let is_direct = are_atoms(b, &arguments) && !may_share(b, def, &arguments);
-    is_direct.then(|| (b.unit(Source::Call(def)), lower::all_delayed(b, &arguments)))
+    let known = known_function(b, head).filter(|known| arguments.len() == known.arity)?;
+    (are_atoms(b, &arguments) && !may_share(b, known.def, &arguments)).then_some((known, arguments))
 }
 
 /// Whether to apply `def` as any other closure, through the memo, rather than call its code.
@@ -161,7 +189,7 @@ fn known_function(b: &mut Builder, head: TermId) -> Option<KnownFunction> {
     let Term::Global(def) = b.terms()[head] else { return None };
     let unit = b.unit(Source::Definition(def));
     let arity = b.code().entry(unit).arity as usize;
-    (arity > 0).then_some(KnownFunction { def, unit, arity })
+    (arity > 0 && Switch::KnownCalls.is_on()).then_some(KnownFunction { def, unit, arity })
 }
 
 pub(super) fn spine(b: &mut Builder, mut head: TermId) -> (TermId, Vec<TermId>) {

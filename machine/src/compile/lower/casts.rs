@@ -8,7 +8,7 @@ use smallvec::smallvec;
 
 use super::builder::{Builder, DelayedCast};
 use super::plan::{self, Cast, Plan};
-use super::{calls, cheap, constants, variants};
+use super::{calls, cheap, constants, delay, variants};
 use crate::code::{Cheap, Rule, Slot, Source};
 use crate::compile::ir::{Call, End, Op};
 use crate::compile::lower;
@@ -95,19 +95,15 @@ fn project(b: &mut Builder, cast: Cast, germ: GermId, from: Slot) -> Slot {
     if let Some(payload) = variants::known_payload(b, from, germ) {
         return payload;
     }
-    let thunk = cast_thunk(b, cast);
-    b.push(Op::Eager {
-        cheap: cheap::projection(Cheap::Slot(from), Header::injection(germ), b.next_slot()),
-        thunk,
-        captured: smallvec![from],
-        frame: b.next_slot() + 1,
-    })
+    let (thunk, spare) = (cast_thunk(b, cast).unit(), b.next_slot());
+    let cheap = cheap::projection(Cheap::Slot(from), Header::injection(germ), spare);
+    delay::push(b, thunk, smallvec![from], Some((cheap, spare + 1)), None)
 }
 
 fn general_cast(b: &mut Builder, Cast { from, to, label }: Cast, operand: Slot) -> Call {
     Call::rule(
         Rule::Cast,
-        smallvec![constants::load(b, from), constants::load(b, to), operand, b.immediate(label)],
+        smallvec![constants::load(b, from), constants::load(b, to), operand, b.label(label)],
     )
 }
 

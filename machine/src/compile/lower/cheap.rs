@@ -1,4 +1,4 @@
-//! Thunks, and the [cheap expressions](Cheap) that are tried before them.
+//! The search for the [cheap expression](Cheap) of a term.
 
 use smallvec::SmallVec;
 
@@ -6,9 +6,8 @@ use super::builder::Builder;
 use super::plan::{self, Plan};
 use super::{calls, constants};
 use crate::code::{Cheap, CheapArm, Slot, Source};
-use crate::compile::ir::Op;
 use crate::compile::{Prefix, lower};
-use crate::heap::{Header, Kind};
+use crate::heap::{Header, Selector, UnitId};
 use crate::term::{Index, Term, TermId};
 
 /// A search for a cheap expression looks at this many nodes, and fills this many slots, at most.
@@ -17,21 +16,60 @@ const SEARCH_LIMIT: usize = 96;
 /// What the variables that the search has gone under stand for, innermost last.
 type Environment = SmallVec<[Option<Cheap>; 8]>;
 
-/// A slot for `term`, which is no weak-head form: its value if that is cheap, or else its thunk.
-pub(super) fn thunk(b: &mut Builder, term: TermId) -> Slot {
-    let (unit, captured) = calls::delayed_call(b, term).unwrap_or_else(|| {
-        let unit = b.unit(Source::Term(term));
-        (unit, b.thunk_captures(unit))
-    });
+/// That of `term`, with the slot after the last that it fills.
+pub(super) fn search(b: &mut Builder, term: TermId) -> Option<(Cheap, Slot)> {
     let mut search = Search { next_slot: b.next_slot(), left: SEARCH_LIMIT, builder: b };
-    let (cheap, frame) = (search.cheap(term, &mut Environment::new()), search.next_slot);
+    search.cheap(term, &mut Environment::new()).map(|cheap| (cheap, search.next_slot))
+}
+
+/// Whether it fails only on what is no constructor.
+pub(super) fn is_total(cheap: &Cheap) -> bool {
+    let mut is_total = true;
+    cheap.for_each(&mut |part| is_total &= !matches!(part, Cheap::Fail));
+    is_total
+}
+
+/// Tells the collector if the thunk of `term`, which has this `unit` and has `captured` these slots,
+/// only takes a field.
+pub(super) fn note_selector(
+    b: &mut Builder,
+    term: TermId,
+    cheap: &Cheap,
+    unit: UnitId,
+    captured: &[Slot],
+) {
+    let Some((root, path)) = path(cheap, &mut Vec::new()) else { return };
+    // The unit of a call serves other arguments too, so the path must not depend on which these are.
+    let is_general = calls::spine(b, term).1.iter().all(|&it| !b.terms().is_closed(it))
+        || b.code().unit(unit).source == Source::Term(term);
+    let mut positions = (0..).zip(captured).filter(|&(_, &slot)| slot == root);
+    if let (Some((operand, _)), None, true) = (positions.next(), positions.next(), is_general) {
+        b.compiler().code.set_selector(unit, Selector { operand, path: path.into() });
+    }
+}
+
+/// A slot, and the fields that lead from it.
+type Path = (Slot, Vec<(Header, usize)>);
+
+/// The path to the value of `cheap`, given those to the `fields` that it is under.
+fn path(cheap: &Cheap, fields: &mut Vec<(Slot, Path)>) -> Option<Path> {
     match cheap {
-        None => b.alloc(Kind::Thunk, unit.0, captured),
-        Some(Cheap::Slot(slot)) => slot,
-        Some(cheap) => {
-            let thunk = Header::new(Kind::Thunk, captured.len(), unit.0);
-            b.push(Op::Eager { cheap, thunk, captured, frame })
+        &Cheap::Slot(slot) => Some(match fields.iter().rfind(|(field, _)| *field == slot) {
+            Some((_, path)) => path.clone(),
+            None => (slot, Vec::new()),
+        }),
+        Cheap::Match { scrutinee, arms } => {
+            let (root, steps) = path(scrutinee, fields)?;
+            let [arm] = &arms[..] else { return None };
+            let step = |index| (root, [&steps[..], &[(arm.header, index)]].concat());
+            fields.extend(arm.fields.clone().zip((0..).map(step)));
+            // Only a path through the scrutinee shows that the match would succeed.
+            let through = |(other, longer): &Path| {
+                *other == root && longer.len() > steps.len() && longer.starts_with(&steps)
+            };
+            path(&arm.body, fields).filter(through)
         }
+        _ => None,
     }
 }
 
@@ -60,7 +98,8 @@ impl Search<'_, '_> {
                 }
             },
             _ if constants::is_atom(self.builder, term) => {
-                Some(Cheap::Constant(constants::id(self.builder, term)))
+                let immediate = constants::immediate(self.builder, term).map(Cheap::Immediate);
+                immediate.or_else(|| Some(Cheap::Constant(constants::id(self.builder, term))))
             }
             Term::Let { value, body, .. } => {
                 let value = self.cheap(value, environment);
@@ -71,9 +110,11 @@ impl Search<'_, '_> {
                 let scrutinee = Box::new(self.cheap(scrutinee, environment)?);
                 self.spend(self.builder.terms()[branches].len())?;
                 let branches = self.builder.terms()[branches].to_vec();
-                let arms = branches.into_iter().filter_map(|it| self.arm(it, environment));
-                let arms: Box<[CheapArm]> = arms.collect();
-                (!arms.is_empty()).then_some(Cheap::Match { scrutinee, arms })
+                let arms = branches.into_iter().map(|it| self.arm(it, environment));
+                let arms: Box<[CheapArm]> = arms.collect::<Option<_>>()?;
+                arms.iter()
+                    .any(|arm| !matches!(arm.body, Cheap::Fail))
+                    .then_some(Cheap::Match { scrutinee, arms })
             }
             Term::Ctor { ctor, .. } => {
                 let [field] = lower::constructor_parts(self.builder, term)?[..] else {
@@ -120,11 +161,16 @@ impl Search<'_, '_> {
             return None;
         };
         let declared = self.builder.signature()[ctor].fields.len();
-        let fields = self.slots(fields).filter(|slots| slots.len() == declared)?;
+        let header = self.builder.constructor_header(ctor);
+        let failure =
+            CheapArm { header, fields: self.next_slot..self.next_slot, body: Cheap::Fail };
+        let Some(fields) = self.slots(fields).filter(|slots| slots.len() == declared) else {
+            return Some(failure);
+        };
         let recursive_binder = std::iter::once(None);
         let bound = recursive_binder.chain(fields.clone().map(|slot| Some(Cheap::Slot(slot))));
-        let body = self.under(bound, body, environment)?;
-        Some(CheapArm { header: self.builder.constructor_header(ctor), fields, body })
+        let body = self.under(bound, body, environment);
+        Some(body.map_or(failure, |body| CheapArm { header, fields, body }))
     }
 
     fn under(

@@ -1,12 +1,14 @@
 //! The closed terms that have one value, for all code that mentions them.
 
-use super::builder::Builder;
+use smallvec::smallvec;
+
+use super::builder::{Builder, Known};
 use super::plan::{self, Plan};
 use crate::code::{Constant, ConstantId, Slot};
 use crate::compile::ir::Op;
 use crate::compile::lower;
-use crate::heap::Kind;
-use crate::term::{Term, TermId};
+use crate::heap::{Kind, Value};
+use crate::term::{CtorId, Term, TermId};
 
 /// Deeper closed data is not made a constant, which would keep all that it computes alive.
 const DEEPEST: u32 = 3;
@@ -24,6 +26,7 @@ fn is_constant_within(b: &mut Builder, term: TermId, depth: u32) -> bool {
     b.terms().is_closed(term)
         && b.spend(1).is_some()
         && match b.terms()[term] {
+            Term::Ctor { ctor: CtorId::LIMBS, .. } => true,
             Term::Ctor { fields, .. } => {
                 let fields = b.terms()[fields].to_vec();
                 depth > 0
@@ -51,8 +54,26 @@ fn is_constant_within(b: &mut Builder, term: TermId, depth: u32) -> bool {
 
 /// A slot for the closed `term`.
 pub(super) fn load(b: &mut Builder, term: TermId) -> Slot {
-    let constant = id(b, term);
-    b.push(Op::Constant(constant))
+    let op = immediate(b, term).map(Op::Immediate).unwrap_or_else(|| Op::Constant(id(b, term)));
+    let slot = b.push(op);
+    if let Term::Ctor { ctor, fields, .. } = b.terms()[term]
+        && b.terms()[fields].is_empty()
+        && b.is_optimising()
+    {
+        b.learn(slot, Known::Constructor(ctor, smallvec![]));
+    }
+    slot
+}
+
+/// The value of `term`, if that needs no object.
+pub(super) fn immediate(b: &Builder, term: TermId) -> Option<Value> {
+    match b.terms()[term] {
+        Term::Numeral(number) => Value::try_small(number),
+        Term::Ctor { ctor, fields, .. } if b.terms()[fields].is_empty() => {
+            b.constructor_header(ctor).immediate()
+        }
+        _ => None,
+    }
 }
 
 /// Data is built at once: a cheap expression that met its thunk would fail, and so would all that follow.
@@ -68,6 +89,7 @@ pub(super) fn id(b: &mut Builder, term: TermId) -> ConstantId {
 
 fn build_constant(b: &mut Builder, term: TermId) -> Option<Constant> {
     let (kind, header_id, parts) = match b.terms()[term] {
+        Term::Ctor { ctor: CtorId::LIMBS, .. } => return None,
         Term::Ctor { ctor, .. } => (Kind::Constructor, ctor.0, lower::constructor_parts(b, term)?),
         Term::Cast { from, to, term, .. } => match plan::of_cast(b, from, to) {
             Plan::Inject(germ) => (Kind::Injection, germ.0, vec![term]),

@@ -5,6 +5,7 @@ use crate::code::{Rule, Slot};
 use crate::compile::ir::{Call, End};
 use crate::compile::lower;
 use crate::heap::{Kind, Mode};
+use crate::switches::Switch;
 use crate::term::{Label, Term, TermId};
 
 pub(super) fn proof(b: &mut Builder, equality: TermId, witness: TermId) -> Slot {
@@ -15,7 +16,7 @@ pub(super) fn proof(b: &mut Builder, equality: TermId, witness: TermId) -> Slot 
     let is_plain = matches!(b.terms()[equality],
         Term::Eq { left, right, .. } if left == witness && right == witness);
     if !is_plain {
-        fields.push(b.immediate(Label::NONE));
+        fields.push(b.label(Label::NONE));
     }
     b.alloc(Kind::Refl, 0, fields)
 }
@@ -32,7 +33,7 @@ pub(super) fn transport(
     let motive = b.terms_mut().intern(Term::Lam { domain, body: motive });
     let proof = lower::needed(b, proof);
     let plain = b.case(b.code().mode().plain_proof(), 0, |b, _| lower::result(b, base));
-    b.branch(proof, vec![plain], |b| {
+    b.branch(proof, Vec::from_iter(Switch::PlainProofs.is_on().then_some(plain)), |b| {
         let mut arguments = lower::all_delayed(b, &[equality, motive, base]);
         arguments.push(proof);
         Call::rule(Rule::J, arguments)

@@ -2,13 +2,13 @@
 
 use smallvec::smallvec;
 
-use super::builder::{Builder, UNUSED};
-use super::{calls, casts, variants};
+use super::builder::{Builder, Known, UNUSED};
+use super::{calls, casts, floats, variants};
 use crate::code::{Rule, Slot, Source};
 use crate::compile::ir::{Call, End, Slots};
 use crate::compile::lower;
 use crate::heap::{Kind, Value};
-use crate::term::{DefId, Index, Term, TermId};
+use crate::term::{CtorId, DefId, Index, Term, TermId};
 
 /// A call of a recursive definition, whose body is being matched.
 #[derive(Clone, Copy)]
@@ -20,15 +20,27 @@ pub(super) struct Guard<'a> {
 /// A match, or casts of one, as the body of `def`: on a neutral, the call itself is what is stuck.
 pub(super) fn guarded_match(b: &mut Builder, term: TermId, def: DefId, arguments: &[Slot]) -> End {
     let guard = Guard { def, arguments };
-    if let Term::Match { scrutinee, .. } = b.terms()[term] {
-        let slot = lower::needed(b, scrutinee);
-        return eliminate(b, term, slot, Some(guard));
+    if let Term::Match { .. } = b.terms()[term] {
+        return result(b, term, Some(guard));
     }
     let scrutinee = b.variable(Index(0));
     End::Call(Call::rule(
         Rule::Guard,
         smallvec![scrutinee, lower::delayed(b, term), stuck_call(b, guard)],
     ))
+}
+
+/// Code that returns the value of the match `term`.
+pub(super) fn result(b: &mut Builder, term: TermId, guard: Option<Guard>) -> End {
+    let Term::Match { scrutinee, .. } = b.terms()[term] else { return End::IllTyped };
+    let decided = floats::compared(b, scrutinee, |b, ctor| {
+        let slot = b.alloc(Kind::Constructor, ctor.0, smallvec![]);
+        eliminate(b, term, slot, guard)
+    });
+    decided.unwrap_or_else(|| {
+        let slot = lower::needed(b, scrutinee);
+        eliminate(b, term, slot, guard)
+    })
 }
 
 /// The match `term`, on the value in `scrutinee`.
@@ -43,6 +55,12 @@ pub(super) fn eliminate(
     };
     let open = Term::Match { ty, scrutinee: TermId::ERASED, motive, branches };
     let eliminator = Source::Eliminator(b.terms_mut().intern(open));
+    if let Some(Known::Constructor(ctor, fields)) = b.known(scrutinee).cloned()
+        && let Some((count, body)) = branch_for(b, &b.terms()[branches], ctor)
+        && let Some(fields) = fields.get(..count)
+    {
+        return arm(b, eliminator, fields.into(), body);
+    }
     // RedCastInd: a match on a cast is a match on its operand, with casts of the fields.
     let (operand, mut casts) =
         variants::known_fields(b, scrutinee).unwrap_or((scrutinee, <_>::default()));
@@ -61,14 +79,13 @@ pub(super) fn eliminate(
         let casts = casts.remove(&ctor).unwrap_or_default();
         arms.push(b.case(b.constructor_header(ctor), fields, |b, fields| {
             let mut fields: Slots = fields.collect();
+            if b.is_optimising() && operand == scrutinee {
+                b.learn(operand, Known::Constructor(ctor, fields.clone()));
+            }
             for (field, cast) in fields.iter_mut().zip(casts) {
                 *field = casts::cast_slot(b, cast, *field);
             }
-            let recurses = b.mentions(body, Index(fields.len() as u32));
-            let recursive_binder = if recurses { b.suspended(eliminator) } else { UNUSED };
-            b.bind([recursive_binder]);
-            b.bind(fields);
-            lower::result(b, body)
+            arm(b, eliminator, fields, body)
         }));
     }
     b.branch(operand, arms, |b| {
@@ -79,6 +96,23 @@ pub(super) fn eliminate(
         };
         Call::rule(Rule::Unmatched, smallvec![scrutinee, b.suspended(eliminator), stuck_call])
     })
+}
+
+/// The number of fields and the body of the branch for `ctor`.
+fn branch_for(b: &Builder, branches: &[TermId], ctor: CtorId) -> Option<(usize, TermId)> {
+    branches.iter().find_map(|&branch| match b.terms()[branch] {
+        Term::Branch { ctor: own, fields, body } if own == ctor => Some((fields as usize, body)),
+        _ => None,
+    })
+}
+
+/// The `body` of a branch of the `eliminator`, with its `fields`.
+fn arm(b: &mut Builder, eliminator: Source, fields: Slots, body: TermId) -> End {
+    let recurses = b.mentions(body, Index(fields.len() as u32));
+    let recursive_binder = if recurses { b.suspended(eliminator) } else { UNUSED };
+    b.bind([recursive_binder]);
+    b.bind(fields);
+    lower::result(b, body)
 }
 
 fn stuck_call(b: &mut Builder, Guard { def, arguments }: Guard) -> Slot {

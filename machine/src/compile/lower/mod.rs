@@ -6,7 +6,10 @@ mod calls;
 mod casts;
 mod cheap;
 mod constants;
+mod delay;
 mod equality;
+mod floats;
+mod inline;
 mod matches;
 mod plan;
 mod variants;
@@ -15,36 +18,57 @@ use smallvec::smallvec;
 
 use builder::{Builder, UNUSED};
 
-use super::ir::{Block, End, Op, Slots};
+use super::ir::{Block, Call, Callee, End, Op, Slots};
 use super::{Compiler, Prefix};
 use crate::code::{Slot, Source};
 use crate::heap::{Kind, UnitId};
 use crate::limits::Stop;
-use crate::term::{DefId, Index, Term, TermId};
+use crate::term::{CtorId, DefId, Index, Term, TermId};
 
-pub(super) fn unit(compiler: Compiler, unit: UnitId) -> Result<Block, Stop> {
-    let (source, arity) = (compiler.code.unit(unit).source, compiler.code.entry(unit).arity);
-    Builder::build(compiler, unit, |b| match source {
+/// The blocks of `unit`. It is optimised if it is given the runs from which a callee is hot.
+pub(super) fn unit(compiler: Compiler, unit: UnitId, hot_runs: Option<u32>) -> Result<Block, Stop> {
+    let (source, entry) = (compiler.code.unit(unit).source, compiler.code.entry(unit));
+    let operands = Vec::from_iter(0..entry.operands() as Slot);
+    Builder::build(compiler, unit, hot_runs, |b| match source {
         Source::Term(term) => {
             let prefix = Prefix::of_term(b.program(), term);
             bind_prefix(b, &prefix, 0..);
             // The unit of a constant must build it, where any other would load it.
-            if arity == 0 { unfold_result(b, term) } else { result(b, prefix.body) }
+            if entry.arity == 0 { unfold_result(b, term) } else { result(b, prefix.body) }
         }
-        Source::Definition(def) => definition(b, def, &Vec::from_iter(0..arity)),
-        Source::Variant(def, casts) => {
-            let casts = b.terms()[casts].to_vec();
-            let arguments = (0..).zip(casts).map(|(slot, cast)| delayed_under(b, slot, cast));
-            let arguments: Slots = arguments.collect();
-            definition(b, def, &arguments)
-        }
+        Source::Unguarded(term) => unguarded_result(b, term),
         Source::Eliminator(term) => matches::eliminate(b, term, 0, None),
-        Source::Call(_) | Source::Application | Source::Identity | Source::Rule(_) => End::IllTyped,
+        _ => definition(b, source, &operands),
     })
 }
 
-fn definition(b: &mut Builder, def: DefId, arguments: &[Slot]) -> End {
-    let prefix = Prefix::of_definition(b.program(), def);
+/// The code of `source`, which is some form of a definition, on these `operands`.
+fn definition(b: &mut Builder, source: Source, operands: &[Slot]) -> End {
+    let (def, body, arguments) = match source {
+        Source::Definition(def) | Source::Call(def) | Source::Unfolded(def) => {
+            (def, b.signature()[def].body, Slots::from_slice(operands))
+        }
+        Source::Variant(def, parameters) => {
+            let (parameters, mut operands) = (b.terms()[parameters].to_vec(), operands.iter());
+            let mut argument = |&term: &TermId| {
+                let operand = (!b.terms().is_closed(term)).then(|| operands.next()).flatten();
+                delayed_under(b, operand.copied().unwrap_or(UNUSED), term)
+            };
+            let arguments = parameters.iter().map(&mut argument).collect();
+            (def, variants::specialised(b, b.signature()[def].body, &parameters), arguments)
+        }
+        _ => return End::IllTyped,
+    };
+    let is_unfolded = matches!(source, Source::Unfolded(_));
+    match (!is_unfolded).then(|| calls::arithmetic(b, def, &arguments)).flatten() {
+        Some(call) => End::Call(call.into()),
+        None => unfolded(b, def, body, &arguments),
+    }
+}
+
+/// `def`, as `body` writes it, on these `arguments`.
+fn unfolded(b: &mut Builder, def: DefId, body: TermId, arguments: &[Slot]) -> End {
+    let prefix = Prefix::of_body(b.program(), def, body);
     let body = b.within_limits(|compiler| prefix.cast_body(&mut compiler.terms()));
     let Some(body) = body else { return End::IllTyped };
     bind_prefix(b, &prefix, arguments.iter().copied());
@@ -75,30 +99,48 @@ fn result(b: &mut Builder, term: TermId) -> End {
 }
 
 fn unfold_result(b: &mut Builder, term: TermId) -> End {
+    floats::guarded(b, term).unwrap_or_else(|| unguarded_result(b, term))
+}
+
+fn unguarded_result(b: &mut Builder, term: TermId) -> End {
+    if let Some(inlined) = inline::unfolded(b, term) {
+        return result(b, inlined);
+    }
     match b.terms()[term] {
         Term::Let { value, body, .. } => {
             let slot = delayed(b, value);
             b.bind([slot]);
             result(b, body)
         }
-        Term::Match { scrutinee, .. } => {
-            let slot = needed(b, scrutinee);
-            matches::eliminate(b, term, slot, None)
-        }
+        Term::Match { .. } => matches::result(b, term, None),
+        Term::Prim { .. } => floats::result(b, term),
         Term::Cast { .. } => casts::result(b, term),
         Term::J { equality, motive, base, proof } => {
             equality::transport(b, equality, motive, base, proof)
         }
         _ => match built(b, term) {
             Some(slot) => End::Enter(slot),
-            None => calls::call(b, term).map_or(End::IllTyped, End::Call),
+            None => calls::call(b, term).map_or(End::IllTyped, |call| tail_call(b, call)),
         },
     }
+}
+
+/// A loop goes on in place for a few rounds, if its floats can then stay in registers.
+fn tail_call(b: &mut Builder, call: Call) -> End {
+    if let Callee::Known(unit) = call.callee
+        && let source @ (Source::Definition(_) | Source::Variant(..)) = b.code().unit(unit).source
+        && floats::would_box(b, &call.arguments)
+        && b.take_round(unit)
+    {
+        return definition(b, source, &call.arguments);
+    }
+    End::Call(call)
 }
 
 /// A slot for `term`, which is about to be evaluated in any case and so needs no thunk.
 fn needed(b: &mut Builder, term: TermId) -> Slot {
     if let Some(slot) = atom(b, term) {
+        b.note_needed(slot);
         return slot;
     }
     let slot = if b.take_node() { unfold_needed(b, term) } else { None };
@@ -109,9 +151,17 @@ fn needed(b: &mut Builder, term: TermId) -> Slot {
 
 fn unfold_needed(b: &mut Builder, term: TermId) -> Option<Slot> {
     match b.terms()[term] {
-        Term::Cast { .. } => casts::needed(b, term),
-        _ => built(b, term).or_else(|| calls::call(b, term).map(|call| b.push(Op::Call(call)))),
+        Term::Cast { .. } => return casts::needed(b, term),
+        Term::Let { value, body, .. } if b.is_optimising() => {
+            let slot = delayed(b, value);
+            return Some(b.under(slot, |b| needed(b, body)));
+        }
+        _ => {}
     }
+    built(b, term)
+        .or_else(|| delay::in_place(b, term))
+        .or_else(|| inline::unfolded(b, term).map(|inlined| needed(b, inlined)))
+        .or_else(|| calls::call(b, term).map(|call| b.push(Op::Call(call))))
 }
 
 /// A slot for `term`, without evaluating anything.
@@ -125,7 +175,7 @@ fn delayed(b: &mut Builder, term: TermId) -> Slot {
         Term::Cast { .. } => casts::delayed(b, term),
         _ => built(b, term),
     };
-    let slot = slot.unwrap_or_else(|| cheap::thunk(b, term));
+    let slot = slot.unwrap_or_else(|| delay::thunk(b, term));
     b.remember(term, slot)
 }
 
@@ -144,7 +194,7 @@ fn atom(b: &mut Builder, term: TermId) -> Option<Slot> {
     b.recall(term).or_else(|| constants::is_constant(b, term).then(|| constants::load(b, term)))
 }
 
-/// Allocates `term`, if it is a weak-head form as it stands.
+/// Allocates `term`, if it is a weak-head form as it stands, or a float that is known.
 fn built(b: &mut Builder, term: TermId) -> Option<Slot> {
     let node = b.terms()[term];
     let (kind, id, parts) = match node {
@@ -152,11 +202,13 @@ fn built(b: &mut Builder, term: TermId) -> Option<Slot> {
         | Term::Numeral(_)
         | Term::FloatType
         | Term::Float(_)
+        | Term::Ctor { ctor: CtorId::LIMBS, .. }
         | Term::Global(_) => {
             return Some(constants::load(b, term));
         }
         Term::Var(index) => return Some(b.variable(index)),
         Term::Lam { .. } => return Some(b.suspended(Source::Term(term))),
+        Term::Prim { .. } => return floats::boxed(b, term),
         Term::App { .. } => return calls::partial_application(b, term),
         Term::Pi { domain, codomain } if b.mentions(codomain, Index(0)) => {
             (Kind::Pi, 0, vec![domain, b.terms_mut().intern(Term::Lam { domain, body: codomain })])

@@ -4,6 +4,7 @@ use super::builder::Builder;
 use crate::code::{Germ, Head};
 use crate::compile;
 use crate::heap::GermId;
+use crate::switches::Switch;
 use crate::term::{CtorId, DataId, Label, Level, Term, TermId};
 
 /// A type with more nodes than this is left to the general rules.
@@ -42,7 +43,8 @@ pub(super) fn of_cast(b: &mut Builder, from: TermId, to: TermId) -> Plan {
     if from == to {
         return Plan::Identity;
     }
-    let is_closed = b.terms().is_closed(from) && b.terms().is_closed(to);
+    let is_closed =
+        b.terms().is_closed(from) && b.terms().is_closed(to) && Switch::CastPlans.is_on();
     is_closed.then(|| plan_closed(b, from, to)).flatten().unwrap_or(Plan::General)
 }
 

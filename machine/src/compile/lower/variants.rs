@@ -1,19 +1,22 @@
-//! Seeing through a cast that has been delayed, so that most are never built.
+//! Variants: copies of a definition that know something of their arguments.
 //!
 //! Untyped code injects each argument, and the callee projects it again at once. So the builder
 //! remembers which slots hold casts of which others. A projection or a match takes the operand
-//! instead, and a call passes the operand to a *variant* of its definition, which delays the cast
+//! instead, and a call passes the operand to a variant of its definition, which delays the cast
 //! again and so knows the same. What nothing reads in the end is never emitted.
+//!
+//! Optimised code also *specialises*: a variant has a constant in place of a parameter.
 
 use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, DelayedCast};
-use super::casts;
 use super::plan::{self, Cast, Plan};
+use super::{casts, constants, inline};
 use crate::code::{Slot, Source};
 use crate::compile::ir::Slots;
 use crate::heap::{GermId, UnitId};
-use crate::term::{CtorId, DefId, Label, TermId};
+use crate::switches::Switch;
+use crate::term::{CtorId, DefId, Index, Label, Term, TermId};
 
 /// A definition has no more variants than this, since each is compiled on its own.
 const MOST_VARIANTS: u32 = 12;
@@ -47,14 +50,29 @@ pub(super) fn known_fields(b: &mut Builder, slot: Slot) -> Option<(Slot, FieldCa
     Some((operand, casts.collect()))
 }
 
-/// The variant of `def` to call, if there is one. The `arguments` lose their casts to it.
-pub(super) fn variant(b: &mut Builder, def: DefId, arguments: &mut Slots) -> Option<UnitId> {
-    let (operands, casts): (Slots, Vec<_>) =
-        arguments.iter().map(|&argument| peel(b, argument, MOST_CASTS)).unzip();
+/// The variant of `def` to call on `terms`, if there is one. Their `arguments` lose to it their casts
+/// and their constants.
+pub(super) fn variant(
+    b: &mut Builder,
+    def: DefId,
+    terms: &[TermId],
+    arguments: &mut Slots,
+) -> Option<UnitId> {
+    let specialises = b.is_hot(Source::Definition(def)) && Switch::Specialisation.is_on();
+    let (mut operands, mut parameters) = (Slots::new(), Vec::new());
+    for (&term, &argument) in terms.iter().zip(&*arguments) {
+        if specialises && is_worth_knowing(b, term) {
+            parameters.push(term);
+        } else {
+            let (operand, casts) = peel(b, argument, MOST_CASTS);
+            operands.push(operand);
+            parameters.push(casts);
+        }
+    }
     if operands == *arguments {
         return None;
     }
-    let source = Source::Variant(def, b.terms_mut().list(&casts));
+    let source = Source::Variant(def, b.terms_mut().list(&parameters));
     if b.code().find_unit(source).is_none() {
         let plain = b.unit(Source::Definition(def));
         let variants = &mut b.compiler().code.unit_mut(plain).variants;
@@ -73,4 +91,39 @@ fn peel(b: &mut Builder, slot: Slot, casts: usize) -> (Slot, TermId) {
         }
         None => (slot, b.terms_mut().var(0)),
     }
+}
+
+/// A function can be called directly or inlined, a flag decides matches, and a type need not be passed.
+/// Other data is mostly where a loop starts, so knowing it would serve only the first round.
+fn is_worth_knowing(b: &mut Builder, term: TermId) -> bool {
+    constants::is_constant(b, term)
+        && match b.terms()[term] {
+            Term::Global(def) => !inline::is_shared(b, Source::Definition(def)),
+            Term::Lam { .. } => !inline::is_shared(b, Source::Term(term)),
+            Term::Ctor { fields, .. } => b.terms()[fields].is_empty(),
+            Term::Data { .. } | Term::Pi { .. } | Term::FloatType | Term::Universe(_) => true,
+            _ => false,
+        }
+}
+
+/// `function`, with the constants among `parameters` in place of the variables of its leading `fun`s.
+pub(super) fn specialised(b: &mut Builder, function: TermId, parameters: &[TermId]) -> TermId {
+    let (mut domains, mut body) = (Vec::new(), function);
+    while let Term::Lam { domain, body: inner } = b.terms()[body]
+        && domains.len() < parameters.len()
+    {
+        domains.push(domain);
+        body = inner;
+    }
+    let is_constant = |&term: &TermId| b.terms().is_closed(term);
+    let images: Vec<_> =
+        parameters[..domains.len()].iter().map(|&it| Some(it).filter(is_constant)).collect();
+    let known = b.within_limits(|compiler| {
+        compiler.terms().substitute(body, |terms, Index(index)| {
+            let image = images.iter().rev().nth(index as usize).copied().flatten();
+            Ok(image.unwrap_or_else(|| terms.var(index)))
+        })
+    });
+    let wrap = |body, domain| b.terms_mut().intern(Term::Lam { domain, body });
+    domains.into_iter().rfold(known.unwrap_or(body), wrap)
 }

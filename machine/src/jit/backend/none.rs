@@ -15,6 +15,6 @@ impl Executable {
     }
 }
 
-pub(in crate::jit) unsafe fn call(_: Address, _: &mut Pinned, _: Passed) -> (usize, usize) {
+pub(in crate::jit) unsafe fn call(_: [Address; 2], _: &mut Pinned, _: Passed) -> (usize, usize) {
     unreachable!("only an executable has addresses")
 }

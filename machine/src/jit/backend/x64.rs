@@ -1,21 +1,27 @@
 //! The back end for x86-64 on Unix.
 //!
-//! Native code calls nothing. So what it was passed stays just above its return address, and it may
-//! spill to the 128 bytes below the stack pointer, which a signal handler leaves alone.
+//! Native code calls only itself, so the stack need not be aligned. It may spill to the 128 bytes below
+//! the stack pointer, which a signal handler leaves alone.
+
+#![expect(clippy::useless_conversion, reason = "the assembler converts the number of any register")]
 
 use dynasmrt::mmap::{ExecutableBuffer, MutableBuffer};
-use dynasmrt::x64::{Rq, Rx, X64Relocation};
+use dynasmrt::x64::{Rq, X64Relocation};
 use dynasmrt::{AssemblyOffset, DynamicLabel, DynasmApi, DynasmLabelApi, VecAssembler};
 
-use crate::jit::abi::{Address, Passed, Pinned};
+use crate::heap::Value;
+use crate::jit::abi::{Address, Countdown, Passed, Pinned};
 use crate::jit::masm::{
-    After, Base, Binary, Condition, Label, MacroAssembler, Memory, Op, Reg, SPILL_BYTES, Source,
-    Width,
+    Base, Binary, Condition, Destination, FLOAT_REGISTERS, FloatReg, Label, MacroAssembler, Memory,
+    Op, Reg, SPILL_BYTES, Source, Transfer, Width,
 };
 use crate::term::Primitive;
 
 // An operation that has no width of its own is expanded for 32 bits.
 const _: () = assert!(matches!(Width::VALUE, Width::Bits32));
+
+/// The one that the macro-assembler does not know of.
+const SPARE_FLOAT: u8 = FLOAT_REGISTERS as u8;
 
 const RED_ZONE_BYTES: usize = 128;
 const _: () = assert!(SPILL_BYTES <= RED_ZONE_BYTES);
@@ -37,43 +43,43 @@ fn gpr(reg: Reg) -> Rq {
         Reg::Top => Rq::R14,
         Reg::Countdown => Rq::R15,
         Reg::Targets => Rq::RSI,
-        Reg::Continuations => Rq::RDI,
+        Reg::Context => Rq::RDI,
     }
 }
 
-/// Runs native code from `start` until it leaves, and gives its `Header` and its `Object` then.
+/// Calls the `entry` stub with `start` in `Object`, and gives `Header` and `Object` when it returns.
 ///
 /// # Safety
-/// `start` is in an [`Executable`] that is alive, and the code there is sound on these registers.
+/// Both are in [`Executable`]s that are alive, and the code there is sound on these registers.
 #[inline(always)]
 pub(in crate::jit) unsafe fn call(
-    Address(start): Address,
+    [Address(entry), Address(start)]: [Address; 2],
     pinned: &mut Pinned,
     passed: Passed,
 ) -> (usize, usize) {
-    let (header, object);
+    let (header, object, top, countdown): (_, _, usize, usize);
     // SAFETY: the caller vouches for the code, and it changes no register that is not listed or
     // saved here.
     unsafe {
         std::arch::asm!(
-            "push rbx", "push rbp", "push rdx", "push r11", "push rcx",
-            "call rax",
+            "push rbx", "push rbp", "push rdx", "push r11",
+            "call rcx",
             "add rsp, {passed}", "pop rbp", "pop rbx",
             passed = const size_of::<Passed>(),
             inout("rax") start => object,
-            inout("rcx") passed.context => header,
-            inout("r11") passed.constants => _,
-            inout("rdx") passed.field_counts => _,
+            inout("rcx") entry => header,
+            in("r11") passed.continuations,
+            in("rdx") passed.field_counts,
             in("r12") pinned.heap,
             inout("r13") pinned.frame,
-            inout("r14") pinned.top,
-            inout("r15") pinned.countdown,
+            inout("r14") pinned.top.to_bits() as usize => top,
+            inout("r15") pinned.countdown.0 as usize => countdown,
             in("rsi") pinned.targets,
-            in("rdi") pinned.continuations,
-            out("r8") _, out("r9") _, out("r10") _,
-            out("xmm0") _, out("xmm1") _,
+            in("rdi") pinned.context,
+            clobber_abi("sysv64"),
         );
     }
+    (pinned.top, pinned.countdown) = (Value::from_bits(top as u32), Countdown(countdown as u32));
     (header, object)
 }
 
@@ -89,14 +95,14 @@ impl Executable {
     pub(in crate::jit) fn assemble(masm: &MacroAssembler, number: usize) -> Option<Executable> {
         const TRAP: u8 = 0xcc;
         // Room for what most code comes to, so that the buffers need not be copied.
-        let (size, labels) = (8 * masm.ops().len(), masm.label_count());
+        let (size, labels) = (8 * masm.ops().size_hint().0, masm.label_count());
         let mut bytes = VecAssembler::new_with_capacity(0, size, 0, 0, labels, 0, 2 * labels);
         // If all began a page, they would compete for the same few lines of the instruction cache.
         bytes.extend(std::iter::repeat_n(TRAP, number * 11 % 48 * 64));
         let offsets = vec![0; labels];
         let labels = (0..labels).map(|_| bytes.new_dynamic_label()).collect();
         let mut assembler = Assembler { bytes, labels, offsets };
-        masm.ops().iter().for_each(|&op| assembler.expand(op));
+        masm.ops().for_each(|op| assembler.expand(op));
 
         let bytes = assembler.bytes.finalize().expect("every label is bound");
         let mut mapping = MutableBuffer::new(bytes.len()).ok()?;
@@ -135,21 +141,16 @@ macro_rules! addressing {
         match (index, i8::try_from(long)) {
             (None, Ok(short)) => x64!($assembler; $($before)* [BYTE Rq(base) + short] $($after)*),
             (None, _) => x64!($assembler; $($before)* [Rq(base) + long] $($after)*),
-            (Some((index, Width::Bits8)), Ok(short)) => {
+            (Some((index, 2)), Ok(short)) => {
+                x64!($assembler; $($before)* [BYTE Rq(base) + Rq(index) * 2 + short] $($after)*)
+            }
+            (Some((index, 1)), Ok(short)) => {
                 x64!($assembler; $($before)* [BYTE Rq(base) + Rq(index) * 1 + short] $($after)*)
             }
-            (Some((index, Width::Bits32)), Ok(short)) => {
-                x64!($assembler; $($before)* [BYTE Rq(base) + Rq(index) * 4 + short] $($after)*)
-            }
-            (Some((index, Width::Bits8)), _) => {
-                x64!($assembler; $($before)* [Rq(base) + Rq(index) * 1 + long] $($after)*)
-            }
-            (Some((index, Width::Bits32)), _) => {
-                x64!($assembler; $($before)* [Rq(base) + Rq(index) * 4 + long] $($after)*)
-            }
-            (Some((index, Width::Bits64)), _) => {
-                x64!($assembler; $($before)* [Rq(base) + Rq(index) * 8 + long] $($after)*)
-            }
+            (Some((index, 1)), _) => x64!($assembler; $($before)* [Rq(base) + Rq(index) * 1 + long] $($after)*),
+            (Some((index, 2)), _) => x64!($assembler; $($before)* [Rq(base) + Rq(index) * 2 + long] $($after)*),
+            (Some((index, 4)), _) => x64!($assembler; $($before)* [Rq(base) + Rq(index) * 4 + long] $($after)*),
+            (Some((index, _)), _) => x64!($assembler; $($before)* [Rq(base) + Rq(index) * 8 + long] $($after)*),
         }
     }};
 }
@@ -191,7 +192,6 @@ macro_rules! on_memory {
 fn base_and_offset(Memory { base, offset, .. }: Memory) -> (Rq, i32) {
     match base {
         Base::Reg(reg) => (gpr(reg), offset),
-        Base::Passed => (Rq::RSP, offset + size_of::<Address>() as i32),
         Base::Spill => (Rq::RSP, offset - SPILL_BYTES as i32),
     }
 }
@@ -215,6 +215,17 @@ impl Assembler {
             Op::LoadAddress(to, from) => addressing!(self; [lea Rq(gpr(to)),] from []),
             Op::Store(to, from) => on_memory!(self; mov to, from),
             Op::Binary(op, width, reg, by) => self.binary(op, width, reg, by),
+            Op::Offset(to, from, by) => {
+                let sum = Memory::at::<Value>(from, by);
+                addressing!(self; [lea Rd(gpr(to)),] sum []);
+            }
+            Op::Multiply(reg, by, label) => {
+                x64!(self; imul Rd(gpr(reg)), Rd(gpr(by)); jo =>self.labels[label.number()]);
+            }
+            Op::BranchLowByte(reg, least, label) => {
+                x64!(self; cmp Rb(gpr(reg)), least as i8);
+                self.branch(Condition::AtLeast, label);
+            }
             Op::ShiftRight(reg, by) => x64!(self; shr Rd(gpr(reg)), by as i8),
             Op::Branch(reg, is, other, label) => {
                 match other {
@@ -229,41 +240,71 @@ impl Assembler {
                 self.branch(is, label);
             }
             Op::BranchBits { reg, mask, has_some, label } => {
-                x64!(self; test Rd(gpr(reg)), mask as i32);
+                match i8::try_from(mask) {
+                    Ok(short) => x64!(self; test Rb(gpr(reg)), short),
+                    Err(_) => x64!(self; test Rd(gpr(reg)), mask as i32),
+                }
                 self.branch(if has_some { Condition::NotEqual } else { Condition::Equal }, label);
             }
-            Op::Decrement(width, reg, after, label) => {
-                let one = Source::Bits(1);
-                arithmetic!(self; sub width, reg, one);
-                match after {
-                    After::Borrow => self.branch(Condition::Below, label),
-                    After::NonZero => self.branch(Condition::NotEqual, label),
-                }
+            Op::Decrement(reg, by, label) => {
+                self.binary(Binary::Subtract, Width::VALUE, reg, Source::Bits(by));
+                self.branch(Condition::Below, label);
             }
             Op::TestAndSet { bits, index, label } => {
                 x64!(self; bts Rq(gpr(bits)), Rq(gpr(index)); jc =>self.labels[label.number()]);
             }
-            Op::Jump(label) => x64!(self; jmp =>self.labels[label.number()]),
-            Op::JumpThrough(memory) => addressing!(self; [jmp QWORD] memory []),
-            Op::JumpFar(Address(address)) => x64!(self; mov rdx, QWORD address as i64; jmp rdx),
-            Op::LoadFloat { is_right, from } => {
-                let operand = if is_right { Rx::XMM1 } else { Rx::XMM0 };
-                addressing!(self; [movsd Rx(operand), QWORD] from []);
+            Op::Go(transfer, destination) => self.go(transfer, destination),
+            Op::Return => x64!(self; ret),
+            Op::SaveStack(to) => addressing!(self; [mov] to [, rsp]),
+            Op::Unwind(from) => {
+                addressing!(self; [mov rsp,] from []);
+                x64!(self; sub rsp, BYTE 8);
             }
-            Op::Float(op, to) => self.float(op, gpr(to)),
-            Op::BranchIfNumber(label) => {
-                x64!(self; ucomisd xmm0, xmm0; jnp =>self.labels[label.number()]);
+            Op::LoadPassed(to, from) => {
+                addressing!(self; [mov Rq(gpr(to)),] from []);
+                x64!(self; add Rq(gpr(to)), BYTE 8);
             }
-            Op::Leave => x64!(self; ret),
+            Op::LoadFloat(FloatReg(to), from) => addressing!(self; [movsd Rx(to), QWORD] from []),
+            Op::StoreFloat(to, FloatReg(from)) => addressing!(self; [movsd QWORD] to [, Rx(from)]),
+            Op::MoveFloat(FloatReg(to), from) => x64!(self; movq Rx(to), Rq(gpr(from))),
+            Op::Compute(op, to, operands) => self.compute(op, to, operands),
+            Op::BranchUnless(op, [FloatReg(left), FloatReg(right)], label) => {
+                // This way round, a NaN sets the flags as if the comparison were false.
+                x64!(self; ucomisd Rx(right), Rx(left));
+                let fails = if op == Primitive::Lt { Condition::AtMost } else { Condition::Below };
+                self.branch(fails, label);
+            }
+            Op::BranchIfNan(FloatReg(float), label) => {
+                x64!(self; ucomisd Rx(float), Rx(float); jp =>self.labels[label.number()]);
+            }
+        }
+    }
+
+    fn go(&mut self, transfer: Transfer, destination: Destination) {
+        match (transfer, destination) {
+            (Transfer::Jump, Destination::Here(to)) => x64!(self; jmp =>self.labels[to.number()]),
+            (Transfer::Call, Destination::Here(to)) => x64!(self; call =>self.labels[to.number()]),
+            (Transfer::Jump, Destination::Through(memory)) => {
+                addressing!(self; [jmp QWORD] memory [])
+            }
+            (Transfer::Call, Destination::Through(memory)) => {
+                addressing!(self; [call QWORD] memory [])
+            }
+            (Transfer::Jump, Destination::At(reg)) => x64!(self; jmp Rq(gpr(reg))),
+            (Transfer::Call, Destination::At(reg)) => x64!(self; call Rq(gpr(reg))),
+            (_, Destination::Elsewhere(Address(address))) => {
+                self.expand(Op::Move64(Reg::Target, address as u64));
+                self.go(transfer, Destination::At(Reg::Target));
+            }
         }
     }
 
     fn binary(&mut self, op: Binary, width: Width, reg: Reg, by: Source) {
         match op {
             Binary::Add => arithmetic!(self; add width, reg, by),
+            Binary::Subtract => arithmetic!(self; sub width, reg, by),
             Binary::And => arithmetic!(self; and width, reg, by),
             Binary::Or => arithmetic!(self; or width, reg, by),
-            Binary::Xor => arithmetic!(self; xor width, reg, by),
         }
     }
 
@@ -280,18 +321,20 @@ impl Assembler {
         }
     }
 
-    fn float(&mut self, op: Primitive, to: Rq) {
-        // The predicates of `cmpsd`, which are false of a NaN.
-        const LESS: i8 = 1;
-        const LESS_OR_EQUAL: i8 = 2;
-        match op {
-            Primitive::Add => x64!(self; addsd xmm0, xmm1),
-            Primitive::Sub => x64!(self; subsd xmm0, xmm1),
-            Primitive::Mul => x64!(self; mulsd xmm0, xmm1),
-            Primitive::Div => x64!(self; divsd xmm0, xmm1),
-            Primitive::Lt => x64!(self; cmpsd xmm0, xmm1, LESS),
-            Primitive::Le => x64!(self; cmpsd xmm0, xmm1, LESS_OR_EQUAL),
+    fn compute(&mut self, op: Primitive, FloatReg(to): FloatReg, operands: [FloatReg; 2]) {
+        let [FloatReg(left), FloatReg(mut right)] = operands;
+        if to != left {
+            if to == right {
+                x64!(self; movaps Rx(SPARE_FLOAT), Rx(right));
+                right = SPARE_FLOAT;
+            }
+            x64!(self; movaps Rx(to), Rx(left));
         }
-        x64!(self; movq Rq(to), xmm0);
+        match op {
+            Primitive::Add => x64!(self; addsd Rx(to), Rx(right)),
+            Primitive::Sub => x64!(self; subsd Rx(to), Rx(right)),
+            Primitive::Mul => x64!(self; mulsd Rx(to), Rx(right)),
+            Primitive::Div | Primitive::Lt | Primitive::Le => x64!(self; divsd Rx(to), Rx(right)),
+        }
     }
 }

@@ -1,0 +1,87 @@
+//! A term that may not be needed: its thunk, and the ways to do without that.
+
+use super::builder::Builder;
+use super::{calls, cheap};
+use crate::code::{Cheap, MOST_SPECULATED_ARGUMENTS, Slot, Source};
+use crate::compile::ir::{Delay, KnownCall, Op, Slots};
+use crate::heap::{Header, Kind, UnitId};
+use crate::switches::Switch;
+use crate::term::{Term, TermId};
+
+/// A slot for `term`, which is no weak-head form.
+pub(super) fn thunk(b: &mut Builder, term: TermId) -> Slot {
+    let (unit, captured) = calls::delayed_call(b, term).unwrap_or_else(|| own_unit(b, term));
+    let call = may_speculate(b, term).then(|| {
+        let own = || KnownCall { callee: unit, arguments: captured.clone() };
+        calls::direct_call(b, term).unwrap_or_else(own)
+    });
+    let cheap = cheap::search(b, term);
+    if let Some((cheap, _)) = &cheap {
+        cheap::note_selector(b, term, cheap, unit, &captured);
+    }
+    match (cheap.filter(|_| Switch::CheapEagerness.is_on()), call) {
+        (None, None) => b.alloc(Kind::Thunk, unit.0, captured),
+        (Some((Cheap::Slot(slot), _)), _) => slot,
+        (cheap, call) => push(b, unit, captured, cheap, call),
+    }
+}
+
+/// A slot for `term`, which is needed, if it is cheap whenever its operands are evaluated. That takes
+/// a small match into the code that goes on with its result.
+pub(super) fn in_place(b: &mut Builder, term: TermId) -> Option<Slot> {
+    let is_wanted = b.is_optimising() && Switch::Inlining.is_on();
+    is_wanted.then(|| cheap::search(b, term))?.filter(|(cheap, _)| cheap::is_total(cheap))?;
+    let (unit, captured) = own_unit(b, term);
+    (b.code().entry(unit).arity == 0).then_some(())?;
+    let own = || KnownCall { callee: unit, arguments: captured.clone() };
+    let call = calls::direct_call(b, term).unwrap_or_else(own);
+    // It must have slots after those of the call.
+    let cheap = cheap::search(b, term);
+    let slot = push(b, unit, captured, cheap, Some(call));
+    b.note_needed(slot);
+    Some(slot)
+}
+
+fn own_unit(b: &mut Builder, term: TermId) -> (UnitId, Slots) {
+    let unit = b.unit(Source::Term(term));
+    (unit, b.captures(unit))
+}
+
+/// The `cheap` expression comes with the slot after the last that it fills.
+pub(super) fn push(
+    b: &mut Builder,
+    unit: UnitId,
+    captured: Slots,
+    cheap: Option<(Cheap, Slot)>,
+    call: Option<KnownCall>,
+) -> Slot {
+    let call = call.filter(|call| call.arguments.len() <= MOST_SPECULATED_ARGUMENTS);
+    let (cheap, frame) = cheap.map_or((None, 0), |(cheap, frame)| (Some(cheap), frame));
+    // Optimised code may move it past operations that would have used the same slots.
+    let is_movable = b.is_optimising();
+    if is_movable {
+        b.reserve_slots(frame);
+    }
+    let thunk = Header::new(Kind::Thunk, captured.len(), unit.0);
+    let delay = Delay { thunk, captured, cheap, frame, call, is_needed: false, is_movable };
+    b.push(Op::Delay(Box::new(delay)))
+}
+
+/// A type is seldom needed, and a written `?` must stay recognisable as one.
+fn may_speculate(b: &mut Builder, term: TermId) -> bool {
+    b.is_optimising()
+        && Switch::Speculation.is_on()
+        && !matches!(b.terms()[term], Term::Unknown { .. } | Term::Err { .. })
+        && !is_type(b, term)
+}
+
+/// Whether `term` applies a definition that is declared to give a type.
+fn is_type(b: &mut Builder, term: TermId) -> bool {
+    let (head, arguments) = calls::spine(b, term);
+    let Term::Global(def) = b.terms()[head] else { return false };
+    let result = arguments.iter().try_fold(b.signature()[def].ty, |ty, _| match b.terms()[ty] {
+        Term::Pi { codomain, .. } => Some(codomain),
+        _ => None,
+    });
+    result.is_some_and(|ty| matches!(b.terms()[ty], Term::Universe(_)))
+}

@@ -1,0 +1,164 @@
+//! Speculation: work that may be abandoned, because nothing depends on its finishing.
+//!
+//! A speculation is a waiting frame that can go on without an answer. To abandon it is to drop the
+//! frames above, make the thunks that they had started thunks again, and give it a stand-in. They
+//! nest in any order, and are of two kinds.
+//!
+//! | kind | limit | stand-in |
+//! | --- | --- | --- |
+//! | A [site](crate::code::Site) evaluates what it would have delayed. | Those of [`Overrun`]. | The thunk. |
+//! | A rule compares two values. | Its own deadline. | [`Verdict::Undecided`] |
+//!
+//! A site starts and ends without telling anyone here. Running code only counts them, and their
+//! frames are looked for now and then.
+
+use super::stack::Waiting;
+use super::{Next, Stack};
+use crate::code::{Code, Nesting, SiteId, Verdict};
+use crate::heap::{Heap, Kind, Values};
+
+/// What becomes of the outermost site when it is still speculating so many audits after it was seen.
+pub(super) enum Overrun {
+    /// No other site starts. So each that is under way soon returns, with thunks for the rest, and
+    /// nothing that has been computed is lost.
+    Pause,
+    /// That has not helped, so the innermost is likely to be what takes long.
+    AbandonInnermost,
+    AbandonOutermost,
+}
+
+impl Overrun {
+    fn after(audits: u32) -> Overrun {
+        match audits {
+            ..3 => Overrun::Pause,
+            3 => Overrun::AbandonInnermost,
+            _ => Overrun::AbandonOutermost,
+        }
+    }
+}
+
+/// The frame of a site that is speculating.
+#[derive(Clone, Copy)]
+pub(super) struct Active {
+    pub(super) frame: Waiting,
+    pub(super) site: SiteId,
+}
+
+/// The outermost of those, whose continuation is watched.
+#[derive(Clone, Copy)]
+pub(super) struct Watched {
+    pub(super) active: Active,
+    /// The step at which it was seen.
+    pub(super) since: u64,
+    /// The later audits that have seen it too.
+    pub(super) audits: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Comparison {
+    /// Where the frame that computes its verdict starts.
+    depth: usize,
+    deadline: u64,
+}
+
+#[derive(Default)]
+pub(super) struct Speculations {
+    sites: u8,
+    watched: Option<Watched>,
+    /// Outermost first.
+    comparisons: Vec<Comparison>,
+}
+
+impl Speculations {
+    /// No site starts within a comparison, whose verdict might depend on the steps that it wastes.
+    #[inline]
+    pub(super) fn nesting(&self) -> Nesting {
+        let is_overrun = self.watched.is_some_and(|watched| watched.audits > 0);
+        Nesting::new(self.sites, is_overrun || !self.comparisons.is_empty())
+    }
+
+    /// Accepts the sites that running code has started and ended.
+    #[inline]
+    pub(super) fn commit(&mut self, nesting: Nesting) {
+        self.sites = nesting.sites();
+    }
+
+    /// The sites that are speculating, from the innermost out.
+    pub(super) fn sites(&self, stack: &Stack, code: &Code) -> impl Iterator<Item = Active> {
+        let active = |frame: Waiting| {
+            Some(Active { frame, site: code.resumption(frame.continuation).site? })
+        };
+        stack.frames(code).filter_map(active).take(self.sites.into())
+    }
+
+    /// Makes what runs in the frame at `depth` return [`Verdict::Undecided`] at the step `deadline`.
+    pub(super) fn begin_comparison(&mut self, depth: usize, deadline: u64) {
+        self.comparisons.push(Comparison { depth, deadline });
+    }
+
+    /// Ends the comparison that has returned to the frame at `depth`, if there is one.
+    pub(super) fn end_comparison(&mut self, depth: usize) {
+        self.comparisons.pop_if(|comparison| comparison.depth > depth);
+    }
+
+    /// The frame that waits for the outermost comparison whose deadline has come at this `step`.
+    pub(super) fn late_comparison(&self, stack: &Stack, code: &Code, step: u64) -> Option<Waiting> {
+        // They all have the same budget, so no other is due before the first.
+        stack.waiting(code, self.comparisons.first().filter(|it| it.deadline <= step)?.depth)
+    }
+
+    pub(super) fn innermost_comparison(&self, stack: &Stack, code: &Code) -> Option<Waiting> {
+        stack.waiting(code, self.comparisons.last()?.depth)
+    }
+
+    /// Watches the outermost site, or tells what to do about the one that is watched already.
+    pub(super) fn audit(&mut self, stack: &mut Stack, code: &Code, step: u64) -> Option<Overrun> {
+        if let Some(watched) = &mut self.watched {
+            watched.audits += 1;
+            return Some(Overrun::after(watched.audits));
+        }
+        let active = self.sites(stack, code).last()?;
+        stack.watch(active.frame.above);
+        self.watched = Some(Watched { active, since: step, audits: 0 });
+        None
+    }
+
+    /// The watched site, if it is the one that the frame at `depth` is returning to.
+    pub(super) fn note_return(&mut self, depth: usize) -> Option<Watched> {
+        self.watched.take_if(|watched| watched.active.frame.above >= depth)
+    }
+
+    /// Has the thunks that may become thunks again keep their fields through a collection.
+    pub(super) fn protect(&self, stack: &Stack, heap: &mut Heap, code: &Code) {
+        let site = self.sites(stack, code).last().map(|active| active.frame.above);
+        let depths = site.into_iter().chain(self.comparisons.first().map(|it| it.depth));
+        if let Some(depth) = depths.min() {
+            let frames = stack.frames(code).take_while(|frame| frame.above > depth);
+            frames.filter_map(|it| stack.updated_thunk(it)).for_each(|it| heap.make_revertible(it));
+        }
+    }
+
+    /// Abandons the speculation that `target` waits for, and all within it.
+    pub(super) fn abandon(
+        &mut self,
+        stack: &mut Stack,
+        heap: &mut Heap,
+        code: &Code,
+        target: Waiting,
+    ) -> Next {
+        for frame in stack.frames(code).take_while(|frame| frame.above > target.above) {
+            stack.updated_thunk(frame).into_iter().for_each(|thunk| heap.revert(thunk));
+            self.sites -= u8::from(code.continuation(frame.continuation).is_speculative);
+        }
+        stack.cut(target);
+        self.note_return(target.above);
+        self.comparisons.truncate(self.comparisons.partition_point(|it| it.depth < target.above));
+        Next::Return(match code.resumption(target.continuation).site.map(|it| code.site(it)) {
+            Some(site) => {
+                let captured = site.captured.iter().map(|&slot| stack.slot(target, slot));
+                heap.push(Kind::Thunk, site.thunk.id(), &captured.collect::<Values>())
+            }
+            None => Verdict::Undecided.into(),
+        })
+    }
+}

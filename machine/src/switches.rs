@@ -1,0 +1,70 @@
+//! Switches that turn one optimisation off, to measure what it is worth.
+//!
+//! They exist only with the feature `switches`. Then `GEQ_OFF` names those that are off, with commas
+//! between them, and `GEQ_OFF=list` prints them all.
+
+macro_rules! switches {
+    ($($switch:ident $name:literal $description:literal,)*) => {
+        #[derive(Clone, Copy)]
+        pub(crate) enum Switch { $(#[doc = $description] $switch,)* }
+
+        #[cfg(feature = "switches")]
+        const NAMES: &[(&str, &str)] = &[$(($name, $description)),*];
+    };
+}
+
+switches! {
+    Jit "jit" "Hot units are compiled to x86-64.",
+    Generations "generations" "Most collections look only at young objects.",
+    Ageing "ageing" "An object is promoted only when it survives a second time.",
+    StackBarrier "stack-barrier" "A minor collection leaves the deep part of the stack alone.",
+    HugePages "huge-pages" "A large heap asks for huge pages.",
+    Tags "tags" "A match goes by the tag of a pointer, and reads no header.",
+    Speculation "speculation" "Hot code evaluates an argument or a field at once, on a budget.",
+    Sampling "sampling" "A site whose results go unused stops speculating.",
+    CheapEagerness "cheap-eagerness" "A small delayed term is computed in place if all that it needs is evaluated.",
+    Inlining "inlining" "Hot code takes in the small definitions that it calls.",
+    Specialisation "specialisation" "Hot code calls a copy of a definition that knows its constant arguments.",
+    UnboxedFloats "unboxed-floats" "Hot code keeps floats in registers.",
+    Arithmetic "arithmetic" "`add`, `sub`, `mul` and `le` work on big integers.",
+    KnownCalls "known-calls" "A definition with all of its arguments is called directly.",
+    CallThunks "call-thunks" "A delayed call on variables starts at the callee's own code.",
+    DemandedArguments "demanded-arguments" "An argument that the callee matches on at once gets no thunk.",
+    MergedUpdates "merged-updates" "A thunk that ends by entering another shares its update.",
+    CastPlans "cast-plans" "A cast between closed types becomes an allocation, a match or a closure.",
+    CastVariants "cast-variants" "A match or a call takes the operand of a delayed cast, which is never built.",
+    PlainProofs "plain-proofs" "`J` on a proof that no cast has touched is its base, in compiled code.",
+    SharedApplications "shared-applications" "Applications to neutrals are memoised.",
+    MemoTrials "memo-trials" "A unit that never hits the memo stops using it.",
+    NativeComparison "native-comparison" "Comparing constructors and applications has native code too.",
+}
+
+impl Switch {
+    #[cfg(not(feature = "switches"))]
+    #[inline(always)]
+    pub(crate) const fn is_on(self) -> bool {
+        true
+    }
+
+    #[cfg(feature = "switches")]
+    #[inline]
+    pub(crate) fn is_on(self) -> bool {
+        static OFF: std::sync::LazyLock<u64> = std::sync::LazyLock::new(turned_off);
+        *OFF >> self as u32 & 1 == 0
+    }
+}
+
+/// One bit for each switch that the environment names.
+#[cfg(feature = "switches")]
+fn turned_off() -> u64 {
+    let names = std::env::var("GEQ_OFF").unwrap_or_default();
+    if names == "list" {
+        NAMES.iter().for_each(|(name, description)| println!("{name}\t{description}"));
+        std::process::exit(0);
+    }
+    let bit = |name| {
+        let position = NAMES.iter().position(|&(known, _)| known == name);
+        1 << position.unwrap_or_else(|| panic!("GEQ_OFF names `{name}`, which is no switch"))
+    };
+    names.split_terminator(',').fold(0, |off, name| off | bit(name))
+}
