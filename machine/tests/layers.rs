@@ -15,7 +15,7 @@ const LAYERS: [(&str, &[&str]); 9] = [
     ("state", &["heap", "code"]),
     ("rules", &["heap", "code", "compile", "state"]),
     ("jit", &["heap", "code", "state"]),
-    ("eval", &["heap", "code", "state", "rules", "jit"]),
+    ("eval", &["heap", "code", "compile", "state", "rules", "jit"]),
     ("quote", &["heap", "code", "state", "rules", "eval"]),
     ("machine", &["heap", "code", "state", "rules", "jit", "eval", "quote"]),
 ];

@@ -5,7 +5,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Cheap, Code, ConstantId, ContinuationId, Instr, Pc, Source};
-use crate::heap::{Header, Kind, UnitId};
+use crate::heap::{Header, UnitId};
 use crate::term::{Program, Term, TermId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -110,7 +110,7 @@ impl<'a> Reach<'a> {
     }
 
     fn add_object(&mut self, header: Header) {
-        if header.is(Kind::Thunk) || header.is(Kind::Closure) {
+        if header.has_unit() {
             self.add_unit(header.unit());
         }
     }

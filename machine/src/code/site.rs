@@ -23,7 +23,7 @@ pub(crate) struct Nesting(pub(crate) u8);
 
 impl Nesting {
     /// A site starts only below this. So a recursion goes in chunks, each of which ends in a thunk.
-    pub(crate) const LIMIT: u8 = 48;
+    pub(crate) const LIMIT: u8 = 96;
     const PAUSED: u8 = 1 << 7;
 
     pub(crate) fn new(sites: u8, is_paused: bool) -> Nesting {

@@ -70,6 +70,9 @@ pub(crate) struct Unit {
     pub(crate) variables: Arc<[Index]>,
     /// The argument that it matches on at once, which a caller need not build a thunk for.
     pub(crate) demanded: Option<usize>,
+    /// All that it is sure to evaluate if every scrutinee is a constructor, one bit each, once that
+    /// has been worked out.
+    pub(crate) strict: Option<u64>,
     /// How many [variants](Source::Variant) it has.
     pub(crate) variants: u32,
     /// Whether it is the thunk of a `?`.
@@ -88,6 +91,7 @@ impl Unit {
             source,
             variables,
             demanded: None,
+            strict: None,
             variants: 0,
             is_unknown: false,
             sharing: Sharing::AT_FIRST,

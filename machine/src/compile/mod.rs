@@ -16,6 +16,7 @@ mod ir;
 mod lower;
 mod prefix;
 mod sink;
+mod strictness;
 mod telescope;
 mod template;
 
@@ -34,6 +35,17 @@ use crate::heap::UnitId;
 use crate::limits::Stop;
 use crate::switches::Switch;
 use crate::term::{Index, Metered, Program, Term, TermId};
+
+/// What optimised code may go by.
+#[derive(Clone, Copy)]
+pub(crate) struct Assumptions {
+    /// The runs from which a callee is worth inlining or specialising.
+    pub(crate) hot_runs: u32,
+    /// Whether every scrutinee is a constructor, so that [`strictness`] holds.
+    pub(crate) is_closed_world: bool,
+    /// Whether any variable has been made.
+    pub(crate) is_open: bool,
+}
 
 /// A program, its code, and the limits on adding to either.
 pub(crate) struct Compiler<'a> {
@@ -144,15 +156,15 @@ impl<'a> Compiler<'a> {
         Ok(*self.code.unit_mut(unit).body.insert(body))
     }
 
-    /// Gives `unit` its optimised instructions. A callee counts as hot from this many `runs`.
-    pub(crate) fn optimise(&mut self, unit: UnitId, runs: u32) -> Result<(), Stop> {
-        self.code.unit_mut(unit).optimised = Some(self.translate(unit, Some(runs))?);
+    /// Gives `unit` its optimised instructions.
+    pub(crate) fn optimise(&mut self, unit: UnitId, assumptions: Assumptions) -> Result<(), Stop> {
+        self.code.unit_mut(unit).optimised = Some(self.translate(unit, Some(assumptions))?);
         Ok(())
     }
 
-    fn translate(&mut self, unit: UnitId, hot_runs: Option<u32>) -> Result<Pc, Stop> {
+    fn translate(&mut self, unit: UnitId, assumptions: Option<Assumptions>) -> Result<Pc, Stop> {
         let block =
-            lower::unit(Compiler::new(self.program, self.code, self.gauge), unit, hot_runs)?;
+            lower::unit(Compiler::new(self.program, self.code, self.gauge), unit, assumptions)?;
         emit::unit(self.code, self.gauge, self.program.terms.bytes(), unit, block)
     }
 }

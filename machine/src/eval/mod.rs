@@ -3,14 +3,17 @@
 //! The [dispatch loop](dispatch) runs compiled code. It comes back here to compile a unit or to
 //! optimise it, to run a rule, and every so many steps to poll.
 
+mod closed_world;
 mod control;
 mod dispatch;
 mod sharing;
 mod tiering;
 
+use closed_world::ClosedWorld;
 use tiering::Tiering;
 
 use crate::code::{Code, ContinuationId, Rule};
+use crate::compile::Assumptions;
 use crate::gauge::Gauge;
 use crate::heap::{Heap, Memo, Mode, UnitId, Value};
 use crate::jit::{Jit, JitStats};
@@ -48,6 +51,7 @@ pub(crate) struct Evaluator {
     tiering: Tiering,
     state: State,
     findings: Findings,
+    world: ClosedWorld,
 }
 
 impl Evaluator {
@@ -57,6 +61,7 @@ impl Evaluator {
             tiering: Tiering::default(),
             state: State::default(),
             findings: Findings::default(),
+            world: ClosedWorld::default(),
         }
     }
 
@@ -65,7 +70,7 @@ impl Evaluator {
         self.code = Code::new(mode);
         self.state.clear();
         self.tiering.clear();
-        self.findings = Findings::default();
+        (self.findings, self.world) = Default::default();
     }
 
     pub(crate) fn mode(&self) -> Mode {
@@ -135,6 +140,15 @@ impl Evaluator {
         *self.state.memo_mut() = Memo::default();
     }
 
+    /// Says what is about to be evaluated: a closed `term`, or else anything at all.
+    #[inline]
+    pub(crate) fn admit(&mut self, term: Option<TermId>) {
+        match term {
+            Some(term) => self.world.admit(term),
+            None => self.world.give_up(),
+        }
+    }
+
     /// Counts a step of work that is done outside, between two evaluations.
     #[inline(always)]
     pub(crate) fn step(&mut self, program: &Program, roots: &mut dyn Roots) -> Result<(), Stop> {
@@ -167,6 +181,9 @@ impl Evaluator {
         roots: &mut dyn Roots,
         start: impl FnOnce(&mut Context) -> Next,
     ) -> Result<Value, Stop> {
+        if self.tiering.has_strict_code() && !self.is_closed_world(program) {
+            self.tiering.drop_strict_code(&mut self.code);
+        }
         self.state.stack_mut().clear();
         self.state.stack_mut().push_frame(ContinuationId::HALT, &[]);
         let next = start(&mut self.context(program));
@@ -196,9 +213,7 @@ impl Evaluator {
                     self.run_again(unit)
                 }
                 Exit::Compile(unit) | Exit::TierUp(unit) => {
-                    let hot = tiering::hot_callee_runs(self.state.optimise());
-                    self.context(program).compile(|compiler| compiler.optimise(unit, hot))?;
-                    self.tiering.install_optimised(&mut self.code, &program.signature, unit);
+                    self.optimise(program, unit)?;
                     self.run_again(unit)
                 }
                 Exit::Share { arguments } => {
@@ -209,6 +224,22 @@ impl Evaluator {
                 Exit::Stop(stop) => self.recover(program, stop)?,
             }
         }
+    }
+
+    fn optimise(&mut self, program: &mut Program, unit: UnitId) -> Result<(), Stop> {
+        let (hot_runs, is_closed_world) =
+            (tiering::hot_callee_runs(self.state.optimise()), self.is_closed_world(program));
+        let assumptions = Assumptions { hot_runs, is_closed_world, is_open: self.state.is_open() };
+        self.context(program).compile(|compiler| compiler.optimise(unit, assumptions))?;
+        self.tiering.install_optimised(&mut self.code, &program.signature, unit);
+        if is_closed_world {
+            self.tiering.note_strict(unit);
+        }
+        Ok(())
+    }
+
+    fn is_closed_world(&mut self, program: &Program) -> bool {
+        !self.state.is_open() && self.world.holds(program)
     }
 
     /// Runs instructions until something needs more than a [`Mutator`](crate::state::Mutator).

@@ -26,11 +26,13 @@ pub(super) struct Tiering {
     policy: Jit,
     stats: JitStats,
     native: CodeCache,
+    /// The units whose optimised code takes the world to be closed.
+    strict: Vec<UnitId>,
 }
 
 impl Tiering {
     pub(super) fn clear(&mut self) {
-        self.native = CodeCache::default();
+        (self.native, self.strict) = Default::default();
     }
 
     pub(super) fn set_policy(&mut self, policy: Jit) {
@@ -78,6 +80,25 @@ impl Tiering {
         let native =
             is_native.then(|| self.compile(code, signature, unit, (Tier::Optimised, body)));
         code.set_entry(unit, native.flatten().unwrap_or(body));
+    }
+
+    pub(super) fn note_strict(&mut self, unit: UnitId) {
+        self.strict.push(unit);
+    }
+
+    #[inline]
+    pub(super) fn has_strict_code(&self) -> bool {
+        !self.strict.is_empty()
+    }
+
+    /// Has those units compiled again when they next run. No frame of theirs may be waiting.
+    pub(super) fn drop_strict_code(&mut self, code: &mut Code) {
+        for unit in std::mem::take(&mut self.strict) {
+            self.native.discard(code, unit);
+            code.unit_mut(unit).optimised = None;
+            let compile = code.emit(Instr::Compile(unit));
+            code.set_entry(unit, compile);
+        }
     }
 
     /// Follows a change to the sites of `unit`, which its native code has built in.

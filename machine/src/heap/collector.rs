@@ -33,6 +33,13 @@ pub(crate) struct Selector {
 /// By unit.
 pub(crate) type Selectors = [Option<Box<Selector>>];
 
+/// Whether an object with this `header` survives just as it is.
+#[inline(always)]
+pub(super) fn is_settled(selectors: &Selectors, header: Header) -> bool {
+    header.is_evaluated()
+        || header.is(Kind::Thunk) && selectors.get(header.id() as usize).is_none_or(Option::is_none)
+}
+
 /// The end of the indirections and the selectors that lead on from `start`. It goes through only
 /// those that it `may_change`, and points them all at the end.
 #[inline(always)]

@@ -15,9 +15,12 @@
 use std::ops::Range;
 
 use super::Value;
+use super::layout::{ALIGNMENT, field_offset};
+use super::marks::CHUNK_WORDS;
+use super::worklist::SMALL_FIELDS;
 
-/// A copy may overshoot an object by this many words, where it reads and where it writes.
-pub(super) const OVERSHOOT_WORDS: usize = 4;
+/// A collection may overshoot an object by this many words, where it reads and where it writes.
+pub(super) const OVERSHOOT_WORDS: usize = field_offset(SMALL_FIELDS);
 
 /// The sizes that a major collection leaves, in words.
 #[derive(Clone, Copy)]
@@ -42,8 +45,8 @@ pub(super) struct Generations {
 impl Generations {
     /// With so many words of `old` and of `aged` objects.
     pub(super) fn new(old: usize, aged: usize, geometry: Geometry) -> Generations {
-        let align = |words: usize| words.next_multiple_of(super::layout::ALIGNMENT);
-        let young = old + align(geometry.headroom);
+        let align = |words: usize| words.next_multiple_of(ALIGNMENT);
+        let young = (old + geometry.headroom).next_multiple_of(CHUNK_WORDS);
         let nursery = young + 2 * align(geometry.survivors);
         Generations { old_top: old, young, aged: young..young + aged, nursery: nursery..nursery }
     }

@@ -214,9 +214,24 @@ impl Header {
     /// Whether the fields are raw bits, which the collector must not follow.
     #[inline(always)]
     pub(super) fn is_raw(self) -> bool {
-        const RAW: [Kind; 5] =
-            [Kind::Numeral, Kind::Float, Kind::Universe, Kind::Variable, Kind::Wide];
-        let kinds = RAW.iter().fold(0_u64, |kinds, &kind| kinds | 1 << kind as u32);
+        self.is_among(&[Kind::Numeral, Kind::Float, Kind::Universe, Kind::Variable, Kind::Wide])
+    }
+
+    /// Whether the object is code that has not started, with the values that it is to run on.
+    #[inline(always)]
+    pub(super) fn is_suspension(self) -> bool {
+        self.is_among(&[Kind::Thunk, Kind::Closure, Kind::Partial])
+    }
+
+    /// Whether the object may yet run its [`unit`](Self::unit).
+    #[inline(always)]
+    pub(crate) fn has_unit(self) -> bool {
+        self.is_among(&[Kind::Thunk, Kind::Revertible, Kind::Closure])
+    }
+
+    #[inline(always)]
+    fn is_among(self, kinds: &[Kind]) -> bool {
+        let kinds = kinds.iter().fold(0_u64, |kinds, &kind| kinds | 1 << kind as u32);
         kinds >> (self.0 & Self::KIND_MASK) & 1 == 1
     }
 

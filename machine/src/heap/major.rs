@@ -3,10 +3,15 @@
 //! So it needs no second space, and keeps the pages and the order of objects. A bitmap says what
 //! lives, and counting its bits gives each new address (Kermany and Petrank, *The Compressor*).
 
-use super::collector::{Collector, Selectors, shortcut};
-use super::generations::{Generations, Geometry};
-use super::layout::{ALIGNMENT, field_offset, object_words, prefix_words};
+use std::ops::Range;
+
+use super::collector::{Collector, Selectors, is_settled, shortcut};
+use super::generations::{Generations, Geometry, OVERSHOOT_WORDS};
+use super::layout::{ALIGNMENT, field_offset, object_words, prefix_words, total_words};
+use super::marks::CHUNK_WORDS;
 use super::remembered::Remembered;
+use super::words::Words;
+use super::worklist::{SMALL_FIELDS, Worklist};
 use super::{Header, Kind, UnitId, Value, size};
 
 const CHUNK_BITS: usize = u64::BITS as usize;
@@ -38,27 +43,30 @@ impl Bitmap {
         self.0[chunk] |= ((1 << count) - 1) << bit;
     }
 
-    /// The first marked address from this one on.
+    /// The first of these `addresses` that `is_marked`, or that is not.
     #[inline(always)]
-    fn next(&self, address: usize) -> Option<usize> {
-        let (mut chunk, bit) = Bitmap::position(address);
-        let mut bits = self.0[chunk] & u64::MAX << bit;
-        while bits == 0 {
-            chunk += 1;
-            bits = *self.0.get(chunk)?;
+    fn find(&self, addresses: Range<usize>, is_marked: bool) -> Option<usize> {
+        let ((mut chunk, bit), flip) =
+            (Bitmap::position(addresses.start), if is_marked { 0 } else { u64::MAX });
+        let mut bits = (self.0[chunk] ^ flip) & u64::MAX << bit;
+        if bits == 0 {
+            let later = &self.0[..=Bitmap::position(addresses.end).0][chunk + 1..];
+            chunk += 1 + later.iter().position(|&bits| bits != flip)?;
+            bits = self.0[chunk] ^ flip;
         }
         Some((chunk * CHUNK_BITS + bits.trailing_zeros() as usize) * ALIGNMENT)
+            .filter(|&it| it < addresses.end)
     }
 }
 
 /// The first half, which finds what lives. Nothing moves yet.
 pub(crate) struct Marker<'h> {
-    words: &'h mut [Value],
+    words: Words<'h>,
     selectors: &'h Selectors,
     generations: Generations,
     live: Bitmap,
     /// The fields of marked objects that point at others which may not be.
-    pending: Vec<u32>,
+    pending: Worklist,
     /// By unit: whether a closure or a thunk of it lives.
     has_unit: Vec<bool>,
     new_units: Vec<UnitId>,
@@ -71,7 +79,11 @@ impl<'h> Marker<'h> {
         generations: Generations,
     ) -> Self {
         let live = Bitmap(vec![0; Bitmap::position(generations.nursery.end).0 + 1]);
-        let (pending, has_unit, new_units) = (Vec::new(), vec![false; selectors.len()], Vec::new());
+        let (pending, has_unit, new_units) =
+            (Worklist::default(), vec![false; selectors.len()], Vec::new());
+        assert!(generations.nursery.end + OVERSHOOT_WORDS <= words.len());
+        // SAFETY: it looks only at objects, and there is a block after the last.
+        let words = unsafe { Words::new(words) };
         Marker { words, selectors, generations, live, pending, has_unit, new_units }
     }
 
@@ -85,9 +97,10 @@ impl<'h> Marker<'h> {
         if !self.live.is_unmarked(value) {
             return value;
         }
-        let mut header = Header::of(self.words[value.address()]);
-        if !header.is_evaluated() {
-            value = shortcut(self.words, self.selectors, value, |it| self.live.is_unmarked(it));
+        let mut header = Header::of(self.words.block(value.address())[0]);
+        if !is_settled(self.selectors, header) {
+            value =
+                shortcut(&mut self.words, self.selectors, value, |it| self.live.is_unmarked(it));
             if !self.live.is_unmarked(value) {
                 return value;
             }
@@ -97,17 +110,23 @@ impl<'h> Marker<'h> {
             }
             header = Header::of(*first);
         }
-        let (address, fields) = (value.address(), size(self.words, value.address()));
-        self.live.mark(address - prefix_words(fields), prefix_words(fields) + object_words(fields));
-        if header.is(Kind::Thunk) || header.is(Kind::Closure) || header.is(Kind::Revertible) {
-            self.note_unit(header.unit());
+        let address = value.address();
+        if header.short_size() <= SMALL_FIELDS {
+            let words = self.words.block(address);
+            self.live.mark(address, object_words(header.short_size()));
+            self.pending.push_small(address, header, words, Value::FIRST_OBJECT);
+        } else {
+            let (size, first) = (size(&self.words, address), address + field_offset(0));
+            self.live.mark(address - prefix_words(size), total_words(size));
+            self.pending.push_all(
+                address,
+                header,
+                &self.words[first..][..size],
+                Value::FIRST_OBJECT,
+            );
         }
-        if !header.is_raw() {
-            for field in (address + field_offset(0)..address + field_offset(fields)).rev() {
-                if !self.words[field].is_immediate() {
-                    self.pending.push(field as u32);
-                }
-            }
+        if header.has_unit() {
+            self.note_unit(header.unit());
         }
         value
     }
@@ -122,15 +141,19 @@ impl<'h> Marker<'h> {
     /// Where everything is to go, given the `geometry` for the words that live.
     pub(crate) fn finish(self, geometry: impl FnOnce(usize) -> Geometry) -> Relocation {
         debug_assert!(self.pending.is_empty());
-        let (mut below, mut total) = (Vec::with_capacity(self.live.0.len()), 0);
-        for bits in &self.live.0 {
-            below.push(total);
-            total += bits.count_ones() * ALIGNMENT as u32;
-        }
-        let (total, before) = (total as usize, self.generations);
-        let first_young = before.first_young();
-        let mut relocation = Relocation { live: self.live, below, first_young, after: before };
-        let (old, geometry) = (relocation.rank(first_young.address()), geometry(total));
+        let (mut below, mut total, mut chunks) = (vec![0; self.live.0.len()], 0, 0..0);
+        let [old, _, total] = self.generations.regions().map(|region| {
+            // Two young regions may share a chunk.
+            chunks = (region.start / CHUNK_WORDS).max(chunks.end)..region.end.div_ceil(CHUNK_WORDS);
+            for chunk in chunks.clone().filter(|&chunk| self.live.0[chunk] != 0) {
+                below[chunk] = total as u32;
+                total += self.live.0[chunk].count_ones() as usize * ALIGNMENT;
+            }
+            total
+        });
+        let (before, geometry) = (self.generations, geometry(total));
+        let (first_young, after) = (before.first_young(), before.clone());
+        let mut relocation = Relocation { live: self.live, below, first_young, before, after };
         relocation.after = if total - old <= geometry.survivors {
             Generations::new(old, total - old, geometry)
         } else {
@@ -148,11 +171,10 @@ impl Collector for Marker<'_> {
     }
 
     fn trace(&mut self) {
-        while let Some(field) = self.pending.pop() {
-            let value = self.words[field as usize];
+        while let Some((field, value)) = self.pending.pop() {
             let reached = self.reach(value);
             if reached != value {
-                self.words[field as usize] = reached;
+                self.words[field] = reached;
             }
         }
     }
@@ -170,10 +192,11 @@ impl Collector for Marker<'_> {
 /// list through cells that are old and dead.
 pub(crate) struct Relocation {
     live: Bitmap,
-    /// By chunk of the bitmap, the live words below it.
+    /// By chunk of the bitmap that has any, the live words below it.
     below: Vec<u32>,
     /// The values from this one on stay young.
     first_young: Value,
+    before: Generations,
     after: Generations,
 }
 
@@ -196,9 +219,8 @@ impl Relocation {
         Value::tagged(self.rank(value.address()) + gap, value.tag())
     }
 
-    /// The same, for a value that may have died.
-    pub(super) fn moved_if_live(&self, value: Value) -> Option<Value> {
-        (!self.live.is_unmarked(value)).then(|| self.moved(value))
+    pub(super) fn live_chunks(&self) -> &[u64] {
+        &self.live.0
     }
 
     pub(super) fn generations(&self) -> &Generations {
@@ -207,20 +229,43 @@ impl Relocation {
 
     /// Moves the objects, and adds to a set that is empty the fields that are to be `remembered`.
     pub(super) fn slide(&self, words: &mut [Value], remembered: &mut Remembered) {
-        let (mut from, mut to, first_young) = (0, 0, self.after.first_young());
-        while let Some(address) = self.live.next(from) {
-            let (header, fields) = (words[address], size(words, address));
-            let is_raw = Header::of(header).is_raw();
-            words[to] = header;
-            for offset in field_offset(0)..field_offset(fields) {
-                let word = words[address + offset];
-                let word = if is_raw { word } else { self.moved(word) };
-                words[to + offset] = word;
-                if word >= first_young && !is_raw && to < self.after.old_top {
-                    remembered.insert(to + offset);
-                }
+        #[cfg(target_arch = "x86_64")]
+        if std::is_x86_feature_detected!("popcnt") {
+            #[target_feature(enable = "popcnt")]
+            fn counting_bits(it: &Relocation, words: &mut [Value], remembered: &mut Remembered) {
+                it.slide_all(words, remembered);
             }
-            (from, to) = (address + object_words(fields), to + object_words(fields));
+            // SAFETY: the processor has that feature.
+            return unsafe { counting_bits(self, words, remembered) };
+        }
+        self.slide_all(words, remembered);
+    }
+
+    #[inline(always)]
+    fn slide_all(&self, words: &mut [Value], remembered: &mut Remembered) {
+        let (mut to, first_young) = (0, self.after.first_young());
+        let runs = self.before.regions().into_iter().flat_map(|region| {
+            let run_from = move |address| {
+                let start = self.live.find(address..region.end, true)?;
+                Some((start, self.live.find(start..region.end, false).unwrap_or(region.end)))
+            };
+            std::iter::successors(run_from(region.start), move |&(_, end)| run_from(end))
+        });
+        for (mut from, end) in runs {
+            while from < end {
+                let (header, fields) = (words[from], size(words, from));
+                let is_raw = Header::of(header).is_raw();
+                words[to] = header;
+                for offset in field_offset(0)..field_offset(fields) {
+                    let word = words[from + offset];
+                    let word = if is_raw { word } else { self.moved(word) };
+                    words[to + offset] = word;
+                    if word >= first_young && !is_raw && to < self.after.old_top {
+                        remembered.insert(to + offset);
+                    }
+                }
+                (from, to) = (from + object_words(fields), to + object_words(fields));
+            }
         }
         words.copy_within(self.after.old_top..to, self.after.young);
     }

@@ -17,7 +17,8 @@ pub(crate) struct RawMarks {
     pub(crate) len: usize,
 }
 
-const CHUNK_WORDS: usize = u64::BITS as usize * ALIGNMENT;
+/// The words of the heap that one chunk of marks is for.
+pub(super) const CHUNK_WORDS: usize = u64::BITS as usize * ALIGNMENT;
 
 impl Marks {
     /// Marks `object` in a heap of this many `words`, and tells whether it was marked before.
@@ -33,25 +34,30 @@ impl Marks {
         was_marked
     }
 
-    /// Moves the marks of these `addresses` to the objects' `survivor`s.
-    pub(super) fn follow(
-        &mut self,
-        addresses: Range<usize>,
-        survivor: impl Fn(Value) -> Option<Value>,
-    ) {
-        let mut survivors = Vec::new();
+    /// Drops the marks of these `addresses`, which start on a chunk.
+    ///
+    /// A minor collection does that to the young objects. Each is young for two of those, so it is
+    /// still visited only a few times.
+    pub(super) fn clear(&mut self, addresses: Range<usize>) {
         let end = addresses.end.div_ceil(CHUNK_WORDS).min(self.0.len());
-        for index in addresses.start / CHUNK_WORDS..end {
-            let mut bits = std::mem::take(&mut self.0[index]);
+        self.0.get_mut(addresses.start / CHUNK_WORDS..end).unwrap_or_default().fill(0);
+    }
+
+    /// Follows a major collection, given the chunks of its bitmap of what is `live`.
+    pub(super) fn relocate(&mut self, live: &[u64], moved: impl Fn(Value) -> Value) {
+        let mut survivors = Vec::new();
+        for (index, (marks, live)) in
+            self.0.iter().zip(live).enumerate().filter(|(_, it)| *it.1 != 0)
+        {
+            let mut bits = marks & live;
             while bits != 0 {
                 let address = index * CHUNK_WORDS + bits.trailing_zeros() as usize * ALIGNMENT;
-                survivors.extend(survivor(Value::at(address)));
+                survivors.push(moved(Value::at(address)));
                 bits &= bits - 1;
             }
         }
-        for survivor in survivors.into_iter().filter(|survivor| !survivor.is_immediate()) {
-            self.set(survivor, survivor.address());
-        }
+        self.0.fill(0);
+        survivors.into_iter().for_each(|object| _ = self.set(object, object.address()));
     }
 
     #[inline(always)]

@@ -5,14 +5,16 @@
 
 use std::ops::Range;
 
-use super::collector::{Collector, Selectors, shortcut};
+use super::collector::{Collector, Selectors, is_settled, shortcut};
 use super::generations::{Generations, OVERSHOOT_WORDS};
 use super::layout::{field_offset, object_words, prefix_words};
 use super::remembered::Remembered;
+use super::words::{Block, Words};
+use super::worklist::{SMALL_FIELDS, Worklist};
 use super::{Header, Kind, Value, size};
 
 pub(crate) struct Scavenger<'h> {
-    words: &'h mut [Value],
+    words: Words<'h>,
     selectors: &'h Selectors,
     remembered: &'h mut Remembered,
     condemned: Condemned,
@@ -22,7 +24,7 @@ pub(crate) struct Scavenger<'h> {
     /// What is still free of the survivor space.
     free: Range<usize>,
     /// The fields of copies that still point at condemned objects.
-    pending: Vec<u32>,
+    pending: Worklist,
 }
 
 /// The young objects but for the copies.
@@ -57,8 +59,11 @@ impl<'h> Scavenger<'h> {
             first_copy: Value::at(free.start),
             copies: free.len() as u32 * Value::PER_WORD,
         };
-        let pending = remembered.drain().map(|field| field as u32).collect();
+        let mut pending = Worklist::default();
+        remembered.drain().for_each(|field| pending.push(field, words[field]));
         let (first_new, old_top) = (Value::at(generations.nursery.start), generations.old_top);
+        // SAFETY: the assertions above leave room for every copy, and a block after each.
+        let words = unsafe { Words::new(words) };
         Scavenger { words, selectors, remembered, condemned, first_new, old_top, free, pending }
     }
 
@@ -82,58 +87,76 @@ impl<'h> Scavenger<'h> {
     }
 
     #[inline(always)]
-    fn evacuate(&mut self, mut value: Value, must_promote: bool) -> Value {
-        let condemned = self.condemned;
-        if !condemned.contains(value) {
+    fn evacuate(&mut self, value: Value, must_promote: bool) -> Value {
+        if !self.condemned.contains(value) {
             return value;
         }
-        let mut header = Header::of(self.words[value.address()]);
-        if !header.is_evaluated() {
-            value = shortcut(self.words, self.selectors, value, |it| condemned.contains(it));
-            if !condemned.contains(value) {
-                return value;
+        let words = self.words.block(value.address());
+        match Header::of(words[0]) {
+            Header::INDIRECTION if !self.condemned.contains(words[1]) => words[1],
+            header if header.short_size() <= SMALL_FIELDS && is_settled(self.selectors, header) => {
+                self.copy_small(value, words, must_promote)
             }
-            header = Header::of(self.words[value.address()]);
-            if header.is(Kind::Running) {
-                header = Header::EMPTIED;
-            }
+            _ => self.evacuate_other(value, must_promote),
         }
-        self.copy(value, header, must_promote || value < self.first_new)
     }
 
     #[inline(always)]
-    fn copy(&mut self, object: Value, header: Header, must_promote: bool) -> Value {
-        let from = object.address();
-        let (to, fields) = if header.short_size() < OVERSHOOT_WORDS {
-            let to = self.allocate(object_words(header.short_size()), must_promote);
-            self.words.copy_within(from..from + OVERSHOOT_WORDS, to);
-            self.words[to] = header.word();
-            (to, header.short_size())
-        } else {
-            let fields = size(self.words, from);
-            let (before, after) = (prefix_words(fields), object_words(fields));
-            let to = self.allocate(before + after, must_promote);
-            self.words.copy_within(from - before..from + after, to);
-            (to + before, fields)
-        };
-        let copy = Value::tagged(to, object.tag());
-        self.words[from..from + field_offset(1)]
-            .copy_from_slice(&[Header::INDIRECTION.word(), copy]);
-        if !header.is_raw() {
-            for field in (to + field_offset(0)..to + field_offset(fields)).rev() {
-                if self.words[field] >= self.condemned.first_young {
-                    self.pending.push(field as u32);
-                }
-            }
+    fn evacuate_other(&mut self, value: Value, must_promote: bool) -> Value {
+        let condemned = self.condemned;
+        let object = shortcut(&mut self.words, self.selectors, value, |it| condemned.contains(it));
+        if !condemned.contains(object) {
+            return object;
         }
+        let mut words = self.words.block(object.address());
+        if Header::of(words[0]).is(Kind::Running) {
+            words[0] = Header::EMPTIED.word();
+        }
+        match Header::of(words[0]).short_size() {
+            ..=SMALL_FIELDS => self.copy_small(object, words, must_promote),
+            _ => self.copy_large(object, must_promote),
+        }
+    }
+
+    #[inline(always)]
+    fn copy_small(&mut self, object: Value, words: Block, must_promote: bool) -> Value {
+        let header = Header::of(words[0]);
+        let to = self.allocate(object, object_words(header.short_size()), must_promote);
+        self.words.prefetch(object.address(), words);
+        self.words.write(to, words);
+        self.pending.push_small(to, header, words, self.condemned.first_young);
+        self.forward(object, to)
+    }
+
+    #[inline(always)]
+    fn copy_large(&mut self, object: Value, must_promote: bool) -> Value {
+        let (from, fields) = (object.address(), size(&self.words, object.address()));
+        let (before, after) = (prefix_words(fields), object_words(fields));
+        let to = self.allocate(object, before + after, must_promote) + before;
+        self.words.copy_within(from - before..from + after, to - before);
+        let (header, fields) =
+            (Header::of(self.words[to]), &self.words[to + field_offset(0)..][..fields]);
+        self.pending.push_all(to, header, fields, self.condemned.first_young);
+        self.forward(object, to)
+    }
+
+    #[inline(always)]
+    fn forward(&mut self, object: Value, to: usize) -> Value {
+        let copy = Value::tagged(to, object.tag());
+        self.words.write(object.address(), [Header::INDIRECTION.word(), copy]);
         copy
     }
 
     #[inline(always)]
-    fn allocate(&mut self, words: usize, must_promote: bool) -> usize {
-        let is_old = must_promote || self.free.start + words + OVERSHOOT_WORDS > self.free.end;
-        let top = if is_old { &mut self.old_top } else { &mut self.free.start };
-        std::mem::replace(top, *top + words)
+    fn allocate(&mut self, object: Value, words: usize, must_promote: bool) -> usize {
+        let is_full = self.free.start + words + OVERSHOOT_WORDS > self.free.end;
+        if must_promote | is_full | (object < self.first_new) {
+            self.old_top += words;
+            self.old_top - words
+        } else {
+            self.free.start += words;
+            self.free.start - words
+        }
     }
 }
 
@@ -145,11 +168,11 @@ impl Collector for Scavenger<'_> {
 
     fn trace(&mut self) {
         let young = self.condemned.first_young;
-        while let Some(field) = self.pending.pop() {
+        while let Some((field, value)) = self.pending.pop() {
             // What an old object points at is promoted at once, unless it has been copied already.
-            let (field, is_in_old) = (field as usize, Value::at(field as usize) < young);
-            let value = self.evacuate(self.words[field], is_in_old);
-            self.words[field] = value;
+            let is_in_old = Value::at(field) < young;
+            let value = self.evacuate(value, is_in_old);
+            self.words.write(field, [value]);
             if is_in_old && value >= young {
                 self.remembered.insert(field);
             }

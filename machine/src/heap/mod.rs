@@ -20,6 +20,8 @@ mod space;
 mod tests;
 mod verify;
 mod word;
+mod words;
+mod worklist;
 
 pub(crate) use collector::{Collector, Selector, Selectors};
 pub(crate) use form::{Codomain, Form, View};
@@ -62,6 +64,11 @@ impl Heap {
     #[inline]
     pub(crate) fn used(&self) -> usize {
         self.generations.old_top + self.generations.young_words()
+    }
+
+    /// Those of them that are young.
+    pub(crate) fn young_words(&self) -> usize {
+        self.generations.young_words()
     }
 
     /// Those of them that have been allocated since the last collection.
@@ -129,14 +136,15 @@ impl Heap {
         let mut scavenger = Scavenger::new(words, selectors, remembered, generations);
         scavenger.trace();
         roots(&mut scavenger);
-        marks.follow(generations.young..generations.nursery.end, |it| scavenger.survivor(it));
+        marks.clear(generations.young..generations.nursery.end);
         *generations = scavenger.finish(generations);
         true
     }
 
-    /// Starts a major collection.
-    pub(crate) fn marker<'h>(&'h mut self, selectors: &'h Selectors) -> Marker<'h> {
-        Marker::new(&mut self.words, selectors, self.generations.clone())
+    /// Starts a major collection, unless the system has no more memory to give.
+    pub(crate) fn marker<'h>(&'h mut self, selectors: &'h Selectors) -> Option<Marker<'h>> {
+        let has_room = self.words.grow(self.generations.nursery.end + OVERSHOOT_WORDS);
+        has_room.then(|| Marker::new(&mut self.words, selectors, self.generations.clone()))
     }
 
     /// Ends it, with a `memo` that has been swept. It is false, and the heap is unusable, if there
@@ -149,7 +157,7 @@ impl Heap {
         self.remembered = Remembered::default();
         relocation.slide(&mut self.words, &mut self.remembered);
         memo.relocate(relocation);
-        self.marks.follow(0..self.generations.nursery.end, |it| relocation.moved_if_live(it));
+        self.marks.relocate(relocation.live_chunks(), |object| relocation.moved(object));
         self.generations = relocation.generations().clone();
         true
     }
@@ -221,7 +229,7 @@ impl Heap {
             && self.marks.set(object, self.generations.nursery.end + MARKED_AHEAD_WORDS)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn header(&self, object: Value) -> Header {
         match object.is_immediate() {
             true => object.implied_header(),
@@ -259,33 +267,37 @@ impl Heap {
 
     /// `value`, or what it has been evaluated to.
     #[inline]
-    pub(crate) fn resolve(&self, mut value: Value) -> Value {
-        while !value.is_immediate() && self.header(value).is(Kind::Indirection) {
-            [value] = self.first(value);
+    pub(crate) fn resolve(&self, value: Value) -> Value {
+        self.resolve_with_header(value).0
+    }
+
+    #[inline(always)]
+    fn resolve_with_header(&self, mut value: Value) -> (Value, Header) {
+        loop {
+            match self.header(value) {
+                Header::INDIRECTION => value = self.field(value, 0),
+                header => return (value, header),
+            }
         }
-        value
     }
 
     /// The weak-head form of `value`, if it has been computed.
     #[inline]
     pub(crate) fn evaluated(&self, value: Value) -> Option<Value> {
-        let value = self.resolve(value);
-        self.header(value).is_evaluated().then_some(value)
+        let (value, header) = self.resolve_with_header(value);
+        header.is_evaluated().then_some(value)
     }
 
     /// Whether two values are one object, or the same code with the same objects captured.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn identical(&self, a: Value, b: Value) -> bool {
-        let (a, b) = (self.resolve(a), self.resolve(b));
-        let header = self.header(a);
-        a == b
-            || header == self.header(b)
-                && matches!(header.kind(), Kind::Thunk | Kind::Closure | Kind::Partial)
-                && self
-                    .fields(a)
-                    .iter()
-                    .map(|&x| self.resolve(x))
-                    .eq(self.fields(b).iter().map(|&y| self.resolve(y)))
+        let ((a, header), (b, other)) = (self.resolve_with_header(a), self.resolve_with_header(b));
+        a == b || header == other && header.is_suspension() && self.have_same_fields(a, b)
+    }
+
+    fn have_same_fields(&self, a: Value, b: Value) -> bool {
+        let (a, b) = (self.fields(a), self.fields(b));
+        a.len() == b.len() && a.iter().zip(b).all(|(&x, &y)| self.resolve(x) == self.resolve(y))
     }
 }
 

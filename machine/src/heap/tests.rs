@@ -92,7 +92,7 @@ impl Lab {
                 memo.sweep_young(scavenger);
             }));
         } else {
-            let mut marker = heap.marker(selectors);
+            let mut marker = heap.marker(selectors).unwrap();
             roots.iter_mut().for_each(|root| marker.keep(root));
             marker.trace();
             memo.sweep(&mut marker);
@@ -364,13 +364,19 @@ fn a_memo_entry_lives_as_long_as_its_subjects() {
 }
 
 #[test]
-fn a_mark_moves_with_its_object() {
+fn a_mark_moves_with_its_object_or_is_dropped_while_that_is_young() {
     each_kind(|mut lab| {
         let [dead, marked, unmarked] = [1, 2, 3].map(|number| lab.number(number));
         assert!(!lab.heap.revisit(dead) && !lab.heap.revisit(marked));
-        // The unmarked object takes the address of the dead one.
         let roots = lab.collect([unmarked, marked]);
-        assert_eq!(roots.map(|root| lab.heap.revisit(root)), [false, true]);
+        assert_eq!(
+            roots.map(|root| lab.heap.revisit(root)),
+            [false, lab.kind == Collection::Major]
+        );
+        let [old] = lab.promote([roots[0]]);
+        assert!(!lab.heap.revisit(old));
+        let [old] = lab.collect([old]);
+        assert!(lab.heap.revisit(old));
     });
 }
 

@@ -83,7 +83,7 @@ impl Value {
     }
 
     /// The header that this immediate would have as an object.
-    #[inline(always)]
+    #[inline]
     pub(super) fn implied_header(self) -> Header {
         match self {
             Value::ZERO => Header::ZERO,

@@ -18,24 +18,35 @@ use crate::code::ContinuationId;
 use crate::heap::{Header, Kind};
 use crate::state::VmContext;
 
-/// Applies it to `count` arguments, by way of the `general` code unless it is such a closure.
+/// The code that applies it to some number of arguments, where a call site does not.
+#[derive(Clone, Copy)]
+pub(super) struct Fallbacks<Code> {
+    /// For any function.
+    pub(super) general: Code,
+    /// For one that needs no memo, and whose header is loaded.
+    pub(super) inexact: Code,
+}
+
+/// Applies it to `count` arguments.
 pub(super) fn apply(
     m: &mut MacroAssembler,
     transfer: Transfer,
     count: usize,
     shares: bool,
-    general: Destination,
+    Fallbacks { general, inexact }: Fallbacks<Destination>,
 ) {
     let returned = m.label();
-    let other = m.cold(|m| {
-        m.go(transfer, general);
-        m.jump(returned);
+    let [general, inexact] = [general, inexact].map(|destination| {
+        m.cold(|m| {
+            m.go(transfer, destination);
+            m.jump(returned);
+        })
     });
     if shares {
-        branch_if_open(m, other);
+        branch_if_open(m, general);
     }
-    object::load_header(m, Reg::Header, Object, other);
-    open_exactly(m, transfer, count, [other; 2]);
+    object::load_header(m, Reg::Header, Object, general);
+    open_exactly(m, transfer, count, inexact);
     m.bind(returned);
 }
 
@@ -43,44 +54,50 @@ fn branch_if_open(m: &mut MacroAssembler, label: Label) {
     m.branch_memory(context_field::<bool>(offset_of!(VmContext, is_open)), NotEqual, 0, label);
 }
 
-/// Its header is loaded. Where it is `not_closure`, its kind is in [`Target`].
-fn open_exactly(
-    m: &mut MacroAssembler,
-    transfer: Transfer,
-    count: usize,
-    [not_closure, not_exact]: [Label; 2],
-) {
+/// Starts it if it is a closure that takes just `count` arguments. Its header is loaded, and stays so.
+fn open_exactly(m: &mut MacroAssembler, transfer: Transfer, count: usize, otherwise: Label) {
     object::load_kind(m, Reg::Header);
-    m.branch(Target, NotEqual, Kind::Closure, not_closure);
+    m.branch(Target, NotEqual, Kind::Closure, otherwise);
     load_target(m, Reg::Header);
-    m.branch_memory(target_arity(), NotEqual, count as u32, not_exact);
+    m.branch_memory(target_arity(), NotEqual, count as u32, otherwise);
     open(m, transfer);
 }
 
-/// The general code. If the arguments are too few or too many, it goes to `inexact`.
-pub(super) fn apply_generally(m: &mut MacroAssembler, count: usize, shares: bool, inexact: Label) {
-    let [is_open, unshared, not_closure, give_up] = m.labels();
-    let retry = m.here();
+/// The general code, and then that for all but exact calls. The `cases` are by the number of arguments
+/// that a function holds.
+pub(super) fn fallbacks(
+    m: &mut MacroAssembler,
+    count: usize,
+    shares: bool,
+    cases: &[Label],
+) -> Fallbacks<Label> {
+    let [is_open, unshared, inexact, give_up] = m.labels();
+    let general = m.here();
     object::load_header(m, Reg::Header, Object, give_up);
     if shares {
         branch_if_open(m, is_open);
+        m.cold_at(is_open, |m| decide_sharing(m, count, [unshared, give_up]));
     }
     m.bind(unshared);
-    m.load(Reg::Header, header_of(Object));
-    open_exactly(m, Transfer::Jump, count, [not_closure, inexact]);
-    m.bind(not_closure);
-    m.branch(Target, Equal, Kind::Partial, inexact);
-    apply_other(m, count, shares, [retry, give_up]);
-    m.bind(is_open);
-    if shares {
-        decide_sharing(m, count, [unshared, give_up]);
+    open_exactly(m, Transfer::Jump, count, inexact);
+    m.bind(inexact);
+    object::load_kind(m, Reg::Header);
+    m.branch(Target, Equal, Kind::Closure, cases[0]);
+    let not_partial = m.label();
+    m.branch(Target, NotEqual, Kind::Partial, not_partial);
+    for (held, &case) in cases.iter().enumerate().skip(1) {
+        m.branch(Reg::Header, Equal, Header::partial(held), case);
     }
+    m.jump(give_up);
+    m.bind(not_partial);
+    apply_other(m, count, shares, [general, give_up]);
     m.bind(give_up);
     exit_to_apply(m, count, shares);
+    Fallbacks { general, inexact }
 }
 
 /// Has the dispatch loop apply it.
-pub(super) fn exit_to_apply(m: &mut MacroAssembler, count: usize, shares: bool) {
+fn exit_to_apply(m: &mut MacroAssembler, count: usize, shares: bool) {
     Allocation::passed(count).save(m);
     m.store(frame::slot(count), Object);
     m.mov(Object, count as u32);
@@ -121,40 +138,47 @@ pub(super) fn with_arguments_deferred(
 }
 
 /// Goes to `memo` if the application needs that, by its unit's [sharing](crate::code::Unit::sharing).
+///
+/// Its header is loaded, and is again where it goes on as `unshared`.
 fn decide_sharing(m: &mut MacroAssembler, count: usize, [unshared, memo]: [Label; 2]) {
-    let [has_neutral, closure, counted] = m.labels();
+    let (Some(&spare), [has_neutral, not_closure, counted, reload]) =
+        (REGISTERS.get(count), m.labels())
+    else {
+        return m.jump(memo);
+    };
     for &argument in &REGISTERS[..count] {
         let next = m.label();
         m.mov(Target, argument);
-        object::resolve(m, Target, Reg::Header, next);
-        object::keep_kind(m, Reg::Header);
-        object::branch_on_neutral(m, Reg::Header, true, has_neutral);
+        object::resolve(m, Target, spare, next);
+        object::keep_kind(m, spare);
+        object::branch_on_neutral(m, spare, true, has_neutral);
         m.bind(next);
     }
     m.jump(unshared);
 
     // The arguments that it would have, with any that it holds already.
-    let given = Reg::Header;
+    let given = spare;
     m.bind(has_neutral);
-    m.load(Reg::Header, header_of(Object));
     object::load_kind(m, Reg::Header);
-    m.branch(Target, Equal, Kind::Closure, closure);
-    m.branch(Target, NotEqual, Kind::Partial, unshared);
-    m.branch(Reg::Header, Equal, Header::partial(Header::WIDE), memo);
-    load_target_of_partial(m);
-    m.load(given, header_of(Object));
-    object::keep_size(m, given);
-    m.binary(Binary::Add, given, (count - Header::partial(0).short_size()) as u32);
-    m.jump(counted);
-    m.bind(closure);
+    m.branch(Target, NotEqual, Kind::Closure, not_closure);
     load_target(m, Reg::Header);
     m.mov(given, count as u32);
-
     m.bind(counted);
-    m.branch_memory(target_arity(), Above, given, unshared);
+    m.branch_memory(target_arity(), Above, given, reload);
     m.branch_memory(target_field::<bool>(offset_of!(abi::Target, is_memoised)), NotEqual, 0, memo);
-    object::mark(m, memo);
+    object::mark(m, spare, memo);
+    m.bind(reload);
+    m.load(Reg::Header, header_of(Object));
     m.jump(unshared);
+
+    m.bind(not_closure);
+    m.branch(Target, NotEqual, Kind::Partial, unshared);
+    m.branch(Reg::Header, Equal, Header::partial(Header::WIDE), memo);
+    m.mov(given, Reg::Header);
+    object::keep_size(m, given);
+    m.binary(Binary::Add, given, (count - Header::partial(0).short_size()) as u32);
+    load_target_of_partial(m);
+    m.jump(counted);
 }
 
 /// Sets [`Target`] for the closure that a partial application holds.

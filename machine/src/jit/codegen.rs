@@ -122,10 +122,10 @@ impl Generator<'_> {
                 self.take_result(m, at, link);
             }
             (&Apply { function, shares, .. }, ..) => {
-                let general = self.stubs.applications[slots.len() - 1][usize::from(shares)];
+                let fallbacks = self.stubs.applications[slots.len() - 1][usize::from(shares)];
                 self.registers.load(m, Object, function);
                 self.transfer(m, slots, link, |m, it| {
-                    apply::apply(m, it, slots.len(), shares, general)
+                    apply::apply(m, it, slots.len(), shares, fallbacks)
                 });
                 self.take_result(m, at, link);
             }

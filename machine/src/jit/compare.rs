@@ -149,7 +149,7 @@ fn compare_parts(m: &mut MacroAssembler, Exits { again, holds, rule, .. }: Exits
     m.branch(COUNT, AtLeast, Header::WIDE as u32, rule);
     m.bind(counted);
     // A value that has been met before needs the memo.
-    object::mark(m, rule);
+    object::mark(m, Reg::S3, rule);
 
     // From the last pair to the first, each that differs gets a frame above the one before.
     let (relation, has_pair) = (Reg::S3, RIGHT);

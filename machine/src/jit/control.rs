@@ -6,7 +6,7 @@ use super::abi::{self, Address, Passed, Reason, Symbol};
 use super::frame::{self, host_stack, load_target, pop_frame, push_frame, target_field};
 use super::masm::Condition::{Equal, NotEqual};
 use super::masm::Reg::{Countdown, Header, Object, Target, Targets};
-use super::masm::{Binary, Destination, Label, MacroAssembler, Memory, Op, Transfer};
+use super::masm::{Base, Binary, Destination, Label, MacroAssembler, Memory, Op, Transfer};
 use super::object;
 use super::regalloc::{Allocation, REGISTERS, pass_field};
 use crate::code::{Code, Continuation, ContinuationId, Entry, Rule};
@@ -18,24 +18,28 @@ use crate::switches::Switch;
 ///
 /// Whatever returns here has no return address of its own, since its frame is older than this call.
 pub(super) fn entry(m: &mut MacroAssembler) {
-    let [left, watched] = m.labels();
+    let [returned, left, watched, updates] = m.labels();
     m.emit(Op::SaveStack(host_stack()));
     m.go(Transfer::Call, Destination::At(Object));
-    let returned = m.here();
     m.branch_memory(host_stack(), Equal, 0, left);
+    m.bind(returned);
     m.load(Header, frame::continuation());
+    m.branch(Header, Equal, ContinuationId::UPDATE.0, updates);
+    let not_update = m.here();
     m.branch_bits(Header, WATCHED, true, watched);
-    frame::load_passed(m, Target, offset_of!(Passed, continuations));
+    m.load(Target, Memory::at::<usize>(Base::Passed, offset_of!(Passed, continuations)));
     let address = Memory::at::<Address>(Target, 0).indexed::<Address>(Header);
     m.go(Transfer::Call, Destination::Through(address));
-    m.jump(returned);
-    m.bind(watched);
-    m.mov(Header, Reason::Return as u32);
+    m.branch_memory(host_stack(), NotEqual, 0, returned);
     m.bind(left);
     m.emit(Op::Return);
-
-    m.define(Symbol::Continue(ContinuationId::UPDATE));
+    m.bind(updates);
     update(m);
+    m.load(Header, frame::continuation());
+    m.branch(Header, NotEqual, ContinuationId::UPDATE.0, not_update);
+    m.jump(updates);
+    m.bind(watched);
+    m.mov(Header, Reason::Return as u32);
     m.emit(Op::Return);
 }
 

@@ -64,6 +64,8 @@ impl Width {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Base {
     Reg(Reg),
+    /// The [`Passed`](super::abi::Passed), in the code that the host has called.
+    Passed,
     /// [`SPILL_BYTES`] in which to set values aside, until the next call.
     Spill,
 }

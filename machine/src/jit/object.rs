@@ -5,7 +5,7 @@ use std::mem::offset_of;
 use super::frame::context_field;
 use super::masm::Condition::{Above, AtLeast, AtMost, Below, Equal, NotEqual};
 use super::masm::Reg::{Heap, Object, Target, Top};
-use super::masm::{Base, Binary, FloatReg, Label, MacroAssembler, Memory, Op, Reg, Source, Width};
+use super::masm::{Binary, FloatReg, Label, MacroAssembler, Memory, Op, Reg, Source, Width};
 use crate::heap::layout::{field_offset, object_words};
 use crate::heap::{Header, Kind, Value};
 use crate::state::VmContext;
@@ -247,28 +247,23 @@ pub(super) fn unbox(m: &mut MacroAssembler, to: FloatReg, [other, headless]: [La
     m.emit(Op::LoadFloat(to, bits_of(Object)));
 }
 
-/// Marks [`Object`]. It goes to `otherwise` if that has a mark already, or if there is no room for one.
-pub(super) fn mark(m: &mut MacroAssembler, otherwise: Label) {
-    let (chunk, bits, spill) = (Target, Reg::Header, Memory::at::<Value>(Base::Spill, 0));
-    let failed = m.cold(|m| {
-        m.load(Object, spill);
-        m.jump(otherwise);
-    });
-    m.store(spill, Object);
-    m.binary(Binary::Subtract, Object, Value::FIRST_OBJECT);
-    m.emit(Op::ShiftRight(Object, Value::TAG_BITS));
-    m.mov(chunk, Object);
+/// Marks [`Object`]. It goes to `otherwise` if that has a mark already, or if there is no room for
+/// one. It changes a `spare` register.
+pub(super) fn mark(m: &mut MacroAssembler, spare: Reg, otherwise: Label) {
+    let (index, chunk, bits) = (spare, Target, Reg::Header);
+    m.emit(Op::Offset(index, Object, -(Value::FIRST_OBJECT.to_bits() as i32)));
+    m.emit(Op::ShiftRight(index, Value::TAG_BITS));
+    m.mov(chunk, index);
     m.emit(Op::ShiftRight(chunk, u64::BITS.ilog2()));
     m.branch_memory(
         context_field::<usize>(offset_of!(VmContext, marks.len)),
         AtMost,
         chunk,
-        failed,
+        otherwise,
     );
     m.load(bits, context_field::<usize>(offset_of!(VmContext, marks.chunks)));
     m.emit(Op::LoadAddress(chunk, Memory::at::<u64>(bits, 0).indexed::<u64>(chunk)));
     m.load(bits, Memory::at::<u64>(chunk, 0));
-    m.emit(Op::TestAndSet { bits, index: Object, label: failed });
+    m.emit(Op::TestAndSet { bits, index, label: otherwise });
     m.store(Memory::at::<u64>(chunk, 0), bits);
-    m.load(Object, spill);
 }

@@ -1,33 +1,27 @@
 //! Applying a partial application, or a closure to too few or too many arguments.
 
-use super::apply::{exit_to_apply, load_target_of_partial, with_arguments_deferred};
+use super::apply::{load_target_of_partial, with_arguments_deferred};
 use super::control::{open, return_object};
 use super::frame::{load_target, target_arity};
-use super::masm::Condition::{Above, Below, Equal};
-use super::masm::Reg::{self, Object, Target, Top};
-use super::masm::{MacroAssembler, Transfer};
-use super::object::{self, field_of, header_of};
+use super::masm::Condition::{Above, Below};
+use super::masm::Reg::{self, Object, Top};
+use super::masm::{Label, MacroAssembler, Transfer};
+use super::object::{self, field_of};
 use super::regalloc::{REGISTERS, pass_field, pass_register};
-use crate::heap::{Header, Kind};
+use crate::heap::Header;
 
 /// A function that holds more arguments than this is left to the dispatch loop. With its closure and
 /// the new ones, it could be wide.
 const MOST_HELD: usize = Header::WIDE - 2 - REGISTERS.len();
 
-/// Applies [`Object`], a closure or a partial application, to `count` arguments.
-pub(super) fn apply_inexactly(m: &mut MacroAssembler, count: usize) {
-    let cases: [_; MOST_HELD + 1] = m.labels();
-    m.load(Reg::Header, header_of(Object));
-    object::load_kind(m, Reg::Header);
-    m.branch(Target, Equal, Kind::Closure, cases[0]);
-    for (held, &case) in cases.iter().enumerate().skip(1) {
-        m.branch(Reg::Header, Equal, Header::partial(held), case);
-    }
-    exit_to_apply(m, count, false);
-    for (held, case) in cases.into_iter().enumerate() {
-        m.bind(case);
+/// By the number of arguments that [`Object`] holds, the code that applies it to `count` more. It is
+/// a closure or a partial application, whose header is loaded.
+pub(super) fn cases(m: &mut MacroAssembler, count: usize) -> [Label; MOST_HELD + 1] {
+    std::array::from_fn(|held| {
+        let case = m.here();
         apply_holding(m, held, count);
-    }
+        case
+    })
 }
 
 fn apply_holding(m: &mut MacroAssembler, held: usize, count: usize) {

@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use super::abi::{Address, Reason, Symbol};
+use super::apply::Fallbacks;
 use super::backend::Executable;
 use super::control::{continuation_prologue, side_exit, unit_prologue};
 use super::frame::{self, target_arity, target_captured};
@@ -25,7 +26,7 @@ pub(super) struct Stubs {
     pub(super) continuation: Address,
     /// By the number of arguments, from 1, and by whether they may be shared: the code that applies
     /// any function.
-    pub(super) applications: [[Destination; 2]; MAX_ARGUMENTS],
+    pub(super) applications: [[Fallbacks<Destination>; 2]; MAX_ARGUMENTS],
     /// The built-in units and continuations, but for most rules.
     pub(super) symbols: Vec<(Symbol, Address)>,
     _executable: Executable,
@@ -65,13 +66,17 @@ impl Stubs {
 
         let executable = Executable::assemble(m, 0)?;
         let address = |label| executable.address(label);
+        let far = |Fallbacks { general, inexact }| {
+            let [general, inexact] =
+                [general, inexact].map(|it| Destination::Elsewhere(address(it)));
+            Fallbacks { general, inexact }
+        };
         Some(Stubs {
             entry: address(entry),
             run: address(run),
             open: address(open),
             continuation: address(continuation),
-            applications: applications
-                .map(|it| it.map(|label| Destination::Elsewhere(address(label)))),
+            applications: applications.map(|both| both.map(far)),
             symbols: m.symbols().map(|(symbol, label)| (symbol, address(label))).collect(),
             _executable: executable,
         })
@@ -79,20 +84,17 @@ impl Stubs {
 }
 
 /// The unit, the continuations and the general code that apply a function to `count` arguments.
-fn applications(m: &mut MacroAssembler, code: &Code, count: usize) -> [Label; 2] {
-    let inexact = m.here();
-    partial::apply_inexactly(m, count);
-    let general = [false, true].map(|shares| {
+fn applications(m: &mut MacroAssembler, code: &Code, count: usize) -> [Fallbacks<Label>; 2] {
+    let cases = partial::cases(m, count);
+    let fallbacks = [false, true].map(|shares| {
         continuation_prologue(m, code, ContinuationId::application(count, shares));
         Allocation::passed(count).restore(m);
-        let general = m.here();
-        apply::apply_generally(m, count, shares, inexact);
-        general
+        apply::fallbacks(m, count, shares, &cases)
     });
     unit_prologue(m, code, UnitId::application(count));
     Allocation::passed(count + 1).load(m, Object, count as Slot);
-    m.jump(general[0]);
-    general
+    m.jump(fallbacks[0].general);
+    fallbacks
 }
 
 fn exit_to_target(m: &mut MacroAssembler) {

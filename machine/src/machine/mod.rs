@@ -140,6 +140,7 @@ impl Machine {
     /// Why it stopped, here and in the other methods.
     pub fn weak_head(&mut self, term: TermId) -> Result<TermId, Stop> {
         self.recovering(|evaluator, program, scope| {
+            evaluator.admit(None);
             let value = scope.value_of(&mut evaluator.context(program), term)?;
             let value = evaluator.force(program, scope, value)?;
             let cx = &mut evaluator.context(program);
@@ -187,6 +188,7 @@ impl Machine {
             .plan_mut()
             .take_if(|plan| std::iter::from_fn(|| plan.pop()).all(|it| it != term));
         let (form, noted) = self.recovering(|evaluator, program, scope| {
+            evaluator.admit(program.terms.is_closed(term).then_some(term));
             let value = scope.value_of(&mut evaluator.context(program), term)?;
             quote::read_back(evaluator, program, scope, value, depth)
         })?;
@@ -219,6 +221,7 @@ impl Machine {
         is_speculative: bool,
     ) -> Result<Verdict, Stop> {
         self.recovering(|evaluator, program, scope| {
+            evaluator.admit(None);
             let relation = Relation { is_consistency, depth: scope.depth() };
             let cx = &mut evaluator.context(program);
             let values = [scope.value_of(cx, a)?, scope.value_of(cx, b)?];

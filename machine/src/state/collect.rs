@@ -74,24 +74,29 @@ impl Collection<'_> {
             true => roots.stack.boundary(code, SHALLOW_WORDS).max(settled),
             false => 0,
         };
-        heap.collect_young(code.selectors(), |scavenger| {
+        let (used, mut count) = (heap.used() - heap.young_words(), 0);
+        let has_memory = heap.collect_young(code.selectors(), |scavenger| {
             constants.promote(scavenger);
             roots.stack.for_each_live(code, settled..deep, |root| scavenger.promote(root));
             roots.stack.settle(deep);
             scavenger.trace();
-            pacer.note_minor(roots.for_each(deep, |root| scavenger.keep(root)));
+            count = roots.for_each(deep, |root| scavenger.keep(root));
             scavenger.trace();
             memo.sweep_young(scavenger);
             profile.sweep(scavenger);
-        })
+        });
+        pacer.note_minor(count, heap.used() - used);
+        has_memory
     }
 
     fn major(&mut self) -> bool {
         let Collection { program, heap, memo, constants, profile, pacer, roots, plan, limit } =
             self;
-        let (code, mut marker) = (roots.code, heap.marker(roots.code.selectors()));
+        let code = roots.code;
+        let Some(mut marker) = heap.marker(code.selectors()) else { return false };
         let count = roots.for_each(0, |root| marker.keep(root));
-        let mut reach = plan.map(|plan| named_by(program, roots, plan));
+        let mut reach =
+            plan.filter(|_| pacer.frees_definitions()).map(|plan| named_by(program, roots, plan));
         if reach.is_none() {
             let ids = (0..constants.values().len() as u32).map(ConstantId);
             ids.for_each(|id| constants.keep(id, &mut marker));
@@ -131,13 +136,14 @@ const TABLE_ENTRY_WORDS: usize = 8;
 
 /// The constants that are named by the code that is waiting or about to run, and by the `plan`.
 fn named_by<'a>(program: &'a Program, roots: &RootSet<'a>, plan: &[TermId]) -> Reach<'a> {
-    let (mut reach, mut last) = (Reach::new(program, roots.code), None);
+    let mut reach = Reach::new(program, roots.code);
+    let mut is_seen = vec![false; roots.code.continuations().len()];
     plan.iter().for_each(|&term| reach.add_term(term));
     if let Next::Run(unit) = *roots.next {
         reach.add_unit(unit);
     }
     for continuation in roots.stack.frames(roots.code).map(|frame| frame.continuation) {
-        if last.replace(continuation) != Some(continuation) {
+        if !std::mem::replace(&mut is_seen[continuation.0 as usize], true) {
             reach.add_continuation(continuation);
         }
     }

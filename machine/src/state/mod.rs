@@ -40,6 +40,9 @@ use crate::term::{Program, TermId};
 const MOST_IDS: usize = Header::IDS / 4 * 3;
 const MOST_WORDS: usize = Value::ADDRESSES / 8 * 7;
 
+/// An audit looks at this many of the innermost sites.
+const SITES_PER_AUDIT: usize = 48;
+
 /// What the machine is about to do. The stack below the current frame is the rest of its work.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Next {
@@ -63,6 +66,8 @@ pub(crate) struct State {
     profile: Profile,
     /// All the terms that will be evaluated later, if those are known, with the next one last.
     plan: Option<Vec<TermId>>,
+    /// What the last poll has allowed of [`room`](Self::room).
+    most_room: usize,
     /// Whether any variable has been made.
     is_open: bool,
 }
@@ -118,6 +123,11 @@ impl State {
     #[inline(always)]
     pub(crate) fn meter_mut(&mut self) -> &mut Meter {
         &mut self.meter
+    }
+
+    /// Whether any variable has been made.
+    pub(crate) fn is_open(&self) -> bool {
+        self.is_open
     }
 
     pub(crate) fn set_gc(&mut self, gc: Gc) {
@@ -177,15 +187,13 @@ impl State {
     pub(crate) fn recover(&mut self, code: &Code, stop: Stop) -> Result<Next, Stop> {
         let site = self.speculations.sites(&self.stack, code).next();
         match (stop, site, self.speculations.innermost_comparison(&self.stack, code)) {
-            (Stop::Loop | Stop::IllTyped, Some(site), _) => Ok(self.abandon_site(code, site)),
+            (Stop::Loop | Stop::IllTyped, Some(Active { frame, site }), _) => {
+                self.profile.turn_off(site);
+                Ok(self.abandon(code, frame))
+            }
             (Stop::Loop, _, Some(comparison)) => Ok(self.abandon(code, comparison)),
             _ => Err(stop),
         }
-    }
-
-    fn abandon_site(&mut self, code: &Code, Active { frame, site }: Active) -> Next {
-        self.profile.turn_off(site);
-        self.abandon(code, frame)
     }
 
     fn abandon(&mut self, code: &Code, frame: Waiting) -> Next {
@@ -225,17 +233,23 @@ impl State {
             return Some(self.abandon(code, comparison));
         }
         self.profile.begin_audit().then_some(())?;
-        let innermost = self.speculations.sites(&self.stack, code).next()?;
-        let culprit = match self.speculations.audit(&mut self.stack, code, step) {
+        let sites =
+            Vec::from_iter(self.speculations.sites(&self.stack, code).take(SITES_PER_AUDIT));
+        let (&innermost, outermost) =
+            (sites.first()?, self.speculations.outermost(&self.stack, code)?);
+        self.profile.note_nesting(&sites);
+        let patience = self.profile.patience();
+        let culprit = match self.speculations.audit(&mut self.stack, outermost, step, patience) {
             Some(Overrun::AbandonInnermost) => innermost,
-            Some(Overrun::AbandonOutermost) => self.speculations.sites(&self.stack, code).last()?,
+            Some(Overrun::AbandonOutermost) => outermost,
             Some(Overrun::Pause) | None => {
                 self.stack.watch(innermost.frame.above);
                 self.profile.sample(innermost, step);
                 return None;
             }
         };
-        Some(self.abandon_site(code, culprit))
+        self.profile.note_overrun(culprit.site);
+        Some(self.abandon(code, culprit.frame))
     }
 
     /// The words that running code may write, to the heap or to the stack, before it polls.
@@ -251,8 +265,7 @@ impl State {
         code: &Code,
         work: impl FnOnce(&mut Mutator) -> T,
     ) -> Result<T, Stop> {
-        let usual = Pacer::words_per_poll(self.meter.memory_limit());
-        if self.room(code) > 2 * (usual + code.allocation_bound()) {
+        if self.room(code) > self.most_room {
             // The bound has grown since the countdown was wound up.
             self.meter.poll_next();
         }
@@ -315,6 +328,7 @@ impl State {
             return Err(Stop::Memory);
         }
         let most = (Pacer::words_per_poll(limit) / code.allocation_bound()) as u64;
+        self.most_room = 2 * (Pacer::words_per_poll(limit) + code.allocation_bound());
         let (most, in_use) = (most.min(self.profile.steps_to_audit()), self.heap.used());
         let steps =
             self.pacer.steps_per_poll(most, self.meter.steps(), in_use + self.stack.depth());

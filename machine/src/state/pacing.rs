@@ -9,14 +9,33 @@ const STEPS_PER_POLL: std::ops::RangeInclusive<u64> = 1 << 8..=1 << 12;
 /// The words that are set aside between two polls, unless a single step needs more. Few are touched.
 const WORDS_PER_POLL: std::ops::RangeInclusive<usize> = 1 << 15..=1 << 20;
 
-/// What is allocated between two minor collections. It stays in the cache.
+/// What is allocated between two minor collections. The least stays in the nearest caches, and the
+/// most in the last one.
 const NURSERY_WORDS: usize = 1 << 18;
+const MOST_DOUBLINGS: u32 = 4;
+
+/// The nursery doubles if more than one word in the first many survives, which gives values time to
+/// die. It halves if fewer than one in the second do.
+const WORDS_PER_SURVIVOR: [usize; 2] = [16, 256];
+
+/// It does not double once it is this many times what lives.
+const WORDS_PER_LIVE: usize = 32;
+
+/// Each minor collection that has cost more than a major one has four times as many of those follow.
+const DEBT_PER_DOUBLING: u32 = 8;
+const MOST_DEBT: u32 = 7 * DEBT_PER_DOUBLING;
+
+/// Definitions are not worth freeing while fewer words than this live.
+const LEAST_WORTH_FREEING: usize = 1 << 16;
 
 /// A minor collection visits some roots every time, so this many words are allocated for each.
 const WORDS_PER_ROOT: usize = 4;
 
 /// What may be promoted between two major collections, if less than that lives.
 const LEAST_PROMOTED_WORDS: usize = 1 << 19;
+
+/// Up to this many words, three times what lives may be.
+const SMALL_HEAP_WORDS: usize = 1 << 23;
 
 /// Under [`Gc::Always`] there is a step between two collections for each this many words that are
 /// in use, or for each this many steps that have been taken. So a long or a large run still ends.
@@ -49,9 +68,16 @@ pub(super) struct Pacer {
     gc: Gc,
     /// The words that survived the last major collection.
     live: usize,
+    /// What else that one had to do, in words.
+    tables: usize,
     /// The roots that every collection must visit, as the last one found.
     roots: usize,
     minor_collections: u32,
+    /// The collections that are to be major ones, because a minor one has cost more than those do.
+    majors_ahead: u32,
+    /// It rises with each of those, and falls slowly with any other minor one.
+    debt: u32,
+    doublings: u32,
     /// Under [`Gc::Always`], the steps until the next collection.
     steps_to_test: u64,
 }
@@ -91,7 +117,7 @@ impl Pacer {
     }
 
     fn nursery_words(&self) -> usize {
-        let least = NURSERY_WORDS.max(WORDS_PER_ROOT * self.roots);
+        let least = (NURSERY_WORDS << self.doublings).max(WORDS_PER_ROOT * self.roots);
         if Switch::Generations.is_on() { least } else { least.max(self.live) }
     }
 
@@ -101,7 +127,10 @@ impl Pacer {
         // Past the limit it stops rather than collect again and again for little gain.
         let is_major = is_pressed && heap.used() > self.live + self.live / 4
             || is_tested && self.minor_collections + 1 >= TESTED_PER_MAJOR
+            || self.majors_ahead > 0
             || !Switch::Generations.is_on();
+        // One that is wanted will soon come anyway, if enough is being allocated.
+        let is_wanted = is_wanted && heap.new_words() < NURSERY_WORDS / 4;
         let is_due =
             is_tested || is_pressed || is_wanted || heap.new_words() > self.nursery_words();
         is_due.then(|| match is_major || !heap.has_headroom() {
@@ -110,8 +139,26 @@ impl Pacer {
         })
     }
 
-    pub(super) fn note_minor(&mut self, roots: usize) {
-        (self.roots, self.minor_collections) = (roots, self.minor_collections.saturating_add(1));
+    pub(super) fn note_minor(&mut self, roots: usize, copied: usize) {
+        self.minor_collections = self.minor_collections.saturating_add(1);
+        self.roots = roots;
+        // It keeps what dead old objects point at, so it may copy far more than lives.
+        if copied > self.live + self.live / 4 + self.tables / 2 {
+            self.debt = (self.debt + 2 * DEBT_PER_DOUBLING).min(MOST_DEBT);
+            self.majors_ahead = (1 << (self.debt / DEBT_PER_DOUBLING)) - 1;
+        }
+        self.debt = self.debt.saturating_sub(1);
+        self.resize_nursery(copied);
+    }
+
+    fn resize_nursery(&mut self, copied: usize) {
+        let [many, few] = WORDS_PER_SURVIVOR.map(|words| self.nursery_words() / words);
+        let has_room = self.nursery_words() < WORDS_PER_LIVE * self.live;
+        if copied > many && has_room && Switch::GrowingNursery.is_on() {
+            self.doublings = (self.doublings + 1).min(MOST_DOUBLINGS);
+        } else if copied < few {
+            self.doublings = self.doublings.saturating_sub(1);
+        }
     }
 
     /// The room to leave after a major collection that has found this many words `live` and these
@@ -123,16 +170,26 @@ impl Pacer {
         other_work: usize,
         limit: usize,
     ) -> Geometry {
-        (self.live, self.roots, self.minor_collections) = (live, roots, 0);
+        (self.live, self.roots, self.tables) = (live, roots, other_work);
+        if self.majors_ahead > 0 {
+            self.resize_nursery(live);
+        }
+        (self.minor_collections, self.majors_ahead) = (0, self.majors_ahead.saturating_sub(1));
         let (nursery, least) = match self.gc {
             Gc::Auto => (self.nursery_words(), LEAST_PROMOTED_WORDS),
             Gc::Always => (TESTED_PER_STEP as usize, 0),
         };
         // A major collection costs what lives, so as much again may be promoted before the next.
         let spare = (limit / size_of::<Value>()).min(Value::ADDRESSES / 8 * 7).saturating_sub(live);
-        let promoted = (live + other_work).max(least).min(spare);
+        let cost = live + other_work;
+        let promoted = cost.max((3 * cost).min(SMALL_HEAP_WORDS)).max(least).min(spare);
         let survivors = if Switch::Ageing.is_on() { nursery / 2 } else { 0 };
         Geometry { headroom: promoted + 2 * nursery, survivors }
+    }
+
+    /// Whether a major collection is to look for the definitions that nothing can need any more.
+    pub(super) fn frees_definitions(&self) -> bool {
+        self.gc == Gc::Always || self.live >= LEAST_WORTH_FREEING
     }
 
     /// Whether the heap is verified around a collection. It takes as long as a major one.

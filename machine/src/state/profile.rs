@@ -7,7 +7,7 @@
 //!
 //! Once too many samples have been wasted, the site that wasted most is turned off.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::speculation::{Active, Watched};
 use crate::code::{Rule, SiteId};
@@ -25,8 +25,8 @@ const WINDOW: u32 = 128;
 
 /// A sample passes to the innermost site this often, and then to the outermost as often again.
 const HOPS: u8 = 2;
-/// The audits for which it is followed.
-const PATIENCE: u64 = 48;
+/// The audits for which it is followed, until the next collection.
+const LIFETIME: u64 = 48;
 /// A probe is found dead only by a collection, so there is one after this many audits.
 const AUDITS_PER_COLLECTION: u64 = 16;
 
@@ -34,9 +34,22 @@ const AUDITS_PER_COLLECTION: u64 = 16;
 /// has been through a speculation of more steps than this. That bounds what cannot be seen.
 const DEAR_STEPS: u64 = 400;
 
-/// Sites that are off are tried again at this audit, and whenever the run is this many times as long.
-const FIRST_RETRY: u64 = 1 << 10;
+/// The outermost site is left alone for one audit in this many that the run has had, up to a limit.
+const AUDITS_PER_PATIENCE: u64 = 64;
+const MOST_PATIENCE: u64 = 32;
+
+/// A site is turned off when it has been abandoned this often. The first times it may have been working
+/// through thunks that were built before it was on, and those stay evaluated.
+const OVERRUNS: u32 = 12;
+
+/// A site is tried again when the run is this many times as long, but not before this audit.
 const RETRY_FACTOR: u64 = 4;
+const FIRST_RETRY: u64 = 1 << 10;
+
+/// A recursion whose results only feed other speculations is mostly needed in the end, and gains much.
+/// So it is turned off only for the last of this many parts of each doubling of the run. If it is not
+/// needed, the program gets on in those.
+const PARTS_PER_DOUBLING: u64 = 8;
 
 /// When code is optimised, and so starts to speculate. Results do not depend on it, though steps do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -80,8 +93,11 @@ pub(super) struct Profile {
     samples: Vec<Sample>,
     window: u32,
     waste: BTreeMap<SiteId, u32>,
-    off: Vec<SiteId>,
-    last_retry: u64,
+    overruns: BTreeMap<SiteId, u32>,
+    /// The sites that have been seen within themselves.
+    recursive: BTreeSet<SiteId>,
+    /// Each with the audit at which it is tried again.
+    off: BTreeMap<SiteId, u64>,
     /// The sites to turn on or off, which the code has not been told of yet.
     changes: Vec<(SiteId, bool)>,
 }
@@ -123,15 +139,31 @@ impl Profile {
             self.waste.values_mut().for_each(|count| *count /= 2);
             self.waste.retain(|_, count| *count > 0);
         }
-        while self.samples.first().is_some_and(|oldest| oldest.audit + PATIENCE < self.audits) {
+        while self
+            .samples
+            .first()
+            .is_some_and(|oldest| oldest.audit + LIFETIME < self.last_collection)
+        {
             let oldest = self.samples.remove(0);
             self.give_up(oldest);
         }
-        if self.audits >= FIRST_RETRY.max(self.last_retry * RETRY_FACTOR) {
-            self.last_retry = self.audits;
-            self.changes.extend(self.off.drain(..).map(|site| (site, true)));
-        }
+        self.off.retain(|&site, &mut retry| {
+            self.changes.extend((retry <= self.audits).then_some((site, true)));
+            retry > self.audits
+        });
         true
+    }
+
+    /// The audits for which the outermost site may go on. A short run so wastes little.
+    pub(super) fn patience(&self) -> u32 {
+        (self.audits / AUDITS_PER_PATIENCE).min(MOST_PATIENCE) as u32
+    }
+
+    /// Notes the `sites` that are speculating, from the innermost out.
+    pub(super) fn note_nesting(&mut self, sites: &[Active]) {
+        let mut sites = Vec::from_iter(sites.iter().map(|active| active.site));
+        sites.sort_unstable();
+        self.recursive.extend(sites.chunk_by(|a, b| a == b).filter_map(|same| same.get(1)));
     }
 
     /// Samples the `innermost` site at this `step`. The caller watches its frame.
@@ -234,11 +266,17 @@ impl Profile {
     }
 
     fn give_up(&mut self, sample: Sample) {
-        sample.dear.into_iter().for_each(|site| self.blame(site));
+        let Some(site) = sample.dear else { return };
+        let doubled = (self.audits + 1).next_power_of_two();
+        if sample.hops == 0 || !self.recursive.contains(&site) {
+            self.blame(site);
+        } else if doubled - self.audits <= doubled / 2 / PARTS_PER_DOUBLING {
+            self.turn_off_until(site, doubled);
+        }
     }
 
     fn blame(&mut self, site: SiteId) {
-        if self.off.contains(&site) {
+        if self.off.contains_key(&site) {
             return;
         }
         *self.waste.entry(site).or_default() += 1;
@@ -248,10 +286,27 @@ impl Profile {
         }
     }
 
+    /// Notes that `site` has been abandoned for taking too long.
+    pub(super) fn note_overrun(&mut self, site: SiteId) {
+        let overruns = self.overruns.entry(site).or_default();
+        *overruns += 1;
+        if *overruns >= OVERRUNS {
+            self.turn_off(site);
+        }
+    }
+
     pub(super) fn turn_off(&mut self, site: SiteId) {
         self.waste.remove(&site);
-        self.off.push(site);
-        self.changes.push((site, false));
+        self.overruns.remove(&site);
+        self.turn_off_until(site, FIRST_RETRY.max(RETRY_FACTOR * self.audits));
+    }
+
+    fn turn_off_until(&mut self, site: SiteId, audit: u64) {
+        let retry = self.off.entry(site).or_insert_with(|| {
+            self.changes.push((site, false));
+            audit
+        });
+        *retry = audit.max(*retry);
     }
 
     #[inline]

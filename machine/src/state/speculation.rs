@@ -28,12 +28,13 @@ pub(super) enum Overrun {
 }
 
 impl Overrun {
-    fn after(audits: u32) -> Overrun {
-        match audits {
-            ..3 => Overrun::Pause,
-            3 => Overrun::AbandonInnermost,
+    /// It is left alone for so many audits of `patience`.
+    fn after(audits: u32, patience: u32) -> Option<Overrun> {
+        Some(match audits.checked_sub(patience + 1)? {
+            ..2 => Overrun::Pause,
+            2 => Overrun::AbandonInnermost,
             _ => Overrun::AbandonOutermost,
-        }
+        })
     }
 }
 
@@ -52,6 +53,7 @@ pub(super) struct Watched {
     pub(super) since: u64,
     /// The later audits that have seen it too.
     pub(super) audits: u32,
+    patience: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -73,7 +75,7 @@ impl Speculations {
     /// No site starts within a comparison, whose verdict might depend on the steps that it wastes.
     #[inline]
     pub(super) fn nesting(&self) -> Nesting {
-        let is_overrun = self.watched.is_some_and(|watched| watched.audits > 0);
+        let is_overrun = self.watched.is_some_and(|watched| watched.audits > watched.patience);
         Nesting::new(self.sites, is_overrun || !self.comparisons.is_empty())
     }
 
@@ -85,10 +87,16 @@ impl Speculations {
 
     /// The sites that are speculating, from the innermost out.
     pub(super) fn sites(&self, stack: &Stack, code: &Code) -> impl Iterator<Item = Active> {
-        let active = |frame: Waiting| {
+        let frames =
+            stack.frames(code).filter(|it| code.continuation(it.continuation).is_speculative);
+        let sites = frames.filter_map(|frame| {
             Some(Active { frame, site: code.resumption(frame.continuation).site? })
-        };
-        stack.frames(code).filter_map(active).take(self.sites.into())
+        });
+        sites.take(self.sites.into())
+    }
+
+    pub(super) fn outermost(&self, stack: &Stack, code: &Code) -> Option<Active> {
+        self.watched.map(|watched| watched.active).or_else(|| self.sites(stack, code).last())
     }
 
     /// Makes what runs in the frame at `depth` return [`Verdict::Undecided`] at the step `deadline`.
@@ -111,15 +119,20 @@ impl Speculations {
         stack.waiting(code, self.comparisons.last()?.depth)
     }
 
-    /// Watches the outermost site, or tells what to do about the one that is watched already.
-    pub(super) fn audit(&mut self, stack: &mut Stack, code: &Code, step: u64) -> Option<Overrun> {
+    /// Watches the `outermost` site, or tells what to do about it if it is watched already.
+    pub(super) fn audit(
+        &mut self,
+        stack: &mut Stack,
+        outermost: Active,
+        step: u64,
+        patience: u32,
+    ) -> Option<Overrun> {
         if let Some(watched) = &mut self.watched {
             watched.audits += 1;
-            return Some(Overrun::after(watched.audits));
+            return Overrun::after(watched.audits, watched.patience);
         }
-        let active = self.sites(stack, code).last()?;
-        stack.watch(active.frame.above);
-        self.watched = Some(Watched { active, since: step, audits: 0 });
+        stack.watch(outermost.frame.above);
+        self.watched = Some(Watched { active: outermost, since: step, audits: 0, patience });
         None
     }
 
@@ -130,7 +143,7 @@ impl Speculations {
 
     /// Has the thunks that may become thunks again keep their fields through a collection.
     pub(super) fn protect(&self, stack: &Stack, heap: &mut Heap, code: &Code) {
-        let site = self.sites(stack, code).last().map(|active| active.frame.above);
+        let site = self.outermost(stack, code).map(|active| active.frame.above);
         let depths = site.into_iter().chain(self.comparisons.first().map(|it| it.depth));
         if let Some(depth) = depths.min() {
             let frames = stack.frames(code).take_while(|frame| frame.above > depth);

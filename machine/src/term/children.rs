@@ -61,6 +61,11 @@ impl Terms {
         children
     }
 
+    /// Whether a proof of `equality` with this `witness` is `refl a : a == a` as it was written.
+    pub(crate) fn is_plain_proof(&self, equality: TermId, witness: TermId) -> bool {
+        matches!(self[equality], Term::Eq { left, right, .. } if left == witness && right == witness)
+    }
+
     /// The match `term`, on a variable instead of its own scrutinee.
     pub(crate) fn with_scrutinee(&mut self, term: TermId, variable: Index) -> TermId {
         let Term::Match { ty, motive, branches, .. } = self[term] else { return term };

@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use super::plan::Cast;
 use crate::code::{Code, Constant, ConstantId, FloatSlot, Slot, Source, Test};
-use crate::compile::Compiler;
 use crate::compile::ir::{Block, Call, Case, End, Op, Slots};
+use crate::compile::{Assumptions, Compiler};
 use crate::heap::{Header, Kind, UnitId, Value};
 use crate::limits::Stop;
 use crate::switches::Switch;
@@ -47,8 +47,8 @@ pub(super) enum Known {
 pub(super) struct Builder<'c> {
     compiler: Compiler<'c>,
     unit: UnitId,
-    /// If it optimises, the runs from which a callee is hot.
-    hot_runs: Option<u32>,
+    /// It optimises if it has any.
+    assumptions: Option<Assumptions>,
     /// The variables that the unit captures, which follow its arguments in the frame.
     captured: Arc<[Index]>,
     arity: u32,
@@ -72,7 +72,7 @@ impl<'c> Builder<'c> {
     pub(super) fn build(
         compiler: Compiler<'c>,
         unit: UnitId,
-        hot_runs: Option<u32>,
+        assumptions: Option<Assumptions>,
         body: impl FnOnce(&mut Self) -> End,
     ) -> Result<Block, Stop> {
         let captured = compiler.code.unit(unit).variables.clone();
@@ -80,7 +80,7 @@ impl<'c> Builder<'c> {
         let mut builder = Builder {
             compiler,
             unit,
-            hot_runs,
+            assumptions,
             next_slot: arity + captured.len() as u32,
             captured,
             arity,
@@ -89,7 +89,11 @@ impl<'c> Builder<'c> {
             available: Vec::new(),
             known: Vec::new(),
             rounds_left: UNROLLED_ROUNDS,
-            nodes_left: if hot_runs.is_some() { NODES_PER_OPTIMISED_UNIT } else { NODES_PER_UNIT },
+            nodes_left: if assumptions.is_some() {
+                NODES_PER_OPTIMISED_UNIT
+            } else {
+                NODES_PER_UNIT
+            },
             bytes: 0,
             stop: None,
         };
@@ -118,7 +122,15 @@ impl<'c> Builder<'c> {
     }
 
     pub(super) fn is_optimising(&self) -> bool {
-        self.hot_runs.is_some()
+        self.assumptions.is_some()
+    }
+
+    pub(super) fn is_open(&self) -> bool {
+        self.assumptions.is_some_and(|it| it.is_open)
+    }
+
+    pub(super) fn may_be_strict(&self) -> bool {
+        self.assumptions.is_some_and(|it| it.is_closed_world) && Switch::Strictness.is_on()
     }
 
     /// Whether it optimises, and the unit of `source` has run often enough to be worth that.
@@ -128,7 +140,7 @@ impl<'c> Builder<'c> {
         };
         let delayed =
             if let Source::Definition(def) = source { runs(Source::Call(def)) } else { 0 };
-        self.hot_runs.is_some_and(|hot| runs(source) + delayed >= hot)
+        self.assumptions.is_some_and(|it| runs(source) + delayed >= it.hot_runs)
     }
 
     /// Whether a jump to `unit` is a round of a loop that may be unrolled, and counts it if so.

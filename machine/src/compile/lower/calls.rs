@@ -6,7 +6,7 @@ use super::builder::Builder;
 use super::{constants, plan, variants};
 use crate::code::{MAX_ARGUMENTS, Rule, Slot, Source};
 use crate::compile::ir::{Call, Callee, KnownCall, Op, Slots};
-use crate::compile::lower;
+use crate::compile::{lower, strictness};
 use crate::heap::{Kind, UnitId};
 use crate::switches::Switch;
 use crate::term::{DefId, Term, TermId};
@@ -109,16 +109,14 @@ fn application(b: &mut Builder, term: TermId) -> Call {
 }
 
 fn known_call(b: &mut Builder, def: DefId, unit: UnitId, arguments: &[TermId]) -> KnownCall {
-    let demanded = b
-        .code()
-        .unit(unit)
-        .demanded
-        .map(|position| (position, lower::needed(b, arguments[position])));
-    let slot_of = |(position, &argument): (usize, &TermId)| match demanded {
-        Some((at, slot)) if at == position => slot,
-        _ => lower::delayed(b, argument),
-    };
-    let mut slots: Slots = arguments.iter().enumerate().map(slot_of).collect();
+    let strict = if b.may_be_strict() { strictness::of_definition(b.compiler(), def) } else { 0 };
+    let demanded = b.code().unit(unit).demanded;
+    let is_needed = |at: usize| demanded == Some(at) || strict.unbounded_shr(at as u32) & 1 == 1;
+    // What is needed comes first, so that the rest is not kept alive while it is evaluated.
+    let needed = (0..).zip(arguments).map(|(at, &it)| is_needed(at).then(|| lower::needed(b, it)));
+    let needed: Vec<_> = needed.collect();
+    let slot_of = |(slot, &it): (Option<Slot>, _)| slot.unwrap_or_else(|| lower::delayed(b, it));
+    let mut slots: Slots = needed.into_iter().zip(arguments).map(slot_of).collect();
     if let Some(call) = arithmetic(b, def, &slots) {
         return call;
     }

@@ -67,19 +67,25 @@ pub(super) fn push(
     b.push(Op::Delay(Box::new(delay)))
 }
 
-/// A type is seldom needed, and a written `?` must stay recognisable as one.
 fn may_speculate(b: &mut Builder, term: TermId) -> bool {
-    b.is_optimising()
-        && Switch::Speculation.is_on()
-        && !matches!(b.terms()[term], Term::Unknown { .. } | Term::Err { .. })
-        && !is_type(b, term)
+    if !(b.is_optimising() && Switch::Speculation.is_on()) {
+        return false;
+    }
+    let (head, arguments) = calls::spine(b, term);
+    match b.terms()[head] {
+        // A written `?` must stay recognisable as one.
+        Term::Unknown { .. } | Term::Err { .. } => false,
+        // The function may be neutral. To pass on its application evaluated would take the memo.
+        Term::Var(_) => !b.is_open(),
+        // A type is seldom needed.
+        Term::Global(def) => !gives_type(b, b.signature()[def].ty, arguments.len()),
+        _ => true,
+    }
 }
 
-/// Whether `term` applies a definition that is declared to give a type.
-fn is_type(b: &mut Builder, term: TermId) -> bool {
-    let (head, arguments) = calls::spine(b, term);
-    let Term::Global(def) = b.terms()[head] else { return false };
-    let result = arguments.iter().try_fold(b.signature()[def].ty, |ty, _| match b.terms()[ty] {
+/// Whether a function of the type `ty` is declared to give a type after so many `arguments`.
+fn gives_type(b: &Builder, ty: TermId, arguments: usize) -> bool {
+    let result = (0..arguments).try_fold(ty, |ty, _| match b.terms()[ty] {
         Term::Pi { codomain, .. } => Some(codomain),
         _ => None,
     });

@@ -13,9 +13,7 @@ pub(super) fn proof(b: &mut Builder, equality: TermId, witness: TermId) -> Slot 
     if b.code().mode() == Mode::Checking {
         fields.push(lower::delayed(b, equality));
     }
-    let is_plain = matches!(b.terms()[equality],
-        Term::Eq { left, right, .. } if left == witness && right == witness);
-    if !is_plain {
+    if !b.terms().is_plain_proof(equality, witness) {
         fields.push(b.label(Label::NONE));
     }
     b.alloc(Kind::Refl, 0, fields)

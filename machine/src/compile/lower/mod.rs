@@ -19,17 +19,21 @@ use smallvec::smallvec;
 use builder::{Builder, UNUSED};
 
 use super::ir::{Block, Call, Callee, End, Op, Slots};
-use super::{Compiler, Prefix};
+use super::{Assumptions, Compiler, Prefix, strictness};
 use crate::code::{Slot, Source};
 use crate::heap::{Kind, UnitId};
 use crate::limits::Stop;
 use crate::term::{CtorId, DefId, Index, Term, TermId};
 
-/// The blocks of `unit`. It is optimised if it is given the runs from which a callee is hot.
-pub(super) fn unit(compiler: Compiler, unit: UnitId, hot_runs: Option<u32>) -> Result<Block, Stop> {
+/// The blocks of `unit`. It is optimised if it is given `assumptions`.
+pub(super) fn unit(
+    compiler: Compiler,
+    unit: UnitId,
+    assumptions: Option<Assumptions>,
+) -> Result<Block, Stop> {
     let (source, entry) = (compiler.code.unit(unit).source, compiler.code.entry(unit));
     let operands = Vec::from_iter(0..entry.operands() as Slot);
-    Builder::build(compiler, unit, hot_runs, |b| match source {
+    Builder::build(compiler, unit, assumptions, |b| match source {
         Source::Term(term) => {
             let prefix = Prefix::of_term(b.program(), term);
             bind_prefix(b, &prefix, 0..);
@@ -108,7 +112,7 @@ fn unguarded_result(b: &mut Builder, term: TermId) -> End {
     }
     match b.terms()[term] {
         Term::Let { value, body, .. } => {
-            let slot = delayed(b, value);
+            let slot = bound(b, value, body);
             b.bind([slot]);
             result(b, body)
         }
@@ -123,6 +127,12 @@ fn unguarded_result(b: &mut Builder, term: TermId) -> End {
             None => calls::call(b, term).map_or(End::IllTyped, |call| tail_call(b, call)),
         },
     }
+}
+
+/// A slot for the `value` of a `let`, whose `body` is about to be evaluated.
+fn bound(b: &mut Builder, value: TermId, body: TermId) -> Slot {
+    let is_needed = b.may_be_strict() && strictness::needs_variable(b.compiler(), body);
+    if is_needed { needed(b, value) } else { delayed(b, value) }
 }
 
 /// A loop goes on in place for a few rounds, if its floats can then stay in registers.
@@ -153,7 +163,7 @@ fn unfold_needed(b: &mut Builder, term: TermId) -> Option<Slot> {
     match b.terms()[term] {
         Term::Cast { .. } => return casts::needed(b, term),
         Term::Let { value, body, .. } if b.is_optimising() => {
-            let slot = delayed(b, value);
+            let slot = bound(b, value, body);
             return Some(b.under(slot, |b| needed(b, body)));
         }
         _ => {}

@@ -192,6 +192,7 @@ macro_rules! on_memory {
 fn base_and_offset(Memory { base, offset, .. }: Memory) -> (Rq, i32) {
     match base {
         Base::Reg(reg) => (gpr(reg), offset),
+        Base::Passed => (Rq::RSP, offset + size_of::<Address>() as i32),
         Base::Spill => (Rq::RSP, offset - SPILL_BYTES as i32),
     }
 }
