@@ -17,6 +17,7 @@ mod sandbox;
 #[cfg(unix)]
 mod signals;
 mod sources;
+mod speculation;
 #[cfg(unix)]
 mod terminal;
 mod untyped;

@@ -1,7 +1,7 @@
 //! The units and continuations that all code starts with, and their numbers.
 
 use super::{Code, ContinuationId, Entry, Instr, MAX_ARGUMENTS, Pc, Rule, Source, Unit};
-use crate::heap::UnitId;
+use crate::heap::{Header, Kind, UnitId};
 
 const RULES: u32 = Rule::ALL.len() as u32;
 
@@ -25,6 +25,13 @@ impl UnitId {
     /// Captures `count` arguments and then a function, and applies it.
     pub(crate) fn application(count: usize) -> UnitId {
         UnitId(RULES + count as u32 - 1)
+    }
+}
+
+impl Rule {
+    /// The header of its thunks.
+    pub(crate) fn thunk(self) -> Header {
+        Header::new(Kind::Thunk, self.operands() as usize, UnitId::rule(self).0)
     }
 }
 

@@ -57,6 +57,9 @@ rules! {
     Sub(3),
     Mul(3),
     Le(3),
+    /// The same, for a sum that has looked ahead, and for a product that has been put off.
+    AddAfterLookahead(3),
+    MulAtOnce(3),
     /// A `Nat` whose count of `suc`s is large. It returns the same with a small count in front.
     Unroll(1),
     /// What a sampled speculation has returned, and the number of the sample.
@@ -86,7 +89,7 @@ pub(crate) enum Verdict {
     Holds,
     /// Only in the memo: it holds, perhaps by a rule that conversion does not have.
     HoldsLoosely,
-    /// A speculation was abandoned.
+    /// A speculation was abandoned. It is [`Value::NONE`], which no other speculation returns.
     Undecided,
 }
 
@@ -98,14 +101,14 @@ impl Verdict {
 
 impl From<Verdict> for Value {
     fn from(verdict: Verdict) -> Value {
-        Value::small(verdict as u32)
+        if verdict == Verdict::Undecided { Value::NONE } else { Value::small(verdict as u32) }
     }
 }
 
 impl From<Value> for Verdict {
     fn from(value: Value) -> Verdict {
-        [Verdict::Fails, Verdict::Holds, Verdict::HoldsLoosely, Verdict::Undecided]
-            [value.as_small().expect("a comparison returns a verdict") as usize]
+        let verdicts = [Verdict::Fails, Verdict::Holds, Verdict::HoldsLoosely];
+        value.as_small().map_or(Verdict::Undecided, |number| verdicts[number as usize])
     }
 }
 

@@ -89,9 +89,11 @@ impl Heap {
             Form::Closure(unit, captured) => (Kind::Closure, unit.0, captured),
             Form::Constructor(ctor, fields) => (Kind::Constructor, ctor.0, fields),
             Form::Injection { germ, payload } => (Kind::Injection, germ.0, &[payload]),
-            Form::Numeral(number) => {
-                return Value::try_small(number).unwrap_or_else(|| self.numeral(&number.into()));
-            }
+            Form::Numeral(number) => match (Value::try_small(number), Value::split(number)) {
+                (Some(small), _) => return small,
+                (None, [low, Value::ZERO]) => (Kind::Numeral, 0, &[low]),
+                (None, [low, high]) => (Kind::Numeral, 0, &[low, high]),
+            },
             Form::LargeNumeral(number) => return self.numeral(number),
             Form::Successors { count, tail } => (Kind::Successors, 0, &[count, tail]),
             Form::Float(float) => (Kind::Float, 0, &Value::split(float.get().to_bits())),
@@ -141,6 +143,18 @@ impl Heap {
     pub(crate) fn number(&self, numeral: Value) -> BigUint {
         let digits = || self.fields(numeral).iter().map(|digit| digit.to_bits()).collect();
         numeral.as_small().map_or_else(|| BigUint::new(digits()), BigUint::from)
+    }
+
+    /// What `value` stands for, if it is a numeral of at most 64 bits.
+    #[inline]
+    pub(crate) fn word_number(&self, value: Value) -> Option<u64> {
+        match (value.as_small(), self.fields(value)) {
+            (Some(small), _) => Some(small.into()),
+            _ if !self.header(value).is(Kind::Numeral) => None,
+            (_, &[low]) => Some(low.to_bits().into()),
+            (_, &[low, high]) => Some(Value::join([low, high])),
+            _ => None,
+        }
     }
 
     /// Its lowest 32 bits, which is all of a number that the rules keep for themselves.

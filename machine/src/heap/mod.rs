@@ -251,7 +251,7 @@ impl Heap {
         &self.words[first..first + size(&self.words, object.address())]
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn field(&self, object: Value, index: usize) -> Value {
         debug_assert!(index < self.fields(object).len());
         self.words[object.address() + field_offset(index)]

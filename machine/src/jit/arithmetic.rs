@@ -2,15 +2,19 @@
 //!
 //! It takes the steps and allocates the objects that the rules would, and leaves all else to them.
 
+use std::mem::offset_of;
+
 use super::abi::Symbol;
 use super::control::{enter, exit_to_rule, force_for, return_object, rule_prologue, unit_prologue};
+use super::frame::context_field;
 use super::masm::Condition::{Above, AtLeast, Below, Equal, NotEqual};
 use super::masm::Reg::{self, Object};
 use super::masm::{Binary, Label, MacroAssembler, Op};
 use super::object::{self, tagged_field, tagged_header};
 use super::regalloc::{Allocation, REGISTERS};
 use crate::code::{Code, Rule};
-use crate::heap::{Header, Kind, UnitId, Value};
+use crate::heap::{Header, UnitId, Value};
+use crate::state::VmContext;
 use crate::term::CtorId;
 
 // The operands, where they are passed.
@@ -106,12 +110,12 @@ fn branch_unless_thunk(m: &mut MacroAssembler, value: Reg, label: Label) {
 /// A small number plus a thunk, or a `suc` of a thunk plus anything.
 fn add_lazily(m: &mut MacroAssembler, Exits { rule, .. }: Exits) {
     let [is_small, is_zero, is_one] = m.labels();
+    m.branch_memory(context_field::<bool>(offset_of!(VmContext, looks_ahead)), NotEqual, 0, rule);
     m.branch(FIRST, Below, Value::AFTER_NUMBERS, is_small);
     unpack_successor(m, FIRST, rule);
     branch_unless_thunk(m, Object, rule);
-    let fields = [Object, SECOND, DEFINITION];
-    let thunk = Header::new(Kind::Thunk, fields.len(), UnitId::rule(Rule::Add).0);
-    object::alloc(m, SECOND, thunk, &fields);
+    m.branch(Reg::Header, Equal, Rule::Add.thunk(), rule);
+    object::alloc(m, SECOND, Rule::Add.thunk(), &[Object, SECOND, DEFINITION]);
     m.bind(is_one);
     object::alloc(m, Object, Header::SUC, &[SECOND]);
     return_object(m);

@@ -187,7 +187,7 @@ fn reify_rule(
         }
         (Rule::Err, &[ty, _]) => Term::Err { ty, label: label(1) },
         (Rule::Probe, &[term, _]) => return Ok(term),
-        (Rule::Add | Rule::Mul, &[m, n, _]) => {
+        (Rule::Add | Rule::Mul | Rule::MulAtOnce, &[m, n, _]) => {
             let def = DefId(cx.short_number(cx.field(value, 2)));
             let function = cx.terms().intern(Term::Global(def));
             return Ok(cx.terms().apply(function, &[m, n]));

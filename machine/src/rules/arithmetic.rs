@@ -9,23 +9,67 @@ use num_bigint::BigUint;
 use super::numbers::{DIGITS_PER_STEP, Sum, known_sum, link, strip, successors};
 use super::{Context, Need, Outcome};
 use crate::code::{Rule, Source};
-use crate::heap::{Form, Value};
+use crate::heap::{Form, Value, View};
 use crate::state::Next;
 use crate::term::{CtorId, DefId};
 
 /// A product is made of blocks of this many digits, and the limits are looked at between two.
 const BLOCK_DIGITS: usize = 1 << 15;
 
-pub(super) fn add(cx: &mut Context, operands @ [m, n, def]: [Value; 3]) -> Outcome {
+/// A product of two factors with this many bits is put off until more than its first factor is needed.
+/// A program may well square a number a hundred times, and then ask only whether it is positive.
+const PUT_OFF_BITS: u64 = 1 << 16;
+
+pub(super) fn add(cx: &mut Context, operands @ [m, n, _]: [Value; 3]) -> Outcome {
     let m = cx.whnf(m)?;
-    let Sum { count, tail } = known_sum(cx, m)?;
+    if let Some(sum) = short_sum(cx, m, cx.resolve(n)) {
+        return Ok(Next::Return(sum));
+    }
+    let first = known_sum(cx, m)?;
+    if cx.looks_ahead() {
+        let second = known_sum(cx, n)?;
+        cx.whnf(if first.tail == Value::ZERO { second.tail } else { first.tail })?;
+    } else if cx.header(first.tail) == Rule::Add.thunk()
+        && cx.try_lookahead(Rule::AddAfterLookahead, operands)
+    {
+        return Ok(cx.jump(Rule::Add, operands));
+    }
+    add_known(cx, first, operands)
+}
+
+/// `m + n` without big integers, if `m` is a machine word and `n` is one link that starts with another.
+fn short_sum(cx: &mut Context, m: Value, n: Value) -> Option<Value> {
+    let (count, tail) = match cx.view(n) {
+        View::Successors { count, tail } if cx.evaluated(tail).is_none() && !cx.looks_ahead() => {
+            (count, Some(tail))
+        }
+        _ => (n, None),
+    };
+    let sum = cx.word_number(m)?.checked_add(cx.word_number(count)?)?;
+    let count = cx.alloc(Form::Numeral(sum));
+    Some(tail.map_or(count, |tail| cx.alloc(Form::Successors { count, tail })))
+}
+
+pub(super) fn add_after_lookahead(cx: &mut Context, operands: [Value; 3], sum: Value) -> Outcome {
+    if sum == Value::NONE {
+        return Ok(cx.jump(Rule::Add, operands));
+    }
+    cx.end_lookahead();
+    Ok(Next::Return(sum))
+}
+
+fn add_known(
+    cx: &mut Context,
+    Sum { count, tail }: Sum,
+    operands @ [_, n, def]: [Value; 3],
+) -> Outcome {
     Ok(Next::Enter(match tail {
         // With the second as one link, sums of sums have no more links than terms.
         Value::ZERO => {
             let second = known_sum(cx, n)?;
             successors(cx, count + second.count, second.tail)?
         }
-        _ if link(cx, m).is_none() => return as_written(cx, operands),
+        _ if count == BigUint::ZERO => return as_written(cx, operands),
         _ => {
             let rest = cx.delay(Rule::Add, [tail, n, def]);
             successors(cx, count, rest)?
@@ -42,41 +86,58 @@ pub(super) fn mul(cx: &mut Context, operands @ [m, n, def]: [Value; 3]) -> Outco
         return as_written(cx, operands);
     }
     let n = cx.whnf(n)?;
-    let second = known_sum(cx, n)?;
-    if second.tail != Value::ZERO {
-        // The first `n` of the product evaluates the tail, and the rest then finds it known.
-        return as_written(cx, operands);
+    if let Some(product) = both_words(cx, operands).and_then(|[m, n]| m.checked_mul(n)) {
+        return cx.answer(Form::Numeral(product));
     }
-    let Sum { count, tail } = known_sum(cx, m)?;
-    let (product, n) =
-        (multiply(cx, &count, &second.count)?, cx.alloc(Form::LargeNumeral(&second.count)));
-    Ok(match tail {
-        Value::ZERO => Next::Return(successors(cx, product, tail)?),
-        _ if n == Value::ZERO => cx.jump(Rule::Mul, [tail, n, def]),
-        _ => {
-            let rest = cx.delay(Rule::Mul, [tail, n, def]);
-            Next::Return(successors(cx, product, rest)?)
-        }
-    })
+    let Sum { count: factor, tail: Value::ZERO } = known_sum(cx, n)? else {
+        // The first `n` of the product evaluates its tail, and the rest then finds that known.
+        return as_written(cx, operands);
+    };
+    let first = known_sum(cx, m)?;
+    if first.count.bits().min(factor.bits()) < PUT_OFF_BITS || cx.looks_ahead() {
+        return mul_known(cx, first, &factor, def);
+    }
+    let m = successors(cx, first.count - 1_u8, first.tail)?;
+    let rest = cx.delay(Rule::MulAtOnce, [m, n, def]);
+    Ok(Next::Return(successors(cx, factor, rest)?))
+}
+
+/// The second operand is known in full.
+pub(super) fn mul_at_once(cx: &mut Context, [m, n, def]: [Value; 3]) -> Outcome {
+    let (first, second) = (known_sum(cx, m)?, known_sum(cx, n)?);
+    mul_known(cx, first, &second.count, def)
+}
+
+fn mul_known(cx: &mut Context, Sum { count, tail }: Sum, factor: &BigUint, def: Value) -> Outcome {
+    let product = multiply(cx, &count, factor)?;
+    if tail == Value::ZERO {
+        return Ok(Next::Return(successors(cx, product, tail)?));
+    }
+    let operands = [tail, cx.alloc(Form::LargeNumeral(factor)), def];
+    if product == BigUint::ZERO {
+        return Ok(cx.jump(Rule::Mul, operands));
+    }
+    let rest = cx.delay(Rule::Mul, operands);
+    Ok(Next::Return(successors(cx, product, rest)?))
 }
 
 pub(super) fn sub(cx: &mut Context, operands: [Value; 3]) -> Outcome {
-    match both_small(cx, operands) {
-        Some([m, n]) => Ok(Next::Return(Value::small(m.saturating_sub(n)))),
+    match both_words(cx, operands) {
+        Some([m, n]) => cx.answer(Form::Numeral(m.saturating_sub(n))),
         None => side_by_side(cx, Rule::Sub, operands, Value::ZERO, None),
     }
 }
 
 pub(super) fn le(cx: &mut Context, operands: [Value; 3]) -> Outcome {
     let [yes, no] = [CtorId::TRUE, CtorId::FALSE].map(Value::nullary);
-    match both_small(cx, operands) {
+    match both_words(cx, operands) {
         Some([m, n]) => Ok(Next::Return(if m <= n { yes } else { no })),
         None => side_by_side(cx, Rule::Le, operands, yes, Some(no)),
     }
 }
 
-fn both_small(cx: &Context, [m, n, _]: [Value; 3]) -> Option<[u32; 2]> {
-    Some([cx.resolve(m).as_small()?, cx.resolve(n).as_small()?])
+fn both_words(cx: &Context, [m, n, _]: [Value; 3]) -> Option<[u64; 2]> {
+    Some([cx.word_number(cx.resolve(m))?, cx.word_number(cx.resolve(n))?])
 }
 
 /// Takes `suc`s off both operands. It gives one answer `if_first_ends`, and another `if_second_ends`,

@@ -220,9 +220,12 @@ fn compose_functions(cx: &mut Context, ty: Value, f: Value, g: Value, blame: Val
 }
 
 fn occurs_twice(heap: &Heap, function: Value, members: impl Iterator<Item = Value>) -> bool {
-    let is_unknown = |value| heap.header(value).is(Kind::Unknown);
+    // All are evaluated, so one comparison of headers rules out most.
+    let header = heap.header(function);
     let is_copy = |&member: &Value| {
-        heap.identical(member, function) || is_unknown(member) && is_unknown(function)
+        member == function
+            || heap.header(member) == header
+                && (header.is(Kind::Unknown) || heap.identical(member, function))
     };
     members.filter(is_copy).nth(1).is_some()
 }

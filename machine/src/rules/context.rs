@@ -2,19 +2,19 @@
 
 use std::ops::Deref;
 
-use crate::code::{Code, ConstantId, ContinuationId, Rule, Verdict};
+use crate::code::{Code, ConstantId, ContinuationId, Rule};
 use crate::compile::Compiler;
 use crate::gauge::Gauge;
 use crate::heap::{Form, Heap, Question, UnitId, Value};
 use crate::limits::Stop;
-use crate::state::{Next, Roots, State, suspension};
+use crate::state::{Attempt, Next, Roots, State, suspension};
 use crate::term::{Metered, Program, Signature, Terms};
 
 /// How long law 1 may compare two types before the cast goes on without it.
 const SPECULATION_STEPS: u64 = 50_000;
 
-/// A site is abandoned before it does more than this many steps' work at once.
-const DEAREST_OPTIMISTIC: u64 = 1 << 12;
+/// What may not be needed is abandoned before it does more than this many steps' work at once.
+const DEAREST_OPTIMISTIC: u64 = 1 << 16;
 
 /// Why a rule cannot go on.
 pub(crate) enum Need {
@@ -112,11 +112,11 @@ impl<'a> Context<'a> {
         std::array::from_fn(|slot| frame[slot])
     }
 
-    /// What has been returned to `rule`, which was waiting for a comparison.
+    /// What has been returned to `rule`, which was waiting for it.
     #[inline(always)]
-    pub(super) fn verdict_for(&self, rule: Rule) -> Verdict {
+    pub(super) fn answer_for<T: From<Value>>(&self, rule: Rule) -> T {
         let operands = rule.operands() as usize;
-        Verdict::from(self.state.stack().slots(operands + 1)[operands])
+        T::from(self.state.stack().slots(operands + 1)[operands])
     }
 
     /// The weak-head form of `value`. If that is still to compute, the rule runs again once it has been.
@@ -171,14 +171,40 @@ impl<'a> Context<'a> {
         self.state.stack_mut().push_frame(ContinuationId::rule(rule), &operands);
     }
 
-    /// Makes the comparison in the current frame return [`Verdict::Undecided`] if it takes too long.
+    /// Makes the comparison in the current frame return [undecided](crate::code::Verdict::Undecided) if it takes too long.
     pub(super) fn begin_speculation(&mut self) {
-        self.state.speculate_until(self.state.meter().steps() + SPECULATION_STEPS);
+        self.state.speculate(Attempt::Comparison, SPECULATION_STEPS);
     }
 
     /// For the rule that such a comparison returns to.
     pub(super) fn end_speculation(&mut self) {
         self.state.end_speculation();
+    }
+
+    /// Whether every sum evaluates both of its operands in full.
+    pub(super) fn looks_ahead(&self) -> bool {
+        self.state.looks_ahead()
+    }
+
+    /// Counts a pass through a sum of sums. If that has earned a [lookahead](crate::state::Lookahead),
+    /// it begins one for what the current frame goes on with, and leaves `rule` to wait for it.
+    pub(super) fn try_lookahead<const N: usize>(
+        &mut self,
+        rule: Rule,
+        operands: [Value; N],
+    ) -> bool {
+        let step = self.state.meter().steps();
+        let Some(steps) = self.state.lookahead_mut().note_pass(step) else { return false };
+        self.afterwards(rule, operands);
+        self.state.speculate(Attempt::Lookahead, steps);
+        true
+    }
+
+    /// For that rule, if the lookahead has not been abandoned.
+    pub(super) fn end_lookahead(&mut self) {
+        let step = self.state.meter().steps();
+        self.state.end_speculation();
+        self.state.lookahead_mut().note_success(step);
     }
 
     /// Notes that the probe with this `name` has been entered.

@@ -42,29 +42,29 @@ pub(crate) fn run(cx: &mut Context, rule: Rule) -> Result<Next, Stop> {
 
 #[inline(always)]
 fn apply(cx: &mut Context, rule: Rule) -> Outcome {
-    // A rule that is marked `verdict` is also given that of the comparison that it waited for.
+    // A rule that is marked `answer` is also given the one that it waited for.
     macro_rules! table {
-        ($($rule:ident => $function:path $([$verdict:ident])?,)*) => {
+        ($($rule:ident => $function:path $([$answer:ident])?,)*) => {
             match rule {
-                $(Rule::$rule => $function(cx, cx.operands_of(rule) $(, table!($verdict $rule))?),)*
+                $(Rule::$rule => $function(cx, cx.operands_of(rule) $(, table!($answer $rule))?),)*
             }
         };
-        (verdict $rule:ident) => { cx.verdict_for(Rule::$rule) };
+        (answer $rule:ident) => { cx.answer_for(Rule::$rule) };
     }
     table! {
         Cast => cast::cast,
-        CastAfterLaw => cast::cast_after_law [verdict],
+        CastAfterLaw => cast::cast_after_law [answer],
         CastWithoutLaw => cast::cast_without_law,
         CastUndecided => cast::cast_undecided,
-        InjectUnlessGerm => cast::inject_unless_germ [verdict],
+        InjectUnlessGerm => cast::inject_unless_germ [answer],
         Compose => compose::compose,
         ComposedFunction => compose::composed_function,
         GatherStuck => stuck::gather_stuck,
-        GatherUnlessPresent => stuck::gather_unless_present [verdict],
+        GatherUnlessPresent => stuck::gather_unless_present [answer],
         Compare => compare::compare,
-        CompareAlso => compare::compare_also [verdict],
-        CompareElse => compare::compare_else [verdict],
-        RememberVerdict => compare::remember_verdict [verdict],
+        CompareAlso => compare::compare_also [answer],
+        CompareElse => compare::compare_else [answer],
+        RememberVerdict => compare::remember_verdict [answer],
         Unknown => propagate::unknown,
         Err => propagate::error,
         Propagate => propagate::propagate_application,
@@ -76,6 +76,8 @@ fn apply(cx: &mut Context, rule: Rule) -> Outcome {
         Sub => arithmetic::sub,
         Mul => arithmetic::mul,
         Le => arithmetic::le,
+        AddAfterLookahead => arithmetic::add_after_lookahead [answer],
+        MulAtOnce => arithmetic::mul_at_once,
         Unroll => numbers::unroll,
         Probe => probe,
     }

@@ -24,7 +24,7 @@ pub(super) struct Sum {
 }
 
 /// The first link of `value`, as a numeral and what is under it, if that is known to be a `suc`.
-#[inline]
+#[inline(always)]
 pub(super) fn link(heap: &Heap, value: Value) -> Option<(Value, Value)> {
     let value = heap.resolve(value);
     match heap.view(value) {
@@ -88,14 +88,21 @@ pub(super) fn successors(cx: &mut Context, count: BigUint, tail: Value) -> Resul
     })
 }
 
-/// The `suc`s that the first links of `a` and `b` have in common, and what is left of each.
+/// The `suc`s that `a` and `b` are seen to have in common, and what is left of each.
 pub(super) fn strip(
     cx: &mut Context,
     a: Value,
     b: Value,
 ) -> Result<Option<(BigUint, [Value; 2])>, Need> {
-    let (Some((m, a)), Some((n, b))) = (link(cx, a), link(cx, b)) else { return Ok(None) };
-    let (m, n) = (number(cx, m)?, number(cx, n)?);
+    let (Some(first), Some(second)) = (link(cx, a), link(cx, b)) else { return Ok(None) };
+    // Against a count, `suc`s would otherwise come off one at a time.
+    let has_count = [a, b].iter().any(|&it| cx.kind(cx.resolve(it)) == Kind::Successors);
+    let mut start = |value, (count, tail)| match has_count {
+        true => known_sum(cx, value),
+        false => Ok(Sum { count: number(cx, count)?, tail }),
+    };
+    let (Sum { count: m, tail: a }, Sum { count: n, tail: b }) =
+        (start(a, first)?, start(b, second)?);
     let common = (&m).min(&n).clone();
     let rest = [successors(cx, m - &common, a)?, successors(cx, n - &common, b)?];
     Ok(Some((common, rest)))

@@ -6,6 +6,7 @@
 
 mod collect;
 mod constants;
+mod lookahead;
 mod meter;
 mod pacing;
 mod profile;
@@ -16,22 +17,24 @@ mod stack;
 mod verify;
 
 pub(crate) use constants::suspension;
+pub(crate) use lookahead::Lookahead;
 pub(crate) use meter::Meter;
 pub use pacing::Gc;
 pub use profile::Optimise;
 pub(crate) use raw::{Mutator, VmContext};
 pub(crate) use roots::Roots;
+pub(crate) use speculation::Attempt;
 pub(crate) use stack::{Stack, frame};
 
 use collect::{Collection, RootSet};
 use constants::Constants;
 use pacing::{Generation, Pacer};
-use profile::Profile;
+use profile::{Heir, Profile};
 use raw::Tables;
 use speculation::{Active, Overrun, Speculations};
 use stack::Waiting;
 
-use crate::code::{Code, ConstantId, SiteId};
+use crate::code::{Code, ConstantId, Nesting, SiteId};
 use crate::heap::{Form, Header, Heap, Memo, UnitId, Value};
 use crate::limits::Stop;
 use crate::term::{Program, TermId};
@@ -64,6 +67,7 @@ pub(crate) struct State {
     pacer: Pacer,
     speculations: Speculations,
     profile: Profile,
+    lookahead: Lookahead,
     /// All the terms that will be evaluated later, if those are known, with the next one last.
     plan: Option<Vec<TermId>>,
     /// What the last poll has allowed of [`room`](Self::room).
@@ -151,7 +155,8 @@ impl State {
         self.meter.poll_next();
         self.heap.clear();
         self.stack.release();
-        (self.memo, self.constants, self.speculations, self.is_open) = Default::default();
+        (self.memo, self.constants, self.is_open) = Default::default();
+        (self.speculations, self.lookahead) = Default::default();
         (self.pacer, self.profile) = (Pacer::new(self.pacer.gc()), Profile::new(self.optimise()));
     }
 
@@ -167,31 +172,43 @@ impl State {
         self.constants.values()[id as usize]
     }
 
-    /// Makes the comparison in the current frame return undecided at the step `deadline`.
-    pub(crate) fn speculate_until(&mut self, deadline: u64) {
-        self.speculations.begin_comparison(self.stack.depth(), deadline);
+    /// Makes what runs in the current frame return [`Value::NONE`] if it takes more than these `steps`.
+    pub(crate) fn speculate(&mut self, attempt: Attempt, steps: u64) {
+        self.speculations.begin_attempt(attempt, self.stack.depth(), self.meter.steps() + steps);
     }
 
     /// Ends such a speculation, if one has returned to the current frame.
     pub(crate) fn end_speculation(&mut self) {
-        self.speculations.end_comparison(self.stack.depth());
+        self.speculations.end_attempt(self.stack.depth());
     }
 
-    /// Whether a site is speculating.
+    /// Whether what runs may not be needed: it is for a site, or for a lookahead.
     pub(crate) fn is_optimistic(&self) -> bool {
         self.speculations.nesting().sites() > 0
+    }
+
+    #[inline]
+    pub(crate) fn looks_ahead(&self) -> bool {
+        self.speculations.looks_ahead()
+    }
+
+    pub(crate) fn lookahead_mut(&mut self) -> &mut Lookahead {
+        &mut self.lookahead
     }
 
     /// What to go on with after a `stop`, if that may be the fault of a speculation: what is not
     /// needed may be a loop, or nonsense.
     pub(crate) fn recover(&mut self, code: &Code, stop: Stop) -> Result<Next, Stop> {
         let site = self.speculations.sites(&self.stack, code).next();
-        match (stop, site, self.speculations.innermost_comparison(&self.stack, code)) {
+        match (stop, site, self.speculations.innermost_attempt(&self.stack, code)) {
             (Stop::Loop | Stop::IllTyped, Some(Active { frame, site }), _) => {
                 self.profile.turn_off(site);
                 Ok(self.abandon(code, frame))
             }
-            (Stop::Loop, _, Some(comparison)) => Ok(self.abandon(code, comparison)),
+            (Stop::Loop, _, Some(attempt)) => Ok(self.abandon(code, attempt)),
+            (Stop::IllTyped, _, Some(attempt)) if self.looks_ahead() => {
+                Ok(self.abandon(code, attempt))
+            }
             _ => Err(stop),
         }
     }
@@ -214,8 +231,11 @@ impl State {
 
     /// Notes that the probe with this `name` has been entered.
     pub(crate) fn note_probe(&mut self, code: &Code, name: Value) {
-        let sites = self.speculations.sites(&self.stack, code);
-        if let Some(depth) = self.profile.note_entry(name, sites, self.meter.steps()) {
+        let site = |heir| match heir {
+            Heir::Innermost => self.speculations.sites(&self.stack, code).next(),
+            Heir::Outermost => self.speculations.outermost(&self.stack, code),
+        };
+        if let Some(depth) = self.profile.note_entry(name, site, self.meter.steps()) {
             self.stack.watch(depth);
         }
     }
@@ -229,8 +249,8 @@ impl State {
     /// Abandons a speculation that has taken too long, and samples the sites now and then.
     fn audit(&mut self, code: &Code) -> Option<Next> {
         let step = self.meter.steps();
-        if let Some(comparison) = self.speculations.late_comparison(&self.stack, code, step) {
-            return Some(self.abandon(code, comparison));
+        if let Some(attempt) = self.speculations.late_attempt(&self.stack, code, step) {
+            return Some(self.abandon(code, attempt));
         }
         self.profile.begin_audit().then_some(())?;
         let sites =
@@ -242,7 +262,17 @@ impl State {
         let culprit = match self.speculations.audit(&mut self.stack, outermost, step, patience) {
             Some(Overrun::AbandonInnermost) => innermost,
             Some(Overrun::AbandonOutermost) => outermost,
-            Some(Overrun::Pause) | None => {
+            overrun => {
+                // It is as deep as may be and still takes long, so it may well be an endless tree.
+                if overrun.is_some()
+                    && self.speculations.nesting().sites() >= Nesting::LIMIT / 4 * 3
+                {
+                    sites
+                        .iter()
+                        .take(1)
+                        .chain([&outermost])
+                        .for_each(|it| self.profile.note_overrun(it.site));
+                }
                 self.stack.watch(innermost.frame.above);
                 self.profile.sample(innermost, step);
                 return None;
@@ -278,8 +308,14 @@ impl State {
         let ((heap, barrier, marks), stack) = (self.heap.raw(room), self.stack.raw(room));
         let (is_open, constants) = (self.is_open, self.constants.values());
         let (tables, host_stack) = (Tables::new(code, constants), Default::default());
-        let context =
-            &VmContext { barrier, is_open, constants: constants.as_ptr(), marks, host_stack };
+        let context = &VmContext {
+            barrier,
+            is_open,
+            looks_ahead: self.speculations.looks_ahead(),
+            constants: constants.as_ptr(),
+            marks,
+            host_stack,
+        };
         let (countdown, nesting) = (self.meter.countdown(), self.speculations.nesting());
         let mut mutator = Mutator { heap, stack, tables, countdown, nesting, context };
         let result = work(&mut mutator);

@@ -31,14 +31,14 @@ const LIFETIME: u64 = 48;
 const AUDITS_PER_COLLECTION: u64 = 16;
 
 /// If the fate of a sample stays unknown, as that of an accumulator does, it counts as wasted if it
-/// has been through a speculation of more steps than this. That bounds what cannot be seen.
+/// has been through a speculation of more steps than this, other than a recursion that others use.
 const DEAR_STEPS: u64 = 400;
 
 /// The outermost site is left alone for one audit in this many that the run has had, up to a limit.
 const AUDITS_PER_PATIENCE: u64 = 64;
 const MOST_PATIENCE: u64 = 32;
 
-/// A site is turned off when it has been abandoned this often. The first times it may have been working
+/// A site is turned off when it has taken too long this often. The first times it may have been working
 /// through thunks that were built before it was on, and those stay evaluated.
 const OVERRUNS: u32 = 12;
 
@@ -46,10 +46,12 @@ const OVERRUNS: u32 = 12;
 const RETRY_FACTOR: u64 = 4;
 const FIRST_RETRY: u64 = 1 << 10;
 
-/// A recursion whose results only feed other speculations is mostly needed in the end, and gains much.
-/// So it is turned off only for the last of this many parts of each doubling of the run. If it is not
-/// needed, the program gets on in those.
+/// The other sites whose samples have no known fate are *suspects*. Their results are mostly needed
+/// in the end, so they are off only for the last of this many parts of each doubling of the run. If
+/// they are not needed, the program gets on in those.
 const PARTS_PER_DOUBLING: u64 = 8;
+/// For a cheap one that starts at this audit, since to turn it off builds a chain of thunks.
+const CHEAP_SUSPECTS_FROM: u64 = 1 << 15;
 
 /// When code is optimised, and so starts to speculate. Results do not depend on it, though steps do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -61,6 +63,12 @@ pub enum Optimise {
     /// Before it first runs, and a speculation is abandoned after a few steps while the run is
     /// short. This is slower, and is for testing the optimiser.
     Always,
+}
+
+/// Which of the sites that are speculating a sample passes to.
+pub(super) enum Heir {
+    Innermost,
+    Outermost,
 }
 
 struct Sample {
@@ -96,6 +104,7 @@ pub(super) struct Profile {
     overruns: BTreeMap<SiteId, u32>,
     /// The sites that have been seen within themselves.
     recursive: BTreeSet<SiteId>,
+    suspects: BTreeSet<SiteId>,
     /// Each with the audit at which it is tried again.
     off: BTreeMap<SiteId, u64>,
     /// The sites to turn on or off, which the code has not been told of yet.
@@ -146,6 +155,12 @@ impl Profile {
         {
             let oldest = self.samples.remove(0);
             self.give_up(oldest);
+        }
+        let doubled = (self.audits + 1).next_power_of_two();
+        if doubled - self.audits <= doubled / 2 / PARTS_PER_DOUBLING {
+            std::mem::take(&mut self.suspects)
+                .into_iter()
+                .for_each(|it| self.turn_off_until(it, doubled));
         }
         self.off.retain(|&site, &mut retry| {
             self.changes.extend((retry <= self.audits).then_some((site, true)));
@@ -204,18 +219,18 @@ impl Profile {
         }
     }
 
-    /// Notes that the probe with this `name` has been entered, within these `sites`. It gives the
+    /// Notes that the probe with this `name` has been entered, perhaps within a `site`. It gives the
     /// depth of the frame that the sample has passed to, which the caller watches.
     pub(super) fn note_entry(
         &mut self,
         name: Value,
-        mut sites: impl Iterator<Item = Active>,
+        site: impl FnOnce(Heir) -> Option<Active>,
         step: u64,
     ) -> Option<usize> {
         let is_named = |it: &Sample| it.name() == name && matches!(it.place, Place::Probe(_));
         let position = self.samples.iter().position(is_named)?;
         let sample = &mut self.samples[position];
-        match if sample.hops < HOPS { sites.next() } else { sites.last() } {
+        match site(if sample.hops < HOPS { Heir::Innermost } else { Heir::Outermost }) {
             Some(Active { frame, site }) if sample.hops < 2 * HOPS => {
                 let place = Place::Frame { depth: frame.above, since: step };
                 *sample = Sample { place, site, hops: sample.hops + 1, ..*sample };
@@ -266,12 +281,13 @@ impl Profile {
     }
 
     fn give_up(&mut self, sample: Sample) {
-        let Some(site) = sample.dear else { return };
-        let doubled = (self.audits + 1).next_power_of_two();
-        if sample.hops == 0 || !self.recursive.contains(&site) {
-            self.blame(site);
-        } else if doubled - self.audits <= doubled / 2 / PARTS_PER_DOUBLING {
-            self.turn_off_until(site, doubled);
+        match sample.dear {
+            Some(site) if sample.hops == 0 || !self.recursive.contains(&site) => self.blame(site),
+            Some(site) => self
+                .suspects
+                .extend([site, sample.site].into_iter().filter(|it| self.recursive.contains(it))),
+            None if self.audits >= CHEAP_SUSPECTS_FROM => _ = self.suspects.insert(sample.site),
+            None => {}
         }
     }
 
@@ -286,7 +302,7 @@ impl Profile {
         }
     }
 
-    /// Notes that `site` has been abandoned for taking too long.
+    /// Notes that `site` has taken too long.
     pub(super) fn note_overrun(&mut self, site: SiteId) {
         let overruns = self.overruns.entry(site).or_default();
         *overruns += 1;

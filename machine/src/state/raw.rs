@@ -38,6 +38,8 @@ pub(crate) struct VmContext {
     pub(crate) barrier: Barrier,
     /// Whether any variable exists, without which nothing is neutral.
     pub(crate) is_open: bool,
+    /// Whether a sum evaluates both of its operands in full.
+    pub(crate) looks_ahead: bool,
     /// The values of the constants, by their ids.
     pub(crate) constants: *const Value,
     pub(crate) marks: RawMarks,

@@ -7,15 +7,15 @@
 //! | kind | limit | stand-in |
 //! | --- | --- | --- |
 //! | A [site](crate::code::Site) evaluates what it would have delayed. | Those of [`Overrun`]. | The thunk. |
-//! | A rule compares two values. | Its own deadline. | [`Verdict::Undecided`] |
+//! | A rule makes an [`Attempt`]. | Its own deadline. | [`Value::NONE`] |
 //!
 //! A site starts and ends without telling anyone here. Running code only counts them, and their
 //! frames are looked for now and then.
 
 use super::stack::Waiting;
 use super::{Next, Stack};
-use crate::code::{Code, Nesting, SiteId, Verdict};
-use crate::heap::{Heap, Kind, Values};
+use crate::code::{Code, Nesting, SiteId};
+use crate::heap::{Heap, Kind, Value, Values};
 
 /// What becomes of the outermost site when it is still speculating so many audits after it was seen.
 pub(super) enum Overrun {
@@ -56,11 +56,24 @@ pub(super) struct Watched {
     patience: u32,
 }
 
+/// What a rule may try.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Attempt {
+    Comparison,
+    /// Within it, every sum evaluates both of its operands in full.
+    Lookahead,
+}
+
 #[derive(Clone, Copy)]
-struct Comparison {
-    /// Where the frame that computes its verdict starts.
+struct Attempted {
+    /// Where the frame that computes its answer starts.
     depth: usize,
+    /// Its own, or that of one around it if that is earlier.
     deadline: u64,
+    /// Whether it, or one around it, is a lookahead.
+    looks_ahead: bool,
+    /// Likewise for a comparison.
+    compares: bool,
 }
 
 #[derive(Default)]
@@ -68,21 +81,23 @@ pub(super) struct Speculations {
     sites: u8,
     watched: Option<Watched>,
     /// Outermost first.
-    comparisons: Vec<Comparison>,
+    attempts: Vec<Attempted>,
 }
 
 impl Speculations {
     /// No site starts within a comparison, whose verdict might depend on the steps that it wastes.
+    /// A lookahead counts as one, so that running code knows that it may be abandoned.
     #[inline]
     pub(super) fn nesting(&self) -> Nesting {
         let is_overrun = self.watched.is_some_and(|watched| watched.audits > watched.patience);
-        Nesting::new(self.sites, is_overrun || !self.comparisons.is_empty())
+        let compares = self.attempts.last().is_some_and(|attempt| attempt.compares);
+        Nesting::new(self.sites + u8::from(self.looks_ahead()), is_overrun || compares)
     }
 
     /// Accepts the sites that running code has started and ended.
     #[inline]
     pub(super) fn commit(&mut self, nesting: Nesting) {
-        self.sites = nesting.sites();
+        self.sites = nesting.sites() - u8::from(self.looks_ahead());
     }
 
     /// The sites that are speculating, from the innermost out.
@@ -99,24 +114,35 @@ impl Speculations {
         self.watched.map(|watched| watched.active).or_else(|| self.sites(stack, code).last())
     }
 
-    /// Makes what runs in the frame at `depth` return [`Verdict::Undecided`] at the step `deadline`.
-    pub(super) fn begin_comparison(&mut self, depth: usize, deadline: u64) {
-        self.comparisons.push(Comparison { depth, deadline });
+    /// Has what runs in the frame at `depth` abandoned at the step `deadline`.
+    pub(super) fn begin_attempt(&mut self, attempt: Attempt, depth: usize, deadline: u64) {
+        let deadline = self.attempts.last().map_or(deadline, |outer| outer.deadline.min(deadline));
+        let looks_ahead = attempt == Attempt::Lookahead || self.looks_ahead();
+        let compares =
+            attempt == Attempt::Comparison || self.attempts.last().is_some_and(|it| it.compares);
+        self.attempts.push(Attempted { depth, deadline, looks_ahead, compares });
     }
 
-    /// Ends the comparison that has returned to the frame at `depth`, if there is one.
-    pub(super) fn end_comparison(&mut self, depth: usize) {
-        self.comparisons.pop_if(|comparison| comparison.depth > depth);
+    /// Ends the attempt that has returned to the frame at `depth`, if there is one.
+    pub(super) fn end_attempt(&mut self, depth: usize) {
+        self.attempts.pop_if(|attempt| attempt.depth > depth);
     }
 
-    /// The frame that waits for the outermost comparison whose deadline has come at this `step`.
-    pub(super) fn late_comparison(&self, stack: &Stack, code: &Code, step: u64) -> Option<Waiting> {
-        // They all have the same budget, so no other is due before the first.
-        stack.waiting(code, self.comparisons.first().filter(|it| it.deadline <= step)?.depth)
+    #[inline]
+    pub(super) fn looks_ahead(&self) -> bool {
+        self.attempts.last().is_some_and(|attempt| attempt.looks_ahead)
     }
 
-    pub(super) fn innermost_comparison(&self, stack: &Stack, code: &Code) -> Option<Waiting> {
-        stack.waiting(code, self.comparisons.last()?.depth)
+    /// The frame that waits for the outermost attempt whose deadline has come at this `step`.
+    pub(super) fn late_attempt(&self, stack: &Stack, code: &Code, step: u64) -> Option<Waiting> {
+        let first = self.attempts.partition_point(|attempt| attempt.deadline > step);
+        stack.waiting(code, self.attempts.get(first)?.depth)
+    }
+
+    /// The frame that waits for the innermost attempt, or for the lookahead that it is within.
+    pub(super) fn innermost_attempt(&self, stack: &Stack, code: &Code) -> Option<Waiting> {
+        let lookahead = self.attempts.partition_point(|attempt| !attempt.looks_ahead);
+        stack.waiting(code, self.attempts.get(lookahead).or(self.attempts.last())?.depth)
     }
 
     /// Watches the `outermost` site, or tells what to do about it if it is watched already.
@@ -144,7 +170,7 @@ impl Speculations {
     /// Has the thunks that may become thunks again keep their fields through a collection.
     pub(super) fn protect(&self, stack: &Stack, heap: &mut Heap, code: &Code) {
         let site = self.outermost(stack, code).map(|active| active.frame.above);
-        let depths = site.into_iter().chain(self.comparisons.first().map(|it| it.depth));
+        let depths = site.into_iter().chain(self.attempts.first().map(|it| it.depth));
         if let Some(depth) = depths.min() {
             let frames = stack.frames(code).take_while(|frame| frame.above > depth);
             frames.filter_map(|it| stack.updated_thunk(it)).for_each(|it| heap.make_revertible(it));
@@ -165,13 +191,13 @@ impl Speculations {
         }
         stack.cut(target);
         self.note_return(target.above);
-        self.comparisons.truncate(self.comparisons.partition_point(|it| it.depth < target.above));
+        self.attempts.truncate(self.attempts.partition_point(|it| it.depth < target.above));
         Next::Return(match code.resumption(target.continuation).site.map(|it| code.site(it)) {
             Some(site) => {
                 let captured = site.captured.iter().map(|&slot| stack.slot(target, slot));
                 heap.push(Kind::Thunk, site.thunk.id(), &captured.collect::<Values>())
             }
-            None => Verdict::Undecided.into(),
+            None => Value::NONE,
         })
     }
 }
