@@ -89,6 +89,19 @@ fn layers_over_an_endless_tree_stay_lazy() {
 }
 
 #[test]
+fn the_cells_of_a_table_stay_eager_when_its_rows_take_too_long() {
+    let program = "
+        def sweep (f : Bool -> Bool -> Bool) (west : Bool) (row : List Bool) : List Bool :=
+          match row with | nil => nil | cons h t => let x := f west h in cons x (sweep f x t) end
+        def blank (n : Nat) : List Bool := match n with | zero => nil | suc k => cons true (blank k) end
+        def final (l : List Bool) (d : Bool) : Bool := match l with | nil => d | cons h t => final t h end
+        def rows (f : Bool -> Bool -> Bool) (n : Nat) (row : List Bool) : List Bool :=
+          match n with | zero => row | suc k => sweep f false (rows f k row) end
+        #eval final (rows (fun a b => if a then slow 3 b else slow 2 b) 2047 (blank 1025)) (false :: ?)";
+    gives(program, "--memory 16M", "false");
+}
+
+#[test]
 fn strict_code_is_dropped_once_a_scrutinee_may_be_no_constructor() {
     let program = "
         def pick (n : Nat) (x : Bool) : Bool := match n with | zero => x | suc k => pick k (not x) end

@@ -23,7 +23,7 @@ pub(crate) use instr::{
 pub(crate) use operands::Operands;
 pub(crate) use reach::Reach;
 pub(crate) use rule::{FunctionRule, Rule, Template, Verdict};
-pub(crate) use site::{Nesting, Site, SiteId};
+pub(crate) use site::{Allowance, Nesting, Site, SiteId};
 pub(crate) use telescope::{Binding, Owner, Shape, Telescope};
 pub(crate) use unit::{Entry, Sharing, Source, Unit};
 
@@ -320,8 +320,8 @@ impl Code {
         SiteId(self.sites.len() as u32 - 1)
     }
 
-    pub(crate) fn switch_site(&mut self, SiteId(id): SiteId, is_on: bool) {
-        self.sites[id as usize].is_on = is_on;
+    pub(crate) fn switch_site(&mut self, SiteId(id): SiteId, allowance: Allowance) {
+        self.sites[id as usize].allowance = allowance;
     }
 
     #[inline]

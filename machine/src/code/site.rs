@@ -12,30 +12,29 @@ pub(crate) struct Site {
     pub(crate) owner: UnitId,
     pub(crate) thunk: Header,
     pub(crate) captured: Box<[Slot]>,
-    pub(crate) is_on: bool,
+    pub(crate) allowance: Allowance,
 }
 
-/// How many sites are speculating, and whether another may start.
+/// A site starts only while the [`Nesting`] is below this.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub(crate) enum Allowance {
+    Off = 0,
+    /// For one that runs within itself. So a recursion goes in chunks, each of which ends in a thunk.
+    Recursive = 80,
+    /// Over twice that, so that the rounds of a recursion that is cut short still do their own work.
+    Full = 174,
+}
+
+/// How many sites are speculating, plus a handicap if fewer are to start.
 ///
-/// It fits in a byte, which native code keeps beside the countdown.
+/// It fits in a byte, which native code keeps beside the countdown. Work may be abandoned unless it is 0.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Nesting(pub(crate) u8);
 
 impl Nesting {
-    /// A site starts only below this. So a recursion goes in chunks, each of which ends in a thunk.
-    pub(crate) const LIMIT: u8 = 96;
-    const PAUSED: u8 = 1 << 7;
-
-    pub(crate) fn new(sites: u8, is_paused: bool) -> Nesting {
-        Nesting(if is_paused { sites | Nesting::PAUSED } else { sites })
-    }
-
-    pub(crate) fn sites(self) -> u8 {
-        self.0 & !Nesting::PAUSED
-    }
-
     #[inline(always)]
-    pub(crate) fn has_room(self) -> bool {
-        self.0 < Nesting::LIMIT
+    pub(crate) fn is_within(self, allowance: Allowance) -> bool {
+        self.0 < allowance as u8
     }
 }

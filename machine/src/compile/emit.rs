@@ -8,7 +8,8 @@ use rustc_hash::FxHashSet;
 use super::ir::{Block, Call, Callee, Case, Delay, End, KnownCall, Op};
 use super::sink::sink;
 use crate::code::{
-    Arm, Branching, Code, FloatSlot, Instr, Link, Pc, Site, SiteId, Slot, Speculation, Test,
+    Allowance, Arm, Branching, Code, FloatSlot, Instr, Link, Pc, Site, SiteId, Slot, Speculation,
+    Test,
 };
 use crate::gauge::Gauge;
 use crate::heap::{Header, UnitId, layout};
@@ -140,7 +141,7 @@ impl Emitter<'_, '_> {
             let site = (!is_needed).then(|| {
                 self.read(&captured);
                 let (owner, captured) = (self.unit, captured.clone());
-                self.code.add_site(Site { owner, thunk, captured, is_on: true })
+                self.code.add_site(Site { owner, thunk, captured, allowance: Allowance::Full })
             });
             let link = self.link(to, self.instructions.len() - 1, site);
             self.read(&arguments);

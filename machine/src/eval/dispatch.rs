@@ -83,7 +83,7 @@ unsafe fn execute(m: &mut Mutator, native: &CodeCache, pc: Pc) -> Result<Pc, Exi
                 (Some(value), _) => value,
                 (_, Some(&Speculation { site, callee, ref arguments, link }))
                     if site
-                        .is_none_or(|site| m.nesting.has_room() && m.tables.site(site).is_on) =>
+                        .is_none_or(|site| m.nesting.is_within(m.tables.site(site).allowance)) =>
                 {
                     m.nesting.0 += u8::from(site.is_some());
                     return invoke(m, callee, Some(link), arguments);

@@ -220,7 +220,9 @@ impl Evaluator {
                     let Evaluator { state, code, tiering, .. } = self;
                     sharing::apply(state, code, tiering.native_mut(), arguments as usize)
                 }
-                Exit::Watched(value) => Next::Return(self.state.note_return(&self.code, value)),
+                Exit::Watched(value) => {
+                    Next::Return(self.state.speculator(&self.code).note_return(value))
+                }
                 Exit::Stop(stop) => self.recover(program, stop)?,
             }
         }
@@ -262,9 +264,9 @@ impl Evaluator {
         Next::Run(unit)
     }
 
-    /// As [`State::recover`].
+    /// As [`Speculator::recover`](crate::state::Speculator::recover).
     fn recover(&mut self, program: &Program, stop: Stop) -> Result<Next, Stop> {
-        let next = self.state.recover(&self.code, stop)?;
+        let next = self.state.speculator(&self.code).recover(stop)?;
         self.switch_sites(program);
         Ok(next)
     }
@@ -281,11 +283,11 @@ impl Evaluator {
         Ok(())
     }
 
-    /// Turns the sites on and off that the state has decided on.
+    /// Gives the sites the allowance that the state has decided on.
     fn switch_sites(&mut self, program: &Program) {
         let mut owners = std::collections::BTreeSet::new();
-        while let Some((site, is_on)) = self.state.next_site_change() {
-            self.code.switch_site(site, is_on);
+        while let Some((site, allowance)) = self.state.next_site_change() {
+            self.code.switch_site(site, allowance);
             owners.insert(self.code.site(site).owner.0);
         }
         for owner in owners {

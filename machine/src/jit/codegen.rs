@@ -11,7 +11,7 @@ use super::regalloc::{Allocation, MOST_PASSED};
 use super::stubs::Stubs;
 use super::{Tier, apply, branch, cheap, control};
 use crate::code::{
-    Arm, Branching, Cheap, Code, Instr, Link, Nesting, Operands, Pc, Slot, Speculation, Test,
+    Allowance, Arm, Branching, Cheap, Code, Instr, Link, Operands, Pc, Slot, Speculation, Test,
 };
 use crate::heap::{Header, UnitId, Value};
 use crate::state;
@@ -225,13 +225,17 @@ impl Generator<'_> {
                 m.jump(done);
             });
         } else if let Some(call) = speculation.filter(|_| self.calls(speculation)) {
-            if call.site.is_some() {
+            if let Some(site) = call.site {
                 let too_deep = m.cold(|m| {
                     self.alloc(m, thunk, captured);
                     self.kept(call.link).save(m);
                     m.jump(done);
                 });
-                m.emit(Op::BranchLowByte(Countdown, Nesting::LIMIT, too_deep));
+                m.emit(Op::BranchLowByte(
+                    Countdown,
+                    self.code.site(site).allowance as u8,
+                    too_deep,
+                ));
                 m.binary(Binary::Add, Countdown, 1);
             }
             self.call(m, call.callee, Some(call.link), &call.arguments);
@@ -243,7 +247,9 @@ impl Generator<'_> {
 
     /// Whether there is a `speculation`, and it is not turned off.
     fn calls(self, speculation: Option<&Speculation>) -> bool {
-        speculation.is_some_and(|it| it.site.is_none_or(|site| self.code.site(site).is_on))
+        speculation.is_some_and(|it| {
+            it.site.is_none_or(|site| self.code.site(site).allowance != Allowance::Off)
+        })
     }
 
     fn test(mut self, m: &mut MacroAssembler, test: Test, then: Pc, otherwise: Pc) {

@@ -95,10 +95,11 @@ impl Machine {
         *self.evaluator.plan_mut() = Some(terms.iter().rev().copied().collect());
     }
 
-    /// Forgets all code and values, and the context. What follows takes the same steps as it would
-    /// on a new machine.
+    /// Forgets all code and values, the context and the [plan](Self::plan). What follows takes the
+    /// same steps as it would on a new machine.
     pub fn restart(&mut self, mode: Mode) {
         self.scope.truncate(0);
+        *self.evaluator.plan_mut() = None;
         self.evaluator.clear(mode);
     }
 

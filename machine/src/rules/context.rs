@@ -209,7 +209,7 @@ impl<'a> Context<'a> {
 
     /// Notes that the probe with this `name` has been entered.
     pub(super) fn note_probe(&mut self, name: Value) {
-        self.state.note_probe(self.code, name);
+        self.state.speculator(self.code).note_probe(name);
     }
 
     /// Counts work that is about to be done, and is worth this many `steps`.

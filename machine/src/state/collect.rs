@@ -1,7 +1,7 @@
 //! A collection: which roots each kind is shown, and in what order.
 
 use super::pacing::{Generation, Pacer};
-use super::profile::Profile;
+use super::speculation::Profile;
 use super::verify::verify;
 use super::{Constants, Next, Roots, Stack};
 use crate::code::{Code, ConstantId, Reach};

@@ -6,10 +6,8 @@
 
 mod collect;
 mod constants;
-mod lookahead;
 mod meter;
 mod pacing;
-mod profile;
 mod raw;
 mod roots;
 mod speculation;
@@ -17,24 +15,21 @@ mod stack;
 mod verify;
 
 pub(crate) use constants::suspension;
-pub(crate) use lookahead::Lookahead;
 pub(crate) use meter::Meter;
 pub use pacing::Gc;
-pub use profile::Optimise;
 pub(crate) use raw::{Mutator, VmContext};
 pub(crate) use roots::Roots;
-pub(crate) use speculation::Attempt;
+pub use speculation::Optimise;
+pub(crate) use speculation::{Attempt, Lookahead, Speculator};
 pub(crate) use stack::{Stack, frame};
 
 use collect::{Collection, RootSet};
 use constants::Constants;
 use pacing::{Generation, Pacer};
-use profile::{Heir, Profile};
 use raw::Tables;
-use speculation::{Active, Overrun, Speculations};
-use stack::Waiting;
+use speculation::{Profile, Speculations};
 
-use crate::code::{Code, ConstantId, Nesting, SiteId};
+use crate::code::{Allowance, Code, ConstantId, SiteId};
 use crate::heap::{Form, Header, Heap, Memo, UnitId, Value};
 use crate::limits::Stop;
 use crate::term::{Program, TermId};
@@ -42,9 +37,6 @@ use crate::term::{Program, TermId};
 /// Leaves room for the ids and the words that can be used up between two polls.
 const MOST_IDS: usize = Header::IDS / 4 * 3;
 const MOST_WORDS: usize = Value::ADDRESSES / 8 * 7;
-
-/// An audit looks at this many of the innermost sites.
-const SITES_PER_AUDIT: usize = 48;
 
 /// What the machine is about to do. The stack below the current frame is the rest of its work.
 #[derive(Clone, Copy, Debug)]
@@ -184,7 +176,7 @@ impl State {
 
     /// Whether what runs may not be needed: it is for a site, or for a lookahead.
     pub(crate) fn is_optimistic(&self) -> bool {
-        self.speculations.nesting().sites() > 0
+        self.speculations.depth() > 0 || self.speculations.looks_ahead()
     }
 
     #[inline]
@@ -196,90 +188,16 @@ impl State {
         &mut self.lookahead
     }
 
-    /// What to go on with after a `stop`, if that may be the fault of a speculation: what is not
-    /// needed may be a loop, or nonsense.
-    pub(crate) fn recover(&mut self, code: &Code, stop: Stop) -> Result<Next, Stop> {
-        let site = self.speculations.sites(&self.stack, code).next();
-        match (stop, site, self.speculations.innermost_attempt(&self.stack, code)) {
-            (Stop::Loop | Stop::IllTyped, Some(Active { frame, site }), _) => {
-                self.profile.turn_off(site);
-                Ok(self.abandon(code, frame))
-            }
-            (Stop::Loop, _, Some(attempt)) => Ok(self.abandon(code, attempt)),
-            (Stop::IllTyped, _, Some(attempt)) if self.looks_ahead() => {
-                Ok(self.abandon(code, attempt))
-            }
-            _ => Err(stop),
-        }
-    }
-
-    fn abandon(&mut self, code: &Code, frame: Waiting) -> Next {
-        self.profile.note_abandonment(frame.above);
-        self.speculations.abandon(&mut self.stack, &mut self.heap, code, frame)
-    }
-
-    /// What to return instead of `value`, which has come to a watched continuation.
-    pub(crate) fn note_return(&mut self, code: &Code, value: Value) -> Value {
-        let (depth, step) = (self.stack.depth(), self.meter.steps());
-        self.stack.unwatch(code);
-        let value = self.profile.note_return(&mut self.heap, depth, step, value);
-        if let Some(outermost) = self.speculations.note_return(depth) {
-            self.profile.note_outermost(outermost, step);
-        }
-        value
-    }
-
-    /// Notes that the probe with this `name` has been entered.
-    pub(crate) fn note_probe(&mut self, code: &Code, name: Value) {
-        let site = |heir| match heir {
-            Heir::Innermost => self.speculations.sites(&self.stack, code).next(),
-            Heir::Outermost => self.speculations.outermost(&self.stack, code),
-        };
-        if let Some(depth) = self.profile.note_entry(name, site, self.meter.steps()) {
-            self.stack.watch(depth);
-        }
+    /// The parts that watch and abandon speculations.
+    pub(crate) fn speculator<'a>(&'a mut self, code: &'a Code) -> Speculator<'a> {
+        let State { heap, stack, speculations, profile, meter, .. } = self;
+        Speculator { code, heap, stack, speculations, profile, step: meter.steps() }
     }
 
     /// A site that is to be turned on or off.
     #[inline]
-    pub(crate) fn next_site_change(&mut self) -> Option<(SiteId, bool)> {
-        self.profile.next_change()
-    }
-
-    /// Abandons a speculation that has taken too long, and samples the sites now and then.
-    fn audit(&mut self, code: &Code) -> Option<Next> {
-        let step = self.meter.steps();
-        if let Some(attempt) = self.speculations.late_attempt(&self.stack, code, step) {
-            return Some(self.abandon(code, attempt));
-        }
-        self.profile.begin_audit().then_some(())?;
-        let sites =
-            Vec::from_iter(self.speculations.sites(&self.stack, code).take(SITES_PER_AUDIT));
-        let (&innermost, outermost) =
-            (sites.first()?, self.speculations.outermost(&self.stack, code)?);
-        self.profile.note_nesting(&sites);
-        let patience = self.profile.patience();
-        let culprit = match self.speculations.audit(&mut self.stack, outermost, step, patience) {
-            Some(Overrun::AbandonInnermost) => innermost,
-            Some(Overrun::AbandonOutermost) => outermost,
-            overrun => {
-                // It is as deep as may be and still takes long, so it may well be an endless tree.
-                if overrun.is_some()
-                    && self.speculations.nesting().sites() >= Nesting::LIMIT / 4 * 3
-                {
-                    sites
-                        .iter()
-                        .take(1)
-                        .chain([&outermost])
-                        .for_each(|it| self.profile.note_overrun(it.site));
-                }
-                self.stack.watch(innermost.frame.above);
-                self.profile.sample(innermost, step);
-                return None;
-            }
-        };
-        self.profile.note_overrun(culprit.site);
-        Some(self.abandon(code, culprit.frame))
+    pub(crate) fn next_site_change(&mut self) -> Option<(SiteId, Allowance)> {
+        self.profile.sites_mut().next_change()
     }
 
     /// The words that running code may write, to the heap or to the stack, before it polls.
@@ -321,7 +239,7 @@ impl State {
         let result = work(&mut mutator);
         let (top, depth) = (mutator.heap.top(), mutator.stack.depth());
         self.meter.count_down_to(mutator.countdown);
-        self.speculations.commit(mutator.nesting);
+        self.speculations.commit(nesting, mutator.nesting);
         self.stack.commit(depth);
         // SAFETY: it is the barrier from above, which had room for every update.
         unsafe { self.heap.commit(top, &context.barrier) };
@@ -350,13 +268,20 @@ impl State {
         roots: &mut dyn Roots,
         next: &mut Next,
     ) -> Result<(), Stop> {
-        *next = self.audit(code).unwrap_or(*next);
+        *next = self.speculator(code).poll().unwrap_or(*next);
         let (mut bytes, limit) = (self.bytes(code, roots), self.meter.memory_limit());
         self.meter.note_bytes(bytes);
         let is_pressed = self.heap.used() > MOST_WORDS || bytes > limit;
         let is_wanted = self.profile.awaits_collection();
         if let Some(generation) = self.pacer.due(&self.heap, is_pressed, is_wanted) {
             self.collect(generation, program, code, roots, next)?;
+            bytes = self.bytes(code, roots);
+        }
+        while bytes > limit
+            && let Some(instead) = self.speculator(code).relieve()
+        {
+            *next = instead;
+            self.collect(Generation::All, program, code, roots, next)?;
             bytes = self.bytes(code, roots);
         }
         let ids = code.entries().len().max(program.signature.declarations());

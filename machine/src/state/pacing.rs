@@ -18,7 +18,7 @@ const MOST_DOUBLINGS: u32 = 4;
 /// die. It halves if fewer than one in the second do.
 const WORDS_PER_SURVIVOR: [usize; 2] = [16, 256];
 
-/// It does not double once it is this many times what lives.
+/// It does not double once it is this many times what lives, or the limit is only this many times it.
 const WORDS_PER_LIVE: usize = 32;
 
 /// Each minor collection that has cost more than a major one has four times as many of those follow.
@@ -51,8 +51,7 @@ pub enum Gc {
     /// Once enough has been allocated.
     #[default]
     Auto,
-    /// Whenever the machine looks at its limits, which it then does at every step while the run
-    /// is short and small. The heap is verified before and after, and a fault in it is a panic. This
+    /// At every step while the run is short and small, and then ever more rarely. The heap is verified before and after, and a fault in it is a panic. This
     /// is far slower, and is for testing the collector.
     Always,
 }
@@ -78,6 +77,8 @@ pub(super) struct Pacer {
     /// It rises with each of those, and falls slowly with any other minor one.
     debt: u32,
     doublings: u32,
+    /// The limit on words that the last major collection knew of.
+    limit: usize,
     /// Under [`Gc::Always`], the steps until the next collection.
     steps_to_test: u64,
 }
@@ -153,7 +154,8 @@ impl Pacer {
 
     fn resize_nursery(&mut self, copied: usize) {
         let [many, few] = WORDS_PER_SURVIVOR.map(|words| self.nursery_words() / words);
-        let has_room = self.nursery_words() < WORDS_PER_LIVE * self.live;
+        let has_room =
+            self.nursery_words() < (WORDS_PER_LIVE * self.live).min(self.limit / WORDS_PER_LIVE);
         if copied > many && has_room && Switch::GrowingNursery.is_on() {
             self.doublings = (self.doublings + 1).min(MOST_DOUBLINGS);
         } else if copied < few {
@@ -170,6 +172,7 @@ impl Pacer {
         other_work: usize,
         limit: usize,
     ) -> Geometry {
+        self.limit = (limit / size_of::<Value>()).min(Value::ADDRESSES / 8 * 7);
         (self.live, self.roots, self.tables) = (live, roots, other_work);
         if self.majors_ahead > 0 {
             self.resize_nursery(live);
@@ -180,7 +183,7 @@ impl Pacer {
             Gc::Always => (TESTED_PER_STEP as usize, 0),
         };
         // A major collection costs what lives, so as much again may be promoted before the next.
-        let spare = (limit / size_of::<Value>()).min(Value::ADDRESSES / 8 * 7).saturating_sub(live);
+        let spare = self.limit.saturating_sub(live);
         let cost = live + other_work;
         let promoted = cost.max((3 * cost).min(SMALL_HEAP_WORDS)).max(least).min(spare);
         let survivors = if Switch::Ageing.is_on() { nursery / 2 } else { 0 };

@@ -159,6 +159,12 @@ impl Stack {
         }
     }
 
+    /// Whether the continuation that `frame` waits at is watched.
+    pub(super) fn is_watched(&self, frame: Waiting) -> bool {
+        let word = self.words[frame.above.wrapping_add_signed(frame::CONTINUATION)];
+        word.to_bits() & frame::WATCHED != 0
+    }
+
     /// Lets the current frame return, which has found its continuation watched.
     pub(super) fn unwatch(&mut self, code: &Code) {
         let word = &mut self.words[self.frame.wrapping_add_signed(frame::CONTINUATION)];

@@ -1,28 +1,16 @@
-//! Speculation: work that may be abandoned, because nothing depends on its finishing.
-//!
-//! A speculation is a waiting frame that can go on without an answer. To abandon it is to drop the
-//! frames above, make the thunks that they had started thunks again, and give it a stand-in. They
-//! nest in any order, and are of two kinds.
-//!
-//! | kind | limit | stand-in |
-//! | --- | --- | --- |
-//! | A [site](crate::code::Site) evaluates what it would have delayed. | Those of [`Overrun`]. | The thunk. |
-//! | A rule makes an [`Attempt`]. | Its own deadline. | [`Value::NONE`] |
-//!
-//! A site starts and ends without telling anyone here. Running code only counts them, and their
-//! frames are looked for now and then.
+//! The speculations that are under way, as frames on the stack.
 
-use super::stack::Waiting;
-use super::{Next, Stack};
-use crate::code::{Code, Nesting, SiteId};
+use crate::code::{Allowance, Code, Nesting, SiteId};
 use crate::heap::{Heap, Kind, Value, Values};
+use crate::state::stack::Waiting;
+use crate::state::{Next, Stack};
 
 /// What becomes of the outermost site when it is still speculating so many audits after it was seen.
 pub(super) enum Overrun {
-    /// No other site starts. So each that is under way soon returns, with thunks for the rest, and
-    /// nothing that has been computed is lost.
+    /// No recursive site starts. So each that is under way soon returns, with thunks for the rest,
+    /// and nothing that has been computed is lost.
     Pause,
-    /// That has not helped, so the innermost is likely to be what takes long.
+    /// That has not helped, so the innermost that has lasted through it is what takes long.
     AbandonInnermost,
     AbandonOutermost,
 }
@@ -77,7 +65,7 @@ struct Attempted {
 }
 
 #[derive(Default)]
-pub(super) struct Speculations {
+pub(in crate::state) struct Speculations {
     sites: u8,
     watched: Option<Watched>,
     /// Outermost first.
@@ -85,19 +73,28 @@ pub(super) struct Speculations {
 }
 
 impl Speculations {
-    /// No site starts within a comparison, whose verdict might depend on the steps that it wastes.
-    /// A lookahead counts as one, so that running code knows that it may be abandoned.
+    /// No site starts within a comparison, whose verdict might depend on the steps that it wastes,
+    /// and no recursive one during a pause. A lookahead counts as one, since it may be abandoned.
     #[inline]
-    pub(super) fn nesting(&self) -> Nesting {
-        let is_overrun = self.watched.is_some_and(|watched| watched.audits > watched.patience);
-        let compares = self.attempts.last().is_some_and(|attempt| attempt.compares);
-        Nesting::new(self.sites + u8::from(self.looks_ahead()), is_overrun || compares)
+    pub(in crate::state) fn nesting(&self) -> Nesting {
+        if self.attempts.last().is_some_and(|attempt| attempt.compares) {
+            return Nesting(u8::MAX);
+        }
+        let is_paused = self.watched.is_some_and(|watched| watched.audits > watched.patience);
+        let handicap = if is_paused { Allowance::Recursive as u8 } else { 0 };
+        Nesting(self.sites + u8::from(self.looks_ahead()) + handicap)
     }
 
-    /// Accepts the sites that running code has started and ended.
+    /// Accepts the sites that running code has started and ended, between these two nestings.
     #[inline]
-    pub(super) fn commit(&mut self, nesting: Nesting) {
-        self.sites = nesting.sites() - u8::from(self.looks_ahead());
+    pub(in crate::state) fn commit(&mut self, Nesting(before): Nesting, Nesting(after): Nesting) {
+        self.sites = self.sites.wrapping_add(after.wrapping_sub(before));
+    }
+
+    /// How many sites are speculating.
+    #[inline]
+    pub(in crate::state) fn depth(&self) -> u8 {
+        self.sites
     }
 
     /// The sites that are speculating, from the innermost out.
@@ -115,7 +112,12 @@ impl Speculations {
     }
 
     /// Has what runs in the frame at `depth` abandoned at the step `deadline`.
-    pub(super) fn begin_attempt(&mut self, attempt: Attempt, depth: usize, deadline: u64) {
+    pub(in crate::state) fn begin_attempt(
+        &mut self,
+        attempt: Attempt,
+        depth: usize,
+        deadline: u64,
+    ) {
         let deadline = self.attempts.last().map_or(deadline, |outer| outer.deadline.min(deadline));
         let looks_ahead = attempt == Attempt::Lookahead || self.looks_ahead();
         let compares =
@@ -124,12 +126,12 @@ impl Speculations {
     }
 
     /// Ends the attempt that has returned to the frame at `depth`, if there is one.
-    pub(super) fn end_attempt(&mut self, depth: usize) {
+    pub(in crate::state) fn end_attempt(&mut self, depth: usize) {
         self.attempts.pop_if(|attempt| attempt.depth > depth);
     }
 
     #[inline]
-    pub(super) fn looks_ahead(&self) -> bool {
+    pub(in crate::state) fn looks_ahead(&self) -> bool {
         self.attempts.last().is_some_and(|attempt| attempt.looks_ahead)
     }
 
@@ -168,7 +170,7 @@ impl Speculations {
     }
 
     /// Has the thunks that may become thunks again keep their fields through a collection.
-    pub(super) fn protect(&self, stack: &Stack, heap: &mut Heap, code: &Code) {
+    pub(in crate::state) fn protect(&self, stack: &Stack, heap: &mut Heap, code: &Code) {
         let site = self.outermost(stack, code).map(|active| active.frame.above);
         let depths = site.into_iter().chain(self.attempts.first().map(|it| it.depth));
         if let Some(depth) = depths.min() {

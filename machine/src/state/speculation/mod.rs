@@ -1,0 +1,146 @@
+//! Speculation: work that may be abandoned, because nothing depends on its finishing.
+//!
+//! A speculation is a waiting frame that can go on without an answer. To abandon it is to drop the
+//! frames above, make the thunks that they had started thunks again, and give it a stand-in. They
+//! nest in any order, and are of two kinds.
+//!
+//! | kind | limit | stand-in |
+//! | --- | --- | --- |
+//! | A [site](crate::code::Site) evaluates what it would have delayed. | Those of [`Overrun`]. | The thunk. |
+//! | A rule makes an [`Attempt`]. | Its own deadline. | [`Value::NONE`] |
+//!
+//! A site starts and ends without telling anyone here. Running code only counts them, and an *audit*
+//! looks for their [frames] now and then. It feeds the [profile], by which the [switchboard] turns
+//! sites off and on.
+
+mod frames;
+mod lookahead;
+mod profile;
+mod switchboard;
+
+pub(crate) use frames::Attempt;
+pub(super) use frames::Speculations;
+pub(crate) use lookahead::Lookahead;
+pub use profile::Optimise;
+pub(super) use profile::Profile;
+
+use frames::{Active, Overrun};
+use profile::Heir;
+
+use super::stack::Waiting;
+use super::{Next, Stack};
+use crate::code::{Allowance, Code};
+use crate::heap::{Heap, Value};
+use crate::limits::Stop;
+
+/// An audit looks at this many of the innermost sites.
+const SITES_PER_AUDIT: usize = 48;
+
+/// A speculation that is this deep and still takes long may well be of an endless tree.
+const ENDLESS_NESTING: u8 = Allowance::Recursive as u8 / 4 * 3;
+
+/// The parts of the state that watching and abandoning speculations needs.
+pub(crate) struct Speculator<'a> {
+    pub(super) code: &'a Code,
+    pub(super) heap: &'a mut Heap,
+    pub(super) stack: &'a mut Stack,
+    pub(super) speculations: &'a mut Speculations,
+    pub(super) profile: &'a mut Profile,
+    /// The steps so far.
+    pub(super) step: u64,
+}
+
+impl Speculator<'_> {
+    /// What to go on with after a `stop`, if that may be the fault of a speculation: what is not
+    /// needed may be a loop, or nonsense.
+    pub(crate) fn recover(mut self, stop: Stop) -> Result<Next, Stop> {
+        let site = self.speculations.sites(self.stack, self.code).next();
+        match (stop, site, self.speculations.innermost_attempt(self.stack, self.code)) {
+            (Stop::Loop | Stop::IllTyped, Some(site), _) => Ok(self.abandon_for_good(site)),
+            (Stop::Loop, _, Some(attempt)) => Ok(self.abandon(attempt)),
+            (Stop::IllTyped, _, Some(attempt)) if self.speculations.looks_ahead() => {
+                Ok(self.abandon(attempt))
+            }
+            _ => Err(stop),
+        }
+    }
+
+    /// Abandons work that may not be needed, if there is any, since the memory has run out.
+    pub(super) fn relieve(mut self) -> Option<Next> {
+        match self.speculations.outermost(self.stack, self.code) {
+            Some(site) => Some(self.abandon_for_good(site)),
+            None => {
+                let attempt = self.speculations.innermost_attempt(self.stack, self.code);
+                attempt.filter(|_| self.speculations.looks_ahead()).map(|it| self.abandon(it))
+            }
+        }
+    }
+
+    /// What to return instead of `value`, which has come to a watched continuation.
+    pub(crate) fn note_return(self, value: Value) -> Value {
+        let depth = self.stack.depth();
+        self.stack.unwatch(self.code);
+        let value = self.profile.note_return(self.heap, depth, self.step, value);
+        if let Some(outermost) = self.speculations.note_return(depth) {
+            self.profile.note_outermost(outermost, self.step);
+        }
+        value
+    }
+
+    /// Notes that the probe with this `name` has been entered.
+    pub(crate) fn note_probe(self, name: Value) {
+        let site = |heir| match heir {
+            Heir::Innermost => self.speculations.sites(self.stack, self.code).next(),
+            Heir::Outermost => self.speculations.outermost(self.stack, self.code),
+        };
+        if let Some(depth) = self.profile.note_entry(name, site, self.step) {
+            self.stack.watch(depth);
+        }
+    }
+
+    /// Abandons a speculation that has taken too long, and audits the sites now and then.
+    pub(super) fn poll(mut self) -> Option<Next> {
+        match self.speculations.late_attempt(self.stack, self.code, self.step) {
+            Some(attempt) => Some(self.abandon(attempt)),
+            None => self.profile.begin_audit().then(|| self.audit())?,
+        }
+    }
+
+    fn audit(&mut self) -> Option<Next> {
+        let Speculator { code, stack, speculations, profile, step, .. } = self;
+        let sites = Vec::from_iter(speculations.sites(stack, code).take(SITES_PER_AUDIT));
+        let (&innermost, outermost) = (sites.first()?, speculations.outermost(stack, code)?);
+        profile.sites_mut().note_nesting(sites.iter().map(|active| active.site));
+        let culprit = match speculations.audit(stack, outermost, *step, profile.patience()) {
+            None => None,
+            Some(Overrun::Pause) => {
+                sites.iter().for_each(|active| stack.watch(active.frame.above));
+                if speculations.depth() >= ENDLESS_NESTING {
+                    profile.sites_mut().note_endless([innermost.site, outermost.site]);
+                }
+                None
+            }
+            Some(Overrun::AbandonInnermost) => {
+                sites.into_iter().find(|active| stack.is_watched(active.frame)).or(Some(outermost))
+            }
+            Some(Overrun::AbandonOutermost) => Some(outermost),
+        };
+        let Some(culprit) = culprit else {
+            stack.watch(innermost.frame.above);
+            profile.sample(innermost, *step);
+            return None;
+        };
+        profile.sites_mut().note_overrun(culprit.site);
+        Some(self.abandon(culprit.frame))
+    }
+
+    fn abandon_for_good(&mut self, Active { frame, site }: Active) -> Next {
+        self.profile.sites_mut().turn_off(site);
+        self.abandon(frame)
+    }
+
+    fn abandon(&mut self, frame: Waiting) -> Next {
+        self.profile.note_abandonment(frame.above);
+        self.speculations.abandon(self.stack, self.heap, self.code, frame)
+    }
+}

@@ -1,0 +1,134 @@
+//! Which sites are off, and until when. Its clock is the count of audits.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use crate::code::{Allowance, SiteId};
+
+/// One in this many audits may prove wasted, and a few more.
+const AUDITS_PER_WASTE: u32 = 4;
+const FREE_WASTE: u32 = 2;
+/// At this many audits the counts of waste are halved, so that the past fades.
+const WINDOW: u32 = 128;
+
+/// A site is turned off when it has taken too long this often. The first times it may have been
+/// working through thunks that were built before it was on, and those stay evaluated.
+const OVERRUNS: u32 = 12;
+
+/// It is tried again when the run is this many times as long, but not before this audit.
+const RETRY_FACTOR: u64 = 4;
+const FIRST_RETRY: u64 = 1 << 10;
+
+/// A *suspect* is a site whose results only feed other speculations. Those are mostly needed in the
+/// end, so it is off only for the last of this many parts of each doubling of the run. If they are
+/// not needed, the program gets on in those.
+const PARTS_PER_DOUBLING: u64 = 8;
+
+#[derive(Default)]
+pub(in crate::state) struct Switchboard {
+    audits: u64,
+    window: u32,
+    waste: BTreeMap<SiteId, u32>,
+    overruns: BTreeMap<SiteId, u32>,
+    /// The sites that have been seen within themselves.
+    recursive: BTreeSet<SiteId>,
+    suspects: BTreeSet<SiteId>,
+    /// Each with the audit at which it is tried again.
+    off: BTreeMap<SiteId, u64>,
+    /// The sites whose allowance has changed, which the code has not been told of yet.
+    changes: VecDeque<SiteId>,
+}
+
+impl Switchboard {
+    pub(super) fn audits(&self) -> u64 {
+        self.audits
+    }
+
+    pub(super) fn count_audit(&mut self) {
+        (self.audits, self.window) = (self.audits + 1, self.window + 1);
+        if self.window == WINDOW {
+            self.window /= 2;
+            self.waste.values_mut().for_each(|count| *count /= 2);
+            self.waste.retain(|_, count| *count > 0);
+        }
+        let doubled = (self.audits + 1).next_power_of_two();
+        if doubled - self.audits <= doubled / 2 / PARTS_PER_DOUBLING {
+            for suspect in std::mem::take(&mut self.suspects) {
+                self.turn_off_until(suspect, doubled);
+            }
+        }
+        self.off.retain(|&site, &mut retry| {
+            self.changes.extend((retry <= self.audits).then_some(site));
+            retry > self.audits
+        });
+    }
+
+    /// Notes `sites` that are speculating within one another.
+    pub(super) fn note_nesting(&mut self, sites: impl Iterator<Item = SiteId>) {
+        let mut sites = Vec::from_iter(sites);
+        sites.sort_unstable();
+        let repeated = sites.chunk_by(|a, b| a == b).filter_map(|same| same.get(1));
+        self.changes.extend(repeated.filter(|&&site| self.recursive.insert(site)));
+    }
+
+    pub(super) fn is_recursive(&self, site: SiteId) -> bool {
+        self.recursive.contains(&site)
+    }
+
+    pub(super) fn suspect(&mut self, site: SiteId) {
+        self.suspects.insert(site);
+    }
+
+    /// Notes that `site` has wasted the steps of one audit. If that makes too many, the site that has
+    /// wasted most is turned off.
+    pub(super) fn blame(&mut self, site: SiteId) {
+        if self.off.contains_key(&site) {
+            return;
+        }
+        *self.waste.entry(site).or_default() += 1;
+        if self.waste.values().sum::<u32>() > FREE_WASTE + self.window / AUDITS_PER_WASTE {
+            let worst = self.waste.iter().max_by_key(|&(_, count)| count).map(|(&site, _)| site);
+            self.turn_off(worst.unwrap_or(site));
+        }
+    }
+
+    /// Notes that `site` has taken too long.
+    pub(super) fn note_overrun(&mut self, site: SiteId) {
+        let overruns = self.overruns.entry(site).or_default();
+        *overruns += 1;
+        if *overruns >= OVERRUNS {
+            self.turn_off(site);
+        }
+    }
+
+    /// Notes that these `sites` may be building an endless tree, which takes recursive ones.
+    pub(super) fn note_endless(&mut self, sites: [SiteId; 2]) {
+        for site in sites {
+            if self.is_recursive(site) {
+                self.note_overrun(site);
+            }
+        }
+    }
+
+    pub(super) fn turn_off(&mut self, site: SiteId) {
+        self.waste.remove(&site);
+        self.overruns.remove(&site);
+        self.turn_off_until(site, FIRST_RETRY.max(RETRY_FACTOR * self.audits));
+    }
+
+    fn turn_off_until(&mut self, site: SiteId, audit: u64) {
+        let retry = self.off.entry(site).or_insert_with(|| {
+            self.changes.push_back(site);
+            audit
+        });
+        *retry = audit.max(*retry);
+    }
+
+    /// A site whose allowance has changed.
+    #[inline]
+    pub(in crate::state) fn next_change(&mut self) -> Option<(SiteId, Allowance)> {
+        let site = self.changes.pop_front()?;
+        let allowance =
+            if self.is_recursive(site) { Allowance::Recursive } else { Allowance::Full };
+        Some((site, if self.off.contains_key(&site) { Allowance::Off } else { allowance }))
+    }
+}
