@@ -14,6 +14,9 @@ const WORDS_PER_POLL: std::ops::RangeInclusive<usize> = 1 << 15..=1 << 20;
 const NURSERY_WORDS: usize = 1 << 18;
 const MOST_DOUBLINGS: u32 = 4;
 
+/// It outgrows that cache while major collections stand in for minor ones, to have fewer of them.
+const MOST_DOUBLINGS_FOR_MAJORS: u32 = 6;
+
 /// The nursery doubles if more than one word in the first many survives, which gives values time to
 /// die. It halves if fewer than one in the second do.
 const WORDS_PER_SURVIVOR: [usize; 2] = [16, 256];
@@ -51,8 +54,9 @@ pub enum Gc {
     /// Once enough has been allocated.
     #[default]
     Auto,
-    /// At every step while the run is short and small, and then ever more rarely. The heap is verified before and after, and a fault in it is a panic. This
-    /// is far slower, and is for testing the collector.
+    /// At every step while the run is short and small, and then ever more rarely. The heap is
+    /// verified before and after, and a fault in it is a panic. This is far slower, and is for testing
+    /// the collector.
     Always,
 }
 
@@ -74,7 +78,9 @@ pub(super) struct Pacer {
     minor_collections: u32,
     /// The collections that are to be major ones, because a minor one has cost more than those do.
     majors_ahead: u32,
-    /// It rises with each of those, and falls slowly with any other minor one.
+    /// The words that the last minor collection copied.
+    copied: usize,
+    /// It rises with each that has cost more, and falls slowly with any other minor one.
     debt: u32,
     doublings: u32,
     /// The limit on words that the last major collection knew of.
@@ -117,8 +123,13 @@ impl Pacer {
         steps
     }
 
+    fn most_doublings(&self) -> u32 {
+        if self.majors_ahead > 0 { MOST_DOUBLINGS_FOR_MAJORS } else { MOST_DOUBLINGS }
+    }
+
     fn nursery_words(&self) -> usize {
-        let least = (NURSERY_WORDS << self.doublings).max(WORDS_PER_ROOT * self.roots);
+        let doublings = self.doublings.min(self.most_doublings());
+        let least = (NURSERY_WORDS << doublings).max(WORDS_PER_ROOT * self.roots);
         if Switch::Generations.is_on() { least } else { least.max(self.live) }
     }
 
@@ -142,7 +153,7 @@ impl Pacer {
 
     pub(super) fn note_minor(&mut self, roots: usize, copied: usize) {
         self.minor_collections = self.minor_collections.saturating_add(1);
-        self.roots = roots;
+        (self.roots, self.copied) = (roots, copied);
         // It keeps what dead old objects point at, so it may copy far more than lives.
         if copied > self.live + self.live / 4 + self.tables / 2 {
             self.debt = (self.debt + 2 * DEBT_PER_DOUBLING).min(MOST_DEBT);
@@ -157,7 +168,7 @@ impl Pacer {
         let has_room =
             self.nursery_words() < (WORDS_PER_LIVE * self.live).min(self.limit / WORDS_PER_LIVE);
         if copied > many && has_room && Switch::GrowingNursery.is_on() {
-            self.doublings = (self.doublings + 1).min(MOST_DOUBLINGS);
+            self.doublings = (self.doublings + 1).min(self.most_doublings());
         } else if copied < few {
             self.doublings = self.doublings.saturating_sub(1);
         }
@@ -174,6 +185,10 @@ impl Pacer {
     ) -> Geometry {
         self.limit = (limit / size_of::<Value>()).min(Value::ADDRESSES / 8 * 7);
         (self.live, self.roots, self.tables) = (live, roots, other_work);
+        // What the minor one copied may have been alive after all, in a heap that grows.
+        if live > 2 * self.copied {
+            self.majors_ahead = 0;
+        }
         if self.majors_ahead > 0 {
             self.resize_nursery(live);
         }
@@ -198,5 +213,30 @@ impl Pacer {
     /// Whether the heap is verified around a collection. It takes as long as a major one.
     pub(super) fn verifies(&self, generation: Generation) -> bool {
         self.gc == Gc::Always || cfg!(debug_assertions) && generation == Generation::All
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// How many major collections stand in for minor ones, after one of those has copied twice what
+    /// lived, if each finds this much `growth`.
+    fn majors_in_a_row(growth: usize) -> usize {
+        let (mut pacer, live) = (Pacer::default(), 1 << 20);
+        pacer.geometry(live, 0, 0, usize::MAX);
+        (0..4).for_each(|_| pacer.note_minor(0, 2 * live));
+        let mut stands_in = |round: &usize| {
+            let is_ahead = pacer.majors_ahead > 0;
+            pacer.geometry(live + round * growth, 0, 0, usize::MAX);
+            is_ahead
+        };
+        (1..).take_while(|round| stands_in(round)).count()
+    }
+
+    #[test]
+    fn major_collections_stand_in_only_while_they_are_the_cheaper() {
+        assert!(majors_in_a_row(0) > 50);
+        assert_eq!(majors_in_a_row(2 << 20), 2);
     }
 }

@@ -21,8 +21,8 @@ const LIFETIME: u64 = 48;
 /// A probe is found dead only by a collection, so there is one after this many audits.
 const AUDITS_PER_COLLECTION: u64 = 16;
 
-/// If the fate of a sample stays unknown, as that of an accumulator does, it counts as wasted if it
-/// has been through a speculation of more steps than this, other than a recursion that others use.
+/// If the fate of a sample stays unknown, as that of an accumulator does, it counts as wasted if a
+/// site that is no recursion has taken more steps than this over it, and no other site has used that.
 const DEAR_STEPS: u64 = 400;
 
 /// The outermost site is left alone for one audit in this many that the run has had, up to a limit.
@@ -57,6 +57,8 @@ struct Sample {
     site: SiteId,
     /// The last that took long.
     dear: Option<SiteId>,
+    /// Whether another site has taken it over from that one.
+    is_passed_on: bool,
     hops: u8,
     /// The audit that took it, which also names it.
     audit: u64,
@@ -134,7 +136,14 @@ impl Profile {
         if Switch::Sampling.is_on() {
             let place = Place::Frame { depth: innermost.frame.above, since: step };
             let (site, audit) = (innermost.site, self.sites.audits());
-            self.samples.push(Sample { place, site, dear: None, hops: 0, audit });
+            self.samples.push(Sample {
+                place,
+                site,
+                dear: None,
+                is_passed_on: false,
+                hops: 0,
+                audit,
+            });
         }
     }
 
@@ -181,7 +190,8 @@ impl Profile {
         match site(if sample.hops < HOPS { Heir::Innermost } else { Heir::Outermost }) {
             Some(Active { frame, site }) if sample.hops < 2 * HOPS => {
                 let place = Place::Frame { depth: frame.above, since: step };
-                *sample = Sample { place, site, hops: sample.hops + 1, ..*sample };
+                let is_passed_on = sample.dear != Some(site);
+                *sample = Sample { place, site, is_passed_on, hops: sample.hops + 1, ..*sample };
                 return Some(frame.above);
             }
             Some(_) => self.samples.remove(position).give_up(&mut self.sites),
@@ -230,7 +240,7 @@ impl Sample {
     /// Draws what can be drawn from a sample whose fate stays unknown.
     fn give_up(self, sites: &mut Switchboard) {
         match self.dear {
-            Some(site) if self.hops == 0 || !sites.is_recursive(site) => sites.blame(site),
+            Some(site) if !self.is_passed_on && !sites.is_recursive(site) => sites.blame(site),
             Some(site) if sites.is_recursive(self.site) => {
                 sites.suspect(site);
                 sites.suspect(self.site);
