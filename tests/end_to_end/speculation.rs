@@ -102,6 +102,19 @@ fn the_cells_of_a_table_stay_eager_when_its_rows_take_too_long() {
 }
 
 #[test]
+fn a_loop_catches_up_on_the_thunks_that_it_left_while_it_was_cold() {
+    let program = "
+        def mix (l : List Bool) (x : Bool) : Bool :=
+          match l with | nil => x | cons h t => if h then mix t (slow 3 x) else mix t (slow 2 x) end
+        def each (all l : List Bool) : List Bool :=
+          match l with | nil => nil | cons h t => cons (mix all h) (each all t) end
+        def go (n : Nat) (l : List Bool) : List Bool := match n with | zero => l | suc k => go k (each l l) end
+        def blank (n : Nat) : List Bool := match n with | zero => nil | suc k => cons false (blank k) end
+        #eval mix (go 10000 (cons true (blank 19))) false";
+    gives(program, "--memory 3M", "true");
+}
+
+#[test]
 fn strict_code_is_dropped_once_a_scrutinee_may_be_no_constructor() {
     let program = "
         def pick (n : Nat) (x : Bool) : Bool := match n with | zero => x | suc k => pick k (not x) end

@@ -27,7 +27,7 @@ use collect::{Collection, RootSet};
 use constants::Constants;
 use pacing::{Generation, Pacer};
 use raw::Tables;
-use speculation::{Profile, Speculations};
+use speculation::{Profile, Speculations, Usage};
 
 use crate::code::{Allowance, Code, ConstantId, SiteId};
 use crate::heap::{Form, Header, Heap, Memo, UnitId, Value};
@@ -190,11 +190,12 @@ impl State {
 
     /// The parts that watch and abandon speculations.
     pub(crate) fn speculator<'a>(&'a mut self, code: &'a Code) -> Speculator<'a> {
-        let State { heap, stack, speculations, profile, meter, .. } = self;
-        Speculator { code, heap, stack, speculations, profile, step: meter.steps() }
+        let State { heap, stack, speculations, profile, meter, pacer, .. } = self;
+        let now = Usage { steps: meter.steps(), used: heap.used(), live: pacer.live() };
+        Speculator { code, heap, stack, speculations, profile, now }
     }
 
-    /// A site that is to be turned on or off.
+    /// A site whose allowance has changed.
     #[inline]
     pub(crate) fn next_site_change(&mut self) -> Option<(SiteId, Allowance)> {
         self.profile.sites_mut().next_change()

@@ -94,6 +94,11 @@ impl Pacer {
         Pacer { gc, ..Pacer::default() }
     }
 
+    /// The words that survived the last major collection.
+    pub(super) fn live(&self) -> usize {
+        self.live
+    }
+
     pub(super) fn gc(&self) -> Gc {
         self.gc
     }

@@ -1,9 +1,15 @@
 //! The speculations that are under way, as frames on the stack.
 
+use super::backlog::{Backlog, Usage};
 use crate::code::{Allowance, Code, Nesting, SiteId};
 use crate::heap::{Heap, Kind, Value, Values};
 use crate::state::stack::Waiting;
 use crate::state::{Next, Stack};
+
+/// The audits for which a pause is given time to end a speculation.
+const PAUSED_AUDITS: u32 = 2;
+
+const NEARBY_FRAMES: usize = 1 << 9;
 
 /// What becomes of the outermost site when it is still speculating so many audits after it was seen.
 pub(super) enum Overrun {
@@ -13,17 +19,10 @@ pub(super) enum Overrun {
     /// That has not helped, so the innermost that has lasted through it is what takes long.
     AbandonInnermost,
     AbandonOutermost,
-}
-
-impl Overrun {
-    /// It is left alone for so many audits of `patience`.
-    fn after(audits: u32, patience: u32) -> Option<Overrun> {
-        Some(match audits.checked_sub(patience + 1)? {
-            ..2 => Overrun::Pause,
-            2 => Overrun::AbandonInnermost,
-            _ => Overrun::AbandonOutermost,
-        })
-    }
+    /// The pause goes on, since it is getting through a [`Backlog`].
+    CatchUp {
+        is_endless: bool,
+    },
 }
 
 /// The frame of a site that is speculating.
@@ -31,6 +30,13 @@ impl Overrun {
 pub(super) struct Active {
     pub(super) frame: Waiting,
     pub(super) site: SiteId,
+}
+
+impl Active {
+    fn of(frame: Waiting, code: &Code) -> Option<Active> {
+        code.continuation(frame.continuation).is_speculative.then_some(())?;
+        Some(Active { frame, site: code.resumption(frame.continuation).site? })
+    }
 }
 
 /// The outermost of those, whose continuation is watched.
@@ -42,6 +48,9 @@ pub(super) struct Watched {
     /// The later audits that have seen it too.
     pub(super) audits: u32,
     patience: u32,
+    /// Those of them that have found it catching up.
+    pub(super) excused: u32,
+    backlog: Backlog,
 }
 
 /// What a rule may try.
@@ -99,12 +108,21 @@ impl Speculations {
 
     /// The sites that are speculating, from the innermost out.
     pub(super) fn sites(&self, stack: &Stack, code: &Code) -> impl Iterator<Item = Active> {
-        let frames =
-            stack.frames(code).filter(|it| code.continuation(it.continuation).is_speculative);
-        let sites = frames.filter_map(|frame| {
-            Some(Active { frame, site: code.resumption(frame.continuation).site? })
+        stack.frames(code).filter_map(|frame| Active::of(frame, code)).take(self.sites.into())
+    }
+
+    /// The same among the newest frames, which costs no more on a deep stack. Each comes with the
+    /// number of thunks that are running within it.
+    pub(super) fn nearby_sites(
+        &self,
+        stack: &Stack,
+        code: &Code,
+    ) -> impl Iterator<Item = (Active, usize)> {
+        let frames = stack.frames(code).take(NEARBY_FRAMES).scan(0, |thunks, frame| {
+            *thunks += usize::from(stack.updated_thunk(frame).is_some());
+            Some(Active::of(frame, code).map(|active| (active, *thunks)))
         });
-        sites.take(self.sites.into())
+        frames.flatten().take(self.sites.into())
     }
 
     pub(super) fn outermost(&self, stack: &Stack, code: &Code) -> Option<Active> {
@@ -147,25 +165,46 @@ impl Speculations {
         stack.waiting(code, self.attempts.get(lookahead).or(self.attempts.last())?.depth)
     }
 
-    /// Watches the `outermost` site, or tells what to do about it if it is watched already.
-    pub(super) fn audit(
+    /// Watches the `outermost` site from `now` on, unless it is watched already.
+    pub(super) fn watch(
         &mut self,
         stack: &mut Stack,
         outermost: Active,
-        step: u64,
+        now: Usage,
         patience: u32,
-    ) -> Option<Overrun> {
+    ) {
         if let Some(watched) = &mut self.watched {
-            watched.audits += 1;
-            return Overrun::after(watched.audits, watched.patience);
+            return watched.audits += 1;
         }
         stack.watch(outermost.frame.above);
-        self.watched = Some(Watched { active: outermost, since: step, audits: 0, patience });
-        None
+        let (active, backlog) = (outermost, Backlog::new(outermost.frame.above, now));
+        self.watched =
+            Some(Watched { active, since: now.steps, audits: 0, patience, excused: 0, backlog });
+    }
+
+    /// What to do about the watched site, if it has taken too long.
+    pub(super) fn overrun(
+        &mut self,
+        stack: &mut Stack,
+        code: &Code,
+        now: Usage,
+    ) -> Option<Overrun> {
+        let watched = self.watched.as_mut().filter(|it| it.audits > it.patience)?;
+        let late = watched.audits - watched.patience;
+        if watched.backlog.has_moved(stack, code) && late > PAUSED_AUDITS {
+            watched.excused = late - PAUSED_AUDITS;
+        }
+        Some(match late - watched.excused {
+            _ if late <= PAUSED_AUDITS => Overrun::Pause,
+            ..=PAUSED_AUDITS => Overrun::CatchUp { is_endless: watched.backlog.is_endless(now) },
+            audits if audits == PAUSED_AUDITS + 1 => Overrun::AbandonInnermost,
+            _ => Overrun::AbandonOutermost,
+        })
     }
 
     /// The watched site, if it is the one that the frame at `depth` is returning to.
     pub(super) fn note_return(&mut self, depth: usize) -> Option<Watched> {
+        self.watched.iter_mut().for_each(|watched| watched.backlog.note_return(depth));
         self.watched.take_if(|watched| watched.active.frame.above >= depth)
     }
 
@@ -175,7 +214,13 @@ impl Speculations {
         let depths = site.into_iter().chain(self.attempts.first().map(|it| it.depth));
         if let Some(depth) = depths.min() {
             let frames = stack.frames(code).take_while(|frame| frame.above > depth);
-            frames.filter_map(|it| stack.updated_thunk(it)).for_each(|it| heap.make_revertible(it));
+            for thunk in frames.filter_map(|it| stack.updated_thunk(it)) {
+                // Then so are those below it.
+                if heap.header(thunk).is(Kind::Revertible) {
+                    break;
+                }
+                heap.make_revertible(thunk);
+            }
         }
     }
 

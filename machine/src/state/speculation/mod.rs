@@ -13,11 +13,13 @@
 //! looks for their [frames] now and then. It feeds the [profile], by which the [switchboard] turns
 //! sites off and on.
 
+mod backlog;
 mod frames;
 mod lookahead;
 mod profile;
 mod switchboard;
 
+pub(super) use backlog::Usage;
 pub(crate) use frames::Attempt;
 pub(super) use frames::Speculations;
 pub(crate) use lookahead::Lookahead;
@@ -46,8 +48,7 @@ pub(crate) struct Speculator<'a> {
     pub(super) stack: &'a mut Stack,
     pub(super) speculations: &'a mut Speculations,
     pub(super) profile: &'a mut Profile,
-    /// The steps so far.
-    pub(super) step: u64,
+    pub(super) now: Usage,
 }
 
 impl Speculator<'_> {
@@ -80,55 +81,64 @@ impl Speculator<'_> {
     pub(crate) fn note_return(self, value: Value) -> Value {
         let depth = self.stack.depth();
         self.stack.unwatch(self.code);
-        let value = self.profile.note_return(self.heap, depth, self.step, value);
+        let value = self.profile.note_return(self.heap, depth, self.now.steps, value);
         if let Some(outermost) = self.speculations.note_return(depth) {
-            self.profile.note_outermost(outermost, self.step);
+            self.profile.note_outermost(outermost, self.now.steps);
         }
         value
     }
 
     /// Notes that the probe with this `name` has been entered.
     pub(crate) fn note_probe(self, name: Value) {
-        let site = |heir| match heir {
-            Heir::Innermost => self.speculations.sites(self.stack, self.code).next(),
-            Heir::Outermost => self.speculations.outermost(self.stack, self.code),
+        let site = |heir| {
+            let mut nearby = self.speculations.nearby_sites(self.stack, self.code);
+            let innermost = matches!(heir, Heir::Innermost).then(|| nearby.next()).flatten();
+            innermost.map(|it| it.0).or_else(|| self.speculations.outermost(self.stack, self.code))
         };
-        if let Some(depth) = self.profile.note_entry(name, site, self.step) {
+        if let Some(depth) = self.profile.note_entry(name, site, self.now.steps) {
             self.stack.watch(depth);
         }
     }
 
     /// Abandons a speculation that has taken too long, and audits the sites now and then.
     pub(super) fn poll(mut self) -> Option<Next> {
-        match self.speculations.late_attempt(self.stack, self.code, self.step) {
+        match self.speculations.late_attempt(self.stack, self.code, self.now.steps) {
             Some(attempt) => Some(self.abandon(attempt)),
             None => self.profile.begin_audit().then(|| self.audit())?,
         }
     }
 
     fn audit(&mut self) -> Option<Next> {
-        let Speculator { code, stack, speculations, profile, step, .. } = self;
-        let sites = Vec::from_iter(speculations.sites(stack, code).take(SITES_PER_AUDIT));
-        let (&innermost, outermost) = (sites.first()?, speculations.outermost(stack, code)?);
-        profile.sites_mut().note_nesting(sites.iter().map(|active| active.site));
-        let culprit = match speculations.audit(stack, outermost, *step, profile.patience()) {
-            None => None,
-            Some(Overrun::Pause) => {
-                sites.iter().for_each(|active| stack.watch(active.frame.above));
-                if speculations.depth() >= ENDLESS_NESTING {
+        let Speculator { code, stack, speculations, profile, now, .. } = self;
+        let outermost = speculations.outermost(stack, code)?;
+        let sites = Vec::from_iter(speculations.nearby_sites(stack, code).take(SITES_PER_AUDIT));
+        profile.sites_mut().note_nesting(sites.iter().map(|&(it, thunks)| (it.site, thunks)));
+        let sites = Vec::from_iter(sites.into_iter().map(|(active, _)| active));
+        let innermost = sites.first().copied().unwrap_or(outermost);
+        speculations.watch(stack, outermost, *now, profile.patience());
+        let culprit = match speculations.overrun(stack, code, *now) {
+            overrun @ (None | Some(Overrun::Pause)) => {
+                let watched = if overrun.is_some() { &sites[..] } else { &[] };
+                watched.iter().chain([&innermost]).for_each(|it| stack.watch(it.frame.above));
+                if overrun.is_some() && speculations.depth() >= ENDLESS_NESTING {
                     profile.sites_mut().note_endless([innermost.site, outermost.site]);
                 }
-                None
+                profile.sample(innermost, Some(now.steps));
+                return None;
+            }
+            Some(Overrun::CatchUp { is_endless }) => {
+                if profile.streak_mut().extend(*now) || is_endless {
+                    profile.sites_mut().turn_off_nested();
+                    profile.sites_mut().turn_off(outermost.site);
+                }
+                profile.sample(outermost, None);
+                let is_off = profile.sites_mut().is_off(outermost.site);
+                return is_off.then(|| self.abandon(outermost.frame));
             }
             Some(Overrun::AbandonInnermost) => {
-                sites.into_iter().find(|active| stack.is_watched(active.frame)).or(Some(outermost))
+                sites.into_iter().find(|it| stack.is_watched(it.frame)).unwrap_or(outermost)
             }
-            Some(Overrun::AbandonOutermost) => Some(outermost),
-        };
-        let Some(culprit) = culprit else {
-            stack.watch(innermost.frame.above);
-            profile.sample(innermost, *step);
-            return None;
+            Some(Overrun::AbandonOutermost) => outermost,
         };
         profile.sites_mut().note_overrun(culprit.site);
         Some(self.abandon(culprit.frame))

@@ -5,6 +5,7 @@
 //! the steps were needed, and if it dies they were wasted. If it is entered by another speculation,
 //! the sample passes on to that (Ennals and Peyton Jones, *Optimistic Evaluation*).
 
+use super::backlog::Streak;
 use super::frames::{Active, Watched};
 use super::switchboard::Switchboard;
 use crate::code::{Rule, SiteId};
@@ -28,10 +29,6 @@ const DEAR_STEPS: u64 = 400;
 /// The outermost site is left alone for one audit in this many that the run has had, up to a limit.
 const AUDITS_PER_PATIENCE: u64 = 64;
 const MOST_PATIENCE: u64 = 32;
-
-/// The site of any other such sample is a suspect. For a cheap one that starts at this audit, since to
-/// turn it off builds a chain of thunks.
-const CHEAP_SUSPECTS_FROM: u64 = 1 << 15;
 
 /// When code is optimised, and so starts to speculate. Results do not depend on it, though steps do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -66,10 +63,10 @@ struct Sample {
 
 #[derive(Clone, Copy)]
 enum Place {
-    /// The frame at this depth will return the site's value. The sample came at the step `since`.
+    /// The frame at this depth will return the site's value. Its own steps count from `since`.
     Frame {
         depth: usize,
-        since: u64,
+        since: Option<u64>,
     },
     Probe(Value),
 }
@@ -81,6 +78,7 @@ pub(in crate::state) struct Profile {
     steps_to_audit: u64,
     last_collection: u64,
     samples: Vec<Sample>,
+    streak: Streak,
 }
 
 impl Profile {
@@ -101,6 +99,10 @@ impl Profile {
         &mut self.sites
     }
 
+    pub(super) fn streak_mut(&mut self) -> &mut Streak {
+        &mut self.streak
+    }
+
     pub(in crate::state) fn steps_to_audit(&self) -> u64 {
         self.steps_to_audit
     }
@@ -116,6 +118,7 @@ impl Profile {
             return false;
         }
         self.sites.count_audit();
+        self.streak.note_audit();
         self.steps_to_audit = match self.optimise {
             Optimise::Auto => AUDIT_STEPS,
             Optimise::Always => AUDIT_STEPS.min(2 + self.sites.audits() / 8),
@@ -131,11 +134,12 @@ impl Profile {
         (self.sites.audits() / AUDITS_PER_PATIENCE).min(MOST_PATIENCE) as u32
     }
 
-    /// Samples the `innermost` site at this `step`. The caller watches its frame.
-    pub(super) fn sample(&mut self, innermost: Active, step: u64) {
+    /// Samples an `active` site, whose steps count as its own `since` this one, if at all. The caller
+    /// watches its frame.
+    pub(super) fn sample(&mut self, active: Active, since: Option<u64>) {
         if Switch::Sampling.is_on() {
-            let place = Place::Frame { depth: innermost.frame.above, since: step };
-            let (site, audit) = (innermost.site, self.sites.audits());
+            let place = Place::Frame { depth: active.frame.above, since };
+            let (site, audit) = (active.site, self.sites.audits());
             self.samples.push(Sample {
                 place,
                 site,
@@ -161,7 +165,10 @@ impl Profile {
             {
                 value = heap.alloc(Form::Thunk(UnitId::rule(Rule::Probe), &[value, sample.name()]));
                 sample.place = Place::Probe(value);
-                sample.dear = (step - since > DEAR_STEPS).then_some(sample.site).or(sample.dear);
+                sample.dear = since
+                    .is_some_and(|it| step - it > DEAR_STEPS)
+                    .then_some(sample.site)
+                    .or(sample.dear);
             }
         }
         value
@@ -169,7 +176,7 @@ impl Profile {
 
     /// Notes that the `outermost` site has returned at this `step`.
     pub(super) fn note_outermost(&mut self, outermost: Watched, step: u64) {
-        if step - outermost.since > DEAR_STEPS {
+        if step - outermost.since > DEAR_STEPS && outermost.excused == 0 {
             let first = self.sites.audits() - u64::from(outermost.audits);
             let within = self.samples.iter_mut().filter(|sample| sample.audit >= first);
             within.for_each(|sample| sample.dear = Some(outermost.active.site));
@@ -189,7 +196,7 @@ impl Profile {
         let sample = &mut self.samples[position];
         match site(if sample.hops < HOPS { Heir::Innermost } else { Heir::Outermost }) {
             Some(Active { frame, site }) if sample.hops < 2 * HOPS => {
-                let place = Place::Frame { depth: frame.above, since: step };
+                let place = Place::Frame { depth: frame.above, since: Some(step) };
                 let is_passed_on = sample.dear != Some(site);
                 *sample = Sample { place, site, is_passed_on, hops: sample.hops + 1, ..*sample };
                 return Some(frame.above);
@@ -240,14 +247,13 @@ impl Sample {
     /// Draws what can be drawn from a sample whose fate stays unknown.
     fn give_up(self, sites: &mut Switchboard) {
         match self.dear {
-            Some(site) if !self.is_passed_on && !sites.is_recursive(site) => sites.blame(site),
-            Some(site) if sites.is_recursive(self.site) => {
+            Some(site) if !self.is_passed_on && !sites.nests(site) => sites.blame(site),
+            Some(site) if sites.nests(self.site) => {
                 sites.suspect(site);
                 sites.suspect(self.site);
             }
             Some(site) => sites.suspect(site),
-            None if sites.audits() >= CHEAP_SUSPECTS_FROM => sites.suspect(self.site),
-            None => {}
+            None => sites.suspect_cheap(self.site),
         }
     }
 

@@ -23,6 +23,10 @@ const FIRST_RETRY: u64 = 1 << 10;
 /// not needed, the program gets on in those.
 const PARTS_PER_DOUBLING: u64 = 8;
 
+/// A site that does little itself is no suspect before this audit, since to turn it off builds a chain
+/// of thunks.
+const CHEAP_SUSPECTS_FROM: u64 = 1 << 15;
+
 #[derive(Default)]
 pub(in crate::state) struct Switchboard {
     audits: u64,
@@ -30,6 +34,8 @@ pub(in crate::state) struct Switchboard {
     waste: BTreeMap<SiteId, u32>,
     overruns: BTreeMap<SiteId, u32>,
     /// The sites that have been seen within themselves.
+    nested: BTreeSet<SiteId>,
+    /// Those of them that have been so with no thunk in between.
     recursive: BTreeSet<SiteId>,
     suspects: BTreeSet<SiteId>,
     /// Each with the audit at which it is tried again.
@@ -62,26 +68,40 @@ impl Switchboard {
         });
     }
 
-    /// Notes `sites` that are speculating within one another.
-    pub(super) fn note_nesting(&mut self, sites: impl Iterator<Item = SiteId>) {
+    /// Notes `sites` that are speculating within one another, each with the number of thunks that run
+    /// within it.
+    pub(super) fn note_nesting(&mut self, sites: impl Iterator<Item = (SiteId, usize)>) {
         let mut sites = Vec::from_iter(sites);
         sites.sort_unstable();
-        let repeated = sites.chunk_by(|a, b| a == b).filter_map(|same| same.get(1));
-        self.changes.extend(repeated.filter(|&&site| self.recursive.insert(site)));
+        self.nested
+            .extend(sites.chunk_by(|a, b| a.0 == b.0).filter_map(|same| Some(same.get(1)?.0)));
+        let repeated = sites.chunk_by(|a, b| a == b).filter_map(|same| Some(same.get(1)?.0));
+        self.changes.extend(repeated.filter(|&site| self.recursive.insert(site)));
     }
 
-    pub(super) fn is_recursive(&self, site: SiteId) -> bool {
-        self.recursive.contains(&site)
+    pub(super) fn nests(&self, site: SiteId) -> bool {
+        self.nested.contains(&site)
     }
 
     pub(super) fn suspect(&mut self, site: SiteId) {
         self.suspects.insert(site);
     }
 
+    /// The same for one that does little itself, once the run is long.
+    pub(super) fn suspect_cheap(&mut self, site: SiteId) {
+        if self.audits >= CHEAP_SUSPECTS_FROM {
+            self.suspect(site);
+        }
+    }
+
+    pub(super) fn is_off(&self, site: SiteId) -> bool {
+        self.off.contains_key(&site)
+    }
+
     /// Notes that `site` has wasted the steps of one audit. If that makes too many, the site that has
     /// wasted most is turned off.
     pub(super) fn blame(&mut self, site: SiteId) {
-        if self.off.contains_key(&site) {
+        if self.is_off(site) {
             return;
         }
         *self.waste.entry(site).or_default() += 1;
@@ -100,13 +120,18 @@ impl Switchboard {
         }
     }
 
-    /// Notes that these `sites` may be building an endless tree, which takes recursive ones.
+    /// Notes that these `sites` may be building an endless tree, which takes ones that nest.
     pub(super) fn note_endless(&mut self, sites: [SiteId; 2]) {
         for site in sites {
-            if self.is_recursive(site) {
+            if self.nests(site) {
                 self.note_overrun(site);
             }
         }
+    }
+
+    /// Turns off all the sites that may have a part in an endless tree.
+    pub(super) fn turn_off_nested(&mut self) {
+        self.nested.clone().into_iter().for_each(|site| self.turn_off(site));
     }
 
     pub(super) fn turn_off(&mut self, site: SiteId) {
@@ -128,7 +153,7 @@ impl Switchboard {
     pub(in crate::state) fn next_change(&mut self) -> Option<(SiteId, Allowance)> {
         let site = self.changes.pop_front()?;
         let allowance =
-            if self.is_recursive(site) { Allowance::Recursive } else { Allowance::Full };
-        Some((site, if self.off.contains_key(&site) { Allowance::Off } else { allowance }))
+            if self.recursive.contains(&site) { Allowance::Recursive } else { Allowance::Full };
+        Some((site, if self.is_off(site) { Allowance::Off } else { allowance }))
     }
 }
