@@ -46,21 +46,16 @@ pub(super) fn apply(
         branch_if_open(m, general);
     }
     object::load_header(m, Reg::Header, Object, general);
-    open_exactly(m, transfer, count, inexact);
+    object::load_kind(m, Reg::Header);
+    m.branch(Target, NotEqual, Kind::Closure, inexact);
+    load_target(m, Reg::Header);
+    m.branch_memory(target_arity(), NotEqual, count as u32, inexact);
+    open(m, transfer);
     m.bind(returned);
 }
 
 fn branch_if_open(m: &mut MacroAssembler, label: Label) {
     m.branch_memory(context_field::<bool>(offset_of!(VmContext, is_open)), NotEqual, 0, label);
-}
-
-/// Starts it if it is a closure that takes just `count` arguments. Its header is loaded, and stays so.
-fn open_exactly(m: &mut MacroAssembler, transfer: Transfer, count: usize, otherwise: Label) {
-    object::load_kind(m, Reg::Header);
-    m.branch(Target, NotEqual, Kind::Closure, otherwise);
-    load_target(m, Reg::Header);
-    m.branch_memory(target_arity(), NotEqual, count as u32, otherwise);
-    open(m, transfer);
 }
 
 /// The general code, and then that for all but exact calls. The `cases` are by the number of arguments
@@ -71,29 +66,39 @@ pub(super) fn fallbacks(
     shares: bool,
     cases: &[Label],
 ) -> Fallbacks<Label> {
-    let [is_open, unshared, inexact, give_up] = m.labels();
+    let [is_open, partial, other, give_up] = m.labels();
     let general = m.here();
     object::load_header(m, Reg::Header, Object, give_up);
     if shares {
         branch_if_open(m, is_open);
-        m.cold_at(is_open, |m| decide_sharing(m, count, [unshared, give_up]));
     }
-    m.bind(unshared);
-    open_exactly(m, Transfer::Jump, count, inexact);
-    m.bind(inexact);
-    object::load_kind(m, Reg::Header);
-    m.branch(Target, Equal, Kind::Closure, cases[0]);
-    let not_partial = m.label();
-    m.branch(Target, NotEqual, Kind::Partial, not_partial);
+    let inexact = m.here();
+    branch_by_kind(m, [cases[0], other]);
+    m.bind(partial);
     for (held, &case) in cases.iter().enumerate().skip(1) {
         m.branch(Reg::Header, Equal, Header::partial(held), case);
     }
     m.jump(give_up);
-    m.bind(not_partial);
+    if shares {
+        let is_closure = m.label();
+        m.bind(is_open);
+        branch_by_kind(m, [is_closure, other]);
+        decide_sharing(m, count, Kind::Partial, [partial, give_up]);
+        m.bind(is_closure);
+        decide_sharing(m, count, Kind::Closure, [cases[0], give_up]);
+    }
+    m.bind(other);
     apply_other(m, count, shares, [general, give_up]);
     m.bind(give_up);
     exit_to_apply(m, count, shares);
     Fallbacks { general, inexact }
+}
+
+/// Goes on only if its header, which is loaded, is that of a partial application.
+fn branch_by_kind(m: &mut MacroAssembler, [closure, other]: [Label; 2]) {
+    object::load_kind(m, Reg::Header);
+    m.branch(Target, Equal, Kind::Closure, closure);
+    m.branch(Target, NotEqual, Kind::Partial, other);
 }
 
 /// Has the dispatch loop apply it.
@@ -139,11 +144,9 @@ pub(super) fn with_arguments_deferred(
 
 /// Goes to `memo` if the application needs that, by its unit's [sharing](crate::code::Unit::sharing).
 ///
-/// Its header is loaded, and is again where it goes on as `unshared`.
-fn decide_sharing(m: &mut MacroAssembler, count: usize, [unshared, memo]: [Label; 2]) {
-    let (Some(&spare), [has_neutral, not_closure, counted, reload]) =
-        (REGISTERS.get(count), m.labels())
-    else {
+/// It is a function of this `kind`. Its header is loaded, and is again where it goes on as `unshared`.
+fn decide_sharing(m: &mut MacroAssembler, count: usize, kind: Kind, [unshared, memo]: [Label; 2]) {
+    let (Some(&spare), [has_neutral, reload]) = (REGISTERS.get(count), m.labels()) else {
         return m.jump(memo);
     };
     for &argument in &REGISTERS[..count] {
@@ -156,29 +159,25 @@ fn decide_sharing(m: &mut MacroAssembler, count: usize, [unshared, memo]: [Label
     }
     m.jump(unshared);
 
-    // The arguments that it would have, with any that it holds already.
-    let given = spare;
     m.bind(has_neutral);
-    object::load_kind(m, Reg::Header);
-    m.branch(Target, NotEqual, Kind::Closure, not_closure);
-    load_target(m, Reg::Header);
-    m.mov(given, count as u32);
-    m.bind(counted);
-    m.branch_memory(target_arity(), Above, given, reload);
+    if kind == Kind::Closure {
+        load_target(m, Reg::Header);
+        m.branch_memory(target_arity(), Above, count as u32, unshared);
+    } else {
+        // The arguments that it would have, with those that it holds.
+        let given = spare;
+        m.branch(Reg::Header, Equal, Header::partial(Header::WIDE), memo);
+        m.mov(given, Reg::Header);
+        object::keep_size(m, given);
+        m.binary(Binary::Add, given, (count - Header::partial(0).short_size()) as u32);
+        load_target_of_partial(m);
+        m.branch_memory(target_arity(), Above, given, reload);
+    }
     m.branch_memory(target_field::<bool>(offset_of!(abi::Target, is_memoised)), NotEqual, 0, memo);
     object::mark(m, spare, memo);
     m.bind(reload);
     m.load(Reg::Header, header_of(Object));
     m.jump(unshared);
-
-    m.bind(not_closure);
-    m.branch(Target, NotEqual, Kind::Partial, unshared);
-    m.branch(Reg::Header, Equal, Header::partial(Header::WIDE), memo);
-    m.mov(given, Reg::Header);
-    object::keep_size(m, given);
-    m.binary(Binary::Add, given, (count - Header::partial(0).short_size()) as u32);
-    load_target_of_partial(m);
-    m.jump(counted);
 }
 
 /// Sets [`Target`] for the closure that a partial application holds.

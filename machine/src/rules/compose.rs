@@ -27,11 +27,11 @@ pub(super) fn delay_composition(
     blame: Value,
 ) -> Value {
     if let [Some(ty), Some(a), Some(b)] = [ty, a, b].map(|value| cx.evaluated(value)) {
-        match (cx.view(ty), cx.view(a), cx.view(b)) {
-            (View::Pi { .. }, ..) => return compose_functions(cx, ty, a, b, blame),
-            (View::Data(_), View::Unknown { .. }, _) => return b,
-            (View::Data(_), _, View::Unknown { .. }) => return a,
-            (_, View::Numeral, View::Numeral) if cx.is_same_number(a, b) => return a,
+        match (cx.kind(ty), cx.kind(a), cx.kind(b)) {
+            (Kind::Pi | Kind::Arrow, ..) => return compose_functions(cx, ty, a, b, blame),
+            (Kind::Data, Kind::Unknown, _) => return b,
+            (Kind::Data, _, Kind::Unknown) => return a,
+            (_, Kind::Numeral, Kind::Numeral) if cx.is_same_number(a, b) => return a,
             _ => {}
         }
     }
@@ -222,12 +222,17 @@ fn compose_functions(cx: &mut Context, ty: Value, f: Value, g: Value, blame: Val
 fn occurs_twice(heap: &Heap, function: Value, members: impl Iterator<Item = Value>) -> bool {
     // All are evaluated, so one comparison of headers rules out most.
     let header = heap.header(function);
-    let is_copy = |&member: &Value| {
-        member == function
+    let mut copies = 0;
+    for member in members {
+        let is_copy = member == function
             || heap.header(member) == header
-                && (header.is(Kind::Unknown) || heap.identical(member, function))
-    };
-    members.filter(is_copy).nth(1).is_some()
+                && (header.is(Kind::Unknown) || heap.identical(member, function));
+        copies += usize::from(is_copy);
+        if copies == 2 {
+            return true;
+        }
+    }
+    false
 }
 
 /// Whether `value` is a composition of functions. It then captures their type, and a record of

@@ -17,6 +17,9 @@ const MOST_DOUBLINGS: u32 = 4;
 /// It outgrows that cache while major collections stand in for minor ones, to have fewer of them.
 const MOST_DOUBLINGS_FOR_MAJORS: u32 = 6;
 
+/// So many new pages are worth clearing only once collections have copied this many words.
+const COPIED_BEFORE_OUTGROWING: usize = 1 << 24;
+
 /// The nursery doubles if more than one word in the first many survives, which gives values time to
 /// die. It halves if fewer than one in the second do.
 const WORDS_PER_SURVIVOR: [usize; 2] = [16, 256];
@@ -80,6 +83,7 @@ pub(super) struct Pacer {
     majors_ahead: u32,
     /// The words that the last minor collection copied.
     copied: usize,
+    copied_in_all: usize,
     /// It rises with each that has cost more, and falls slowly with any other minor one.
     debt: u32,
     doublings: u32,
@@ -129,7 +133,8 @@ impl Pacer {
     }
 
     fn most_doublings(&self) -> u32 {
-        if self.majors_ahead > 0 { MOST_DOUBLINGS_FOR_MAJORS } else { MOST_DOUBLINGS }
+        let outgrows = self.majors_ahead > 0 && self.copied_in_all > COPIED_BEFORE_OUTGROWING;
+        if outgrows { MOST_DOUBLINGS_FOR_MAJORS } else { MOST_DOUBLINGS }
     }
 
     fn nursery_words(&self) -> usize {
@@ -169,6 +174,7 @@ impl Pacer {
     }
 
     fn resize_nursery(&mut self, copied: usize) {
+        self.copied_in_all = self.copied_in_all.saturating_add(copied);
         let [many, few] = WORDS_PER_SURVIVOR.map(|words| self.nursery_words() / words);
         let has_room =
             self.nursery_words() < (WORDS_PER_LIVE * self.live).min(self.limit / WORDS_PER_LIVE);
