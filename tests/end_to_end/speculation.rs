@@ -115,6 +115,21 @@ fn a_loop_catches_up_on_the_thunks_that_it_left_while_it_was_cold() {
 }
 
 #[test]
+fn an_endless_chain_that_is_made_as_it_is_forced_is_no_backlog() {
+    let endless = "def endless (f : Bool -> Bool) (b : Bool) : Bool := f (endless f b)\n";
+    gives(&format!("{endless}{}", ignoring("endless not x")), "--fuel 5000000", "7");
+}
+
+#[test]
+fn a_loop_of_tail_calls_through_thunks_is_no_backlog() {
+    let program = "
+        def fold (f : Bool -> Bool -> Bool) (n : Nat) : Bool :=
+          match n with | zero => true | suc k => f true (fold f k) end
+        #eval fold (fun a b => if a then b else false) 2000000";
+    gives(program, "--fuel 5000000", "true");
+}
+
+#[test]
 fn strict_code_is_dropped_once_a_scrutinee_may_be_no_constructor() {
     let program = "
         def pick (n : Nat) (x : Bool) : Bool := match n with | zero => x | suc k => pick k (not x) end

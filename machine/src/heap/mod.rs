@@ -77,6 +77,11 @@ impl Heap {
         self.generations.nursery.len()
     }
 
+    /// The first object that has been allocated since then, and the next that will be.
+    pub(crate) fn new_objects(&self) -> [Value; 2] {
+        [self.generations.nursery.start, self.generations.nursery.end].map(Value::at)
+    }
+
     /// The memory in use, with what a major collection would need for its tables.
     pub(crate) fn bytes(&self) -> usize {
         (self.used() + self.used() / 16) * size_of::<Value>() + self.remembered.bytes()

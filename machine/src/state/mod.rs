@@ -191,7 +191,7 @@ impl State {
     /// The parts that watch and abandon speculations.
     pub(crate) fn speculator<'a>(&'a mut self, code: &'a Code) -> Speculator<'a> {
         let State { heap, stack, speculations, profile, meter, pacer, .. } = self;
-        let now = Usage { steps: meter.steps(), used: heap.used(), live: pacer.live() };
+        let now = Usage::new(meter, heap, pacer);
         Speculator { code, heap, stack, speculations, profile, now }
     }
 

@@ -4,14 +4,16 @@
 //! that are not at fault, and then the chain would grow for good.
 
 use crate::code::Code;
-use crate::state::Stack;
+use crate::heap::{Heap, Value};
+use crate::state::pacing::Pacer;
+use crate::state::{Meter, Stack};
 
 /// A chain is at least this many thunks that wait for one another, among so many of the newest frames.
 const LEAST_LINKS: usize = 8;
 const FRAMES_SEARCHED: usize = 256;
 
-/// A link takes at most this many words of the stack for each that it took of the heap.
-const STACK_PER_HEAP_WORD: usize = 4;
+/// One that is made as it is forced may take this many words of the stack.
+const FREE_DEPTH: usize = 1 << 18;
 
 /// Catching up is endless once it has doubled the run or the heap, and taken so many more steps or words.
 const FREE_STEPS: u64 = 1 << 27;
@@ -20,17 +22,43 @@ const FREE_WORDS: usize = 1 << 21;
 /// How far the run has got.
 #[derive(Clone, Copy)]
 pub(in crate::state) struct Usage {
-    pub(in crate::state) steps: u64,
+    pub(super) steps: u64,
+    collections: u64,
     /// The words that are in use, and those that the last major collection has found alive.
-    pub(in crate::state) used: usize,
-    pub(in crate::state) live: usize,
+    used: usize,
+    live: usize,
+    /// The first object since the last collection, and the next.
+    new_objects: [Value; 2],
+}
+
+impl Usage {
+    pub(in crate::state) fn new(meter: &Meter, heap: &Heap, pacer: &Pacer) -> Usage {
+        Usage {
+            steps: meter.steps(),
+            collections: meter.stats().collections,
+            used: heap.used(),
+            live: pacer.live(),
+            new_objects: heap.new_objects(),
+        }
+    }
+
+    /// The objects from this one on have surely been allocated since an `earlier` time.
+    fn first_object_since(self, earlier: Usage) -> Value {
+        if self.collections == earlier.collections {
+            earlier.new_objects[1]
+        } else {
+            self.new_objects[0]
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Backlog {
     /// Where the speculation's frames start.
     base: usize,
-    at_first: Usage,
+    first_step: u64,
+    /// At the audit before the last, and at the last.
+    earlier: [Usage; 2],
     /// The depth of the link that the last audit has watched.
     link: Option<usize>,
     has_returned: bool,
@@ -39,30 +67,47 @@ pub(super) struct Backlog {
 impl Backlog {
     /// That of a speculation from `base` up, which is first seen `now`.
     pub(super) fn new(base: usize, now: Usage) -> Backlog {
-        Backlog { base, at_first: now, link: None, has_returned: false }
+        Backlog { base, first_step: now.steps, earlier: [now; 2], link: None, has_returned: false }
     }
 
     /// Whether the speculation has gone down a chain or come back up it, since this was last asked.
-    pub(super) fn has_moved(&mut self, stack: &mut Stack, code: &Code) -> bool {
-        let frames = stack.frames(code).take(FRAMES_SEARCHED).take_while(|it| it.above > self.base);
-        let link = frames.filter(|&it| stack.updated_thunk(it).is_some()).nth(LEAST_LINKS - 1);
-        let link = link.map(|frame| frame.above);
+    pub(super) fn has_moved(&mut self, stack: &mut Stack, code: &Code, now: Usage) -> bool {
+        let links = |floor, most| links(stack, code, floor, most);
+        let link = links(self.base, FRAMES_SEARCHED).nth(LEAST_LINKS - 1).map(|(depth, _)| depth);
+        // A chain of new thunks alone is being made as it is forced.
+        let first_new = now.first_object_since(self.earlier[0]);
+        let has_old = |floor| links(floor, usize::MAX).any(|(_, thunk)| thunk < first_new);
+        let has_descended = link > self.link
+            && (link < Some(self.base + FREE_DEPTH) || has_old(self.link.unwrap_or(self.base)));
         link.into_iter().for_each(|depth| stack.watch(depth));
-        // A chain that goes deeper is being made as it is forced.
-        let deepest = self.base + STACK_PER_HEAP_WORD * self.at_first.used;
-        let has_descended = link > self.link && link < Some(deepest);
-        self.link = link;
+        (self.link, self.earlier) = (link, [self.earlier[1], now]);
         std::mem::take(&mut self.has_returned) || has_descended
     }
 
     pub(super) fn is_endless(&self, now: Usage) -> bool {
-        now.steps > FREE_STEPS + 2 * self.at_first.steps
+        now.steps > FREE_STEPS + 2 * self.first_step
     }
 
     /// Notes that the frame at `depth` is returning.
     pub(super) fn note_return(&mut self, depth: usize) {
         self.has_returned |= self.link == Some(depth);
     }
+}
+
+/// The depth and the thunk of each link above `floor`, among the `most` newest frames.
+fn links(
+    stack: &Stack,
+    code: &Code,
+    floor: usize,
+    most: usize,
+) -> impl Iterator<Item = (usize, Value)> {
+    let mut waits = false;
+    let frames = stack.frames(code).take(most).take_while(move |frame| frame.above > floor);
+    frames.filter_map(move |frame| {
+        let thunk = stack.updated_thunk(frame);
+        // One that has ended by entering the next is no link, since by need it takes no frame.
+        std::mem::replace(&mut waits, thunk.is_none()).then_some((frame.above, thunk?))
+    })
 }
 
 /// A stretch of the run in which most audits have found some speculation catching up.

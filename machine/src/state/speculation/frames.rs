@@ -191,7 +191,7 @@ impl Speculations {
     ) -> Option<Overrun> {
         let watched = self.watched.as_mut().filter(|it| it.audits > it.patience)?;
         let late = watched.audits - watched.patience;
-        if watched.backlog.has_moved(stack, code) && late > PAUSED_AUDITS {
+        if watched.backlog.has_moved(stack, code, now) && late > PAUSED_AUDITS {
             watched.excused = late - PAUSED_AUDITS;
         }
         Some(match late - watched.excused {
