@@ -10,8 +10,9 @@ use crate::limits::Stop;
 use crate::switches::Switch;
 use crate::term::{Program, TermId};
 
-/// The newest frames mostly return soon, so what they hold is not promoted for their sake.
-const SHALLOW_WORDS: usize = 1 << 8;
+/// The newest frames mostly return soon, so what they hold is not promoted for their sake. One cell of a
+/// lazy list that is would take all the later ones with it, and nested sites alone are hundreds of words.
+const SHALLOW_WORDS: usize = 1 << 13;
 
 /// The roots but for the constants.
 pub(super) struct RootSet<'a> {
