@@ -130,6 +130,16 @@ fn a_loop_of_tail_calls_through_thunks_is_no_backlog() {
 }
 
 #[test]
+fn streams_that_are_kept_are_not_run_far_past_what_is_read() {
+    let program = "
+        def streams (n : Nat) : List (List Nat) := match n with | zero => nil | suc k => cons (from k) (streams k) end
+        def heads (l : List (List Nat)) (d : Nat) : Nat :=
+          match l with | nil => d | cons h t => match h with | nil => 1 | cons n _ => heads t n end end
+        #eval let l := streams 200000 in match heads l 1 with | zero => heads l 1 | suc _ => 1 end";
+    gives(program, "--fuel 6000000", "0");
+}
+
+#[test]
 fn strict_code_is_dropped_once_a_scrutinee_may_be_no_constructor() {
     let program = "
         def pick (n : Nat) (x : Bool) : Bool := match n with | zero => x | suc k => pick k (not x) end

@@ -38,6 +38,9 @@ use crate::limits::Stop;
 /// An audit looks at this many of the innermost sites.
 const SITES_PER_AUDIT: usize = 48;
 
+/// What is computed this deep in a recursion is wasted unless it is used soon.
+const FAR_NESTING: u8 = 32;
+
 /// A speculation that is this deep and still takes long may well be of an endless tree.
 const ENDLESS_NESTING: u8 = Allowance::Recursive as u8 / 4 * 3;
 
@@ -123,7 +126,10 @@ impl Speculator<'_> {
                 if overrun.is_some() && speculations.depth() >= ENDLESS_NESTING {
                     profile.sites_mut().note_endless([innermost.site, outermost.site]);
                 }
-                profile.sample(innermost, Some(now.steps));
+                let is_far = speculations.depth() >= FAR_NESTING;
+                let recursion = || profile.sites_mut().recursion(sites.iter().map(|it| it.site));
+                let far_down = is_far.then(recursion).flatten();
+                profile.sample(innermost, Some(now.steps), far_down);
                 return None;
             }
             Some(Overrun::CatchUp { is_endless }) => {
@@ -131,7 +137,7 @@ impl Speculator<'_> {
                     profile.sites_mut().turn_off_nested();
                     profile.sites_mut().turn_off(outermost.site);
                 }
-                profile.sample(outermost, None);
+                profile.sample(outermost, None, None);
                 let is_off = profile.sites_mut().is_off(outermost.site);
                 return is_off.then(|| self.abandon(outermost.frame));
             }

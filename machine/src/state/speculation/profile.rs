@@ -57,6 +57,8 @@ struct Sample {
     /// Whether another site has taken it over from that one.
     is_passed_on: bool,
     hops: u8,
+    /// The site of the recursion that it was taken far down, if there is one.
+    far_down: Option<SiteId>,
     /// The audit that took it, which also names it.
     audit: u64,
 }
@@ -136,7 +138,7 @@ impl Profile {
 
     /// Samples an `active` site, whose steps count as its own `since` this one, if at all. The caller
     /// watches its frame.
-    pub(super) fn sample(&mut self, active: Active, since: Option<u64>) {
+    pub(super) fn sample(&mut self, active: Active, since: Option<u64>, far_down: Option<SiteId>) {
         if Switch::Sampling.is_on() {
             let place = Place::Frame { depth: active.frame.above, since };
             let (site, audit) = (active.site, self.sites.audits());
@@ -146,6 +148,7 @@ impl Profile {
                 dear: None,
                 is_passed_on: false,
                 hops: 0,
+                far_down,
                 audit,
             });
         }
@@ -246,6 +249,10 @@ impl Profile {
 impl Sample {
     /// Draws what can be drawn from a sample whose fate stays unknown.
     fn give_up(self, sites: &mut Switchboard) {
+        // It has run far ahead of any use, and what it has made takes memory.
+        if let (Some(site), 0) = (self.far_down, self.hops) {
+            return sites.blame(site);
+        }
         match self.dear {
             Some(site) if !self.is_passed_on && !sites.nests(site) => sites.blame(site),
             Some(site) if sites.nests(self.site) => {

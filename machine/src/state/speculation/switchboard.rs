@@ -27,6 +27,9 @@ const PARTS_PER_DOUBLING: u64 = 8;
 /// of thunks.
 const CHEAP_SUSPECTS_FROM: u64 = 1 << 15;
 
+/// A recursion is under way if its site is so this many times.
+const LEAST_REPEATS: usize = 4;
+
 #[derive(Default)]
 pub(in crate::state) struct Switchboard {
     audits: u64,
@@ -77,6 +80,13 @@ impl Switchboard {
             .extend(sites.chunk_by(|a, b| a.0 == b.0).filter_map(|same| Some(same.get(1)?.0)));
         let repeated = sites.chunk_by(|a, b| a == b).filter_map(|same| Some(same.get(1)?.0));
         self.changes.extend(repeated.filter(|&site| self.recursive.insert(site)));
+    }
+
+    /// The first of these `sites` that is recursive, and that is repeated among them.
+    pub(super) fn recursion(&self, sites: impl Iterator<Item = SiteId> + Clone) -> Option<SiteId> {
+        let is_repeated =
+            |&site: &SiteId| sites.clone().filter(|&it| it == site).count() >= LEAST_REPEATS;
+        sites.clone().filter(|site| self.recursive.contains(site)).find(is_repeated)
     }
 
     pub(super) fn nests(&self, site: SiteId) -> bool {
