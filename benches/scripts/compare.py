@@ -25,6 +25,7 @@ from processes import (
     Run,
     best_geq_run,
     build_geq,
+    fastest,
     is_right,
     markdown_table,
     positive,
@@ -68,12 +69,6 @@ class GradualRow:
     slowdown: float | None
 
 
-def best(time_once: Callable[[], float | None], runs: int) -> float | None:
-    """The least of some times. What does not finish the first time is not tried again."""
-    first = time_once()
-    return first and min([first, *filter(None, (time_once() for _ in range(runs - 1)))])
-
-
 def time_coq(twin: Path, strategy: str) -> float | None:
     """What Coq's own `Time` reports, which leaves out start-up and checking the definitions."""
     source = twin.read_text().replace('Load "', f'Load "{twin.parent}/')
@@ -88,21 +83,20 @@ def time_coq(twin: Path, strategy: str) -> float | None:
     return float(found[1]) if found and result.status == 0 else None
 
 
-def time_ghc(twin: Path, runs: int) -> float | None:
-    """The best time of the optimised binary, which leaves out compiling."""
-    with tempfile.TemporaryDirectory() as folder:
-        binary = f"{folder}/twin"
-        subprocess.run(["ghc", "-v0", "-O2", "-rtsopts", "-outputdir", folder, "-o", binary, twin], check=True)
+def build_ghc(twin: Path, folder: str) -> str:
+    binary = f"{folder}/twin"
+    subprocess.run(["ghc", "-v0", "-O2", "-rtsopts", "-outputdir", folder, "-o", binary, twin], check=True)
+    return binary
 
-        def time_once(nursery: str) -> float | None:
-            result = run([binary, "+RTS", nursery])
-            if result.met_a_limit:
-                return None
-            if not is_right(result, twin.with_suffix(".geq")):
-                raise SystemExit(f"{twin}: wrong answer, with status {result.status}")
-            return result.seconds
 
-        return min(filter(None, (best(partial(time_once, nursery), runs) for nursery in NURSERIES)), default=None)
+def time_ghc(binary: str, program: Path) -> float | None:
+    """The time of the optimised twin of a program, which leaves out compiling."""
+    results = [run([binary, "+RTS", nursery]) for nursery in NURSERIES]
+    finished = [result for result in results if not result.met_a_limit]
+    for result in finished:
+        if not is_right(result, program):
+            raise SystemExit(f"{program}: its Haskell twin gives a wrong answer, with status {result.status}")
+    return min((result.seconds for result in finished), default=None)
 
 
 def twin_of(program: Path, peer: str) -> Path:
@@ -111,12 +105,22 @@ def twin_of(program: Path, peer: str) -> Path:
 
 def measure(geq: Path, program: Path, peers: list[str], runs: int) -> Row:
     print(f"timing {program.stem}", file=sys.stderr)
-    seconds = {
-        peer: time_ghc(twin, runs) if peer == "ghc" else best(partial(time_coq, twin, peer), runs)
-        for peer in peers
-        if (twin := twin_of(program, peer)).exists()
-    }
-    return Row(program.stem, best_geq_run(geq, "run", program, runs), seconds)
+    with tempfile.TemporaryDirectory() as folder:
+        timers: dict[str, Callable[[], float | None]] = {
+            peer: partial(time_ghc, build_ghc(twin, folder), program) if peer == "ghc" else partial(time_coq, twin, peer)
+            for peer in peers
+            if (twin := twin_of(program, peer)).exists()
+        }
+        own: list[Run] = []
+        seconds: dict[str, list[float]] = {peer: [] for peer in timers}
+        # They take turns, so that a slow spell of the machine is not that of one alone.
+        for turn in range(runs):
+            own.append(best_geq_run(geq, "run", program, 1))
+            for peer, time_once in timers.items():
+                # What does not finish the first time is not tried again.
+                if (turn == 0 or seconds[peer]) and (taken := time_once()):
+                    seconds[peer].append(taken)
+    return Row(program.stem, fastest(own), {peer: min(taken, default=None) for peer, taken in seconds.items()})
 
 
 def measure_gradual(geq: Path, program: Path, group: str, static: list[Row], runs: int) -> GradualRow:

@@ -48,7 +48,7 @@ WORKLOAD_BY_SWITCH = {
     "unboxed-floats": "large/static/mandelbrot",
     "arithmetic": "extremes/static/big_numbers",
     "known-calls": "static/evaluator",
-    "call-thunks": "static/vectors",
+    "call-thunks": "gradual/queens",
     "demanded-arguments": "gradual/queens",
     "merged-updates": "extremes/static/tail_thunks",
     "cast-plans": "gradual/queens",

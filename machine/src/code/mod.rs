@@ -75,6 +75,9 @@ impl Resumption {
     }
 }
 
+/// Room for what is built in and a small program, since a batch makes new code for each file.
+const FIRST_ROWS: usize = 128;
+
 /// The code of one program, for one [`Mode`]. Its tables only grow.
 pub(crate) struct Code {
     mode: Mode,
@@ -111,17 +114,17 @@ impl Code {
     pub(crate) fn new(mode: Mode) -> Code {
         let mut code = Code {
             mode,
-            instructions: Arena::with_capacity(128),
+            instructions: Arena::with_capacity(FIRST_ROWS),
             instruction_count: 0,
             listed_slots: 0,
             allocation_bound: LEAST_ALLOCATION_BOUND,
-            entries: Vec::new(),
-            units: Vec::new(),
-            runs: Vec::new(),
-            selectors: Vec::new(),
+            entries: Vec::with_capacity(FIRST_ROWS),
+            units: Vec::with_capacity(FIRST_ROWS),
+            runs: Vec::with_capacity(FIRST_ROWS),
+            selectors: Vec::with_capacity(FIRST_ROWS),
             unit_ids: FxHashMap::default(),
-            continuations: Vec::new(),
-            resumptions: Vec::new(),
+            continuations: Vec::with_capacity(FIRST_ROWS),
+            resumptions: Vec::with_capacity(FIRST_ROWS),
             sites: Vec::new(),
             constants: Vec::new(),
             constant_ids: FxHashMap::default(),
