@@ -14,6 +14,10 @@ const WINDOW: u32 = 128;
 /// working through thunks that were built before it was on, and those stay evaluated.
 const OVERRUNS: u32 = 12;
 
+/// A longer run is more patient, so each time wastes more. It counts once more for each so many audits.
+const AUDITS_PER_WEIGHT: u64 = 1 << 9;
+const MOST_WEIGHT: u64 = 4;
+
 /// It is tried again when the run is this many times as long, but not before this audit.
 const RETRY_FACTOR: u64 = 4;
 const FIRST_RETRY: u64 = 1 << 10;
@@ -23,9 +27,10 @@ const FIRST_RETRY: u64 = 1 << 10;
 /// not needed, the program gets on in those.
 const PARTS_PER_DOUBLING: u64 = 8;
 
-/// A site that does little itself is no suspect before this audit, since to turn it off builds a chain
-/// of thunks.
-const CHEAP_SUSPECTS_FROM: u64 = 1 << 15;
+/// To turn a site off builds a chain of thunks. So before this audit it is off for a smaller part, and
+/// one that does little itself is no suspect.
+const LONG_RUN: u64 = 1 << 15;
+const PARTS_PER_EARLY_DOUBLING: u64 = 32;
 
 /// A recursion is under way if its site is so this many times.
 const LEAST_REPEATS: usize = 4;
@@ -60,7 +65,9 @@ impl Switchboard {
             self.waste.retain(|_, count| *count > 0);
         }
         let doubled = (self.audits + 1).next_power_of_two();
-        if doubled - self.audits <= doubled / 2 / PARTS_PER_DOUBLING {
+        let parts =
+            if self.audits < LONG_RUN { PARTS_PER_EARLY_DOUBLING } else { PARTS_PER_DOUBLING };
+        if doubled - self.audits <= doubled / 2 / parts {
             for suspect in std::mem::take(&mut self.suspects) {
                 self.turn_off_until(suspect, doubled);
             }
@@ -99,7 +106,7 @@ impl Switchboard {
 
     /// The same for one that does little itself, once the run is long.
     pub(super) fn suspect_cheap(&mut self, site: SiteId) {
-        if self.audits >= CHEAP_SUSPECTS_FROM {
+        if self.audits >= LONG_RUN {
             self.suspect(site);
         }
     }
@@ -123,8 +130,9 @@ impl Switchboard {
 
     /// Notes that `site` has taken too long.
     pub(super) fn note_overrun(&mut self, site: SiteId) {
+        let weight = 1 + (self.audits / AUDITS_PER_WEIGHT).min(MOST_WEIGHT - 1) as u32;
         let overruns = self.overruns.entry(site).or_default();
-        *overruns += 1;
+        *overruns += weight;
         if *overruns >= OVERRUNS {
             self.turn_off(site);
         }
