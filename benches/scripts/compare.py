@@ -107,7 +107,9 @@ def measure(geq: Path, program: Path, peers: list[str], runs: int) -> Row:
     print(f"timing {program.stem}", file=sys.stderr)
     with tempfile.TemporaryDirectory() as folder:
         timers: dict[str, Callable[[], float | None]] = {
-            peer: partial(time_ghc, build_ghc(twin, folder), program) if peer == "ghc" else partial(time_coq, twin, peer)
+            peer: partial(time_ghc, build_ghc(twin, folder), program)
+            if peer == "ghc"
+            else partial(time_coq, twin, peer)
             for peer in peers
             if (twin := twin_of(program, peer)).exists()
         }
