@@ -16,6 +16,13 @@ use super::{Header, Kind, UnitId, Value, size};
 
 const CHUNK_BITS: usize = u64::BITS as usize;
 
+/// The memory of a major collection's tables, which the next one uses again.
+#[derive(Default)]
+pub(super) struct Scratch {
+    live: Vec<u64>,
+    below: Vec<u32>,
+}
+
 /// One bit for each [`ALIGNMENT`] words that a live object takes.
 struct Bitmap(Vec<u64>);
 
@@ -65,6 +72,8 @@ pub(crate) struct Marker<'h> {
     selectors: &'h Selectors,
     generations: Generations,
     live: Bitmap,
+    /// What is to be [`Relocation::below`].
+    below: Vec<u32>,
     /// The fields of marked objects that point at others which may not be.
     pending: Worklist,
     /// By unit: whether a closure or a thunk of it lives.
@@ -77,14 +86,19 @@ impl<'h> Marker<'h> {
         words: &'h mut [Value],
         selectors: &'h Selectors,
         generations: Generations,
+        Scratch { mut live, mut below }: Scratch,
     ) -> Self {
-        let live = Bitmap(vec![0; Bitmap::position(generations.nursery.end).0 + 1]);
+        let chunks = Bitmap::position(generations.nursery.end).0 + 1;
+        live.clear();
+        live.resize(chunks, 0);
+        below.resize(chunks, 0);
+        let live = Bitmap(live);
         let (pending, has_unit, new_units) =
             (Worklist::default(), vec![false; selectors.len()], Vec::new());
         assert!(generations.nursery.end + OVERSHOOT_WORDS <= words.len());
         // SAFETY: it looks only at objects, and there is a block after the last.
         let words = unsafe { Words::new(words) };
-        Marker { words, selectors, generations, live, pending, has_unit, new_units }
+        Marker { words, selectors, generations, live, below, pending, has_unit, new_units }
     }
 
     /// A unit that a live object may still run. Each is given once.
@@ -141,7 +155,7 @@ impl<'h> Marker<'h> {
     /// Where everything is to go, given the `geometry` for the words that live.
     pub(crate) fn finish(self, geometry: impl FnOnce(usize) -> Geometry) -> Relocation {
         debug_assert!(self.pending.is_empty());
-        let (mut below, mut total, mut chunks) = (vec![0; self.live.0.len()], 0, 0..0);
+        let (mut below, mut total, mut chunks) = (self.below, 0, 0..0);
         let [old, _, total] = self.generations.regions().map(|region| {
             // Two young regions may share a chunk.
             chunks = (region.start / CHUNK_WORDS).max(chunks.end)..region.end.div_ceil(CHUNK_WORDS);
@@ -217,6 +231,10 @@ impl Relocation {
         }
         let gap = if value < self.first_young { 0 } else { self.after.young - self.after.old_top };
         Value::tagged(self.rank(value.address()) + gap, value.tag())
+    }
+
+    pub(super) fn into_scratch(self) -> Scratch {
+        Scratch { live: self.live.0, below: self.below }
     }
 
     pub(super) fn live_chunks(&self) -> &[u64] {

@@ -42,6 +42,7 @@ use smallvec::SmallVec;
 
 use generations::{Generations, OVERSHOOT_WORDS};
 use layout::{field_offset, object_words, prefix_words};
+use major::Scratch;
 use marks::Marks;
 use remembered::Remembered;
 
@@ -57,6 +58,7 @@ pub(crate) struct Heap {
     generations: Generations,
     remembered: Remembered,
     marks: Marks,
+    scratch: Scratch,
 }
 
 impl Heap {
@@ -94,7 +96,7 @@ impl Heap {
 
     /// Frees every object.
     pub(crate) fn clear(&mut self) {
-        (self.generations, self.remembered, self.marks) = Default::default();
+        (self.generations, self.remembered, self.marks, self.scratch) = Default::default();
         self.words.release();
     }
 
@@ -134,7 +136,7 @@ impl Heap {
         selectors: &Selectors,
         roots: impl FnOnce(&mut Scavenger),
     ) -> bool {
-        let Heap { words, generations, remembered, marks } = self;
+        let Heap { words, generations, remembered, marks, .. } = self;
         if !words.grow(generations.nursery.end + OVERSHOOT_WORDS) {
             return false;
         }
@@ -149,7 +151,8 @@ impl Heap {
     /// Starts a major collection, unless the system has no more memory to give.
     pub(crate) fn marker<'h>(&'h mut self, selectors: &'h Selectors) -> Option<Marker<'h>> {
         let has_room = self.words.grow(self.generations.nursery.end + OVERSHOOT_WORDS);
-        has_room.then(|| Marker::new(&mut self.words, selectors, self.generations.clone()))
+        let (generations, scratch) = (self.generations.clone(), std::mem::take(&mut self.scratch));
+        has_room.then(|| Marker::new(&mut self.words, selectors, generations, scratch))
     }
 
     /// Ends it, with a `memo` that has been swept. It is false, and the heap is unusable, if there
@@ -167,9 +170,15 @@ impl Heap {
         true
     }
 
+    /// Takes back the tables of a `relocation` that all roots have followed.
+    pub(crate) fn recycle(&mut self, relocation: Relocation) {
+        self.scratch = relocation.into_scratch();
+    }
+
     /// Gives back the pages that lie more than `room` words past the last object, if they are many.
     pub(crate) fn trim(&mut self, room: usize) {
         self.words.shrink(self.generations.nursery.end + room);
+        self.scratch = Scratch::default();
     }
 
     /// A check of the objects that the `memo`, and the roots that it will be given, can reach.

@@ -99,6 +99,7 @@ impl Lab {
             let relocation = marker.finish(|_| Geometry { headroom: 1 << 14, survivors: 1 << 8 });
             assert!(heap.compact(&relocation, memo));
             roots.iter_mut().for_each(|root| *root = relocation.moved(*root));
+            heap.recycle(relocation);
         }
         assert_eq!(self.verify(roots), Ok(()));
     }

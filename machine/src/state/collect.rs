@@ -119,6 +119,7 @@ impl Collection<'_> {
         roots.stack.settle(0);
         profile.relocate(&relocation);
         constants.relocate(&relocation, code, heap);
+        heap.recycle(relocation);
         true
     }
 

@@ -208,11 +208,15 @@ impl Pacer {
             Gc::Auto => (self.nursery_words(), LEAST_PROMOTED_WORDS),
             Gc::Always => (TESTED_PER_STEP as usize, 0),
         };
+        let survivors = if Switch::Ageing.is_on() { nursery / 2 } else { 0 };
+        // With no room for a minor one, the nursery lies on pages that have been touched already.
+        if self.majors_ahead > 0 {
+            return Geometry { headroom: 0, survivors: survivors.min(live) };
+        }
         // A major collection costs what lives, so as much again may be promoted before the next.
         let spare = self.limit.saturating_sub(live);
         let cost = live + other_work;
         let promoted = cost.max((3 * cost).min(SMALL_HEAP_WORDS)).max(least).min(spare);
-        let survivors = if Switch::Ageing.is_on() { nursery / 2 } else { 0 };
         Geometry { headroom: promoted + 2 * nursery, survivors }
     }
 
@@ -249,5 +253,14 @@ mod tests {
     fn major_collections_stand_in_only_while_they_are_the_cheaper() {
         assert!(majors_in_a_row(0) > 50);
         assert_eq!(majors_in_a_row(2 << 20), 2);
+    }
+
+    #[test]
+    fn headroom_is_left_only_if_a_minor_collection_comes_next() {
+        let (mut pacer, live) = (Pacer::default(), 1 << 20);
+        assert!(pacer.geometry(live, 0, 0, usize::MAX).headroom > live);
+        pacer.note_minor(0, 2 * live);
+        let has_headroom = [(); 3].map(|()| pacer.geometry(live, 0, 0, usize::MAX).headroom > 0);
+        assert_eq!(has_headroom, [false, false, true]);
     }
 }
