@@ -71,7 +71,7 @@ impl DerefMut for Space {
 
 enum Backing {
     Allocated(Vec<Value>),
-    /// Its pages cost nothing until they are touched, are huge, and move without being copied.
+    /// Its pages cost nothing until they are touched, and move without being copied.
     #[cfg(target_os = "linux")]
     Mapped(memmap2::MmapMut),
 }
@@ -114,38 +114,26 @@ impl Backing {
 
 #[cfg(target_os = "linux")]
 mod linux {
-    use memmap2::{Advice, MmapMut, RemapOptions};
+    use memmap2::{MmapMut, RemapOptions};
 
     use super::Value;
-    use crate::switches::Switch;
 
     /// A short run would spend more on calling the system than it could gain.
     pub(super) const SMALLEST_MAPPED_WORDS: usize = 1 << 16;
 
-    const HUGE_PAGE_BYTES: usize = 2 << 20;
-
-    /// A huge page takes as long to clear as hundreds of others, so a small space gets none.
-    const SMALLEST_HUGE_BYTES: usize = 8 * HUGE_PAGE_BYTES;
+    /// A mapping grows by at least this much, for the same reason.
+    const GRANULE_BYTES: usize = 2 << 20;
 
     fn bytes(words: usize) -> Option<usize> {
-        words.checked_mul(size_of::<Value>())?.checked_next_multiple_of(HUGE_PAGE_BYTES)
+        words.checked_mul(size_of::<Value>())?.checked_next_multiple_of(GRANULE_BYTES)
     }
 
     pub(super) fn map(words: usize) -> Option<MmapMut> {
-        MmapMut::map_anon(bytes(words)?).ok().inspect(ask_for_huge_pages)
+        MmapMut::map_anon(bytes(words)?).ok()
     }
 
     pub(super) fn remap(pages: &mut MmapMut, words: usize) -> Option<()> {
         // SAFETY: the mapping is anonymous, so it cannot reach past the end of a file.
-        unsafe { pages.remap(bytes(words)?, RemapOptions::new().may_move(true)).ok()? };
-        ask_for_huge_pages(pages);
-        Some(())
-    }
-
-    fn ask_for_huge_pages(pages: &MmapMut) {
-        if pages.len() >= SMALLEST_HUGE_BYTES && Switch::HugePages.is_on() {
-            // A system that has none gives the usual ones.
-            _ = pages.advise(Advice::HugePage);
-        }
+        unsafe { pages.remap(bytes(words)?, RemapOptions::new().may_move(true)).ok() }
     }
 }
