@@ -220,7 +220,7 @@ fn compose_functions(cx: &mut Context, ty: Value, f: Value, g: Value, blame: Val
 }
 
 fn occurs_twice(heap: &Heap, function: Value, members: impl Iterator<Item = Value>) -> bool {
-    // All are evaluated, so one comparison of headers rules out most.
+    // All are evaluated, so one comparison of headers rules out most. It is hot, and slower as an iterator.
     let header = heap.header(function);
     let mut copies = 0;
     for member in members {

@@ -10,8 +10,9 @@ use crate::limits::Stop;
 use crate::switches::Switch;
 use crate::term::{Program, TermId};
 
-/// The newest frames mostly return soon, so what they hold is not promoted for their sake. One cell of a
-/// lazy list that is would take all the later ones with it, and nested sites alone are hundreds of words.
+/// A minor collection promotes what the deep frames hold, so that later ones can skip them. It spares
+/// this many words at the top, which mostly return soon: to promote a cell of a lazy list is to promote
+/// all the cells after it.
 const SHALLOW_WORDS: usize = 1 << 13;
 
 /// The roots but for the constants.

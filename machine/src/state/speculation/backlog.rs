@@ -15,8 +15,10 @@ const FRAMES_SEARCHED: usize = 256;
 /// One that is made as it is forced may take this many words of the stack.
 const FREE_DEPTH: usize = 1 << 18;
 
-/// Catching up is endless once it has doubled the run or the heap, and taken so many more steps or words.
+/// A [`Backlog`] is endless once it has doubled the run, and taken so many more steps.
 const FREE_STEPS: u64 = 1 << 27;
+
+/// A [`Streak`] is once it has doubled the heap, and taken so many more words.
 const FREE_WORDS: usize = 1 << 21;
 
 /// How far the run has got.
@@ -110,7 +112,8 @@ fn links(
     })
 }
 
-/// A stretch of the run in which most audits have found some speculation catching up.
+/// A stretch of the run in which most audits have found some speculation catching up. Each of those may
+/// end, while together they fill the heap.
 #[derive(Default)]
 pub(super) struct Streak {
     /// By how many those are in the lead.

@@ -117,30 +117,17 @@ impl Speculator<'_> {
         let sites = Vec::from_iter(speculations.nearby_sites(stack, code).take(SITES_PER_AUDIT));
         profile.sites_mut().note_nesting(sites.iter().map(|&(it, thunks)| (it.site, thunks)));
         let sites = Vec::from_iter(sites.into_iter().map(|(active, _)| active));
-        let innermost = sites.first().copied().unwrap_or(outermost);
         speculations.watch(stack, outermost, *now, profile.patience());
-        let culprit = match speculations.overrun(stack, code, *now) {
-            overrun @ (None | Some(Overrun::Pause)) => {
-                let watched = if overrun.is_some() { &sites[..] } else { &[] };
-                watched.iter().chain([&innermost]).for_each(|it| stack.watch(it.frame.above));
-                if overrun.is_some() && speculations.depth() >= ENDLESS_NESTING {
-                    profile.sites_mut().note_endless([innermost.site, outermost.site]);
+        let overrun = speculations.overrun(stack, code, *now);
+        let culprit = match overrun {
+            None | Some(Overrun::Pause) => {
+                if overrun.is_some() {
+                    self.pause(&sites, outermost);
                 }
-                let is_far = speculations.depth() >= FAR_NESTING;
-                let recursion = || profile.sites_mut().recursion(sites.iter().map(|it| it.site));
-                let far_down = is_far.then(recursion).flatten();
-                profile.sample(innermost, Some(now.steps), far_down);
+                self.sample_innermost(&sites, outermost);
                 return None;
             }
-            Some(Overrun::CatchUp { is_endless }) => {
-                if profile.streak_mut().extend(*now) || is_endless {
-                    profile.sites_mut().turn_off_nested();
-                    profile.sites_mut().turn_off(outermost.site);
-                }
-                profile.sample(outermost, None, None);
-                let is_off = profile.sites_mut().is_off(outermost.site);
-                return is_off.then(|| self.abandon(outermost.frame));
-            }
+            Some(Overrun::CatchUp { is_endless }) => return self.catch_up(outermost, is_endless),
             Some(Overrun::AbandonInnermost) => {
                 sites.into_iter().find(|it| stack.is_watched(it.frame)).unwrap_or(outermost)
             }
@@ -148,6 +135,35 @@ impl Speculator<'_> {
         };
         profile.sites_mut().note_overrun(culprit.site);
         Some(self.abandon(culprit.frame))
+    }
+
+    /// Watches the nearby `sites`, to learn which of them last through the pause.
+    fn pause(&mut self, sites: &[Active], outermost: Active) {
+        sites.iter().for_each(|it| self.stack.watch(it.frame.above));
+        if self.speculations.depth() >= ENDLESS_NESTING {
+            let innermost = sites.first().unwrap_or(&outermost);
+            self.profile.sites_mut().note_endless([innermost.site, outermost.site]);
+        }
+    }
+
+    fn sample_innermost(&mut self, sites: &[Active], outermost: Active) {
+        let innermost = sites.first().copied().unwrap_or(outermost);
+        self.stack.watch(innermost.frame.above);
+        let is_far = self.speculations.depth() >= FAR_NESTING;
+        let recursion = || self.profile.sites_mut().recursion(sites.iter().map(|it| it.site));
+        let far_down = is_far.then(recursion).flatten();
+        self.profile.sample(innermost, Some(self.now.steps), far_down);
+    }
+
+    /// Lets the `outermost` site go on along its chain, unless that has proved endless: by its own
+    /// steps, as the caller says, or by the heap that it and those just before it have filled.
+    fn catch_up(&mut self, outermost: Active, is_endless: bool) -> Option<Next> {
+        if self.profile.streak_mut().extend(self.now) || is_endless {
+            self.profile.sites_mut().turn_off_nested();
+            self.profile.sites_mut().turn_off(outermost.site);
+        }
+        self.profile.sample(outermost, None, None);
+        self.profile.sites_mut().is_off(outermost.site).then(|| self.abandon(outermost.frame))
     }
 
     fn abandon_for_good(&mut self, Active { frame, site }: Active) -> Next {

@@ -22,8 +22,8 @@ const LIFETIME: u64 = 48;
 /// A probe is found dead only by a collection, so there is one after this many audits.
 const AUDITS_PER_COLLECTION: u64 = 16;
 
-/// If the fate of a sample stays unknown, as that of an accumulator does, it counts as wasted if a
-/// site that is no recursion has taken more steps than this over it, and no other site has used that.
+/// A site is *dear* if it takes more steps than this over one value. That matters only for a sample
+/// whose fate stays unknown, as that of an accumulator does: see [`Sample::give_up`].
 const DEAR_STEPS: u64 = 400;
 
 /// The outermost site is left alone for one audit in this many that the run has had, up to a limit.

@@ -10,8 +10,8 @@ const FREE_WASTE: u32 = 2;
 /// At this many audits the counts of waste are halved, so that the past fades.
 const WINDOW: u32 = 128;
 
-/// A site is turned off when it has taken too long this often. The first times it may have been
-/// working through thunks that were built before it was on, and those stay evaluated.
+/// A site is turned off when it has taken too long this often. The first times it may have met thunks
+/// that were built before it was on, too few in a row to be excused as a backlog. Those stay evaluated.
 const OVERRUNS: u32 = 12;
 
 /// A longer run is more patient, so each time wastes more. It counts once more for each so many audits.
@@ -32,7 +32,7 @@ const PARTS_PER_DOUBLING: u64 = 8;
 const LONG_RUN: u64 = 1 << 15;
 const PARTS_PER_EARLY_DOUBLING: u64 = 32;
 
-/// A recursion is under way if its site is so this many times.
+/// A recursive site is taken to be recursing now if an audit finds this many of its frames.
 const LEAST_REPEATS: usize = 4;
 
 #[derive(Default)]
