@@ -69,6 +69,14 @@ class GradualRow:
     slowdown: float | None
 
 
+@dataclass(frozen=True)
+class Timer:
+    """One way in which a peer runs a twin. It gives `None` if that does not finish."""
+
+    peer: str
+    time_once: Callable[[], float | None]
+
+
 def time_coq(twin: Path, strategy: str) -> float | None:
     """What Coq's own `Time` reports, which leaves out start-up and checking the definitions."""
     source = twin.read_text().replace('Load "', f'Load "{twin.parent}/')
@@ -89,39 +97,41 @@ def build_ghc(twin: Path, folder: str) -> str:
     return binary
 
 
-def time_ghc(binary: str, program: Path) -> float | None:
+def time_ghc(binary: str, nursery: str, program: Path) -> float | None:
     """The time of the optimised twin of a program, which leaves out compiling."""
-    results = [run([binary, "+RTS", nursery]) for nursery in NURSERIES]
-    finished = [result for result in results if not result.met_a_limit]
-    for result in finished:
-        if not is_right(result, program):
-            raise SystemExit(f"{program}: its Haskell twin gives a wrong answer, with status {result.status}")
-    return min((result.seconds for result in finished), default=None)
+    result = run([binary, "+RTS", nursery])
+    if result.met_a_limit:
+        return None
+    if not is_right(result, program):
+        raise SystemExit(f"{program}: its Haskell twin gives a wrong answer, with status {result.status}")
+    return result.seconds
 
 
-def twin_of(program: Path, peer: str) -> Path:
-    return program.with_suffix(".hs" if peer == "ghc" else ".v")
+def timers_for(peer: str, program: Path, folder: str) -> list[Timer]:
+    """The ways in which a peer runs the twin of a program. There are none if it has no twin."""
+    twin = program.with_suffix(".hs" if peer == "ghc" else ".v")
+    if not twin.exists():
+        return []
+    if peer != "ghc":
+        return [Timer(peer, partial(time_coq, twin, peer))]
+    binary = build_ghc(twin, folder)
+    return [Timer(peer, partial(time_ghc, binary, nursery, program)) for nursery in NURSERIES]
 
 
 def measure(geq: Path, program: Path, peers: list[str], runs: int) -> Row:
     print(f"timing {program.stem}", file=sys.stderr)
     with tempfile.TemporaryDirectory() as folder:
-        timers: dict[str, Callable[[], float | None]] = {
-            peer: partial(time_ghc, build_ghc(twin, folder), program)
-            if peer == "ghc"
-            else partial(time_coq, twin, peer)
-            for peer in peers
-            if (twin := twin_of(program, peer)).exists()
-        }
+        timers = [timer for peer in peers for timer in timers_for(peer, program, folder)]
         own: list[Run] = []
-        seconds: dict[str, list[float]] = {peer: [] for peer in timers}
+        seconds: dict[str, list[float]] = {timer.peer: [] for timer in timers}
         # They take turns, so that a slow spell of the machine is not that of one alone.
-        for turn in range(runs):
+        for _ in range(runs):
             own.append(best_geq_run(geq, "run", program, 1))
-            for peer, time_once in timers.items():
-                # What does not finish the first time is not tried again.
-                if (turn == 0 or seconds[peer]) and (taken := time_once()):
-                    seconds[peer].append(taken)
+            finished = [(timer, taken) for timer in timers if (taken := timer.time_once())]
+            for timer, taken in finished:
+                seconds[timer.peer].append(taken)
+            # What does not finish is not tried again.
+            timers = [timer for timer, _ in finished]
     return Row(program.stem, fastest(own), {peer: min(taken, default=None) for peer, taken in seconds.items()})
 
 

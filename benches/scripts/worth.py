@@ -15,6 +15,7 @@ import statistics
 import sys
 import tempfile
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from processes import (
@@ -60,7 +61,9 @@ WORKLOAD_BY_SWITCH = {
 
 LIMITS = ["--fuel", "0", "--memory", "2G"]
 MOST_SECONDS, MOST_SECONDS_IN_VALGRIND = 10, 1000
-LEAST_RATIO = 1.05
+
+# The least ratios that show. Instructions are counted exactly, while time and memory vary from run to run.
+LEAST_COUNTED, LEAST_MEASURED = 1.05, 1.25
 
 HEADING = ["switch", "optimisation", "workload", "time", "instructions", "peak memory"]
 
@@ -76,6 +79,10 @@ class Effect:
     @property
     def ratios(self) -> list[float]:
         return [self.time, self.instructions, self.memory]
+
+    @property
+    def shows(self) -> bool:
+        return self.instructions >= LEAST_COUNTED or max(self.time, self.memory) >= LEAST_MEASURED
 
 
 def environment(switch: str | None) -> dict[str, str]:
@@ -105,6 +112,7 @@ def run_once(command: list[str], program: Path, switch: str | None, seconds: int
     return result
 
 
+@cache
 def count_instructions(geq: Path, program: Path, switch: str | None) -> int:
     with tempfile.NamedTemporaryFile("r") as report:
         valgrind = ["valgrind", "--tool=cachegrind", "--cache-sim=no", f"--cachegrind-out-file={report.name}"]
@@ -163,7 +171,7 @@ def main() -> None:
     print(table, end="")
     if options.update:
         write_between(options.update, "worth", table)
-    if idle := [name for name, effect in effects.items() if effect and max(effect.ratios) < LEAST_RATIO]:
+    if idle := [name for name, effect in effects.items() if effect and not effect.shows]:
         raise SystemExit(f"nothing shows for {', '.join(idle)}")
 
 
