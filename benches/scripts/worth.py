@@ -42,7 +42,7 @@ WORKLOAD_BY_SWITCH = {
     "speculation": "large/static/editdist",
     "strictness": "static/evaluator",
     "sampling": "extremes/static/unused",
-    "cheap-eagerness": "static/vectors",
+    "cheap-eagerness": "static/accumulator",
     "inlining": "large/static/monad",
     "specialisation": "extremes/static/higher_order",
     "unboxed-floats": "large/static/mandelbrot",
