@@ -31,7 +31,7 @@ use profile::Heir;
 
 use super::stack::Waiting;
 use super::{Next, Stack};
-use crate::code::{Allowance, Code};
+use crate::code::{Allowance, Code, SiteId};
 use crate::heap::{Heap, Value};
 use crate::limits::Stop;
 
@@ -117,14 +117,16 @@ impl Speculator<'_> {
         let sites = Vec::from_iter(speculations.nearby_sites(stack, code).take(SITES_PER_AUDIT));
         profile.sites_mut().note_nesting(sites.iter().map(|&(it, thunks)| (it.site, thunks)));
         let sites = Vec::from_iter(sites.into_iter().map(|(active, _)| active));
+        let innermost = sites.first().copied().unwrap_or(outermost);
         speculations.watch(stack, outermost, *now, profile.patience());
-        let overrun = speculations.overrun(stack, code, *now);
-        let culprit = match overrun {
-            None | Some(Overrun::Pause) => {
-                if overrun.is_some() {
-                    self.pause(&sites, outermost);
-                }
-                self.sample_innermost(&sites, outermost);
+        let culprit = match speculations.overrun(stack, code, *now) {
+            None => {
+                self.sample(innermost, &sites);
+                return None;
+            }
+            Some(Overrun::Pause) => {
+                self.pause(&sites, [innermost.site, outermost.site]);
+                self.sample(innermost, &sites);
                 return None;
             }
             Some(Overrun::CatchUp { is_endless }) => return self.catch_up(outermost, is_endless),
@@ -137,17 +139,16 @@ impl Speculator<'_> {
         Some(self.abandon(culprit.frame))
     }
 
-    /// Watches the nearby `sites`, to learn which of them last through the pause.
-    fn pause(&mut self, sites: &[Active], outermost: Active) {
+    /// Watches the nearby `sites`, to learn which of them last through the pause. The `ends` are the
+    /// innermost site and the outermost.
+    fn pause(&mut self, sites: &[Active], ends: [SiteId; 2]) {
         sites.iter().for_each(|it| self.stack.watch(it.frame.above));
         if self.speculations.depth() >= ENDLESS_NESTING {
-            let innermost = sites.first().unwrap_or(&outermost);
-            self.profile.sites_mut().note_endless([innermost.site, outermost.site]);
+            self.profile.sites_mut().note_endless(ends);
         }
     }
 
-    fn sample_innermost(&mut self, sites: &[Active], outermost: Active) {
-        let innermost = sites.first().copied().unwrap_or(outermost);
+    fn sample(&mut self, innermost: Active, sites: &[Active]) {
         self.stack.watch(innermost.frame.above);
         let is_far = self.speculations.depth() >= FAR_NESTING;
         let recursion = || self.profile.sites_mut().recursion(sites.iter().map(|it| it.site));
