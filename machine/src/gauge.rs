@@ -12,8 +12,9 @@ pub struct Gauge {
     /// The clock is read only if there is a timeout.
     started: Option<Moment>,
     held_bytes: usize,
-    /// The work that has been done since the limits were last looked at.
-    work: usize,
+    work: u64,
+    /// What that was when the limits were last looked at.
+    checked: u64,
 }
 
 impl Gauge {
@@ -23,7 +24,7 @@ impl Gauge {
     /// A gauge whose time starts now, and for which `held_bytes` do not count.
     pub fn new(budget: &Budget, held_bytes: usize) -> Gauge {
         let started = budget.timeout.map(|_| budget.clock.now());
-        Gauge { budget: budget.clone(), started, held_bytes, work: 0 }
+        Gauge { budget: budget.clone(), started, held_bytes, work: 0, checked: 0 }
     }
 
     pub(crate) fn budget(&self) -> &Budget {
@@ -49,12 +50,17 @@ impl Gauge {
     /// The limit that has been passed. From then on, every call checks.
     #[inline]
     pub fn spend(&mut self, work: usize, bytes: impl FnOnce() -> usize) -> Result<(), Stop> {
-        self.work = self.work.saturating_add(work);
-        if self.work >= Gauge::PERIOD {
+        self.work = self.work.saturating_add(work as u64);
+        if self.work - self.checked >= Gauge::PERIOD as u64 {
             self.check(bytes())?;
-            self.work = 0;
+            self.checked = self.work;
         }
         Ok(())
+    }
+
+    /// The work that it has counted.
+    pub(crate) fn spent(&self) -> u64 {
+        self.work
     }
 
     /// Whether work may go on, with this many `bytes` in use.

@@ -38,6 +38,7 @@
 mod clock;
 mod code;
 mod compile;
+mod erase;
 mod eval;
 mod gauge;
 mod heap;

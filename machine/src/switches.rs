@@ -32,6 +32,8 @@ switches! {
     CallThunks "call-thunks" "A delayed call on variables is a thunk of the callee, so two alike compare equal unevaluated.",
     DemandedArguments "demanded-arguments" "An argument that the callee matches on at once gets no thunk.",
     MergedUpdates "merged-updates" "A thunk that ends by entering another shares its update.",
+    Erasure "erasure" "A query whose casts cannot fail runs without them.",
+    Merging "merging" "A cast of a value that has a pending cast merges with it.",
     CastPlans "cast-plans" "A cast between closed types becomes an allocation, a match or a closure.",
     CastVariants "cast-variants" "A match or a call takes the operand of a delayed cast, which is never built.",
     PlainProofs "plain-proofs" "`J` on a proof that no cast has touched is its base, in compiled code.",

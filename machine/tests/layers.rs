@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 const COMMON: [&str; 6] = ["switches", "clock", "limits", "gauge", "term", "normal_form"];
 
 /// Each layer, with the others that it may use. Those all come before it, so there is no cycle.
-const LAYERS: [(&str, &[&str]); 9] = [
+const LAYERS: [(&str, &[&str]); 10] = [
+    ("erase", &[]),
     ("heap", &[]),
     ("code", &["heap"]),
     ("compile", &["heap", "code"]),
@@ -17,7 +18,7 @@ const LAYERS: [(&str, &[&str]); 9] = [
     ("jit", &["heap", "code", "state"]),
     ("eval", &["heap", "code", "compile", "state", "rules", "jit"]),
     ("quote", &["heap", "code", "state", "rules", "eval"]),
-    ("machine", &["heap", "code", "state", "rules", "jit", "eval", "quote"]),
+    ("machine", &["erase", "heap", "code", "state", "rules", "jit", "eval", "quote"]),
 ];
 
 /// A file of the crate, without its comments.

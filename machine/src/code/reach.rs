@@ -71,6 +71,10 @@ impl<'a> Reach<'a> {
 
     /// The parts of a constant's term count only if its value proves to be a closure or a thunk.
     fn visit_term(&mut self, term: TermId) {
+        // A query that is still to come may run without its casts.
+        if let Term::Global(def) = self.program.terms[term] {
+            self.program.signature[def].twin.into_iter().for_each(|twin| self.add_term(twin));
+        }
         match self.code.find_constant(term) {
             Some(constant) => self.add(Item::Constant(constant)),
             None => self.visit_parts(term),

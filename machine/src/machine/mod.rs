@@ -5,6 +5,7 @@ mod scope;
 use scope::Scope;
 
 use crate::code::Verdict;
+use crate::erase::{Erased, Eraser};
 use crate::eval::Evaluator;
 use crate::gauge::Gauge;
 use crate::heap::Mode;
@@ -14,6 +15,7 @@ use crate::normal_form::{Clash, Fault, Normalised};
 use crate::quote::{self, Sides};
 use crate::rules::{self, Context, Relation};
 use crate::state::{Gc, Meter, Optimise};
+use crate::switches::Switch;
 use crate::term::{Program, TermId};
 
 /// The sides of a clash may diverge although the result did not, so they get this much and no more.
@@ -44,13 +46,15 @@ pub struct Machine {
     made_from: Option<[u64; 2]>,
     evaluator: Evaluator,
     scope: Scope,
+    /// It is `None` where it may be out of step with the program.
+    eraser: Option<Eraser>,
 }
 
 impl Machine {
     /// A machine with an empty context and no limits.
     pub fn new(program: Program, mode: Mode) -> Machine {
         let (made_from, evaluator) = (Some(program.lineage()), Evaluator::new(mode));
-        Machine { program, made_from, evaluator, scope: Scope::default() }
+        Machine { program, made_from, evaluator, scope: Scope::default(), eraser: None }
     }
 
     /// The program.
@@ -188,9 +192,10 @@ impl Machine {
         self.evaluator
             .plan_mut()
             .take_if(|plan| std::iter::from_fn(|| plan.pop()).all(|it| it != term));
+        let Erased { term, injected } = self.erased(term)?;
         let (form, noted) = self.recovering(|evaluator, program, scope| {
             evaluator.admit(program.terms.is_closed(term).then_some(term));
-            let value = scope.value_of(&mut evaluator.context(program), term)?;
+            let value = scope.value_of(&mut evaluator.context(program), injected)?;
             quote::read_back(evaluator, program, scope, value, depth)
         })?;
         let noted = noted.into_views(self.evaluator.heap());
@@ -200,6 +205,21 @@ impl Machine {
         let pairs = pairs.filter_map(|((it, at), fault)| Some((it.sides?, *at, &mut fault.sides)));
         self.read_sides(pairs.collect());
         Ok(Normalised { form, faults })
+    }
+
+    /// `term` without its casts if it needs none, and otherwise as it is.
+    fn erased(&mut self, term: TermId) -> Result<Erased, Stop> {
+        let unchanged = Erased { term, injected: term };
+        self.notice_replacement();
+        let is_running = self.evaluator.mode() == Mode::Running && Switch::Erasure.is_on();
+        if !(is_running && self.program.terms.is_closed(term)) {
+            return Ok(unchanged);
+        }
+        let mut eraser = self.eraser.take().unwrap_or_default();
+        let erased = self
+            .recovering(|evaluator, program, _| eraser.erase(program, evaluator.gauge(), term))?;
+        self.eraser = Some(eraser);
+        Ok(erased.unwrap_or(unchanged))
     }
 
     /// Fills in as many of `pairs` as come quickly. What that takes is not counted.
@@ -251,7 +271,7 @@ impl Machine {
         let lineage = Some(self.program.lineage());
         if std::mem::replace(&mut self.made_from, lineage) != lineage {
             self.forget();
-            *self.evaluator.plan_mut() = None;
+            (*self.evaluator.plan_mut(), self.eraser) = (None, None);
         }
     }
 

@@ -59,6 +59,8 @@ pub struct Definition {
     pub arithmetic: Option<Arithmetic>,
     /// How many definitions it comes to if those that are not recursive are unfolded, itself included.
     pub(crate) unfoldings: u8,
+    /// The term that names its copy without casts, if it has one.
+    pub(crate) twin: Option<TermId>,
 }
 
 /// A data type: the paper's `C`, with its `pars`.
@@ -154,7 +156,7 @@ impl Program {
 
     /// Adds a definition. Its body may have one free variable, which stands for the definition.
     pub fn define(&mut self, name: &str, ty: TermId, body: TermId) -> DefId {
-        let id = DefId(self.signature.definitions.len() as u32);
+        let id = self.next_definition();
         let is_recursive = !self.terms.is_closed(body);
         let unfoldings = if is_recursive { 0 } else { self.unfoldings(body) };
         let arithmetic = if is_recursive { self.recognise(body) } else { None };
@@ -162,10 +164,35 @@ impl Program {
             self.signature.first_arithmetic[operation as usize].get_or_insert(id);
         }
         let body = self.terms.substitute(body, |terms, _| terms.intern(Term::Global(id)));
-        let definition =
-            Definition { name: name.into(), ty, body, is_recursive, arithmetic, unfoldings };
+        let definition = Definition {
+            name: name.into(),
+            ty,
+            body,
+            is_recursive,
+            arithmetic,
+            unfoldings,
+            twin: None,
+        };
         self.signature.definitions.push(definition);
         id
+    }
+
+    /// The id that the next definition will get.
+    pub(crate) fn next_definition(&self) -> DefId {
+        DefId(self.signature.definitions.len() as u32)
+    }
+
+    /// Adds the copy of `def` without casts. Its closed `body` calls it by its id.
+    pub(crate) fn define_twin(&mut self, def: DefId, ty: TermId, body: TermId) {
+        let twin = self.terms.intern(Term::Global(self.next_definition()));
+        let definitions = &mut self.signature.definitions;
+        definitions.push(Definition {
+            ty,
+            body,
+            twin: None,
+            ..definitions[def.0 as usize].clone()
+        });
+        definitions[def.0 as usize].twin = Some(twin);
     }
 
     /// It saturates, and also does so for a `body` that is too large to count in.

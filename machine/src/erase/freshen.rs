@@ -1,0 +1,132 @@
+//! Metavariables in place of each `?` of a term, and of those that a scheme has left.
+
+use rustc_hash::FxHashMap;
+
+use super::levels::Bound;
+use super::reduce::{final_codomain, weak_head};
+use super::solver::{Attempt, Binder, Hazards, MetaId, Parts, Solver, require};
+use crate::term::{DefId, Level, Term, TermId};
+
+/// Where a subterm stands.
+#[derive(Clone, Copy)]
+struct Place {
+    /// No `match` can take apart what is here.
+    is_in_type: bool,
+    /// What is here may become the value of a variable.
+    is_passed: bool,
+}
+
+const ANNOTATION: Place = Place { is_in_type: true, is_passed: false };
+
+pub(super) fn term(s: &mut Solver, term: TermId) -> Attempt<TermId> {
+    freshen(s, term, Place { is_in_type: false, is_passed: true })
+}
+
+pub(super) fn annotation(s: &mut Solver, ty: TermId) -> Attempt<TermId> {
+    freshen(s, ty, ANNOTATION)
+}
+
+fn freshen(s: &mut Solver, term: TermId, place: Place) -> Attempt<TermId> {
+    if s.is_static(term) {
+        return Ok(term);
+    }
+    s.nested(|s| match s.node(term) {
+        Term::Unknown { ty, .. } => unknown(s, ty, place),
+        // Each use of a synonym gets metavariables of its own.
+        Term::Global(def) if is_synonym(s, def) => freshen(s, s.signature()[def].body, place),
+        Term::Let { ty, value, body } => {
+            let ty = annotation(s, ty)?;
+            let value = freshen(s, value, Place { is_passed: true, ..place })?;
+            let body = s.under([Binder::Let { ty, value }], |s| freshen(s, body, place))?;
+            Ok(s.terms().intern(Term::Let { ty, value, body }))
+        }
+        node => {
+            let mut parts = Parts::new();
+            for (position, (part, binders)) in s.terms().children(term).into_iter().enumerate() {
+                let place = place_of_part(node, position, place);
+                parts.push(s.under_any(binders, |s| freshen(s, part, place))?);
+            }
+            Ok(s.terms().with_children(node, &parts))
+        }
+    })
+}
+
+fn place_of_part(node: Term, position: usize, outer: Place) -> Place {
+    match (node, position) {
+        (Term::Lam { .. } | Term::Ctor { .. } | Term::Refl { .. }, 0)
+        | (Term::Cast { .. } | Term::J { .. }, 0 | 1)
+        | (Term::Match { .. }, 0 | 2) => ANNOTATION,
+        (Term::Pi { .. } | Term::Data { .. } | Term::Eq { .. }, _) => {
+            Place { is_in_type: true, ..outer }
+        }
+        (Term::Lam { .. } | Term::Cast { .. }, _) | (Term::App { .. }, 0) => outer,
+        _ => Place { is_passed: true, ..outer },
+    }
+}
+
+/// `?` at `ty`. A type or a family can be left out anywhere, and an index only within a type.
+fn unknown(s: &mut Solver, ty: TermId, place: Place) -> Attempt<TermId> {
+    let ty = weak_head(s, ty)?;
+    let codomain = final_codomain(s, ty)?;
+    let level = match s.node(codomain) {
+        Term::Universe(level) => Some(level),
+        _ => {
+            require(place.is_in_type && !matches!(s.node(codomain), Term::Eq { .. }))?;
+            None
+        }
+    };
+    s.note(Hazards { passes_unknown: place.is_passed, has_levels: level > Some(Level(0)) })?;
+    Ok(s.fresh(level, Bound::within(level)))
+}
+
+/// Whether `def` is declared to give a type, and does not call itself.
+fn is_synonym(s: &Solver, def: DefId) -> bool {
+    let mut ty = s.signature()[def].ty;
+    while let Term::Pi { codomain, .. } = s.node(ty) {
+        ty = codomain;
+    }
+    matches!(s.node(ty), Term::Universe(_)) && !s.signature()[def].is_recursive
+}
+
+/// The type of the definition `def`, which `term` names, for one use of it.
+pub(super) fn instance(s: &mut Solver, term: TermId, def: DefId) -> Attempt<TermId> {
+    if s.is_static(term) {
+        return Ok(s.signature()[def].ty);
+    }
+    if let Some(ty) = s.own_type(def) {
+        return Ok(ty);
+    }
+    let scheme = s.scheme(def)?;
+    s.note(scheme.hazards)?;
+    renew(s, scheme.ty, 0, &mut FxHashMap::default())
+}
+
+/// `term`, which is under so many `binders` of its own, with new metavariables.
+fn renew(
+    s: &mut Solver,
+    term: TermId,
+    binders: u32,
+    renewed: &mut FxHashMap<MetaId, TermId>,
+) -> Attempt<TermId> {
+    s.nested(|s| {
+        let (head, arguments) = s.spine(term);
+        let (head, arguments) = match s.as_meta(head) {
+            Some(id) => {
+                let old = *s.meta(id);
+                let new = *renewed.entry(id).or_insert_with(|| s.fresh(old.level, old.bound));
+                (Some(s.terms().shift(new, binders)?), &arguments[old.spine..])
+            }
+            None => (None, &arguments[..0]),
+        };
+        let parts = match head {
+            Some(_) => arguments.iter().map(|&it| (it, 0)).collect(),
+            None => s.terms().children(term),
+        };
+        let parts = parts.into_iter().map(|(part, more)| renew(s, part, binders + more, renewed));
+        let (parts, node): (Parts, _) = (parts.collect::<Attempt<_>>()?, s.node(term));
+        Ok(match head {
+            Some(head) => s.terms().apply(head, &parts),
+            None => s.terms().with_children(node, &parts),
+        })
+    })
+}

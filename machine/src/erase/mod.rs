@@ -1,0 +1,95 @@
+//! Cast erasure: running a static program in place of a gradual one that it is more precise than.
+//!
+//! Type inference looks for a type to put for each `?`, so that every cast is between equal types.
+//! If there is one, then by the dynamic gradual guarantee no cast can fail, and the program without
+//! its casts has the same result. Definitions are generalised, as in ML, so one untyped `map` serves
+//! every type. This is the completion of Henglein, *Dynamic Typing: Syntax and Proof Theory*.
+//!
+//! It is all or nothing, for one query and all that it reaches. To give up is always safe.
+
+mod freshen;
+mod infer;
+mod levels;
+mod reduce;
+mod result;
+mod solver;
+mod strip;
+mod survey;
+mod unify;
+
+use rustc_hash::FxHashMap;
+
+use solver::{GiveUp, Hazards, Metas, Solver};
+use survey::Survey;
+
+use crate::gauge::Gauge;
+use crate::limits::Stop;
+use crate::term::{DefId, Label, Program, Term, TermId};
+
+/// A query without its casts.
+#[derive(Clone, Copy)]
+pub(crate) struct Erased {
+    pub(crate) term: TermId,
+    /// That, with the injections that the type of the query asks of its result.
+    pub(crate) injected: TermId,
+}
+
+/// The inferred type of a definition. The metavariables that are left in it stand for any type.
+#[derive(Clone, Copy)]
+struct Scheme {
+    ty: TermId,
+    hazards: Hazards,
+}
+
+/// What is known of the definitions of one program, which may grow.
+#[derive(Default)]
+pub(crate) struct Eraser {
+    survey: Survey,
+    /// Of the gradual definitions for which inference has succeeded.
+    schemes: FxHashMap<DefId, Scheme>,
+    metas: Metas,
+}
+
+impl Eraser {
+    /// The closed `query` without casts, if it has some and needs none. After a stop the eraser must
+    /// not be used again.
+    pub(crate) fn erase(
+        &mut self,
+        program: &mut Program,
+        gauge: &mut Gauge,
+        query: TermId,
+    ) -> Result<Option<Erased>, Stop> {
+        let Some(found) = self.survey.explore(program, gauge, query)? else { return Ok(None) };
+        for (def, size) in found.definitions {
+            let infer = |s: &mut Solver| infer::definition(s, def);
+            if let Some(scheme) = self.solve(program, gauge, size, infer)? {
+                self.schemes.insert(def, scheme);
+                strip::definition(program, gauge, &self.survey, def, scheme.ty)?;
+            }
+        }
+        let infer = |s: &mut Solver| result::injection(s, query);
+        let Some(injection) = self.solve(program, gauge, found.size, infer)? else {
+            return Ok(None);
+        };
+        let term = strip::term(program, gauge, &self.survey, query, None)?;
+        let cast = |[from, to]: [TermId; 2]| Term::Cast { from, to, term, label: Label::NONE };
+        let injected = injection.map_or(term, |types| program.terms.intern(cast(types)));
+        Ok(Some(Erased { term, injected }))
+    }
+
+    /// What `work` finds out about a term of this `size`, unless it gives up.
+    fn solve<T>(
+        &mut self,
+        program: &mut Program,
+        gauge: &mut Gauge,
+        size: usize,
+        work: impl FnOnce(&mut Solver) -> Result<T, GiveUp>,
+    ) -> Result<Option<T>, Stop> {
+        let Eraser { survey, schemes, metas } = self;
+        match work(&mut Solver::new(program, gauge, survey, schemes, metas, size)) {
+            Ok(found) => Ok(Some(found)),
+            Err(GiveUp::Dynamic) => Ok(None),
+            Err(GiveUp::Stop(stop)) => Err(stop),
+        }
+    }
+}
