@@ -6,9 +6,9 @@ use super::context::{ANONYMOUS, Binding, Position};
 use super::name::{Declaring, Resolved};
 use super::scope::Global;
 use super::template::Instance;
-use super::{Elab, Elaborator, Failed};
+use super::{Elab, Elaborator, Failed, Universe};
 use crate::report::{Problem, brief};
-use crate::syntax::{Command, CommandKind, Constructor, Data, Def, Name};
+use crate::syntax::{Command, CommandKind, Constructor, Data, Def, Expr, Name};
 
 /// In its own body, a definition is the outermost variable.
 const ITSELF: Position = 0;
@@ -80,8 +80,19 @@ impl<'a> Elaborator<'a> {
 
     fn definition(&mut self, def: &'a Def<'a>, name: &str) -> Elab<Global> {
         self.bind(ANONYMOUS, Binding::Unusable);
-        let has_params = self.bind_telescope(def.params).is_some();
-        let result = def.ty.map(|ty| self.infer_type(ty).map(|(ty, _)| ty)).transpose();
+        let mut has_params = true;
+        for group in def.params {
+            match (group.ty, self.bind_group(group)) {
+                (Some(ty), Some(level)) => self.note_universe(ty, level),
+                _ => has_params = false,
+            }
+        }
+        let result = def.ty.map(|written| {
+            let (ty, Level(level)) = self.infer_type(written)?;
+            self.note_universe(written, level);
+            Ok(ty)
+        });
+        let result = result.transpose();
         let declared = result.ok().flatten().map(|result| self.close_pi(ITSELF + 1, result));
         if def.ty.is_some() {
             self.bring_into_scope(Resolved::Local(ITSELF));
@@ -99,6 +110,12 @@ impl<'a> Elaborator<'a> {
         let params = self.telescope(ITSELF + 1).into_iter();
         let body = params.rfold(body.term, |body, domain| self.intern(Term::Lam { domain, body }));
         Ok(Global::Definition(self.world.machine.program_mut().define(name, ty, body)))
+    }
+
+    fn note_universe(&mut self, annotation: &Expr<'_>, level: u32) {
+        let annotation = self.absolute(annotation.span);
+        let instance = self.level_variable.map_or(0, |(_, value)| value);
+        self.file.output.universes.push(Universe { annotation, instance, level });
     }
 
     fn data_declaration(&mut self, data: &'a Data<'a>, name: &str) -> Elab<DataId> {

@@ -43,7 +43,7 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use file::{Import, Language, elaborate};
 pub(crate) use meter::MAX_ERRORS;
-pub(crate) use output::{Declaration, Elaborated};
+pub(crate) use output::{Declaration, Elaborated, Universe};
 pub(crate) use query::Query;
 pub use query::QueryKind;
 pub(crate) use scope::{Module, Scope};

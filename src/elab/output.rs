@@ -22,6 +22,8 @@ pub(crate) struct Elaborated {
     pub hole_variables: usize,
     /// Each `?`, `err` and `&` outside `#fail`.
     pub gradual: Vec<(Span, Gradual)>,
+    /// For each annotation of a `def`, once for each instance that is made of it.
+    pub universes: Vec<Universe>,
     /// The part of the time that went into parsing.
     pub parsing: Duration,
 }
@@ -39,10 +41,21 @@ impl Elaborated {
         const PER_VARIABLE: usize = 128;
         size_of_val(&self.queries[..])
             + size_of_val(&self.declarations[..])
+            + size_of_val(&self.universes[..])
             + self.findings.len() * PER_FINDING
             + self.holes.len() * PER_HOLE
             + self.hole_variables * PER_VARIABLE
     }
+}
+
+/// Where the type of a definition's parameter, or of its result, lives.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands read them"))]
+pub(crate) struct Universe {
+    pub annotation: Span,
+    /// The value of the definition's level variable, or 0 if it has none.
+    pub instance: u32,
+    pub level: u32,
 }
 
 /// A command of the elaborated program.

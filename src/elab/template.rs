@@ -135,6 +135,9 @@ impl Elaborator<'_> {
         let uses = inner.instances_used;
         self.meter.resume(steps, &mut self.world.machine, self.options);
         self.file.is_cut_short |= file.is_cut_short;
+        if Rc::ptr_eq(&place.source, self.source) {
+            self.file.output.universes.append(&mut file.output.universes);
+        }
 
         match result {
             Ok(global) if file.output.findings.is_empty() => {

@@ -60,6 +60,7 @@ pub(super) fn check(
         digest: Some(digest),
         queries: output.queries,
         declarations: output.declarations,
+        universes: output.universes,
         holes: output.holes,
         diagnostics,
         warnings,

@@ -29,7 +29,7 @@ pub(crate) enum Input<'a> {
 
 impl<'a> Input<'a> {
     /// The path that its imports are relative to.
-    pub(super) fn path(self) -> Option<&'a Path> {
+    pub fn path(self) -> Option<&'a Path> {
         match self {
             Input::Path(path) => Some(path),
             Input::Stdin => None,

@@ -17,7 +17,7 @@ mod workspace;
 use std::rc::Rc;
 use std::time::Duration;
 
-pub(crate) use crate::elab::{Declaration, Options, Query};
+pub(crate) use crate::elab::{Declaration, Options, Query, Universe};
 pub use disk::Disk;
 pub(crate) use file_name::{STDIN, name_of};
 pub use files::Files;
@@ -44,6 +44,8 @@ pub(crate) struct Checked {
     pub queries: Vec<Query>,
     /// The file's own commands, with each instance of a template before its first use.
     pub declarations: Vec<Declaration>,
+    /// Those of the annotations of its own definitions.
+    pub universes: Vec<Universe>,
     pub holes: Vec<Hole>,
     /// Those of its imports and then its own, each file's in the order of its text.
     pub diagnostics: Vec<Diagnostic>,
