@@ -67,6 +67,8 @@ mod expect;
 mod failure;
 #[cfg(feature = "cli")]
 mod generate;
+#[cfg(feature = "cli")]
+mod lattice;
 mod limits;
 mod load;
 mod print;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand, value_parser};
 
-use super::flags::{EngineFlags, JobFlags, LimitFlags, ReferenceFlags, ResultFlags};
+use super::flags::{EngineFlags, JobFlags, LatticeFlags, LimitFlags, ReferenceFlags, ResultFlags};
 use crate::batch::Shard;
 use crate::commands::Format;
 use crate::generate::{DEFAULT_SIZE, MAX_SIZE};
@@ -22,7 +22,7 @@ Examples:
 
 Exit status, where the highest that applies wins:
    0  Success
-   1  A result shows an `err`; for test and diff, a difference
+   1  A result shows an `err`; for test, diff and bench --lattice, a difference
    2  Wrong usage, or a file that cannot be read or written
    3  A syntax, scope or type error
    4  A limit was reached
@@ -233,8 +233,9 @@ Examples:
     #[command(after_help = "\
 Each time is a median, with the median distance from it.
 
-Example:
-  geq bench --runs 10 workloads")]
+Examples:
+  geq bench --runs 10 workloads
+  geq bench --lattice --sample 100 sort.geq")]
     Bench {
         /// Files, or folders to search
         #[arg(required = true, value_name = "PATH")]
@@ -247,9 +248,11 @@ Example:
         warmup: u32,
         #[command(flatten)]
         engine: EngineFlags,
-        /// With json, print one object per file
+        /// With json, print one object per file, or per configuration and then the summary
         #[arg(long, value_enum, default_value_t)]
         format: Format,
+        #[command(flatten)]
+        lattice: LatticeFlags,
         #[command(flatten)]
         limits: LimitFlags,
     },

@@ -1,6 +1,6 @@
 //! The flags that several commands share.
 
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU32, NonZeroUsize};
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
@@ -8,8 +8,9 @@ use geq_machine::{Gc, Jit, Optimise};
 
 use crate::batch::Runner;
 use crate::failure::Error;
+use crate::lattice::{Configuration, Plan};
 use crate::limits::{Limits, Size};
-use crate::run::{Engine, Options};
+use crate::run::{Engine, Options, Repetitions};
 
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Limits (0 means none)")]
@@ -109,6 +110,26 @@ pub(super) struct JobFlags {
     jobs: Option<NonZeroUsize>,
 }
 
+#[derive(Args, Debug)]
+#[command(next_help_heading = "The lattice of one typed program")]
+pub(super) struct LatticeFlags {
+    /// Time ways to replace the annotations of its definitions by `?`, against the program itself
+    #[arg(long)]
+    pub lattice: bool,
+    /// How many configurations that type-check to run
+    #[arg(long, default_value = "30", value_name = "N", requires = "lattice")]
+    sample: NonZeroU32,
+    /// The same seed gives the same configurations
+    #[arg(long, default_value_t = 1, value_name = "S", requires = "lattice")]
+    seed: u64,
+    /// Stop a configuration after N times the typed program's time, and at least 1 s; 0 means never
+    #[arg(long, default_value_t = 100, value_name = "N", requires = "lattice")]
+    max_slowdown: u32,
+    /// Print the source of this configuration, and time nothing
+    #[arg(long, value_name = "CONFIGURATION", requires = "lattice")]
+    pub show: Option<Configuration>,
+}
+
 fn fuel_help() -> String {
     let [machine, reference] = [Engine::Machine, Engine::Reference]
         .map(|engine| engine.default_limits().fuel.unwrap_or(0));
@@ -188,6 +209,13 @@ impl ReferenceFlags {
 
     fn are_given(&self) -> bool {
         self.literal || self.random_order.is_some()
+    }
+}
+
+impl LatticeFlags {
+    pub fn plan(&self, repetitions: Repetitions) -> Plan {
+        let max_slowdown = NonZeroU32::new(self.max_slowdown);
+        Plan { sample: self.sample, seed: self.seed, max_slowdown, repetitions }
     }
 }
 

@@ -98,9 +98,20 @@ fn dispatch(
         Command::Gen { seed, count, out, size } => {
             commands::generate(console, seed, count, size, out.as_deref())
         }
-        Command::Bench { paths, runs, warmup, engine, format, limits } => {
-            let options = engine.options(&limits)?;
-            commands::bench(console, &paths, &options, Repetitions { warmup, runs }, format)
+        Command::Bench { paths, runs, warmup, engine, format, lattice, limits } => {
+            let (options, repetitions) = (engine.options(&limits)?, Repetitions { warmup, runs });
+            match (&paths[..], &lattice.show) {
+                _ if !lattice.lattice => {
+                    commands::bench(console, &paths, &options, repetitions, format)
+                }
+                ([file], None) => {
+                    commands::lattice(console, file, options, lattice.plan(repetitions), format)
+                }
+                ([file], Some(configuration)) => {
+                    commands::show_configuration(console, file, &options, configuration, format)
+                }
+                _ => Err(Error::Refused("`--lattice` takes one file".into())),
+            }
         }
         Command::Completions { shell } => {
             // The generator panics if a write fails.

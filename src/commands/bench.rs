@@ -58,10 +58,6 @@ pub(crate) fn bench(
 }
 
 fn cells(measured: &Measurement) -> [String; 6] {
-    let time = |Spread { median, deviation, .. }| {
-        let percent = if median > 0.0 { 100.0 * deviation / median } else { 0.0 };
-        format!("{:.2?} ±{percent:2.0}%", Duration::from_secs_f64(median / 1e6))
-    };
     [
         time(measured.parse_micros),
         time(measured.check_micros),
@@ -70,4 +66,10 @@ fn cells(measured: &Measurement) -> [String; 6] {
         format!("{:.2}M", measured.steps_per_second as f64 / 1e6),
         Size(measured.peak_heap_bytes).to_string(),
     ]
+}
+
+/// A median time, and how far from it the others are.
+pub(super) fn time(Spread { median, deviation, .. }: Spread) -> String {
+    let percent = if median > 0.0 { 100.0 * deviation / median } else { 0.0 };
+    format!("{:.2?} ±{percent:2.0}%", Duration::from_secs_f64(median / 1e6))
 }

@@ -6,6 +6,7 @@ mod check;
 mod console;
 mod diff;
 mod generate;
+mod lattice;
 mod run;
 mod test;
 
@@ -17,6 +18,7 @@ pub(crate) use check::check;
 pub(crate) use console::{Console, Format};
 pub(crate) use diff::{diff_baseline, diff_engines};
 pub(crate) use generate::generate;
+pub(crate) use lattice::{lattice, show_configuration};
 pub(crate) use run::{elab, run, trace};
 pub(crate) use test::test;
 

@@ -125,6 +125,12 @@ impl Checked<'_> {
         &self.name
     }
 
+    /// All that loading it gave.
+    #[cfg(feature = "cli")]
+    pub(crate) fn file(&self) -> &load::Checked {
+        &self.file
+    }
+
     /// How checking ended: [`Status::Ok`] if the source was accepted.
     pub fn status(&self) -> Status {
         self.diagnostics().iter().map(|diagnostic| diagnostic.status).max().unwrap_or_default()

@@ -111,7 +111,7 @@ fn sample(input: Input<'_>, options: &Options) -> Result<Sample, Vec<Diagnostic>
 }
 
 impl Spread {
-    fn of(mut times: Vec<f64>) -> Self {
+    pub fn of(mut times: Vec<f64>) -> Self {
         let middle = median(&mut times);
         let mut distances: Vec<_> = times.iter().map(|time| (time - middle).abs()).collect();
         let deviation = (median(&mut distances) * 1e3).round() / 1e3;
@@ -120,7 +120,7 @@ impl Spread {
 }
 
 /// Sorts `values` on the way.
-fn median(values: &mut [f64]) -> f64 {
+pub(crate) fn median(values: &mut [f64]) -> f64 {
     values.sort_by(f64::total_cmp);
     values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
 }

@@ -7,6 +7,8 @@ mod engine;
 mod listing;
 #[cfg(feature = "cli")]
 mod measure;
+#[cfg(feature = "cli")]
+mod observe;
 mod outcome;
 mod record;
 
@@ -15,6 +17,8 @@ pub use engine::Engine;
 #[cfg(feature = "cli")]
 pub(crate) use listing::Stage;
 #[cfg(feature = "cli")]
-pub(crate) use measure::{Measurement, Repetitions, Spread};
+pub(crate) use measure::{Measurement, Repetitions, Spread, median};
+#[cfg(feature = "cli")]
+pub(crate) use observe::Observation;
 pub use outcome::{Cost, Outcome};
 pub use record::{Answer, Record};
