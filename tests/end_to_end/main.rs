@@ -6,6 +6,7 @@ mod commands;
 mod diagnostics;
 mod hidden_names;
 mod jit;
+mod lattice;
 mod limits;
 #[cfg(unix)]
 mod manual;
