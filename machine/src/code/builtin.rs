@@ -46,6 +46,11 @@ impl ContinuationId {
         ContinuationId(FIRST_RULE + rule as u32)
     }
 
+    /// The inverse of [`rule`](Self::rule).
+    pub(crate) fn as_rule(self) -> Option<Rule> {
+        Rule::ALL.get(self.0.checked_sub(FIRST_RULE)? as usize).copied()
+    }
+
     /// Applies the value to the `count` arguments below.
     #[inline(always)]
     pub(crate) fn application(count: usize, shares: bool) -> ContinuationId {

@@ -3,6 +3,7 @@
 
 mod builtin;
 mod cheap;
+mod coercion;
 mod constant;
 mod germ;
 mod instr;
@@ -14,6 +15,9 @@ mod telescope;
 mod unit;
 
 pub(crate) use cheap::{Cheap, CheapArm};
+pub(crate) use coercion::{
+    Action, Coercion, CoercionId, Coercions, DataShape, FieldCoercions, Merging,
+};
 pub(crate) use constant::{Constant, ConstantId};
 pub(crate) use germ::{Germ, GermType, Head};
 pub(crate) use instr::{
@@ -107,6 +111,7 @@ pub(crate) struct Code {
     germ_ids: FxHashMap<Germ, GermId>,
     telescopes: FxHashMap<Owner, Telescope>,
     templates: FxHashMap<Template, UnitId>,
+    coercions: Coercions,
 }
 
 impl Code {
@@ -132,6 +137,7 @@ impl Code {
             germ_ids: FxHashMap::default(),
             telescopes: FxHashMap::default(),
             templates: FxHashMap::default(),
+            coercions: Coercions::default(),
         };
         builtin::install(&mut code);
         code
@@ -145,6 +151,7 @@ impl Code {
         self.instruction_count * size_of::<Instr>()
             + self.units.len() * 2 * size_of::<Unit>()
             + self.listed_slots * size_of::<Slot>()
+            + self.coercions.bytes()
     }
 
     /// No step of the dispatch loop writes more words than this to the heap, or to the stack.
@@ -384,5 +391,15 @@ impl Code {
 
     pub(crate) fn add_template(&mut self, template: Template, unit: UnitId) {
         self.templates.insert(template, unit);
+        self.unit_mut(unit).is_wrapper = template.rule == FunctionRule::CastFun;
+    }
+
+    #[inline]
+    pub(crate) fn coercions(&self) -> &Coercions {
+        &self.coercions
+    }
+
+    pub(crate) fn coercions_mut(&mut self) -> &mut Coercions {
+        &mut self.coercions
     }
 }

@@ -27,6 +27,12 @@ rules! {
     CastWithoutLaw(4),
     CastUndecided(4),
     InjectUnlessGerm(4),
+    /// A value and a coercion.
+    Coerce(2),
+    /// The same, but it evaluates nothing, and may return a thunk.
+    Merge(2),
+    /// A coercion, for the value that it waits for.
+    CoerceResult(1),
     /// A type, two values and who is to blame.
     Compose(4),
     /// The code of a composition of functions: the argument, then what the closure captures.

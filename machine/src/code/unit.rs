@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::{Pc, Rule};
+use super::{CoercionId, Pc, Rule};
 use crate::switches::Switch;
 use crate::term::{DefId, Index, TermId, TermList};
 
@@ -27,6 +27,8 @@ pub(crate) enum Source {
     Variant(DefId, TermList),
     /// A thunk that captures the arguments of a definition, and starts at that definition's code.
     Call(DefId),
+    /// The wrapper of a function that it captures, or the thunk of a projection.
+    Coercion(CoercionId),
     /// A thunk that captures some arguments and then a function.
     Application,
     Identity,
@@ -77,6 +79,8 @@ pub(crate) struct Unit {
     pub(crate) variants: u32,
     /// Whether it is the thunk of a `?`.
     pub(crate) is_unknown: bool,
+    /// Whether it is that of RedCastFun, which captures the function last.
+    pub(crate) is_wrapper: bool,
     pub(crate) sharing: Sharing,
     /// Its instructions, once it has been compiled.
     pub(crate) body: Option<Pc>,
@@ -94,6 +98,7 @@ impl Unit {
             strict: None,
             variants: 0,
             is_unknown: false,
+            is_wrapper: false,
             sharing: Sharing::AT_FIRST,
             body: None,
             optimised: None,

@@ -10,11 +10,13 @@
 //! A unit captures exactly the free variables of its term, in the order of their indices. So it
 //! depends on the term alone, and every occurrence of a shared term uses the same code.
 
+pub(crate) mod coercion;
 mod emit;
 mod germ;
 mod ir;
 mod lower;
 mod prefix;
+mod simple;
 mod sink;
 mod strictness;
 mod telescope;
@@ -29,7 +31,7 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 use prefix::Prefix;
 
-use crate::code::{Code, Constant, ConstantId, Pc, Source, Unit};
+use crate::code::{Action, Code, Constant, ConstantId, Pc, Source, Unit};
 use crate::gauge::Gauge;
 use crate::heap::UnitId;
 use crate::limits::Stop;
@@ -111,6 +113,9 @@ impl<'a> Compiler<'a> {
                 (given.count() as u32, 0)
             }
             Source::Call(def) => (0, Prefix::of_definition(program, def).arity()),
+            Source::Coercion(id) => {
+                (u32::from(matches!(self.code.coercions()[id].action, Action::Function { .. })), 1)
+            }
             Source::Application | Source::Identity | Source::Rule(_) => {
                 unreachable!("all code starts with these")
             }

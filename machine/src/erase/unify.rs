@@ -169,6 +169,17 @@ fn invert(s: &mut Solver, target: &Flexible, term: TermId, binders: u32) -> Atte
                     invert(s, target, value, binders)
                 }
             },
+            Term::App { .. } => {
+                let (head, arguments) = s.spine(term);
+                let head = if s.as_meta(head).is_some() {
+                    head
+                } else {
+                    invert(s, target, head, binders)?
+                };
+                let arguments = arguments.into_iter().map(|it| invert(s, target, it, binders));
+                let arguments: Parts = arguments.collect::<Attempt<_>>()?;
+                Ok(s.terms().apply(head, &arguments))
+            }
             node => {
                 let mut parts = Parts::new();
                 for (part, more) in s.terms().children(term) {

@@ -19,7 +19,7 @@ use crate::heap::{Heap, Memo, Mode, UnitId, Value};
 use crate::jit::{Jit, JitStats};
 use crate::limits::{Stats, Stop};
 use crate::rules::{self, Context, Findings};
-use crate::state::{Gc, Meter, Next, Optimise, Roots, State};
+use crate::state::{Gc, Merger, Meter, Next, Optimise, Roots, State};
 use crate::term::{Program, TermId};
 
 /// Why the dispatch loop has come back.
@@ -98,6 +98,14 @@ impl Evaluator {
     pub(crate) fn begin(&mut self, gauge: Gauge) {
         self.swap_meter(Meter::new(gauge));
         self.tiering.zero_stats();
+    }
+
+    pub(crate) fn merger(&self) -> &Merger {
+        self.state.merger()
+    }
+
+    pub(crate) fn merger_mut(&mut self) -> &mut Merger {
+        self.state.merger_mut()
     }
 
     pub(crate) fn stats(&self) -> Stats {

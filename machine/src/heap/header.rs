@@ -8,7 +8,7 @@ use crate::term::CtorId;
 pub(crate) struct UnitId(pub(crate) u32);
 
 /// A germ, as the header of an injection names it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct GermId(pub(crate) u32);
 
 macro_rules! kinds {

@@ -19,6 +19,10 @@ pub(crate) enum Question {
     Composition,
     /// A value and a label; a record of a target type and the value cast to it.
     Cast,
+    /// A value and a coercion; the result.
+    Coercion,
+    /// Two values, of which the first is seen to be as precise as the second; nothing.
+    Absorption,
     /// A value and a binder depth; its normal form.
     ReadBack,
 }

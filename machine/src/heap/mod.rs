@@ -221,6 +221,12 @@ impl Heap {
         self.words[thunk.address()] = self.header(thunk).with_kind(Kind::Thunk).word();
     }
 
+    /// Makes a running `thunk` stand for `value`, which may be unevaluated.
+    pub(crate) fn redirect(&mut self, thunk: Value, value: Value) {
+        self.words[thunk.address()] = Header::INDIRECTION.word();
+        self.restate(thunk, &[value]);
+    }
+
     /// Gives `object` other `fields`, with which it must stand for the same.
     pub(crate) fn restate(&mut self, object: Value, fields: &[Value]) {
         assert!(!self.header(object).is_raw() && self.fields(object).len() == fields.len());

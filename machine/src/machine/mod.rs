@@ -1,10 +1,12 @@
 //! The machine as its users see it.
 
+mod retries;
 mod scope;
 
+use retries::Retries;
 use scope::Scope;
 
-use crate::code::Verdict;
+use crate::code::{Merging, Verdict};
 use crate::erase::{Erased, Eraser};
 use crate::eval::Evaluator;
 use crate::gauge::Gauge;
@@ -48,13 +50,21 @@ pub struct Machine {
     scope: Scope,
     /// It is `None` where it may be out of step with the program.
     eraser: Option<Eraser>,
+    retries: Retries,
 }
 
 impl Machine {
     /// A machine with an empty context and no limits.
     pub fn new(program: Program, mode: Mode) -> Machine {
         let (made_from, evaluator) = (Some(program.lineage()), Evaluator::new(mode));
-        Machine { program, made_from, evaluator, scope: Scope::default(), eraser: None }
+        Machine {
+            program,
+            made_from,
+            evaluator,
+            scope: Scope::default(),
+            eraser: None,
+            retries: Retries::default(),
+        }
     }
 
     /// The program.
@@ -105,6 +115,7 @@ impl Machine {
         self.scope.truncate(0);
         *self.evaluator.plan_mut() = None;
         self.evaluator.clear(mode);
+        self.retries = Retries::default();
     }
 
     /// Zeroes the [`stats`](Self::stats) and starts the clock. All calls until the next share `budget`.
@@ -144,6 +155,7 @@ impl Machine {
     /// # Errors
     /// Why it stopped, here and in the other methods.
     pub fn weak_head(&mut self, term: TermId) -> Result<TermId, Stop> {
+        self.forget_merged();
         self.recovering(|evaluator, program, scope| {
             evaluator.admit(None);
             let value = scope.value_of(&mut evaluator.context(program), term)?;
@@ -188,11 +200,33 @@ impl Machine {
 
     /// The normal form of `term`, and where its `err`s came from.
     pub fn normalise(&mut self, term: TermId) -> Result<Normalised, Stop> {
-        let depth = self.scope.depth();
         self.evaluator
             .plan_mut()
             .take_if(|plan| std::iter::from_fn(|| plan.pop()).all(|it| it != term));
-        let Erased { term, injected } = self.erased(term)?;
+        let query = self.erased(term)?;
+        let mut level = match self.evaluator.mode() {
+            Mode::Running => self.retries.first_level(),
+            Mode::Checking => Merging::Literal,
+        };
+        loop {
+            let before = self.stats().steps;
+            self.evaluator.merger_mut().begin(level);
+            let outcome = self.normalise_once(query);
+            self.retries.note_steps(self.stats().steps - before);
+            let needed = self.evaluator.merger().needed();
+            self.evaluator.merger_mut().begin(Merging::Literal);
+            let Some(lower) = needed else { return outcome };
+            self.forget();
+            self.retries.note_retry(lower);
+            level = lower;
+        }
+    }
+
+    fn normalise_once(&mut self, Erased { term, injected }: Erased) -> Result<Normalised, Stop> {
+        let depth = self.scope.depth();
+        if !self.program.terms.is_closed(term) {
+            self.evaluator.merger_mut().note_variable();
+        }
         let (form, noted) = self.recovering(|evaluator, program, scope| {
             evaluator.admit(program.terms.is_closed(term).then_some(term));
             let value = scope.value_of(&mut evaluator.context(program), injected)?;
@@ -241,6 +275,7 @@ impl Machine {
         is_consistency: bool,
         is_speculative: bool,
     ) -> Result<Verdict, Stop> {
+        self.forget_merged();
         self.recovering(|evaluator, program, scope| {
             evaluator.admit(None);
             let relation = Relation { is_consistency, depth: scope.depth() };
@@ -272,6 +307,14 @@ impl Machine {
         if std::mem::replace(&mut self.made_from, lineage) != lineage {
             self.forget();
             (*self.evaluator.plan_mut(), self.eraser) = (None, None);
+        }
+    }
+
+    /// Only a normal form can be made again if merging has shown in it.
+    fn forget_merged(&mut self) {
+        self.evaluator.merger_mut().begin(Merging::Literal);
+        if self.evaluator.merger().used() > Merging::Literal {
+            self.forget();
         }
     }
 

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::numbers::{Spelling, numeral};
 use super::outline::{Part, outline};
-use crate::code::{Rule, Source};
+use crate::code::{Coercion, CoercionId, Rule, Source};
 use crate::heap::{Codomain, Kind, Value, Values, View};
 use crate::limits::Stop;
 use crate::rules::{self, Context, is_composed_function, members_of};
@@ -140,6 +140,9 @@ fn reify_successors(cx: &mut Context, count: Value, tail: TermId) -> Result<Term
 fn reify_code(cx: &mut Context, value: Value, captured: &[TermId]) -> Result<TermId, Stop> {
     let unit = cx.code().unit(cx.header(value).unit());
     let (source, variables) = (unit.source, unit.variables.clone());
+    if let Source::Coercion(id) = source {
+        return reify_coercion(cx, id, captured[0], cx.kind(value) == Kind::Closure);
+    }
     let close = |terms: &mut Metered, term| {
         terms.substitute(term, |_, index| {
             Ok(captured[variables.partition_point(|&earlier| earlier < index)])
@@ -166,10 +169,37 @@ fn reify_code(cx: &mut Context, value: Value, captured: &[TermId]) -> Result<Ter
             terms.apply(captured[captured.len() - 1], &captured[..captured.len() - 1])
         }
         Source::Rule(rule) => return reify_rule(cx, rule, value, captured),
-        Source::Identity | Source::Variant(..) | Source::Unguarded(_) | Source::Unfolded(_) => {
+        Source::Coercion(_)
+        | Source::Identity
+        | Source::Variant(..)
+        | Source::Unguarded(_)
+        | Source::Unfolded(_) => {
             unreachable!("it is only ever called")
         }
     })
+}
+
+/// The cast that the coercion `id` was made from, or the function that this gives if it `is_wrapper`.
+fn reify_coercion(
+    cx: &mut Context,
+    id: CoercionId,
+    term: TermId,
+    is_wrapper: bool,
+) -> Result<TermId, Stop> {
+    let table = cx.code().coercions();
+    let (Coercion { from, to, .. }, label) = (&table[id], table.label(id));
+    let (from, to) = (*from, *to);
+    let terms = &mut cx.terms();
+    let (Term::Pi { domain: a1, codomain: b1 }, Term::Pi { domain, codomain: b2 }, true) =
+        (terms[from], terms[to], is_wrapper)
+    else {
+        return Ok(terms.intern(Term::Cast { from, to, term, label }));
+    };
+    let (function, variable) = (terms.shift(term, 1)?, terms.var(0));
+    let argument = terms.intern(Term::Cast { from: domain, to: a1, term: variable, label });
+    let result = terms.apply(function, &[argument]);
+    let body = terms.intern(Term::Cast { from: b1, to: b2, term: result, label });
+    Ok(terms.intern(Term::Lam { domain, body }))
 }
 
 fn reify_rule(
@@ -184,6 +214,9 @@ fn reify_rule(
         (Rule::Cast, &[from, to, term, _]) => Term::Cast { from, to, term, label: label(3) },
         (Rule::Compose, &[ty, left, right, _]) => {
             Term::Compose { ty, left, right, label: label(3) }
+        }
+        (Rule::Coerce, &[term, _]) => {
+            return reify_coercion(cx, cx.field(value, 1).into(), term, false);
         }
         (Rule::Err, &[ty, _]) => Term::Err { ty, label: label(1) },
         (Rule::Probe, &[term, _]) => return Ok(term),

@@ -47,10 +47,13 @@ pub(super) fn fail(
     cause: Cause,
     sides: [Value; 2],
 ) -> Outcome {
-    let [label, a, b] =
-        if is_bare(cx, blame) { [blame, sides[0], sides[1]] } else { cx.first(blame) };
-    let fault = cx.alloc(Form::Tagged(cause as u32, &[label, a, b]));
+    let fault = fault(cx, blame, cause, sides);
     Ok(cx.jump(Rule::Err, [ty, fault]))
+}
+
+pub(super) fn fault(cx: &mut Context, blame: Value, cause: Cause, [a, b]: [Value; 2]) -> Value {
+    let fields = if is_bare(cx, blame) { [blame, a, b] } else { cx.first(blame) };
+    cx.alloc(Form::Tagged(cause as u32, &fields))
 }
 
 pub(crate) fn view_fault(heap: &Heap, fault: Value) -> FaultView {

@@ -9,7 +9,7 @@ use super::quick::{force_if_free, quick_conversion};
 use super::suspend::germ_type;
 use super::telescope::{binding_type, construct, constructor_fields, telescope};
 use super::templates::cast_function;
-use super::{Context, Need, Outcome};
+use super::{Context, Need, Outcome, coerce, loops, tail};
 use crate::code::{Germ, Head, Owner, Rule, Verdict};
 use crate::compile;
 use crate::heap::{Form, GermId, Heap, Question, Value, Values, View};
@@ -26,12 +26,17 @@ pub(super) fn delay_cast(
     to: Value,
     value: Value,
     label: Value,
-) -> Value {
+) -> Result<Value, Stop> {
     if quick_conversion(cx, from, to) == Some(true) {
-        value
-    } else {
-        cx.delay(Rule::Cast, [from, to, value, label])
+        return Ok(value);
     }
+    Ok(match coerce::of_cast(cx, [from, to], label)? {
+        Some(coercion) => coerce::delay_coercion(cx, coercion, value),
+        None => {
+            let layer = cx.delay(Rule::Cast, [from, to, value, label]);
+            loops::shortened(cx, layer)
+        }
+    })
 }
 
 /// Law 1: a cast between convertible types is the identity. It subsumes RedCastType.
@@ -41,9 +46,17 @@ pub(super) fn cast(cx: &mut Context, [from, to, value, label]: [Value; 4]) -> Ou
     }
     let (from, to) = (cx.whnf(from)?, cx.whnf(to)?);
     let cast = [from, to, value, label];
-    match quick_conversion(cx, from, to) {
+    let verdict = quick_conversion(cx, from, to);
+    // A coercion comes back here with a neutral.
+    if verdict != Some(true)
+        && !cx.is_neutral(cx.resolve(value))
+        && let Some(coercion) = coerce::of_cast(cx, [from, to], label)?
+    {
+        return Ok(cx.jump(Rule::Coerce, [value, coercion.into()]));
+    }
+    match verdict {
         Some(true) => Ok(Next::Enter(value)),
-        Some(false) => cast_without_law(cx, cast),
+        Some(false) => Ok(cx.jump(Rule::CastWithoutLaw, cast)),
         None => {
             cx.afterwards(Rule::CastAfterLaw, cast);
             // The types may hold terms that diverge, and that the other rules never look at.
@@ -64,14 +77,17 @@ pub(super) fn cast_after_law(
     Ok(match verdict {
         Verdict::Holds | Verdict::HoldsLoosely => Next::Enter(value),
         Verdict::Fails => cx.jump(Rule::CastWithoutLaw, cast),
-        Verdict::Undecided => cx.jump(Rule::CastUndecided, cast),
+        Verdict::Undecided => {
+            cx.budgets().note_undecided();
+            cx.jump(Rule::CastUndecided, cast)
+        }
     })
 }
 
 /// The types took too long to compare. That matters only if the cast would be stuck.
 pub(super) fn cast_undecided(cx: &mut Context, cast @ [from, to, value, _]: [Value; 4]) -> Outcome {
     if !cx.is_neutral(cx.whnf(value)?) {
-        return cast_without_law(cx, cast);
+        return Ok(cx.jump(Rule::CastWithoutLaw, cast));
     }
     cx.afterwards(Rule::CastAfterLaw, cast);
     Ok(convert(cx, from, to))
@@ -97,7 +113,9 @@ pub(super) fn cast_without_law(
             fail(cx, to, label, Cause::Cast, [from, to])
         }
         (source, target) => {
-            let value = cx.whnf(value)?;
+            let Some(value) = cx.evaluated(value) else {
+                return tail::force_operand(cx, Rule::CastWithoutLaw, cx.resolve(value));
+            };
             if cx.is_neutral(value) {
                 return cx.answer(Form::StuckCast { from, to, value, label });
             }
@@ -107,7 +125,9 @@ pub(super) fn cast_without_law(
 }
 
 fn cast_from_unknown(cx: &mut Context, [from, to, value, label]: [Value; 4]) -> Outcome {
-    let value = cx.whnf(value)?;
+    let Some(value) = cx.evaluated(value) else {
+        return tail::force_operand(cx, Rule::CastWithoutLaw, cx.resolve(value));
+    };
     match cx.view(value) {
         // RedCastUpDown
         View::Injection { germ, payload } => {
@@ -165,7 +185,7 @@ fn too_large(cx: &mut Context, [from, to, _, label]: [Value; 4]) -> Outcome {
 /// RedCastFunGerm, RedCastIndGerm, RedEqGerm
 fn inject(cx: &mut Context, germ: Germ, [from, _, value, label]: [Value; 4]) -> Outcome {
     let germ = germ_id(cx, germ)?;
-    let payload = delay_cast(cx, from, germ_type(cx, germ), value, label);
+    let payload = delay_cast(cx, from, germ_type(cx, germ), value, label)?;
     cx.answer(Form::Injection { germ, payload })
 }
 
@@ -177,7 +197,8 @@ fn cast_within_head(
 ) -> Outcome {
     match types {
         [View::Pi { domain: a1, codomain: b1 }, View::Pi { domain: a2, codomain: b2 }] => {
-            Ok(Next::Return(cast_function(cx, [(a1, b1), (a2, b2)], value, label)))
+            let wrapper = cast_function(cx, [(a1, b1), (a2, b2)], value, label);
+            Ok(Next::Return(loops::shortened(cx, wrapper)))
         }
         // RedCastEq
         [View::Eq { ty: old, .. }, View::Eq { ty, left, right }] => {
@@ -187,7 +208,7 @@ fn cast_within_head(
             let View::Refl { witness } = cx.view(proof) else {
                 return Err(Need::IllTyped);
             };
-            let witness = delay_cast(cx, old, ty, witness, label);
+            let witness = delay_cast(cx, old, ty, witness, label)?;
             let witness = delay_composition(cx, ty, witness, left, label);
             let witness = delay_composition(cx, ty, witness, right, label);
             Ok(Next::Return(refl(cx, to, witness, label)))
@@ -224,7 +245,7 @@ fn cast_constructor(
         let (source, target) =
             (binding_type(cx, binding, from, &old)?, binding_type(cx, binding, to, &new)?);
         old.push(field);
-        new.push(delay_cast(cx, source, target, field, label));
+        new.push(delay_cast(cx, source, target, field, label)?);
     }
     let result = construct(cx, ctor, to, &new[params..]);
     if is_shared {

@@ -102,7 +102,11 @@ pub(super) fn compare(cx: &mut Context, [a, b, relation]: [Value; 3]) -> Outcome
     let has_binders = |value| {
         matches!(cx.kind(value), Kind::Closure | Kind::Partial | Kind::Pi | Kind::StuckMatch)
     };
-    let is_shared = has_binders(a) || has_binders(b) || !cx.fields(a).is_empty() && cx.revisit(a);
+    let is_shared = has_binders(a) || has_binders(b) || {
+        // A small number has no mark, but the `suc`s that it is compared with have.
+        let marked = if a.is_immediate() { b } else { a };
+        !cx.fields(marked).is_empty() && cx.revisit(marked)
+    };
     if is_shared
         && let Some(verdict) = cx.recall(Question::Comparison, &memo_subjects(a, b, relation))
     {

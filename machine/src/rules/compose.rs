@@ -1,5 +1,6 @@
 //! Composition of weak-head forms. What is stuck is in [`stuck`](super::stuck).
 
+use super::absorb::absorbs;
 use super::blame::{blame_within, fail, label_of};
 use super::cast::delay_cast;
 use super::equality::{expand_proof, refl};
@@ -8,11 +9,12 @@ use super::stuck::compose_stuck;
 use super::suspend::{codomain_at, delay_application, germ_type};
 use super::telescope::{binding_type, construct, telescope};
 use super::templates::compose_codomains;
-use super::{Context, Need, Outcome};
+use super::{Context, Need, Outcome, loops};
 use crate::code::{Owner, Rule};
 use crate::heap::{Codomain, Form, Header, Heap, Kind, Question, UnitId, Value, Values, View};
 use crate::normal_form::Cause;
 use crate::state::Next;
+use crate::switches::Switch;
 
 /// A composition of more functions than this nests, so that adding one costs a bounded search.
 const MOST_FUNCTIONS: usize = 32;
@@ -26,16 +28,22 @@ pub(super) fn delay_composition(
     b: Value,
     blame: Value,
 ) -> Value {
+    // RedCompUnkR
+    if let [Some(ty), Some(b)] = [ty, b].map(|value| cx.evaluated(value))
+        && matches!((cx.kind(ty), cx.kind(b)), (Kind::Data | Kind::Unknown, Kind::Unknown))
+    {
+        return a;
+    }
     if let [Some(ty), Some(a), Some(b)] = [ty, a, b].map(|value| cx.evaluated(value)) {
         match (cx.kind(ty), cx.kind(a), cx.kind(b)) {
             (Kind::Pi | Kind::Arrow, ..) => return compose_functions(cx, ty, a, b, blame),
             (Kind::Data, Kind::Unknown, _) => return b,
-            (Kind::Data, _, Kind::Unknown) => return a,
             (_, Kind::Numeral, Kind::Numeral) if cx.is_same_number(a, b) => return a,
             _ => {}
         }
     }
-    cx.delay(Rule::Compose, [ty, a, b, blame])
+    let layer = cx.delay(Rule::Compose, [ty, a, b, blame]);
+    loops::shortened(cx, layer)
 }
 
 pub(super) fn compose(cx: &mut Context, [ty, a, b, blame]: [Value; 4]) -> Outcome {
@@ -99,8 +107,12 @@ fn compose_heads(cx: &mut Context, operands @ [ty, a, b, blame]: [Value; 4]) -> 
 
 /// Composes two values that have parts, once for all the paths that lead to them.
 fn compose_shared(cx: &mut Context, [ty, a, b, blame]: [Value; 4]) -> Outcome {
-    let subjects = [a, b, label_of(cx, blame)];
-    let is_shared = cx.fields(a).len() > 1 && !cx.header(a).counts_successors() && cx.revisit(a);
+    let (subjects, is_known) = ([a, b, label_of(cx, blame)], [a, b].map(|it| cx.revisit(it)));
+    // The first time, to compose costs no more than to find out that there is no need to.
+    if is_known != [false; 2] && Switch::Absorption.is_on() && absorbs(cx, a, b)? {
+        return Ok(Next::Return(a));
+    }
+    let is_shared = cx.fields(a).len() > 1 && !cx.header(a).counts_successors() && is_known[0];
     if is_shared && let Some(result) = cx.recall(Question::Composition, &subjects) {
         return Ok(Next::Return(result));
     }
@@ -155,10 +167,11 @@ fn compose_parts(cx: &mut Context, [ty, a, b, blame]: [Value; 4]) -> Result<Opti
         // RedCompEq
         (View::Eq { ty: t1, left: l1, right: r1 }, View::Eq { ty: t2, left: l2, right: r2 }) => {
             let of = delay_composition(cx, ty, t1, t2, blame);
-            let [left, right] = [(l1, l2), (r1, r2)].map(|(x, y)| {
-                let (x, y) = (delay_cast(cx, t1, of, x, label), delay_cast(cx, t2, of, y, label));
-                delay_composition(cx, of, x, y, blame)
-            });
+            let mut endpoint = |x, y| {
+                let (x, y) = (delay_cast(cx, t1, of, x, label)?, delay_cast(cx, t2, of, y, label)?);
+                Ok::<_, Need>(delay_composition(cx, of, x, y, blame))
+            };
+            let (left, right) = (endpoint(l1, l2)?, endpoint(r1, r2)?);
             cx.alloc(Form::Eq { ty: of, left, right })
         }
         _ => return Ok(None),
@@ -182,7 +195,7 @@ fn compose_telescope(
             let source =
                 if binding.is_dependent { binding_type(cx, binding, ty, scope)? } else { target };
             scope.push(*part);
-            *part = delay_cast(cx, source, target, *part, label);
+            *part = delay_cast(cx, source, target, *part, label)?;
         }
         composed.push(delay_composition(cx, target, parts[0], parts[1], blame));
     }

@@ -7,11 +7,8 @@ use crate::compile::Compiler;
 use crate::gauge::Gauge;
 use crate::heap::{Form, Heap, Question, UnitId, Value};
 use crate::limits::Stop;
-use crate::state::{Attempt, Next, Roots, State, suspension};
+use crate::state::{Attempt, Budgets, Merger, Next, Roots, State, suspension};
 use crate::term::{Metered, Program, Signature, Terms};
-
-/// How long law 1 may compare two types before the cast goes on without it.
-const SPECULATION_STEPS: u64 = 50_000;
 
 /// What may not be needed is abandoned before it does more than this many steps' work at once.
 const DEAREST_OPTIMISTIC: u64 = 1 << 16;
@@ -51,7 +48,7 @@ impl Roots for Findings {
 
 /// A rule's interface to the machine. It can view values, as the [`Heap`] that this dereferences
 /// to, ask for a weak-head form, allocate, and say what comes next. It cannot run code, collect,
-/// change what a value means, or see a frame other than its own.
+/// change what a value means, or see a frame other than its own, except to merge the casts that wait.
 pub(crate) struct Context<'a> {
     program: &'a mut Program,
     code: &'a mut Code,
@@ -136,6 +133,11 @@ impl<'a> Context<'a> {
         self.state.alloc(suspension(self.code, unit, captured))
     }
 
+    /// An object like `original`, with other `fields`.
+    pub(super) fn copy(&mut self, original: Value, fields: &[Value]) -> Value {
+        self.state.copy(original, fields)
+    }
+
     /// A thunk of `rule`.
     #[inline]
     pub(super) fn delay<const N: usize>(&mut self, rule: Rule, operands: [Value; N]) -> Value {
@@ -171,9 +173,38 @@ impl<'a> Context<'a> {
         self.state.stack_mut().push_frame(ContinuationId::rule(rule), &operands);
     }
 
+    /// The slots of the current frame, in which `rule` is running.
+    pub(super) fn frame(&self, rule: Rule) -> &[Value] {
+        self.state.stack().slots(rule.operands() as usize)
+    }
+
+    /// The waiting frames from the newest down, each with its slots.
+    pub(super) fn frames(&self) -> impl Iterator<Item = (ContinuationId, &[Value])> {
+        self.state.stack().contents(self.code)
+    }
+
+    /// As [`State::unwind`].
+    pub(super) fn unwind(&mut self, frames: usize, updates: &[(Value, Value)]) {
+        self.state.unwind(self.code, frames, updates);
+    }
+
+    #[inline]
+    pub(super) fn merger(&mut self) -> &mut Merger {
+        self.state.merger_mut()
+    }
+
+    pub(super) fn budgets(&mut self) -> &mut Budgets {
+        self.state.budgets_mut()
+    }
+
+    pub(super) fn steps(&self) -> u64 {
+        self.state.meter().steps()
+    }
+
     /// Makes the comparison in the current frame return [undecided](crate::code::Verdict::Undecided) if it takes too long.
     pub(super) fn begin_speculation(&mut self) {
-        self.state.speculate(Attempt::Comparison, SPECULATION_STEPS);
+        let steps = self.budgets().for_comparison();
+        self.state.speculate(Attempt::Comparison, steps);
     }
 
     /// For the rule that such a comparison returns to.

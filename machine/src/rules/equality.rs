@@ -44,6 +44,6 @@ pub(super) fn transport(cx: &mut Context, [equality, motive, base, proof]: [Valu
     let label = cx.label_of_proof(proof);
     let [from, middle, to] =
         [left, witness, right].map(|index| delay_application(cx, motive, index));
-    let halfway = delay_cast(cx, from, middle, base, label);
+    let halfway = delay_cast(cx, from, middle, base, label)?;
     Ok(cx.jump(Rule::Cast, [middle, to, halfway, label]))
 }

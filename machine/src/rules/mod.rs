@@ -5,19 +5,23 @@
 //! runs again from the top once the machine has it. So a rule reads like the paper's, and depth
 //! costs the machine's stack, never the host's.
 
+mod absorb;
 mod arithmetic;
 mod blame;
 mod cast;
+mod coerce;
 mod compare;
 mod compose;
 mod context;
 mod equality;
 mod float;
+mod loops;
 mod numbers;
 mod propagate;
 mod quick;
 mod stuck;
 mod suspend;
+mod tail;
 mod telescope;
 mod templates;
 
@@ -57,6 +61,9 @@ fn apply(cx: &mut Context, rule: Rule) -> Outcome {
         CastWithoutLaw => cast::cast_without_law,
         CastUndecided => cast::cast_undecided,
         InjectUnlessGerm => cast::inject_unless_germ [answer],
+        Coerce => coerce::coerce,
+        Merge => coerce::merge,
+        CoerceResult => coerce::coerce_result [answer],
         Compose => compose::compose,
         ComposedFunction => compose::composed_function,
         GatherStuck => stuck::gather_stuck,

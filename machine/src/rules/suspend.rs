@@ -85,9 +85,21 @@ pub(crate) fn germ_type(cx: &Context, germ: GermId) -> Value {
 /// The term of `value`, if it is a thunk that has not been evaluated.
 #[inline]
 pub(super) fn written(cx: &Context, value: Value) -> Option<Term> {
-    let header = cx.header(cx.resolve(value));
-    match header.is(Kind::Thunk).then(|| cx.code().unit(header.unit()).source)? {
-        Source::Term(term) => Some(cx.program().terms[term]),
+    let value = cx.resolve(value);
+    cx.header(value)
+        .is(Kind::Thunk)
+        .then(|| source_term(cx, value))?
+        .map(|it| cx.program().terms[it])
+}
+
+/// The term that `object` runs, if it is a thunk or a closure of one.
+#[inline]
+pub(super) fn source_term(cx: &Context, object: Value) -> Option<TermId> {
+    let header = cx.header(object);
+    match (header.is(Kind::Thunk) || header.is(Kind::Closure))
+        .then(|| cx.code().unit(header.unit()).source)?
+    {
+        Source::Term(term) => Some(term),
         _ => None,
     }
 }

@@ -6,6 +6,7 @@
 
 mod collect;
 mod constants;
+mod merger;
 mod meter;
 mod pacing;
 mod raw;
@@ -15,12 +16,13 @@ mod stack;
 mod verify;
 
 pub(crate) use constants::suspension;
+pub(crate) use merger::Merger;
 pub(crate) use meter::Meter;
 pub use pacing::Gc;
 pub(crate) use raw::{Mutator, VmContext};
 pub(crate) use roots::Roots;
 pub use speculation::Optimise;
-pub(crate) use speculation::{Attempt, Lookahead, Speculator};
+pub(crate) use speculation::{Attempt, Budgets, Lookahead, Speculator};
 pub(crate) use stack::{Stack, frame};
 
 use collect::{Collection, RootSet};
@@ -60,6 +62,8 @@ pub(crate) struct State {
     speculations: Speculations,
     profile: Profile,
     lookahead: Lookahead,
+    budgets: Budgets,
+    merger: Merger,
     /// All the terms that will be evaluated later, if those are known, with the next one last.
     plan: Option<Vec<TermId>>,
     /// What the last poll has allowed of [`room`](Self::room).
@@ -76,8 +80,42 @@ impl State {
 
     #[inline(always)]
     pub(crate) fn alloc(&mut self, form: Form) -> Value {
-        self.is_open |= matches!(form, Form::Variable { .. });
+        match form {
+            Form::Variable { .. } => {
+                self.is_open = true;
+                self.merger.note_variable();
+            }
+            Form::StuckCast { .. } => self.merger.note_stuck_cast(),
+            _ => {}
+        }
         self.heap.alloc(form)
+    }
+
+    /// An object like `original`, with other `fields`.
+    pub(crate) fn copy(&mut self, original: Value, fields: &[Value]) -> Value {
+        let header = self.heap.header(original);
+        self.heap.push(header.kind(), header.id(), fields)
+    }
+
+    /// Drops so many waiting `frames`, of which none is a speculation. Each thunk that they were
+    /// going to update stands for its value among the `updates` instead.
+    pub(crate) fn unwind(&mut self, code: &Code, frames: usize, updates: &[(Value, Value)]) {
+        updates.iter().for_each(|&(thunk, value)| self.heap.redirect(thunk, value));
+        let kept = self.stack.frames(code).nth(frames).expect("the bottom frame is no cast");
+        self.stack.cut(kept);
+    }
+
+    pub(crate) fn merger(&self) -> &Merger {
+        &self.merger
+    }
+
+    #[inline]
+    pub(crate) fn merger_mut(&mut self) -> &mut Merger {
+        &mut self.merger
+    }
+
+    pub(crate) fn budgets_mut(&mut self) -> &mut Budgets {
+        &mut self.budgets
     }
 
     /// As [`Heap::revisit`].
@@ -148,7 +186,8 @@ impl State {
         self.heap.clear();
         self.stack.release();
         (self.memo, self.constants, self.is_open) = Default::default();
-        (self.speculations, self.lookahead) = Default::default();
+        (self.speculations, self.lookahead, self.budgets) = Default::default();
+        self.merger.clear();
         (self.pacer, self.profile) = (Pacer::new(self.pacer.gc()), Profile::new(self.optimise()));
     }
 
@@ -269,6 +308,10 @@ impl State {
         roots: &mut dyn Roots,
         next: &mut Next,
     ) -> Result<(), Stop> {
+        if self.merger.needed().is_some() {
+            // Whoever allowed the merging looks at why, and not at this.
+            return Err(Stop::Loop);
+        }
         *next = self.speculator(code).poll().unwrap_or(*next);
         let (mut bytes, limit) = (self.bytes(code, roots), self.meter.memory_limit());
         self.meter.note_bytes(bytes);
@@ -285,7 +328,8 @@ impl State {
             self.collect(Generation::All, program, code, roots, next)?;
             bytes = self.bytes(code, roots);
         }
-        let ids = code.entries().len().max(program.signature.declarations());
+        let ids =
+            code.entries().len().max(program.signature.declarations()).max(code.coercions().len());
         if self.heap.used() > MOST_WORDS || ids > MOST_IDS {
             return Err(Stop::Memory);
         }

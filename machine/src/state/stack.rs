@@ -142,6 +142,11 @@ impl Stack {
         std::iter::successors(self.waiting(code, self.frame), |it| self.waiting(code, it.slots))
     }
 
+    /// The same, each with its slots.
+    pub(crate) fn contents(&self, code: &Code) -> impl Iterator<Item = (ContinuationId, &[Value])> {
+        self.frames(code).map(|it| (it.continuation, &self.words[it.slots..it.above - 1]))
+    }
+
     pub(super) fn slot(&self, frame: Waiting, slot: u32) -> Value {
         self.words[frame.slots + slot as usize]
     }

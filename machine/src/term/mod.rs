@@ -34,6 +34,11 @@ pub struct Label(pub u32);
 impl Label {
     /// The label of a term that has no place in any source.
     pub const NONE: Label = Label(0);
+
+    /// Without the bit that does not count.
+    pub(crate) fn significant(self) -> Label {
+        Label(self.0 & u32::MAX >> 1)
+    }
 }
 
 /// A float that is equal to another when their bits are. All NaNs are one value.

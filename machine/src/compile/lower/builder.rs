@@ -6,8 +6,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::plan::Cast;
-use crate::code::{Code, Constant, ConstantId, FloatSlot, Slot, Source, Test};
+use crate::code::{Code, CoercionId, Constant, ConstantId, FloatSlot, Slot, Source, Test};
 use crate::compile::ir::{Block, Call, Case, End, Op, Slots};
 use crate::compile::{Assumptions, Compiler};
 use crate::heap::{Header, Kind, UnitId, Value};
@@ -26,11 +25,11 @@ const UNROLLED_ROUNDS: u32 = 3;
 /// The slot of a variable that nothing mentions.
 pub(super) const UNUSED: Slot = Slot::MAX;
 
-/// A slot that holds an injection, or the thunk of a cast of a constructor's fields.
+/// A slot that holds an injection, or a pending cast of data.
 #[derive(Clone, Copy)]
 pub(super) struct DelayedCast {
     pub(super) slot: Slot,
-    pub(super) cast: Cast,
+    pub(super) coercion: CoercionId,
     pub(super) operand: Slot,
 }
 
@@ -351,8 +350,8 @@ impl<'c> Builder<'c> {
         self.push(op)
     }
 
-    pub(super) fn label(&mut self, Label(label): Label) -> Slot {
-        self.number(label & u32::MAX >> 1)
+    pub(super) fn label(&mut self, label: Label) -> Slot {
+        self.number(label.significant().0)
     }
 
     /// A closure or a thunk of a unit of its own.

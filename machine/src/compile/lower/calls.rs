@@ -3,10 +3,10 @@
 use smallvec::smallvec;
 
 use super::builder::Builder;
-use super::{constants, plan, variants};
+use super::{constants, variants};
 use crate::code::{MAX_ARGUMENTS, Rule, Slot, Source};
 use crate::compile::ir::{Call, Callee, KnownCall, Op, Slots};
-use crate::compile::{lower, strictness};
+use crate::compile::{lower, simple, strictness};
 use crate::heap::{Kind, UnitId};
 use crate::switches::Switch;
 use crate::term::{DefId, Term, TermId};
@@ -31,8 +31,19 @@ pub(super) fn call(b: &mut Builder, term: TermId) -> Option<Call> {
         }
         Term::Err { ty, label } => (Rule::Err, smallvec![lower::needed(b, ty), b.label(label)]),
         Term::Cast { from, to, term, label } => {
-            let is_forced = forces_operand(b, from, to);
-            let operand = if is_forced { forced(b, term) } else { lower::delayed(b, term) };
+            // A cast must see a thunk to merge with it, and one of a call may be in a loop.
+            let node = b.terms()[term];
+            let operand = match node {
+                Term::Cast { .. } if forces_operand(b, from, to) && !ends_in_call(b, term) => {
+                    forced(b, term)
+                }
+                Term::Cast { .. }
+                | Term::App { .. }
+                | Term::Match { .. }
+                | Term::Let { .. }
+                | Term::J { .. } => lower::suspended(b, term),
+                _ => lower::delayed(b, term),
+            };
             let [from, to] = [from, to].map(|ty| lower::delayed(b, ty));
             (Rule::Cast, smallvec![from, to, operand, b.label(label)])
         }
@@ -50,13 +61,24 @@ pub(super) fn call(b: &mut Builder, term: TermId) -> Option<Call> {
     Some(Call::rule(rule, arguments))
 }
 
+/// Whether there is more than an atom inside the outermost few casts of `term`.
+fn ends_in_call(b: &mut Builder, term: TermId) -> bool {
+    const MOST_CASTS: usize = 16;
+    let inside = |&term: &TermId| match b.terms()[term] {
+        Term::Cast { term, .. } => Some(term),
+        _ => None,
+    };
+    let core = std::iter::successors(Some(term), inside).take(MOST_CASTS).last().unwrap_or(term);
+    !(matches!(b.terms()[core], Term::Cast { .. }) || constants::is_atom(b, core))
+}
+
 /// Whether a cast evaluates its operand, whatever the parts of its two types prove to be.
 fn forces_operand(b: &Builder, from: TermId, to: TermId) -> bool {
     match (b.terms()[from], b.terms()[to]) {
         (Term::Eq { .. }, Term::Eq { .. }) | (Term::Pi { .. }, Term::Pi { .. }) => true,
         (Term::Data { data, .. }, Term::Data { data: other, .. }) => data == other,
         (_, Term::Eq { .. } | Term::Pi { .. } | Term::Data { .. }) => {
-            plan::unknown_level(b, from).is_some()
+            simple::unknown_level(b.terms(), from).is_some()
         }
         _ => false,
     }

@@ -1,165 +1,192 @@
-//! Casts between types that are known at compile time.
+//! Casts between simple types, which are known at compile time.
 //!
-//! Most casts in gradual code are between closed types such as `List Bool` and `?`. Which rule
-//! applies then depends on the value alone, so the cast becomes an allocation, a match or a
-//! closure. Whatever that does not expect goes to the general [rule](Rule::Cast).
+//! Most casts in gradual code are between closed types such as `List Bool` and `?`. An injection
+//! then becomes an allocation, and a projection a match. A cast of a function or of data is handed to
+//! a rule as its [coercion](crate::code::Coercion), since it may merge with another.
 
 use smallvec::smallvec;
 
 use super::builder::{Builder, DelayedCast};
-use super::plan::{self, Cast, Plan};
 use super::{calls, cheap, constants, delay, variants};
-use crate::code::{Cheap, Rule, Slot, Source};
-use crate::compile::ir::{Call, End, Op};
-use crate::compile::lower;
+use crate::code::{Action, Cheap, CoercionId, Rule, Slot};
+use crate::compile::ir::{Call, Callee, End, Op};
+use crate::compile::{coercion, lower};
 use crate::heap::{GermId, Header, Kind, UnitId};
-use crate::term::{CtorId, Label, Term, TermId};
+use crate::switches::Switch;
+use crate::term::{Label, Term, TermId};
+
+/// What a coercion comes to, if code can do it without a rule.
+#[derive(Clone, Copy)]
+pub(super) enum Plan {
+    /// Law 1.
+    Identity,
+    /// From a germ to the unknown type.
+    Inject(GermId),
+    /// From the unknown type to a germ: RedCastUpDown, and then nothing.
+    Project(GermId),
+    Other,
+}
+
+pub(super) fn plan(b: &Builder, id: CoercionId) -> Plan {
+    let does_nothing = |id| action(b, id).does_nothing();
+    match action(b, id) {
+        Action::Identity | Action::RoundTrip => Plan::Identity,
+        Action::Inject { first, germ } if does_nothing(first) => Plan::Inject(germ),
+        Action::Project { germ, then, .. } if does_nothing(then) => Plan::Project(germ),
+        _ => Plan::Other,
+    }
+}
+
+/// The plan of the cast `term`.
+pub(super) fn plan_of(b: &mut Builder, term: TermId) -> Plan {
+    match b.terms()[term] {
+        Term::Cast { from, to, .. } if from == to => Plan::Identity,
+        _ => coercion_of(b, term).map_or(Plan::Other, |id| plan(b, id)),
+    }
+}
+
+/// That of the cast `term`, if its types are simple.
+fn coercion_of(b: &mut Builder, term: TermId) -> Option<CoercionId> {
+    let Term::Cast { from, to, label, .. } = b.terms()[term] else { return None };
+    let is_closed = b.terms().is_closed(from) && b.terms().is_closed(to);
+    (is_closed && Switch::Coercions.is_on()).then_some(())?;
+    b.within_limits(|compiler| coercion::of_cast(compiler, from, to, label.significant()))?
+}
+
+fn action(b: &Builder, id: CoercionId) -> Action {
+    b.code().coercions()[id].action.clone()
+}
+
+fn operand_of(b: &Builder, cast: TermId) -> TermId {
+    let Term::Cast { term, .. } = b.terms()[cast] else { unreachable!("it is given casts") };
+    term
+}
 
 pub(super) fn result(b: &mut Builder, term: TermId) -> End {
-    let (cast, operand, plan) = planned(b, term);
-    match plan {
-        Plan::Identity => lower::result(b, operand),
-        Plan::Inject(_) | Plan::ThroughGerm(_) => {
-            delayed(b, term).map_or(End::IllTyped, End::Enter)
-        }
-        Plan::Project(germ) | Plan::FromGerm(germ) => {
-            let slot = lower::needed(b, operand);
-            let from = b.code().germ(germ).term;
-            let rest = cast_variable(b, Cast { from, ..cast }, 0);
-            let arm = b.case(Header::injection(germ), 1, |b, fields| result_under(b, fields, rest));
-            b.branch(slot, vec![arm], |b| general_cast(b, cast, slot))
-        }
-        Plan::Fields(to, constructors) => {
-            let slot = lower::needed(b, operand);
-            let arms = constructors.into_iter().map(|(ctor, types)| {
-                let rebuilt = with_fields_cast(b, Cast { to, ..cast }, ctor, &types);
-                let header = b.constructor_header(ctor);
-                b.case(header, types.len() as u32, |b, fields| result_under(b, fields, rebuilt))
-            });
-            let arms = arms.collect();
-            b.branch(slot, arms, |b| general_cast(b, cast, slot))
-        }
-        Plan::Function { domains, codomains } => {
-            let slot = lower::needed(b, operand);
-            let wrapper = function_wrapper(b, domains, codomains, cast.label);
-            let wrapper = lower::delayed_under(b, slot, wrapper);
-            let general = general_cast(b, cast, slot).arguments;
-            let stuck = b.alloc(Kind::Thunk, UnitId::rule(Rule::Cast).0, general);
-            End::Call(Call::rule(Rule::Guard, smallvec![slot, wrapper, stuck]))
-        }
-        Plan::General => calls::call(b, term).map_or(End::IllTyped, End::Call),
+    let operand = operand_of(b, term);
+    if let Plan::Identity = plan_of(b, term) {
+        return lower::result(b, operand);
     }
+    let Some(id) = coercion_of(b, term) else {
+        return calls::call(b, term).map_or(End::IllTyped, End::Call);
+    };
+    let slot = match action(b, id) {
+        Action::Inject { .. } => return End::Enter(delayed_with(b, id, operand)),
+        Action::Project { .. } => lower::needed(b, operand),
+        _ => lower::suspended(b, operand),
+    };
+    enter(b, id, slot)
 }
 
 pub(super) fn needed(b: &mut Builder, term: TermId) -> Option<Slot> {
-    let (cast, operand, plan) = planned(b, term);
-    match plan {
-        Plan::Identity => Some(lower::needed(b, operand)),
-        Plan::Inject(_) | Plan::ThroughGerm(_) | Plan::Fields(..) => delayed(b, term),
-        Plan::Project(germ) => {
-            let slot = lower::needed(b, operand);
-            Some(project(b, cast, germ, slot))
-        }
-        Plan::FromGerm(_) | Plan::Function { .. } => None,
-        Plan::General => calls::call(b, term).map(|call| b.push(Op::Call(call))),
+    let operand = operand_of(b, term);
+    if let Plan::Identity = plan_of(b, term) {
+        return Some(lower::needed(b, operand));
     }
+    let Some(id) = coercion_of(b, term) else {
+        return calls::call(b, term).map(|call| b.push(Op::Call(call)));
+    };
+    let slot = match action(b, id) {
+        Action::Inject { .. } => return Some(delayed_with(b, id, operand)),
+        Action::Fail { .. } => lower::suspended(b, operand),
+        _ => lower::needed(b, operand),
+    };
+    Some(pending(b, id, slot))
 }
 
 pub(super) fn delayed(b: &mut Builder, term: TermId) -> Option<Slot> {
-    let (cast, operand, plan) = planned(b, term);
-    let (germ, payload) = match plan {
-        Plan::Identity => return Some(lower::delayed(b, operand)),
-        Plan::Project(germ) if constants::is_atom(b, operand) => {
-            let slot = lower::delayed(b, operand);
-            return Some(project(b, cast, germ, slot));
-        }
-        Plan::Fields(..) if constants::is_atom(b, operand) => {
-            let (operand, header) = (lower::delayed(b, operand), cast_thunk(b, cast));
-            let slot = b.push(Op::Alloc { header, fields: smallvec![operand] });
-            b.remember_cast(DelayedCast { slot, cast, operand });
-            return Some(slot);
-        }
-        Plan::Inject(germ) => (germ, operand),
-        Plan::ThroughGerm(germ) => {
-            (germ, cast_term(b, Cast { to: b.code().germ(germ).term, ..cast }, operand))
-        }
-        _ => return None,
-    };
-    let payload = lower::delayed(b, payload);
-    let slot = b.alloc(Kind::Injection, germ.0, smallvec![payload]);
-    variants::note_injection(b, slot, germ, cast.to, payload);
-    Some(slot)
-}
-
-fn project(b: &mut Builder, cast: Cast, germ: GermId, from: Slot) -> Slot {
-    if let Some(payload) = variants::known_payload(b, from, germ) {
-        return payload;
+    let operand = operand_of(b, term);
+    if let Plan::Identity = plan_of(b, term) {
+        return Some(lower::delayed(b, operand));
     }
-    let (thunk, spare) = (cast_thunk(b, cast).unit(), b.next_slot());
-    let cheap = cheap::projection(Cheap::Slot(from), Header::injection(germ), spare);
-    delay::push(b, thunk, smallvec![from], Some((cheap, spare + 1)), None)
+    let id = coercion_of(b, term)?;
+    let needs_no_thunk =
+        matches!(action(b, id), Action::Inject { .. }) || constants::is_atom(b, operand);
+    needs_no_thunk.then(|| delayed_with(b, id, operand))
 }
 
-fn general_cast(b: &mut Builder, Cast { from, to, label }: Cast, operand: Slot) -> Call {
-    Call::rule(
-        Rule::Cast,
-        smallvec![constants::load(b, from), constants::load(b, to), operand, b.label(label)],
-    )
+fn delayed_with(b: &mut Builder, id: CoercionId, operand: TermId) -> Slot {
+    let slot = lower::delayed(b, operand);
+    pending(b, id, slot)
 }
 
-fn result_under(b: &mut Builder, fields: std::ops::Range<Slot>, term: TermId) -> End {
-    b.bind(fields);
-    lower::result(b, term)
-}
-
-/// `ctor` at the target of `cast`, applied to casts of the innermost variables.
-fn with_fields_cast(b: &mut Builder, cast: Cast, ctor: CtorId, types: &[[TermId; 2]]) -> TermId {
-    let indices = (0..types.len() as u32).rev();
-    let fields = indices
-        .zip(types)
-        .map(|(index, &[from, to])| cast_variable(b, Cast { from, to, ..cast }, index));
-    let fields: Vec<_> = fields.collect();
-    b.terms_mut().ctor(ctor, cast.to, &fields)
-}
-
-/// The innermost variable as a function that casts its argument back, and its result forwards.
-fn function_wrapper(
-    b: &mut Builder,
-    [a1, a2]: [TermId; 2],
-    [b1, b2]: [TermId; 2],
-    label: Label,
-) -> TermId {
-    let argument = cast_variable(b, Cast { from: a2, to: a1, label }, 0);
-    let function = b.terms_mut().var(1);
-    let result = b.terms_mut().apply(function, &[argument]);
-    let body = cast_term(b, Cast { from: b1, to: b2, label }, result);
-    b.terms_mut().intern(Term::Lam { domain: a2, body })
-}
-
-/// A slot for `cast` of what is in `operand`, without evaluating anything.
-pub(super) fn cast_slot(b: &mut Builder, cast: Cast, operand: Slot) -> Slot {
-    let term = cast_variable(b, cast, 0);
-    lower::delayed_under(b, operand, term)
-}
-
-/// The header of a thunk that captures a value, and casts it.
-fn cast_thunk(b: &mut Builder, cast: Cast) -> Header {
-    let term = cast_variable(b, cast, 0);
-    Header::new(Kind::Thunk, 1, b.unit(Source::Term(term)).0)
-}
-
-fn cast_variable(b: &mut Builder, cast: Cast, index: u32) -> TermId {
-    let variable = b.terms_mut().var(index);
-    cast_term(b, cast, variable)
-}
-
-pub(super) fn cast_term(b: &mut Builder, Cast { from, to, label }: Cast, term: TermId) -> TermId {
-    b.terms_mut().intern(Term::Cast { from, to, term, label })
-}
-
-fn planned(b: &mut Builder, term: TermId) -> (Cast, TermId, Plan) {
-    let Term::Cast { from, to, term, label } = b.terms()[term] else {
-        unreachable!("it is given casts")
+/// A slot for the coercion `id` of what is in `operand`, without evaluating anything.
+pub(super) fn pending(b: &mut Builder, id: CoercionId, operand: Slot) -> Slot {
+    let (slot, id, operand) = match action(b, id) {
+        Action::Identity | Action::RoundTrip => return operand,
+        Action::Inject { first, germ } => {
+            let payload = pending(b, first, operand);
+            let Some(injection) = injection(b, germ, id) else { return payload };
+            (b.alloc(Kind::Injection, germ.0, smallvec![payload]), injection, payload)
+        }
+        Action::Project { germ, then, .. } => match variants::known_payload(b, operand, germ) {
+            Some(payload) => return pending(b, then, payload),
+            None if action(b, then).does_nothing() => return projection(b, id, germ, operand),
+            None => return merged(b, id, operand),
+        },
+        Action::Data(_) => (merged(b, id, operand), id, operand),
+        Action::Function { .. } | Action::Fail { .. } => return merged(b, id, operand),
     };
-    (Cast { from, to, label }, term, plan::of_cast(b, from, to))
+    b.remember_cast(DelayedCast { slot, coercion: id, operand });
+    slot
+}
+
+/// The last step of the coercion `id`, which injects from `germ`.
+fn injection(b: &mut Builder, germ: GermId, id: CoercionId) -> Option<CoercionId> {
+    let (from, to) = (b.code().germ(germ).term, b.code().coercions()[id].to);
+    b.within_limits(|compiler| coercion::of_cast(compiler, from, to, Label::NONE))?
+}
+
+fn projection(b: &mut Builder, id: CoercionId, germ: GermId, operand: Slot) -> Slot {
+    let (thunk, spare) = (coercion::unit(b.compiler(), id), b.next_slot());
+    let cheap = cheap::projection(Cheap::Slot(operand), Header::injection(germ), spare);
+    delay::push(b, thunk, smallvec![operand], Some((cheap, spare + 1)), None)
+}
+
+fn merged(b: &mut Builder, id: CoercionId, operand: Slot) -> Slot {
+    let call = rule(b, Rule::Merge, id, operand);
+    b.push(Op::Call(call))
+}
+
+fn rule(b: &mut Builder, rule: Rule, id: CoercionId, operand: Slot) -> Call {
+    Call::rule(rule, smallvec![operand, b.immediate(id.into())])
+}
+
+/// Code that returns the coercion `id` of what is in `operand`.
+fn enter(b: &mut Builder, id: CoercionId, operand: Slot) -> End {
+    match action(b, id) {
+        Action::Identity | Action::RoundTrip | Action::Inject { .. } => {
+            End::Enter(pending(b, id, operand))
+        }
+        Action::Project { germ, then, .. } => {
+            if let Some(payload) = variants::known_payload(b, operand, germ) {
+                return enter(b, then, payload);
+            }
+            let arm = b.case(Header::injection(germ), 1, |b, fields| enter(b, then, fields.start));
+            b.branch(operand, vec![arm], |b| rule(b, Rule::Coerce, id, operand))
+        }
+        _ => End::Call(rule(b, Rule::Coerce, id, operand)),
+    }
+}
+
+/// The code of a [coercion](crate::code::Source::Coercion): a projection of what it captures, or else RedCastFun.
+pub(super) fn own_code(b: &mut Builder, id: CoercionId) -> End {
+    let Action::Function { argument, result } = action(b, id) else { return enter(b, id, 0) };
+    let (argument, function) = (pending(b, argument, 0), 1);
+    let shares = argument == 0 && Switch::SharedApplications.is_on();
+    let call =
+        Call { callee: Callee::Unknown { function, shares }, arguments: smallvec![argument] };
+    let slot = match action(b, result) {
+        Action::Identity | Action::RoundTrip => return End::Call(call),
+        Action::Project { .. } => b.push(Op::Call(call)),
+        _ => b.alloc(Kind::Thunk, UnitId::application(1).0, smallvec![argument, function]),
+    };
+    enter(b, result, slot)
+}
+
+/// `term`, under the cast that the coercion `id` was made from.
+pub(super) fn cast_term(b: &mut Builder, id: CoercionId, term: TermId) -> TermId {
+    let table = b.code().coercions();
+    let cast = Term::Cast { from: table[id].from, to: table[id].to, term, label: table.label(id) };
+    b.terms_mut().intern(cast)
 }

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::builder::Builder;
-use super::plan::{self, Plan};
+use super::casts::{self, Plan};
 use super::{calls, constants};
 use crate::code::{Cheap, CheapArm, Slot, Source};
 use crate::compile::{Prefix, lower};
@@ -123,9 +123,9 @@ impl Search<'_, '_> {
                 let field = Box::new(self.cheap(field, environment)?);
                 Some(Cheap::Wrap(self.builder.constructor_header(ctor), field))
             }
-            Term::Cast { from, to, term, .. } => {
-                let operand = self.cheap(term, environment)?;
-                match plan::of_cast(self.builder, from, to) {
+            Term::Cast { term: operand, .. } => {
+                let operand = self.cheap(operand, environment)?;
+                match casts::plan_of(self.builder, term) {
                     Plan::Identity => Some(operand),
                     Plan::Inject(germ) => {
                         Some(Cheap::Wrap(Header::injection(germ), Box::new(operand)))
@@ -133,7 +133,7 @@ impl Search<'_, '_> {
                     Plan::Project(germ) => {
                         Some(projection(operand, Header::injection(germ), self.slots(1)?.start))
                     }
-                    _ => None,
+                    Plan::Other => None,
                 }
             }
             _ => None,

@@ -3,7 +3,7 @@
 use smallvec::smallvec;
 
 use super::builder::{Builder, Known};
-use super::plan::{self, Plan};
+use super::casts::{self, Plan};
 use crate::code::{Constant, ConstantId, Slot};
 use crate::compile::ir::Op;
 use crate::compile::lower;
@@ -33,10 +33,10 @@ fn is_constant_within(b: &mut Builder, term: TermId, depth: u32) -> bool {
                     && b.spend(fields.len()).is_some()
                     && fields.into_iter().all(|field| is_constant_within(b, field, depth - 1))
             }
-            Term::Cast { from, to, term, .. } => {
+            Term::Cast { term: operand, .. } => {
                 depth > 0
-                    && matches!(plan::of_cast(b, from, to), Plan::Inject(_))
-                    && is_constant_within(b, term, depth - 1)
+                    && matches!(casts::plan_of(b, term), Plan::Inject(_))
+                    && is_constant_within(b, operand, depth - 1)
             }
             Term::Global(_)
             | Term::Universe(_)
@@ -91,8 +91,8 @@ fn build_constant(b: &mut Builder, term: TermId) -> Option<Constant> {
     let (kind, header_id, parts) = match b.terms()[term] {
         Term::Ctor { ctor: CtorId::LIMBS, .. } => return None,
         Term::Ctor { ctor, .. } => (Kind::Constructor, ctor.0, lower::constructor_parts(b, term)?),
-        Term::Cast { from, to, term, .. } => match plan::of_cast(b, from, to) {
-            Plan::Inject(germ) => (Kind::Injection, germ.0, vec![term]),
+        Term::Cast { term: operand, .. } => match casts::plan_of(b, term) {
+            Plan::Inject(germ) => (Kind::Injection, germ.0, vec![operand]),
             _ => return None,
         },
         _ => return None,

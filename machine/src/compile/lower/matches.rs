@@ -6,7 +6,7 @@ use super::builder::{Builder, Known, UNUSED};
 use super::{calls, casts, floats, variants};
 use crate::code::{Rule, Slot, Source};
 use crate::compile::ir::{Call, End, Slots};
-use crate::compile::lower;
+use crate::compile::{coercion, lower};
 use crate::heap::{Kind, Value};
 use crate::term::{CtorId, DefId, Index, Term, TermId};
 
@@ -62,8 +62,8 @@ pub(super) fn eliminate(
         return arm(b, eliminator, fields.into(), body);
     }
     // RedCastInd: a match on a cast is a match on its operand, with casts of the fields.
-    let (operand, mut casts) =
-        variants::known_fields(b, scrutinee).unwrap_or((scrutinee, <_>::default()));
+    let cast = variants::known_data(b, scrutinee);
+    let operand = cast.map_or(scrutinee, |(operand, _)| operand);
     let mut arms = Vec::new();
     let branches = b.terms()[branches].to_vec();
     for branch in branches {
@@ -76,14 +76,15 @@ pub(super) fn eliminate(
         if fields as usize != b.signature()[ctor].fields.len() {
             return End::IllTyped;
         }
-        let casts = casts.remove(&ctor).unwrap_or_default();
+        let casts =
+            cast.and_then(|(_, id)| b.within_limits(|it| coercion::fields(it, id, ctor))?);
         arms.push(b.case(b.constructor_header(ctor), fields, |b, fields| {
             let mut fields: Slots = fields.collect();
             if b.is_optimising() && operand == scrutinee {
                 b.learn(operand, Known::Constructor(ctor, fields.clone()));
             }
-            for (field, cast) in fields.iter_mut().zip(casts) {
-                *field = casts::cast_slot(b, cast, *field);
+            for (field, cast) in fields.iter_mut().zip(casts.iter().flat_map(|it| &it.each)) {
+                *field = cast.map_or(*field, |id| casts::pending(b, id, *field));
             }
             arm(b, eliminator, fields, body)
         }));

@@ -11,7 +11,6 @@ mod equality;
 mod floats;
 mod inline;
 mod matches;
-mod plan;
 mod variants;
 
 use smallvec::smallvec;
@@ -42,6 +41,7 @@ pub(super) fn unit(
         }
         Source::Unguarded(term) => unguarded_result(b, term),
         Source::Eliminator(term) => matches::eliminate(b, term, 0, None),
+        Source::Coercion(id) => casts::own_code(b, id),
         _ => definition(b, source, &operands),
     })
 }
@@ -187,6 +187,12 @@ fn delayed(b: &mut Builder, term: TermId) -> Slot {
     };
     let slot = slot.unwrap_or_else(|| delay::thunk(b, term));
     b.remember(term, slot)
+}
+
+/// The same, but hot code does not speculate on it either. A cast that waits for it then stays in
+/// tail position.
+fn suspended(b: &mut Builder, term: TermId) -> Slot {
+    atom(b, term).unwrap_or_else(|| b.suspended(Source::Term(term)))
 }
 
 fn all_delayed(b: &mut Builder, terms: &[TermId]) -> Slots {

@@ -7,16 +7,14 @@
 //!
 //! Optimised code also *specialises*: a variant has a constant in place of a parameter.
 
-use rustc_hash::FxHashMap;
-
 use super::builder::{Builder, DelayedCast};
-use super::plan::{self, Cast, Plan};
-use super::{casts, constants, inline};
-use crate::code::{Slot, Source};
+use super::casts::{self, Plan};
+use super::{constants, inline};
+use crate::code::{Action, CoercionId, Slot, Source};
 use crate::compile::ir::Slots;
 use crate::heap::{GermId, UnitId};
 use crate::switches::Switch;
-use crate::term::{CtorId, DefId, Index, Label, Term, TermId};
+use crate::term::{DefId, Index, Term, TermId};
 
 /// A definition has no more variants than this, since each is compiled on its own.
 const MOST_VARIANTS: u32 = 12;
@@ -24,30 +22,16 @@ const MOST_VARIANTS: u32 = 12;
 /// The casts around one argument that a variant takes over: an injection, and one to its germ.
 const MOST_CASTS: usize = 2;
 
-type FieldCasts = FxHashMap<CtorId, Vec<Cast>>;
-
-/// Notes that `slot` is `payload`, injected from `germ` into the type `to`.
-pub(super) fn note_injection(b: &mut Builder, slot: Slot, germ: GermId, to: TermId, payload: Slot) {
-    // An injection cannot fail, and without its label one variant serves every call.
-    let cast = Cast { from: b.code().germ(germ).term, to, label: Label::NONE };
-    b.remember_cast(DelayedCast { slot, cast, operand: payload });
-}
-
 /// RedCastUpDown, if `slot` is known to be an injection from `germ`.
-pub(super) fn known_payload(b: &mut Builder, slot: Slot, germ: GermId) -> Option<Slot> {
-    let DelayedCast { cast, operand, .. } = b.recall_cast(slot)?;
-    matches!(plan::of_cast(b, cast.from, cast.to), Plan::Inject(from) if from == germ)
-        .then_some(operand)
+pub(super) fn known_payload(b: &Builder, slot: Slot, germ: GermId) -> Option<Slot> {
+    let DelayedCast { coercion, operand, .. } = b.recall_cast(slot)?;
+    matches!(casts::plan(b, coercion), Plan::Inject(from) if from == germ).then_some(operand)
 }
 
-/// If `slot` is known to be a cast of data, its operand and the casts that its fields will get.
-pub(super) fn known_fields(b: &mut Builder, slot: Slot) -> Option<(Slot, FieldCasts)> {
-    let DelayedCast { cast, operand, .. } = b.recall_cast(slot)?;
-    let Plan::Fields(_, constructors) = plan::of_cast(b, cast.from, cast.to) else { return None };
-    let casts = constructors.into_iter().map(|(ctor, types)| {
-        (ctor, types.into_iter().map(|[from, to]| Cast { from, to, ..cast }).collect())
-    });
-    Some((operand, casts.collect()))
+/// If `slot` is known to be a cast of data, its operand and its coercion.
+pub(super) fn known_data(b: &Builder, slot: Slot) -> Option<(Slot, CoercionId)> {
+    let DelayedCast { coercion, operand, .. } = b.recall_cast(slot)?;
+    matches!(b.code().coercions()[coercion].action, Action::Data(_)).then_some((operand, coercion))
 }
 
 /// The variant of `def` to call on `terms`, if there is one. Their `arguments` lose to it their casts
@@ -85,9 +69,9 @@ pub(super) fn variant(
 /// What is inside the casts in `slot`, and those casts around the innermost variable.
 fn peel(b: &mut Builder, slot: Slot, casts: usize) -> (Slot, TermId) {
     match b.recall_cast(slot).filter(|_| casts > 0) {
-        Some(DelayedCast { cast, operand, .. }) => {
+        Some(DelayedCast { coercion, operand, .. }) => {
             let (operand, inner) = peel(b, operand, casts - 1);
-            (operand, casts::cast_term(b, cast, inner))
+            (operand, casts::cast_term(b, coercion, inner))
         }
         None => (slot, b.terms_mut().var(0)),
     }

@@ -14,12 +14,14 @@
 //! sites off and on.
 
 mod backlog;
+mod budgets;
 mod frames;
 mod lookahead;
 mod profile;
 mod switchboard;
 
 pub(super) use backlog::Usage;
+pub(crate) use budgets::Budgets;
 pub(crate) use frames::Attempt;
 pub(super) use frames::Speculations;
 pub(crate) use lookahead::Lookahead;
@@ -75,7 +77,7 @@ impl Speculator<'_> {
             Some(site) => Some(self.abandon_for_good(site)),
             None => {
                 let attempt = self.speculations.innermost_attempt(self.stack, self.code);
-                attempt.filter(|_| self.speculations.looks_ahead()).map(|it| self.abandon(it))
+                attempt.map(|it| self.abandon(it))
             }
         }
     }
