@@ -94,15 +94,23 @@ fn show_verdict(
             format!("undecided: {}", printable(&why)),
             json!({"line": line, "verdict": "undecided", "why": why}),
         ),
-        Verdict::Differ(Difference { machine, reference, shrunk }) => {
+        Verdict::Differ(Difference { machine, reference, blame, shrunk }) => {
             let mut text =
                 format!("the engines differ\n  machine:   {machine}\n  reference: {reference}");
+            for (engine, faults) in ["machine", "reference"].iter().zip(blame.iter().flatten()) {
+                let show =
+                    |fault: &String| format!("\n  only the {engine} blames {}", printable(fault));
+                text.extend(faults.iter().map(show));
+            }
+            let blame = blame
+                .map(|[machine, reference]| json!({"machine": machine, "reference": reference}));
             if let Some(program) = &shrunk {
                 text += "\n  they also differ on the last query of:";
                 text.extend(program.lines().map(|line| format!("\n    {}", printable(line))));
             }
             let item = json!({
-                "line": line, "verdict": "differ", "machine": machine, "reference": reference, "shrunk": shrunk,
+                "line": line, "verdict": "differ", "machine": machine, "reference": reference,
+                "blame": blame, "shrunk": shrunk,
             });
             (text, item)
         }

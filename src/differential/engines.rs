@@ -2,9 +2,10 @@
 
 use std::mem::discriminant;
 
-use geq_machine::{Machine, NormalForm, Stop, Term, TermId};
+use geq_machine::{Fault, Label, Machine, NormalForm, Stop, Term, TermId};
 
 use super::EngineLimits;
+use super::blame::{self, Dispute};
 use crate::reference::{self, Agreement};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,33 +14,47 @@ pub(super) enum Engine {
     Reference,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub(super) enum Finding {
     Same,
     Different,
+    /// The results are the same, and the blame for their `err`s is not.
+    Disputed(Dispute),
     /// An engine met a limit.
     Stopped(Engine, Stop),
     /// The results differ as two orders of reduction may, under a binder.
     Open,
 }
 
-/// The machine's result, and then the reference's.
-pub(super) struct Forms(pub [Result<NormalForm, Stop>; 2]);
+/// What the machine found, and then what the reference did.
+pub(super) struct Forms {
+    pub results: [Result<NormalForm, Stop>; 2],
+    faults: [Vec<Fault>; 2],
+    open_labels: Vec<Label>,
+}
 
 impl Forms {
     /// Normalises the first of `terms` on the machine and the second on the reference.
     pub fn of(machine: &mut Machine, terms: [TermId; 2], limits: &EngineLimits) -> Forms {
         machine.begin(limits.machine.budget());
-        let fast = machine.normalise(terms[0]).map(|normalised| normalised.form);
+        let (fast, faults) = match machine.normalise(terms[0]) {
+            Ok(normalised) => (Ok(normalised.form), normalised.faults),
+            Err(stop) => (Err(stop), Vec::new()),
+        };
         let (options, budget) = (reference::Options::default(), limits.reference.budget());
         let slow = reference::normalise(machine.program(), terms[1], options, &budget);
-        Forms([fast, slow.form])
+        Forms {
+            results: [fast, slow.form],
+            faults: [faults, slow.faults],
+            open_labels: slow.open_labels,
+        }
     }
 
     pub fn finding(&self) -> Finding {
-        match &self.0 {
+        match &self.results {
             [Ok(machine), Ok(reference)] => match reference::agreement(machine, reference) {
-                Agreement::Same => Finding::Same,
+                Agreement::Same => blame::dispute(&self.faults, &self.open_labels)
+                    .map_or(Finding::Same, Finding::Disputed),
                 Agreement::OrderDependent if have_one_head(machine, reference) => Finding::Open,
                 Agreement::OrderDependent | Agreement::Different => Finding::Different,
             },

@@ -23,6 +23,8 @@ const LONGEST_WALK: usize = 500;
 struct Pair {
     terms: [TermId; 2],
     ty: TermId,
+    /// Whether the terms still say whom to blame. A part of a value has lost the causes of its `err`s.
+    has_blame: bool,
 }
 
 /// Compares instances of the machine's term and the reference's, which are types if they have no `ty`.
@@ -36,12 +38,12 @@ pub(super) fn judge(
     // Only its head is ever looked at, so any level will do.
     let universe = machine.program_mut().terms.intern(Term::Universe(Level(0)));
     let mut walker = Walker { machine, universe, limits, started: limits.machine.clock.now() };
-    let root = Pair { terms, ty: ty.unwrap_or(universe) };
+    let root = Pair { terms, ty: ty.unwrap_or(universe), has_blame: true };
     let mut finding = Finding::Same;
     for seed in 0..WALKS {
         match walker.walk(root, &mut Rng::with_seed(seed)) {
             Ok(()) => {}
-            Err(Finding::Different) => return Finding::Different,
+            Err(settled @ (Finding::Different | Finding::Disputed(_))) => return settled,
             Err(unsettled) => finding = unsettled,
         }
     }
@@ -67,6 +69,7 @@ impl Walker<'_> {
             }
             match Forms::of(&mut self.machine, pair.terms, self.limits).finding() {
                 Finding::Same => {}
+                Finding::Disputed(_) if !pair.has_blame => {}
                 Finding::Open => pending.extend(self.take_apart(pair, rng)?),
                 finding => return Err(finding),
             }
@@ -81,7 +84,11 @@ impl Walker<'_> {
                 Sampler::new(&mut self.machine, rng).sample(domain).map_err(on_machine)?;
             let terms = &mut self.machine.program_mut().terms;
             let calls = pair.terms.map(|function| terms.apply(function, &[argument]));
-            return Ok(vec![Pair { terms: calls, ty: terms.instantiate(codomain, &[argument]) }]);
+            return Ok(vec![Pair {
+                terms: calls,
+                ty: terms.instantiate(codomain, &[argument]),
+                ..pair
+            }]);
         }
         let fast = self.machine.weak_head(pair.terms[0]).map_err(on_machine)?;
         let budget = self.limits.reference.budget();
@@ -91,7 +98,7 @@ impl Walker<'_> {
         if fast.is_empty() || fast.len() != slow.len() {
             return Err(Finding::Open);
         }
-        let pair = |((fast, ty), (slow, _))| Pair { terms: [fast, slow], ty };
+        let pair = |((fast, ty), (slow, _))| Pair { terms: [fast, slow], ty, has_blame: false };
         // A later part's type means nothing unless the earlier parts agree, so those go on top.
         Ok(fast.into_iter().zip(slow).map(pair).rev().collect())
     }

@@ -1,12 +1,14 @@
 //! The verdict on each query of a file.
 
-use geq_machine::{Mode, NormalForm, Stop, TermId};
+use geq_machine::{Fault, Mode, NormalForm, Stop, TermId};
 
+use super::blame::Dispute;
 use super::engines::{Engine, Finding, Forms};
 use super::{Difference, EngineLimits, Verdict, instances};
 use crate::elab::QueryKind;
 use crate::load::{Checked, Input, Options, Query, Workspace};
 use crate::print::Layout;
+use crate::report::Diagnostic;
 
 /// The longest result that a difference shows in full.
 const LONGEST_SHOWN: usize = 1 << 16;
@@ -46,7 +48,7 @@ impl<'a> Judge<'a> {
     /// Compares the machine's result for the first of `terms` with the reference's for the second.
     pub fn terms(&mut self, query: &Query, terms: [TermId; 2]) -> Verdict {
         let forms = Forms::of(self.workspace.machine(), terms, self.limits);
-        if forms.0[0].is_err() {
+        if forms.results[0].is_err() {
             // What a runaway has built would count against the next query.
             self.workspace.machine().restart(Mode::Running);
         }
@@ -55,11 +57,16 @@ impl<'a> Judge<'a> {
             Finding::Open => instances::judge(self.workspace.program(), terms, ty, self.limits),
             finding => finding,
         };
+        let differ = |blame| {
+            let [machine, reference] = forms.results.map(|form| show(self.workspace, query, form));
+            Verdict::Differ(Difference { machine, reference, blame, shrunk: None })
+        };
         match finding {
             Finding::Same => Verdict::Agree,
-            Finding::Different => {
-                let [machine, reference] = forms.0.map(|form| show(self.workspace, query, form));
-                Verdict::Differ(Difference { machine, reference, shrunk: None })
+            Finding::Different => differ(None),
+            Finding::Disputed(Dispute(faults)) => {
+                let show = |fault: &Fault| show_fault(self.workspace, query, fault);
+                differ(Some(faults.map(|faults| faults.iter().map(show).collect())))
             }
             Finding::Stopped(engine, stop) => {
                 self.lacked_memory |= stop == Stop::Memory;
@@ -75,6 +82,13 @@ impl<'a> Judge<'a> {
             ),
         }
     }
+}
+
+/// With both ends of its place, since the casts of `x :: A :: B` all start together.
+fn show_fault(workspace: &Workspace, query: &Query, fault: &Fault) -> String {
+    let Diagnostic { file, line, column, end_line, end_column, message, .. } =
+        workspace.blame(fault, query);
+    format!("{file}:{line}:{column}-{end_line}:{end_column}: {message}")
 }
 
 fn show(workspace: &Workspace, query: &Query, form: Result<NormalForm, Stop>) -> String {

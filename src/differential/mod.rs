@@ -1,5 +1,6 @@
 //! Runs the machine and the reference interpreter on the same queries, and compares them.
 
+mod blame;
 mod engines;
 mod instances;
 mod judge;
@@ -58,6 +59,8 @@ pub(crate) enum Verdict {
 pub(crate) struct Difference {
     pub machine: String,
     pub reference: String,
+    /// If only blame differs: what the machine alone blames, and what the reference alone does.
+    pub blame: Option<[Vec<String>; 2]>,
     /// A small program on whose last query the engines differ too, unless time ran out.
     pub shrunk: Option<String>,
 }

@@ -29,13 +29,17 @@ fn crossed_after(declarations: &str, left: &str, right: &str) -> (Verdict, bool)
     assert!(file.diagnostics.is_empty(), "{:?}", file.diagnostics);
     let terms = [0, 1].map(|at| file.queries[at].term);
     let forms = Forms::of(judge.workspace.machine(), terms, &limits);
-    (judge.terms(&file.queries[0], terms), forms.finding() == Finding::Open)
+    (judge.terms(&file.queries[0], terms), matches!(forms.finding(), Finding::Open))
 }
 
 #[test]
 fn a_difference_shows_both_results() {
-    let difference =
-        Difference { machine: "[1, 2]".into(), reference: "[1, 3]".into(), shrunk: None };
+    let difference = Difference {
+        machine: "[1, 2]".into(),
+        reference: "[1, 3]".into(),
+        blame: None,
+        shrunk: None,
+    };
     assert_eq!(crossed("[1, 1 + 1]", "[1, 3]"), (Verdict::Differ(difference), false));
 }
 
@@ -66,12 +70,14 @@ fn a_query_that_loops_on_both_engines_is_undecided() {
 
 #[test]
 fn stuck_casts_in_a_composition_are_judged_on_closed_instances() {
-    let function = |body: &str| format!("(fun (x y : ?) => ({body} :: Nat))");
-    let original = function("(x :: Nat) & (y :: Nat)");
-    let equal = function(
-        "(x :: Nat) & (y :: Nat) & (match (x :: Nat) with | zero => 0 | suc k => suc k end)",
-    );
-    let unequal = function("(x :: Nat) & suc (y :: Nat)");
+    // The casts and the `&` are shared, so that blame is the same.
+    let shared = "def nat (x : ?) : Nat := x\ndef meet (m n : Nat) : Nat := m & n";
+    let crossed = |left: &str, right: &str| crossed_after(shared, left, right);
+    let function = |body: &str| format!("(fun (x y : ?) => {body})");
+    let original = function("meet (nat x) (nat y)");
+    let equal =
+        function("meet (meet (nat x) (nat y)) match nat x with | zero => 0 | suc k => suc k end");
+    let unequal = function("meet (nat x) (suc (nat y))");
     for context in ["_", "(1, [_])", "(_ :: ?)", "refl _", "(_ == _)", "((a b : ?) -> _ a b == 0)"]
     {
         let [original, equal, unequal] =
@@ -89,4 +95,60 @@ fn instances_that_meet_a_limit_are_undecided() {
     let function = |start| format!("fun (b : Bool) (x : ?) => spin b {start} & (x :: Nat)");
     let (verdict, is_open) = crossed_after(spin, &function(0), &function(1));
     assert!(is_open && matches!(verdict, Verdict::Undecided(_)), "{verdict:?}");
+}
+
+/// What the machine alone blames in `left`, and the reference alone in `right`.
+fn disputed(declarations: &str, left: &str, right: &str) -> [Vec<String>; 2] {
+    match crossed_after(declarations, left, right).0 {
+        Verdict::Differ(Difference { blame: Some(blame), .. }) => blame,
+        verdict => panic!("{left} and {right}: {verdict:?}"),
+    }
+}
+
+#[test]
+fn a_difference_in_blame_shows_both_places() {
+    let message = "a cast failed: a value of type `Bool` was used at type `Nat`";
+    let expected = ["2:7-2:16", "3:7-3:16"].map(|at| vec![format!("test.geq:{at}: {message}")]);
+    assert_eq!(disputed("", "true :: ? :: Nat", "true :: ? :: Nat"), expected);
+}
+
+#[test]
+fn blame_at_one_place_differs_by_its_cause_or_its_sides() {
+    let convert = "def convert (A B : Type) (x : A) : B := x :: ?";
+    let [machine, reference] = disputed(convert, "convert Bool Nat true", "convert Unit Nat unit");
+    assert!(machine[0].contains("`Bool`") && reference[0].contains("`Unit`"));
+    let proofs = ["convert Bool (0 == 0) true", "convert (1 == 1) (0 == 0) refl"];
+    let [machine, reference] = disputed(convert, proofs[0], proofs[1]);
+    assert!(machine[0].contains("a cast failed") && reference[0].contains("refutes"));
+    let same = crossed_after(convert, "convert Bool Nat true", "convert Bool Nat false");
+    assert_eq!(same.0, Verdict::Agree);
+}
+
+#[test]
+fn blame_is_compared_on_closed_instances() {
+    let function = |more| format!("fun (x y : ?) => ((x :: Nat) & (y :: Nat) {more} :: Nat)");
+    let same = function("& match (x :: Nat) with | zero => 0 | suc k => suc k end");
+    let (verdict, is_open) = crossed(&function(""), &same);
+    assert!(is_open && matches!(verdict, Verdict::Differ(Difference { blame: Some(_), .. })));
+}
+
+#[test]
+fn blame_that_the_rules_leave_open_is_no_difference() {
+    for term in [
+        "(? & ? :: Nat ** 0 == 1).2",
+        "((fun _ => 1) & (? & (fun _ => 3)) :: Nat -> Nat)",
+        "((fun _ => true) & ((fun _ => false) & err) :: Nat -> Bool)",
+    ] {
+        assert_eq!(verdicts(&format!("#eval {term}"), &limits()), [Verdict::Agree], "{term}");
+    }
+    // Functions that are composed from the left leave nothing open.
+    let term = "((fun _ => 1) & ? & (fun _ => 3) :: Nat -> Nat)";
+    disputed("", term, term);
+}
+
+#[test]
+fn both_engines_report_the_ten_outermost_faults() {
+    let deep = vec!["(fun (_ _ : Nat) => (err :: Nat))"; 10].join(", ");
+    let text = format!("#eval ({deep}, (fun (_ : Nat) => (err :: Nat)))");
+    assert_eq!(verdicts(&text, &limits()), [Verdict::Agree]);
 }

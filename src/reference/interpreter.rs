@@ -88,6 +88,8 @@ impl<'a> Interpreter<'a> {
         // Explaining an error takes steps too, but they are not the program's.
         let stats = self.stats;
         let faults = normal.map(|normal| self.faults(normal)).unwrap_or_default();
-        Evaluation { form: normal.and_then(|normal| self.export(normal)), faults, stats }
+        let form = normal.and_then(|normal| self.export(normal));
+        let open_labels = if faults.is_empty() { Vec::new() } else { self.open_labels() };
+        Evaluation { form, faults, open_labels, stats }
     }
 }

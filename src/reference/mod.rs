@@ -25,7 +25,7 @@ mod typing;
 
 use std::ops::ControlFlow;
 
-use geq_machine::{Budget, Fault, NormalForm, Program, Stats, Stop, TermId, Terms};
+use geq_machine::{Budget, Fault, Label, NormalForm, Program, Stats, Stop, TermId, Terms};
 
 #[cfg(feature = "cli")]
 pub(crate) use agreement::{Agreement, agreement};
@@ -64,6 +64,9 @@ pub(crate) struct Evaluation {
     pub form: Result<NormalForm, Stop>,
     /// Who is to blame for each `err` in the normal form.
     pub faults: Vec<Fault>,
+    /// The labels whose blame depends on a choice that the rules leave open.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `diff` compares blame"))]
+    pub open_labels: Vec<Label>,
     /// What it cost.
     pub stats: Stats,
 }

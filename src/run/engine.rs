@@ -87,7 +87,7 @@ impl Evaluation {
             };
         }
         let (program, start) = (workspace.program(), budget.clock.now());
-        let reference::Evaluation { form, faults, stats } = match observe {
+        let reference::Evaluation { form, faults, stats, .. } = match observe {
             Some(observe) => reference::trace(program, term, options, budget, observe),
             None => reference::normalise(program, term, options, budget),
         };

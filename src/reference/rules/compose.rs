@@ -4,6 +4,7 @@ use geq_machine::{Label, Term, TermId};
 
 use super::{NEUTRAL, Shape};
 use crate::reference::Rule;
+use crate::reference::blame::Choice;
 use crate::reference::interpreter::Interpreter;
 use crate::reference::questions::{Attempt, Need};
 use crate::reference::syntax::{Head, Substitution, Syntax, is_numeral};
@@ -22,6 +23,7 @@ impl Interpreter<'_> {
         let Composition { ty, left, right, label } = composition;
         // An operand that is not a `fun` is eta-expanded, even a neutral one.
         if let Some(Term::Pi { domain, codomain }) = self.root(ty)? {
+            self.blame.choose(Choice::Grouping, label, right);
             let label = self.blame.composition(label, [left, right]);
             let [left, right] = [left, right].map(|side| self.metered().applied_to_variable(side));
             let body = self.terms.compose(codomain, left?, right?, label);
@@ -30,7 +32,8 @@ impl Interpreter<'_> {
         // At an equality type `?` and `err` are not values, so these four rules never see them.
         match self.root(left)? {
             Some(Term::Err { .. }) => Ok(Shape::Redex(Rule::RedCompErrL, left)),
-            Some(Term::Unknown { .. }) if !self.is_lower_unknown_type(left, right)? => {
+            Some(Term::Unknown { label, .. }) if !self.is_lower_unknown_type(left, right)? => {
+                self.blame.choose(Choice::Unknown, label, right);
                 Ok(Shape::Redex(Rule::RedCompUnkL, right))
             }
             left_root => match (left_root, self.root(right)?) {
