@@ -148,7 +148,7 @@ fn blame_that_the_rules_leave_open_is_no_difference() {
 
 #[test]
 fn both_engines_report_the_ten_outermost_faults() {
-    let deep = vec!["(fun (_ _ : Nat) => (err :: Nat))"; 10].join(", ");
+    let deep = ["(fun (_ _ : Nat) => (err :: Nat))"; 10].join(", ");
     let text = format!("#eval ({deep}, (fun (_ : Nat) => (err :: Nat)))");
     assert_eq!(verdicts(&text, &limits()), [Verdict::Agree]);
 }
