@@ -9,6 +9,8 @@ pub(super) enum Command {
     Definition(Definition),
     /// A keyword such as `#eval`, and its term.
     Query(&'static str, Expr),
+    /// One that is written already, with its line end.
+    Text(String),
 }
 
 #[derive(Clone, Debug)]

@@ -2,6 +2,7 @@
 //!
 //! The generator picks a type and then a term of that type, running the typing rules backwards.
 //! It builds fully annotated terms ([`expr`]) and writes them in the surface syntax ([`write`]).
+//! Two kinds of query, [`relay`] and [`loosened`], are written as text from a small family of types.
 //! It never asks the elaborator, so each program that checks is a test of the elaborator too.
 
 mod arithmetic;
@@ -14,8 +15,12 @@ mod expr;
 mod generator;
 mod gradual;
 mod level;
+mod loosened;
 mod outline;
 mod prelude;
+mod relay;
+mod shape;
+mod shapes;
 mod shrink;
 #[cfg(test)]
 pub(crate) mod specimens;
@@ -23,6 +28,7 @@ mod terms;
 #[cfg(test)]
 mod tests;
 mod types;
+mod values;
 mod variants;
 mod write;
 
@@ -43,7 +49,7 @@ pub(crate) const MAX_SIZE: u32 = 1000;
 const QUERIES: usize = 3;
 
 /// The text of program number `index` of `seed`, the same on every platform. Each of its queries
-/// has roughly `size` nodes, not counting types.
+/// has roughly `size` nodes, not counting types, unless it is a relay or loosened code.
 pub(crate) fn program(seed: u64, index: u64, size: u32) -> String {
     let size = size.min(MAX_SIZE) as Size;
     let mut rng = Rng::with_seed(Rng::with_seed(seed).u64(..) ^ index).fork();
@@ -55,18 +61,25 @@ pub(crate) fn program(seed: u64, index: u64, size: u32) -> String {
     let mut generator = Generator::new(rng, dialect);
     generator.declarations(size);
     for _ in 0..QUERIES {
-        let keyword = match generator.below(40) {
-            0 => "#check",
-            1 => "#size",
-            _ => "#eval",
-        };
-        let query = generator.insist(size, |generator| generator.query(size));
-        generator.commands.push(Command::Query(keyword, query));
+        let query = generator.any_query(size);
+        generator.commands.push(query);
     }
     generator.finish()
 }
 
 impl Generator {
+    fn any_query(&mut self, size: Size) -> Command {
+        let is_full = self.dialect == Dialect::Full;
+        let keyword = match self.below(40) {
+            0 => "#check",
+            1 => "#size",
+            2..12 if is_full => return Command::Text(format!("#eval {}\n", self.relay())),
+            12..17 if is_full => return Command::Text(format!("#eval {}\n", self.loosened())),
+            _ => "#eval",
+        };
+        Command::Query(keyword, self.insist(size, |generator| generator.query(size)))
+    }
+
     /// The text of the program.
     fn finish(self) -> String {
         Writer::new((self.dialect != Dialect::Paper).then_some(self.rng)).commands(&self.commands)

@@ -68,6 +68,7 @@ impl Writer {
         let write = |command: &Command| match command {
             Command::Data(data) => self.data_type(data),
             Command::Definition(definition) => self.definition(definition),
+            Command::Text(text) => text.clone(),
             Command::Query(keyword, term) => {
                 format!("{keyword} {}\n", self.term(term, Infer).bare())
             }
@@ -75,7 +76,6 @@ impl Writer {
         commands.iter().map(write).collect()
     }
 
-    #[cfg(test)]
     pub fn atom(&mut self, term: &Expr) -> String {
         self.term(term, Infer).atom()
     }

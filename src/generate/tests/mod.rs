@@ -1,3 +1,4 @@
+mod cycles;
 mod programs;
 mod results;
 mod shrinking;
