@@ -90,6 +90,6 @@ fn unit(code: &mut Code, id: UnitId, source: Source, entry: Entry) {
 
 /// A continuation that keeps all of its `slots`, and gets the value after them.
 fn continuation(code: &mut Code, id: ContinuationId, pc: Pc, slots: u32) {
-    assert_eq!(code.add_continuation(slots, 0..slots, None).continuation, id);
+    assert_eq!(code.add_continuation(UnitId::IDENTITY, slots, 0..slots, None).continuation, id);
     code.place_continuation(id, pc);
 }

@@ -22,6 +22,13 @@ pub(crate) enum Cheap {
         scrutinee: Box<Cheap>,
         arms: Box<[CheapArm]>,
     },
+    /// Allocates the thunk or the wrapper of a coercion. If the operand is such an object itself, the
+    /// two merge as one of the `merges` says, and it fails if there is none. A wrapper takes only a function.
+    Coerce {
+        operand: Slot,
+        header: Header,
+        merges: Box<[KnownMerge]>,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -30,6 +37,13 @@ pub(crate) struct CheapArm {
     /// Where the scrutinee's fields go. Nothing after the expression reads these slots.
     pub(crate) fields: std::ops::Range<Slot>,
     pub(crate) body: Cheap,
+}
+
+/// The header of an `inner` coercion, and the one that takes its place unless the two cancel.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct KnownMerge {
+    pub(crate) inner: Header,
+    pub(crate) merged: Option<Header>,
 }
 
 impl Cheap {
@@ -49,7 +63,11 @@ impl Cheap {
     /// Its nodes and the slots that it fills. It allocates no more objects than that.
     pub(crate) fn size(&self) -> usize {
         match self {
-            Cheap::Slot(_) | Cheap::Immediate(_) | Cheap::Constant(_) | Cheap::Fail => 1,
+            Cheap::Slot(_)
+            | Cheap::Immediate(_)
+            | Cheap::Constant(_)
+            | Cheap::Fail
+            | Cheap::Coerce { .. } => 1,
             Cheap::Wrap(_, field) => 1 + field.size(),
             Cheap::Match { scrutinee, arms } => {
                 let arms = arms.iter().map(|arm| arm.fields.len() + arm.body.size());

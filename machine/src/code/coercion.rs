@@ -11,6 +11,9 @@ use rustc_hash::FxHashMap;
 use crate::heap::{GermId, UnitId, Value};
 use crate::term::{CtorId, DataId, Label, TermId};
 
+/// Hot code tries this many merges in turn before it calls a rule.
+const MOST_REMEMBERED: usize = 4;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct CoercionId(u32);
 
@@ -107,7 +110,7 @@ pub(crate) struct Coercions {
     pub(crate) canonical: FxHashMap<TermId, Option<TermId>>,
     pub(crate) shapes: FxHashMap<DataId, Option<Rc<DataShape>>>,
     pub(crate) casts: FxHashMap<(TermId, TermId, Label), Option<CoercionId>>,
-    pub(crate) merged: FxHashMap<(CoercionId, CoercionId, Merging), CoercionId>,
+    merged: FxHashMap<(CoercionId, CoercionId, Merging), CoercionId>,
     pub(crate) fields: FxHashMap<(CoercionId, CtorId), Rc<FieldCoercions>>,
 }
 
@@ -115,6 +118,8 @@ struct Row {
     coercion: Coercion,
     label: Label,
     unit: Option<UnitId>,
+    /// The first few that it has merged with, each with the result.
+    merges: Vec<[CoercionId; 2]>,
 }
 
 impl Coercions {
@@ -132,7 +137,12 @@ impl Coercions {
         };
         let id = CoercionId(self.rows.len() as u32);
         self.ids.insert(coercion.clone(), id);
-        self.rows.push(Row { coercion, label: label.unwrap_or(Label::NONE), unit: None });
+        self.rows.push(Row {
+            coercion,
+            label: label.unwrap_or(Label::NONE),
+            unit: None,
+            merges: Vec::new(),
+        });
         id
     }
 
@@ -149,6 +159,36 @@ impl Coercions {
 
     pub(crate) fn set_unit(&mut self, CoercionId(id): CoercionId, unit: UnitId) {
         self.rows[id as usize].unit = Some(unit);
+    }
+
+    #[inline]
+    pub(crate) fn merged(
+        &self,
+        a: CoercionId,
+        b: CoercionId,
+        level: Merging,
+    ) -> Option<CoercionId> {
+        self.merged.get(&(a, b, level)).copied()
+    }
+
+    pub(crate) fn note_merge(
+        &mut self,
+        a: CoercionId,
+        b: CoercionId,
+        level: Merging,
+        both: CoercionId,
+    ) {
+        self.merged.insert((a, b, level), both);
+        let merges = &mut self.rows[b.0 as usize].merges;
+        if merges.len() < MOST_REMEMBERED && merges.iter().all(|it| it[0] != a) {
+            merges.push([a, both]);
+        }
+    }
+
+    /// Some that have come just before `id`, each with what the two have merged into. The values
+    /// that there are have been made with that much merging, so code may do the same.
+    pub(crate) fn merges(&self, CoercionId(id): CoercionId) -> &[[CoercionId; 2]] {
+        &self.rows[id as usize].merges
     }
 
     pub(crate) fn len(&self) -> usize {

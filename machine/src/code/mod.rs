@@ -14,7 +14,7 @@ mod site;
 mod telescope;
 mod unit;
 
-pub(crate) use cheap::{Cheap, CheapArm};
+pub(crate) use cheap::{Cheap, CheapArm, KnownMerge};
 pub(crate) use coercion::{
     Action, Coercion, CoercionId, Coercions, DataShape, FieldCoercions, Merging,
 };
@@ -65,6 +65,8 @@ pub(crate) struct Resumption {
     live: SmallVec<[Slot; 6]>,
     values: u32,
     pub(crate) site: Option<SiteId>,
+    /// The unit whose code it goes on with.
+    pub(crate) owner: UnitId,
 }
 
 impl Resumption {
@@ -229,6 +231,11 @@ impl Code {
     }
 
     #[inline]
+    pub(crate) fn units(&self) -> &[Unit] {
+        &self.units
+    }
+
+    #[inline]
     pub(crate) fn unit(&self, UnitId(id): UnitId) -> &Unit {
         &self.units[id as usize]
     }
@@ -290,6 +297,7 @@ impl Code {
     /// Adds a continuation, which goes nowhere until it is [placed](Self::place_continuation).
     pub(crate) fn add_continuation(
         &mut self,
+        owner: UnitId,
         to: Slot,
         live: impl IntoIterator<Item = Slot>,
         site: Option<SiteId>,
@@ -302,7 +310,7 @@ impl Code {
         let is_speculative = site.is_some();
         self.continuations.push(Continuation { pc: Pc::NOWHERE, frame, to, is_speculative });
         self.listed_slots += live.len();
-        self.resumptions.push(Resumption { body: Pc::NOWHERE, live, values, site });
+        self.resumptions.push(Resumption { body: Pc::NOWHERE, live, values, site, owner });
         Link { frame, continuation }
     }
 

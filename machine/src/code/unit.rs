@@ -27,7 +27,7 @@ pub(crate) enum Source {
     Variant(DefId, TermList),
     /// A thunk that captures the arguments of a definition, and starts at that definition's code.
     Call(DefId),
-    /// The wrapper of a function that it captures, or the thunk of a projection.
+    /// The wrapper of a function that it captures, or the thunk of a projection or of a cast of data.
     Coercion(CoercionId),
     /// A thunk that captures some arguments and then a function.
     Application,
@@ -89,6 +89,11 @@ pub(crate) struct Unit {
 }
 
 impl Unit {
+    #[inline]
+    pub(crate) fn coercion(&self) -> Option<CoercionId> {
+        if let Source::Coercion(id) = self.source { Some(id) } else { None }
+    }
+
     /// A unit of which nothing else is known yet.
     pub(crate) fn new(source: Source, variables: Arc<[Index]>) -> Unit {
         Unit {

@@ -153,7 +153,7 @@ pub(crate) fn merge(
     level: Merging,
 ) -> CoercionId {
     let table = compiler.code.coercions();
-    if let Some(&known) = table.merged.get(&(a, b, level)) {
+    if let Some(known) = table.merged(a, b, level) {
         return known;
     }
     let (from, to) = (table[a].from, table[b].to);
@@ -202,7 +202,7 @@ pub(crate) fn merge(
     };
     let table = compiler.code.coercions_mut();
     let merged = simplified(table, from, to, action);
-    table.merged.insert((a, b, level), merged);
+    table.note_merge(a, b, level, merged);
     merged
 }
 
@@ -284,7 +284,7 @@ fn lift(
     Ok(simplified(compiler.code.coercions_mut(), from, to, action))
 }
 
-/// The code of a coercion of functions, or of a projection.
+/// The code of a projection, or of a coercion of functions or of data.
 pub(crate) fn unit(compiler: &mut Compiler, id: CoercionId) -> UnitId {
     let unit = compiler.unit_capturing(Source::Coercion(id), <_>::default());
     compiler.code.coercions_mut().set_unit(id, unit);

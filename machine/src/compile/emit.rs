@@ -276,7 +276,7 @@ impl Emitter<'_, '_> {
 
     /// A continuation that puts a value `to` a slot and goes on at `position`.
     fn link(&mut self, to: Slot, position: usize, site: Option<SiteId>) -> Link {
-        let link = self.code.add_continuation(to, self.live.iter().copied(), site);
+        let link = self.code.add_continuation(self.unit, to, self.live.iter().copied(), site);
         self.continuations.push((link, position));
         link
     }

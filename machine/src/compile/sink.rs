@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::ir::{Block, End, Op};
-use crate::code::Slot;
+use crate::code::{Cheap, Slot};
 
 /// Every arm gets a copy of each operation that is moved, so only this many are.
 const MOST_MOVED: usize = 16;
@@ -24,6 +24,8 @@ pub(super) fn sink(Block { mut ops, end }: Block) -> (Block, Vec<(Slot, Op)>) {
     for (to, op) in ops.into_iter().rev() {
         let is_movable = match &op {
             Op::Call(_) | Op::Compute(..) => false,
+            // Its call evaluates nothing.
+            Op::Delay(delay) if matches!(delay.cheap, Some(Cheap::Coerce { .. })) => true,
             Op::Delay(delay) => delay.is_movable && !delay.is_needed,
             _ => true,
         };

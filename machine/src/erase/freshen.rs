@@ -10,16 +10,17 @@ use crate::term::{DefId, Level, Term, TermId};
 /// Where a subterm stands.
 #[derive(Clone, Copy)]
 struct Place {
-    /// No `match` can take apart what is here.
-    is_in_type: bool,
+    /// It is a parameter of a type, or a field of one. So no `match` can take it apart.
+    is_index: bool,
     /// What is here may become the value of a variable.
     is_passed: bool,
 }
 
-const ANNOTATION: Place = Place { is_in_type: true, is_passed: false };
+const ANNOTATION: Place = Place { is_index: false, is_passed: false };
+const PASSED: Place = Place { is_index: false, is_passed: true };
 
 pub(super) fn term(s: &mut Solver, term: TermId) -> Attempt<TermId> {
-    freshen(s, term, Place { is_in_type: false, is_passed: true })
+    freshen(s, term, PASSED)
 }
 
 pub(super) fn annotation(s: &mut Solver, ty: TermId) -> Attempt<TermId> {
@@ -32,11 +33,17 @@ fn freshen(s: &mut Solver, term: TermId, place: Place) -> Attempt<TermId> {
     }
     s.nested(|s| match s.node(term) {
         Term::Unknown { ty, .. } => unknown(s, ty, place),
+        // RedPropCastDownUnk
+        Term::Cast { from, to, term, .. }
+            if [from, term].iter().all(|&it| matches!(s.node(it), Term::Unknown { .. })) =>
+        {
+            unknown(s, to, place)
+        }
         // Each use of a synonym gets metavariables of its own.
         Term::Global(def) if is_synonym(s, def) => freshen(s, s.signature()[def].body, place),
         Term::Let { ty, value, body } => {
             let ty = annotation(s, ty)?;
-            let value = freshen(s, value, Place { is_passed: true, ..place })?;
+            let value = freshen(s, value, PASSED)?;
             let body = s.under([Binder::Let { ty, value }], |s| freshen(s, body, place))?;
             Ok(s.terms().intern(Term::Let { ty, value, body }))
         }
@@ -56,26 +63,28 @@ fn place_of_part(node: Term, position: usize, outer: Place) -> Place {
         (Term::Lam { .. } | Term::Ctor { .. } | Term::Refl { .. }, 0)
         | (Term::Cast { .. } | Term::J { .. }, 0 | 1)
         | (Term::Match { .. }, 0 | 2) => ANNOTATION,
-        (Term::Pi { .. } | Term::Data { .. } | Term::Eq { .. }, _) => {
-            Place { is_in_type: true, ..outer }
-        }
-        (Term::Lam { .. } | Term::Cast { .. }, _) | (Term::App { .. }, 0) => outer,
-        _ => Place { is_passed: true, ..outer },
+        (Term::Data { .. }, _) | (Term::Eq { .. }, 1..) => Place { is_index: true, ..outer },
+        (Term::Ctor { .. }, _) => outer,
+        (Term::Pi { .. } | Term::Eq { .. } | Term::Lam { .. } | Term::Cast { .. }, _)
+        | (Term::App { .. }, 0) => Place { is_index: false, ..outer },
+        _ => PASSED,
     }
 }
 
-/// `?` at `ty`. A type or a family can be left out anywhere, and an index only within a type.
+/// `?` at `ty`. A type or a family can be left out anywhere, and anything else only as an index.
 fn unknown(s: &mut Solver, ty: TermId, place: Place) -> Attempt<TermId> {
     let ty = weak_head(s, ty)?;
     let codomain = final_codomain(s, ty)?;
     let level = match s.node(codomain) {
         Term::Universe(level) => Some(level),
         _ => {
-            require(place.is_in_type && !matches!(s.node(codomain), Term::Eq { .. }))?;
+            require(place.is_index && !matches!(s.node(codomain), Term::Eq { .. }))?;
             None
         }
     };
-    s.note(Hazards { passes_unknown: place.is_passed, has_levels: level > Some(Level(0)) })?;
+    // `J` may make a type of an endpoint.
+    let passes_unknown = place.is_passed || matches!(s.node(codomain), Term::Unknown { .. });
+    s.note(Hazards { passes_unknown, has_levels: level > Some(Level(0)) })?;
     Ok(s.fresh(level, Bound::within(level)))
 }
 

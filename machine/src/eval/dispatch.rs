@@ -212,6 +212,18 @@ unsafe fn cheap_value(m: &mut Mutator, cheap: &Cheap) -> Option<Value> {
         Cheap::Wrap(header, ref field) => {
             cheap_value(m, field).map(|field| m.heap.alloc(header, [field]))
         }
+        Cheap::Coerce { operand, header: own, ref merges } => {
+            let operand = m.heap.resolve(m.stack.slot(operand));
+            let header = m.heap.header(operand);
+            if !(header.is(own.kind()) && m.tables.is_coercion(header.unit())) {
+                let fits =
+                    own.is(Kind::Thunk) || header.is(Kind::Closure) || header.is(Kind::Partial);
+                return fits.then(|| m.heap.alloc(own, [operand]));
+            }
+            let (merge, inside) =
+                (merges.iter().find(|it| it.inner == header)?, m.heap.field(operand, 0));
+            Some(merge.merged.map_or(inside, |merged| m.heap.alloc(merged, [inside])))
+        }
         Cheap::Match { ref scrutinee, ref arms } => {
             let scrutinee = cheap_value(m, scrutinee).map(|value| m.heap.resolve(value))?;
             let header = m.heap.header(scrutinee);

@@ -159,7 +159,11 @@ impl Evaluator {
 
     /// Counts a step of work that is done outside, between two evaluations.
     #[inline(always)]
-    pub(crate) fn step(&mut self, program: &Program, roots: &mut dyn Roots) -> Result<(), Stop> {
+    pub(crate) fn step(
+        &mut self,
+        program: &mut Program,
+        roots: &mut dyn Roots,
+    ) -> Result<(), Stop> {
         while !self.state.meter_mut().take_step() {
             self.state.stack_mut().clear();
             self.poll(program, roots, &mut Next::Return(Value::NONE))?;
@@ -282,12 +286,16 @@ impl Evaluator {
     /// As [`State::poll`].
     fn poll(
         &mut self,
-        program: &Program,
+        program: &mut Program,
         roots: &mut dyn Roots,
         next: &mut Next,
     ) -> Result<(), Stop> {
         self.state.poll(program, &self.code, &mut (roots, &mut self.findings), next)?;
         self.switch_sites(program);
+        if let Some(unit) = rules::cast_in_loop(&self.context(program)) {
+            let body = self.context(program).compile(|compiler| compiler.body(unit))?;
+            self.tiering.deoptimise(&mut self.code, unit, body);
+        }
         Ok(())
     }
 

@@ -101,6 +101,13 @@ impl Tiering {
         }
     }
 
+    /// Has `unit`, which is optimised, run its plain `body` for good.
+    pub(super) fn deoptimise(&mut self, code: &mut Code, unit: UnitId, body: Pc) {
+        self.native.discard(code, unit);
+        code.unit_mut(unit).optimised = None;
+        code.set_entry(unit, body);
+    }
+
     /// Follows a change to the sites of `unit`, which its native code has built in.
     pub(super) fn refresh(&mut self, code: &mut Code, signature: &Signature, unit: UnitId) {
         if self.native.discard(code, unit) {

@@ -35,6 +35,7 @@ pub(super) struct Target {
     pub(super) captured: u32,
     /// Whether it is the thunk of a `?`.
     pub(super) is_unknown: bool,
+    pub(super) is_coercion: bool,
     pub(super) is_memoised: bool,
 }
 

@@ -154,6 +154,7 @@ impl CodeCache {
                 arity: entry.arity,
                 captured: entry.captured,
                 is_unknown: unit.is_unknown,
+                is_coercion: unit.coercion().is_some(),
                 is_memoised: unit.sharing.is_memoised(),
             });
         }

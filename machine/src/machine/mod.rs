@@ -225,7 +225,7 @@ impl Machine {
     fn normalise_once(&mut self, Erased { term, injected }: Erased) -> Result<Normalised, Stop> {
         let depth = self.scope.depth();
         if !self.program.terms.is_closed(term) {
-            self.evaluator.merger_mut().note_variable();
+            self.evaluator.merger_mut().require(Merging::Open);
         }
         let (form, noted) = self.recovering(|evaluator, program, scope| {
             evaluator.admit(program.terms.is_closed(term).then_some(term));

@@ -24,7 +24,7 @@ pub(super) fn absorbs(cx: &mut Context, a: Value, b: Value) -> Result<bool, Need
             Task::Visit(pair) => {
                 work += 1;
                 if work > allowed || !visit(cx, pair.map(|it| cx.resolve(it)), &mut tasks)? {
-                    cx.budgets().note_in_vain(work);
+                    cx.budgets().note_in_vain(work, work > allowed);
                     return Ok(false);
                 }
             }

@@ -6,8 +6,8 @@ use super::blame::fault;
 use super::propagate::propagate;
 use super::suspend::{germ_type, source_term};
 use super::telescope::{construct, constructor_fields};
-use super::{Context, Need, Outcome, loops, tail};
-use crate::code::{Action, Coercion, CoercionId, Rule, Source};
+use super::{Context, Need, Outcome, tail};
+use crate::code::{Action, Coercion, CoercionId, Merging, Rule};
 use crate::compile::coercion;
 use crate::heap::{Codomain, Form, Header, Kind, Mode, Question, Value, Values, View};
 use crate::limits::Stop;
@@ -70,10 +70,7 @@ pub(super) fn pending(cx: &Context, value: Value) -> Option<(CoercionId, Value)>
     }
     let may_be_one =
         header.short_size() == 1 && (header.is(Kind::Thunk) || header.is(Kind::Closure));
-    match may_be_one.then(|| cx.code().unit(header.unit()).source)? {
-        Source::Coercion(id) => Some((id, cx.field(value, 0))),
-        _ => None,
-    }
+    may_be_one.then(|| cx.code().unit(header.unit()).coercion())?.map(|id| (id, cx.field(value, 0)))
 }
 
 /// The coercion `id` of `value` as one coercion of what is inside, if it has one already.
@@ -81,7 +78,7 @@ pub(super) fn pending(cx: &Context, value: Value) -> Option<(CoercionId, Value)>
 fn merged(cx: &mut Context, id: CoercionId, value: Value) -> Option<(CoercionId, Value)> {
     let (inner, operand) = pending(cx, value)?;
     let level = cx.merger().merge(1)?;
-    let known = cx.code().coercions().merged.get(&(inner, id, level)).copied();
+    let known = cx.code().coercions().merged(inner, id, level);
     let both = known.unwrap_or_else(|| cx.compile(|it| coercion::merge(it, inner, id, level)));
     Some((both, operand))
 }
@@ -111,17 +108,14 @@ pub(super) fn delay_coercion(cx: &mut Context, mut id: CoercionId, mut value: Va
 }
 
 fn suspension(cx: &mut Context, id: CoercionId, value: Value) -> Value {
-    let table = cx.code().coercions();
-    let has_code = match table[id].action {
+    let has_code = match cx.code().coercions()[id].action {
         Action::Function { .. } => matches!(cx.view(value), View::Function),
-        Action::Project { then, .. } => table[then].action.does_nothing(),
-        _ => false,
+        ref action => !matches!(action, Action::Fail { .. }),
     };
-    let layer =
-        if has_code { closure(cx, id, value) } else { cx.delay(Rule::Coerce, [value, id.into()]) };
-    loops::shortened(cx, layer)
+    if has_code { closure(cx, id, value) } else { cx.delay(Rule::Coerce, [value, id.into()]) }
 }
 
+/// A thunk or a wrapper that runs the code of `id`.
 fn closure(cx: &mut Context, id: CoercionId, value: Value) -> Value {
     let known = cx.code().coercions().unit(id);
     let unit = known.unwrap_or_else(|| cx.compile(|it| coercion::unit(it, id)));
@@ -149,7 +143,7 @@ pub(super) fn coerce(cx: &mut Context, [value, id]: [Value; 2]) -> Outcome {
         }
         _ if !cx.header(value).is_evaluated() => tail::force_operand(cx, Rule::Coerce, value),
         _ if cx.is_neutral(value) => {
-            cx.merger().note_stuck_cast();
+            cx.merger().require(Merging::Literal);
             let Coercion { from, to, .. } = cx.code().coercions()[id];
             let label = cx.alloc(Form::Numeral(cx.code().coercions().label(id).0.into()));
             let [from, to] = [from, to].map(|ty| type_value(cx, ty));
@@ -171,10 +165,7 @@ pub(super) fn coerce(cx: &mut Context, [value, id]: [Value; 2]) -> Outcome {
                 propagate(cx, value, germ_type(cx, germ))
             }
         },
-        Action::Function { .. } => {
-            let wrapper = closure(cx, id, value);
-            Ok(Next::Return(loops::shortened(cx, wrapper)))
-        }
+        Action::Function { .. } => Ok(Next::Return(closure(cx, id, value))),
         Action::Data(_) => match cx.view(value) {
             View::Constructor(ctor) => coerce_constructor(cx, id, ctor, value),
             // RedPropCastIndUnk, RedPropCastIndErr

@@ -10,7 +10,7 @@ use super::suspend::{codomain_at, delay_application, germ_type};
 use super::telescope::{binding_type, construct, telescope};
 use super::templates::compose_codomains;
 use super::{Context, Need, Outcome, loops};
-use crate::code::{Owner, Rule};
+use crate::code::{Merging, Owner, Rule};
 use crate::heap::{Codomain, Form, Header, Heap, Kind, Question, UnitId, Value, Values, View};
 use crate::normal_form::Cause;
 use crate::state::Next;
@@ -109,7 +109,8 @@ fn compose_heads(cx: &mut Context, operands @ [ty, a, b, blame]: [Value; 4]) -> 
 fn compose_shared(cx: &mut Context, [ty, a, b, blame]: [Value; 4]) -> Outcome {
     let (subjects, is_known) = ([a, b, label_of(cx, blame)], [a, b].map(|it| cx.revisit(it)));
     // The first time, to compose costs no more than to find out that there is no need to.
-    if is_known != [false; 2] && Switch::Absorption.is_on() && absorbs(cx, a, b)? {
+    let is_outermost = blame == subjects[2];
+    if is_known != [false; 2] && is_outermost && Switch::Absorption.is_on() && absorbs(cx, a, b)? {
         return Ok(Next::Return(a));
     }
     let is_shared = cx.fields(a).len() > 1 && !cx.header(a).counts_successors() && is_known[0];
@@ -212,6 +213,10 @@ fn compose_functions(cx: &mut Context, ty: Value, f: Value, g: Value, blame: Val
         if occurs_twice(cx, g, members.iter().step_by(2).copied()) {
             return f;
         }
+    }
+    if is_composed_function(cx, g) {
+        // A wrapper around it would have kept its members together, and their blame.
+        cx.merger().require(Merging::Open);
     }
     let label = label_of(cx, blame);
     let mut members = members_of(cx, f, label);

@@ -31,6 +31,7 @@ pub(crate) use compose::{is_composed_function, members_of};
 pub(crate) use context::{Context, Findings};
 pub(crate) use equality::expand_proof;
 pub(crate) use suspend::{codomain_at, eliminator_parts, germ_type, suspend, suspend_within};
+pub(crate) use tail::cast_in_loop;
 
 use context::{Need, Outcome};
 

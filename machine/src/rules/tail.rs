@@ -6,12 +6,39 @@
 use super::cast::delay_cast;
 use super::coerce::delay_coercion;
 use super::{Context, Need, Outcome};
-use crate::code::{ContinuationId, Rule};
-use crate::heap::{Kind, Value, Values};
+use crate::code::{Action, ContinuationId, Rule};
+use crate::heap::{Kind, UnitId, Value, Values};
 use crate::state::Next;
 
 /// One cast in this many looks below itself, at up to four times as many frames.
 const CASTS_PER_LOOK: usize = 256;
+
+/// Optimised code is taken to be in such a loop if so many frames in a row, among twice as many of
+/// the newest, are casts and updates.
+const RUN_OF_FRAMES: usize = 48;
+
+/// An optimised coercion that is in such a loop. It must go back to the rule, whose frames can merge.
+pub(crate) fn cast_in_loop(cx: &Context) -> Option<UnitId> {
+    let (code, mut run, mut found) = (cx.code(), 0, None);
+    (code.coercions().len() > 0).then_some(())?;
+    for (continuation, _) in cx.frames().take(2 * RUN_OF_FRAMES) {
+        let owner = code.resumption(continuation).owner;
+        let unit = code.unit(owner);
+        if unit.coercion().is_some_and(|id| matches!(code.coercions()[id].action, Action::Data(_)))
+        {
+            found = found.or(unit.optimised.map(|_| owner));
+        } else if continuation != ContinuationId::UPDATE
+            && continuation.as_rule().and_then(operand_slot).is_none()
+        {
+            (run, found) = (0, None);
+        }
+        run += 1;
+        if run > RUN_OF_FRAMES {
+            return found;
+        }
+    }
+    None
+}
 
 /// Has the unevaluated `operand` of the cast that `rule` is running evaluated for it.
 pub(super) fn force_operand(cx: &mut Context, rule: Rule, operand: Value) -> Outcome {

@@ -62,20 +62,11 @@ impl Merger {
         self.needed
     }
 
-    /// A cast that has gone altogether would not even meet it.
+    /// Notes that the run does what would show any merging above this `level`.
     #[inline]
-    pub(crate) fn note_variable(&mut self) {
-        self.allowed = self.allowed.min(Merging::Open);
-        self.require(Merging::Open);
-    }
-
-    #[inline]
-    pub(crate) fn note_stuck_cast(&mut self) {
-        self.require(Merging::Literal);
-    }
-
-    #[inline]
-    fn require(&mut self, level: Merging) {
+    pub(crate) fn require(&mut self, level: Merging) {
+        // A stuck cast does not show the merging that comes after it.
+        self.allowed = self.allowed.min(level.max(Merging::Open));
         if self.used > level {
             self.needed = Some(self.needed.map_or(level, |it| it.min(level)));
         }

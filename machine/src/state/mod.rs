@@ -31,7 +31,7 @@ use pacing::{Generation, Pacer};
 use raw::Tables;
 use speculation::{Profile, Speculations, Usage};
 
-use crate::code::{Allowance, Code, ConstantId, SiteId};
+use crate::code::{Allowance, Code, ConstantId, Merging, SiteId};
 use crate::heap::{Form, Header, Heap, Memo, UnitId, Value};
 use crate::limits::Stop;
 use crate::term::{Program, TermId};
@@ -83,9 +83,9 @@ impl State {
         match form {
             Form::Variable { .. } => {
                 self.is_open = true;
-                self.merger.note_variable();
+                self.merger.require(Merging::Open);
             }
-            Form::StuckCast { .. } => self.merger.note_stuck_cast(),
+            Form::StuckCast { .. } => self.merger.require(Merging::Literal),
             _ => {}
         }
         self.heap.alloc(form)

@@ -87,6 +87,11 @@ impl<'s> Tables<'s> {
     }
 
     #[inline(always)]
+    pub(crate) unsafe fn is_coercion(&self, UnitId(id): UnitId) -> bool {
+        self.code.units().get_unchecked(id as usize).coercion().is_some()
+    }
+
+    #[inline(always)]
     pub(crate) unsafe fn runs(&self, UnitId(id): UnitId) -> &'s Cell<u32> {
         self.code.runs().get_unchecked(id as usize)
     }

@@ -37,12 +37,7 @@ pub(super) fn call(b: &mut Builder, term: TermId) -> Option<Call> {
                 Term::Cast { .. } if forces_operand(b, from, to) && !ends_in_call(b, term) => {
                     forced(b, term)
                 }
-                Term::Cast { .. }
-                | Term::App { .. }
-                | Term::Match { .. }
-                | Term::Let { .. }
-                | Term::J { .. } => lower::suspended(b, term),
-                _ => lower::delayed(b, term),
+                _ => lower::suspended(b, term),
             };
             let [from, to] = [from, to].map(|ty| lower::delayed(b, ty));
             (Rule::Cast, smallvec![from, to, operand, b.label(label)])

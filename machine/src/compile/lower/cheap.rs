@@ -74,7 +74,7 @@ fn path(cheap: &Cheap, fields: &mut Vec<(Slot, Path)>) -> Option<Path> {
 }
 
 /// RedCastUpDown: the payload of an `injection`, by way of the slot `spare`.
-pub(super) fn projection(from: Cheap, injection: Header, spare: Slot) -> Cheap {
+fn projection(from: Cheap, injection: Header, spare: Slot) -> Cheap {
     let arm = CheapArm { header: injection, fields: spare..spare + 1, body: Cheap::Slot(spare) };
     Cheap::Match { scrutinee: Box::new(from), arms: Box::new([arm]) }
 }

@@ -42,6 +42,15 @@ pub(super) fn in_place(b: &mut Builder, term: TermId) -> Option<Slot> {
     Some(slot)
 }
 
+/// A slot for the application of one slot to another.
+pub(super) fn application(b: &mut Builder, function: Slot, argument: Slot) -> Slot {
+    let (callee, arguments) = (UnitId::application(1), Slots::from_slice(&[argument, function]));
+    match b.is_optimising() && Switch::Speculation.is_on() && !b.is_open() {
+        true => push(b, callee, arguments.clone(), None, Some(KnownCall { callee, arguments })),
+        false => b.alloc(Kind::Thunk, callee.0, arguments),
+    }
+}
+
 fn own_unit(b: &mut Builder, term: TermId) -> (UnitId, Slots) {
     let unit = b.unit(Source::Term(term));
     (unit, b.captures(unit))

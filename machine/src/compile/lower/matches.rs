@@ -83,8 +83,8 @@ pub(super) fn eliminate(
             if b.is_optimising() && operand == scrutinee {
                 b.learn(operand, Known::Constructor(ctor, fields.clone()));
             }
-            for (field, cast) in fields.iter_mut().zip(casts.iter().flat_map(|it| &it.each)) {
-                *field = cast.map_or(*field, |id| casts::pending(b, id, *field));
+            if let Some(casts) = &casts {
+                fields = casts::cast_fields(b, casts, fields);
             }
             arm(b, eliminator, fields, body)
         }));

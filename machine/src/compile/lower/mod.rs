@@ -192,7 +192,10 @@ fn delayed(b: &mut Builder, term: TermId) -> Slot {
 /// The same, but hot code does not speculate on it either. A cast that waits for it then stays in
 /// tail position.
 fn suspended(b: &mut Builder, term: TermId) -> Slot {
-    atom(b, term).unwrap_or_else(|| b.suspended(Source::Term(term)))
+    match b.terms()[term] {
+        Term::Ctor { .. } | Term::Lam { .. } | Term::Refl { .. } => delayed(b, term),
+        _ => atom(b, term).unwrap_or_else(|| b.suspended(Source::Term(term))),
+    }
 }
 
 fn all_delayed(b: &mut Builder, terms: &[TermId]) -> Slots {

@@ -18,6 +18,8 @@ pub(crate) struct Budgets {
     /// Whether the last of those has earned the next comparison more steps.
     is_due: bool,
     pairs_in_vain: u64,
+    /// Those of the last search that ran out. The next long one waits until it can have twice as many.
+    too_few: u64,
 }
 
 impl Budgets {
@@ -35,10 +37,15 @@ impl Budgets {
 
     /// The pairs that a search may look at, after so many `steps`.
     pub(crate) fn for_absorption(&self, steps: u64) -> u64 {
-        FREE_PAIRS + (steps / STEPS_PER_PAIR).saturating_sub(self.pairs_in_vain)
+        let earned = (steps / STEPS_PER_PAIR).saturating_sub(self.pairs_in_vain);
+        FREE_PAIRS + if earned >= 2 * self.too_few { earned } else { 0 }
     }
 
-    pub(crate) fn note_in_vain(&mut self, pairs: u64) {
+    /// Notes a search that has found nothing among these `pairs`, or that `has_run_out`.
+    pub(crate) fn note_in_vain(&mut self, pairs: u64, has_run_out: bool) {
         self.pairs_in_vain += pairs.saturating_sub(FREE_PAIRS);
+        if has_run_out {
+            self.too_few = self.too_few.max(pairs);
+        }
     }
 }
