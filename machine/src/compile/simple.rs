@@ -176,6 +176,10 @@ impl Normaliser<'_, '_> {
                 Term::Lam { body, .. } if !arguments.is_empty() => {
                     self.compiler.terms().instantiate(body, arguments.pop().as_slice())?
                 }
+                Term::Cast { .. } => match self.compiler.program.terms.type_of_unknown(head) {
+                    Some(ty) => self.compiler.program.terms.unknown(ty),
+                    None => return Ok(None),
+                },
                 node => break node,
             };
         };

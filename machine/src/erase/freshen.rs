@@ -3,8 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::levels::Bound;
-use super::reduce::{final_codomain, weak_head};
-use super::solver::{Attempt, Binder, Hazards, MetaId, Parts, Solver, require};
+use super::reduce::final_codomain;
+use super::solver::{Attempt, Binder, Hazards, MetaId, Parts, Solver};
+use super::strip::is_kind;
+use super::survey::is_trap;
 use crate::term::{DefId, Level, Term, TermId};
 
 /// Where a subterm stands.
@@ -31,14 +33,12 @@ fn freshen(s: &mut Solver, term: TermId, place: Place) -> Attempt<TermId> {
     if s.is_static(term) {
         return Ok(term);
     }
+    let (head, _) = s.spine(term);
+    if let Some(ty) = s.program().terms.type_of_unknown(head) {
+        return Ok(unknown(s, ty, place, head != term)?.unwrap_or(term));
+    }
     s.nested(|s| match s.node(term) {
-        Term::Unknown { ty, .. } => unknown(s, ty, place),
-        // RedPropCastDownUnk
-        Term::Cast { from, to, term, .. }
-            if [from, term].iter().all(|&it| matches!(s.node(it), Term::Unknown { .. })) =>
-        {
-            unknown(s, to, place)
-        }
+        node if is_trap(&s.program().terms, node) => Ok(term),
         // Each use of a synonym gets metavariables of its own.
         Term::Global(def) if is_synonym(s, def) => freshen(s, s.signature()[def].body, place),
         Term::Let { ty, value, body } => {
@@ -71,30 +71,25 @@ fn place_of_part(node: Term, position: usize, outer: Place) -> Place {
     }
 }
 
-/// `?` at `ty`. A type or a family can be left out anywhere, and anything else only as an index.
-fn unknown(s: &mut Solver, ty: TermId, place: Place) -> Attempt<TermId> {
-    let ty = weak_head(s, ty)?;
+/// The metavariable for `?` at `ty`, unless that is a trap. Any type or family gets one, and anything
+/// else only as an index. If the family `is_applied`, it ignores its arguments, so the result gets it.
+fn unknown(s: &mut Solver, ty: TermId, place: Place, is_applied: bool) -> Attempt<Option<TermId>> {
     let codomain = final_codomain(s, ty)?;
     let level = match s.node(codomain) {
         Term::Universe(level) => Some(level),
-        _ => {
-            require(place.is_index && !matches!(s.node(codomain), Term::Eq { .. }))?;
-            None
-        }
+        Term::Eq { .. } => return Ok(None),
+        _ if place.is_index && !is_applied => None,
+        _ => return Ok(None),
     };
     // `J` may make a type of an endpoint.
     let passes_unknown = place.is_passed || matches!(s.node(codomain), Term::Unknown { .. });
     s.note(Hazards { passes_unknown, has_levels: level > Some(Level(0)) })?;
-    Ok(s.fresh(level, Bound::within(level)))
+    Ok(Some(s.fresh(level, Bound::within(level))))
 }
 
 /// Whether `def` is declared to give a type, and does not call itself.
 fn is_synonym(s: &Solver, def: DefId) -> bool {
-    let mut ty = s.signature()[def].ty;
-    while let Term::Pi { codomain, .. } = s.node(ty) {
-        ty = codomain;
-    }
-    matches!(s.node(ty), Term::Universe(_)) && !s.signature()[def].is_recursive
+    is_kind(&s.program().terms, s.signature()[def].ty) && !s.signature()[def].is_recursive
 }
 
 /// The type of the definition `def`, which `term` names, for one use of it.

@@ -81,8 +81,10 @@ fn check_all(
 }
 
 pub(super) fn infer(s: &mut Solver, term: TermId) -> Attempt<TermId> {
-    let is_unknown = s.as_meta(s.spine(term).0).is_some();
+    let (head, _) = s.spine(term);
+    let is_unknown = s.as_meta(head).is_some();
     match s.node(term) {
+        _ if s.is_trap(head) => Ok(s.fresh(None, Bound::default())),
         Term::Var(index) => s.type_of(index),
         Term::Global(def) => freshen::instance(s, term, def),
         Term::Numeral(_) | Term::Ctor { ctor: CtorId::LIMBS, .. } => {

@@ -75,8 +75,11 @@ pub(super) fn fit(s: &mut Solver, ty: TermId, bound: Bound) -> Attempt {
             require(bound.crossing == Crossing::None)?;
             let kind = type_of_neutral(s, ty)?;
             let universe = final_codomain(s, kind)?;
-            let Term::Universe(level) = s.node(universe) else { return Err(GiveUp::Dynamic) };
-            bound.allows(level)
+            match s.node(universe) {
+                Term::Universe(level) => bound.allows(level),
+                // It is the argument of a family that two types share, and so has the level of both.
+                node => require(node == Term::Erased),
+            }
         }
     })
 }

@@ -5,7 +5,9 @@
 //! its casts has the same result. Definitions are generalised, as in ML, so one untyped `map` serves
 //! every type. This is the completion of Henglein, *Dynamic Typing: Syntax and Proof Theory*.
 //!
-//! It is all or nothing, for one query and all that it reaches. To give up is always safe.
+//! What no static program has becomes a *trap*: a `?` that is no type, an `err`, a `&`, or a
+//! definition for which inference gives up. A trap has every type, and to evaluate it stops the machine
+//! as an ill-typed term does. So one that is never needed costs nothing, and to give up is always safe.
 
 mod freshen;
 mod infer;
@@ -20,7 +22,7 @@ mod unify;
 use rustc_hash::FxHashMap;
 
 use solver::{GiveUp, Hazards, Metas, Solver};
-use survey::Survey;
+use survey::{Grade, Survey};
 
 use crate::gauge::Gauge;
 use crate::limits::Stop;
@@ -51,24 +53,41 @@ pub(crate) struct Eraser {
 }
 
 impl Eraser {
-    /// The closed `query` without casts, if it has some and needs none. After a stop the eraser must
-    /// not be used again.
+    /// Whether `query` is closed, has casts or `?`s, and may give data. This only reads it.
+    pub(crate) fn is_candidate(
+        &mut self,
+        program: &Program,
+        gauge: &mut Gauge,
+        query: TermId,
+    ) -> Result<bool, Stop> {
+        let function = match program.terms[query] {
+            Term::Cast { term, .. } => program.terms[term],
+            node => node,
+        };
+        if !program.terms.is_closed(query) || matches!(function, Term::Lam { .. }) {
+            return Ok(false);
+        }
+        self.survey.explore(program, gauge, query)?;
+        Ok(self.survey.grade(query) == Grade::Gradual)
+    }
+
+    /// Such a `query` without casts, if it needs none. After a stop the eraser must not be used again.
     pub(crate) fn erase(
         &mut self,
         program: &mut Program,
         gauge: &mut Gauge,
         query: TermId,
     ) -> Result<Option<Erased>, Stop> {
-        let Some(found) = self.survey.explore(program, gauge, query)? else { return Ok(None) };
-        for (def, size) in found.definitions {
+        for (def, size) in self.survey.take_definitions() {
             let infer = |s: &mut Solver| infer::definition(s, def);
             if let Some(scheme) = self.solve(program, gauge, size, infer)? {
                 self.schemes.insert(def, scheme);
                 strip::definition(program, gauge, &self.survey, def, scheme.ty)?;
             }
         }
+        let size = survey::nodes(program, gauge, vec![query])?.len();
         let infer = |s: &mut Solver| result::injection(s, query);
-        let Some(injection) = self.solve(program, gauge, found.size, infer)? else {
+        let Some(injection) = self.solve(program, gauge, size, infer)? else {
             return Ok(None);
         };
         let term = strip::term(program, gauge, &self.survey, query, None)?;

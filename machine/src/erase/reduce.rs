@@ -1,6 +1,6 @@
 //! Reduction of types, as they will be once there are no casts.
 
-use super::solver::{Attempt, Parts, Solver};
+use super::solver::{Attempt, Parts, Solver, require};
 use crate::term::{CtorId, DataId, Index, Term, TermId};
 
 /// The weak-head form of `term`. A recursive call that would be stuck stays folded.
@@ -24,13 +24,20 @@ fn reduce(s: &mut Solver, term: TermId, unfolds: bool) -> Attempt<TermId> {
                 arguments.push(argument);
                 Some(function)
             }
-            Term::Cast { term, .. } => Some(term),
+            Term::Cast { term, .. } => Some(
+                s.terms()
+                    .type_of_unknown(head)
+                    .filter(|_| s.as_meta(term).is_none())
+                    .map_or(term, |ty| s.terms().unknown(ty)),
+            ),
             Term::Lam { .. } if !arguments.is_empty() => Some(beta(s, head, &mut arguments)?),
             Term::Unknown { .. } => s.as_meta(head).and_then(|id| s.meta(id).solution),
             _ if !unfolds => None,
             Term::Var(index) => s.value_of(index)?,
             Term::Let { value, body, .. } => Some(s.terms().instantiate(body, &[value])?),
             Term::Global(def) => {
+                // Its casts may be needed.
+                require(!s.is_trap(head) && s.own_type(def).is_none())?;
                 if s.signature()[def].is_recursive && folded.is_none() {
                     folded = Some(applied(s, head, &arguments));
                 }

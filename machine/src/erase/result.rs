@@ -24,7 +24,7 @@ pub(super) fn injection(s: &mut Solver, query: TermId) -> Attempt<Option<[TermId
     }
     let inferred = simple_type(s, inferred)?;
     is_data(s, inferred, &mut FxHashSet::default(), true)?;
-    Ok(Some([inferred, written]))
+    Ok(Some([inferred, simple_type(s, written)?]))
 }
 
 /// The type of the closed `term` as it was elaborated.
@@ -108,7 +108,7 @@ fn simple_type(s: &mut Solver, ty: TermId) -> Attempt<TermId> {
         return Ok(s.terms().intern(Term::FloatType));
     }
     s.nested(|s| match s.node(ty) {
-        Term::FloatType => Ok(ty),
+        Term::FloatType | Term::Unknown { .. } => Ok(ty),
         Term::Lam { body, .. } => {
             s.under_any(1, |s| simple_type(s, body)).map(|body| s.lambdas(1, body))
         }

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::Scheme;
 use super::levels::Bound;
-use super::survey::{Grade, Survey};
+use super::survey::{Grade, Survey, is_trap};
 use crate::gauge::Gauge;
 use crate::limits::Stop;
 use crate::term::{DefId, Index, Label, Level, Metered, Program, Signature, Term, TermId};
@@ -126,6 +126,10 @@ impl<'a> Solver<'a> {
         self.program.terms[term]
     }
 
+    pub(super) fn program(&self) -> &Program {
+        self.program
+    }
+
     pub(super) fn terms(&mut self) -> Metered<'_> {
         self.program.terms.metered(self.gauge, size_of_val(&self.metas.0[..]))
     }
@@ -137,6 +141,20 @@ impl<'a> Solver<'a> {
     /// For a term of the program, and not one that inference has made.
     pub(super) fn is_static(&self, term: TermId) -> bool {
         self.survey.grade(term) == Grade::Static
+    }
+
+    /// Whether to evaluate `head` will stop the machine, so that it may have any type.
+    pub(super) fn is_trap(&self, head: TermId) -> bool {
+        match self.node(head) {
+            Term::Unknown { .. } => self.as_meta(head).is_none(),
+            Term::Global(def) => {
+                !self.is_static(head)
+                    && self.own_type(def).is_none()
+                    && !self.schemes.contains_key(&def)
+            }
+            // One with metavariables was plain before it got them.
+            node => self.survey.grade(head) > Grade::Static && is_trap(&self.program.terms, node),
+        }
     }
 
     /// Counts one unit of work.

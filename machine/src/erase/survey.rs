@@ -4,24 +4,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::gauge::Gauge;
 use crate::limits::Stop;
-use crate::term::{DataId, DefId, Program, Term, TermId};
+use crate::term::{DataId, DefId, Program, Term, TermId, Terms};
 
-/// The worst that a term can reach.
+/// The worst that a term holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Grade {
     Static,
-    /// A cast or a `?`.
+    /// A cast, or what may become a trap.
     Gradual,
-    /// What no static program has: `err`, `&`, a sharpened proof, or a `?` in a data declaration.
+    /// A data type whose declaration is gradual, which inference cannot change.
     Dynamic,
-}
-
-/// What a gradual query reaches for the first time.
-pub(super) struct Found {
-    /// The gradual definitions, each after those that it uses, and with its number of nodes.
-    pub(super) definitions: Vec<(DefId, usize)>,
-    /// That of the query itself.
-    pub(super) size: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -35,7 +27,7 @@ pub(super) struct Survey {
     /// Of the terms that have been explored, those that are not static.
     terms: FxHashMap<TermId, Grade>,
     declarations: FxHashMap<Declaration, Grade>,
-    /// The gradual definitions that no query has been given yet.
+    /// The gradual definitions that have not been taken yet.
     unclaimed: Vec<(DefId, usize)>,
 }
 
@@ -45,16 +37,20 @@ impl Survey {
         self.terms.get(&term).copied().unwrap_or(Grade::Static)
     }
 
-    /// Grades all that `query` reaches. It gives nothing unless the query is gradual.
+    /// The gradual definitions that are new, each after those that it uses and with its number of nodes.
+    pub(super) fn take_definitions(&mut self) -> Vec<(DefId, usize)> {
+        std::mem::take(&mut self.unclaimed)
+    }
+
+    /// Grades all that `query` reaches.
     pub(super) fn explore(
         &mut self,
         program: &Program,
         gauge: &mut Gauge,
         query: TermId,
-    ) -> Result<Option<Found>, Stop> {
+    ) -> Result<(), Stop> {
         // Each is graded once all that it mentions has been. `None` is the query.
         let mut pending = vec![(None, nodes(program, gauge, vec![query])?, 0)];
-        let mut size = 0;
         while let Some((own, terms, next)) = pending.last_mut() {
             if let Some(&term) = terms.get(*next) {
                 *next += 1;
@@ -66,7 +62,6 @@ impl Survey {
                 continue;
             }
             let grade = self.grade_all(program, terms);
-            size = terms.len();
             match *own {
                 _ if grade == Grade::Static => {}
                 Some(data @ Declaration::Data(_)) => {
@@ -74,17 +69,16 @@ impl Survey {
                     self.grade_all(program, terms);
                 }
                 Some(definition @ Declaration::Definition(def)) => {
-                    self.declarations.insert(definition, grade);
+                    self.declarations.insert(definition, Grade::Gradual);
                     // Its recursive calls have passed for static.
                     self.grade_all(program, terms);
-                    self.unclaimed.extend((grade == Grade::Gradual).then_some((def, size)));
+                    self.unclaimed.extend((grade == Grade::Gradual).then_some((def, terms.len())));
                 }
                 None => {}
             }
             pending.pop();
         }
-        let is_gradual = self.grade(query) == Grade::Gradual;
-        Ok(is_gradual.then(|| Found { definitions: std::mem::take(&mut self.unclaimed), size }))
+        Ok(())
     }
 
     /// Grades `terms`, of which each comes after its parts, and gives the worst.
@@ -94,12 +88,8 @@ impl Survey {
             let node = program.terms[term];
             let mut grade = match node {
                 Term::Cast { .. } | Term::Unknown { .. } => Grade::Gradual,
-                Term::Err { .. } | Term::Compose { .. } | Term::Erased => Grade::Dynamic,
-                Term::Refl { equality, witness }
-                    if !program.terms.is_plain_proof(equality, witness) =>
-                {
-                    Grade::Dynamic
-                }
+                Term::Erased => Grade::Dynamic,
+                _ if is_trap(&program.terms, node) => Grade::Gradual,
                 _ => mention(node).map_or(Grade::Static, |it| self.declarations[&it]),
             };
             if worst > Grade::Static {
@@ -111,6 +101,15 @@ impl Survey {
             worst = worst.max(grade);
         }
         worst
+    }
+}
+
+/// Whether no static program has this `node`, wherever it stands.
+pub(super) fn is_trap(terms: &Terms, node: Term) -> bool {
+    match node {
+        Term::Err { .. } | Term::Compose { .. } => true,
+        Term::Refl { equality, witness } => !terms.is_plain_proof(equality, witness),
+        _ => false,
     }
 }
 

@@ -28,8 +28,14 @@ pub(super) fn unify(s: &mut Solver, a: TermId, b: TermId) -> Attempt {
 pub(super) fn finish(s: &mut Solver) -> Attempt {
     let (mut before, mut pending) = (usize::MAX, s.take_postponed());
     while !pending.is_empty() {
-        // One guess may be all that the others need.
+        // One guess may be all that the others need. A variable would say least of the family.
         let mut must_guess = pending.len() >= std::mem::replace(&mut before, pending.len());
+        pending.sort_by_cached_key(|&(_, [own, _])| {
+            let index = s.spine(own).1.last().and_then(|&index| resolve(s, index).ok());
+            index.is_some_and(|index| {
+                matches!(s.node(index), Term::Var(_)) || flexible(s, index).is_some()
+            })
+        });
         for (context, sides) in pending {
             s.under(context, |s| unify_different(s, sides, std::mem::take(&mut must_guess)))?;
         }
@@ -79,15 +85,16 @@ fn unify_family(
     if !(is_pattern || must_guess) {
         return s.postpone([own, other]);
     }
-    match (s.node(own), s.node(other)) {
-        (Term::App { function: f, argument: x }, Term::App { function: g, argument: y })
-            if !is_pattern =>
-        {
-            unify(s, f, g)?;
-            unify(s, x, y)
-        }
-        _ => solve(s, family, other),
+    if let (Term::App { function: f, argument: x }, Term::App { function: g, argument: y }) =
+        (s.node(own), s.node(other))
+        && let index = resolve(s, x)?
+        && flexible(s, index).is_some()
+        && flexible(s, other).is_none_or(|it| it.is_family)
+    {
+        unify(s, f, g)?;
+        return unify(s, x, y);
     }
+    solve(s, family, other)
 }
 
 fn unify_rigid(s: &mut Solver, a: TermId, b: TermId) -> Attempt {
@@ -130,7 +137,7 @@ fn at_new_variable(s: &mut Solver, function: TermId) -> Attempt<TermId> {
     Ok(s.terms().apply(function, &[variable]))
 }
 
-/// The solution ignores the arguments that are no variables.
+/// The solution ignores what is no variable in the spine, and takes each index to be wherever it occurs.
 fn solve(s: &mut Solver, flexible: &Flexible, term: TermId) -> Attempt {
     let bound = s.meta(flexible.id).bound;
     levels::fit(s, term, bound)?;
@@ -152,6 +159,13 @@ fn solve(s: &mut Solver, flexible: &Flexible, term: TermId) -> Attempt {
 fn invert(s: &mut Solver, target: &Flexible, term: TermId, binders: u32) -> Attempt<TermId> {
     s.nested(|s| {
         let term = resolve(s, term)?;
+        let indices = target.arguments.iter().skip(s.meta(target.id).spine).rev();
+        for (index, &argument) in (binders..).zip(indices) {
+            let argument = resolve(s, argument)?;
+            if s.terms().shift(argument, binders)? == term {
+                return Ok(s.terms().var(index));
+            }
+        }
         if let Some(Flexible { id, arguments, .. }) = flexible(s, term) {
             require(id != target.id)?;
             let spine = &arguments[..s.meta(id).spine];

@@ -100,6 +100,14 @@ impl Evaluator {
         self.tiering.zero_stats();
     }
 
+    pub(crate) fn optimise_policy(&self) -> Optimise {
+        self.state.optimise()
+    }
+
+    pub(crate) fn meter_mut(&mut self) -> &mut Meter {
+        self.state.meter_mut()
+    }
+
     pub(crate) fn merger(&self) -> &Merger {
         self.state.merger()
     }

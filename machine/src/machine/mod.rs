@@ -36,7 +36,7 @@ pub enum Consistency {
 
 /// A lazy Krivine machine for the terms of one [`Program`].
 ///
-/// It compiles a term when it first evaluates it, and evaluates each definition at most once.
+/// It compiles a term when it first evaluates it, and keeps the value of each definition.
 /// Terms should be well typed. One that is not gives [`Stop::IllTyped`] or a meaningless answer.
 ///
 /// A method that returns a [`Stop`] forgets all values, and leaves the machine ready for the next.
@@ -199,26 +199,82 @@ impl Machine {
     }
 
     /// The normal form of `term`, and where its `err`s came from.
+    ///
+    /// In [`Mode::Running`] it merges casts, or erases them, where that changes neither. It may add
+    /// definitions to the program for that, and may evaluate one a second time.
     pub fn normalise(&mut self, term: TermId) -> Result<Normalised, Stop> {
         self.evaluator
             .plan_mut()
             .take_if(|plan| std::iter::from_fn(|| plan.pop()).all(|it| it != term));
-        let query = self.erased(term)?;
-        let mut level = match self.evaluator.mode() {
-            Mode::Running => self.retries.first_level(),
-            Mode::Checking => Merging::Literal,
-        };
+        if let Some(steps) = self.steps_before_erasure(term)? {
+            if steps > 0
+                && let Some(outcome) = self.normalise_merged(term, Some(steps))
+            {
+                return outcome;
+            }
+            if let Some(erased) =
+                self.with_eraser(|it, program, gauge| it.erase(program, gauge, term))?
+            {
+                let before = self.stats().steps;
+                match self.normalise_once(erased) {
+                    // It has needed what only the query with its casts has.
+                    Err(Stop::IllTyped) => self.retries.note_trap(),
+                    outcome => return outcome,
+                }
+                self.evaluator.meter_mut().rewind(before);
+            }
+        }
+        self.normalise_merged(term, None).expect("it has no deadline")
+    }
+
+    /// How long `term` runs with its casts first, if there are any that erasure might remove.
+    fn steps_before_erasure(&mut self, term: TermId) -> Result<Option<u64>, Stop> {
+        let is_running = self.evaluator.mode() == Mode::Running && Switch::Erasure.is_on();
+        let steps = self.retries.steps_before_erasure().filter(|_| is_running);
+        let steps = steps
+            .map(|it| if self.evaluator.optimise_policy() == Optimise::Always { 0 } else { it });
+        let is_candidate =
+            |it: &mut Eraser, program: &mut _, gauge: &mut _| it.is_candidate(program, gauge, term);
+        Ok(if steps.is_some() && self.with_eraser(is_candidate)? { steps } else { None })
+    }
+
+    fn with_eraser<T>(
+        &mut self,
+        work: impl FnOnce(&mut Eraser, &mut Program, &mut Gauge) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
+        self.notice_replacement();
+        let mut eraser = self.eraser.take().unwrap_or_default();
+        let found =
+            self.recovering(|evaluator, program, _| work(&mut eraser, program, evaluator.gauge()))?;
+        self.eraser = Some(eraser);
+        Ok(found)
+    }
+
+    /// With as much merging as does not show. It gives nothing if that takes more than these `steps`.
+    /// Those of a run that is thrown away are not counted.
+    fn normalise_merged(
+        &mut self,
+        term: TermId,
+        steps: Option<u64>,
+    ) -> Option<Result<Normalised, Stop>> {
+        let (before, is_running) = (self.stats().steps, self.evaluator.mode() == Mode::Running);
+        let mut level = if is_running { self.retries.first_level() } else { Merging::Literal };
         loop {
-            let before = self.stats().steps;
             self.evaluator.merger_mut().begin(level);
-            let outcome = self.normalise_once(query);
-            self.retries.note_steps(self.stats().steps - before);
+            self.evaluator.meter_mut().set_deadline(steps.map(|it| before + it));
+            let outcome = self.normalise_once(Erased { term, injected: term });
+            let is_late =
+                matches!(outcome, Err(Stop::Loop)) && self.evaluator.meter_mut().is_late();
             let needed = self.evaluator.merger().needed();
             self.evaluator.merger_mut().begin(Merging::Literal);
-            let Some(lower) = needed else { return outcome };
+            self.evaluator.meter_mut().set_deadline(None);
+            if needed.is_none() && !is_late {
+                return Some(outcome);
+            }
             self.forget();
-            self.retries.note_retry(lower);
-            level = lower;
+            self.evaluator.meter_mut().rewind(before);
+            level = needed?;
+            self.retries.note_spoilt(level);
         }
     }
 
@@ -227,11 +283,14 @@ impl Machine {
         if !self.program.terms.is_closed(term) {
             self.evaluator.merger_mut().require(Merging::Open);
         }
-        let (form, noted) = self.recovering(|evaluator, program, scope| {
+        let before = self.stats().steps;
+        let outcome = self.recovering(|evaluator, program, scope| {
             evaluator.admit(program.terms.is_closed(term).then_some(term));
             let value = scope.value_of(&mut evaluator.context(program), injected)?;
             quote::read_back(evaluator, program, scope, value, depth)
-        })?;
+        });
+        self.retries.note_steps(self.stats().steps - before);
+        let (form, noted) = outcome?;
         let noted = noted.into_views(self.evaluator.heap());
         let faults = noted.iter().map(|(it, at)| Fault::new(it.label, it.cause, None, at - depth));
         let mut faults: Vec<_> = faults.collect();
@@ -239,21 +298,6 @@ impl Machine {
         let pairs = pairs.filter_map(|((it, at), fault)| Some((it.sides?, *at, &mut fault.sides)));
         self.read_sides(pairs.collect());
         Ok(Normalised { form, faults })
-    }
-
-    /// `term` without its casts if it needs none, and otherwise as it is.
-    fn erased(&mut self, term: TermId) -> Result<Erased, Stop> {
-        let unchanged = Erased { term, injected: term };
-        self.notice_replacement();
-        let is_running = self.evaluator.mode() == Mode::Running && Switch::Erasure.is_on();
-        if !(is_running && self.program.terms.is_closed(term)) {
-            return Ok(unchanged);
-        }
-        let mut eraser = self.eraser.take().unwrap_or_default();
-        let erased = self
-            .recovering(|evaluator, program, _| eraser.erase(program, evaluator.gauge(), term))?;
-        self.eraser = Some(eraser);
-        Ok(erased.unwrap_or(unchanged))
     }
 
     /// Fills in as many of `pairs` as come quickly. What that takes is not counted.

@@ -15,6 +15,8 @@ pub(crate) struct Meter {
     countdown: u32,
     peak_bytes: usize,
     collections: u64,
+    /// The step from which a run is to be given up, at its next poll.
+    deadline: Option<u64>,
 }
 
 impl Meter {
@@ -41,6 +43,19 @@ impl Meter {
     #[inline]
     pub(crate) fn take_step(&mut self) -> bool {
         self.countdown.checked_sub(1).map(|left| self.countdown = left).is_some()
+    }
+
+    pub(crate) fn set_deadline(&mut self, step: Option<u64>) {
+        self.deadline = step;
+    }
+
+    pub(crate) fn is_late(&self) -> bool {
+        self.deadline.is_some_and(|deadline| self.steps() >= deadline)
+    }
+
+    /// Takes back all but so many `steps`.
+    pub(crate) fn rewind(&mut self, steps: u64) {
+        (self.granted, self.countdown) = (steps, 0);
     }
 
     /// Takes back the last step.

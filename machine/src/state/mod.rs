@@ -308,8 +308,8 @@ impl State {
         roots: &mut dyn Roots,
         next: &mut Next,
     ) -> Result<(), Stop> {
-        if self.merger.needed().is_some() {
-            // Whoever allowed the merging looks at why, and not at this.
+        if self.merger.needed().is_some() || self.meter.is_late() {
+            // The query is going to run again. Whoever started it asks why, and never shows this.
             return Err(Stop::Loop);
         }
         *next = self.speculator(code).poll().unwrap_or(*next);

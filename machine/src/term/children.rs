@@ -66,6 +66,18 @@ impl Terms {
         matches!(self[equality], Term::Eq { left, right, .. } if left == witness && right == witness)
     }
 
+    /// The type at which `term` is `?`. That may be by RedPropCastDownUnk, as it is for a written `?@2`.
+    pub(crate) fn type_of_unknown(&self, term: TermId) -> Option<TermId> {
+        let is_unknown = |term: TermId| matches!(self[term], Term::Unknown { .. });
+        match self[term] {
+            Term::Unknown { ty, .. } => Some(ty),
+            Term::Cast { from, to, term, .. } => {
+                (is_unknown(from) && is_unknown(term)).then_some(to)
+            }
+            _ => None,
+        }
+    }
+
     /// The match `term`, on a variable instead of its own scrutinee.
     pub(crate) fn with_scrutinee(&mut self, term: TermId, variable: Index) -> TermId {
         let Term::Match { ty, motive, branches, .. } = self[term] else { return term };
