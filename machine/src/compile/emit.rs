@@ -178,9 +178,10 @@ impl Emitter<'_, '_> {
         })
     }
 
-    /// One instruction that both does the last operation and returns its `slot`, if there is one.
+    /// One instruction that both fills `slot` and returns it, if there is one. Nothing reads
+    /// what comes after that in `ops`.
     fn fused_return(&mut self, slot: Slot, ops: &[(Slot, Op)]) -> Option<Instr> {
-        match *ops.last().filter(|&&(to, _)| to == slot)? {
+        match *ops.iter().rfind(|&&(to, _)| to == slot)? {
             (_, Op::Constant(constant)) => Some(Instr::EnterConstant { constant }),
             (_, Op::Immediate(value)) => Some(Instr::ReturnImmediate { value }),
             (_, Op::Delay(ref delay)) if delay.cheap.is_none() => {

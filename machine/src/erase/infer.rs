@@ -43,8 +43,7 @@ fn check_type(s: &mut Solver, ty: TermId) -> Attempt {
             s.under([Binder::Bound { ty: domain }], |s| check_type(s, codomain))
         }
         Term::Data { data, params } => {
-            let (params, telescope) =
-                (s.terms()[params].to_vec(), s.signature()[data].params.clone());
+            let (params, telescope) = (s.list(params), s.signature()[data].params.clone());
             check_all(s, &params, &telescope, Parts::new())
         }
         Term::Eq { ty, left, right } => {
@@ -168,7 +167,7 @@ fn construction(s: &mut Solver, term: TermId) -> Attempt<TermId> {
         expected.take().into_iter().try_for_each(|expected| unify(s, ty, expected))?;
         outermost.get_or_insert(ty);
         let (_, mut scope) = data_type(s, ty)?.ok_or(GiveUp::Dynamic)?;
-        let (fields, telescope) = (s.terms()[fields].to_vec(), s.signature()[ctor].fields.clone());
+        let (fields, telescope) = (s.list(fields), s.signature()[ctor].fields.clone());
         require(fields.len() == telescope.len())?;
         let Some((&last, first)) = fields.split_last() else { break };
         check_all(s, first, &telescope[..first.len()], scope.clone())?;
@@ -187,7 +186,7 @@ fn elimination(s: &mut Solver, term: TermId) -> Attempt<TermId> {
     check(s, scrutinee, ty)?;
     s.under([Binder::Bound { ty }], |s| check_type(s, motive))?;
     let recursion = s.terms().intern(Term::Pi { domain: ty, codomain: motive });
-    for branch in s.terms()[branches].to_vec() {
+    for branch in s.list(branches) {
         let Term::Branch { ctor, fields, body } = s.node(branch) else {
             return Err(GiveUp::Dynamic);
         };

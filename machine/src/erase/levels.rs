@@ -158,7 +158,7 @@ fn note_germ(s: &mut Solver, ty: TermId, level: Level, is_target: bool) -> Attem
         Term::Lam { body, .. } => s.under_any(1, |s| note_germ(s, body, level, is_target)),
         Term::Data { data, params } => {
             let declared = s.signature()[data].params.clone();
-            for (param, kind) in s.terms()[params].to_vec().into_iter().zip(declared) {
+            for (param, kind) in s.list(params).into_iter().zip(declared) {
                 let universe = s.under_any(s.signature()[data].params.len() as u32, |s| {
                     final_codomain(s, kind)
                 })?;

@@ -26,6 +26,7 @@ use survey::{Grade, Survey};
 
 use crate::gauge::Gauge;
 use crate::limits::Stop;
+use crate::switches::Switch;
 use crate::term::{DefId, Label, Program, Term, TermId};
 
 /// A query without its casts.
@@ -34,6 +35,14 @@ pub(crate) struct Erased {
     pub(crate) term: TermId,
     /// That, with the injections that the type of the query asks of its result.
     pub(crate) injected: TermId,
+}
+
+/// What erasure might do for a query that is not static.
+#[derive(Clone, Copy)]
+pub(crate) struct Prospect {
+    pub(crate) may_erase: bool,
+    /// How many inference would read.
+    pub(crate) nodes: usize,
 }
 
 /// The inferred type of a definition. The metavariables that are left in it stand for any type.
@@ -53,25 +62,25 @@ pub(crate) struct Eraser {
 }
 
 impl Eraser {
-    /// Whether `query` is closed, has casts or `?`s, and may give data. This only reads it.
-    pub(crate) fn is_candidate(
+    /// That of `query`, unless it is static. This only reads it.
+    pub(crate) fn prospect(
         &mut self,
         program: &Program,
         gauge: &mut Gauge,
         query: TermId,
-    ) -> Result<bool, Stop> {
-        let function = match program.terms[query] {
+    ) -> Result<Option<Prospect>, Stop> {
+        let nodes = self.survey.explore(program, gauge, query)?;
+        let inside = match program.terms[query] {
             Term::Cast { term, .. } => program.terms[term],
             node => node,
         };
-        if !program.terms.is_closed(query) || matches!(function, Term::Lam { .. }) {
-            return Ok(false);
-        }
-        self.survey.explore(program, gauge, query)?;
-        Ok(self.survey.grade(query) == Grade::Gradual)
+        let may_be_data = program.terms.is_closed(query) && !matches!(inside, Term::Lam { .. });
+        let grade = self.survey.grade(query);
+        let may_erase = may_be_data && grade == Grade::Gradual && Switch::Erasure.is_on();
+        Ok((grade > Grade::Static).then_some(Prospect { may_erase, nodes }))
     }
 
-    /// Such a `query` without casts, if it needs none. After a stop the eraser must not be used again.
+    /// A `query` that it may erase, without its casts if it needs none. After a stop the eraser must not be used again.
     pub(crate) fn erase(
         &mut self,
         program: &mut Program,

@@ -81,7 +81,7 @@ fn branch(s: &mut Solver, term: TermId) -> Attempt<Option<TermId>> {
     let Term::Match { ty, scrutinee, branches, .. } = s.node(term) else { return Ok(None) };
     let scrutinee = weak_head(s, scrutinee)?;
     let Some((taken, fields)) = constructor(s, scrutinee) else { return Ok(None) };
-    for branch in s.terms()[branches].to_vec() {
+    for branch in s.list(branches) {
         if let Term::Branch { ctor, fields: count, body } = s.node(branch)
             && (ctor, count as usize) == (taken, fields.len())
         {
@@ -99,7 +99,7 @@ fn branch(s: &mut Solver, term: TermId) -> Attempt<Option<TermId>> {
 pub(super) fn constructor(s: &mut Solver, term: TermId) -> Option<(CtorId, Parts)> {
     match s.node(term) {
         Term::Ctor { ctor: CtorId::LIMBS, .. } => None,
-        Term::Ctor { ctor, fields, .. } => Some((ctor, Parts::from_slice(&s.terms()[fields]))),
+        Term::Ctor { ctor, fields, .. } => Some((ctor, s.list(fields))),
         Term::Numeral(0) => Some((CtorId::ZERO, Parts::new())),
         Term::Numeral(number) => {
             Some((CtorId::SUC, Parts::from_elem(s.terms().intern(Term::Numeral(number - 1)), 1)))
@@ -121,7 +121,7 @@ pub(super) fn final_codomain(s: &mut Solver, ty: TermId) -> Attempt<TermId> {
 pub(super) fn data_type(s: &mut Solver, ty: TermId) -> Attempt<Option<(DataId, Parts)>> {
     let ty = weak_head(s, ty)?;
     let Term::Data { data, params } = s.node(ty) else { return Ok(None) };
-    Ok(Some((data, Parts::from_slice(&s.terms()[params]))))
+    Ok(Some((data, s.list(params))))
 }
 
 /// `term` without casts, and with every solution in place.

@@ -90,9 +90,7 @@ fn is_data(s: &mut Solver, ty: TermId, seen: &mut FxHashSet<TermId>, is_cast: bo
 fn without_indices(s: &mut Solver, ty: TermId) -> Attempt<TermId> {
     let Term::Data { data, params } = s.node(ty) else { return Ok(ty) };
     let mut parts = Parts::new();
-    for (param, kind) in
-        s.terms()[params].to_vec().into_iter().zip(s.signature()[data].params.clone())
-    {
+    for (param, kind) in s.list(params).into_iter().zip(s.signature()[data].params.clone()) {
         let is_index = matches!(s.node(kind), Term::Data { .. });
         let param = if is_index { TermId::ERASED } else { weak_head(s, param)? };
         parts.push(s.terms().substitute(param, |_, _| Ok(TermId::ERASED))?);
@@ -113,7 +111,7 @@ fn simple_type(s: &mut Solver, ty: TermId) -> Attempt<TermId> {
             s.under_any(1, |s| simple_type(s, body)).map(|body| s.lambdas(1, body))
         }
         Term::Data { data, params } => {
-            let params = s.terms()[params].to_vec().into_iter().map(|it| simple_type(s, it));
+            let params = s.list(params).into_iter().map(|it| simple_type(s, it));
             let params: Parts = params.collect::<Attempt<_>>()?;
             Ok(s.terms().data(data, &params))
         }

@@ -11,14 +11,18 @@ use super::levels::Bound;
 use super::survey::{Grade, Survey, is_trap};
 use crate::gauge::Gauge;
 use crate::limits::Stop;
-use crate::term::{DefId, Index, Label, Level, Metered, Program, Signature, Term, TermId};
+use crate::term::{
+    DefId, Index, Label, Level, Metered, Program, Signature, Term, TermId, TermList,
+};
 
 /// The work that a term gets, so that giving up costs a bounded multiple of reading it.
 const LEAST_WORK: u64 = 20_000;
-const WORK_PER_NODE: u64 = 1000;
+const WORK_PER_NODE: u64 = 400;
 
-/// How deep inference recurses on the host's stack.
-const DEEPEST: u32 = 200;
+/// How deep inference recurses on the host's stack, which grows on demand except in WebAssembly.
+const DEEPEST: u32 = if cfg!(target_family = "wasm") { 128 } else { 5000 };
+const SPARE_STACK: usize = 64 << 10;
+const STACK_SEGMENT: usize = 1 << 20;
 
 /// A spine has only this many of the outermost variables.
 const LONGEST_SPINE: usize = 16;
@@ -126,6 +130,10 @@ impl<'a> Solver<'a> {
         self.program.terms[term]
     }
 
+    pub(super) fn list(&self, list: TermList) -> Parts {
+        Parts::from_slice(&self.program.terms[list])
+    }
+
     pub(super) fn program(&self) -> &Program {
         self.program
     }
@@ -168,7 +176,7 @@ impl<'a> Solver<'a> {
         self.tick()?;
         require(self.depth < DEEPEST)?;
         self.depth += 1;
-        let outcome = work(self);
+        let outcome = stacker::maybe_grow(SPARE_STACK, STACK_SEGMENT, || work(self));
         self.depth -= 1;
         outcome
     }

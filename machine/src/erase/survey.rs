@@ -29,6 +29,7 @@ pub(super) struct Survey {
     declarations: FxHashMap<Declaration, Grade>,
     /// The gradual definitions that have not been taken yet.
     unclaimed: Vec<(DefId, usize)>,
+    unclaimed_nodes: usize,
 }
 
 impl Survey {
@@ -39,16 +40,17 @@ impl Survey {
 
     /// The gradual definitions that are new, each after those that it uses and with its number of nodes.
     pub(super) fn take_definitions(&mut self) -> Vec<(DefId, usize)> {
+        self.unclaimed_nodes = 0;
         std::mem::take(&mut self.unclaimed)
     }
 
-    /// Grades all that `query` reaches.
+    /// Grades all that `query` reaches. It gives its number of nodes, with those of the new definitions.
     pub(super) fn explore(
         &mut self,
         program: &Program,
         gauge: &mut Gauge,
         query: TermId,
-    ) -> Result<(), Stop> {
+    ) -> Result<usize, Stop> {
         // Each is graded once all that it mentions has been. `None` is the query.
         let mut pending = vec![(None, nodes(program, gauge, vec![query])?, 0)];
         while let Some((own, terms, next)) = pending.last_mut() {
@@ -63,6 +65,7 @@ impl Survey {
             }
             let grade = self.grade_all(program, terms);
             match *own {
+                None => return Ok(terms.len() + self.unclaimed_nodes),
                 _ if grade == Grade::Static => {}
                 Some(data @ Declaration::Data(_)) => {
                     self.declarations.insert(data, Grade::Dynamic);
@@ -72,13 +75,13 @@ impl Survey {
                     self.declarations.insert(definition, Grade::Gradual);
                     // Its recursive calls have passed for static.
                     self.grade_all(program, terms);
+                    self.unclaimed_nodes += terms.len();
                     self.unclaimed.extend((grade == Grade::Gradual).then_some((def, terms.len())));
                 }
-                None => {}
             }
             pending.pop();
         }
-        Ok(())
+        unreachable!("the query is graded last")
     }
 
     /// Grades `terms`, of which each comes after its parts, and gives the worst.

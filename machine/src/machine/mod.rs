@@ -3,7 +3,7 @@
 mod retries;
 mod scope;
 
-use retries::Retries;
+use retries::{Retries, Trial};
 use scope::Scope;
 
 use crate::code::{Merging, Verdict};
@@ -17,7 +17,6 @@ use crate::normal_form::{Clash, Fault, Normalised};
 use crate::quote::{self, Sides};
 use crate::rules::{self, Context, Relation};
 use crate::state::{Gc, Meter, Optimise};
-use crate::switches::Switch;
 use crate::term::{Program, TermId};
 
 /// The sides of a clash may diverge although the result did not, so they get this much and no more.
@@ -206,36 +205,40 @@ impl Machine {
         self.evaluator
             .plan_mut()
             .take_if(|plan| std::iter::from_fn(|| plan.pop()).all(|it| it != term));
-        if let Some(steps) = self.steps_before_erasure(term)? {
-            if steps > 0
-                && let Some(outcome) = self.normalise_merged(term, Some(steps))
-            {
+        let (query, mut level) = (Erased { term, injected: term }, Merging::Literal);
+        if self.evaluator.mode() == Mode::Running
+            && let Some(prospect) =
+                self.with_eraser(|it, program, gauge| it.prospect(program, gauge, term))?
+        {
+            let is_patient = self.evaluator.optimise_policy() == Optimise::Auto;
+            let trial = self.retries.first_trial(prospect).filter(|_| is_patient);
+            if let Some(outcome) = trial.and_then(|trial| self.normalise_merged(query, trial)) {
                 return outcome;
             }
-            if let Some(erased) =
-                self.with_eraser(|it, program, gauge| it.erase(program, gauge, term))?
+            if prospect.may_erase
+                && let Some(normalised) = self.normalise_erased(term)?
             {
-                let before = self.stats().steps;
-                match self.normalise_once(erased) {
-                    // It has needed what only the query with its casts has.
-                    Err(Stop::IllTyped) => self.retries.note_trap(),
-                    outcome => return outcome,
-                }
-                self.evaluator.meter_mut().rewind(before);
+                return Ok(normalised);
             }
+            level = Merging::Closed;
         }
-        self.normalise_merged(term, None).expect("it has no deadline")
+        self.normalise_merged(query, Trial { level, steps: None }).expect("it is never given up")
     }
 
-    /// How long `term` runs with its casts first, if there are any that erasure might remove.
-    fn steps_before_erasure(&mut self, term: TermId) -> Result<Option<u64>, Stop> {
-        let is_running = self.evaluator.mode() == Mode::Running && Switch::Erasure.is_on();
-        let steps = self.retries.steps_before_erasure().filter(|_| is_running);
-        let steps = steps
-            .map(|it| if self.evaluator.optimise_policy() == Optimise::Always { 0 } else { it });
-        let is_candidate =
-            |it: &mut Eraser, program: &mut _, gauge: &mut _| it.is_candidate(program, gauge, term);
-        Ok(if steps.is_some() && self.with_eraser(is_candidate)? { steps } else { None })
+    /// Without casts. It gives nothing if they are needed.
+    fn normalise_erased(&mut self, term: TermId) -> Result<Option<Normalised>, Stop> {
+        let erased = self.with_eraser(|it, program, gauge| it.erase(program, gauge, term))?;
+        let before = self.stats().steps;
+        match erased.and_then(|it| {
+            self.normalise_merged(it, Trial { level: Merging::Literal, steps: None })
+        }) {
+            // It has met a trap.
+            Some(Err(Stop::IllTyped)) => {
+                self.start_again(before);
+                Ok(None)
+            }
+            outcome => outcome.transpose(),
+        }
     }
 
     fn with_eraser<T>(
@@ -250,19 +253,17 @@ impl Machine {
         Ok(found)
     }
 
-    /// With as much merging as does not show. It gives nothing if that takes more than these `steps`.
-    /// Those of a run that is thrown away are not counted.
+    /// With as much merging as the `trial` allows and does not show. It gives nothing if that takes too long.
     fn normalise_merged(
         &mut self,
-        term: TermId,
-        steps: Option<u64>,
+        query: Erased,
+        mut trial: Trial,
     ) -> Option<Result<Normalised, Stop>> {
-        let (before, is_running) = (self.stats().steps, self.evaluator.mode() == Mode::Running);
-        let mut level = if is_running { self.retries.first_level() } else { Merging::Literal };
+        let before = self.stats().steps;
         loop {
-            self.evaluator.merger_mut().begin(level);
-            self.evaluator.meter_mut().set_deadline(steps.map(|it| before + it));
-            let outcome = self.normalise_once(Erased { term, injected: term });
+            self.evaluator.merger_mut().begin(trial.level);
+            self.evaluator.meter_mut().set_deadline(trial.steps.map(|it| before + it));
+            let outcome = self.normalise_once(query);
             let is_late =
                 matches!(outcome, Err(Stop::Loop)) && self.evaluator.meter_mut().is_late();
             let needed = self.evaluator.merger().needed();
@@ -271,11 +272,16 @@ impl Machine {
             if needed.is_none() && !is_late {
                 return Some(outcome);
             }
-            self.forget();
-            self.evaluator.meter_mut().rewind(before);
-            level = needed?;
-            self.retries.note_spoilt(level);
+            self.start_again(before);
+            trial.level = trial.level.min(needed?);
         }
+    }
+
+    /// Throws away a run that began at this `step`. Its steps are not counted.
+    fn start_again(&mut self, step: u64) {
+        self.forget();
+        self.evaluator.meter_mut().rewind(step);
+        self.retries.note_retry();
     }
 
     fn normalise_once(&mut self, Erased { term, injected }: Erased) -> Result<Normalised, Stop> {

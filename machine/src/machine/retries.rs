@@ -1,49 +1,51 @@
 //! What a query tries first. Erasure and merging may each turn out not to do, and then it runs again.
 
 use crate::code::Merging;
+use crate::erase::Prospect;
 
 /// Inference would cost a short run more than its casts do. So it waits until the values that there
-/// are have taken this many steps.
+/// are have taken this many steps, and so many more for each node that it will read.
 const STEPS_BEFORE_ERASURE: u64 = 1 << 16;
+const STEPS_PER_NODE: u64 = 32;
 
 /// To run again is to forget all values. It is *dear* if those took more steps than this.
 const CHEAP_STEPS: u64 = 1 << 20;
 
-/// After this many dear ones of a kind, what has failed is not tried again. So a definition that many
-/// queries share is not evaluated for each.
-const MOST_DEAR: u32 = 3;
+/// After this many dear runs, a query keeps to the paper's rules until it has taken as long as all
+/// that it might lose. So a definition that many queries share is not evaluated for each.
+const MOST_DEAR: u32 = 2;
+
+/// A run without erasure, which may be given up after so many steps.
+#[derive(Clone, Copy)]
+pub(super) struct Trial {
+    pub(super) level: Merging,
+    pub(super) steps: Option<u64>,
+}
 
 #[derive(Default)]
 pub(super) struct Retries {
     /// What has been spent on the values that there are.
     invested: u64,
-    dear_erasures: u32,
-    dear_merges: u32,
-    settled: Option<Merging>,
+    dear: u32,
 }
 
 impl Retries {
-    /// The steps that a query gets before it is erased, unless it is not to be.
-    pub(super) fn steps_before_erasure(&self) -> Option<u64> {
-        (self.dear_erasures < MOST_DEAR).then(|| STEPS_BEFORE_ERASURE.saturating_sub(self.invested))
-    }
-
-    pub(super) fn first_level(&self) -> Merging {
-        self.settled.unwrap_or(Merging::Closed)
+    /// What to try before erasure, for a query with this `prospect`.
+    pub(super) fn first_trial(&self, prospect: Prospect) -> Option<Trial> {
+        let least = STEPS_BEFORE_ERASURE + STEPS_PER_NODE * prospect.nodes as u64;
+        if self.dear >= MOST_DEAR {
+            return Some(Trial { level: Merging::Literal, steps: Some(least + self.invested) });
+        }
+        let steps = least.checked_sub(self.invested).filter(|_| prospect.may_erase)?;
+        Some(Trial { level: Merging::Closed, steps: Some(steps) })
     }
 
     pub(super) fn note_steps(&mut self, steps: u64) {
         self.invested += steps;
     }
 
-    /// Notes that a query runs again with its casts.
-    pub(super) fn note_trap(&mut self) {
-        self.dear_erasures += u32::from(std::mem::take(&mut self.invested) > CHEAP_STEPS);
-    }
-
-    /// Notes that one runs again at this `level`.
-    pub(super) fn note_spoilt(&mut self, level: Merging) {
-        self.dear_merges += u32::from(std::mem::take(&mut self.invested) > CHEAP_STEPS);
-        self.settled = (self.dear_merges >= MOST_DEAR).then_some(level);
+    /// Notes that all values have been forgotten, for a query to run again.
+    pub(super) fn note_retry(&mut self) {
+        self.dear += u32::from(std::mem::take(&mut self.invested) > CHEAP_STEPS);
     }
 }

@@ -8,15 +8,25 @@ use super::telescope::constructor_fields;
 use super::{Context, Need};
 use crate::heap::{Kind, Question, Value, View};
 
+const FREE_PAIRS: u64 = 8;
+
 enum Task {
     Visit([Value; 2]),
     Remember([Value; 2]),
 }
 
-/// Whether composing the evaluated `a` with `b` is seen to give `a`. It evaluates nothing.
-pub(super) fn absorbs(cx: &mut Context, a: Value, b: Value) -> Result<bool, Need> {
-    let steps = cx.steps();
-    let (allowed, mut work) = (cx.budgets().for_absorption(steps), 0);
+/// Whether composing the evaluated `a` with `b` is seen to give `a`. It evaluates nothing. A look at
+/// a few pairs is free, unless these are parts of a composition that has had one.
+pub(super) fn absorbs(
+    cx: &mut Context,
+    [a, b]: [Value; 2],
+    is_outermost: bool,
+) -> Result<bool, Need> {
+    let (steps, free) = (cx.steps(), if is_outermost { FREE_PAIRS } else { 0 });
+    let (allowed, mut work) = (free + cx.budgets().for_absorption(steps), 0);
+    if allowed == 0 {
+        return Ok(false);
+    }
     let mut tasks = vec![Task::Visit([a, b])];
     while let Some(task) = tasks.pop() {
         match task {
@@ -24,7 +34,7 @@ pub(super) fn absorbs(cx: &mut Context, a: Value, b: Value) -> Result<bool, Need
             Task::Visit(pair) => {
                 work += 1;
                 if work > allowed || !visit(cx, pair.map(|it| cx.resolve(it)), &mut tasks)? {
-                    cx.budgets().note_in_vain(work, work > allowed);
+                    cx.budgets().note_in_vain(work.saturating_sub(free), work > allowed);
                     return Ok(false);
                 }
             }

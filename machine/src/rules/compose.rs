@@ -109,8 +109,10 @@ fn compose_heads(cx: &mut Context, operands @ [ty, a, b, blame]: [Value; 4]) -> 
 fn compose_shared(cx: &mut Context, [ty, a, b, blame]: [Value; 4]) -> Outcome {
     let (subjects, is_known) = ([a, b, label_of(cx, blame)], [a, b].map(|it| cx.revisit(it)));
     // The first time, to compose costs no more than to find out that there is no need to.
-    let is_outermost = blame == subjects[2];
-    if is_known != [false; 2] && is_outermost && Switch::Absorption.is_on() && absorbs(cx, a, b)? {
+    if is_known != [false; 2]
+        && Switch::Absorption.is_on()
+        && absorbs(cx, [a, b], blame == subjects[2])?
+    {
         return Ok(Next::Return(a));
     }
     let is_shared = cx.fields(a).len() > 1 && !cx.header(a).counts_successors() && is_known[0];

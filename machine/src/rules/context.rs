@@ -7,7 +7,7 @@ use crate::compile::Compiler;
 use crate::gauge::Gauge;
 use crate::heap::{Form, Heap, Question, UnitId, Value};
 use crate::limits::Stop;
-use crate::state::{Attempt, Budgets, Merger, Next, Roots, State, suspension};
+use crate::state::{Attempt, Budgets, Merger, Next, Optimise, Roots, State, suspension};
 use crate::term::{Metered, Program, Signature, Terms};
 
 /// What may not be needed is abandoned before it does more than this many steps' work at once.
@@ -195,6 +195,10 @@ impl<'a> Context<'a> {
 
     pub(super) fn budgets(&mut self) -> &mut Budgets {
         self.state.budgets_mut()
+    }
+
+    pub(super) fn optimise(&self) -> Optimise {
+        self.state.optimise()
     }
 
     pub(super) fn steps(&self) -> u64 {

@@ -51,7 +51,10 @@ pub(super) fn force_if_free(cx: &Context, value: Value) -> Result<(), Need> {
         matches!(term, Pi { .. } | Data { .. } | Eq { .. } | Ctor { .. } | Universe(_) | FloatType)
     };
     let is_free = written(cx, value).is_some_and(|term| match term {
-        Term::Unknown { ty, .. } => is_form(cx.program().terms[ty]),
+        Term::Unknown { ty, .. } => match cx.program().terms[ty] {
+            Term::Unknown { ty: universe, .. } => is_form(cx.program().terms[universe]),
+            ty => is_form(ty),
+        },
         _ => is_form(term),
     });
     if is_free { Err(Need::Force(value)) } else { Ok(()) }

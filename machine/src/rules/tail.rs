@@ -8,10 +8,15 @@ use super::coerce::delay_coercion;
 use super::{Context, Need, Outcome};
 use crate::code::{Action, ContinuationId, Rule};
 use crate::heap::{Kind, UnitId, Value, Values};
-use crate::state::Next;
+use crate::state::{Next, Optimise};
 
 /// One cast in this many looks below itself, at up to four times as many frames.
 const CASTS_PER_LOOK: usize = 256;
+
+/// As a test, short programs do so too.
+fn casts_per_look(cx: &Context) -> usize {
+    if cx.optimise() == Optimise::Always { 2 } else { CASTS_PER_LOOK }
+}
 
 /// Optimised code is taken to be in such a loop if so many frames in a row, among twice as many of
 /// the newest, are casts and updates.
@@ -42,7 +47,8 @@ pub(crate) fn cast_in_loop(cx: &Context) -> Option<UnitId> {
 
 /// Has the unevaluated `operand` of the cast that `rule` is running evaluated for it.
 pub(super) fn force_operand(cx: &mut Context, rule: Rule, operand: Value) -> Outcome {
-    if cx.merger().count_wait(CASTS_PER_LOOK) && cx.kind(operand) == Kind::Thunk {
+    let period = casts_per_look(cx);
+    if cx.merger().count_wait(period) && cx.kind(operand) == Kind::Thunk {
         return unwind(cx, rule, operand);
     }
     Err(Need::Force(operand))
@@ -68,7 +74,7 @@ fn delayed(cx: &mut Context, frame: &[Value], value: Value) -> Result<Value, Nee
 
 fn unwind(cx: &mut Context, rule: Rule, operand: Value) -> Outcome {
     let (run, merged_before) = (waiting_casts(cx), cx.merger().merged());
-    if run.len() < CASTS_PER_LOOK {
+    if run.len() < casts_per_look(cx) {
         return Err(Need::Force(operand));
     }
     let own = Values::from_slice(cx.frame(rule));
@@ -91,7 +97,7 @@ fn unwind(cx: &mut Context, rule: Rule, operand: Value) -> Outcome {
 /// The slots of the frames below, for as long as they are updates, or casts that wait for their operands.
 fn waiting_casts(cx: &Context) -> Vec<Values> {
     let mut updated = None;
-    let frames = cx.frames().take(4 * CASTS_PER_LOOK).take_while(|&(continuation, slots)| {
+    let frames = cx.frames().take(4 * casts_per_look(cx)).take_while(|&(continuation, slots)| {
         if continuation == ContinuationId::UPDATE {
             updated = Some(slots[0]);
             return true;

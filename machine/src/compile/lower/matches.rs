@@ -3,7 +3,7 @@
 use smallvec::smallvec;
 
 use super::builder::{Builder, Known, UNUSED};
-use super::{calls, casts, floats, variants};
+use super::{calls, coercions, floats, variants};
 use crate::code::{Rule, Slot, Source};
 use crate::compile::ir::{Call, End, Slots};
 use crate::compile::{coercion, lower};
@@ -84,7 +84,7 @@ pub(super) fn eliminate(
                 b.learn(operand, Known::Constructor(ctor, fields.clone()));
             }
             if let Some(casts) = &casts {
-                fields = casts::cast_fields(b, casts, fields);
+                fields = coercions::cast_fields(b, casts, fields);
             }
             arm(b, eliminator, fields, body)
         }));

@@ -5,6 +5,7 @@ mod builder;
 mod calls;
 mod casts;
 mod cheap;
+mod coercions;
 mod constants;
 mod delay;
 mod equality;
@@ -41,7 +42,7 @@ pub(super) fn unit(
         }
         Source::Unguarded(term) => unguarded_result(b, term),
         Source::Eliminator(term) => matches::eliminate(b, term, 0, None),
-        Source::Coercion(id) => casts::own_code(b, id),
+        Source::Coercion(id) => coercions::own_code(b, id),
         _ => definition(b, source, &operands),
     })
 }

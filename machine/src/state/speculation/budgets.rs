@@ -6,10 +6,7 @@ const COMPARISON_STEPS: u64 = 50_000;
 /// And how many times as long, at the most.
 const LONGEST_COMPARISON: u64 = 64;
 
-/// A search for an absorption may always look at this many pairs.
-const FREE_PAIRS: u64 = 8;
-
-/// It earns one more for so many steps of the run.
+/// A search for an absorption may look at one pair in vain for so many steps of the run.
 const STEPS_PER_PAIR: u64 = 4;
 
 #[derive(Default)]
@@ -38,12 +35,12 @@ impl Budgets {
     /// The pairs that a search may look at, after so many `steps`.
     pub(crate) fn for_absorption(&self, steps: u64) -> u64 {
         let earned = (steps / STEPS_PER_PAIR).saturating_sub(self.pairs_in_vain);
-        FREE_PAIRS + if earned >= 2 * self.too_few { earned } else { 0 }
+        if earned >= 2 * self.too_few { earned } else { 0 }
     }
 
     /// Notes a search that has found nothing among these `pairs`, or that `has_run_out`.
     pub(crate) fn note_in_vain(&mut self, pairs: u64, has_run_out: bool) {
-        self.pairs_in_vain += pairs.saturating_sub(FREE_PAIRS);
+        self.pairs_in_vain += pairs;
         if has_run_out {
             self.too_few = self.too_few.max(pairs);
         }
