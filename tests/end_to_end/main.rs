@@ -4,12 +4,14 @@ mod baselines;
 mod batch;
 mod commands;
 mod diagnostics;
+mod erasure;
 mod hidden_names;
 mod jit;
 mod lattice;
 mod limits;
 #[cfg(unix)]
 mod manual;
+mod merging;
 mod printing;
 mod regression;
 mod repl;
