@@ -233,3 +233,18 @@ fn many_casts_of_a_large_type_take_little_memory() {
     );
     gives(&program, "1", "--memory 8M", "2401\n1");
 }
+
+#[test]
+fn a_value_that_is_its_own_cast_is_a_loop() {
+    let programs = [
+        "def x : List ? := (x :: List Nat) :: List ?",
+        "def p : List ? ** Nat := ((p.1 :: List Nat) :: List ?, 1)\ndef x : List ? := if p.2 <= 1 then p.1 else []",
+        "def x : List ? := match 600 return List ? rec go with | zero => x | suc k => (go k :: List Nat) end",
+    ];
+    for program in programs {
+        let sandbox = Sandbox::with(&[("main.geq", &format!("{program}\n#eval x :: List Nat"))]);
+        for flags in ["", "--gc always", "--gc always --optimise always"] {
+            sandbox.geq(&format!("run main.geq --fuel 100000 {flags}")).exits(4);
+        }
+    }
+}

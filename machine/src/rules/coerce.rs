@@ -19,6 +19,9 @@ use crate::term::{CtorId, Term, TermId};
 /// A type that is computed at run time is looked into this far.
 const LARGEST_TYPE: u32 = 24;
 
+/// A value has one pending cast, and its payload another, unless it is a loop that has no end of them.
+const MOST_MERGES: u32 = 4;
+
 /// The coercion of a cast, if its types are simple as far as they have been evaluated.
 pub(super) fn of_cast(
     cx: &mut Context,
@@ -85,6 +88,7 @@ fn merged(cx: &mut Context, id: CoercionId, value: Value) -> Option<(CoercionId,
 
 /// The coercion `id` of `value`, without evaluating anything.
 pub(super) fn delay_coercion(cx: &mut Context, mut id: CoercionId, mut value: Value) -> Value {
+    let mut merges_left = MOST_MERGES;
     loop {
         value = cx.resolve(value);
         let header = cx.header(value);
@@ -99,8 +103,12 @@ pub(super) fn delay_coercion(cx: &mut Context, mut id: CoercionId, mut value: Va
                 (then, cx.field(value, 0))
             }
             Action::Data(_) if value.is_immediate() => return value,
+            _ if merges_left == 0 => return suspension(cx, id, value),
             _ => match merged(cx, id, value) {
-                Some(shorter) => shorter,
+                Some(shorter) => {
+                    merges_left -= 1;
+                    shorter
+                }
                 None => return suspension(cx, id, value),
             },
         }

@@ -4,7 +4,7 @@
 //! loop whose result is cast on each round takes no more stack than one whose result is not.
 
 use super::cast::delay_cast;
-use super::coerce::delay_coercion;
+use super::coerce::{delay_coercion, pending};
 use super::{Context, Need, Outcome};
 use crate::code::{Action, ContinuationId, Rule};
 use crate::heap::{Kind, UnitId, Value, Values};
@@ -48,7 +48,10 @@ pub(crate) fn cast_in_loop(cx: &Context) -> Option<UnitId> {
 /// Has the unevaluated `operand` of the cast that `rule` is running evaluated for it.
 pub(super) fn force_operand(cx: &mut Context, rule: Rule, operand: Value) -> Outcome {
     let period = casts_per_look(cx);
-    if cx.merger().count_wait(period) && cx.kind(operand) == Kind::Thunk {
+    // A pending coercion might cancel, and leave a thunk of the run to stand for itself.
+    let is_opaque =
+        |cx: &Context| cx.kind(operand) == Kind::Thunk && pending(cx, operand).is_none();
+    if cx.merger().count_wait(period) && is_opaque(cx) {
         return unwind(cx, rule, operand);
     }
     Err(Need::Force(operand))
