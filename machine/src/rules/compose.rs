@@ -28,12 +28,6 @@ pub(super) fn delay_composition(
     b: Value,
     blame: Value,
 ) -> Value {
-    // RedCompUnkR
-    if let [Some(ty), Some(b)] = [ty, b].map(|value| cx.evaluated(value))
-        && matches!((cx.kind(ty), cx.kind(b)), (Kind::Data | Kind::Unknown, Kind::Unknown))
-    {
-        return a;
-    }
     if let [Some(ty), Some(a), Some(b)] = [ty, a, b].map(|value| cx.evaluated(value)) {
         match (cx.kind(ty), cx.kind(a), cx.kind(b)) {
             (Kind::Pi | Kind::Arrow, ..) => return compose_functions(cx, ty, a, b, blame),
@@ -41,6 +35,12 @@ pub(super) fn delay_composition(
             (_, Kind::Numeral, Kind::Numeral) if cx.is_same_number(a, b) => return a,
             _ => {}
         }
+    }
+    // RedCompUnkR
+    if let [Some(ty), Some(b)] = [ty, b].map(|value| cx.evaluated(value))
+        && matches!((cx.kind(ty), cx.kind(b)), (Kind::Data | Kind::Unknown, Kind::Unknown))
+    {
+        return a;
     }
     let layer = cx.delay(Rule::Compose, [ty, a, b, blame]);
     loops::shortened(cx, layer)
