@@ -82,7 +82,7 @@ def parse_options() -> argparse.Namespace:
     """Everything that can be refused is, before the long wait."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("programs", nargs="*", type=Path, metavar="FILE", help="(default: the large workloads)")
-    parser.add_argument("--runs", type=positive, default=3, help="a slowdown is the median of this many (default 3)")
+    parser.add_argument("--runs", type=positive, default=1, help="a slowdown is the median of this many (default 1)")
     parser.add_argument("--sample", type=positive, default=30, help="configurations of each program (default 30)")
     parser.add_argument("--seed", type=int, default=1, help="(default 1)")
     parser.add_argument("--max-slowdown", type=positive, default=100, help="when to stop a run (default 100)")

@@ -62,6 +62,18 @@ fn families_indices_and_synonyms_are_inferred() {
 }
 
 #[test]
+fn so_is_a_result_that_depends_on_the_scrutinee() {
+    is_erased(
+        "data Vec (n : Nat) : Type where | vnil (e : n == 0) | vcons (k : Nat) (t : Vec k) (e : n == suc k)
+         def fill (n : «Nat|?») : «Vec n|?» := match n with | zero => vnil refl | suc k => vcons k (fill k) refl end
+         def size (n : «Nat|?») (v : «Vec n|?») : «Nat|?» :=
+           match v with | vnil _ => 0 | vcons k t _ => suc (size k t) end
+         #eval size 3 (fill 3) :: Nat",
+        "3",
+    );
+}
+
+#[test]
 fn what_no_static_program_has_costs_nothing_until_it_is_needed() {
     let program = |list: &str| {
         format!(

@@ -51,7 +51,11 @@ fn freshen(s: &mut Solver, term: TermId, place: Place) -> Attempt<TermId> {
             let mut parts = Parts::new();
             for (position, (part, binders)) in s.terms().children(term).into_iter().enumerate() {
                 let place = place_of_part(node, position, place);
-                parts.push(s.under_any(binders, |s| freshen(s, part, place))?);
+                let is_motive = matches!((node, position), (Term::Match { .. }, 2));
+                parts.push(match is_motive && s.has_dependent_motives() {
+                    true => s.under([Binder::Scrutinee], |s| freshen(s, part, place))?,
+                    false => s.under_any(binders, |s| freshen(s, part, place))?,
+                });
             }
             Ok(s.terms().with_children(node, &parts))
         }

@@ -117,10 +117,10 @@ pub(super) fn infer(s: &mut Solver, term: TermId) -> Attempt<TermId> {
             check(s, term, from)?;
             unify(s, from, to).map(|()| to)
         }
-        Term::Refl { equality, witness } => {
-            let [ty, left, right] = endpoints(s, equality)?;
-            check(s, witness, ty)?;
-            [left, right].into_iter().try_for_each(|it| unify(s, it, witness)).map(|()| equality)
+        // It was plain, so its witness is each endpoint, but with a trap for an index that is `?`.
+        Term::Refl { equality, .. } => {
+            let [_, left, right] = endpoints(s, equality)?;
+            unify(s, left, right).map(|()| equality)
         }
         Term::J { equality, motive, base, proof } => {
             let [ty, left, right] = endpoints(s, equality)?;
@@ -193,7 +193,7 @@ fn elimination(s: &mut Solver, term: TermId) -> Attempt<TermId> {
         let (mut binders, types) =
             (vec![Binder::Bound { ty: recursion }], fields_of(s, ctor, ty, 1)?);
         require(types.len() == fields as usize)?;
-        binders.extend(types);
+        binders.extend(types.into_iter().map(|ty| Binder::Bound { ty }));
         let variables: Parts = (0..fields).rev().map(|index| s.terms().var(index)).collect();
         let [ty, recursion] =
             [s.terms().shift(ty, 1 + fields)?, s.terms().shift(recursion, 1 + fields)?];
@@ -207,15 +207,10 @@ fn elimination(s: &mut Solver, term: TermId) -> Attempt<TermId> {
     Ok(s.terms().instantiate(motive, &[scrutinee])?)
 }
 
-/// The binders of the fields of `ctor` in the data type `ty`, which come after so many `others`.
-pub(super) fn fields_of(
-    s: &mut Solver,
-    ctor: CtorId,
-    ty: TermId,
-    others: u32,
-) -> Attempt<Vec<Binder>> {
+/// The types of the fields of `ctor` in the data type `ty`, which come after so many `others`.
+pub(super) fn fields_of(s: &mut Solver, ctor: CtorId, ty: TermId, others: u32) -> Attempt<Parts> {
     let (_, params) = data_type(s, ty)?.ok_or(GiveUp::Dynamic)?;
-    let mut binders = Vec::new();
+    let mut types = Parts::new();
     for (earlier, declared) in (0..).zip(s.signature()[ctor].fields.clone()) {
         s.tick()?;
         let ty = s.terms().substitute(declared, |terms, index| {
@@ -224,9 +219,9 @@ pub(super) fn fields_of(
                 None => Ok(terms.var(index.0)),
             }
         })?;
-        binders.push(Binder::Bound { ty });
+        types.push(ty);
     }
-    Ok(binders)
+    Ok(types)
 }
 
 /// The type and the endpoints of an annotation that is an equality.

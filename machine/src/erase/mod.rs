@@ -89,7 +89,15 @@ impl Eraser {
     ) -> Result<Option<Erased>, Stop> {
         for (def, size) in self.survey.take_definitions() {
             let infer = |s: &mut Solver| infer::definition(s, def);
-            if let Some(scheme) = self.solve(program, gauge, size, infer)? {
+            let mut scheme = self.solve(program, gauge, size, infer)?;
+            if scheme.is_none() {
+                // Few unknown motives mention their scrutinee, and to find out how takes a guess.
+                scheme = self.solve(program, gauge, size, |s| {
+                    s.assume_dependent_motives();
+                    infer(s)
+                })?;
+            }
+            if let Some(scheme) = scheme {
                 self.schemes.insert(def, scheme);
                 strip::definition(program, gauge, &self.survey, def, scheme.ty)?;
             }

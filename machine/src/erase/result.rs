@@ -73,9 +73,7 @@ fn is_data(s: &mut Solver, ty: TermId, seen: &mut FxHashSet<TermId>, is_cast: bo
             if seen.insert(ty) {
                 for ctor in s.signature()[data].ctors.clone() {
                     let fields = fields_of(s, ctor, ty, 0)?;
-                    for (earlier, &(Binder::Bound { ty } | Binder::Let { ty, .. })) in
-                        (0..).zip(&fields)
-                    {
+                    for (earlier, ty) in (0..).zip(fields) {
                         s.under_any(earlier, |s| is_data(s, ty, seen, is_cast))?;
                     }
                 }

@@ -75,8 +75,15 @@ pub(super) struct Hazards {
 /// A variable of the context.
 #[derive(Clone, Copy)]
 pub(super) enum Binder {
-    Bound { ty: TermId },
-    Let { ty: TermId, value: TermId },
+    Bound {
+        ty: TermId,
+    },
+    /// That of a motive, if it is taken to matter. It is then an index of the metavariables there.
+    Scrutinee,
+    Let {
+        ty: TermId,
+        value: TermId,
+    },
 }
 
 /// An equation that has no best solution yet, with its context.
@@ -94,6 +101,7 @@ pub(super) struct Solver<'a> {
     own: Option<(DefId, TermId)>,
     postponed: Vec<Postponed>,
     hazards: Hazards,
+    has_dependent_motives: bool,
     /// What the gauge will have counted when it gives up.
     last_work: u64,
     depth: u32,
@@ -121,6 +129,7 @@ impl<'a> Solver<'a> {
             own,
             postponed,
             hazards,
+            has_dependent_motives: false,
             last_work,
             depth,
         }
@@ -208,7 +217,9 @@ impl<'a> Solver<'a> {
     }
 
     pub(super) fn type_of(&mut self, variable: Index) -> Attempt<TermId> {
-        let (Binder::Bound { ty } | Binder::Let { ty, .. }) = self.binder(variable)?;
+        let (Binder::Bound { ty } | Binder::Let { ty, .. }) = self.binder(variable)? else {
+            return Ok(TermId::ERASED);
+        };
         Ok(self.terms().shift(ty, variable.0 + 1)?)
     }
 
@@ -260,7 +271,18 @@ impl<'a> Solver<'a> {
         let indices = (0..self.context.len() as u32).rev().zip(&self.context).take(LONGEST_SPINE);
         let bound_indices = indices.filter(|(_, it)| matches!(it, Binder::Bound { .. }));
         let spine: Parts = bound_indices.map(|(index, _)| self.program.terms.var(index)).collect();
-        self.fresh_over(Meta { spine: 0, level, bound, solution: None }, &spine)
+        let meta = self.fresh_over(Meta { spine: 0, level, bound, solution: None }, &spine);
+        let scrutinee = self.context.iter().rev().position(|it| matches!(it, Binder::Scrutinee));
+        let index = scrutinee.map(|index| self.program.terms.var(index as u32));
+        self.terms().apply(meta, index.as_slice())
+    }
+
+    pub(super) fn assume_dependent_motives(&mut self) {
+        self.has_dependent_motives = true;
+    }
+
+    pub(super) fn has_dependent_motives(&self) -> bool {
+        self.has_dependent_motives
     }
 
     pub(super) fn begin_definition(&mut self, def: DefId, ty: TermId) {

@@ -3,7 +3,7 @@
 use super::levels;
 use super::reduce::{constructor, resolve, weak_head};
 use super::solver::{Attempt, Binder, GiveUp, MetaId, Parts, Solver, require};
-use crate::term::{Index, Term, TermId};
+use crate::term::{Index, Term, TermId, TermList};
 
 /// An unsolved metavariable, with all of its arguments.
 struct Flexible {
@@ -14,8 +14,13 @@ struct Flexible {
 }
 
 fn flexible(s: &mut Solver, term: TermId) -> Option<Flexible> {
-    let (head, arguments) = s.spine(term);
+    let (head, mut arguments) = s.spine(term);
     let id = s.as_meta(head)?;
+    for argument in &mut arguments {
+        while let Term::Cast { term, .. } = s.node(*argument) {
+            *argument = term;
+        }
+    }
     Some(Flexible { id, is_family: arguments.len() > s.meta(id).spine, arguments })
 }
 
@@ -28,13 +33,16 @@ pub(super) fn unify(s: &mut Solver, a: TermId, b: TermId) -> Attempt {
 pub(super) fn finish(s: &mut Solver) -> Attempt {
     let (mut before, mut pending) = (usize::MAX, s.take_postponed());
     while !pending.is_empty() {
-        // One guess may be all that the others need. A variable would say least of the family.
+        // One guess may be all that the others need. The larger the index, the more it says.
         let mut must_guess = pending.len() >= std::mem::replace(&mut before, pending.len());
         pending.sort_by_cached_key(|&(_, [own, _])| {
             let index = s.spine(own).1.last().and_then(|&index| resolve(s, index).ok());
-            index.is_some_and(|index| {
-                matches!(s.node(index), Term::Var(_)) || flexible(s, index).is_some()
-            })
+            let index = index.filter(|&index| flexible(s, index).is_none());
+            match index.map(|index| s.node(index)) {
+                None | Some(Term::Var(_)) => 2,
+                Some(Term::Ctor { fields: TermList::EMPTY, .. }) => 1,
+                Some(_) => 0,
+            }
         });
         for (context, sides) in pending {
             s.under(context, |s| unify_different(s, sides, std::mem::take(&mut must_guess)))?;

@@ -6,7 +6,7 @@ use crate::erase::Prospect;
 /// Inference would cost a short run more than its casts do. So it waits until the values that there
 /// are have taken this many steps, and so many more for each node that it will read.
 const STEPS_BEFORE_ERASURE: u64 = 1 << 16;
-const STEPS_PER_NODE: u64 = 32;
+const STEPS_PER_NODE: u64 = 128;
 
 /// To run again is to forget all values. It is *dear* if those took more steps than this.
 const CHEAP_STEPS: u64 = 1 << 20;
