@@ -62,15 +62,26 @@ fn freshen(s: &mut Solver, term: TermId, place: Place) -> Attempt<TermId> {
     })
 }
 
+/// Whether the part of `node` at this `position` only says what type something has.
+pub(super) fn is_annotation(node: Term, position: usize) -> bool {
+    matches!(
+        (node, position),
+        (Term::Lam { .. } | Term::Ctor { .. } | Term::Refl { .. } | Term::Let { .. }, 0)
+            | (Term::Unknown { .. } | Term::Err { .. } | Term::Compose { .. } | Term::Eq { .. }, 0)
+            | (Term::Cast { .. } | Term::J { .. }, 0 | 1)
+            | (Term::Match { .. }, 0 | 2)
+    )
+}
+
 fn place_of_part(node: Term, position: usize, outer: Place) -> Place {
     match (node, position) {
-        (Term::Lam { .. } | Term::Ctor { .. } | Term::Refl { .. }, 0)
-        | (Term::Cast { .. } | Term::J { .. }, 0 | 1)
-        | (Term::Match { .. }, 0 | 2) => ANNOTATION,
+        (Term::Eq { .. }, 0) => Place { is_index: false, ..outer },
+        _ if is_annotation(node, position) => ANNOTATION,
         (Term::Data { .. }, _) | (Term::Eq { .. }, 1..) => Place { is_index: true, ..outer },
         (Term::Ctor { .. }, _) => outer,
-        (Term::Pi { .. } | Term::Eq { .. } | Term::Lam { .. } | Term::Cast { .. }, _)
-        | (Term::App { .. }, 0) => Place { is_index: false, ..outer },
+        (Term::Pi { .. } | Term::Lam { .. } | Term::Cast { .. }, _) | (Term::App { .. }, 0) => {
+            Place { is_index: false, ..outer }
+        }
         _ => PASSED,
     }
 }
@@ -87,7 +98,7 @@ fn unknown(s: &mut Solver, ty: TermId, place: Place, is_applied: bool) -> Attemp
     };
     // `J` may make a type of an endpoint.
     let passes_unknown = place.is_passed || matches!(s.node(codomain), Term::Unknown { .. });
-    s.note(Hazards { passes_unknown, has_levels: level > Some(Level(0)) })?;
+    s.note(Hazards { passes_unknown, has_levels: level > Some(Level(0)), ..Hazards::default() })?;
     Ok(Some(s.fresh(level, Bound::within(level))))
 }
 

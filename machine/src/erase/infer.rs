@@ -15,12 +15,27 @@ pub(super) fn definition(s: &mut Solver, def: DefId) -> Attempt<Scheme> {
     let body = freshen::term(s, s.signature()[def].body)?;
     s.begin_definition(def, ty);
     check_type(s, ty)?;
-    check(s, body, ty)?;
+    check_parameters(s, body, ty)?;
     finish(s)?;
-    Ok(Scheme { ty: solved(s, ty)?, hazards: s.hazards() })
+    Ok(Scheme { ty: solved(s, ty)?, hazards: s.hazards(), flat_parameters: s.flat_parameters() })
+}
+
+fn check_parameters(s: &mut Solver, body: TermId, ty: TermId) -> Attempt {
+    check_function(s, body, ty, |ty| Binder::Parameter { ty }, check_parameters)
 }
 
 fn check(s: &mut Solver, term: TermId, expected: TermId) -> Attempt {
+    check_function(s, term, expected, |ty| Binder::Bound { ty }, check)
+}
+
+/// If `term` is a function, its variable gets this `binder`, and its body goes to `check_body`.
+fn check_function(
+    s: &mut Solver,
+    term: TermId,
+    expected: TermId,
+    binder: fn(TermId) -> Binder,
+    check_body: fn(&mut Solver, TermId, TermId) -> Attempt,
+) -> Attempt {
     s.nested(|s| {
         if let Term::Lam { domain, body } = s.node(term)
             && let function = weak_head(s, expected)?
@@ -28,7 +43,7 @@ fn check(s: &mut Solver, term: TermId, expected: TermId) -> Attempt {
         {
             check_type(s, domain)?;
             unify(s, domain, wanted)?;
-            return s.under([Binder::Bound { ty: domain }], |s| check(s, body, codomain));
+            return s.under([binder(domain)], |s| check_body(s, body, codomain));
         }
         let ty = infer(s, term)?;
         unify(s, ty, expected)

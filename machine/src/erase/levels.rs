@@ -5,7 +5,7 @@
 
 use super::freshen::instance;
 use super::reduce::{final_codomain, weak_head};
-use super::solver::{Attempt, Binder, GiveUp, Solver, require};
+use super::solver::{Attempt, Binder, GiveUp, Hazards, Solver, require};
 use crate::term::{Level, Term, TermId};
 
 /// How a value goes from one unknown type to another.
@@ -72,7 +72,15 @@ pub(super) fn fit(s: &mut Solver, ty: TermId, bound: Bound) -> Attempt {
             fit(s, ty, bound)
         }
         _ => {
-            require(bound.crossing == Crossing::None)?;
+            if bound.crossing == Crossing::Down {
+                let (head, arguments) = s.spine(ty);
+                let Term::Var(variable) = s.node(head) else { return Err(GiveUp::Dynamic) };
+                s.assume_flat(variable)?;
+                arguments
+                    .into_iter()
+                    .try_for_each(|it| fit(s, it, Bound { highest: None, ..bound }))?;
+            }
+            s.note(Hazards { needs_flow: bound.crossing > Crossing::None, ..Hazards::default() })?;
             let kind = type_of_neutral(s, ty)?;
             let universe = final_codomain(s, kind)?;
             match s.node(universe) {

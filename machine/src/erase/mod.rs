@@ -9,6 +9,7 @@
 //! definition for which inference gives up. A trap has every type, and to evaluate it stops the machine
 //! as an ill-typed term does. So one that is never needed costs nothing, and to give up is always safe.
 
+mod flow;
 mod freshen;
 mod infer;
 mod levels;
@@ -50,6 +51,8 @@ pub(crate) struct Prospect {
 struct Scheme {
     ty: TermId,
     hazards: Hazards,
+    /// The parameters that must be given [flat](flow) types, with the first in bit 0.
+    flat_parameters: u64,
 }
 
 /// What is known of the definitions of one program, which may grow.
@@ -103,10 +106,13 @@ impl Eraser {
             }
         }
         let size = survey::nodes(program, gauge, vec![query])?.len();
-        let infer = |s: &mut Solver| result::injection(s, query);
-        let Some(injection) = self.solve(program, gauge, size, infer)? else {
+        let infer = |s: &mut Solver| Ok((result::injection(s, query)?, s.hazards()));
+        let Some((injection, hazards)) = self.solve(program, gauge, size, infer)? else {
             return Ok(None);
         };
+        if hazards.needs_flow && !flow::bears_out(program, gauge, &self.schemes, query)? {
+            return Ok(None);
+        }
         let term = strip::term(program, gauge, &self.survey, query, None)?;
         let cast = |[from, to]: [TermId; 2]| Term::Cast { from, to, term, label: Label::NONE };
         let injected = injection.map_or(term, |types| program.terms.intern(cast(types)));

@@ -70,12 +70,18 @@ pub(super) struct Hazards {
     pub(super) passes_unknown: bool,
     /// There is an unknown type above the lowest.
     pub(super) has_levels: bool,
+    /// A value of a variable type changes its level, so the query's [flow](super::flow) must be checked.
+    pub(super) needs_flow: bool,
 }
 
 /// A variable of the context.
 #[derive(Clone, Copy)]
 pub(super) enum Binder {
     Bound {
+        ty: TermId,
+    },
+    /// One of the leading binders of the definition's body.
+    Parameter {
         ty: TermId,
     },
     /// That of a motive, if it is taken to matter. It is then an index of the metavariables there.
@@ -101,6 +107,7 @@ pub(super) struct Solver<'a> {
     own: Option<(DefId, TermId)>,
     postponed: Vec<Postponed>,
     hazards: Hazards,
+    flat_parameters: u64,
     has_dependent_motives: bool,
     /// What the gauge will have counted when it gives up.
     last_work: u64,
@@ -129,6 +136,7 @@ impl<'a> Solver<'a> {
             own,
             postponed,
             hazards,
+            flat_parameters: 0,
             has_dependent_motives: false,
             last_work,
             depth,
@@ -217,7 +225,9 @@ impl<'a> Solver<'a> {
     }
 
     pub(super) fn type_of(&mut self, variable: Index) -> Attempt<TermId> {
-        let (Binder::Bound { ty } | Binder::Let { ty, .. }) = self.binder(variable)? else {
+        let (Binder::Bound { ty } | Binder::Parameter { ty } | Binder::Let { ty, .. }) =
+            self.binder(variable)?
+        else {
             return Ok(TermId::ERASED);
         };
         Ok(self.terms().shift(ty, variable.0 + 1)?)
@@ -269,7 +279,8 @@ impl<'a> Solver<'a> {
     /// A new metavariable over the context.
     pub(super) fn fresh(&mut self, level: Option<Level>, bound: Bound) -> TermId {
         let indices = (0..self.context.len() as u32).rev().zip(&self.context).take(LONGEST_SPINE);
-        let bound_indices = indices.filter(|(_, it)| matches!(it, Binder::Bound { .. }));
+        let bound_indices =
+            indices.filter(|(_, it)| matches!(it, Binder::Bound { .. } | Binder::Parameter { .. }));
         let spine: Parts = bound_indices.map(|(index, _)| self.program.terms.var(index)).collect();
         let meta = self.fresh_over(Meta { spine: 0, level, bound, solution: None }, &spine);
         let scrutinee = self.context.iter().rev().position(|it| matches!(it, Binder::Scrutinee));
@@ -298,6 +309,19 @@ impl<'a> Solver<'a> {
         self.schemes.get(&def).copied().ok_or(GiveUp::Dynamic)
     }
 
+    /// Takes it that the type or family `variable` is flat, which it can only of a parameter.
+    pub(super) fn assume_flat(&mut self, variable: Index) -> Attempt {
+        require(matches!(self.binder(variable)?, Binder::Parameter { .. }))?;
+        let position = self.context.len() as u32 - 1 - variable.0;
+        self.flat_parameters |= 1_u64.checked_shl(position).ok_or(GiveUp::Dynamic)?;
+        Ok(())
+    }
+
+    /// Those, with the first in bit 0.
+    pub(super) fn flat_parameters(&self) -> u64 {
+        self.flat_parameters
+    }
+
     pub(super) fn hazards(&self) -> Hazards {
         self.hazards
     }
@@ -305,6 +329,7 @@ impl<'a> Solver<'a> {
     pub(super) fn note(&mut self, hazards: Hazards) -> Attempt {
         self.hazards.passes_unknown |= hazards.passes_unknown;
         self.hazards.has_levels |= hazards.has_levels;
+        self.hazards.needs_flow |= hazards.needs_flow;
         require(!(self.hazards.passes_unknown && self.hazards.has_levels))
     }
 
