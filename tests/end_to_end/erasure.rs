@@ -119,6 +119,18 @@ fn a_cast_that_fails_is_kept() {
 }
 
 #[test]
+fn a_value_of_a_variable_type_may_go_down_a_level_unless_it_can_be_a_function() {
+    let through = "def through (M : Type -> Type) (x : «M Nat|?@2») : M Nat := (x :: «M Nat|?@1»)
+                   def relay (M : Type -> Type) (x : M Nat) : M Nat := through M x\n";
+    is_erased(&format!("{through}#eval relay (fun A => List A) [1]"), "[1]");
+    let untyped = through.replace("«M Nat|", "").replace('»', "");
+    assert_eq!(run(&format!("{untyped}#eval relay (fun A => A -> A) suc 1")).0, "err");
+    let up = "def up (A : Type) (x : A) : A := x :: ?@1 :: ?@2 :: A\n";
+    assert_eq!(run(&format!("{up}#eval up (Nat -> Nat) suc 1")).0, "2");
+    assert_eq!(run(&format!("{up}#eval up ((Nat -> Nat) -> Nat) (fun f => f 1) suc")).0, "err");
+}
+
+#[test]
 fn a_long_run_is_erased_without_being_asked() {
     let program = |ty: &str| {
         format!(
