@@ -10,13 +10,13 @@ use crate::code::{Merging, Verdict};
 use crate::erase::{Erased, Eraser};
 use crate::eval::Evaluator;
 use crate::gauge::Gauge;
-use crate::heap::Mode;
+use crate::heap::{Mode, Value};
 use crate::jit::{Jit, JitStats};
 use crate::limits::{Budget, Stats, Stop};
 use crate::normal_form::{Clash, Fault, Normalised};
 use crate::quote::{self, Sides};
 use crate::rules::{self, Context, Relation};
-use crate::state::{Gc, Meter, Optimise};
+use crate::state::{Gc, Meter, Next, Optimise};
 use crate::term::{Program, TermId};
 
 /// The sides of a clash may diverge although the result did not, so they get this much and no more.
@@ -31,6 +31,15 @@ pub enum Consistency {
     Consistent,
     /// They differ.
     Inconsistent,
+}
+
+/// How long a comparison may take before it is undecided.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Patience {
+    Endless,
+    /// As long as law 1 would wait.
+    Brief,
+    Steps(u64),
 }
 
 /// A lazy Krivine machine for the terms of one [`Program`].
@@ -154,20 +163,18 @@ impl Machine {
     /// # Errors
     /// Why it stopped, here and in the other methods.
     pub fn weak_head(&mut self, term: TermId) -> Result<TermId, Stop> {
-        self.forget_merged();
-        self.recovering(|evaluator, program, scope| {
-            evaluator.admit(None);
-            let value = scope.value_of(&mut evaluator.context(program), term)?;
-            let value = evaluator.force(program, scope, value)?;
-            let cx = &mut evaluator.context(program);
-            let names = scope.names(cx);
-            quote::reify(cx, value, scope.depth(), names)
-        })
+        self.reduce(term, None).map(|form| form.expect("it is never given up"))
+    }
+
+    /// The same, or nothing if that takes more than about so many `steps`. Those are then not
+    /// counted, and the values that they have finished are kept.
+    pub fn weak_head_within(&mut self, term: TermId, steps: u64) -> Result<Option<TermId>, Stop> {
+        self.reduce(term, Some(steps))
     }
 
     /// Whether `a` and `b` have the same normal form, up to eta.
     pub fn convertible(&mut self, a: TermId, b: TermId) -> Result<bool, Stop> {
-        Ok(a == b || self.decide([a, b], false, false)?.holds())
+        Ok(a == b || self.decide([a, b], false, Patience::Endless)?.holds())
     }
 
     /// Whether `a` and `b` are consistent, and whether they are even convertible.
@@ -175,22 +182,24 @@ impl Machine {
     /// If they are consistent only thanks to a `?` or a cast, and conversion takes long, the answer
     /// is [`Consistency::Consistent`]: what `?` hides may diverge.
     pub fn consistency(&mut self, a: TermId, b: TermId) -> Result<Consistency, Stop> {
-        Ok(if a == b {
-            Consistency::Convertible
-        } else if !self.decide([a, b], true, false)?.holds() {
-            Consistency::Inconsistent
-        } else if !self.evaluator.findings().is_loose || self.decide([a, b], false, true)?.holds() {
-            Consistency::Convertible
-        } else {
-            Consistency::Consistent
-        })
+        self.relate([a, b], Patience::Endless).map(|found| found.expect("it is never given up"))
+    }
+
+    /// The same, or nothing after so many `steps`, as for [`weak_head_within`](Self::weak_head_within).
+    pub fn consistency_within(
+        &mut self,
+        a: TermId,
+        b: TermId,
+        steps: u64,
+    ) -> Result<Option<Consistency>, Stop> {
+        self.relate([a, b], Patience::Steps(steps))
     }
 
     /// The innermost parts at which `a` and `b` are inconsistent, if they normalise quickly.
     pub fn clash(&mut self, a: TermId, b: TermId) -> Option<Clash> {
         // A remembered verdict does not say where it came from.
         self.evaluator.clear_memo();
-        self.decide([a, b], true, false).ok().filter(|verdict| !verdict.holds())?;
+        self.decide([a, b], true, Patience::Endless).ok().filter(|verdict| !verdict.holds())?;
         let [a, b, relation] = self.evaluator.findings().clash?;
         let (depth, mut sides) = (Relation::from(relation).depth, None);
         self.read_sides(vec![([a, b], depth, &mut sides)]);
@@ -319,11 +328,55 @@ impl Machine {
         self.evaluator.swap_meter(meter);
     }
 
+    fn reduce(&mut self, term: TermId, steps: Option<u64>) -> Result<Option<TermId>, Stop> {
+        self.forget_merged();
+        let before = self.stats().steps;
+        self.recovering(|evaluator, program, scope| {
+            evaluator.admit(None);
+            let value = scope.value_of(&mut evaluator.context(program), term)?;
+            let value = evaluator.evaluate(program, scope, |cx| {
+                steps.into_iter().for_each(|steps| cx.give_up_after(steps));
+                Next::Enter(value)
+            })?;
+            if value == Value::NONE {
+                evaluator.meter_mut().rewind(before);
+                return Ok(None);
+            }
+            let cx = &mut evaluator.context(program);
+            let names = scope.names(cx);
+            quote::reify(cx, value, scope.depth(), names).map(Some)
+        })
+    }
+
+    fn relate(
+        &mut self,
+        pair @ [a, b]: [TermId; 2],
+        patience: Patience,
+    ) -> Result<Option<Consistency>, Stop> {
+        if a == b {
+            return Ok(Some(Consistency::Convertible));
+        }
+        let before = self.stats().steps;
+        Ok(Some(match self.decide(pair, true, patience)? {
+            Verdict::Undecided => {
+                self.evaluator.meter_mut().rewind(before);
+                return Ok(None);
+            }
+            Verdict::Fails => Consistency::Inconsistent,
+            _ if !self.evaluator.findings().is_loose
+                || self.decide(pair, false, Patience::Brief)?.holds() =>
+            {
+                Consistency::Convertible
+            }
+            _ => Consistency::Consistent,
+        }))
+    }
+
     fn decide(
         &mut self,
         [a, b]: [TermId; 2],
         is_consistency: bool,
-        is_speculative: bool,
+        patience: Patience,
     ) -> Result<Verdict, Stop> {
         self.forget_merged();
         self.recovering(|evaluator, program, scope| {
@@ -331,8 +384,12 @@ impl Machine {
             let relation = Relation { is_consistency, depth: scope.depth() };
             let cx = &mut evaluator.context(program);
             let values = [scope.value_of(cx, a)?, scope.value_of(cx, b)?];
-            let start =
-                |cx: &mut Context| rules::start_comparison(cx, values, relation, is_speculative);
+            let start = |cx: &mut Context| {
+                if let Patience::Steps(steps) = patience {
+                    cx.give_up_after(steps);
+                }
+                rules::start_comparison(cx, values, relation, patience == Patience::Brief)
+            };
             evaluator.evaluate(program, scope, start).map(Verdict::from)
         })
     }

@@ -211,6 +211,11 @@ impl<'a> Context<'a> {
         self.state.speculate(Attempt::Comparison, steps);
     }
 
+    /// Makes what the current frame goes on with return [`Value::NONE`] after about so many `steps`.
+    pub(crate) fn give_up_after(&mut self, steps: u64) {
+        self.state.speculate(Attempt::Question, steps);
+    }
+
     /// For the rule that such a comparison returns to.
     pub(super) fn end_speculation(&mut self) {
         self.state.end_speculation();

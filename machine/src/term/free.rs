@@ -51,11 +51,16 @@ impl Terms {
 impl Metered<'_> {
     /// As [`Terms::free_variables`].
     pub fn free_variables(&mut self, term: TermId) -> Result<Arc<[Index]>, Stop> {
+        self.few_free_variables(term)?.map_or_else(|| self.gather_free_variables(term), Ok)
+    }
+
+    /// The same if they are few. That is worked out once for each term, so it never costs a second walk.
+    pub fn few_free_variables(&mut self, term: TermId) -> Result<Option<Arc<[Index]>>, Stop> {
         if self.is_closed(term) {
-            return Ok(Arc::default());
+            return Ok(Some(Arc::default()));
         }
         self.cache_free_variables(term)?;
-        self.free.sets[&term].clone().map_or_else(|| self.gather_free_variables(term), Ok)
+        Ok(self.free.sets[&term].clone())
     }
 
     /// As [`Terms::mentions`].

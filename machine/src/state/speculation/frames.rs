@@ -57,6 +57,8 @@ pub(super) struct Watched {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Attempt {
     Comparison,
+    /// A whole question, whose asker has another way to answer it. Sites may start within it.
+    Question,
     /// Within it, every sum evaluates both of its operands in full.
     Lookahead,
 }
@@ -83,7 +85,7 @@ pub(in crate::state) struct Speculations {
 
 impl Speculations {
     /// No site starts within a comparison, whose verdict might depend on the steps that it wastes,
-    /// and no recursive one during a pause. A lookahead counts as one, since it may be abandoned.
+    /// and no recursive one during a pause. Any other attempt counts as one, since it may be abandoned.
     #[inline]
     pub(in crate::state) fn nesting(&self) -> Nesting {
         if self.attempts.last().is_some_and(|attempt| attempt.compares) {
@@ -91,7 +93,7 @@ impl Speculations {
         }
         let is_paused = self.watched.is_some_and(|watched| watched.audits > watched.patience);
         let handicap = if is_paused { Allowance::Recursive as u8 } else { 0 };
-        Nesting(self.sites + u8::from(self.looks_ahead()) + handicap)
+        Nesting(self.sites + u8::from(!self.attempts.is_empty()) + handicap)
     }
 
     /// Accepts the sites that running code has started and ended, between these two nestings.
