@@ -4,6 +4,7 @@ mod baselines;
 mod batch;
 mod commands;
 mod diagnostics;
+mod environments;
 mod erasure;
 mod hidden_names;
 mod jit;

@@ -8,7 +8,7 @@ use std::ptr::NonNull;
 
 use super::{Cheap, ConstantId, ContinuationId, Rule, SiteId};
 use crate::heap::{Header, UnitId, Value};
-use crate::term::Primitive;
+use crate::term::{Index, Primitive};
 
 /// A position in the current frame.
 pub(crate) type Slot = u32;
@@ -134,6 +134,19 @@ pub(crate) enum Instr {
         to: Slot,
         header: Header,
         fields: Box<[Slot]>,
+    },
+    /// Allocates the [environment](crate::heap::environment) that has `values`, innermost first,
+    /// and then those of `outer`.
+    Extend {
+        to: Slot,
+        outer: Slot,
+        values: Box<[Slot]>,
+    },
+    /// Puts a variable of an environment in a slot.
+    Lookup {
+        to: Slot,
+        environment: Slot,
+        index: Index,
     },
     /// Fills a slot with the first of these that can be had: the value of a `cheap` expression, that
     /// of a `speculation`, or a new `thunk`.

@@ -45,6 +45,10 @@ impl Instr {
             }
             Alloc4 { header, ref fields, .. } => Operands::allocating(header, fields),
             Alloc { header, ref fields, .. } => Operands::allocating(header, fields),
+            Extend { ref outer, ref values, .. } => {
+                Operands { slots: [values, from_ref(outer)], ..Operands::default() }
+            }
+            Lookup { ref environment, .. } => Operands::reading(from_ref(environment)),
             Delay { thunk, ref captured, ref speculation, .. } => Operands {
                 slots: [captured, speculation.as_ref().map_or(&[], |it| &it.arguments)],
                 link: speculation.as_ref().map(|it| it.link),
@@ -102,6 +106,7 @@ impl Instr {
         match self {
             Constant { .. } | Immediate { .. } | Successor { .. } | Delay { .. } => true,
             Alloc1 { .. } | Alloc2 { .. } | Alloc3 { .. } | Alloc4 { .. } | Alloc { .. } => true,
+            Extend { .. } | Lookup { .. } => true,
             Float { .. } | Compute { .. } | Box { .. } => true,
             Call1 { .. } | Call2 { .. } | Call3 { .. } | Call4 { .. } => true,
             Invoke { link, .. } | Apply { link, .. } => link.is_some(),

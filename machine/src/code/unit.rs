@@ -1,7 +1,8 @@
 //! Units: pieces of code with one entry, each the body of a function, a thunk or a rule.
 //!
-//! A unit captures exactly the free variables of its term, in the order of their indices. So it
-//! depends on the term alone, and every occurrence of a shared term uses the same code.
+//! A unit captures exactly the free variables of its term, in the order of their indices, or
+//! one environment if they are many. So it depends on the term alone, and every occurrence of a
+//! shared term uses the same code.
 
 use std::sync::Arc;
 
@@ -33,6 +34,16 @@ pub(crate) enum Source {
     Application,
     Identity,
     Rule(Rule),
+}
+
+impl Source {
+    /// The term whose variables its unit captures.
+    pub(crate) fn term(self) -> Option<TermId> {
+        match self {
+            Source::Term(term) | Source::Unguarded(term) | Source::Eliminator(term) => Some(term),
+            _ => None,
+        }
+    }
 }
 
 /// Whether the applications of a unit's closures to neutrals go through the memo, which costs as
@@ -70,6 +81,8 @@ pub(crate) struct Unit {
     pub(crate) source: Source,
     /// The variables of the source term that it captures.
     pub(crate) variables: Arc<[Index]>,
+    /// Whether it captures an [environment](crate::heap::environment) instead.
+    pub(crate) is_linked: bool,
     /// The argument that it matches on at once, which a caller need not build a thunk for.
     pub(crate) demanded: Option<usize>,
     /// All that it is sure to evaluate if every scrutinee is a constructor, one bit each, once that
@@ -99,6 +112,7 @@ impl Unit {
         Unit {
             source,
             variables,
+            is_linked: false,
             demanded: None,
             strict: None,
             variants: 0,

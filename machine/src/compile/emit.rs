@@ -12,7 +12,7 @@ use crate::code::{
     Test,
 };
 use crate::gauge::Gauge;
-use crate::heap::{Header, UnitId, layout};
+use crate::heap::{Header, UnitId, environment, layout};
 use crate::limits::Stop;
 
 /// The words that a match allocates when it takes one `suc` off a count of them.
@@ -112,6 +112,16 @@ impl Emitter<'_, '_> {
                 [a, b, c, d] => Instr::Alloc4 { to, header, fields: [a, b, c, d] },
                 _ => Instr::Alloc { to, header, fields: fields.into_boxed_slice() },
             },
+            Op::Extend { outer, values } => {
+                self.allocated += layout::total_words(environment::LINKS + values.len());
+                self.read(&values);
+                self.read(&[outer]);
+                Instr::Extend { to, outer, values: values.into_boxed_slice() }
+            }
+            Op::Lookup { environment, index } => {
+                self.read(&[environment]);
+                Instr::Lookup { to, environment, index }
+            }
             Op::Delay(delay) => match *delay {
                 Delay { cheap: None, call: Some(call), is_needed: true, .. } => {
                     self.op(to, Op::Call(call.into()))

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use crate::code::{Cheap, ConstantId, FloatSlot, Rule, Slot, Test};
 use crate::heap::{Header, UnitId, Value};
-use crate::term::Primitive;
+use crate::term::{Index, Primitive};
 
 pub(super) type Slots = SmallVec<[Slot; 4]>;
 
@@ -22,6 +22,14 @@ pub(super) enum Op {
         header: Header,
         fields: Slots,
     },
+    Extend {
+        outer: Slot,
+        values: Slots,
+    },
+    Lookup {
+        environment: Slot,
+        index: Index,
+    },
     Delay(Box<Delay>),
     Call(Call),
     /// These two fill a float slot.
@@ -36,6 +44,8 @@ impl Op {
         let (slots, others): (&[Slot], &[Slot]) = match self {
             Op::Constant(_) | Op::Immediate(_) | Op::Float(_) => (&[], &[]),
             Op::Alloc { fields, .. } => (fields, &[]),
+            Op::Extend { outer, values } => (values, std::slice::from_ref(outer)),
+            Op::Lookup { environment, .. } => (std::slice::from_ref(environment), &[]),
             Op::Delay(it) => (&it.captured, it.call.as_ref().map_or(&[], |call| &call.arguments)),
             Op::Call(Call { callee: Callee::Unknown { function, .. }, arguments }) => {
                 (arguments, std::slice::from_ref(function))

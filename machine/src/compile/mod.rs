@@ -6,9 +6,6 @@
 //!
 //! A unit that has run often is compiled again, and *optimised*: it speculates, inlines, calls
 //! specialised variants and keeps floats unboxed. How often its callees have run says where.
-//!
-//! A unit captures exactly the free variables of its term, in the order of their indices. So it
-//! depends on the term alone, and every occurrence of a shared term uses the same code.
 
 pub(crate) mod coercion;
 mod emit;
@@ -79,22 +76,21 @@ impl<'a> Compiler<'a> {
         if let Some(unit) = self.code.find_unit(source) {
             return Ok(unit);
         }
-        let variables = match source {
-            Source::Term(term) | Source::Unguarded(term) | Source::Eliminator(term) => {
-                self.terms().free_variables(term)?
-            }
-            _ => Arc::default(),
+        let variables = match source.term() {
+            Some(term) => self.terms().few_free_variables(term)?,
+            None => Some(Arc::default()),
         };
         Ok(self.unit_capturing(source, variables))
     }
 
-    /// The same, for a `source` whose free `variables` are known.
-    fn unit_capturing(&mut self, source: Source, variables: Arc<[Index]>) -> UnitId {
+    /// The same, for a `source` whose free `variables` are known, or are known to be many.
+    fn unit_capturing(&mut self, source: Source, variables: Option<Arc<[Index]>>) -> UnitId {
         if let Some(unit) = self.code.find_unit(source) {
             return unit;
         }
-        let (program, free) = (&*self.program, variables.len() as u32);
-        let mut unit = Unit::new(source, variables);
+        let (program, free) = (&*self.program, variables.as_ref().map_or(1, |it| it.len() as u32));
+        let is_linked = variables.is_none();
+        let mut unit = Unit { is_linked, ..Unit::new(source, variables.unwrap_or_default()) };
         let (arity, captured) = match source {
             Source::Term(term) => {
                 unit.is_unknown = matches!(program.terms[term], Term::Unknown { .. });
@@ -132,7 +128,7 @@ impl<'a> Compiler<'a> {
         assert!(terms.is_closed(term), "the code of a constant is given nothing to capture");
         let (node, limbs) = (terms[term], terms.limbs(term));
         let mut suspended =
-            |source| Constant::Suspended(self.unit_capturing(source, Arc::default()));
+            |source| Constant::Suspended(self.unit_capturing(source, Some(Arc::default())));
         let constant = match node {
             Term::Float(float) => Constant::Float(float),
             Term::FloatType => Constant::FloatType,

@@ -37,7 +37,7 @@ impl Analysis<'_, '_> {
         if let Some((_, parameters)) = self.assumed.filter(|&(own, _)| own == def) {
             return parameters;
         }
-        let unit = self.compiler.unit_capturing(Source::Definition(def), <_>::default());
+        let unit = self.compiler.unit_capturing(Source::Definition(def), Some(<_>::default()));
         if let Some(parameters) = self.compiler.code.unit(unit).strict {
             return parameters;
         }

@@ -40,7 +40,7 @@ fn binding(
         }
         Term::Var(index) => Shape::Variable(index),
         _ if terms.is_closed(ty) => Shape::Closed(compiler.constant(ty)),
-        _ => Shape::Computed(compiler.unit_capturing(Source::Term(ty), variables)),
+        _ => Shape::Computed(compiler.unit(Source::Term(ty))?),
     };
     Ok(Binding { shape, is_dependent })
 }

@@ -9,7 +9,7 @@ use crate::term::{Term, TermId, Terms};
 pub(crate) fn template(compiler: &mut Compiler, template: Template) -> UnitId {
     let term = term(template, &mut compiler.program.terms);
     let variables = compiler.program.terms.free_variables(term);
-    let unit = compiler.unit_capturing(Source::Term(term), variables);
+    let unit = compiler.unit_capturing(Source::Term(term), Some(variables));
     compiler.code.add_template(template, unit);
     unit
 }

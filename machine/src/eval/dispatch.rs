@@ -25,11 +25,11 @@ use super::control::{apply, enter, return_value, start, start_thunk, unpack};
 use crate::code::{
     Arm, Branching, Cheap, Instr, Link, MAX_ARGUMENTS, Pc, Rule, Slot, Speculation, Test,
 };
-use crate::heap::{Header, Kind, UnitId, Value, Values};
+use crate::heap::{Header, Kind, UnitId, Value, Values, environment};
 use crate::jit::{CodeCache, SideExit};
 use crate::limits::Stop;
 use crate::state::{Mutator, Next};
-use crate::term::Float;
+use crate::term::{Float, Index};
 
 /// Runs from `next`, for as long as it can go on.
 #[inline(always)]
@@ -76,6 +76,16 @@ unsafe fn execute(m: &mut Mutator, native: &CodeCache, pc: Pc) -> Result<Pc, Exi
         Instr::Alloc { to, header, ref fields } => {
             let object = alloc_any(m, header, fields);
             put(m, to, object, pc)
+        }
+        Instr::Extend { to, outer, ref values } => {
+            let mut alias = m.alias();
+            let (record, top) = (extend(&mut alias, outer, values), alias.heap.top());
+            m.heap.set_top(top);
+            put(m, to, record, pc)
+        }
+        Instr::Lookup { to, environment, index } => {
+            let value = look_up(&m.alias(), environment, index);
+            put(m, to, value, pc)
         }
         Instr::Delay { to, thunk, ref captured, ref cheap, ref speculation } => {
             let value = match (cheap.as_ref().and_then(|it| attempt(m, it)), speculation.as_deref())
@@ -191,6 +201,24 @@ unsafe fn alloc_any(m: &mut Mutator, header: Header, fields: &[Slot]) -> Value {
         m.heap.initialise(object, index, m.stack.slot(slot));
     }
     object
+}
+
+#[inline(never)]
+unsafe fn extend(m: &mut Mutator, outer: Slot, values: &[Slot]) -> Value {
+    let links =
+        environment::links(m.stack.slot(outer), values.len(), |it, at| m.heap.field(it, at));
+    let size = links.len() + values.len();
+    let record = m.heap.alloc_blank(Header::new(Kind::Record, size, 0), size);
+    let fields = links.into_iter().chain(values.iter().map(|&slot| m.stack.slot(slot)));
+    for (index, value) in fields.enumerate() {
+        m.heap.initialise(record, index, value);
+    }
+    record
+}
+
+#[inline(never)]
+unsafe fn look_up(m: &Mutator, slot: Slot, Index(index): Index) -> Value {
+    environment::lookup(m.stack.slot(slot), index, |record, at| m.heap.field(record, at))
 }
 
 /// The value of `cheap`. It works on an alias, so that the mutator need never have an address.

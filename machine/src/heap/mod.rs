@@ -5,6 +5,7 @@
 //! steps, so a rule may hold values in Rust variables for as long as it runs.
 
 mod collector;
+pub(crate) mod environment;
 mod form;
 mod generations;
 mod header;

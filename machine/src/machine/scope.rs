@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::heap::{Form, Kind, Value};
 use crate::limits::Stop;
-use crate::rules::{Context, suspend};
+use crate::rules::{Context, extend, suspend, suspend_linked};
 use crate::state::Roots;
 use crate::term::{Index, TermId};
 
@@ -17,6 +17,8 @@ pub(super) struct Scope {
     definitions: Vec<Option<TermId>>,
     /// Those of the first variables. The rest are made when they are needed.
     values: Vec<Value>,
+    /// Per variable, the linked environment that ends with it. These too are made when needed.
+    environments: Vec<Value>,
 }
 
 impl Scope {
@@ -31,10 +33,12 @@ impl Scope {
     pub(super) fn truncate(&mut self, len: usize) {
         self.definitions.truncate(len);
         self.values.truncate(len);
+        self.environments.truncate(len);
     }
 
     pub(super) fn forget_values(&mut self) {
         self.values.clear();
+        self.environments.clear();
     }
 
     /// The unevaluated value of `term`.
@@ -51,8 +55,20 @@ impl Scope {
         self.suspend(cx, term)
     }
 
-    fn suspend(&self, cx: &mut Context, term: TermId) -> Result<Value, Stop> {
-        suspend(cx, term, |_, Index(index)| self.values.iter().rev().nth(index as usize).copied())
+    fn suspend(&mut self, cx: &mut Context, term: TermId) -> Result<Value, Stop> {
+        if cx.program().terms.scope(term) as usize > self.values.len() {
+            return Err(Stop::IllTyped);
+        }
+        if cx.terms().few_free_variables(term)?.is_some() {
+            let innermost = || self.values.iter().rev();
+            return suspend(cx, term, |_, Index(index)| innermost().nth(index as usize).copied());
+        }
+        let mut linked = self.environments.last().copied().unwrap_or(Value::NONE);
+        for &value in &self.values[self.environments.len()..] {
+            linked = extend(cx, linked, &[value]);
+            self.environments.push(linked);
+        }
+        suspend_linked(cx, term, linked)
     }
 
     /// The values that a weak-head form calls by their variables. Unfolding a `let` there would have
@@ -74,5 +90,6 @@ impl Scope {
 impl Roots for Scope {
     fn trace(&mut self, visit: &mut dyn FnMut(&mut [Value])) {
         visit(&mut self.values);
+        visit(&mut self.environments);
     }
 }

@@ -1,5 +1,7 @@
 //! A value as a term, evaluated no further than it is. The elaborator's weak-head forms are these.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::numbers::{Spelling, numeral};
@@ -48,7 +50,7 @@ fn reify_acyclic(
 ) -> Result<Option<TermId>, Stop> {
     let mut started = FxHashSet::default();
     let mut pending = vec![Task::Finish(root)];
-    pending.extend(parts(cx, root).into_iter().map(Task::Start));
+    pending.extend(parts(cx, root)?.into_iter().map(Task::Start));
     while let Some(task) = pending.pop() {
         let scratch_bytes = 2 * size_of::<(Value, TermId, Value)>() * started.len();
         cx.spend(1, scratch_bytes + size_of_val(&pending[..]))?;
@@ -62,7 +64,7 @@ fn reify_acyclic(
                     return Ok(None);
                 }
                 pending.push(Task::Finish(value));
-                pending.extend(parts(cx, value).into_iter().map(Task::Start));
+                pending.extend(parts(cx, value)?.into_iter().map(Task::Start));
             }
             Task::Finish(value) => {
                 let term = reify_node(cx, value, depth, &known)?;
@@ -74,8 +76,8 @@ fn reify_acyclic(
 }
 
 /// The values that the term of `value` is made from.
-fn parts(cx: &mut Context, value: Value) -> Values {
-    match outline(cx, value, cx.view(value)) {
+fn parts(cx: &mut Context, value: Value) -> Result<Values, Stop> {
+    Ok(match outline(cx, value, cx.view(value)) {
         Some((_, parts)) => parts.into_iter().map(Part::value).collect(),
         None if is_composed_function(cx, value) => {
             let members = members_of(cx, value, Value::NONE).into_iter();
@@ -84,8 +86,22 @@ fn parts(cx: &mut Context, value: Value) -> Values {
         None if matches!(cx.kind(value), Kind::Record | Kind::Numeral | Kind::Variable) => {
             Values::new()
         }
-        None => Values::from_slice(cx.fields(value)),
-    }
+        None => match linked_variables(cx, value)? {
+            Some(variables) => {
+                let values = variables.iter().map(|&index| rules::captured(cx, value, index));
+                values.collect::<Option<_>>().ok_or(Stop::IllTyped)?
+            }
+            None => Values::from_slice(cx.fields(value)),
+        },
+    })
+}
+
+/// The free variables of `value`, if it has captured an environment, which may hold many more.
+fn linked_variables(cx: &mut Context, value: Value) -> Result<Option<Arc<[Index]>>, Stop> {
+    let header = cx.header(value);
+    let unit = header.has_unit().then(|| cx.code().unit(header.unit()));
+    let term = unit.filter(|it| it.is_linked).and_then(|it| it.source.term());
+    term.map(|term| cx.terms().free_variables(term)).transpose()
 }
 
 fn reify_node(cx: &mut Context, value: Value, depth: u32, known: &Known) -> Result<TermId, Stop> {
@@ -108,7 +124,7 @@ fn reify_node(cx: &mut Context, value: Value, depth: u32, known: &Known) -> Resu
         let children: Vec<_> = parts.into_iter().map(child).collect::<Result<_, _>>()?;
         return Ok(cx.terms().with_children(node, &children));
     }
-    let parts: Vec<_> = parts(cx, value).into_iter().map(|part| term_of(cx, part)).collect();
+    let parts: Vec<_> = parts(cx, value)?.into_iter().map(|part| term_of(cx, part)).collect();
     Ok(match (cx.kind(value), view) {
         (_, View::Variable { level }) => {
             cx.terms().var(depth.checked_sub(level + 1).ok_or(Stop::IllTyped)?)
@@ -138,8 +154,9 @@ fn reify_successors(cx: &mut Context, count: Value, tail: TermId) -> Result<Term
 
 /// The term of a thunk or a closure, given those of what it captures.
 fn reify_code(cx: &mut Context, value: Value, captured: &[TermId]) -> Result<TermId, Stop> {
+    let linked = linked_variables(cx, value)?;
     let unit = cx.code().unit(cx.header(value).unit());
-    let (source, variables) = (unit.source, unit.variables.clone());
+    let (source, variables) = (unit.source, linked.unwrap_or_else(|| unit.variables.clone()));
     if let Source::Coercion(id) = source {
         return reify_coercion(cx, id, captured[0], cx.kind(value) == Kind::Closure);
     }

@@ -30,6 +30,7 @@ pub(crate) use compare::{Relation, start_comparison};
 pub(crate) use compose::{is_composed_function, members_of};
 pub(crate) use context::{Context, Findings};
 pub(crate) use equality::expand_proof;
+pub(crate) use suspend::{captured, extend, suspend_linked};
 pub(crate) use suspend::{codomain_at, eliminator_parts, germ_type, suspend, suspend_within};
 pub(crate) use tail::cast_in_loop;
 

@@ -2,7 +2,7 @@
 
 use super::Context;
 use crate::code::Source;
-use crate::heap::{Codomain, Form, GermId, Kind, UnitId, Value, Values};
+use crate::heap::{Codomain, Form, GermId, Kind, UnitId, Value, Values, environment};
 use crate::limits::Stop;
 use crate::term::{CtorId, Index, Term, TermId};
 
@@ -39,11 +39,56 @@ pub(super) fn close(
     unit: UnitId,
     environment: impl Fn(&Context, Index) -> Option<Value>,
 ) -> Result<Value, Stop> {
+    if let Some(term) = linked_term(cx, unit) {
+        let scope = cx.program().terms.scope(term);
+        environment(cx, Index(scope - 1)).ok_or(Stop::IllTyped)?;
+        cx.spend(scope as usize, 0)?;
+        let value = |index| environment(cx, Index(index)).unwrap_or(Value::NONE);
+        let values: Vec<_> = (0..scope).rev().map(value).collect();
+        let linked = extend(cx, Value::NONE, &values);
+        return Ok(cx.instantiate(unit, &[linked]));
+    }
     let count = cx.code().unit(unit).variables.len();
     cx.spend(count, 0)?;
     let variables = cx.code().unit(unit).variables.iter();
     let captured: Option<Values> = variables.map(|&index| environment(cx, index)).collect();
     Ok(cx.instantiate(unit, &captured.ok_or(Stop::IllTyped)?))
+}
+
+/// The term of `unit`, if that captures a linked environment.
+fn linked_term(cx: &Context, unit: UnitId) -> Option<TermId> {
+    let unit = cx.code().unit(unit);
+    unit.source.term().filter(|_| unit.is_linked)
+}
+
+/// The linked environment `outer`, with more `values`, outermost first.
+pub(crate) fn extend(cx: &mut Context, outer: Value, values: &[Value]) -> Value {
+    let links = environment::links(outer, values.len(), |record, at| cx.field(record, at));
+    let fields: Values = links.into_iter().chain(values.iter().rev().copied()).collect();
+    cx.alloc(Form::Record(&fields))
+}
+
+fn look_up(cx: &Context, linked: Value, Index(index): Index) -> Option<Value> {
+    let value = environment::lookup(linked, index, |record, at| cx.field(record, at));
+    (value != Value::NONE).then_some(value)
+}
+
+/// The unevaluated value of `term`, in a `linked` environment that has all of its variables.
+pub(crate) fn suspend_linked(cx: &mut Context, term: TermId, linked: Value) -> Result<Value, Stop> {
+    if cx.terms().few_free_variables(term)?.is_some() {
+        return suspend(cx, term, |cx, index| look_up(cx, linked, index));
+    }
+    let unit = cx.compile(|compiler| compiler.unit(Source::Term(term)))?;
+    Ok(cx.instantiate(unit, &[linked]))
+}
+
+/// What a thunk or a closure of a term has captured for a variable of that.
+pub(crate) fn captured(cx: &Context, closure: Value, variable: Index) -> Option<Value> {
+    let unit = cx.code().unit(cx.header(closure).unit());
+    match unit.is_linked {
+        true => look_up(cx, cx.field(closure, 0), variable),
+        false => Some(cx.field(closure, unit.variables.binary_search(&variable).ok()?)),
+    }
 }
 
 /// The value of a `part` of the term of `closure`, with values for the variables `bound` on the
@@ -54,13 +99,13 @@ pub(crate) fn suspend_within(
     part: TermId,
     bound: &[Value],
 ) -> Result<Value, Stop> {
-    let unit = cx.header(closure).unit();
+    if linked_term(cx, cx.header(closure).unit()).is_some() {
+        let linked = extend(cx, cx.field(closure, 0), bound);
+        return suspend_linked(cx, part, linked);
+    }
     suspend(cx, part, |cx, Index(index)| match index.checked_sub(bound.len() as u32) {
         None => Some(bound[bound.len() - 1 - index as usize]),
-        Some(outer) => {
-            let position = cx.code().unit(unit).variables.binary_search(&Index(outer)).ok()?;
-            Some(cx.fields(closure)[position])
-        }
+        Some(outer) => captured(cx, closure, Index(outer)),
     })
 }
 

@@ -120,13 +120,12 @@ fn a_weak_head_form_is_built_within_the_memory() {
 
 #[test]
 fn a_unit_is_compiled_within_the_memory() {
-    // Each of many arms builds a closure that captures many variables.
-    let (lab, size) = (Lab::running(), 3000);
-    let (nat, wide) = (lab.nat(), lab.enumeration(size as usize));
-    let variables: Vec<_> = (0..size).map(|index| lab.var(index + 2)).collect();
-    let closure = lab.lam(nat, lab.list(nat, &variables));
-    let term = lab.matching(wide, lab.var(0), nat, &vec![closure; size as usize]);
-    (0..size).for_each(|_| lab.machine().assume());
+    // Each of many arms makes the same long call.
+    let (lab, arms) = (Lab::running(), 100);
+    let (nat, wide) = (lab.nat(), lab.enumeration(arms));
+    let call = lab.app(lab.var(1), &vec![lab.var(1); 20_000]);
+    let term = lab.matching(wide, lab.var(0), nat, &vec![call; arms]);
+    lab.machine().assume();
     lab.machine().begin(little_memory());
     assert_eq!(lab.machine().weak_head(term), Err(Stop::Memory));
     assert!(lab.machine().stats().peak_bytes < 2 * ROOM);

@@ -91,7 +91,7 @@ impl Search<'_, '_> {
         let node = self.builder.terms()[term];
         match node {
             Term::Var(Index(index)) => match index.checked_sub(environment.len() as u32) {
-                Some(outer) => Some(Cheap::Slot(self.builder.variable(Index(outer)))),
+                Some(outer) => self.builder.loaded(Index(outer)).map(Cheap::Slot),
                 None => {
                     let value = environment[environment.len() - 1 - index as usize].as_ref()?;
                     self.spend(value.size() - 1).map(|()| value.clone())

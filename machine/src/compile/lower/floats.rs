@@ -38,7 +38,7 @@ fn leaves(b: &Builder, term: TermId) -> Option<Vec<TermId>> {
 
 fn slot_of(b: &Builder, leaf: TermId) -> Option<Slot> {
     match b.terms()[leaf] {
-        Term::Var(index) => Some(b.variable(index)),
+        Term::Var(index) => b.loaded(index),
         _ => b.recall(leaf),
     }
 }

@@ -95,7 +95,7 @@ fn bind_prefix(b: &mut Builder, prefix: &Prefix, mut arguments: impl Iterator<It
 fn result(b: &mut Builder, term: TermId) -> End {
     if let Some(slot) = atom(b, term) {
         End::Enter(slot)
-    } else if b.take_node() {
+    } else if !b.is_large_branch(term) && b.take_node() {
         unfold_result(b, term)
     } else {
         calls::lifted(b, term)

@@ -3,10 +3,14 @@
 //! Once a limit is met the blocks are going to be thrown away. So the builder only notes that, and
 //! from then on gives any slot for a term and any unit for a source, which ends the work quickly.
 
+mod variables;
+
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::code::{Code, CoercionId, Constant, ConstantId, FloatSlot, Slot, Source, Test};
+use variables::Environment;
+
+use crate::code::{Code, CoercionId, Constant, ConstantId, FloatSlot, Slot, Source, Test, Unit};
 use crate::compile::ir::{Block, Call, Case, End, Op, Slots};
 use crate::compile::{Assumptions, Compiler};
 use crate::heap::{Header, Kind, UnitId, Value};
@@ -50,9 +54,14 @@ pub(super) struct Builder<'c> {
     assumptions: Option<Assumptions>,
     /// The variables that the unit captures, which follow its arguments in the frame.
     captured: Arc<[Index]>,
+    /// Whether an environment follows them instead.
+    is_linked: bool,
     arity: u32,
     /// The slots of the variables that the unit binds itself, innermost last.
     bound: Vec<Slot>,
+    environments: Vec<Environment>,
+    /// The variables that have been looked up in one, each by its place among those that are bound.
+    looked_up: Vec<(i64, Slot)>,
     next_slot: Slot,
     ops: Vec<(Slot, Op)>,
     /// The terms that are in a slot already, each with the number of binders that it was under.
@@ -61,6 +70,7 @@ pub(super) struct Builder<'c> {
     /// The rounds of a loop that may still be unrolled.
     rounds_left: u32,
     nodes_left: u32,
+    is_in_arm: bool,
     /// About how much memory the blocks so far hold.
     bytes: usize,
     stop: Option<Stop>,
@@ -74,16 +84,19 @@ impl<'c> Builder<'c> {
         assumptions: Option<Assumptions>,
         body: impl FnOnce(&mut Self) -> End,
     ) -> Result<Block, Stop> {
-        let captured = compiler.code.unit(unit).variables.clone();
-        let arity = compiler.code.entry(unit).operands() as u32 - captured.len() as u32;
+        let Unit { ref variables, is_linked, .. } = *compiler.code.unit(unit);
+        let (captured, operands) = (variables.clone(), compiler.code.entry(unit).operands() as u32);
         let mut builder = Builder {
             compiler,
             unit,
             assumptions,
-            next_slot: arity + captured.len() as u32,
+            next_slot: operands,
+            arity: operands - captured.len() as u32 - u32::from(is_linked),
             captured,
-            arity,
+            is_linked,
             bound: Vec::new(),
+            environments: Vec::new(),
+            looked_up: Vec::new(),
             ops: Vec::new(),
             available: Vec::new(),
             known: Vec::new(),
@@ -93,6 +106,7 @@ impl<'c> Builder<'c> {
             } else {
                 NODES_PER_UNIT
             },
+            is_in_arm: false,
             bytes: 0,
             stop: None,
         };
@@ -174,8 +188,11 @@ impl<'c> Builder<'c> {
         self.within_limits(|compiler| compiler.unit(source)).unwrap_or(UnitId::IDENTITY)
     }
 
+    /// A term with many variables is taken to mention any, since to find out would take a walk.
     pub(super) fn mentions(&mut self, term: TermId, variable: Index) -> bool {
-        self.within_limits(|compiler| compiler.terms().mentions(term, variable)).unwrap_or(false)
+        variable.0 < self.terms().scope(term)
+            && self.within_limits(|compiler| compiler.terms().few_free_variables(term)).is_some()
+            && self.terms().may_mention(term, variable)
     }
 
     /// Whether the unit has room for one more node of its term.
@@ -183,12 +200,21 @@ impl<'c> Builder<'c> {
         self.nodes_left.checked_sub(1).map(|left| self.nodes_left = left).is_some()
     }
 
+    /// Whether `term` is in an arm, and has many variables. A stuck match is read back by the units
+    /// of its branches, so each of thousands that are nested would be compiled again in many others.
+    pub(super) fn is_large_branch(&mut self, term: TermId) -> bool {
+        self.is_in_arm && self.within_limits(|it| it.terms().few_free_variables(term)) == Some(None)
+    }
+
     /// A block of its own. What it binds and computes is forgotten after it.
     fn block(&mut self, body: impl FnOnce(&mut Self) -> End) -> Block {
         let (bound, available, next_slot) =
             (self.bound.len(), self.available.len(), self.next_slot);
         let (outer, known) = (std::mem::take(&mut self.ops), self.known.len());
+        let (environments, looked_up) = (self.environments.len(), self.looked_up.len());
         let end = body(self);
+        self.environments.truncate(environments);
+        self.looked_up.truncate(looked_up);
         self.bound.truncate(bound);
         self.available.truncate(available);
         self.known.truncate(known);
@@ -203,10 +229,12 @@ impl<'c> Builder<'c> {
         fields: u32,
         body: impl FnOnce(&mut Self, Range<Slot>) -> End,
     ) -> Case {
+        let outer = std::mem::replace(&mut self.is_in_arm, true);
         let body = self.block(|this| {
             this.next_slot += fields;
             body(this, this.next_slot - fields..this.next_slot)
         });
+        self.is_in_arm = outer;
         Case { header, fields, body }
     }
 
@@ -225,31 +253,6 @@ impl<'c> Builder<'c> {
     pub(super) fn test(&mut self, test: Test, body: impl Fn(&mut Self, bool) -> End) -> End {
         let [then, otherwise] = [true, false].map(|it| Box::new(self.block(|this| body(this, it))));
         End::Branch { test, own: self.next_slot, then, otherwise }
-    }
-
-    /// Binds variables to `slots`, outermost first, for the rest of the block.
-    pub(super) fn bind(&mut self, slots: impl IntoIterator<Item = Slot>) {
-        self.bound.extend(slots);
-    }
-
-    /// What `body` gives under one more binder, whose variable is in `slot`.
-    pub(super) fn under<T>(&mut self, slot: Slot, body: impl FnOnce(&mut Self) -> T) -> T {
-        let available = self.available.len();
-        self.bound.push(slot);
-        let result = body(self);
-        self.bound.pop();
-        self.available.truncate(available);
-        result
-    }
-
-    pub(super) fn variable(&self, Index(index): Index) -> Slot {
-        match index.checked_sub(self.bound.len() as u32) {
-            None => self.bound[self.bound.len() - 1 - index as usize],
-            Some(outer) => {
-                let position = self.captured.binary_search(&Index(outer));
-                self.arity + position.expect("a unit captures its free variables") as Slot
-            }
-        }
     }
 
     /// Notes that `term` is in `slot`.
@@ -360,14 +363,6 @@ impl<'c> Builder<'c> {
         let kind = if self.code().entry(unit).arity > 0 { Kind::Closure } else { Kind::Thunk };
         let captured = self.captures(unit);
         self.alloc(kind, unit.0, captured)
-    }
-
-    pub(super) fn captures(&mut self, unit: UnitId) -> Slots {
-        let variables = &self.code().unit(unit).variables;
-        let slots: Slots = variables.iter().map(|&index| self.variable(index)).collect();
-        self.bytes += size_of_val(&slots[..]);
-        self.spend(slots.len());
-        slots
     }
 
     /// The number of fields in an object of `ctor`.
