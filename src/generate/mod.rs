@@ -17,6 +17,8 @@ mod gradual;
 mod level;
 mod loosened;
 mod outline;
+#[cfg(test)]
+pub(crate) mod pairs;
 mod prelude;
 mod relay;
 mod shape;

@@ -12,7 +12,7 @@ use super::{Case, Unconfirmed, claim};
 use crate::differential::{self, EngineLimits, Report};
 use crate::generate::specimens::{self, Specimen};
 use crate::limits::Limits;
-use crate::load::{self, Checked, Disk, Input, Query, Tuning, Workspace};
+use crate::load::{self, Checked, Declaration, Disk, Input, Query, Tuning, Workspace};
 use crate::print::Layout;
 use crate::reference::{self, Agreement, Options, Order, Rule, Typing};
 use crate::report::Status;
@@ -76,6 +76,19 @@ impl Lab {
         }
     }
 
+    /// The body of the last definition of a program, and the number of `fun`s that it is under.
+    pub fn last_body(&mut self, text: &str) -> Case<(TermId, usize)> {
+        let Some(&Declaration::Definition(def)) = self.load(text)?.declarations.last() else {
+            return Err(Unconfirmed::Refuted("it does not end in a definition".to_owned()));
+        };
+        let Program { terms, signature, .. } = self.program();
+        let (mut term, mut variables) = (signature[def].body, 0);
+        while let Term::Lam { body, .. } = terms[term] {
+            (term, variables) = (body, variables + 1);
+        }
+        Ok((term, variables))
+    }
+
     /// The queries of a program that has exactly `N`.
     pub fn queries<const N: usize>(&mut self, text: &str) -> Case<[Query; N]> {
         let queries = self.load(text)?.queries.try_into();
@@ -99,9 +112,16 @@ impl Lab {
         self.fresh_machine(Mode::Running).normalise(term).map_err(stopped)
     }
 
-    /// How the machine compares two terms for the type checker.
-    pub fn consistency(&mut self, a: TermId, b: TermId) -> Case<Consistency> {
-        self.fresh_machine(Mode::Checking).consistency(a, b).map_err(stopped)
+    /// How the machine compares two terms for the type checker, under this many `variables`.
+    pub fn consistency(&mut self, a: TermId, b: TermId, variables: usize) -> Case<Consistency> {
+        let machine = self.fresh_machine(Mode::Checking);
+        (0..variables).for_each(|_| machine.assume());
+        machine.consistency(a, b).map_err(stopped)
+    }
+
+    /// How the reference compares them.
+    pub fn reference_consistency(&self, a: TermId, b: TermId) -> Case<Consistency> {
+        reference::consistency(self.program(), [a, b], &budget()).map_err(stopped)
     }
 
     fn fresh_machine(&mut self, mode: Mode) -> &mut Machine {

@@ -10,6 +10,8 @@
 #[cfg(feature = "cli")]
 mod agreement;
 mod blame;
+#[cfg(all(test, feature = "cli"))]
+mod consistency;
 mod conversion;
 mod interpreter;
 mod questions;
@@ -29,6 +31,8 @@ use geq_machine::{Budget, Fault, Label, NormalForm, Program, Stats, Stop, TermId
 
 #[cfg(feature = "cli")]
 pub(crate) use agreement::{Agreement, agreement};
+#[cfg(all(test, feature = "cli"))]
+pub(crate) use consistency::consistency;
 use interpreter::Interpreter;
 pub(crate) use rule::Rule;
 use stepper::Stepper;
