@@ -80,6 +80,7 @@ mod repl;
 mod report;
 mod run;
 mod syntax;
+mod value;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -12,6 +12,7 @@ use super::world::function_of;
 use super::{Elab, Elaborator, Typed};
 use crate::report::{Form, Problem, Shape};
 use crate::syntax::{Arithmetic, Expr, ExprKind, Span};
+use crate::value::{self, Env, Value};
 
 /// A term seen as `function {params} arguments`, where the function is no application.
 pub(super) struct Spine<'a> {
@@ -42,7 +43,7 @@ impl<'a> Elaborator<'a> {
     pub(super) fn application(
         &mut self,
         expr: &'a Expr<'a>,
-        expected: Option<TermId>,
+        expected: Option<Value>,
     ) -> Elab<Typed> {
         let spine = Spine::of(expr);
         let Spine { function, ref arguments, .. } = spine;
@@ -67,10 +68,11 @@ impl<'a> Elaborator<'a> {
                 return self.data(data, arguments);
             }
             Resolved::Global(Global::Primitive(op)) if arguments.len() == 2 => {
-                let float = self.intern(Term::FloatType);
+                let float = self.float_type()?;
                 let (left, right) =
                     (self.check(arguments[0], float)?, self.check(arguments[1], float)?);
-                return Ok(self.primitive(op, left, right));
+                let typed = self.primitive(op, left, right);
+                return self.with_closed_type(typed);
             }
             Resolved::Global(global) => self.global(global),
             Resolved::Local(position) => self.local(position, function.span),
@@ -87,12 +89,7 @@ impl<'a> Elaborator<'a> {
         arguments: &[&'a Expr<'a>],
     ) -> Elab<Typed> {
         let Typed { mut term, mut ty } = callee;
-        // `ty` is under a binder for each of these. Putting them in one at a time is quadratic.
-        let mut pending = SmallVec::<[TermId; 8]>::new();
         for (taken, argument) in arguments.iter().enumerate() {
-            if !matches!(self.node(ty), Term::Pi { .. }) {
-                ty = self.substitute(ty, &std::mem::take(&mut pending))?;
-            }
             let head = self.head(ty)?;
             let Some(function) = self.function_type(head) else {
                 let failed = if taken == 0 {
@@ -104,22 +101,15 @@ impl<'a> Elaborator<'a> {
                 self.salvage_all(arguments[taken..].iter().copied());
                 return Err(failed);
             };
-            if let Head::Unknown(_) = head {
+            if let Head::Unknown(..) = head {
                 let so_far = arguments[..taken].last().map_or(span, |last| span.to(last.span));
-                term = self.constrain(Typed { term, ty }, head, function.ty, so_far);
+                term = self.constrain(Typed { term, ty }, head, function.ty, so_far)?;
             }
-            let domain = self.substitute(function.domain, &pending)?;
-            let argument = self.check(argument, domain)?;
+            let argument = self.check(argument, function.domain)?;
             term = self.intern(Term::App { function: term, argument });
-            pending.push(argument);
-            ty = function.codomain;
+            ty = self.instantiate(function.codomain, argument)?;
         }
-        if pending.is_empty() {
-            return Ok(Typed { term, ty });
-        }
-        let result = self.substitute(ty, &pending)?;
-        self.carry_binder_names(ty, result);
-        Ok(Typed { term, ty: result })
+        Ok(Typed { term, ty })
     }
 
     pub(super) fn arithmetic(
@@ -142,65 +132,74 @@ impl<'a> Elaborator<'a> {
 
     /// A global as a term. A data type or primitive is eta-expanded.
     fn global(&mut self, global: Global) -> Elab<Typed> {
-        match global {
-            Global::Definition(id) => {
-                Ok(Typed { term: self.intern(Term::Global(id)), ty: self.signature()[id].ty })
-            }
+        let typed = match global {
+            Global::Definition(id) => [self.intern(Term::Global(id)), self.signature()[id].ty],
             Global::FloatType => {
-                let ty = self.universe(Level(0));
-                Ok(Typed { term: self.intern(Term::FloatType), ty })
+                [Term::FloatType, Term::Universe(Level(0))].map(|it| self.intern(it))
             }
             Global::Data(data) => {
                 let params = self.signature()[data].params.clone();
                 let variables = self.variables(params.len());
                 let applied = self.data_of(data, &variables);
-                Ok(self.abstract_over(&params, applied))
+                self.abstract_over(&params, applied)
             }
             Global::Primitive(op) => {
                 let (float, operands) = (self.intern(Term::FloatType), self.variables(2));
                 let applied = self.primitive(op, operands[0], operands[1]);
-                Ok(self.abstract_over(&[float, float], applied))
+                self.abstract_over(&[float, float], applied)
             }
             Global::Constructor(..) | Global::Template { .. } | Global::Broken => {
-                Err(self.fail(self.focus, Problem::Internal))
+                return Err(self.fail(self.focus, Problem::Internal));
             }
-        }
+        };
+        self.with_closed_type(typed)
+    }
+
+    fn with_closed_type(&mut self, [term, ty]: [TermId; 2]) -> Elab<Typed> {
+        Ok(Typed { term, ty: self.value_of(ty)? })
     }
 
     // ElabInd
     fn data(&mut self, data: DataId, arguments: &[&'a Expr<'a>]) -> Elab<Typed> {
         let params = self.check_params(data, arguments.iter().copied())?;
-        Ok(self.data_of(data, &params))
+        let typed = self.data_of(data, &params);
+        self.with_closed_type(typed)
     }
 
     pub(super) fn check_params(
         &mut self,
         data: DataId,
         arguments: impl Iterator<Item = &'a Expr<'a>>,
-    ) -> Elab<Vec<TermId>> {
-        let mut params = Vec::new();
+    ) -> Elab<SmallVec<[TermId; 4]>> {
+        let (mut params, mut env) = (SmallVec::new(), Env::EMPTY);
         for argument in arguments {
+            if let Some(&last) = params.last() {
+                env = self.extend_with(env, last)?;
+            }
             let ty = self.signature()[data].params[params.len()];
-            let ty = self.substitute(ty, &params)?;
+            let ty = self.ask(|cx| value::eval(cx, ty, env))?;
             params.push(self.check(argument, ty)?);
         }
         Ok(params)
     }
 
-    fn data_of(&mut self, data: DataId, params: &[TermId]) -> Typed {
-        Typed {
-            term: self.terms().data(data, params),
-            ty: self.universe(self.signature()[data].level),
-        }
+    /// The term of `data` at these `params`, and that of its type.
+    fn data_of(&mut self, data: DataId, params: &[TermId]) -> [TermId; 2] {
+        [self.terms().data(data, params), self.intern(Term::Universe(self.signature()[data].level))]
     }
 
-    fn primitive(&mut self, op: Primitive, left: TermId, right: TermId) -> Typed {
+    fn primitive(&mut self, op: Primitive, left: TermId, right: TermId) -> [TermId; 2] {
         let ty = if op.is_comparison() {
             self.terms().data(DataId::BOOL, &[])
         } else {
             self.intern(Term::FloatType)
         };
-        Typed { term: self.intern(Term::Prim { op, left, right }), ty }
+        [self.intern(Term::Prim { op, left, right }), ty]
+    }
+
+    pub(super) fn float_type(&mut self) -> Elab<Value> {
+        let ty = self.intern(Term::FloatType);
+        self.value_of(ty)
     }
 
     /// The innermost `count` variables, outermost first.
@@ -208,11 +207,10 @@ impl<'a> Elaborator<'a> {
         (0..count as u32).rev().map(|index| self.terms().var(index)).collect()
     }
 
-    /// The function from the telescope `domains` to `body`, which is under that telescope.
-    pub(super) fn abstract_over(&mut self, domains: &[TermId], body: Typed) -> Typed {
-        domains.iter().rev().fold(body, |body, &domain| Typed {
-            term: self.intern(Term::Lam { domain, body: body.term }),
-            ty: self.intern(Term::Pi { domain, codomain: body.ty }),
+    /// The function from the telescope `domains` to a term that is under it, and its type.
+    pub(super) fn abstract_over(&mut self, domains: &[TermId], typed: [TermId; 2]) -> [TermId; 2] {
+        domains.iter().rfold(typed, |[body, codomain], &domain| {
+            [Term::Lam { domain, body }, Term::Pi { domain, codomain }].map(|it| self.intern(it))
         })
     }
 }

@@ -1,39 +1,41 @@
 //! Where casts come from: consistency, and constrained synthesis through the germs.
 
-use geq_machine::{Consistency, DataId, Level, Term, TermId};
+use geq_machine::{Consistency, DataId, Label, Level, Term, TermId};
 
 use super::{Elab, Elaborator, Failed, Typed};
 use crate::report::{Culprit, Problem, Shape};
 use crate::syntax::{Expr, ExprKind, Span};
+use crate::value::{self, Env, Family, Form, PATCH, Parts, Value};
 
 /// A type in weak-head form, seen as `(x : domain) -> codomain`.
 #[derive(Clone, Copy)]
 pub(super) struct FunctionType {
-    pub ty: TermId,
-    pub domain: TermId,
-    pub codomain: TermId,
+    pub ty: Value,
+    pub domain: Value,
+    pub codomain: Family,
 }
 
 /// A type in weak-head form, seen as a data type at its parameters.
 #[derive(Clone)]
 pub(super) struct DataType {
-    pub ty: TermId,
+    pub ty: Value,
     pub data: DataId,
-    pub params: Vec<TermId>,
+    pub params: Parts,
 }
 
 /// A type in weak-head form, as far as its head goes.
 #[derive(Clone, Copy)]
 pub(super) enum Head {
-    /// The unknown type of this level.
-    Unknown(Level),
+    /// The unknown type of this level. Its label is [`PATCH`] if it stands for a type that failed,
+    /// and so is that of each `?` in its germs.
+    Unknown(Level, Label),
     /// Any other type, neutrals and errors among them.
-    Known(TermId),
+    Known(Value),
 }
 
 impl<'a> Elaborator<'a> {
     // ElabCst
-    pub(super) fn coerce(&mut self, found: Typed, expected: TermId, span: Span) -> Elab<TermId> {
+    pub(super) fn coerce(&mut self, found: Typed, expected: Value, span: Span) -> Elab<TermId> {
         let relation = self.consistency(found.ty, expected)?;
         self.cast_if(relation, found, expected, span)
     }
@@ -43,70 +45,85 @@ impl<'a> Elaborator<'a> {
         &mut self,
         relation: Consistency,
         found: Typed,
-        expected: TermId,
+        expected: Value,
         span: Span,
     ) -> Elab<TermId> {
         match relation {
             Consistency::Convertible => Ok(found.term),
-            Consistency::Consistent => Ok(self.cast(found, expected, span).term),
+            Consistency::Consistent => self.cast(found, expected, span),
             Consistency::Inconsistent => Err(self.mismatch(expected, found.ty, span)),
         }
     }
 
-    pub(super) fn cast(&mut self, found: Typed, to: TermId, span: Span) -> Typed {
-        let label = self.label(span, Culprit::Cast);
-        Typed {
-            term: self.intern(Term::Cast { from: found.ty, to, term: found.term, label }),
-            ty: to,
-        }
+    pub(super) fn cast(&mut self, found: Typed, to: Value, span: Span) -> Elab<TermId> {
+        let types = [self.quote(found.ty)?, self.quote(to)?];
+        Ok(self.cast_between(types, found.term, span))
     }
 
-    pub(super) fn consistency(&mut self, a: TermId, b: TermId) -> Elab<Consistency> {
+    pub(super) fn cast_between(
+        &mut self,
+        [from, to]: [TermId; 2],
+        term: TermId,
+        span: Span,
+    ) -> TermId {
+        let label = self.label(span, Culprit::Cast);
+        self.intern(Term::Cast { from, to, term, label })
+    }
+
+    pub(super) fn consistency(&mut self, a: Value, b: Value) -> Elab<Consistency> {
         if a == b {
             return Ok(Consistency::Convertible);
         }
-        if let (Some(Head::Unknown(_)), Some(Head::Known(_)))
-        | (Some(Head::Known(_)), Some(Head::Unknown(_))) = (self.evident(a), self.evident(b))
+        if let (Some(Head::Unknown(..)), Some(Head::Known(_)))
+        | (Some(Head::Known(_)), Some(Head::Unknown(..))) = (self.evident(a), self.evident(b))
         {
             return Ok(Consistency::Consistent);
         }
-        self.world.machine.consistency(a, b).map_err(|stop| self.stopped(stop))
-    }
-
-    pub(super) fn weak_head(&mut self, term: TermId) -> Elab<TermId> {
-        if self.evident(term).is_some() {
-            return Ok(term);
-        }
-        self.tick()?;
-        self.world.machine.weak_head(term).map_err(|stop| self.stopped(stop))
+        self.ask(|cx| value::consistency(cx, a, b))
     }
 
     /// The head of the type `ty`.
-    pub(super) fn head(&mut self, ty: TermId) -> Elab<Head> {
-        let ty = self.weak_head(ty)?;
-        if let Term::Unknown { ty: universe, .. } = self.node(ty) {
-            let universe = self.weak_head(universe)?;
-            if let Term::Universe(level) = self.node(universe) {
-                return Ok(Head::Unknown(level));
-            }
+    pub(super) fn head(&mut self, ty: Value) -> Elab<Head> {
+        if let Some(head) = self.evident(ty) {
+            return Ok(head);
         }
-        Ok(Head::Known(ty))
+        let form = self.ask(|cx| value::weak_head(cx, ty))?;
+        let level = match self.file.values.form(form) {
+            Form::Unknown { ty: sort, .. } => {
+                let sort = self.ask(|cx| value::weak_head(cx, sort))?;
+                let Form::Universe(level) = self.file.values.form(sort) else {
+                    return Ok(Head::Known(form));
+                };
+                Some(level)
+            }
+            Form::Other => None,
+            _ => return Ok(Head::Known(form)),
+        };
+        Ok(match (level, self.rests_on_patch(form)?) {
+            (_, true) => Head::Unknown(level.unwrap_or(Level(0)), PATCH),
+            (Some(level), _) => Head::Unknown(level, Label::NONE),
+            (None, _) => Head::Known(form),
+        })
     }
 
-    /// The head of `ty`, if it can be seen without the machine.
-    fn evident(&self, ty: TermId) -> Option<Head> {
-        match self.node(ty) {
-            Term::Universe(_)
-            | Term::Pi { .. }
-            | Term::Data { .. }
-            | Term::Eq { .. }
-            | Term::FloatType => Some(Head::Known(ty)),
-            Term::Unknown { ty, .. } => match self.node(ty) {
-                Term::Universe(level) => Some(Head::Unknown(level)),
+    /// The head of `ty`, if it can be seen without reducing anything.
+    #[inline]
+    pub(super) fn evident(&self, ty: Value) -> Option<Head> {
+        let values = &self.file.values;
+        match values.form(ty) {
+            Form::Unknown { ty, label } => match values.form(ty) {
+                Form::Universe(level) if label == PATCH => Some(Head::Unknown(level, PATCH)),
+                Form::Universe(level) => Some(Head::Unknown(level, Label::NONE)),
                 _ => None,
             },
-            _ => None,
+            Form::Other => None,
+            _ => Some(Head::Known(ty)),
         }
+    }
+
+    pub(super) fn unknown_type(&mut self, level: Level, label: Label) -> Value {
+        let universe = self.values().universe(level);
+        self.values().unknown(universe, label)
     }
 
     /// The function type that has this head, or the germ `? -> ?` for an unknown type.
@@ -114,23 +131,23 @@ impl<'a> Elaborator<'a> {
     pub(super) fn function_type(&mut self, head: Head) -> Option<FunctionType> {
         let ty = match head {
             Head::Known(ty) => ty,
-            Head::Unknown(level) => {
-                let unknown = self.terms().unknown_type(level);
-                self.intern(Term::Pi { domain: unknown, codomain: unknown })
+            Head::Unknown(level, label) => {
+                let unknown = self.unknown_type(level, label);
+                self.values().pi(unknown, Family::constant(unknown))
             }
         };
-        let Term::Pi { domain, codomain } = self.node(ty) else { return None };
+        let Form::Pi { domain, codomain } = self.values().form(ty) else { return None };
         Some(FunctionType { ty, domain, codomain })
     }
 
     /// The equality type that has this head, or the germ `? ==[?] ?` for an unknown type.
-    pub(super) fn equality_type(&mut self, head: Head) -> Option<TermId> {
+    pub(super) fn equality_type(&mut self, head: Head) -> Value {
         match head {
-            Head::Known(ty) => matches!(self.node(ty), Term::Eq { .. }).then_some(ty),
-            Head::Unknown(level) => {
-                let ty = self.terms().unknown_type(level);
-                let endpoint = self.terms().unknown(ty);
-                Some(self.intern(Term::Eq { ty, left: endpoint, right: endpoint }))
+            Head::Known(ty) => ty,
+            Head::Unknown(level, label) => {
+                let ty = self.unknown_type(level, label);
+                let endpoint = self.values().unknown(ty, label);
+                self.values().equality(ty, [endpoint; 2])
             }
         }
     }
@@ -144,23 +161,25 @@ impl<'a> Elaborator<'a> {
     ) -> Elab<Option<DataType>> {
         Ok(match (head, presumed) {
             (Head::Known(ty), _) => {
-                let Term::Data { data, params } = self.node(ty) else { return Ok(None) };
-                Some(DataType { ty, data, params: self.terms()[params].to_vec() })
+                let Form::Data { data, params } = self.values().form(ty) else { return Ok(None) };
+                Some(DataType { ty, data, params })
             }
-            (Head::Unknown(_), Some(data)) => {
-                let mut params = Vec::new();
+            (Head::Unknown(_, label), Some(data)) => {
+                let (mut params, mut env) = (Parts::new(), Env::EMPTY);
                 for param in self.signature()[data].params.clone() {
-                    let ty = self.substitute(param, &params)?;
-                    params.push(self.terms().unknown(ty));
+                    let ty = self.ask(|cx| value::eval(cx, param, env))?;
+                    let unknown = self.values().unknown(ty, label);
+                    env = self.values().extend(env, unknown);
+                    params.push(unknown);
                 }
                 Some(self.data_at(data, params))
             }
-            (Head::Unknown(_), None) => None,
+            (Head::Unknown(..), None) => None,
         })
     }
 
-    pub(super) fn data_at(&mut self, data: DataId, params: Vec<TermId>) -> DataType {
-        DataType { ty: self.terms().data(data, &params), data, params }
+    pub(super) fn data_at(&mut self, data: DataId, params: Parts) -> DataType {
+        DataType { ty: self.values().data(data, &params), data, params }
     }
 
     /// `found`, whose type has this `head`, at the type `view` that was made from that head.
@@ -169,40 +188,52 @@ impl<'a> Elaborator<'a> {
         &mut self,
         found: Typed,
         head: Head,
-        view: TermId,
+        view: Value,
         span: Span,
-    ) -> TermId {
+    ) -> Elab<TermId> {
         match head {
-            Head::Known(_) => found.term,
-            Head::Unknown(_) => self.cast(found, view, span).term,
+            Head::Known(_) => Ok(found.term),
+            Head::Unknown(..) => self.cast(found, view, span),
         }
     }
 
     /// Constrained synthesis of a type, and the level of its universe.
     pub(super) fn infer_type(&mut self, expr: &'a Expr<'a>) -> Elab<(TermId, Level)> {
         if let ExprKind::Unknown(None) = expr.kind {
-            let universe = self.universe(Level(0));
-            return Ok((self.unknown(universe, expr.span).term, Level(0)));
+            let universe = self.values().universe(Level(0));
+            return Ok((self.unknown(universe, expr.span)?.term, Level(0)));
         }
         let found = self.infer(expr)?;
-        match self.focused(expr.span, |this| this.head(found.ty))? {
+        let head = match self.evident(found.ty) {
+            Some(head) => head,
+            None => self.focused(expr.span, |this| this.head(found.ty))?,
+        };
+        match head {
             // ElabConstrSynthType
             Head::Known(sort) => {
-                if let Term::Universe(level) = self.node(sort) {
+                if let Form::Universe(level) = self.values().form(sort) {
                     return Ok((found.term, level));
                 }
             }
+            // There is no telling which universe it was meant to be in.
+            Head::Unknown(_, PATCH) => return Err(Failed),
             // ElabUnkUniv
-            Head::Unknown(Level(above @ 1..)) => {
-                let universe = self.universe(Level(above - 1));
-                return Ok((self.cast(found, universe, expr.span).term, Level(above - 1)));
+            Head::Unknown(Level(above @ 1..), _) => {
+                let universe = self.values().universe(Level(above - 1));
+                return Ok((self.cast(found, universe, expr.span)?, Level(above - 1)));
             }
-            Head::Unknown(Level(0)) => {}
+            Head::Unknown(Level(0), _) => {}
         }
         Err(self.wrong_shape(Shape::Universe, found.ty, expr.span))
     }
 
-    pub(super) fn wrong_shape(&mut self, shape: Shape, ty: TermId, span: Span) -> Failed {
+    /// The same as a value.
+    pub(super) fn annotation(&mut self, expr: &'a Expr<'a>) -> Elab<(Value, Level)> {
+        let (ty, level) = self.infer_type(expr)?;
+        Ok((self.value_of(ty)?, level))
+    }
+
+    pub(super) fn wrong_shape(&mut self, shape: Shape, ty: Value, span: Span) -> Failed {
         let found = self.show(ty);
         self.fail(span, Problem::WrongShape { shape, found })
     }

@@ -1,10 +1,11 @@
 //! One command: what it adds to the scope and to the file's output.
 
+use geq_machine::TermId;
 use rustc_hash::FxHashMap;
 
 use super::declaration::Declared;
 use super::scope::Global;
-use super::{Declaration, Elaborator, Import, Module, Query, QueryKind, Typed};
+use super::{Declaration, Elaborator, Import, Module, Query, QueryKind};
 use crate::report::{Finding, Problem, Status};
 use crate::syntax::{Command, CommandKind, Expr, Name, Span, with_stack};
 
@@ -43,14 +44,15 @@ impl<'a> Elaborator<'a> {
         if let Ok(typed) = self.infer(term)
             && !self.is_patched
             && !self.file.is_trial
+            && let Ok(ty) = self.focused(term.span, |this| this.quote(typed.ty))
         {
             self.list_instances();
-            let query = self.new_query(kind, typed, span);
+            let query = self.new_query(kind, [typed.term, ty], span);
             self.file.output.add_query(query);
         }
     }
 
-    pub(super) fn new_query(&self, kind: QueryKind, typed: Typed, span: Span) -> Query {
+    pub(super) fn new_query(&self, kind: QueryKind, typed: [TermId; 2], span: Span) -> Query {
         Query::new(kind, typed, self.place(span), self.scope.epoch())
     }
 

@@ -1,6 +1,7 @@
 //! Constructors: where their parameters come from, and their eta-expansion.
 
 use geq_machine::{CtorId, DataId, Term, TermId};
+use smallvec::SmallVec;
 
 use super::application::Spine;
 use super::cast::DataType;
@@ -8,6 +9,7 @@ use super::context::ANONYMOUS;
 use super::{Elab, Elaborator, Typed};
 use crate::report::{Form, Problem, brief};
 use crate::syntax::{Span, with_stack};
+use crate::value::{self, Env, Parts, Value};
 
 /// A constructor as it is written, with its braces and arguments.
 pub(super) struct Construction<'a> {
@@ -25,7 +27,7 @@ impl<'a> Elaborator<'a> {
     pub(super) fn construct(
         &mut self,
         call: &Construction<'a>,
-        expected: Option<TermId>,
+        expected: Option<Value>,
     ) -> Elab<Typed> {
         self.construct_with(call, 0, expected)
     }
@@ -35,7 +37,7 @@ impl<'a> Elaborator<'a> {
         &mut self,
         call: &Construction<'a>,
         added: usize,
-        expected: Option<TermId>,
+        expected: Option<Value>,
     ) -> Elab<Typed> {
         let arguments = &call.spine.arguments;
         let (given, arity) = (arguments.len() + added, self.arity(call.data, call.position));
@@ -62,10 +64,14 @@ impl<'a> Elaborator<'a> {
             let function = self.as_function(ctor, &ty)?;
             return self.apply(function, call.span, arguments);
         }
-        let mut values = ty.params.clone();
+        let (mut fields, mut env) =
+            (SmallVec::<[TermId; 4]>::new(), self.values().env_of(&ty.params));
         for field in 0..arity {
-            let field_type = self.field_type(ctor, field, &values)?;
-            values.push(match arguments.get(field) {
+            if let Some(&last) = fields.last() {
+                env = self.extend_with(env, last)?;
+            }
+            let field_type = self.field_type(ctor, field, env)?;
+            fields.push(match arguments.get(field) {
                 Some(argument) => self.check(argument, field_type)?,
                 None => {
                     let variable = self.variable(self.context.len() - (arity - field))?;
@@ -73,7 +79,8 @@ impl<'a> Elaborator<'a> {
                 }
             });
         }
-        Ok(Typed { term: self.terms().ctor(ctor, ty.ty, &values[ty.params.len()..]), ty: ty.ty })
+        let annotation = self.quote_head(ty.ty)?;
+        Ok(Typed { term: self.terms().ctor(ctor, annotation, &fields), ty: ty.ty })
     }
 
     /// `call` checked as `fun x => call x`, if `expected` can hold a function.
@@ -81,11 +88,11 @@ impl<'a> Elaborator<'a> {
         &mut self,
         call: &Construction<'a>,
         added: usize,
-        expected: TermId,
+        expected: Value,
     ) -> Elab<Option<Typed>> {
         self.scoped(|this| {
             let Some(open) = this.open(ANONYMOUS, None, expected)? else { return Ok(None) };
-            let codomain = open.function.codomain;
+            let codomain = open.codomain;
             let body = with_stack(|| this.construct_with(call, added + 1, Some(codomain)))?;
             let body = this.coerce(body, codomain, call.span)?;
             Ok(Some(Typed { term: this.finish(&open, body, call.span), ty: expected }))
@@ -96,7 +103,7 @@ impl<'a> Elaborator<'a> {
     fn constructed_type(
         &mut self,
         call: &Construction<'a>,
-        expected: Option<TermId>,
+        expected: Option<Value>,
     ) -> Elab<DataType> {
         let &Construction { mut data, position, has_level, span, .. } = call;
         let takes = self.signature()[data].params.len();
@@ -113,13 +120,14 @@ impl<'a> Elaborator<'a> {
         let problem = match (call.spine.params, wanted) {
             (Some(params), _) if params.len() == takes => {
                 let params = self.check_params(data, params.iter())?;
+                let params = params.into_iter().map(|it| self.value_of(it)).collect::<Elab<_>>()?;
                 return Ok(self.data_at(data, params));
             }
             (Some(params), _) => {
                 Problem::ParameterCount { data: self.data_name(data), takes, given: params.len() }
             }
             (None, Some(wanted)) => return Ok(wanted),
-            (None, None) if takes == 0 => return Ok(self.data_at(data, Vec::new())),
+            (None, None) if takes == 0 => return Ok(self.data_at(data, Parts::new())),
             (None, None) => {
                 let name = self.constructor_name(data, position);
                 let form = Form::Constructor { name, data: self.data_name(data) };
@@ -138,38 +146,25 @@ impl<'a> Elaborator<'a> {
         let variables = self.variables(ty.params.len() + fields.len());
         let (params, values) = variables.split_at(ty.params.len());
         let built = self.terms().data(ty.data, params);
-        let applied = Typed { term: self.terms().ctor(ctor, built, values), ty: built };
-        let generic = self.abstract_over(&fields, applied);
-        let [term, ty] = [generic.term, generic.ty].map(|it| self.substitute(it, &ty.params));
-        Ok(Typed { term: term?, ty: ty? })
+        let applied = [self.terms().ctor(ctor, built, values), built];
+        let ([term, ty], env) =
+            (self.abstract_over(&fields, applied), self.values().env_of(&ty.params));
+        let [function, ty] = [term, ty].map(|it| self.ask(|cx| value::eval(cx, it, env)));
+        Ok(Typed { term: self.quote(function?)?, ty: ty? })
     }
 
-    /// The type of a field, given the parameters and then the fields before it.
-    pub(super) fn field_type(
-        &mut self,
-        ctor: CtorId,
-        field: usize,
-        earlier: &[TermId],
-    ) -> Elab<TermId> {
+    /// The type of a field, where `env` has the parameters and then the fields before it.
+    pub(super) fn field_type(&mut self, ctor: CtorId, field: usize, env: Env) -> Elab<Value> {
         let declared = self.signature()[ctor].fields[field];
-        let ty = self.substitute(declared, earlier)?;
-        self.contract(ty)
-    }
-
-    /// `ty` without the redex that a family makes at its head, as the `B first` of a pair does.
-    pub(super) fn contract(&mut self, ty: TermId) -> Elab<TermId> {
-        let Term::App { function, argument } = self.node(ty) else { return Ok(ty) };
-        Ok(match self.node(function) {
-            Term::Lam { body, .. } => self.substitute(body, &[argument])?,
-            Term::Unknown { ty: family, label } => match self.node(family) {
-                Term::Pi { codomain, .. } => {
-                    let ty = self.substitute(codomain, &[argument])?;
-                    self.intern(Term::Unknown { ty, label })
-                }
-                _ => ty,
-            },
-            _ => ty,
-        })
+        match self.node(declared) {
+            _ if self.terms().is_closed(declared) => self.value_of(declared),
+            // A family makes a redex, as the `B first` of a pair does.
+            Term::App { function, argument } => self.ask(|cx| {
+                let [function, argument] = [function, argument].map(|it| value::eval(cx, it, env));
+                value::apply(cx, function?, argument?)
+            }),
+            _ => self.ask(|cx| value::eval(cx, declared, env)),
+        }
     }
 
     pub(super) fn arity(&self, data: DataId, position: usize) -> usize {

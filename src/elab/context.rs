@@ -4,9 +4,11 @@ use std::ops::Index;
 
 use geq_machine::{Term, TermId};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::{Elab, Elaborator, Failed, Typed};
 use crate::syntax::{Binders, Name};
+use crate::value::{self, Env, Value, Values};
 
 /// The name of a variable that no term of the source can mention.
 pub(super) const ANONYMOUS: &str = "_";
@@ -18,14 +20,14 @@ pub(super) type Position = usize;
 /// Most contexts are small, so this many of the outermost variables are searched and not hashed.
 const SEARCHED: usize = 16;
 
-/// What is known of a local variable. Its terms are scoped in the variables before it.
+/// What is known of a local variable. The term of a `let` is scoped in the variables before it.
 #[derive(Clone, Copy)]
 pub(super) enum Binding {
     Bound {
-        ty: TermId,
+        ty: Value,
     },
     Let {
-        ty: TermId,
+        ty: Value,
         value: TermId,
     },
     /// The recursive binder of a match whose motive is not known yet.
@@ -38,6 +40,9 @@ pub(super) enum Binding {
 pub(super) struct Local<'a> {
     pub name: &'a str,
     pub binding: Binding,
+    /// The variable as a value, and the environment that ends with it.
+    pub value: Value,
+    env: Env,
     /// The variable of the same name that this one hides.
     shadowed: Option<Position>,
     /// How many it hides in all.
@@ -45,7 +50,7 @@ pub(super) struct Local<'a> {
 }
 
 impl Local<'_> {
-    pub fn ty(&self) -> Option<TermId> {
+    pub fn ty(&self) -> Option<Value> {
         match self.binding {
             Binding::Bound { ty } | Binding::Let { ty, .. } => Some(ty),
             Binding::Premature | Binding::Unusable => None,
@@ -91,19 +96,36 @@ impl<'a> Context<'a> {
         (self.len() - 1 - position) as u32
     }
 
-    /// Gives a variable its type after the fact.
-    pub fn rebind(&mut self, position: Position, binding: Binding) {
-        self.locals[position].binding = binding;
+    /// The values of all the variables.
+    #[inline]
+    pub fn env(&self) -> Env {
+        self.env_of_first(self.len())
     }
 
-    fn push(&mut self, name: &'a str, binding: Binding) {
+    #[inline]
+    pub fn env_of_first(&self, len: usize) -> Env {
+        self.locals[..len].last().map_or(Env::EMPTY, |local| local.env)
+    }
+
+    /// Gives a type to a variable that nothing has mentioned yet.
+    pub fn rebind(&mut self, values: &mut Values, position: Position, ty: Value) {
+        let mut env = self.env_of_first(position);
+        let local = &mut self.locals[position];
+        (local.binding, local.value) = (Binding::Bound { ty }, values.variable(env, ty, None));
+        for local in &mut self.locals[position..] {
+            env = values.extend(env, local.value);
+            local.env = env;
+        }
+    }
+
+    fn push(&mut self, name: &'a str, binding: Binding, value: Value, env: Env) {
         let position = self.len();
         let shadowed = if name == ANONYMOUS { None } else { self.find(name) };
         if position >= SEARCHED && name != ANONYMOUS {
             self.visible.insert(name, position);
         }
         let namesakes = shadowed.map_or(0, |hidden| self[hidden].namesakes + 1);
-        self.locals.push(Local { name, binding, shadowed, namesakes });
+        self.locals.push(Local { name, binding, value, env, shadowed, namesakes });
     }
 
     fn truncate(&mut self, len: usize) {
@@ -135,12 +157,21 @@ impl<'a> Elaborator<'a> {
         result
     }
 
-    pub(super) fn bind(&mut self, name: &'a str, binding: Binding) {
-        self.context.push(name, binding);
+    /// Adds a variable to the context, and gives it as a value.
+    pub(super) fn bind(&mut self, name: &'a str, binding: Binding) -> Value {
+        let (ty, definition) = match binding {
+            Binding::Bound { ty } => (ty, None),
+            Binding::Let { ty, value } => (ty, self.ask(|cx| value::suspend(cx, value)).ok()),
+            Binding::Premature | Binding::Unusable => (Value::NONE, None),
+        };
+        let (values, outer) = (&mut self.file.values, self.context.env());
+        let variable = values.variable(outer, ty, definition);
+        self.context.push(name, binding, variable, values.extend(outer, variable));
         match binding {
             Binding::Let { value, .. } => self.world.machine.define(value),
             _ => self.world.machine.assume(),
         }
+        variable
     }
 
     pub(super) fn bind_unusable(&mut self, names: &[Name<'a>]) {
@@ -153,9 +184,7 @@ impl<'a> Elaborator<'a> {
     pub(super) fn variable(&mut self, position: Position) -> Elab<Typed> {
         let (ty, index) =
             (self.context[position].ty().ok_or(Failed)?, self.context.index_of(position));
-        let shifted = self.shift(ty, index + 1)?;
-        self.carry_binder_names(ty, shifted);
-        Ok(Typed { term: self.terms().var(index), ty: shifted })
+        Ok(Typed { term: self.terms().var(index), ty })
     }
 
     /// Binds the variables of `groups`, which all have types. The result is the highest level of
@@ -171,32 +200,33 @@ impl<'a> Elaborator<'a> {
 
     /// Binds the variables of `(x y : A)`. The result is the level of `A`, unless that failed.
     pub(super) fn bind_group(&mut self, group: &'a Binders<'a>) -> Option<u32> {
-        let Some(Ok((ty, level))) = group.ty.map(|ty| self.infer_type(ty)) else {
+        let Some(Ok((ty, level))) = group.ty.map(|ty| self.annotation(ty)) else {
             self.bind_unusable(group.names);
             return None;
         };
-        for (earlier, name) in (0..).zip(group.names) {
-            let Ok(ty) = self.shift(ty, earlier) else {
-                self.bind_unusable(&group.names[earlier as usize..]);
-                return None;
-            };
+        for name in group.names {
             self.bind(name.text, Binding::Bound { ty });
         }
         Some(level.0)
     }
 
-    /// The types of the variables from `start` on.
-    pub(super) fn telescope(&self, start: Position) -> Vec<TermId> {
-        self.context.locals[start..].iter().filter_map(Local::ty).collect()
+    /// The type of the variable at `position`, scoped in those before it.
+    pub(super) fn domain(&mut self, position: Position) -> Elab<TermId> {
+        self.context[position].ty().map_or(Ok(TermId::ERASED), |ty| self.quote_at(ty, position))
+    }
+
+    /// Those of the variables from `start` on.
+    pub(super) fn telescope(&mut self, start: Position) -> Elab<SmallVec<[TermId; 4]>> {
+        (start..self.context.len()).map(|position| self.domain(position)).collect()
     }
 
     /// `fun … => body`, over the variables from `start` on.
-    pub(super) fn close_function(&mut self, start: Position, body: TermId) -> TermId {
+    pub(super) fn close_function(&mut self, start: Position, body: TermId) -> Elab<TermId> {
         self.close(start, body, |domain, body| Term::Lam { domain, body })
     }
 
     /// `… -> codomain`, over the variables from `start` on.
-    pub(super) fn close_pi(&mut self, start: Position, codomain: TermId) -> TermId {
+    pub(super) fn close_pi(&mut self, start: Position, codomain: TermId) -> Elab<TermId> {
         self.close(start, codomain, |domain, codomain| Term::Pi { domain, codomain })
     }
 
@@ -205,12 +235,12 @@ impl<'a> Elaborator<'a> {
         start: Position,
         body: TermId,
         binder: fn(TermId, TermId) -> Term,
-    ) -> TermId {
-        (start..self.context.len()).rev().fold(body, |body, position| {
-            let local = self.context[position];
-            let term = self.intern(binder(local.ty().unwrap_or(TermId::ERASED), body));
-            self.name_binder(term, body, local.name);
-            term
+    ) -> Elab<TermId> {
+        (start..self.context.len()).rev().try_fold(body, |body, position| {
+            let domain = self.domain(position)?;
+            let term = self.intern(binder(domain, body));
+            self.name_binder(term, body, self.context[position].name);
+            Ok(term)
         })
     }
 }

@@ -1,6 +1,7 @@
 //! `def` and `data`.
 
 use geq_machine::{DataId, Level, Term, TermId};
+use smallvec::SmallVec;
 
 use super::context::{ANONYMOUS, Binding, Position};
 use super::name::{Declaring, Resolved};
@@ -9,6 +10,7 @@ use super::template::Instance;
 use super::{Elab, Elaborator, Failed, Universe};
 use crate::report::{Problem, brief};
 use crate::syntax::{Command, CommandKind, Constructor, Data, Def, Expr, Name};
+use crate::value::PATCH;
 
 /// In its own body, a definition is the outermost variable.
 const ITSELF: Position = 0;
@@ -90,26 +92,44 @@ impl<'a> Elaborator<'a> {
         let result = def.ty.map(|written| {
             let (ty, Level(level)) = self.infer_type(written)?;
             self.note_universe(written, level);
-            Ok(ty)
+            Ok((self.close_pi(ITSELF + 1, ty)?, self.value_of(ty)?))
         });
-        let result = result.transpose();
-        let declared = result.ok().flatten().map(|result| self.close_pi(ITSELF + 1, result));
         if def.ty.is_some() {
             self.bring_into_scope(Resolved::Local(ITSELF));
         }
+        let (declared, result) =
+            result.transpose().inspect_err(|_| self.salvage(def.body))?.unzip();
         if let Some(ty) = declared.filter(|_| has_params) {
-            self.context.rebind(ITSELF, Binding::Bound { ty });
+            let ty = self.value_of(ty)?;
+            self.context.rebind(&mut self.file.values, ITSELF, ty);
         }
-        let result = result.inspect_err(|_| self.salvage(def.body))?;
         let body = self.elaborate(def.body, result)?;
         if !has_params {
             return Err(Failed);
         }
-        let ty = declared.unwrap_or_else(|| self.close_pi(ITSELF + 1, body.ty));
+        let ty = match declared {
+            Some(ty) if self.has_wrong_level => self.without_universe(ty),
+            Some(ty) => ty,
+            None => self.quote(body.ty).and_then(|ty| self.close_pi(ITSELF + 1, ty))?,
+        };
         // No message shows this function, so its variables need no names.
-        let params = self.telescope(ITSELF + 1).into_iter();
+        let params = self.telescope(ITSELF + 1)?.into_iter();
         let body = params.rfold(body.term, |body, domain| self.intern(Term::Lam { domain, body }));
         Ok(Global::Definition(self.world.machine.program_mut().define(name, ty, body)))
+    }
+
+    /// `ty` with a patch for the universe that it ends in, if it does. That level may be the slip, and
+    /// the uses of the definition may be written for the right one.
+    fn without_universe(&mut self, ty: TermId) -> TermId {
+        let (mut domains, mut result) = (Vec::new(), ty);
+        while let Term::Pi { domain, codomain } = self.node(result) {
+            domains.push(domain);
+            result = codomain;
+        }
+        let Term::Universe(Level(level)) = self.node(result) else { return ty };
+        let sort = self.intern(Term::Universe(Level(level + 1)));
+        let patch = self.intern(Term::Unknown { ty: sort, label: PATCH });
+        self.abstract_over(&domains, [TermId::ERASED, patch])[1]
     }
 
     fn note_universe(&mut self, annotation: &Expr<'_>, level: u32) {
@@ -121,8 +141,7 @@ impl<'a> Elaborator<'a> {
     fn data_declaration(&mut self, data: &'a Data<'a>, name: &str) -> Elab<DataId> {
         let has_params = self.bind_telescope(data.params).is_some();
         let level = self.level(data.level).ok().filter(|_| has_params);
-        let id = level.map(|level| {
-            let params = self.telescope(0);
+        let id = level.zip(self.telescope(0).ok()).map(|(level, params)| {
             self.world.machine.program_mut().declare_data(name, level, &params)
         });
         self.bring_into_scope(Resolved::Global(id.map_or(Global::Broken, Global::Data)));
@@ -130,7 +149,7 @@ impl<'a> Elaborator<'a> {
             data.constructors.iter().map(|it| self.fields(it, name, level)).collect();
         let (id, fields) = (id.ok_or(Failed)?, fields.into_iter().collect::<Elab<Vec<_>>>()?);
         let names = data.constructors.iter().map(|constructor| constructor.name.text);
-        let constructors = names.zip(fields.iter().map(Vec::as_slice));
+        let constructors = names.zip(fields.iter().map(SmallVec::as_slice));
         self.world.machine.program_mut().declare_constructors(id, constructors);
         Ok(id)
     }
@@ -141,7 +160,7 @@ impl<'a> Elaborator<'a> {
         constructor: &'a Constructor<'a>,
         data: &str,
         level: Option<Level>,
-    ) -> Elab<Vec<TermId>> {
+    ) -> Elab<SmallVec<[TermId; 4]>> {
         let start = self.context.len();
         self.scoped(|this| {
             let mut verdict = Ok(());
@@ -156,7 +175,7 @@ impl<'a> Elaborator<'a> {
                     (None, ..) => verdict = Err(Failed),
                 }
             }
-            verdict.map(|()| this.telescope(start))
+            verdict.and_then(|()| this.telescope(start))
         })
     }
 

@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use geq_machine::{DataId, Index, NormalForm, Term, TermId};
-use smallvec::SmallVec;
+use geq_machine::{DataId, Index, NormalForm, TermId};
 use smol_str::SmolStr;
 
 use super::context::{ANONYMOUS, Position};
@@ -13,14 +12,11 @@ use super::{Elaborator, View};
 use crate::print::{Constant, Globals, Names, Printer};
 use crate::report::{Hole, Problem, brief};
 use crate::syntax::Span;
+use crate::value::{self, Value};
 
-/// How far a type is followed for the sake of the names of its variables.
-pub(super) const MOST_PARTS: usize = 64;
-
-/// The names for a term that is scoped in the first `len` variables.
+/// The names for a term that is scoped in the context, and perhaps in variables beyond it.
 struct Variables<'e, 'a> {
     elaborator: &'e Elaborator<'a>,
-    len: usize,
     /// The names of the variables beyond the context, as far as they are known.
     beyond: &'e [Option<SmolStr>],
     /// Whether the term is in the program's own arena, and not in that of a normal form.
@@ -29,7 +25,8 @@ struct Variables<'e, 'a> {
 
 impl Names for Variables<'_, '_> {
     fn variable(&self, Index(index): Index) -> Cow<'_, str> {
-        let position = self.len.saturating_sub(index as usize + 1);
+        let len = self.elaborator.context.len() + self.beyond.len();
+        let position = len.saturating_sub(index as usize + 1);
         let name = match position.checked_sub(self.elaborator.context.len()) {
             None => self.elaborator.name_at(position),
             Some(inner) => self.beyond.get(inner).and_then(Option::as_deref).map(Cow::from),
@@ -76,22 +73,26 @@ impl Elaborator<'_> {
         marked(&name, self.times_hidden(Constant::Data(data))).into_owned()
     }
 
-    /// `term`, which is scoped in the context.
-    pub(super) fn show(&self, term: TermId) -> String {
-        self.show_in(term, self.context.len())
+    pub(super) fn show(&mut self, value: Value) -> String {
+        let term = self.sketch(value, &[]);
+        self.printer().readable(&self.world.machine.program().terms, term, &self.names(&[]))
     }
 
-    /// `term`, which is scoped in the first `len` variables.
-    fn show_in(&self, term: TermId, len: usize) -> String {
-        let terms = &self.world.machine.program().terms;
-        self.printer().readable(terms, term, &self.names_in(len))
+    /// Two values, with their casts if they look alike without.
+    pub(super) fn show_apart(&mut self, pair: [Value; 2]) -> [String; 2] {
+        self.show_under(pair, &[], &[])
     }
 
-    /// Two terms that are scoped in the context, with their casts if they look alike without.
-    pub(super) fn show_apart(&self, pair: [TermId; 2]) -> [String; 2] {
-        let (terms, names) =
-            (&self.world.machine.program().terms, self.names_in(self.context.len()));
-        match pair.map(|term| self.show(term)) {
+    /// The same for two that are under these `variables` too, which have these `names`.
+    pub(super) fn show_under(
+        &mut self,
+        pair: [Value; 2],
+        variables: &[Value],
+        names: &[Option<SmolStr>],
+    ) -> [String; 2] {
+        let pair = pair.map(|value| self.sketch(value, variables));
+        let (terms, names) = (&self.world.machine.program().terms, self.names(names));
+        match pair.map(|term| self.printer().readable(terms, term, &names)) {
             [a, b] if a == b => {
                 pair.map(|term| self.printer().readable_with_casts(terms, term, &names))
             }
@@ -99,14 +100,18 @@ impl Elaborator<'_> {
         }
     }
 
-    fn names_in(&self, len: usize) -> impl Names {
-        Variables { elaborator: self, len, beyond: &[], is_in_program: true }
+    fn sketch(&mut self, value: Value, variables: &[Value]) -> TermId {
+        let sketch = self.ask(|cx| cx.under(variables, |cx| value::sketch(cx, value)));
+        sketch.unwrap_or(TermId::ERASED)
+    }
+
+    fn names<'n>(&'n self, beyond: &'n [Option<SmolStr>]) -> impl Names + 'n {
+        Variables { elaborator: self, beyond, is_in_program: true }
     }
 
     /// `form`, which is scoped in the context and then in the variables `beyond` it.
     pub(super) fn show_normal_form(&self, form: &NormalForm, beyond: &[Option<SmolStr>]) -> String {
-        let len = self.context.len() + beyond.len();
-        let names = Variables { elaborator: self, len, beyond, is_in_program: false };
+        let names = Variables { elaborator: self, beyond, is_in_program: false };
         self.printer().readable(&form.terms, form.root, &names)
     }
 
@@ -121,14 +126,14 @@ impl Elaborator<'_> {
     }
 
     /// Lists the `?` at `span`, if there is room in the output.
-    pub(super) fn describe_hole(&mut self, goal: TermId, span: Span) {
+    pub(super) fn describe_hole(&mut self, goal: Value, span: Span) {
         let mut variables = Vec::new();
         for position in 0..self.context.len() {
             let local = self.context[position];
             let Some(ty) = local.ty().filter(|_| local.name != ANONYMOUS) else { continue };
             let Ok(()) = self.tick() else { return };
-            variables
-                .extend(self.name_at(position).map(|it| (it.into(), self.show_in(ty, position))));
+            let ty = self.show(ty);
+            variables.extend(self.name_at(position).map(|name| (name.into(), ty)));
         }
         self.file.output.hole_variables += variables.len();
         let hole = Hole::new(&self.place(span), self.show(goal), variables);
@@ -145,30 +150,6 @@ impl Elaborator<'_> {
     pub(super) fn name_binder(&mut self, binder: TermId, body: TermId, name: &str) {
         if name != ANONYMOUS && !self.terms().is_closed(body) {
             self.scope.own.binder_names.insert(binder, name.into());
-        }
-    }
-
-    /// Gives the type `new`, which substitution made of `old`, the names of the variables that it
-    /// binds, as far as they could be shown.
-    pub(super) fn carry_binder_names(&mut self, old: TermId, new: TermId) {
-        let mut pending = SmallVec::<[_; 8]>::from_slice(&[(old, new)]);
-        for _ in 0..MOST_PARTS {
-            let Some((old, new)) = pending.pop() else { return };
-            match (self.node(old), self.node(new)) {
-                _ if old == new => {}
-                (Term::Data { params: a, .. }, Term::Data { params: b, .. }) => {
-                    let terms = &self.world.machine.program().terms;
-                    pending.extend(terms[a].iter().copied().zip(terms[b].iter().copied()));
-                }
-                (Term::Pi { domain: a, codomain: b }, Term::Pi { domain: c, codomain: d })
-                | (Term::Lam { domain: a, body: b }, Term::Lam { domain: c, body: d }) => {
-                    pending.extend([(b, d), (a, c)]);
-                    if let Some(name) = self.scope.binder_name(old).cloned() {
-                        self.scope.own.binder_names.insert(new, name);
-                    }
-                }
-                _ => {}
-            }
         }
     }
 }

@@ -1,17 +1,18 @@
 //! Equality types, their proofs, `J`, and composition.
 
-use geq_machine::{Consistency, Level, Term, TermId};
+use geq_machine::{Consistency, Label, Level, Term, TermId};
 
 use super::cast::Head;
 use super::context::Binding;
 use super::{Elab, Elaborator, Failed, Typed};
 use crate::report::{Culprit, Form, Gradual, Problem, Shape};
 use crate::syntax::{Expr, ExprKind, J};
+use crate::value::{self, Value};
 
 /// Two terms of one type.
 #[derive(Clone, Copy)]
 struct Sides {
-    ty: TermId,
+    ty: Value,
     left: TermId,
     right: TermId,
 }
@@ -24,14 +25,14 @@ impl<'a> Elaborator<'a> {
         left: &'a Expr<'a>,
         right: &'a Expr<'a>,
     ) -> Elab<Typed> {
-        let written = ty.map(|ty| self.infer_type(ty)).transpose();
+        let written = ty.map(|ty| self.annotation(ty)).transpose();
         let written = written.inspect_err(|_| self.salvage_all([left, right]))?;
         let sides = self.sides(left, right, written.map(|(ty, _)| ty))?;
         let level = match written {
             Some((_, level)) => level,
             None => self.level_of(sides.ty)?,
         };
-        Ok(Typed { term: self.equate(sides), ty: self.universe(level) })
+        Ok(Typed { term: self.equate(sides)?, ty: self.values().universe(level) })
     }
 
     // CastComp
@@ -39,22 +40,18 @@ impl<'a> Elaborator<'a> {
         &mut self,
         left: &'a Expr<'a>,
         right: &'a Expr<'a>,
-        expected: Option<TermId>,
+        expected: Option<Value>,
     ) -> Elab<Typed> {
         let span = self.focus;
         self.file.output.gradual.push((span, Gradual::Composition));
         let Sides { ty, left, right } = self.sides(left, right, expected)?;
         let label = self.label(span, Culprit::Composition);
-        Ok(Typed { term: self.intern(Term::Compose { ty, left, right, label }), ty })
+        let composition = Term::Compose { ty: self.quote(ty)?, left, right, label };
+        Ok(Typed { term: self.intern(composition), ty })
     }
 
     /// Both terms at `ty`, or else at the type of the first that has one of its own.
-    fn sides(
-        &mut self,
-        left: &'a Expr<'a>,
-        right: &'a Expr<'a>,
-        ty: Option<TermId>,
-    ) -> Elab<Sides> {
+    fn sides(&mut self, left: &'a Expr<'a>, right: &'a Expr<'a>, ty: Option<Value>) -> Elab<Sides> {
         if let Some(ty) = ty {
             return Ok(Sides { ty, left: self.check(left, ty)?, right: self.check(right, ty)? });
         }
@@ -69,7 +66,7 @@ impl<'a> Elaborator<'a> {
             return Ok(Sides { ty, left: self.check(left, ty)?, right: term });
         }
         if is_bare_unknown(left) || is_bare_unknown(right) {
-            let unknown = self.terms().unknown_type(Level(0));
+            let unknown = self.unknown_type(Level(0), Label::NONE);
             return self.sides(left, right, Some(unknown));
         }
         Err(self.fail(left.span.to(right.span), Problem::NeedsType(Form::Operands)))
@@ -79,52 +76,55 @@ impl<'a> Elaborator<'a> {
         if is_bare_unknown(expr) { Ok(None) } else { self.try_infer(expr) }
     }
 
-    fn equate(&mut self, Sides { ty, left, right }: Sides) -> TermId {
-        self.intern(Term::Eq { ty, left, right })
+    fn equate(&mut self, Sides { ty, left, right }: Sides) -> Elab<TermId> {
+        let ty = self.quote(ty)?;
+        Ok(self.intern(Term::Eq { ty, left, right }))
     }
 
-    /// The parts of `equality`, which [`equality_type`](Self::equality_type) gave.
-    fn sides_of(&self, equality: Option<TermId>) -> Option<Sides> {
-        let Term::Eq { ty, left, right } = self.node(equality?) else { return None };
-        Some(Sides { ty, left, right })
+    /// The same as a value.
+    fn equation(&mut self, Sides { ty, left, right }: Sides) -> Elab<Value> {
+        let endpoints = [self.value_of(left)?, self.value_of(right)?];
+        Ok(self.values().equality(ty, endpoints))
     }
 
     // ElabRefl
-    pub(super) fn reflexivity(&mut self, Typed { term, ty }: Typed) -> Typed {
-        let equality = self.equate(Sides { ty, left: term, right: term });
-        Typed { term: self.intern(Term::Refl { equality, witness: term }), ty: equality }
+    pub(super) fn reflexivity(&mut self, Typed { term, ty }: Typed) -> Elab<Typed> {
+        let sides = Sides { ty, left: term, right: term };
+        let proof = Term::Refl { equality: self.equate(sides)?, witness: term };
+        Ok(Typed { term: self.intern(proof), ty: self.equation(sides)? })
     }
 
     pub(super) fn check_reflexivity(
         &mut self,
         whole: &'a Expr<'a>,
         endpoint: Option<&'a Expr<'a>>,
-        expected: TermId,
+        expected: Value,
     ) -> Elab<Typed> {
         let head = self.head(expected)?;
         let equality = self.equality_type(head);
-        let Some(Sides { ty, left, right }) = self.sides_of(equality) else {
+        let value::Form::Eq { ty, left, right } = self.values().form(equality) else {
             return self.misfit(whole, Form::Refl, expected);
         };
         let endpoint = match (endpoint, head) {
             (Some(endpoint), Head::Known(_)) => self.elaborate(endpoint, Some(ty))?,
-            (Some(endpoint), Head::Unknown(_)) => match self.try_infer(endpoint)? {
+            (Some(endpoint), Head::Unknown(..)) => match self.try_infer(endpoint)? {
                 Some(endpoint) => endpoint,
                 None => self.elaborate(endpoint, Some(ty))?,
             },
-            (None, Head::Unknown(_)) => Typed { term: left, ty },
+            (None, Head::Unknown(..)) => Typed { term: self.quote(left)?, ty },
             // `a == a` is to `a == b` as `a` is to `b`, which is half as much to compare.
             (None, Head::Known(_)) => {
                 let relation = self.consistency(left, right)?;
                 if relation == Consistency::Inconsistent {
                     return Err(self.unequal(left, right, whole.span));
                 }
-                let proof = self.reflexivity(Typed { term: left, ty });
+                let term = self.quote(left)?;
+                let proof = self.reflexivity(Typed { term, ty })?;
                 let term = self.cast_if(relation, proof, expected, whole.span)?;
                 return Ok(Typed { term, ty: expected });
             }
         };
-        Ok(self.reflexivity(endpoint))
+        self.reflexivity(endpoint)
     }
 
     // ElabJ
@@ -141,9 +141,10 @@ impl<'a> Elaborator<'a> {
             self.salvage(base);
             return Err(Failed);
         };
-        let from = self.substitute(motive, &[sides.left])?;
-        let ty = self.substitute(motive, &[sides.right])?;
-        let (equality, base) = (self.equate(sides), self.check(base, from)?);
+        let family = self.family(motive)?;
+        let from = self.instantiate(family, sides.left)?;
+        let ty = self.instantiate(family, sides.right)?;
+        let (equality, base) = (self.equate(sides)?, self.check(base, from)?);
         Ok(Typed { term: self.intern(Term::J { equality, motive, base, proof }), ty })
     }
 
@@ -152,24 +153,24 @@ impl<'a> Elaborator<'a> {
         let own = self.own_equality(proof).inspect_err(|_| self.salvage_all([left, right]))?;
         let Some((found, ty)) = own else {
             let sides = self.sides(left, right, None).inspect_err(|_| self.salvage(proof))?;
-            let equality = self.equate(sides);
+            let equality = self.equation(sides)?;
             return Ok((sides, self.check(proof, equality)?));
         };
         let sides = self.sides(left, right, Some(ty))?;
-        let equality = self.equate(sides);
+        let equality = self.equation(sides)?;
         Ok((sides, self.coerce(found, equality, proof.span)?))
     }
 
     /// Constrained synthesis of a proof, with the type of its endpoints, if it has a type at all.
-    fn own_equality(&mut self, proof: &'a Expr<'a>) -> Elab<Option<(Typed, TermId)>> {
+    fn own_equality(&mut self, proof: &'a Expr<'a>) -> Elab<Option<(Typed, Value)>> {
         let Some(found) = self.with_own_type(proof)? else { return Ok(None) };
         let head = self.head(found.ty)?;
         let equality = self.equality_type(head);
-        let Some(sides) = self.sides_of(equality) else {
+        let value::Form::Eq { ty, .. } = self.values().form(equality) else {
             return Err(self.wrong_shape(Shape::Equality, found.ty, proof.span));
         };
-        let ty = self.equate(sides);
-        Ok(Some((Typed { term: self.constrain(found, head, ty, proof.span), ty }, sides.ty)))
+        let term = self.constrain(found, head, equality, proof.span)?;
+        Ok(Some((Typed { term, ty: equality }, ty)))
     }
 }
 

@@ -4,8 +4,8 @@ use std::path::Path;
 use std::rc::Rc;
 
 use bumpalo::Bump;
-use geq_machine::{Gauge, Mode, TermId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use geq_machine::{Gauge, Mode};
+use rustc_hash::FxHashSet;
 
 use super::meter::Meter;
 use super::pattern::Positions;
@@ -14,6 +14,7 @@ use super::{Elaborated, Elaborator, Module, Options, Scope, World};
 use crate::limits::memory;
 use crate::report::{Finding, Problem, Source, Status};
 use crate::syntax::{Commands, SyntaxErrorKind};
+use crate::value::Values;
 
 /// About how much stack it takes to parse or elaborate one level of a term.
 const STACK_PER_LEVEL: usize = 2 << 10;
@@ -56,8 +57,7 @@ pub(super) struct FileState {
     pub is_interactive: bool,
     /// The instances that `output` lists.
     pub listed: FxHashSet<Instance>,
-    /// The types of the closed terms whose type has been asked for.
-    pub closed_types: FxHashMap<TermId, TermId>,
+    pub values: Values,
     pub positions: Positions,
     /// Whether the command is under `#fail`, where it is only tried.
     pub is_trial: bool,
@@ -103,6 +103,7 @@ pub(crate) fn elaborate(
         }
         file.output.findings.extend(error.map(|error| Finding::of_syntax(source, error)));
 
+        file.values.begin_command();
         let mut elaborator = Elaborator::new(world, scope, &mut file, source, options, &mut meter);
         elaborator.execute(&command, &mut imports);
         elaborator.cut_short_if_overdrawn(start, command.span);

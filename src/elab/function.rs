@@ -1,20 +1,24 @@
 //! The forms that bind variables: function types, `fun` and `let`.
 
+use std::ops::Range;
+
 use geq_machine::{Consistency, Index, Level, Term, TermId};
 
-use super::cast::{FunctionType, Head};
+use super::cast::Head;
 use super::context::{Binding, Position};
 use super::{Elab, Elaborator, Failed, Typed};
 use crate::report::{Form, Problem};
 use crate::syntax::{Binders, Expr, ExprKind, Let, Name, Span};
+use crate::value::Value;
 
 /// A `fun` whose variable is bound, and whose body is still to come.
 pub(super) struct OpenFunction {
     position: Position,
-    /// Its own type.
-    pub function: FunctionType,
-    /// The type that it is checked against, if that needs a cast.
-    target: Option<TermId>,
+    domain: TermId,
+    /// The type that its body must have.
+    pub codomain: Value,
+    /// Its own type and the one that it is checked against, if that needs a cast.
+    cast: Option<[TermId; 2]>,
 }
 
 impl<'a> Elaborator<'a> {
@@ -25,7 +29,7 @@ impl<'a> Elaborator<'a> {
             let domains_level = this.bind_telescope(binders);
             let (codomain, level) = this.infer_type(codomain)?;
             let level = Level(domains_level.ok_or(Failed)?).max(level);
-            Ok(Typed { term: this.close_pi(start, codomain), ty: this.universe(level) })
+            Ok(Typed { term: this.close_pi(start, codomain)?, ty: this.values().universe(level) })
         })
     }
 
@@ -40,15 +44,14 @@ impl<'a> Elaborator<'a> {
             return Err(self.fail(span, Problem::NeedsType(Form::Parameter(text.into()))));
         }
         let start = self.context.len();
-        self.scoped(|this| {
+        let (term, ty) = self.scoped(|this| {
             let domains_level = this.bind_telescope(binders);
             let body = this.infer(body)?;
             domains_level.ok_or(Failed)?;
-            Ok(Typed {
-                term: this.close_function(start, body.term),
-                ty: this.close_pi(start, body.ty),
-            })
-        })
+            let codomain = this.quote(body.ty)?;
+            Ok((this.close_function(start, body.term)?, this.close_pi(start, codomain)?))
+        })?;
+        Ok(Typed { term, ty: self.value_of(ty)? })
     }
 
     /// Checks `fun binders => body`, one variable at a time.
@@ -57,7 +60,7 @@ impl<'a> Elaborator<'a> {
         whole: &'a Expr<'a>,
         binders: &'a [Binders<'a>],
         body: &'a Expr<'a>,
-        expected: TermId,
+        expected: Value,
     ) -> Elab<Typed> {
         let head = self.head(expected)?;
         if self.function_type(head).is_none() {
@@ -84,14 +87,12 @@ impl<'a> Elaborator<'a> {
         &mut self,
         group: &'a Binders<'a>,
         whole: Span,
-        expected: TermId,
+        expected: Value,
         open: &mut Vec<OpenFunction>,
     ) -> Elab<()> {
-        let annotation = group.ty.map(|ty| Ok((self.infer_type(ty)?.0, ty.span))).transpose()?;
-        for (earlier, name) in (0..).zip(group.names) {
+        let annotation = group.ty.map(|ty| Ok((self.annotation(ty)?.0, ty.span))).transpose()?;
+        for name in group.names {
             let expected = innermost(open, expected);
-            let annotation =
-                annotation.map(|(ty, span)| Ok((self.shift(ty, earlier)?, span))).transpose()?;
             let Some(function) = self.open(name.text, annotation, expected)? else {
                 let problem =
                     Problem::FormMismatch { form: Form::Function, expected: self.show(expected) };
@@ -107,109 +108,89 @@ impl<'a> Elaborator<'a> {
     pub(super) fn open(
         &mut self,
         name: &'a str,
-        annotation: Option<(TermId, Span)>,
-        expected: TermId,
+        annotation: Option<(Value, Span)>,
+        expected: Value,
     ) -> Elab<Option<OpenFunction>> {
         let head = self.head(expected)?;
         let Some(wanted) = self.function_type(head) else { return Ok(None) };
-        let function = match annotation {
-            Some((domain, span)) => self.with_domain(wanted, domain, span)?,
-            None => wanted,
-        };
-        let is_exact = matches!(head, Head::Known(ty) if ty == function.ty);
-        let position = self.context.len();
-        self.bind(name, Binding::Bound { ty: function.domain });
-        Ok(Some(OpenFunction { position, function, target: (!is_exact).then_some(expected) }))
-    }
-
-    /// The type of a `fun` that is to be a `wanted`, but whose variable is annotated with `domain`.
-    fn with_domain(
-        &mut self,
-        wanted: FunctionType,
-        domain: TermId,
-        span: Span,
-    ) -> Elab<FunctionType> {
-        match self.consistency(domain, wanted.domain)? {
-            Consistency::Convertible => Ok(FunctionType { domain, ..wanted }),
-            Consistency::Inconsistent => {
-                let [expected, found] = self.show_apart([wanted.domain, domain]);
-                Err(self.fail(span, Problem::DomainMismatch { expected, found }))
-            }
-            Consistency::Consistent => {
-                let (from, to) = (self.shift(domain, 1)?, self.shift(wanted.domain, 1)?);
-                let variable = Typed { term: self.terms().var(0), ty: from };
-                let argument = self.cast(variable, to, span).term;
-                let codomain = self.metered(|terms| {
-                    terms.substitute(wanted.codomain, |terms, Index(index)| {
-                        Ok(if index == 0 { argument } else { terms.var(index) })
-                    })
-                })?;
-                Ok(FunctionType {
-                    ty: self.intern(Term::Pi { domain, codomain }),
-                    domain,
-                    codomain,
-                })
-            }
+        let (own, span) = annotation.unwrap_or((wanted.domain, self.focus));
+        let relation = self.consistency(own, wanted.domain)?;
+        if relation == Consistency::Inconsistent {
+            return Err(self.wrong_domain(wanted.domain, own, span));
         }
+        let is_exact = matches!((head, relation), (Head::Known(_), Consistency::Convertible));
+        let (position, domain) = (self.context.len(), self.quote(own)?);
+        let target = (!is_exact).then(|| self.quote(expected)).transpose()?;
+        self.bind(name, Binding::Bound { ty: own });
+        let variable = self.variable(position)?;
+        let argument = self.cast_if(relation, variable, wanted.domain, span)?;
+        let codomain = self.instantiate(wanted.codomain, argument)?;
+        let cast = target.map(|target| {
+            let own = Term::Pi { domain, codomain: self.quote(codomain)? };
+            Ok([self.intern(own), target])
+        });
+        Ok(Some(OpenFunction { position, domain, codomain, cast: cast.transpose()? }))
     }
 
     /// Puts `body` in the `fun`, and gives that the type it was checked against.
     pub(super) fn finish(&mut self, open: &OpenFunction, body: TermId, span: Span) -> TermId {
-        let term = self.intern(Term::Lam { domain: open.function.domain, body });
+        let term = self.intern(Term::Lam { domain: open.domain, body });
         self.name_binder(term, body, self.context[open.position].name);
-        match open.target {
-            Some(target) => self.cast(Typed { term, ty: open.function.ty }, target, span).term,
-            None => term,
-        }
+        open.cast.map_or(term, |types| self.cast_between(types, term, span))
     }
 
-    /// A run of `let`s, taken all at once so that the expected type is shifted only once.
+    /// A run of `let`s, taken all at once.
     pub(super) fn definitions(
         &mut self,
         mut expr: &'a Expr<'a>,
-        expected: Option<TermId>,
+        expected: Option<Value>,
     ) -> Elab<Typed> {
-        self.scoped(|this| {
-            let mut values = Vec::new();
+        let start = self.context.len();
+        let (typed, kept) = self.scoped(|this| {
             while let ExprKind::Let(definition) = expr.kind {
-                values.push(this.bind_let(definition));
+                this.bind_let(definition);
                 expr = definition.body;
             }
-            let inner = expected.map(|ty| this.shift(ty, values.len() as u32)).transpose()?;
-            let Typed { mut term, mut ty } = this.elaborate(expr, inner)?;
-            for value in values.into_iter().rev() {
-                let value = value?;
-                term = this.intern(Term::Let { ty: value.ty, value: value.term, body: term });
-                if expected.is_none() {
-                    ty = this.outside_let(ty, value)?;
-                }
-            }
-            Ok(Typed { term, ty: expected.unwrap_or(ty) })
-        })
+            let Typed { term, ty } = this.elaborate(expr, expected)?;
+            let typed = Typed { term: this.close_lets(start..this.context.len(), term)?, ty };
+            Ok((typed, if expected.is_none() { this.within_lets(start, ty)? } else { None }))
+        })?;
+        Ok(Typed { ty: kept.map_or(Ok(typed.ty), |ty| self.value_of(ty))?, ..typed })
     }
 
-    /// Binds the variable of a `let`, and gives its value.
-    pub(super) fn bind_let(&mut self, definition: &'a Let<'a>) -> Elab<Typed> {
+    /// Binds the variable of a `let`.
+    pub(super) fn bind_let(&mut self, definition: &'a Let<'a>) {
         let value = self.annotated(definition.value, definition.ty);
         let binding = |Typed { term, ty }| Binding::Let { ty, value: term };
         self.bind(definition.name.text, value.map_or(Binding::Unusable, binding));
-        value
     }
 
-    /// The type `ty`, which is under a `let` of `value`, as seen from outside that `let`.
-    fn outside_let(&mut self, ty: TermId, value: Typed) -> Elab<TermId> {
-        // Keeping the `let` keeps its sharing. Once one is kept the rest are, in constant time each.
-        if matches!(self.node(ty), Term::Let { .. })
-            || self.metered(|terms| terms.mentions(ty, Index(0)))?
-        {
-            Ok(self.intern(Term::Let { ty: value.ty, value: value.term, body: ty }))
-        } else {
-            self.substitute(ty, &[value.term])
-        }
+    /// `body` in the `let`s at these `positions`, unless one of them failed.
+    fn close_lets(&mut self, positions: Range<Position>, body: TermId) -> Elab<TermId> {
+        positions.rev().try_fold(body, |body, position| {
+            let Binding::Let { value, .. } = self.context[position].binding else {
+                return Err(Failed);
+            };
+            let ty = self.domain(position)?;
+            Ok(self.intern(Term::Let { ty, value, body }))
+        })
+    }
+
+    /// The type `ty` within the `let`s from `start` on, if it mentions any. That keeps their sharing.
+    fn within_lets(&mut self, start: Position, ty: Value) -> Elab<Option<TermId>> {
+        let (term, len) = (self.quote(ty)?, self.context.len());
+        let innermost = self.metered(|terms| terms.free_variables(term))?.first().copied();
+        let Some(end) =
+            innermost.map(|Index(index)| len - index as usize).filter(|&end| end > start)
+        else {
+            return Ok(None);
+        };
+        let body = self.quote_at(ty, end)?;
+        self.close_lets(start..end, body).map(Some)
     }
 }
 
 /// The type that is expected under all of the `open` functions.
-fn innermost(open: &[OpenFunction], outermost: TermId) -> TermId {
-    open.last().map_or(outermost, |open| open.function.codomain)
+fn innermost(open: &[OpenFunction], outermost: Value) -> Value {
+    open.last().map_or(outermost, |open| open.codomain)
 }

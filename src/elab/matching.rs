@@ -1,13 +1,15 @@
 //! `match` and `if`: the paper's eliminator.
 
-use geq_machine::{CtorId, DataId, Index, Metered, Term, TermId};
+use geq_machine::{CtorId, DataId, Term, TermId};
 
 use super::cast::{DataType, Head};
 use super::context::{ANONYMOUS, Binding};
+use super::motive::Motive;
 use super::scope::Global;
 use super::{Elab, Elaborator, Failed, Typed};
 use crate::report::{Form, NameList, Problem, Shape, closest};
 use crate::syntax::{Branch, Expr, Match, Name, Span};
+use crate::value::{self, Parts, Value};
 
 /// A branch whose constructor is known.
 struct Arm<'a> {
@@ -33,15 +35,11 @@ impl<'a> Elaborator<'a> {
         &mut self,
         node: &'a Match<'a>,
         span: Span,
-        expected: Option<TermId>,
+        expected: Option<Value>,
     ) -> Elab<Typed> {
         let (scrutinee, ty) = self.scrutinee(node).inspect_err(|_| self.salvage_match(node))?;
         let motive = match (node.motive, expected) {
-            (Some(motive), _) => self.scoped(|this| {
-                let name = node.variable.map_or(ANONYMOUS, |name| name.text);
-                this.bind(name, Binding::Bound { ty: ty.ty });
-                this.infer_type(motive).map(|(motive, _)| Some(motive))
-            }),
+            (Some(motive), _) => self.written_motive(motive, node.variable, ty.ty).map(Some),
             (None, Some(expected)) => self.motive(expected, node.scrutinee, scrutinee).map(Some),
             (None, None) => Ok(None),
         };
@@ -63,11 +61,12 @@ impl<'a> Elaborator<'a> {
         condition: &'a Expr<'a>,
         [consequent, alternative]: [&'a Expr<'a>; 2],
         span: Span,
-        expected: Option<TermId>,
+        expected: Option<Value>,
     ) -> Elab<Typed> {
-        let ty = self.data_at(DataId::BOOL, Vec::new());
+        let ty = self.data_at(DataId::BOOL, Parts::new());
         // An open type might have been refined by the condition, so it is lost if that fails.
-        let scrutinee = if expected.is_some_and(|expected| !self.terms().is_closed(expected)) {
+        let expected_term = expected.map(|expected| self.quote(expected)).transpose()?;
+        let scrutinee = if expected_term.is_some_and(|it| !self.terms().is_closed(it)) {
             let checked = self.check_unpatched(condition, ty.ty);
             checked.inspect_err(|_| self.salvage_all([consequent, alternative]))?
         } else {
@@ -82,16 +81,16 @@ impl<'a> Elaborator<'a> {
         self.eliminate(elimination.ty.ty, elimination.scrutinee, motive, &branches)
     }
 
-    pub(super) fn eliminate(
+    fn eliminate(
         &mut self,
-        ty: TermId,
+        ty: Value,
         scrutinee: TermId,
-        motive: TermId,
+        motive: Motive,
         branches: &[TermId],
     ) -> Elab<Typed> {
-        let branches = self.terms().list(branches);
-        let term = self.intern(Term::Match { ty, scrutinee, motive, branches });
-        Ok(Typed { term, ty: self.substitute(motive, &[scrutinee])? })
+        let (ty, branches) = (self.quote_head(ty)?, self.terms().list(branches));
+        let term = self.intern(Term::Match { ty, scrutinee, motive: motive.term, branches });
+        Ok(Typed { term, ty: self.instantiate(motive.family, scrutinee)? })
     }
 
     /// Constrained synthesis of the scrutinee. If its type is unknown, the branches name one.
@@ -101,9 +100,9 @@ impl<'a> Elaborator<'a> {
         let named = match (head, node.branches.first()) {
             (Head::Known(_), _) => None,
             // The unknown type may stand for one that failed.
-            (Head::Unknown(_), None) if self.is_patched => return Err(Failed),
-            (Head::Unknown(_), None) => return Err(self.fail(span, Problem::UnnamedDataType)),
-            (Head::Unknown(_), Some(&Branch { constructor: Name { text, span }, .. })) => {
+            (Head::Unknown(..), None) if self.is_patched => return Err(Failed),
+            (Head::Unknown(..), None) => return Err(self.fail(span, Problem::UnnamedDataType)),
+            (Head::Unknown(..), Some(&Branch { constructor: Name { text, span }, .. })) => {
                 match self.resolve_global(text, None, span)? {
                     Global::Constructor(data, _) => Some(data),
                     _ => {
@@ -119,7 +118,7 @@ impl<'a> Elaborator<'a> {
             let data = self.data_name(ty.data);
             return Err(self.fail(span, Problem::UnfinishedDataType { data }));
         }
-        Ok((self.constrain(found, head, ty.ty, span), ty))
+        Ok((self.constrain(found, head, ty.ty, span)?, ty))
     }
 
     /// The branches that fit a constructor of `data`, and whether they are just one for each.
@@ -193,8 +192,8 @@ impl<'a> Elaborator<'a> {
     fn branches(
         &mut self,
         node: &Elimination<'a>,
-        mut motive: Option<TermId>,
-    ) -> Elab<(TermId, Vec<TermId>)> {
+        mut motive: Option<Motive>,
+    ) -> Elab<(Motive, Vec<TermId>)> {
         let ctors = self.signature()[node.ty.data].ctors.len();
         let mut branches = vec![TermId::ERASED; ctors];
         for (done, arm) in node.arms.iter().enumerate() {
@@ -202,18 +201,18 @@ impl<'a> Elaborator<'a> {
             let body = self.scoped(|this| {
                 let expected = this.bind_pattern(node, ctor, arm.fields, motive)?;
                 let body = this.elaborate(arm.body, expected)?;
-                if motive.is_none() {
-                    let ty =
-                        this.strengthen(body.ty, arm.fields.len() as u32 + 1, arm.body.span)?;
-                    motive = Some(this.shift(ty, 1)?);
-                }
-                Ok(body.term)
+                let (bound, span) = (arm.fields.len() as u32 + 1, arm.body.span);
+                let ty = motive.is_none().then(|| this.strengthen(body.ty, bound, span));
+                Ok((body.term, ty.transpose()?))
             });
-            let body = body.inspect_err(|_| {
+            let (body, ty) = body.inspect_err(|_| {
                 for later in &node.arms[done + 1..] {
                     self.salvage_branch(node.recursor, later.fields, later.body);
                 }
             })?;
+            if let Some(ty) = ty {
+                motive = Some(self.constant_motive(ty)?);
+            }
             branches[arm.position] =
                 self.intern(Term::Branch { ctor, fields: arm.fields.len() as u32, body });
         }
@@ -228,44 +227,32 @@ impl<'a> Elaborator<'a> {
         node: &Elimination<'a>,
         ctor: CtorId,
         fields: &'a [Name<'a>],
-        motive: Option<TermId>,
-    ) -> Elab<Option<TermId>> {
-        let DataType { ty, params, .. } = &node.ty;
-        match (node.recursor, motive) {
+        motive: Option<Motive>,
+    ) -> Elab<Option<Value>> {
+        let (ty, family) = (node.ty.ty, motive.map(|motive| motive.family));
+        match (node.recursor, family) {
             (None, _) => self.bind(ANONYMOUS, Binding::Unusable),
             (Some(name), None) => self.bind(name.text, Binding::Premature),
             (Some(name), Some(codomain)) => {
-                let ty = self.intern(Term::Pi { domain: *ty, codomain });
-                self.bind(name.text, Binding::Bound { ty });
-            }
-        }
-        for (earlier, name) in (0..).zip(fields) {
-            self.tick()?;
-            let declared = self.signature()[ctor].fields[earlier as usize];
-            let ty = self.metered(|terms| {
-                terms.substitute(declared, |terms, Index(index)| match index.checked_sub(earlier) {
-                    Some(back) => {
-                        terms.shift(params[params.len() - 1 - back as usize], earlier + 1)
-                    }
-                    None => Ok(terms.var(index)),
-                })
-            })?;
-            let ty = self.contract(ty)?;
-            self.inspect_field(&fields[..=earlier as usize], ty);
-            self.bind(name.text, Binding::Bound { ty });
-        }
-        let (Some(motive), count) = (motive, fields.len() as u32) else { return Ok(None) };
-        // It is built once, however many binders the motive mentions it under.
-        let mut pattern = None;
-        let image = |terms: &mut Metered, Index(index)| match pattern {
-            _ if index > 0 => Ok(terms.var(index + count)),
-            Some(pattern) => Ok(pattern),
-            None => {
-                let values: Vec<_> = (0..count).rev().map(|index| terms.var(index)).collect();
-                let ty = terms.shift(*ty, count + 1)?;
-                Ok(*pattern.insert(terms.ctor(ctor, ty, &values)))
+                let ty = self.values().pi(ty, codomain);
+                self.bind(name.text, Binding::Bound { ty })
             }
         };
-        self.metered(|terms| terms.substitute(motive, image)).map(Some)
+        let (mut variables, mut env) = (Parts::new(), self.values().env_of(&node.ty.params));
+        for (earlier, name) in fields.iter().enumerate() {
+            self.tick()?;
+            if let Some(&last) = variables.last() {
+                env = self.values().extend(env, last);
+            }
+            let ty = self.field_type(ctor, earlier, env)?;
+            self.inspect_field(&fields[..=earlier], ty);
+            variables.push(self.bind(name.text, Binding::Bound { ty }));
+        }
+        let Some(family) = family else { return Ok(None) };
+        if let Some(constant) = self.values().constant(family) {
+            return Ok(Some(constant));
+        }
+        let pattern = self.values().construct(ctor, ty, &variables);
+        self.ask(|cx| value::instantiate(cx, family, &[pattern])).map(Some)
     }
 }

@@ -70,6 +70,10 @@ impl Meter {
         world.bytes().saturating_sub(self.first_bytes) + output.bytes()
     }
 
+    pub fn gauge(&mut self) -> &mut Gauge {
+        &mut self.gauge
+    }
+
     /// The steps that the command has taken so far.
     pub fn steps(&self, machine: &Machine) -> u64 {
         self.steps + machine.stats().steps

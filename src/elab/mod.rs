@@ -1,8 +1,7 @@
 //! Elaboration: from syntax trees to the cast calculus, by the paper's bidirectional rules.
 //!
-//! Start at [`rules`], which has one case for each form of term. Types are core terms, not values:
-//! the elaborator substitutes in them itself, and asks the machine only for weak-head forms and for
-//! consistency.
+//! Start at [`rules`], which has one case for each form of term. What it builds are core terms, and
+//! their types are [values](crate::value), which are quoted only where a term is annotated with one.
 
 mod application;
 mod cast;
@@ -12,6 +11,7 @@ mod context;
 mod declaration;
 mod describe;
 mod equality;
+mod evaluation;
 mod file;
 mod function;
 mod matching;
@@ -27,11 +27,9 @@ mod query;
 mod recover;
 mod rules;
 mod scope;
-mod substitution;
 mod template;
 #[cfg(test)]
 mod tests;
-mod types;
 mod untyped;
 mod view;
 mod world;
@@ -53,6 +51,7 @@ pub(crate) use world::World;
 use crate::limits::Limits;
 use crate::report::{Place, Source};
 use crate::syntax::Span;
+use crate::value::Value;
 use context::Context;
 use file::FileState;
 use meter::Meter;
@@ -72,11 +71,11 @@ pub(crate) struct Options {
     pub only_static: bool,
 }
 
-/// A core term and its type, both scoped in the context.
+/// A core term that is scoped in the context, and its type.
 #[derive(Clone, Copy)]
 struct Typed {
     term: TermId,
-    ty: TermId,
+    ty: Value,
 }
 
 /// A term could not be elaborated. The reason has been reported.
@@ -115,6 +114,8 @@ struct Elaborator<'a> {
     recovers: bool,
     /// A part of the command failed, or it used a name that is broken or patched.
     is_patched: bool,
+    /// A type was in another universe than was expected of it.
+    has_wrong_level: bool,
     /// The command met a limit.
     is_halted: bool,
 }
@@ -148,6 +149,7 @@ impl<'a> Elaborator<'a> {
             captured: None,
             instances_used: Vec::new(),
             recovers: true,
+            has_wrong_level: false,
             is_halted: false,
         }
     }

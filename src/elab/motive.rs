@@ -1,4 +1,4 @@
-//! The motive of a match that does not write one.
+//! The motive of a match: as it is written, or from the type that is expected, or from a branch.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -7,25 +7,53 @@ use geq_machine::{Index, Term, TermId};
 use rustc_hash::FxHashMap;
 
 use super::context::{ANONYMOUS, Binding, Position};
-use super::{Elab, Elaborator, Typed};
+use super::{Elab, Elaborator};
 use crate::report::Problem;
-use crate::syntax::{Expr, ExprKind, Span, with_stack};
+use crate::syntax::{Expr, ExprKind, Name, Span, with_stack};
+use crate::value::{self, Family, Value};
 
-impl Elaborator<'_> {
-    /// The motive, under one binder, of a match on `scrutinee` that is checked against `expected`.
+/// The type of a match at each scrutinee.
+#[derive(Clone, Copy)]
+pub(super) struct Motive {
+    /// It is under one binder.
+    pub term: TermId,
+    pub family: Family,
+}
+
+impl<'a> Elaborator<'a> {
+    /// `as variable return written`, where the scrutinee has the type `ty`.
+    pub(super) fn written_motive(
+        &mut self,
+        written: &'a Expr<'a>,
+        variable: Option<Name<'a>>,
+        ty: Value,
+    ) -> Elab<Motive> {
+        let (term, _) = self.scoped(|this| {
+            this.bind(variable.map_or(ANONYMOUS, |name| name.text), Binding::Bound { ty });
+            this.infer_type(written)
+        })?;
+        Ok(Motive { term, family: self.family(term)? })
+    }
+
+    pub(super) fn constant_motive(&mut self, ty: Value) -> Elab<Motive> {
+        Ok(Motive { term: self.quote_under_binder(ty)?, family: Family::constant(ty) })
+    }
+
+    /// That of a match on `scrutinee` which is checked against `expected`.
     pub(super) fn motive(
         &mut self,
-        expected: TermId,
+        expected: Value,
         written: &Expr<'_>,
         scrutinee: TermId,
-    ) -> Elab<TermId> {
+    ) -> Elab<Motive> {
         if matches!(written.kind, ExprKind::Name { .. })
-            && !self.terms().is_closed(expected)
-            && let Some(abstracted) = self.abstract_scrutinee(expected, scrutinee, written.span)?
+            && let ty = self.quote(expected)?
+            && !self.terms().is_closed(ty)
+            && let Some(term) = self.abstract_scrutinee(ty, scrutinee, written.span)?
         {
-            return Ok(abstracted);
+            return Ok(Motive { term, family: self.family(term)? });
         }
-        self.shift(expected, 1)
+        self.constant_motive(expected)
     }
 
     /// `expected` with the scrutinee abstracted, if that is a bound variable and it can be.
@@ -43,22 +71,23 @@ impl Elaborator<'_> {
         let Some(later) = self.variables_after(variable, expected)? else { return Ok(None) };
         let mut image = self.terms().var(0);
         if let Some([unknown, data]) = downcast {
-            let (unknown, data) = (self.shift(unknown, 1)?, self.shift(data, 1)?);
-            image = self.cast(Typed { term: image, ty: data }, unknown, span).term;
+            let types =
+                self.metered(|terms| Ok([terms.shift(data, 1)?, terms.shift(unknown, 1)?]))?;
+            image = self.cast_between(types, image, span);
         }
         // `let` is transparent, so one that depends on the scrutinee stands for its new value.
         let mut images = FxHashMap::default();
         images.insert(variable, image);
         for position in later {
-            let local = self.context[position];
+            let (local, ty) = (self.context[position], self.domain(position)?);
             let mut depends =
                 |term| Ok(self.mentioned(term, position)?.any(|it| images.contains_key(&it)));
             match local.binding {
-                Binding::Let { ty, value } if depends(value)? || depends(ty)? => {
+                Binding::Let { value, .. } if depends(value)? || depends(ty)? => {
                     let image = self.replace(value, position, &images)?;
                     images.insert(position, image);
                 }
-                Binding::Bound { ty } if depends(ty)? => return Ok(None),
+                Binding::Bound { .. } if depends(ty)? => return Ok(None),
                 _ => {}
             }
         }
@@ -92,12 +121,9 @@ impl Elaborator<'_> {
                 if !found.insert(position) || position == variable {
                     continue;
                 }
-                match self.context[position].binding {
-                    Binding::Let { ty, value } => {
-                        pending.extend([(ty, position), (value, position)])
-                    }
-                    Binding::Bound { ty } => pending.push((ty, position)),
-                    Binding::Premature | Binding::Unusable => {}
+                pending.push((self.domain(position)?, position));
+                if let Binding::Let { value, .. } = self.context[position].binding {
+                    pending.push((value, position));
                 }
             }
         }
@@ -111,7 +137,7 @@ impl Elaborator<'_> {
         len: usize,
     ) -> Elab<impl Iterator<Item = Position> + use<>> {
         self.tick()?;
-        let free = self.free_variables(term)?;
+        let free = self.metered(|terms| terms.free_variables(term))?;
         Ok((0..free.len()).map(move |nth| len - 1 - free[nth].0 as usize))
     }
 
@@ -132,27 +158,41 @@ impl Elaborator<'_> {
         })
     }
 
-    /// The type `ty` of the branch at `span`, as seen from outside that branch's `count` variables.
-    pub(super) fn strengthen(&mut self, ty: TermId, count: u32, span: Span) -> Elab<TermId> {
-        let Some(reduced) = self.reduce_away(ty, 0..count)? else {
-            let ty = self.show(ty);
-            return Err(self.fail(span, Problem::EscapingField { ty }));
-        };
-        self.metered(|terms| {
-            terms.substitute(reduced, |terms, Index(index)| Ok(terms.var(index - count)))
-        })
+    /// The type `ty` of the branch at `span`, without that branch's `count` variables.
+    pub(super) fn strengthen(&mut self, ty: Value, count: u32, span: Span) -> Elab<Value> {
+        let term = self.quote(ty)?;
+        match self.reduce_away(term, 0..count, &mut FxHashMap::default())? {
+            Some(reduced) if reduced == term => Ok(ty),
+            Some(reduced) => self.value_of(reduced),
+            None => {
+                let ty = self.show(ty);
+                Err(self.fail(span, Problem::EscapingField { ty }))
+            }
+        }
     }
 
-    /// `term`, reduced just where it mentions these `variables`, if that gets rid of them.
-    fn reduce_away(&mut self, term: TermId, variables: Range<u32>) -> Elab<Option<TermId>> {
+    /// `written`, reduced just where it mentions these `variables`, if that gets rid of them. What
+    /// is `done` is by a term and the first of those.
+    fn reduce_away(
+        &mut self,
+        written: TermId,
+        variables: Range<u32>,
+        done: &mut FxHashMap<(TermId, u32), TermId>,
+    ) -> Elab<Option<TermId>> {
         let mentions = |this: &mut Self, term| {
-            Ok(this.free_variables(term)?.iter().any(|index| variables.contains(&index.0)))
+            let free = this.metered(|terms| terms.free_variables(term))?;
+            Ok(free.iter().any(|index| variables.contains(&index.0)))
         };
-        if !mentions(self, term)? {
-            return Ok(Some(term));
+        if !mentions(self, written)? {
+            return Ok(Some(written));
+        }
+        if let Some(&reduced) = done.get(&(written, variables.start)) {
+            return Ok(Some(reduced));
         }
         self.tick()?;
-        let term = self.weak_head(term)?;
+        let value = self.value_of(written)?;
+        let form = self.ask(|cx| value::weak_head(cx, value))?;
+        let term = self.quote_head(form)?;
         let node = self.node(term);
         if matches!(node, Term::Var(_) | Term::Match { .. }) {
             return Ok((!mentions(self, term)?).then_some(term));
@@ -160,14 +200,20 @@ impl Elaborator<'_> {
         let mut parts = Vec::new();
         for (child, binders) in self.parts(node) {
             let part = self.scoped(|this| {
-                (0..binders).for_each(|_| this.bind(ANONYMOUS, Binding::Unusable));
+                (0..binders).for_each(|_| _ = this.bind(ANONYMOUS, Binding::Unusable));
                 with_stack(|| {
-                    this.reduce_away(child, variables.start + binders..variables.end + binders)
+                    this.reduce_away(
+                        child,
+                        variables.start + binders..variables.end + binders,
+                        done,
+                    )
                 })
             });
             let Some(part) = part? else { return Ok(None) };
             parts.push(part);
         }
-        Ok(Some(self.terms().with_children(node, &parts)))
+        let reduced = self.terms().with_children(node, &parts);
+        done.insert((written, variables.start), reduced);
+        Ok(Some(reduced))
     }
 }

@@ -3,10 +3,12 @@
 use geq_machine::{Level, Term, TermId};
 
 use super::cast::{DataType, Head};
+use super::context::{ANONYMOUS, Binding};
 use super::world::{LIST, SIGMA};
 use super::{Elab, Elaborator, Failed, Typed};
 use crate::report::{Form, Problem, Shape};
 use crate::syntax::{Binders, Component, Expr, Span};
+use crate::value::{self, Family, Value};
 
 impl<'a> Elaborator<'a> {
     /// A list takes its first element's type.
@@ -14,7 +16,7 @@ impl<'a> Elaborator<'a> {
         let Typed { term, ty } = self.infer(first).inspect_err(|_| self.salvage_all(rest))?;
         let level = self.level_of(ty)?;
         let list = self.prelude_data(LIST, level, first.span)?;
-        let list = self.data_at(list, vec![ty]);
+        let list = self.data_at(list, [ty][..].into());
         self.list(&list, vec![term], rest)
     }
 
@@ -22,7 +24,7 @@ impl<'a> Elaborator<'a> {
         &mut self,
         whole: &'a Expr<'a>,
         elements: &'a [Expr<'a>],
-        expected: TermId,
+        expected: Value,
     ) -> Elab<Typed> {
         let head = self.head(expected)?;
         match self.prelude_type(LIST, head)? {
@@ -42,10 +44,9 @@ impl<'a> Elaborator<'a> {
             elements.push(self.check(element, list.params[0])?);
         }
         let [nil, cons] = [0, 1].map(|position| self.signature()[list.data].ctors[position]);
-        let terms = self.terms();
-        let empty = terms.ctor(nil, list.ty, &[]);
-        let term =
-            elements.iter().rfold(empty, |tail, &head| terms.ctor(cons, list.ty, &[head, tail]));
+        let (ty, terms) = (self.quote_head(list.ty)?, self.terms());
+        let empty = terms.ctor(nil, ty, &[]);
+        let term = elements.iter().rfold(empty, |tail, &head| terms.ctor(cons, ty, &[head, tail]));
         Ok(Typed { term, ty: list.ty })
     }
 
@@ -63,12 +64,12 @@ impl<'a> Elaborator<'a> {
                 this.same_level(Level(first.ok_or(Failed)?), level, span)?;
             }
             let sigma = this.prelude_data(SIGMA, level, span)?;
-            for (offset, domain) in this.telescope(start).into_iter().enumerate().rev() {
+            for (offset, domain) in this.telescope(start)?.into_iter().enumerate().rev() {
                 let family = this.intern(Term::Lam { domain, body: term });
                 this.name_binder(family, term, this.context[start + offset].name);
                 term = this.terms().data(sigma, &[domain, family]);
             }
-            Ok(Typed { term, ty: this.universe(level) })
+            Ok(Typed { term, ty: this.values().universe(level) })
         })
     }
 
@@ -93,10 +94,11 @@ impl<'a> Elaborator<'a> {
             let first = first?;
             let first_level = self.level_of(first.ty)?;
             self.same_level(first_level, level, span)?;
-            let body = self.shift(rest.ty, 1)?;
-            let family = self.intern(Term::Lam { domain: first.ty, body });
-            let ty = self.terms().data(sigma, &[first.ty, family]);
-            rest = Typed { term: self.terms().ctor(pair, ty, &[first.term, rest.term]), ty };
+            let family = self.values().function(first.ty, Family::constant(rest.ty));
+            let ty = self.values().data(sigma, &[first.ty, family]);
+            let annotation = self.quote_head(ty)?;
+            rest =
+                Typed { term: self.terms().ctor(pair, annotation, &[first.term, rest.term]), ty };
         }
         Ok(rest)
     }
@@ -106,7 +108,7 @@ impl<'a> Elaborator<'a> {
         &mut self,
         whole: &'a Expr<'a>,
         components: &'a [Expr<'a>],
-        expected: TermId,
+        expected: Value,
     ) -> Elab<Typed> {
         let (last, firsts) = components.split_last().ok_or(Failed)?;
         let (mut open, mut remainder) = (Vec::new(), expected);
@@ -124,17 +126,18 @@ impl<'a> Elaborator<'a> {
                 return Err(failed);
             };
             let first = self.check(first, sigma.params[0])?;
-            let second = self.second_type(&sigma, first)?;
-            let injection = matches!(head, Head::Unknown(_)).then_some((remainder, span));
+            let second = self.second_type(&sigma, |this| this.value_of(first))?;
+            let injection = matches!(head, Head::Unknown(..)).then_some((remainder, span));
             open.push((sigma, first, injection));
             remainder = second;
         }
         let mut term = self.check(last, remainder)?;
         for (sigma, first, injection) in open.into_iter().rev() {
             let pair = self.signature()[sigma.data].ctors[0];
-            term = self.terms().ctor(pair, sigma.ty, &[first, term]);
+            let annotation = self.quote_head(sigma.ty)?;
+            term = self.terms().ctor(pair, annotation, &[first, term]);
             if let Some((unknown, span)) = injection {
-                term = self.cast(Typed { term, ty: sigma.ty }, unknown, span).term;
+                term = self.cast(Typed { term, ty: sigma.ty }, unknown, span)?;
             }
         }
         Ok(Typed { term, ty: expected })
@@ -147,34 +150,51 @@ impl<'a> Elaborator<'a> {
         let Some(sigma) = self.prelude_type(SIGMA, head)? else {
             return Err(self.wrong_shape(Shape::Pair, found.ty, pair.span));
         };
-        let scrutinee = self.constrain(found, head, sigma.ty, pair.span);
-        self.project(&sigma, scrutinee, component)
+        let scrutinee = self.constrain(found, head, sigma.ty, pair.span)?;
+        let (ty, motive) = match component {
+            Component::First => (sigma.params[0], self.quote_under_binder(sigma.params[0])?),
+            Component::Second => self.second_component(&sigma, scrutinee)?,
+        };
+        let branch = self.selection(&sigma, component);
+        let (annotation, branches) = (self.quote_head(sigma.ty)?, self.terms().list(&[branch]));
+        let term = self.intern(Term::Match { ty: annotation, scrutinee, motive, branches });
+        Ok(Typed { term, ty })
     }
 
-    fn project(
+    /// The branch that takes a `component` of a pair.
+    fn selection(&mut self, sigma: &DataType, component: Component) -> TermId {
+        let index = u32::from(matches!(component, Component::First));
+        let (ctor, body) = (self.signature()[sigma.data].ctors[0], self.terms().var(index));
+        self.intern(Term::Branch { ctor, fields: 2, body })
+    }
+
+    /// The type of `pair.2`, and the motive of that match.
+    fn second_component(&mut self, sigma: &DataType, pair: TermId) -> Elab<(Value, TermId)> {
+        let first_of = |this: &mut Self, pair| {
+            let branch = this.selection(sigma, Component::First);
+            let (branch, motive) = (this.value_of(branch)?, Family::constant(sigma.params[0]));
+            Ok(this.values().projection(sigma.ty, pair, motive, branch))
+        };
+        let motive = self.scoped(|this| {
+            let variable = this.bind(ANONYMOUS, Binding::Bound { ty: sigma.ty });
+            let ty = this.second_type(sigma, |this| first_of(this, variable))?;
+            this.quote(ty)
+        })?;
+        let first = |this: &mut Self| this.value_of(pair).and_then(|pair| first_of(this, pair));
+        Ok((self.second_type(sigma, first)?, motive))
+    }
+
+    /// The type of the second component of a pair, whose `first` is evaluated only if that can matter.
+    fn second_type(
         &mut self,
         sigma: &DataType,
-        scrutinee: TermId,
-        component: Component,
-    ) -> Elab<Typed> {
-        let params = sigma.params.iter().map(|&param| self.shift(param, 1)).collect::<Elab<_>>()?;
-        let inner = self.data_at(sigma.data, params);
-        let (field, motive) = match component {
-            Component::First => (1, inner.params[0]),
-            Component::Second => {
-                let variable = self.terms().var(0);
-                let first = self.project(&inner, variable, Component::First)?;
-                (0, self.second_type(&inner, first.term)?)
-            }
-        };
-        let (ctor, body) = (self.signature()[sigma.data].ctors[0], self.terms().var(field));
-        let branch = self.intern(Term::Branch { ctor, fields: 2, body });
-        self.eliminate(sigma.ty, scrutinee, motive, &[branch])
-    }
-
-    fn second_type(&mut self, sigma: &DataType, first: TermId) -> Elab<TermId> {
-        let applied = self.intern(Term::App { function: sigma.params[1], argument: first });
-        self.contract(applied)
+        first: impl FnOnce(&mut Self) -> Elab<Value>,
+    ) -> Elab<Value> {
+        if let Some(ty) = self.values().constant_result(sigma.params[1]) {
+            return Ok(ty);
+        }
+        let first = first(self)?;
+        self.ask(|cx| value::apply(cx, sigma.params[1], first))
     }
 
     /// The type with this head, if it is the prelude's template of this name at any level. For an

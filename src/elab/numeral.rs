@@ -17,7 +17,7 @@ impl Elaborator<'_> {
                 self.terms().numeral(&value(digits.as_bytes()).to_u64_digits())
             }
         };
-        Ok(Typed { term, ty: self.terms().data(DataId::NAT, &[]) })
+        Ok(Typed { term, ty: self.values().data(DataId::NAT, &[]) })
     }
 }
 

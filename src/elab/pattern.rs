@@ -1,11 +1,12 @@
 //! The names in a pattern: which constructor it is for, and which of its variables are suspect.
 
-use geq_machine::{DataId, Signature, Term, TermId};
+use geq_machine::{DataId, Signature};
 use rustc_hash::FxHashMap;
 
 use super::Elaborator;
 use crate::report::Problem;
 use crate::syntax::Name;
+use crate::value::{Form, Value};
 
 /// The constructors of a data type with no more than this many are searched, and not hashed.
 const SEARCHED: usize = 16;
@@ -32,7 +33,7 @@ impl Elaborator<'_> {
 
     /// Warns if the last of `fields`, a variable of type `ty` that is about to be bound, reads as a
     /// test of its field. The others have been bound.
-    pub(super) fn inspect_field(&mut self, fields: &[Name<'_>], ty: TermId) {
+    pub(super) fn inspect_field(&mut self, fields: &[Name<'_>], ty: Value) {
         let named = fields.split_last().filter(|(last, _)| !last.is_wildcard());
         let Some((&Name { text, span }, earlier)) = named else { return };
         let first_field = self.context.len() - earlier.len();
@@ -50,8 +51,8 @@ impl Elaborator<'_> {
     }
 
     /// Whether `name` is that of a constructor in scope, or of one that a pattern for `ty` could name.
-    fn names_constructor(&mut self, name: &str, ty: TermId) -> bool {
+    fn names_constructor(&mut self, name: &str, ty: Value) -> bool {
         self.position_in_scope(name).is_some()
-            || matches!(self.node(ty), Term::Data { data, .. } if self.position_of(name, data).is_some())
+            || matches!(self.values().form(ty), Form::Data { data, .. } if self.position_of(name, data).is_some())
     }
 }

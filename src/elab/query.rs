@@ -5,7 +5,6 @@ use std::fmt;
 use geq_machine::TermId;
 use serde::Serialize;
 
-use super::Typed;
 use super::scope::Epoch;
 use crate::limits::Exceeded;
 use crate::report::{Diagnostic, Place, Status};
@@ -57,7 +56,7 @@ impl Query {
 
     pub(super) fn new(
         kind: QueryKind,
-        Typed { term, ty }: Typed,
+        [term, ty]: [TermId; 2],
         place: Place,
         epoch: Epoch,
     ) -> Self {

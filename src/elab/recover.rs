@@ -1,16 +1,18 @@
 //! Going on after an error, so that one run finds every independent error and no others.
 //!
-//! A term that fails against a known type is patched with `?` at that type. By the static gradual
-//! guarantee, that causes no further error. Where the type is lost too, the parts are only
-//! salvaged: searched for errors that do not depend on an expected type.
+//! A term that fails against a known type is *patched* with `?` at that type. The static gradual
+//! guarantee does not make that enough, as `?` may be too small for the type that was meant. So a
+//! patch has a label of its own, and what fails for want of knowing one is not reported. Where the
+//! type is lost too, the parts are only salvaged: searched for errors that need no expected type.
 
-use geq_machine::TermId;
+use geq_machine::{Term, TermId};
 
 use super::application::Spine;
 use super::meter::{MAX_ERRORS, MAX_WARNINGS};
 use super::{Elab, Elaborator, Failed, Typed};
 use crate::report::{Finding, Form, Problem, Status};
 use crate::syntax::{Binders, Branch, Expr, ExprKind, Match, Name, Span, with_stack};
+use crate::value::{self, PATCH, Value};
 
 /// How much had been found at some moment.
 pub(super) struct Checkpoint {
@@ -46,11 +48,15 @@ impl<'a> Elaborator<'a> {
     }
 
     /// What stands in for a term of type `ty` that failed, if the command goes on.
-    pub(super) fn patch(&mut self, ty: TermId) -> Option<TermId> {
-        self.goes_on().then(|| {
-            self.is_patched = true;
-            self.terms().unknown(ty)
-        })
+    pub(super) fn patch(&mut self, ty: Value) -> Option<TermId> {
+        let ty = self.goes_on().then(|| self.quote(ty).ok())??;
+        self.is_patched = true;
+        Some(self.intern(Term::Unknown { ty, label: PATCH }))
+    }
+
+    /// Whether what `value` comes to may depend on a patch.
+    pub(super) fn rests_on_patch(&mut self, value: Value) -> Elab<bool> {
+        Ok(self.is_patched && self.ask(|cx| value::is_patched(cx, value))?)
     }
 
     pub(super) fn checkpoint(&self) -> Checkpoint {
@@ -94,7 +100,7 @@ impl<'a> Elaborator<'a> {
         &mut self,
         expr: &'a Expr<'a>,
         form: Form,
-        expected: TermId,
+        expected: Value,
     ) -> Elab<Typed> {
         if let Some(typed) = self.try_infer(expr)? {
             return Ok(typed);
@@ -122,7 +128,7 @@ impl<'a> Elaborator<'a> {
             }
             ExprKind::Fun { binders, body } => self.salvage_function(binders, body),
             ExprKind::Let(definition) => {
-                let _ = self.bind_let(definition);
+                self.bind_let(definition);
                 self.salvage(definition.body);
             }
             ExprKind::Match(node @ Match { motive: None, .. }) => {

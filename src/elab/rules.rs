@@ -5,6 +5,7 @@ use geq_machine::{Float, Label, Level, Term, TermId};
 use super::{Elab, Elaborator, Typed};
 use crate::report::{Culprit, Form, Gradual, Problem};
 use crate::syntax::{Expr, ExprKind, Span, with_stack};
+use crate::value::Value;
 
 impl<'a> Elaborator<'a> {
     /// Synthesis: `Γ ⊢ t ⇒ T`.
@@ -13,12 +14,12 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Checking: `Γ ⊢ t ⇐ T`.
-    pub(super) fn check(&mut self, expr: &'a Expr<'a>, expected: TermId) -> Elab<TermId> {
+    pub(super) fn check(&mut self, expr: &'a Expr<'a>, expected: Value) -> Elab<TermId> {
         self.check_unpatched(expr, expected).or_else(|failed| self.patch(expected).ok_or(failed))
     }
 
     /// Checking that fails if `expr` does, where [`check`](Self::check) would go on with `?`.
-    pub(super) fn check_unpatched(&mut self, expr: &'a Expr<'a>, expected: TermId) -> Elab<TermId> {
+    pub(super) fn check_unpatched(&mut self, expr: &'a Expr<'a>, expected: Value) -> Elab<TermId> {
         self.focused(expr.span, |this| {
             let typed = this.analyse(expr, expected)?;
             this.coerce(typed, expected, expr.span)
@@ -26,11 +27,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Checking if a type is expected, and synthesis if none is.
-    pub(super) fn elaborate(
-        &mut self,
-        expr: &'a Expr<'a>,
-        expected: Option<TermId>,
-    ) -> Elab<Typed> {
+    pub(super) fn elaborate(&mut self, expr: &'a Expr<'a>, expected: Option<Value>) -> Elab<Typed> {
         match expected {
             Some(ty) => Ok(Typed { term: self.check(expr, ty)?, ty }),
             None => self.infer(expr),
@@ -47,17 +44,18 @@ impl<'a> Elaborator<'a> {
             // ElabType
             ExprKind::Universe(level) => {
                 let level = self.level(level)?;
-                Ok(Typed { term: self.universe(level), ty: self.universe(Level(level.0 + 1)) })
+                let ty = self.values().universe(Level(level.0 + 1));
+                Ok(Typed { term: self.intern(Term::Universe(level)), ty })
             }
             // ElabUnk
             ExprKind::Unknown(level) => {
                 let level = self.level(level)?;
-                let ty = self.terms().unknown_type(level);
-                Ok(self.unknown(ty, span))
+                let ty = self.unknown_type(level, Label::NONE);
+                self.unknown(ty, span)
             }
             ExprKind::Numeral(digits) => self.numeral(digits),
             ExprKind::Float(number) => {
-                let ty = self.intern(Term::FloatType);
+                let ty = self.float_type()?;
                 Ok(Typed { term: self.intern(Term::Float(Float::new(number))), ty })
             }
             ExprKind::Ascription { term, ty } => self.annotated(term, Some(ty)),
@@ -71,7 +69,7 @@ impl<'a> Elaborator<'a> {
             ExprKind::Equality { ty, left, right } => self.equality(ty, left, right),
             ExprKind::Refl(Some(endpoint)) => {
                 let endpoint = self.infer(endpoint)?;
-                Ok(self.reflexivity(endpoint))
+                self.reflexivity(endpoint)
             }
             ExprKind::J(transport) => self.transport(transport),
             ExprKind::Compose { left, right } => self.composition(left, right, None),
@@ -91,14 +89,15 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Elaborates `expr` with the help of the expected type. Its own type may still differ.
-    fn analyse(&mut self, expr: &'a Expr<'a>, expected: TermId) -> Elab<Typed> {
+    fn analyse(&mut self, expr: &'a Expr<'a>, expected: Value) -> Elab<Typed> {
         let span = expr.span;
         match expr.kind {
-            ExprKind::Unknown(None) => Ok(self.unknown(expected, span)),
+            ExprKind::Unknown(None) => self.unknown(expected, span),
             ExprKind::Err => {
                 self.file.output.gradual.push((span, Gradual::Err));
                 let label = self.label(span, Culprit::Err);
-                Ok(Typed { term: self.intern(Term::Err { ty: expected, label }), ty: expected })
+                let error = Term::Err { ty: self.quote(expected)?, label };
+                Ok(Typed { term: self.intern(error), ty: expected })
             }
             ExprKind::Name { .. } | ExprKind::Apply { .. } | ExprKind::Instantiate { .. } => {
                 self.application(expr, Some(expected))
@@ -125,28 +124,25 @@ impl<'a> Elaborator<'a> {
         ty: Option<&'a Expr<'a>>,
     ) -> Elab<Typed> {
         let ty =
-            ty.map(|ty| self.infer_type(ty)).transpose().inspect_err(|_| self.salvage(term))?;
+            ty.map(|ty| self.annotation(ty)).transpose().inspect_err(|_| self.salvage(term))?;
         self.elaborate(term, ty.map(|(ty, _)| ty))
     }
 
     /// The `?` that is written at `span`, at the type `ty`.
-    pub(super) fn unknown(&mut self, ty: TermId, span: Span) -> Typed {
+    pub(super) fn unknown(&mut self, ty: Value, span: Span) -> Elab<Typed> {
         self.file.output.gradual.push((span, Gradual::Unknown));
         if self.options.holes {
             self.describe_hole(ty, span);
         }
         // An unknown type never fails, and without a label every mention of it has the same id.
-        let is_type = matches!(self.node(ty), Term::Universe(_));
+        let annotation = self.quote(ty)?;
+        let is_type = matches!(self.node(annotation), Term::Universe(_));
         let label = if is_type { Label::NONE } else { self.label(span, Culprit::Unknown) };
-        Typed { term: self.intern(Term::Unknown { ty, label }), ty }
+        Ok(Typed { term: self.intern(Term::Unknown { ty: annotation, label }), ty })
     }
 
     pub(super) fn label(&mut self, span: Span, culprit: Culprit) -> Label {
         self.world.label(self.place(span), culprit)
-    }
-
-    pub(super) fn universe(&mut self, level: Level) -> TermId {
-        self.intern(Term::Universe(level))
     }
 
     /// Runs `rule` for the term at `span`, with stack to spare and within the limits.

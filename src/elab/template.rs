@@ -105,7 +105,7 @@ impl Elaborator<'_> {
                 return Err(self.fail(span, Problem::CyclicInstance { instance }));
             }
             None => self
-                .instantiate(instance)
+                .check_instance(instance)
                 .map_err(|cause| self.failed_instance(instance, cause, span))?,
         };
         if instance.level != Level(0) && self.instances_used.last() != Some(&instance) {
@@ -114,7 +114,7 @@ impl Elaborator<'_> {
         Ok(global)
     }
 
-    fn instantiate(&mut self, instance: Instance) -> Result<Global, Option<Finding>> {
+    fn check_instance(&mut self, instance: Instance) -> Result<Global, Option<Finding>> {
         let Template { place, captured, .. } = &self.world.templates.templates[instance.template.0];
         let (place, mut captured) = (place.clone(), captured.clone().map(Scope::within));
         let (arena, options) = (Bump::new(), Options { holes: false, ..self.options.clone() });

@@ -4,7 +4,7 @@ use geq_machine::{CtorId, DataId, Label, Level, Term, TermId};
 use rustc_hash::FxHashMap;
 
 use super::context::ANONYMOUS;
-use super::{Elab, Elaborator, Query, QueryKind, Typed};
+use super::{Elab, Elaborator, Query, QueryKind};
 use crate::report::{Culprit, Gradual};
 use crate::syntax::{Span, Untyped, UntypedKind, with_stack};
 
@@ -48,17 +48,17 @@ impl<'e, 'f, 'a> Embedding<'e, 'f, 'a> {
         Embedding { elaborator, unknown, germ, bool, bound, positions, free }
     }
 
-    /// `untyped` as a function of its free variables, and their names.
-    fn closed(mut self, untyped: &Untyped<'a>) -> Elab<(Typed, Vec<String>)> {
-        let mut typed = Typed { term: self.term(untyped)?, ty: self.unknown };
+    /// `untyped` as a function of its free variables, the type of that, and their names.
+    fn closed(mut self, untyped: &Untyped<'a>) -> Elab<([TermId; 2], Vec<String>)> {
+        let (mut term, mut ty) = (self.term(untyped)?, self.unknown);
         let (terms, mut names) = (self.elaborator.terms(), vec![String::new(); self.free.len()]);
         for (name, index) in self.free {
             let position = names.len() - 1 - index as usize;
             names[position] = name.to_owned();
-            typed.term = terms.intern(Term::Lam { domain: self.unknown, body: typed.term });
-            typed.ty = terms.intern(Term::Pi { domain: self.unknown, codomain: typed.ty });
+            term = terms.intern(Term::Lam { domain: self.unknown, body: term });
+            ty = terms.intern(Term::Pi { domain: self.unknown, codomain: ty });
         }
-        Ok((typed, names))
+        Ok(([term, ty], names))
     }
 
     /// `untyped` at the type `?`.
@@ -109,7 +109,8 @@ impl<'e, 'f, 'a> Embedding<'e, 'f, 'a> {
                 let scrutinee = self.project(scrutinee, ty, condition.span);
                 let consequent = self.branch(CtorId::TRUE, consequent)?;
                 let branches = [self.branch(CtorId::FALSE, alternative)?, consequent];
-                self.elaborator.eliminate(ty, scrutinee, unknown, &branches)?.term
+                let branches = self.elaborator.terms().list(&branches);
+                self.elaborator.intern(Term::Match { ty, scrutinee, motive: unknown, branches })
             }
         })
     }

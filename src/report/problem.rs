@@ -8,6 +8,9 @@ use super::{NameList, Place, Source, Status};
 use crate::limits::Exceeded;
 use crate::syntax::{DecodeErrorKind, Span, SyntaxError, SyntaxErrorKind};
 
+/// The parts at which two terms are inconsistent: as they are written, and then what they come to.
+pub(crate) type Clashes = Vec<[String; 2]>;
+
 /// A problem, and where it is.
 pub(crate) struct Finding {
     pub place: Place,
@@ -76,7 +79,7 @@ pub(crate) enum Problem {
     Mismatch {
         expected: String,
         found: String,
-        clash: Option<[String; 2]>,
+        clashes: Clashes,
         /// Whether the term is a function, where no function is expected.
         lacks_argument: bool,
     },
@@ -84,11 +87,12 @@ pub(crate) enum Problem {
     DomainMismatch {
         expected: String,
         found: String,
+        clashes: Clashes,
     },
     /// A bare `refl` is to prove an equality whose sides are not consistent.
     Unequal {
         sides: [String; 2],
-        clash: Option<[String; 2]>,
+        clashes: Clashes,
     },
     /// A term that has no type of its own cannot have this one.
     FormMismatch {

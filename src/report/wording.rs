@@ -84,25 +84,24 @@ impl Finding {
                     .note("two levels of a template cannot use each other")
             }
 
-            Problem::Mismatch { expected, found, clash, lacks_argument } => {
+            Problem::Mismatch { expected, found, clashes, lacks_argument } => {
                 let message = format!("mismatched types: expected `{expected}`, found `{found}`");
-                explain_mismatch(error(message), [expected, found], clash.as_ref())
+                let diagnostic = error(message).label(format!("this has type `{found}`"));
+                explain_mismatch(diagnostic, [expected, found], clashes)
                     .help_if(lacks_argument.then_some("this is a function; is an argument missing?"))
             }
-            Problem::DomainMismatch { expected, found } => error(format!(
-                "mismatched types: expected a function on `{expected}`, found one on `{found}`"
-            ))
-            .label(format!("expected `{expected}`")),
-            Problem::Unequal { sides: sides @ [left, right], clash } => {
+            Problem::DomainMismatch { expected, found, clashes } => {
+                let message = format!(
+                    "mismatched types: expected a function on `{expected}`, found one on `{found}`"
+                );
+                let diagnostic = error(message).label(format!("expected `{expected}`"));
+                explain_mismatch(diagnostic, [expected, found], clashes)
+            }
+            Problem::Unequal { sides: [left, right], clashes } => {
                 let message =
                     format!("mismatched sides: `refl` does not prove `{left}` equal to `{right}`");
                 let diagnostic = error(message).label("needs two sides that are consistent");
-                match clash.as_ref().filter(|&clash| clash != sides) {
-                    Some([left, right]) => {
-                        diagnostic.note(format!("`{left}` is not consistent with `{right}`"))
-                    }
-                    None => diagnostic,
-                }
+                note_clashes(diagnostic, [left, right], clashes.iter().map(<[_; 2]>::each_ref))
             }
             Problem::FormMismatch { form, expected } => {
                 error(format!("mismatched types: expected `{expected}`, found {form}"))
@@ -244,20 +243,35 @@ fn explain_name(diagnostic: Diagnostic, hint: Option<&NameHint>) -> Diagnostic {
 
 fn explain_mismatch(
     diagnostic: Diagnostic,
-    [expected, found]: [&String; 2],
-    clash: Option<&[String; 2]>,
+    whole @ [expected, found]: [&String; 2],
+    clashes: &[[String; 2]],
 ) -> Diagnostic {
-    let diagnostic = diagnostic.label(format!("this has type `{found}`"));
-    let [wanted, given] = clash.map_or([expected, found], <[String; 2]>::each_ref);
-    if let Some(note) = namesakes(wanted, given) {
-        diagnostic.note(note)
-    } else if [wanted, given].iter().all(|ty| *ty == "Type" || ty.starts_with("Type@")) {
-        diagnostic.note(format!("`{given}` is not `{wanted}`: universes are not cumulative"))
-    } else if [wanted, given] != [expected, found] {
-        diagnostic.note(format!("`{given}` is not consistent with `{wanted}`"))
-    } else {
-        diagnostic
+    let [wanted, given] = clashes.last().map_or(whole, <[String; 2]>::each_ref);
+    let are_universes = [wanted, given].iter().all(|ty| *ty == "Type" || ty.starts_with("Type@"));
+    let reason = namesakes(wanted, given).or_else(|| {
+        are_universes.then(|| format!("`{given}` is not `{wanted}`: universes are not cumulative"))
+    });
+    // A reason names the last pair itself.
+    let clashes = clashes.iter().filter(|[a, b]| reason.is_none() || [a, b] != [wanted, given]);
+    let diagnostic = note_clashes(diagnostic, [found, expected], clashes.map(|[a, b]| [b, a]));
+    reason.into_iter().fold(diagnostic, Diagnostic::note)
+}
+
+/// A note for each of the `clashes` that says more than the pair before it, which at first is the `whole`.
+fn note_clashes<'p>(
+    mut diagnostic: Diagnostic,
+    whole: [&'p String; 2],
+    clashes: impl Iterator<Item = [&'p String; 2]>,
+) -> Diagnostic {
+    let mut last = whole;
+    for pair @ [a, b] in clashes {
+        if pair != last {
+            let lead = if last == whole { "" } else { "unfolded, " };
+            diagnostic = diagnostic.note(format!("{lead}`{a}` is not consistent with `{b}`"));
+            last = pair;
+        }
     }
+    diagnostic
 }
 
 impl FileProblem {

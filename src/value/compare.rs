@@ -1,0 +1,79 @@
+//! Conversion and consistency, in one walk over two values.
+//!
+//! Weak-head forms are compared [part by part](super::rigid), and anything else is
+//! [unfolded on demand](super::unfold). Each pair is decided once.
+
+use geq_machine::{Consistency, Stop};
+
+use super::clash::ClashId;
+use super::pace::{Halt, Reduction};
+use super::reduce::evident_shape;
+use super::rigid::compare_forms;
+use super::turns::{ask_machine, consult, take_turns};
+use super::unfold::converge;
+use super::{Clash, Context, Value, expose};
+
+/// How two values are related. That of two wholes is the greatest among their parts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Verdict {
+    Same,
+    /// They are convertible, but only by expanding a neutral function, which a cast could tell.
+    SameByEta,
+    /// They are consistent, and not convertible.
+    Loose,
+    Differs(ClashId),
+}
+
+/// Whether `a` and `b` are consistent, and whether they are even convertible.
+pub(crate) fn consistency(cx: &mut Context, a: Value, b: Value) -> Result<Consistency, Stop> {
+    Ok(match decide(cx, [a, b])? {
+        Verdict::Same | Verdict::SameByEta => Consistency::Convertible,
+        Verdict::Loose => Consistency::Consistent,
+        Verdict::Differs(_) => Consistency::Inconsistent,
+    })
+}
+
+/// Where they differ, if they are inconsistent.
+pub(crate) fn clash(cx: &mut Context, a: Value, b: Value) -> Result<Option<Clash>, Stop> {
+    let Verdict::Differs(id) = decide(cx, [a, b])? else { return Ok(None) };
+    Ok(Some(cx.values.memo.clashes.get(id)))
+}
+
+fn decide(cx: &mut Context, pair: [Value; 2]) -> Result<Verdict, Stop> {
+    match compare(cx, pair) {
+        Ok(verdict) => Ok(verdict),
+        Err(Halt::Stop(stop)) => Err(stop),
+        Err(_) => unreachable!("only a round can be late, and the machine takes what is blocked"),
+    }
+}
+
+pub(super) fn compare(cx: &mut Context, [a, b]: [Value; 2]) -> Reduction<Verdict> {
+    if a == b {
+        return Ok(Verdict::Same);
+    }
+    let pair = [expose(cx, a)?, expose(cx, b)?];
+    if pair[0] == pair[1] {
+        return Ok(Verdict::Same);
+    }
+    if let Some(&known) = cx.values.memo.verdicts.get(&pair) {
+        return Ok(known);
+    }
+    let is_in_round = cx.pace.is_in_round();
+    let outcome = cx.nested(|cx| match pair.map(|it| evident_shape(cx, it)) {
+        [Some(left), Some(right)] => compare_forms(cx, pair, [(pair[0], left), (pair[1], right)]),
+        _ if is_in_round => converge(cx, pair),
+        _ => {
+            let on_machine = |cx: &mut Context, steps| ask_machine(cx, pair, steps);
+            Ok(take_turns(cx, |cx| converge(cx, pair), on_machine)?)
+        }
+    });
+    let verdict = match outcome {
+        Err(Halt::Blocked) if is_in_round => {
+            consult(cx, pair, cx.pace.machine_rest())?.ok_or(Halt::Late)?
+        }
+        Err(Halt::Blocked) => ask_machine(cx, pair, None)?.ok_or(Stop::IllTyped)?,
+        outcome => outcome?,
+    };
+    cx.values.memo.verdicts.insert(pair, verdict);
+    Ok(verdict)
+}

@@ -1,0 +1,117 @@
+//! All that the work on values can see, and the limits that it is held to.
+
+use geq_machine::{Gauge, Index, Machine, Metered, Signature, Stop, TermId, Terms};
+
+use super::pace::Pace;
+use super::{Env, Value, Values};
+use crate::limits::Limits;
+use crate::syntax::{is_stack_full, stack_bytes, with_stack};
+
+/// The elaborator's local variables.
+#[derive(Clone, Copy)]
+pub(crate) struct Locals {
+    /// The value of each.
+    pub env: Env,
+    /// The length of the machine's context, which ends with them.
+    pub depth: usize,
+}
+
+/// One question about values, under some variables.
+pub(crate) struct Context<'a> {
+    pub(super) values: &'a mut Values,
+    pub(super) limits: &'a Limits,
+    pub(super) pace: Pace,
+    machine: &'a mut Machine,
+    gauge: &'a mut Gauge,
+    /// The memory in use besides the terms and the values.
+    other_bytes: usize,
+    /// Its `env` ends with the variables that the question has gone under.
+    locals: Locals,
+    /// Those variables, which the machine is told of only when it is asked something.
+    entered: Vec<Value>,
+}
+
+impl<'a> Context<'a> {
+    #[inline]
+    pub fn new(
+        values: &'a mut Values,
+        machine: &'a mut Machine,
+        locals: Locals,
+        (limits, gauge, other_bytes): (&'a Limits, &'a mut Gauge, usize),
+    ) -> Self {
+        let (pace, entered) = Default::default();
+        Context { values, limits, pace, machine, gauge, other_bytes, locals, entered }
+    }
+
+    pub(super) fn terms(&self) -> &Terms {
+        &self.machine.program().terms
+    }
+
+    pub(super) fn terms_mut(&mut self) -> &mut Terms {
+        &mut self.machine.program_mut().terms
+    }
+
+    pub(super) fn metered(&mut self) -> Metered<'_> {
+        self.machine.program_mut().terms.metered(self.gauge, self.other_bytes)
+    }
+
+    pub(super) fn signature(&self) -> &Signature {
+        &self.machine.program().signature
+    }
+
+    /// The variables in scope.
+    pub(super) fn scope(&self) -> Env {
+        self.locals.env
+    }
+
+    /// The last of them, which are not the elaborator's.
+    pub(super) fn entered(&self) -> &[Value] {
+        &self.entered
+    }
+
+    /// Runs `inside` with these `variables` in scope too.
+    pub fn under<T>(&mut self, variables: &[Value], inside: impl FnOnce(&mut Self) -> T) -> T {
+        let (outer, count) = (self.locals.env, self.entered.len());
+        self.locals.env = variables.iter().fold(outer, |env, &it| self.values.extend(env, it));
+        self.entered.extend(variables);
+        let result = inside(self);
+        self.locals.env = outer;
+        self.entered.truncate(count);
+        result
+    }
+
+    /// Asks the machine about terms that are under the variables in scope.
+    pub fn on_machine<T>(&mut self, question: impl FnOnce(&mut Machine) -> T) -> T {
+        self.entered.iter().for_each(|_| self.machine.assume());
+        let answer = question(self.machine);
+        self.machine.truncate_context(self.locals.depth);
+        answer
+    }
+
+    /// Counts `work`, and looks at the limits now and then.
+    #[inline]
+    pub(super) fn spend(&mut self, work: usize) -> Result<(), Stop> {
+        let terms = &self.machine.program().terms;
+        let bytes = || self.other_bytes + terms.bytes() + self.values.bytes() + stack_bytes();
+        self.gauge.spend(work, bytes)
+    }
+
+    /// Runs one `level` of a recursion over values.
+    #[inline]
+    pub(super) fn nested<T, E: From<Stop>>(
+        &mut self,
+        level: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
+        if is_stack_full() {
+            return Err(Stop::Memory.into());
+        }
+        self.spend(1)?;
+        with_stack(|| level(self))
+    }
+
+    /// Whether `variable` is free in `term`. Among very many it is taken to be.
+    pub(super) fn may_mention(&mut self, term: TermId, variable: Index) -> Result<bool, Stop> {
+        Ok(variable.0 < self.terms().scope(term)
+            && self.metered().few_free_variables(term)?.is_none_or(|it| it.contains(&variable)))
+    }
+}

@@ -1,0 +1,72 @@
+//! Environments: lists of values that share their tails, with lookup in logarithmic time.
+
+use geq_machine::Index;
+use rustc_hash::FxHashMap;
+
+use super::Value;
+use super::memo::table_bytes;
+
+/// A list of values in [`Environments`], innermost first. Equal lists have one handle.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Env(u32);
+
+impl Env {
+    pub const EMPTY: Env = Env(0);
+}
+
+#[derive(Clone, Copy)]
+struct Frame {
+    value: Value,
+    len: u32,
+    parent: Env,
+    /// An ancestor whose distance is a digit of a skew-binary number.
+    jump: Env,
+}
+
+pub(super) struct Environments {
+    frames: Vec<Frame>,
+    extensions: FxHashMap<(Env, Value), Env>,
+}
+
+impl Default for Environments {
+    fn default() -> Self {
+        let root = Frame { value: Value::NONE, len: 0, parent: Env::EMPTY, jump: Env::EMPTY };
+        Environments { frames: vec![root], extensions: FxHashMap::default() }
+    }
+}
+
+impl Environments {
+    pub fn push(&mut self, parent: Env, value: Value) -> Env {
+        let Environments { frames, extensions } = self;
+        *extensions.entry((parent, value)).or_insert_with(|| {
+            let near = frames[parent.0 as usize];
+            let far = frames[near.jump.0 as usize];
+            let is_even = near.len - far.len == far.len - frames[far.jump.0 as usize].len;
+            let jump = if is_even { far.jump } else { parent };
+            frames.push(Frame { value, len: near.len + 1, parent, jump });
+            Env(frames.len() as u32 - 1)
+        })
+    }
+
+    pub fn len(&self, env: Env) -> u32 {
+        self.frames[env.0 as usize].len
+    }
+
+    pub fn get(&self, env: Env, Index(index): Index) -> Option<Value> {
+        self.at_level(env, self.len(env).checked_sub(index + 1)?)
+    }
+
+    /// The value that has `level` others outside it.
+    pub fn at_level(&self, env: Env, level: u32) -> Option<Value> {
+        let mut frame = &self.frames[env.0 as usize];
+        while frame.len > level + 1 {
+            let far = &self.frames[frame.jump.0 as usize];
+            frame = if far.len > level { far } else { &self.frames[frame.parent.0 as usize] };
+        }
+        (frame.len == level + 1).then_some(frame.value)
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.frames[..]) + table_bytes(&self.extensions)
+    }
+}

@@ -1,0 +1,55 @@
+//! What has been found out about values. A value says what its variables are, so none of it depends
+//! on a context but where one is part of the key.
+
+use geq_machine::{Level, TermId, TermList};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::clash::Clashes;
+use super::compare::Verdict;
+use super::reduce::{Step, WeakHead};
+use super::{Env, Value};
+
+#[derive(Default)]
+pub(super) struct Memo {
+    pub evaluated: FxHashMap<(TermId, Env), Value>,
+    /// The term of a value under the variables of an environment, or under none if it is closed.
+    pub quoted: FxHashMap<(Value, Env), TermId>,
+    /// The closed function that a large value is written with.
+    pub lifted: FxHashMap<Value, TermId>,
+    pub copied_binders: Vec<[TermId; 2]>,
+    pub sizes: FxHashMap<Value, u32>,
+    pub free_variables: FxHashMap<Value, Option<TermList>>,
+    pub levels: FxHashMap<Value, Level>,
+
+    pub contracted: FxHashMap<Value, Value>,
+    pub steps: FxHashMap<Value, Step>,
+    pub weak_heads: FxHashMap<Value, WeakHead>,
+    /// Those that the machine has found. They may name any `let` that was in scope.
+    pub machine_heads: FxHashMap<(Value, Env), Value>,
+    pub verdicts: FxHashMap<[Value; 2], Verdict>,
+    pub clashes: Clashes,
+    /// The round in which the machine was last beaten.
+    pub winning_round: usize,
+
+    /// What is known to lead to no patch, and to no cast.
+    pub unpatched: FxHashSet<super::reach::Item>,
+    pub uncast: FxHashSet<super::reach::Item>,
+}
+
+impl Memo {
+    pub fn bytes(&self) -> usize {
+        /// No entry is larger, with its share of the empty buckets.
+        const PER_ENTRY: usize = 40;
+        let quoting = self.quoted.len() + self.lifted.len() + self.sizes.len();
+        let analysis = self.free_variables.len() + self.levels.len();
+        let reduction = self.contracted.len() + self.steps.len() + self.weak_heads.len();
+        let answers = self.machine_heads.len() + self.verdicts.len() + self.clashes.len();
+        let searches = self.unpatched.len() + self.uncast.len();
+        PER_ENTRY * (self.evaluated.len() + quoting + analysis + reduction + answers + searches)
+    }
+}
+
+/// The memory of a hash table, on average over its growth.
+pub(super) fn table_bytes<K, V>(table: &FxHashMap<K, V>) -> usize {
+    2 * table.len() * size_of::<(K, V)>()
+}

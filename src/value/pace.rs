@@ -1,0 +1,113 @@
+//! The budget of one round of reduction, and of the trials within it.
+//!
+//! A step is a reduction. The first unfolding of each name earns some, so work that follows the
+//! text of a program fits in the shortest round, and only computation runs out.
+
+use geq_machine::Stop;
+use rustc_hash::FxHashSet;
+
+use super::{Context, Value};
+
+const STEPS_PER_NAME: i64 = 32;
+
+/// A trial has this part of the round's steps, divided among itself and those that have run out.
+const TRIALS_PER_ROUND: i64 = 4;
+const LEAST_TRIAL: i64 = 8;
+
+/// The machine takes about this many steps in the time of one here.
+pub(super) const MACHINE_STEPS: u64 = 256;
+
+/// Why reduction has not gone on.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Halt {
+    /// It needs a rule that only the machine has.
+    Blocked,
+    /// The steps of the round, or of the trial, are used up.
+    Late,
+    Stop(Stop),
+}
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Halt {
+        Halt::Stop(stop)
+    }
+}
+
+pub(super) type Reduction<T> = Result<T, Halt>;
+
+/// The default is that between rounds.
+#[derive(Default)]
+pub(super) struct Pace {
+    round: i64,
+    /// The steps that have been taken, less those earned.
+    clock: i64,
+    /// When the round ends, or the outermost trial with all that are within it.
+    limit: i64,
+    /// When the innermost trial ends. The steps of those within it do not count.
+    deadline: Option<i64>,
+    late_trials: i64,
+    unfolded: FxHashSet<Value>,
+    /// The pairs that a trial has not decided.
+    pub given_up: FxHashSet<[Value; 2]>,
+}
+
+impl Pace {
+    pub fn round(steps: u64) -> Pace {
+        Pace { round: steps as i64, limit: steps as i64, ..Pace::default() }
+    }
+
+    pub fn is_in_round(&self) -> bool {
+        self.round > 0
+    }
+
+    pub fn take_steps(&mut self, steps: u64) -> Reduction<()> {
+        self.clock += steps as i64;
+        if self.steps_left() < 0 { Err(Halt::Late) } else { Ok(()) }
+    }
+
+    fn steps_left(&self) -> i64 {
+        self.deadline.unwrap_or(self.limit).min(self.limit) - self.clock
+    }
+
+    pub fn note_unfolding(&mut self, name: Value) {
+        if self.unfolded.insert(name) {
+            self.clock -= STEPS_PER_NAME;
+        }
+    }
+
+    fn trial_steps(&self) -> i64 {
+        (self.round / TRIALS_PER_ROUND / (1 + self.late_trials)).max(LEAST_TRIAL)
+    }
+
+    /// The machine's steps that take as long as a trial may.
+    pub fn machine_trial(&self) -> u64 {
+        self.trial_steps() as u64 * MACHINE_STEPS
+    }
+
+    /// And those that take as long as is left.
+    pub fn machine_rest(&self) -> u64 {
+        self.steps_left().max(LEAST_TRIAL) as u64 * MACHINE_STEPS
+    }
+}
+
+/// What `work` gives, unless it takes long. It is for work that the answer may not need.
+pub(super) fn trial<T>(
+    cx: &mut Context,
+    work: impl FnOnce(&mut Context) -> Reduction<T>,
+) -> Reduction<Option<T>> {
+    let Pace { clock: start, limit, deadline, .. } = cx.pace;
+    if deadline.is_none() {
+        cx.pace.limit -= (limit - start) / 2;
+    }
+    cx.pace.deadline = Some(start + cx.pace.trial_steps());
+    let outcome = work(cx);
+    cx.pace.limit = limit;
+    cx.pace.deadline = deadline.map(|deadline| deadline + cx.pace.clock - start);
+    match outcome {
+        Err(Halt::Late) => {
+            cx.pace.late_trials += 1;
+            cx.pace.take_steps(0).map(|()| None)
+        }
+        outcome => outcome.map(Some),
+    }
+}

@@ -1,0 +1,118 @@
+//! Reduction on values and the machine take turns on a question, with budgets that grow.
+//!
+//! Each has cliffs where the other has none. Values compare calls without running them, but compute
+//! hundreds of times more slowly. Neither loses what it has finished when its turn ends.
+
+use geq_machine::{Consistency, Stop};
+
+use super::clash::Reducts;
+use super::compare::Verdict;
+use super::pace::{Halt, MACHINE_STEPS, Pace, Reduction};
+use super::reduce::{evident_shape, whnf};
+use super::{Context, Value, eval, expose, quote};
+
+/// The steps on values in each round, and then the machine's. Its last turn has the rest of the fuel.
+const ROUNDS: [(u64, Option<u64>); 4] =
+    [(1 << 6, Some(1 << 17)), (1 << 11, Some(1 << 25)), (1 << 16, Some(1 << 27)), (1 << 19, None)];
+
+/// A turn on values takes no more than a step for so many bytes of the memory, or steps of the fuel.
+const BYTES_PER_STEP: usize = 4096;
+const FUEL_PER_STEP: u64 = 64;
+
+/// What to compile a question costs, in steps on values.
+const STEPS_TO_ASK: u64 = 8;
+
+/// The answer that comes first, `on_values` or `on_machine` within some steps.
+pub(super) fn take_turns<T>(
+    cx: &mut Context,
+    mut on_values: impl FnMut(&mut Context) -> Reduction<T>,
+    mut on_machine: impl FnMut(&mut Context, Option<u64>) -> Result<Option<T>, Stop>,
+) -> Result<T, Stop> {
+    let fuel = cx.limits.fuel.unwrap_or(u64::MAX);
+    let memory = cx.limits.memory.unwrap_or(usize::MAX);
+    let most = (fuel / FUEL_PER_STEP).min((memory / BYTES_PER_STEP) as u64).max(ROUNDS[0].0);
+    for (round, (steps, mut machine_steps)) in ROUNDS.into_iter().enumerate() {
+        cx.pace = Pace::round(steps.min(most));
+        let outcome = on_values(cx);
+        cx.pace = Pace::default();
+        let winning_round = &mut cx.values.memo.winning_round;
+        match outcome {
+            Ok(answer) => {
+                *winning_round = round.max(*winning_round);
+                return Ok(answer);
+            }
+            Err(Halt::Stop(stop)) => return Err(stop),
+            Err(Halt::Blocked) => machine_steps = None,
+            // Questions come in families, so a long turn that was in vain last time is skipped.
+            Err(Halt::Late) if (1..*winning_round).contains(&round) => continue,
+            Err(Halt::Late) if machine_steps.is_some_and(|steps| steps >= fuel) => continue,
+            Err(Halt::Late) => {}
+        }
+        if let Some(answer) = on_machine(cx, machine_steps)? {
+            if round > 0 {
+                cx.values.memo.winning_round = 0;
+            }
+            return Ok(answer);
+        }
+    }
+    unreachable!("the machine's last turn ends with an answer or a stop")
+}
+
+/// The weak-head form of `value`.
+pub(crate) fn weak_head(cx: &mut Context, value: Value) -> Result<Value, Stop> {
+    let (value, scope) = (expose(cx, value)?, cx.scope());
+    if evident_shape(cx, value).is_some() {
+        return Ok(value);
+    }
+    if let Some(&known) = cx.values.memo.machine_heads.get(&(value, scope)) {
+        return Ok(known);
+    }
+    let on_machine = |cx: &mut Context, steps| {
+        let term = quote(cx, value, 0)?;
+        let form = cx.on_machine(|machine| match steps {
+            Some(steps) => machine.weak_head_within(term, steps),
+            None => machine.weak_head(term).map(Some),
+        })?;
+        let form = form.map(|form| eval(cx, form, scope)).transpose()?;
+        cx.values.memo.machine_heads.extend(form.map(|form| ((value, scope), form)));
+        Ok(form)
+    };
+    take_turns(cx, |cx| whnf(cx, value).map(|(form, _)| form), on_machine)
+}
+
+/// The machine's verdict on a `pair`, unless that takes more than so many `steps`.
+pub(super) fn ask_machine(
+    cx: &mut Context,
+    pair: [Value; 2],
+    steps: Option<u64>,
+) -> Result<Option<Verdict>, Stop> {
+    let [a, b] = [quote(cx, pair[0], 0)?, quote(cx, pair[1], 0)?];
+    let found = cx.on_machine(|machine| match steps {
+        Some(steps) => machine.consistency_within(a, b, steps),
+        None => machine.consistency(a, b).map(Some),
+    })?;
+    Ok(found.map(|found| match found {
+        Consistency::Convertible => Verdict::Same,
+        Consistency::Consistent => Verdict::Loose,
+        Consistency::Inconsistent => cx.values.memo.clashes.at(pair, Reducts::Computed),
+    }))
+}
+
+/// The same for a part of a question, within a round, which pays for the time.
+pub(super) fn consult(
+    cx: &mut Context,
+    pair: [Value; 2],
+    steps: u64,
+) -> Reduction<Option<Verdict>> {
+    let steps = steps.min(cx.limits.fuel.unwrap_or(u64::MAX) / FUEL_PER_STEP);
+    let before = cx.on_machine(|machine| machine.stats().steps);
+    let verdict = ask_machine(cx, pair, Some(steps))?;
+    let spent = cx.on_machine(|machine| machine.stats().steps) - before;
+    cx.values.memo.verdicts.extend(verdict.map(|verdict| (pair, verdict)));
+    let cost = STEPS_TO_ASK + if verdict.is_some() { spent } else { steps } / MACHINE_STEPS;
+    // An answer is worth having even if it ends the round.
+    match cx.pace.take_steps(cost) {
+        Err(late) if verdict.is_none() => Err(late),
+        _ => Ok(verdict),
+    }
+}
