@@ -64,7 +64,8 @@ fn is_about_a_witness(lab: &Lab, precise: TermId, rejection: &str) -> bool {
     let is_type = |term| matches!(term, Term::Pi { .. } | Term::Data { .. } | Term::Eq { .. });
     let is_cast_proof =
         |term| matches!(term, Term::Cast { to, .. } if matches!(terms[to], Term::Eq { .. }));
-    let mut notes = rejection.lines().filter_map(|line| line.strip_prefix("note: "));
+    let notes = rejection.lines().rev().filter_map(|line| line.strip_prefix("note: "));
+    let mut notes = notes.map(|note| note.trim_start_matches("unfolded, "));
     match notes.find_map(|note| note.split_once(" is not consistent with ")) {
         // Two `refl`s are compared by their witnesses, so the other proof is neutral.
         Some((a, b)) if a.starts_with("`refl ") != b.starts_with("`refl ") => true,

@@ -12,7 +12,7 @@ pub(crate) enum Reducts {
     Heads([Value; 2]),
     /// Numbers, or something else that only the machine can show.
     Computed,
-    /// A stuck match, which says less than the name that it was unfolded from.
+    /// Nothing that would say more, such as a stuck match that a name unfolds to.
     Opaque,
 }
 

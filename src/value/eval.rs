@@ -62,16 +62,9 @@ fn eval_within(cx: &mut Context, term: TermId, env: Env, depth: u32) -> Result<V
     cx.spend(1 + children.len())?;
     let (mut parts, depth) = (SmallVec::<[TermId; 6]>::new(), depth.saturating_sub(1));
     for (child, binders) in children {
-        // A type that ignores its variable is the same value wherever it was written.
-        let may_be_constant = !matches!(node, Term::Let { .. } | Term::Branch { .. });
-        let part = if binders == 0 {
-            eval_within(cx, child, env, depth)?
-        } else if may_be_constant && !cx.may_mention(child, Index(0))? {
-            let inner = cx.values.extend(env, Value::NONE);
-            eval_within(cx, child, inner, depth)?
-        } else {
-            let env = if cx.terms().scope(child) <= binders { Env::EMPTY } else { env };
-            cx.values.intern_atom(Atom::Closure { body: child, env, binder: term })
+        let part = match binders {
+            0 => eval_within(cx, child, env, depth)?,
+            _ => family(cx, term, (child, binders), env, depth)?,
         };
         parts.push(part.0);
     }
@@ -80,6 +73,46 @@ fn eval_within(cx: &mut Context, term: TermId, env: Env, depth: u32) -> Result<V
     if env == Env::EMPTY {
         cx.values.memo.quoted.insert((value, env), term);
     }
+    Ok(value)
+}
+
+/// The `body` of `binder`, which is under so many `binders` more than `env`.
+///
+/// Where it has few variables, it is the same value in every environment that agrees on those.
+fn family(
+    cx: &mut Context,
+    binder: TermId,
+    (body, binders): (TermId, u32),
+    env: Env,
+    depth: u32,
+) -> Result<Value, Stop> {
+    let closure = |env| Atom::Closure { body, env, binder };
+    let may_be_constant = !matches!(cx.terms()[binder], Term::Let { .. } | Term::Branch { .. });
+    let scope = cx.terms().scope(body);
+    if scope == 0 && may_be_constant {
+        return eval_within(cx, body, Env::EMPTY, depth);
+    }
+    if scope <= binders {
+        return Ok(cx.values.intern_atom(closure(Env::EMPTY)));
+    }
+    let Some(variables) = cx.metered().few_free_variables(body)? else {
+        return Ok(cx.values.intern_atom(closure(env)));
+    };
+    if may_be_constant && variables[0] != Index(0) {
+        let inner = cx.values.extend(env, Value::NONE);
+        return eval_within(cx, body, inner, depth);
+    }
+    let mut captured = SmallVec::<[TermId; 8]>::new();
+    for index in variables.iter().filter_map(|index| index.0.checked_sub(binders)) {
+        let value = cx.values.envs.get(env, Index(index)).ok_or(Stop::IllTyped)?;
+        captured.push(expose_within(cx, value, depth)?.0);
+    }
+    let key = (binder, cx.values.nodes.list(&captured));
+    if let Some(&known) = cx.values.memo.closures.get(&key) {
+        return Ok(known);
+    }
+    let value = cx.values.intern_atom(closure(env));
+    cx.values.memo.closures.insert(key, value);
     Ok(value)
 }
 

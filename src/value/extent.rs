@@ -48,7 +48,7 @@ fn size(cx: &mut Context, value: Value) -> Result<u32, Stop> {
                 Atom::Closure { env: Env::EMPTY, .. } | Atom::Suspended { env: Env::EMPTY, .. },
             ) => Value::NONE,
             Some(Atom::Closure { .. } | Atom::Recursor(_)) => {
-                let variables = cx.values.fresh(value, binders);
+                let variables = cx.values.usual(value, binders);
                 instantiate(cx, Family(part), &variables)?
             }
             _ => expose(cx, part)?,

@@ -12,6 +12,8 @@ use super::{Env, Value};
 #[derive(Default)]
 pub(super) struct Memo {
     pub evaluated: FxHashMap<(TermId, Env), Value>,
+    /// The first closure of a binder that has captured some values.
+    pub closures: FxHashMap<(TermId, TermList), Value>,
     /// The term of a value under the variables of an environment, or under none if it is closed.
     pub quoted: FxHashMap<(Value, Env), TermId>,
     /// The closed function that a large value is written with.
@@ -40,12 +42,13 @@ impl Memo {
     pub fn bytes(&self) -> usize {
         /// No entry is larger, with its share of the empty buckets.
         const PER_ENTRY: usize = 40;
+        let evaluation = self.evaluated.len() + self.closures.len();
         let quoting = self.quoted.len() + self.lifted.len() + self.sizes.len();
         let analysis = self.free_variables.len() + self.levels.len();
         let reduction = self.contracted.len() + self.steps.len() + self.weak_heads.len();
         let answers = self.machine_heads.len() + self.verdicts.len() + self.clashes.len();
         let searches = self.unpatched.len() + self.uncast.len();
-        PER_ENTRY * (self.evaluated.len() + quoting + analysis + reduction + answers + searches)
+        PER_ENTRY * (evaluation + quoting + analysis + reduction + answers + searches)
     }
 }
 

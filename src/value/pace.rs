@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Context, Value};
 
+pub(super) const FIRST_ROUND: u64 = 1 << 6;
 const STEPS_PER_NAME: i64 = 32;
 
 /// A trial has this part of the round's steps, divided among itself and those that have run out.
@@ -58,6 +59,11 @@ impl Pace {
 
     pub fn is_in_round(&self) -> bool {
         self.round > 0
+    }
+
+    /// Whether the machine has had a turn on the question, which shows that it is no easy one.
+    pub fn is_after_first(&self) -> bool {
+        self.round > FIRST_ROUND as i64
     }
 
     pub fn take_steps(&mut self, steps: u64) -> Reduction<()> {

@@ -60,7 +60,10 @@ impl Scope {
     ) -> Result<TermId, Stop> {
         let variables = match cx.values.constant(family) {
             Some(_) => (0..binders).map(|_| Value::NONE).collect(),
-            None => cx.values.fresh(binder, binders),
+            None => match cx.values.usual(binder, binders) {
+                taken if self.levels.contains_key(&taken[0]) => cx.values.fresh(binder, binders),
+                usual => usual,
+            },
         };
         let (outer, body) = (self.env, instantiate(cx, family, &variables)?);
         let hidden: SmallVec<[_; 4]> = variables.iter().map(|&it| self.bind(cx, it)).collect();

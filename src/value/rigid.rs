@@ -22,7 +22,7 @@ pub(super) struct Pair {
 pub(super) type Pairs = SmallVec<[Pair; 4]>;
 
 impl Pair {
-    fn new(parts: [Value; 2]) -> Pair {
+    pub fn new(parts: [Value; 2]) -> Pair {
         Pair { parts, binder: (Value::NONE, 0), is_case: false }
     }
 
@@ -82,7 +82,14 @@ pub(super) fn compare_forms(
         _ => None,
     };
     let reducts = reducts(cx, values);
-    let Some(pairs) = pairs else { return Ok(cx.values.memo.clashes.at(written, reducts)) };
+    let Some(pairs) = pairs else {
+        // Of two stuck calls that were written so, it is the functions that differ.
+        let ((f, xs), (g, ys)) = (cx.values.spine(a), cx.values.spine(b));
+        let are_calls = written == values && !xs.is_empty() && xs.len() == ys.len();
+        let (sides, reducts) =
+            if are_calls { ([f, g], Reducts::Opaque) } else { (written, reducts) };
+        return Ok(cx.values.memo.clashes.at(sides, reducts));
+    };
     let mut verdict = Verdict::Same;
     for pair in pairs {
         verdict = verdict.max(compare_pair(cx, pair)?);
@@ -147,7 +154,10 @@ fn seen_from_outside(
     cx.values.memo.clashes.under(variable, binders, inner)
 }
 
-fn side_by_side<'v>(left: &'v [Value], right: &'v [Value]) -> impl Iterator<Item = Pair> + 'v {
+pub(super) fn side_by_side<'v>(
+    left: &'v [Value],
+    right: &'v [Value],
+) -> impl Iterator<Item = Pair> + 'v {
     left.iter().zip(right).map(|(&a, &b)| Pair::new([a, b]))
 }
 

@@ -157,6 +157,21 @@ impl Values {
         (0..count).map(|position| self.intern_atom(Atom::Fresh { binder, position })).collect()
     }
 
+    /// The same, but they are those of every value of the same term and domain, so one of them may be
+    /// free in `binder`. The tails of a telescope are then shared by all its instances.
+    pub(super) fn usual(&mut self, binder: Value, count: u32) -> Parts {
+        let (Term::Pi { domain, codomain: body } | Term::Lam { domain, body }) = self.node(binder)
+        else {
+            return self.fresh(binder, count);
+        };
+        let Some(Atom::Closure { body, binder: term, .. }) = self.atom(Value(body)) else {
+            return self.fresh(binder, count);
+        };
+        let closure = self.intern_atom(Atom::Closure { body, env: Env::EMPTY, binder: term });
+        let stand_in = self.pi(Value(domain), Family(closure));
+        self.fresh(stand_in, count)
+    }
+
     /// The type of a variable, where that is known.
     pub(super) fn type_of_variable(&self, variable: Value) -> Option<Value> {
         let ty = match self.atom(variable)? {

@@ -7,13 +7,17 @@ use geq_machine::{Consistency, Stop};
 
 use super::clash::Reducts;
 use super::compare::Verdict;
-use super::pace::{Halt, MACHINE_STEPS, Pace, Reduction};
+use super::pace::{FIRST_ROUND, Halt, MACHINE_STEPS, Pace, Reduction};
 use super::reduce::{evident_shape, whnf};
 use super::{Context, Value, eval, expose, quote};
 
 /// The steps on values in each round, and then the machine's. Its last turn has the rest of the fuel.
-const ROUNDS: [(u64, Option<u64>); 4] =
-    [(1 << 6, Some(1 << 17)), (1 << 11, Some(1 << 25)), (1 << 16, Some(1 << 27)), (1 << 19, None)];
+const ROUNDS: [(u64, Option<u64>); 4] = [
+    (FIRST_ROUND, Some(1 << 17)),
+    (1 << 11, Some(1 << 25)),
+    (1 << 16, Some(1 << 27)),
+    (1 << 19, None),
+];
 
 /// A turn on values takes no more than a step for so many bytes of the memory, or steps of the fuel.
 const BYTES_PER_STEP: usize = 4096;
@@ -30,7 +34,7 @@ pub(super) fn take_turns<T>(
 ) -> Result<T, Stop> {
     let fuel = cx.limits.fuel.unwrap_or(u64::MAX);
     let memory = cx.limits.memory.unwrap_or(usize::MAX);
-    let most = (fuel / FUEL_PER_STEP).min((memory / BYTES_PER_STEP) as u64).max(ROUNDS[0].0);
+    let most = (fuel / FUEL_PER_STEP).min((memory / BYTES_PER_STEP) as u64).max(FIRST_ROUND);
     for (round, (steps, mut machine_steps)) in ROUNDS.into_iter().enumerate() {
         cx.pace = Pace::round(steps.min(most));
         let outcome = on_values(cx);

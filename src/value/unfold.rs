@@ -13,10 +13,10 @@ use super::compare::{Verdict, compare};
 use super::pace::{Halt, Reduction, trial};
 use super::reach::may_cast;
 use super::reduce::{Shape, Step, contract, evident_shape, step, whnf};
-use super::rigid::{compare_forms, corresponding};
+use super::rigid::{Pair, Pairs, compare_forms, corresponding, side_by_side};
 use super::store::Atom;
 use super::turns::consult;
-use super::{Context, Value};
+use super::{Context, Env, Value, eval};
 
 /// One side takes no more steps than this in a row while the other could take one.
 const LONGEST_RUN: u32 = 8;
@@ -66,6 +66,9 @@ pub(super) fn converge(cx: &mut Context, written: [Value; 2]) -> Reduction<Verdi
             return Ok(verdict);
         }
     }
+    if let Some(verdict) = as_copies(cx, [sides[0].value, sides[1].value])? {
+        return Ok(verdict);
+    }
     let (mut last, mut run) = (1, 0);
     loop {
         let is_unknown = |side: &Side| {
@@ -108,6 +111,10 @@ pub(super) fn converge(cx: &mut Context, written: [Value; 2]) -> Reduction<Verdi
             && matches!(other, Progress::Reducible(_) | Progress::Blocked);
         let stepped = match may_wait {
             true => trial(cx, |cx| step(cx, value)),
+            // Had the other side been at any call on the way, this one would end as soon.
+            false if matches!(other, Progress::Done(_)) => whnf(cx, value).map(|(form, shape)| {
+                Some(if form == value { Step::Done(shape) } else { Step::Next(form) })
+            }),
             false => step(cx, value).map(Some),
         };
         sides[turn].progress = match stepped {
@@ -177,7 +184,29 @@ fn head_of(cx: &Context, value: Value) -> (Head, Urgency) {
 ///
 /// Parts that are merely consistent tell nothing, since a function may look into a `?`.
 fn by_arguments(cx: &mut Context, calls: [Value; 2]) -> Reduction<Option<Verdict>> {
-    let Some(pairs) = corresponding(cx, calls, true) else { return Ok(None) };
+    match corresponding(cx, calls, true) {
+        Some(pairs) => by_parts(cx, calls, pairs),
+        None => Ok(None),
+    }
+}
+
+/// The same for `calls` of two definitions, if those are convertible too. Two copies of a library
+/// are then compared once for each definition, and not once for each call.
+fn as_copies(cx: &mut Context, calls: [Value; 2]) -> Reduction<Option<Verdict>> {
+    let [(f, xs), (g, ys)] = calls.map(|call| cx.values.spine(call));
+    let (Term::Global(first), Term::Global(second)) = (cx.values.node(f), cx.values.node(g)) else {
+        return Ok(None);
+    };
+    let are_plain = [first, second].iter().all(|&def| !cx.signature()[def].is_recursive);
+    if !(cx.pace.is_after_first() && are_plain && f != g && xs.len() == ys.len()) || xs.is_empty() {
+        return Ok(None);
+    }
+    let [s, t] = [first, second].map(|def| eval(cx, cx.signature()[def].ty, Env::EMPTY));
+    let heads = [[s?, t?], [f, g]].map(Pair::new);
+    by_parts(cx, calls, heads.into_iter().chain(side_by_side(&xs, &ys)).collect())
+}
+
+fn by_parts(cx: &mut Context, calls: [Value; 2], pairs: Pairs) -> Reduction<Option<Verdict>> {
     let mut verdict = Verdict::Same;
     for pair in pairs {
         let (parts, variables) = pair.open(cx)?;

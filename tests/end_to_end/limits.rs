@@ -79,30 +79,37 @@ fn a_loop_inside_a_type_is_a_limit_and_not_a_verdict() {
     run(&program, "--fuel 100000").exits(4).says("--fuel").says("a.geq:3:");
 }
 
-/// Programs that are short, but in which one substitution or one compiled unit is quadratic.
-fn quadratic_programs() -> [String; 4] {
+/// The start of programs in which one substitution is quadratic, and a long list and arrows for them.
+fn quadratic_parts() -> [String; 3] {
     let many = |piece: &str| piece.repeat(4000);
     let (list, arrows) = (format!("[{}v]", many("v, ")), many("P a -> "));
     let family = format!("def T (P : List Nat -> Type) (a : List Nat) : Type := {arrows} Nat\n");
-    let open = "(P : List Nat -> Type) (v : Nat)";
-    [
-        format!("def _ {open} (f : (a : List Nat) -> {arrows} Nat) := f {list}"),
-        format!("{family}def _ {open} (f : T P {list}) := f ?"),
-        format!("def _ {open} ({} : P {list}) := 0", many("_ ")),
-        format!("{family}#size fun {open} => T P {list}"),
-    ]
+    [family, list, arrows]
 }
 
-/// Without limits, any of these would pass the cap and abort.
+const OPEN: &str = "(P : List Nat -> Type) (v : Nat)";
+
+/// Without limits, it would pass the cap and abort.
 #[test]
 #[cfg(target_os = "linux")]
 fn one_substitution_is_held_to_the_limits() {
-    for program in quadratic_programs() {
-        let sandbox = Sandbox::with(&[("a.geq", &program)]);
-        for (flags, flag) in [("--memory 16M", "--memory"), ("--timeout 0.1", "--timeout")] {
-            let arguments = format!("run a.geq --engine reference {flags}");
-            sandbox.geq_under("-v 400000", &arguments).exits(4).says(flag);
-        }
+    let [family, list, _] = quadratic_parts();
+    let sandbox = Sandbox::with(&[("a.geq", &format!("{family}#size fun {OPEN} => T P {list}"))]);
+    for (flags, flag) in [("--memory 16M", "--memory"), ("--timeout 0.1", "--timeout")] {
+        let arguments = format!("run a.geq --engine reference {flags}");
+        sandbox.geq_under("-v 400000", &arguments).exits(4).says(flag);
+    }
+}
+
+#[test]
+fn the_checker_copies_no_argument_into_a_type() {
+    let [family, list, arrows] = quadratic_parts();
+    for program in [
+        format!("def _ {OPEN} (f : (a : List Nat) -> {arrows} Nat) := f {list}"),
+        format!("{family}def _ {OPEN} (f : T P {list}) := f ?"),
+        format!("def _ {OPEN} ({} : P {list}) := 0", "_ ".repeat(4000)),
+    ] {
+        run(&program, "--memory 64M").exits(0);
     }
 }
 
