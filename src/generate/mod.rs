@@ -2,7 +2,7 @@
 //!
 //! The generator picks a type and then a term of that type, running the typing rules backwards.
 //! It builds fully annotated terms ([`expr`]) and writes them in the surface syntax ([`write`]).
-//! Two kinds of query, [`relay`] and [`loosened`], are written as text from a small family of types.
+//! Three kinds of query, [`relay`], [`loosened`] and [`nested`], are written as text from small families.
 //! It never asks the elaborator, so each program that checks is a test of the elaborator too.
 
 mod arithmetic;
@@ -16,6 +16,7 @@ mod generator;
 mod gradual;
 mod level;
 mod loosened;
+mod nested;
 mod outline;
 #[cfg(test)]
 pub(crate) mod pairs;
@@ -51,7 +52,7 @@ pub(crate) const MAX_SIZE: u32 = 1000;
 const QUERIES: usize = 3;
 
 /// The text of program number `index` of `seed`, the same on every platform. Each of its queries
-/// has roughly `size` nodes, not counting types, unless it is a relay or loosened code.
+/// has roughly `size` nodes, not counting types, unless it is written as text.
 pub(crate) fn program(seed: u64, index: u64, size: u32) -> String {
     let size = size.min(MAX_SIZE) as Size;
     let mut rng = Rng::with_seed(Rng::with_seed(seed).u64(..) ^ index).fork();
@@ -77,6 +78,7 @@ impl Generator {
             1 => "#size",
             2..12 if is_full => return Command::Text(format!("#eval {}\n", self.relay())),
             12..17 if is_full => return Command::Text(format!("#eval {}\n", self.loosened())),
+            17 if is_full => return Command::Text(format!("#eval {}\n", self.nested_matches())),
             _ => "#eval",
         };
         Command::Query(keyword, self.insist(size, |generator| generator.query(size)))

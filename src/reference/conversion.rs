@@ -6,7 +6,7 @@
 use geq_machine::{Term, TermId};
 
 use super::interpreter::Interpreter;
-use super::questions::Attempt;
+use super::questions::{Attempt, Question};
 use super::rules::Value;
 use super::syntax::{Substitution, Syntax, is_numeral};
 
@@ -21,6 +21,9 @@ impl Interpreter<'_> {
             let [a, b] = [a, b].map(|function| self.metered().applied_to_variable(function));
             return self.convertible(a?, b?);
         }
+        if self.is_folded(a) || self.is_folded(b) {
+            return self.compare_folded(a, b);
+        }
         match (self.terms[a], self.terms[b]) {
             (a, b) if is_numeral(a) && is_numeral(b) => Ok(false),
             (Term::Unknown { .. }, Term::Unknown { .. }) => {
@@ -34,6 +37,25 @@ impl Interpreter<'_> {
                 None => Ok(false),
             },
         }
+    }
+
+    /// A folded call unfolds here. Two of them are compared by their arguments first.
+    fn compare_folded(&mut self, a: TermId, b: TermId) -> Attempt<bool> {
+        if !self.is_folded(b) {
+            let a = self.unfolding(a)?;
+            return self.convertible(a, b);
+        }
+        if !self.is_folded(a) {
+            let b = self.unfolding(b)?;
+            return self.convertible(a, b);
+        }
+        if let Some(arguments) = self.corresponding_parts(a, b)
+            && self.on_trial(self.all_convertible(&arguments))? == Some(true)
+        {
+            return Ok(true);
+        }
+        let patterns = [self.pattern_of_call(a)?, self.pattern_of_call(b)?];
+        self.verdict(Question::Unfoldings { calls: [a, b], patterns })
     }
 
     /// Whether a value is a `fun` or a partial call.

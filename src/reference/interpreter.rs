@@ -11,6 +11,7 @@ const TURNS_PER_CHECK: u64 = 64;
 
 /// One evaluation. Terms are never freed, so its memory grows with its steps.
 pub(super) struct Interpreter<'a> {
+    pub program: &'a Program,
     pub signature: &'a Signature,
     /// A copy of the program's terms, to which every reduct is added.
     pub terms: Terms,
@@ -30,6 +31,7 @@ impl<'a> Interpreter<'a> {
     pub fn new(program: &'a Program, literal: bool, budget: &Budget) -> Self {
         let program_bytes = program.terms.bytes();
         Interpreter {
+            program,
             signature: &program.signature,
             gauge: Gauge::new(budget, program_bytes),
             program_bytes,

@@ -10,7 +10,7 @@
 
 use std::collections::HashMap;
 
-use geq_machine::{Stop, TermId};
+use geq_machine::{DefId, Stop, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::interpreter::Interpreter;
@@ -20,12 +20,32 @@ use super::syntax::Syntax;
 /// The turns after which a question that we can do without is given up.
 const TRIAL_TURNS: u64 = 50_000;
 
+/// The same for whether a call recurs.
+const SEARCH_TURNS: u64 = 500_000;
+
 /// Something that takes steps to find out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Question {
     WeakHead(TermId),
     Normal(TermId),
     Convertible(TermId, TermId),
+    Pattern(TermId),
+    /// Whether a stuck call recurs.
+    Recurs(DefId, TermId),
+    /// Whether a term shows such a call of this definition.
+    Shows(DefId, TermId),
+    /// Whether the unfoldings of two folded calls are convertible.
+    Unfoldings {
+        calls: [TermId; 2],
+        patterns: [TermId; 2],
+    },
+}
+
+impl Question {
+    /// Whether it is answered by coming up again, while it is being worked on.
+    fn may_come_back(self) -> bool {
+        matches!(self, Question::Recurs(..) | Question::Unfoldings { .. })
+    }
 }
 
 /// What has to happen before an attempt can succeed.
@@ -56,10 +76,16 @@ pub(super) type Attempt<T> = Result<T, Need>;
 #[derive(Default)]
 pub(super) struct Answers {
     pub values: FxHashMap<TermId, Value>,
+    /// Those of them that are calls which recur.
+    pub folded: FxHashSet<TermId>,
     weak_heads: FxHashMap<TermId, TermId>,
     normal_forms: FxHashMap<TermId, TermId>,
-    conversions: FxHashMap<(TermId, TermId), bool>,
+    patterns: FxHashMap<TermId, TermId>,
+    verdicts: FxHashMap<Question, bool>,
     given_up: FxHashSet<Question>,
+    /// Per definition, how often it has taken too long to find out whether a call recurs.
+    pub overruns: FxHashMap<DefId, u32>,
+    pub deciding_parameters: FxHashMap<DefId, Option<Vec<bool>>>,
 }
 
 impl Answers {
@@ -67,7 +93,8 @@ impl Answers {
         table_bytes(&self.values)
             + table_bytes(&self.weak_heads)
             + table_bytes(&self.normal_forms)
-            + table_bytes(&self.conversions)
+            + table_bytes(&self.patterns)
+            + table_bytes(&self.verdicts)
     }
 }
 
@@ -87,7 +114,10 @@ pub(super) fn bucket_bytes<Entry>(capacity: usize) -> usize {
 struct Agenda {
     /// With each question, what the steps so far have made of its term.
     goals: Vec<(Question, Option<TermId>)>,
-    open: FxHashSet<Question>,
+    /// Their [keys](Self::key).
+    open: FxHashSet<(Question, u32)>,
+    /// How many of them [may come back](Question::may_come_back).
+    rounds: u32,
     /// The outermost trial. Those within it share its deadline.
     trial: Option<Trial>,
 }
@@ -107,15 +137,40 @@ enum Progress {
 }
 
 impl Agenda {
+    /// What shows that `question` has come back. What leads to one that may do so can be asked once
+    /// more within it, since it then gets an answer.
+    fn key(&self, question: Question) -> (Question, u32) {
+        match question {
+            Question::Recurs(..) => (question, 0),
+            Question::Unfoldings { patterns, .. } => {
+                (Question::Unfoldings { calls: patterns, patterns }, 0)
+            }
+            _ => (question, self.rounds),
+        }
+    }
+
+    /// Adds `question`, unless it has come back.
+    fn push(&mut self, question: Question) -> bool {
+        let is_new = self.open.insert(self.key(question));
+        if is_new {
+            self.rounds += u32::from(question.may_come_back());
+            self.goals.push((question, None));
+        }
+        is_new
+    }
+
     fn truncate(&mut self, len: usize) {
-        for (question, _) in self.goals.drain(len..) {
-            self.open.remove(&question);
+        while self.goals.len() > len
+            && let Some((question, _)) = self.goals.pop()
+        {
+            self.rounds -= u32::from(question.may_come_back());
+            self.open.remove(&self.key(question));
         }
         self.trial = self.trial.filter(|trial| trial.depth < len);
     }
 
     fn bytes(&self) -> usize {
-        size_of_val(&self.goals[..]) + bucket_bytes::<Question>(self.open.capacity())
+        size_of_val(&self.goals[..]) + bucket_bytes::<(Question, u32)>(self.open.capacity())
     }
 }
 
@@ -134,8 +189,17 @@ impl Interpreter<'_> {
 
     /// Whether two terms of one type, or two types, are convertible. Finding out may diverge.
     pub fn convertible(&self, a: TermId, b: TermId) -> Attempt<bool> {
-        let known = if a == b { Some(&true) } else { self.answers.conversions.get(&(a, b)) };
-        known.copied().ok_or(Need::Answer(Question::Convertible(a, b)))
+        if a == b { Ok(true) } else { self.verdict(Question::Convertible(a, b)) }
+    }
+
+    /// The answer to a `question` that is yes or no.
+    pub fn verdict(&self, question: Question) -> Attempt<bool> {
+        self.answers.verdicts.get(&question).copied().ok_or(Need::Answer(question))
+    }
+
+    /// The data in `term`, evaluated, with a wildcard for each neutral.
+    pub fn pattern(&self, term: TermId) -> Attempt<TermId> {
+        self.answers.patterns.get(&term).copied().ok_or(Need::Answer(Question::Pattern(term)))
     }
 
     /// Whether a short trial finds two terms convertible. This always ends.
@@ -187,24 +251,31 @@ impl Interpreter<'_> {
         let question = match need {
             Need::Answer(question) => question,
             Need::Trial(question) => {
-                let (depth, deadline) = (agenda.goals.len(), self.turns + TRIAL_TURNS);
+                let is_search = matches!(question, Question::Recurs(..));
+                let turns = if is_search { SEARCH_TURNS } else { TRIAL_TURNS };
+                let (depth, deadline) = (agenda.goals.len(), self.turns + turns);
                 agenda.trial.get_or_insert(Trial { question, depth, deadline });
                 question
             }
             Need::Part(_) | Need::IllTyped => return Err(Stop::IllTyped),
             Need::Stop(stop) => return Err(stop),
         };
-        if agenda.open.insert(question) {
-            agenda.goals.push((question, None));
-        } else {
+        match question {
+            _ if agenda.push(question) => {}
+            Question::Recurs(..) => _ = self.answers.verdicts.insert(question, true),
+            // They would unfold for ever, and their arguments differ.
+            Question::Unfoldings { .. } => _ = self.answers.verdicts.insert(question, false),
             // It needs its own answer, and only giving up a trial can get out of that.
-            self.give_up(agenda, agenda.trial.ok_or(Stop::Loop)?);
+            _ => self.give_up(agenda, agenda.trial.ok_or(Stop::Loop)?),
         }
         Ok(())
     }
 
     fn give_up(&mut self, agenda: &mut Agenda, trial: Trial) {
         self.answers.given_up.insert(trial.question);
+        if let Question::Recurs(definition, _) = trial.question {
+            *self.answers.overruns.entry(definition).or_default() += 1;
+        }
         agenda.truncate(trial.depth);
     }
 
@@ -223,7 +294,24 @@ impl Interpreter<'_> {
             }
             Question::Convertible(a, b) => {
                 let verdict = self.compare(a, b)?;
-                self.answers.conversions.insert((a, b), verdict);
+                self.answers.verdicts.insert(question, verdict);
+            }
+            Question::Pattern(term) => {
+                let pattern = self.generalise(term)?;
+                self.answers.patterns.insert(term, pattern);
+            }
+            Question::Recurs(definition, call) => {
+                let verdict = self.search_call(definition, call)?;
+                self.answers.verdicts.insert(question, verdict);
+            }
+            Question::Shows(definition, term) => {
+                let verdict = self.search(definition, term)?;
+                self.answers.verdicts.insert(question, verdict);
+            }
+            Question::Unfoldings { calls: [a, b], .. } => {
+                let (a, b) = (self.unfolding(a)?, self.unfolding(b)?);
+                let verdict = self.convertible(a, b)?;
+                self.answers.verdicts.insert(question, verdict);
             }
         }
         Ok(Progress::Answered)

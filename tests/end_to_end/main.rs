@@ -6,6 +6,7 @@ mod commands;
 mod diagnostics;
 mod environments;
 mod erasure;
+mod folding;
 mod hidden_names;
 mod jit;
 mod lattice;

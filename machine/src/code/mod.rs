@@ -32,13 +32,14 @@ pub(crate) use telescope::{Binding, Owner, Shape, Telescope};
 pub(crate) use unit::{Entry, Sharing, Source, Unit};
 
 use std::cell::Cell;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use typed_arena::Arena;
 
 use crate::heap::{GermId, Mode, Selector, Selectors, UnitId};
-use crate::term::TermId;
+use crate::term::{DefId, TermId};
 
 /// What [`Code::allocation_bound`] is before anything is compiled.
 pub(crate) const LEAST_ALLOCATION_BOUND: usize = 64;
@@ -114,6 +115,8 @@ pub(crate) struct Code {
     telescopes: FxHashMap<Owner, Telescope>,
     templates: FxHashMap<Template, UnitId>,
     coercions: Coercions,
+    /// Of the definitions whose code keeps their stuck calls.
+    deciding_parameters: FxHashMap<DefId, Arc<[bool]>>,
 }
 
 impl Code {
@@ -140,6 +143,7 @@ impl Code {
             telescopes: FxHashMap::default(),
             templates: FxHashMap::default(),
             coercions: Coercions::default(),
+            deciding_parameters: FxHashMap::default(),
         };
         builtin::install(&mut code);
         code
@@ -400,6 +404,15 @@ impl Code {
     pub(crate) fn add_template(&mut self, template: Template, unit: UnitId) {
         self.templates.insert(template, unit);
         self.unit_mut(unit).is_wrapper = template.rule == FunctionRule::CastFun;
+    }
+
+    /// As [`Program::deciding_parameters`](crate::Program::deciding_parameters), once `def` is compiled.
+    pub(crate) fn deciding_parameters(&self, def: DefId) -> Option<Arc<[bool]>> {
+        self.deciding_parameters.get(&def).cloned()
+    }
+
+    pub(crate) fn set_deciding_parameters(&mut self, def: DefId, deciding: Vec<bool>) {
+        self.deciding_parameters.insert(def, deciding.into());
     }
 
     #[inline]

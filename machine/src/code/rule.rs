@@ -44,6 +44,26 @@ rules! {
     CompareAlso(3),
     CompareElse(3),
     RememberVerdict(3),
+    /// The same for two stuck calls.
+    CompareFolded(3),
+    CompareAfterArguments(3),
+    /// The patterns of two stuck calls.
+    Unfolding(2),
+    /// A value. It returns its pattern.
+    Pattern(1),
+    /// A stuck call. It returns a [`Verdict`] on whether that recurs.
+    Recurs(1),
+    RecursAlso(1),
+    SearchCall(1),
+    /// The same for a pattern.
+    SearchPattern(1),
+    /// The number of a definition.
+    AfterSearch(1),
+    /// That, and a value. It returns whether this shows a call of that which recurs.
+    Search(2),
+    SearchElse(2),
+    SearchStuck(2),
+    SearchParts(2),
     /// A type and a label.
     Unknown(2),
     /// A type and a fault.
@@ -52,6 +72,8 @@ rules! {
     Propagate(2),
     /// A scrutinee that is no constructor, the eliminator, and the stuck call if it is guarded.
     Unmatched(3),
+    /// The same for a later match of a definition, whose call may recur.
+    UnmatchedLater(3),
     /// A value, what to go on with unless it is neutral, and what to go on with if it is.
     Guard(3),
     /// An equality, a motive, a base and a proof.

@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use super::{GermId, Heap, Kind, UnitId, Value, Values};
+use super::{GermId, Header, Heap, Kind, UnitId, Value, Values};
 use crate::term::{CtorId, DataId, DefId, Float, Level, Primitive};
 
 /// The head of a weak-head form. [`Kind`] describes each variant.
@@ -73,6 +73,8 @@ pub(crate) enum Form<'a> {
     Choice(&'a [Value]),
     Variable { level: u32 },
     StuckMatch { scrutinee: Value, eliminator: Value },
+    /// A stuck match, and the call that has unfolded to it.
+    StuckCall { scrutinee: Value, eliminator: Value, call: Value },
     StuckJ { equality: Value, motive: Value, base: Value, proof: Value },
     StuckCast { from: Value, to: Value, value: Value, label: Value },
     StuckCompose { ty: Value, left: Value, right: Value, label: Value },
@@ -117,6 +119,9 @@ impl Heap {
             Form::Variable { level } => (Kind::Variable, 0, &[Value::from_bits(level)]),
             Form::StuckMatch { scrutinee, eliminator } => {
                 (Kind::StuckMatch, 0, &[scrutinee, eliminator])
+            }
+            Form::StuckCall { scrutinee, eliminator, call } => {
+                (Kind::StuckMatch, 0, &[scrutinee, eliminator, call])
             }
             Form::StuckJ { equality, motive, base, proof } => {
                 (Kind::StuckJ, 0, &[equality, motive, base, proof])
@@ -225,6 +230,12 @@ impl Heap {
     #[inline]
     pub(crate) fn is_neutral(&self, object: Value) -> bool {
         self.header(object).is_neutral()
+    }
+
+    /// The call that has unfolded to `object`, if that is a stuck match and the call may recur.
+    #[inline]
+    pub(crate) fn stuck_call(&self, object: Value) -> Option<Value> {
+        (self.header(object) == Header::new(Kind::StuckMatch, 3, 0)).then(|| self.field(object, 2))
     }
 
     /// The level of `object`, if it is an unknown type.

@@ -75,7 +75,8 @@ kinds! {
     Recursive,
     /// A neutral function and its argument.
     StuckApp,
-    /// A neutral scrutinee, and the closure that would eliminate it.
+    /// A neutral scrutinee, the closure that would eliminate it, and perhaps the
+    /// [call](super::Heap::stuck_call) that has unfolded to this.
     StuckMatch,
     /// An equality, a motive, a base and a neutral proof.
     StuckJ,
@@ -213,7 +214,7 @@ impl Header {
 
     /// Whether the fields are raw bits, which the collector must not follow.
     #[inline(always)]
-    pub(super) fn is_raw(self) -> bool {
+    pub(crate) fn is_raw(self) -> bool {
         self.is_among(&[Kind::Numeral, Kind::Float, Kind::Universe, Kind::Variable, Kind::Wide])
     }
 

@@ -25,6 +25,14 @@ pub(crate) enum Question {
     Absorption,
     /// A value and a binder depth; its normal form.
     ReadBack,
+    /// A kind, an id and fields; the one object that has them.
+    Object,
+    /// A value; its pattern.
+    Pattern,
+    /// The pattern of a call; the thunk of whether it recurs.
+    Recurrence,
+    /// A definition; how many searches for that have taken too long.
+    Overruns,
 }
 
 struct Entry {

@@ -7,6 +7,7 @@ use num_bigint::BigUint;
 use super::faults::Faults;
 use super::numbers::{Spelling, numeral};
 use super::outline::{Part, outline};
+use crate::code::Verdict;
 use crate::eval::Evaluator;
 use crate::heap::{Codomain, Form, Question, Value, View};
 use crate::limits::Stop;
@@ -286,9 +287,7 @@ impl Reader<'_> {
                 let proof = rules::expand_proof(&mut self.context(), value);
                 self.schedule(proof, depth);
             }
-            (View::StuckMatch { scrutinee, eliminator }, _) => {
-                self.stuck_match(scrutinee, eliminator, depth)?
-            }
+            (View::StuckMatch { .. }, _) => self.stuck_match(value, depth)?,
             _ => {
                 if let View::Err { fault, .. } = view {
                     self.work.faults.note(self.evaluator.heap(), fault, depth);
@@ -316,7 +315,24 @@ impl Reader<'_> {
         }
     }
 
-    fn stuck_match(&mut self, scrutinee: Value, eliminator: Value, depth: u32) -> Result<(), Stop> {
+    /// The call that has unfolded to the match `stuck` if that recurs, and otherwise the match.
+    fn fold(&mut self, stuck: Value) -> Result<Value, Stop> {
+        if self.evaluator.heap().stuck_call(stuck).is_none() {
+            return Ok(stuck);
+        }
+        self.work.pending.push(stuck);
+        let start = |cx: &mut Context| rules::start_search(cx, stuck);
+        let recurs = Verdict::from(self.evaluator.evaluate(self.program, &mut self.work, start)?);
+        let stuck = self.take_value();
+        Ok(self.evaluator.heap().stuck_call(stuck).filter(|_| recurs.holds()).unwrap_or(stuck))
+    }
+
+    fn stuck_match(&mut self, stuck: Value, depth: u32) -> Result<(), Stop> {
+        let value = self.fold(stuck)?;
+        let View::StuckMatch { scrutinee, eliminator } = self.evaluator.heap().view(value) else {
+            self.schedule(value, depth);
+            return Ok(());
+        };
         let (hole, parts) = (TermId::ERASED, rules::eliminator_parts(&self.context(), eliminator));
         let node =
             Term::Match { ty: hole, scrutinee: hole, motive: hole, branches: TermList::EMPTY };

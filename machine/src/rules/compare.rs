@@ -6,6 +6,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::equality::expand_proof;
+use super::folded::compare_calls;
 use super::numbers::strip;
 use super::suspend::{codomain_at, eliminator_parts, suspend_within, written};
 use super::telescope::constructor_fields;
@@ -50,11 +51,11 @@ impl From<Value> for Relation {
 /// Pairs that must all be related, each with the number of binders that it is under.
 type Pairs = SmallVec<[(Value, Value, u32); 4]>;
 
-fn decided(verdict: Verdict) -> Outcome {
+pub(super) fn decided(verdict: Verdict) -> Outcome {
     Ok(Next::Return(verdict.into()))
 }
 
-fn side_by_side(a: &[Value], b: &[Value]) -> Pairs {
+pub(super) fn side_by_side(a: &[Value], b: &[Value]) -> Pairs {
     a.iter().zip(b).map(|(&a, &b)| (a, b, 0)).collect()
 }
 
@@ -113,16 +114,32 @@ pub(super) fn compare(cx: &mut Context, [a, b, relation]: [Value; 3]) -> Outcome
         cx.findings().is_loose |= Verdict::from(verdict) == Verdict::HoldsLoosely;
         return Ok(Next::Return(verdict));
     }
+    if cx.stuck_call(a).is_some() && cx.stuck_call(b).is_some() {
+        cx.afterwards(Rule::RememberVerdict, [a, b, relation.into()]);
+        return Ok(compare_calls(cx, [a, b, relation.into()]));
+    }
     let Some(pairs) = structural_pairs(cx, a, b, relation)? else {
-        if relation.is_consistency {
-            cx.findings().clash = Some([a, b, relation.into()]);
-        }
-        return decided(Verdict::Fails);
+        return clash(cx, a, b, relation);
     };
     if is_shared && !pairs.is_empty() {
         cx.afterwards(Rule::RememberVerdict, [a, b, relation.into()]);
     }
     compare_all(cx, &pairs, relation)
+}
+
+pub(super) fn clash(cx: &mut Context, a: Value, b: Value, relation: Relation) -> Outcome {
+    if relation.is_consistency {
+        cx.findings().clash = Some([a, b, relation.into()]);
+    }
+    decided(Verdict::Fails)
+}
+
+/// Compares two stuck calls as the matches that they unfold to.
+pub(super) fn compare_unfoldings(cx: &mut Context, [a, b, relation]: [Value; 3]) -> Outcome {
+    match match_pairs(cx, a, b, relation.into())? {
+        Some(pairs) => compare_all(cx, &pairs, relation.into()),
+        None => clash(cx, a, b, relation.into()),
+    }
 }
 
 /// CstCons and CstApp, for two values with one header that have not been met before. A large
@@ -155,7 +172,11 @@ fn compare_rigid(cx: &mut Context, a: Value, b: Value, relation: Value) -> Optio
 }
 
 #[inline]
-fn compare_all(cx: &mut Context, pairs: &[(Value, Value, u32)], relation: Relation) -> Outcome {
+pub(super) fn compare_all(
+    cx: &mut Context,
+    pairs: &[(Value, Value, u32)],
+    relation: Relation,
+) -> Outcome {
     // The same object twice is the commonest pair, and not worth a frame.
     let mut pairs = pairs
         .iter()

@@ -211,6 +211,11 @@ impl<'a> Context<'a> {
         self.state.speculate(Attempt::Comparison, steps);
     }
 
+    /// The same for a search of this many `steps`.
+    pub(super) fn begin_search(&mut self, steps: u64) {
+        self.state.speculate(Attempt::Search, steps);
+    }
+
     /// Makes what the current frame goes on with return [`Value::NONE`] after about so many `steps`.
     pub(crate) fn give_up_after(&mut self, steps: u64) {
         self.state.speculate(Attempt::Question, steps);

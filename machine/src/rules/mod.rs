@@ -15,10 +15,14 @@ mod compose;
 mod context;
 mod equality;
 mod float;
+mod folded;
+mod intern;
 mod loops;
 mod numbers;
+mod pattern;
 mod propagate;
 mod quick;
+mod recur;
 mod stuck;
 mod suspend;
 mod tail;
@@ -30,6 +34,7 @@ pub(crate) use compare::{Relation, start_comparison};
 pub(crate) use compose::{is_composed_function, members_of};
 pub(crate) use context::{Context, Findings};
 pub(crate) use equality::expand_proof;
+pub(crate) use recur::start_search;
 pub(crate) use suspend::{captured, extend, suspend_linked};
 pub(crate) use suspend::{codomain_at, eliminator_parts, germ_type, suspend, suspend_within};
 pub(crate) use tail::cast_in_loop;
@@ -74,10 +79,24 @@ fn apply(cx: &mut Context, rule: Rule) -> Outcome {
         CompareAlso => compare::compare_also [answer],
         CompareElse => compare::compare_else [answer],
         RememberVerdict => compare::remember_verdict [answer],
+        CompareFolded => folded::compare_folded [answer],
+        CompareAfterArguments => folded::compare_after_arguments [answer],
+        Unfolding => folded::unfolding [answer],
+        Pattern => pattern::pattern,
+        Recurs => recur::recurs,
+        RecursAlso => recur::recurs_also [answer],
+        SearchCall => recur::search_call,
+        SearchPattern => recur::search_pattern,
+        AfterSearch => recur::after_search [answer],
+        Search => recur::search,
+        SearchElse => recur::search_else [answer],
+        SearchStuck => recur::search_stuck [answer],
+        SearchParts => recur::search_parts,
         Unknown => propagate::unknown,
         Err => propagate::error,
         Propagate => propagate::propagate_application,
         Unmatched => propagate::unmatched,
+        UnmatchedLater => propagate::unmatched_later,
         Guard => propagate::guard,
         J => equality::transport,
         Primitive => float::primitive,

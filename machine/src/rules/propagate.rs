@@ -53,6 +53,17 @@ pub(super) fn unmatched(
     }
 }
 
+/// The same, but a stuck match keeps the call beside it.
+pub(super) fn unmatched_later(
+    cx: &mut Context,
+    [scrutinee, eliminator, call]: [Value; 3],
+) -> Outcome {
+    match cx.is_neutral(scrutinee) {
+        true => cx.answer(Form::StuckCall { scrutinee, eliminator, call }),
+        false => unmatched(cx, [scrutinee, eliminator, Value::NONE]),
+    }
+}
+
 pub(super) fn guard(cx: &mut Context, [scrutinee, body, stuck_call]: [Value; 3]) -> Outcome {
     Ok(Next::Enter(if cx.is_neutral(cx.whnf(scrutinee)?) { stuck_call } else { body }))
 }

@@ -8,6 +8,7 @@ mod lineage;
 mod lookup;
 mod metered;
 mod numeral;
+mod recursion;
 mod signature;
 mod substitute;
 

@@ -2,7 +2,7 @@
 //!
 //! A recursive definition is *guarded* when its body, under `fun`s and `let`s, is a `match` or a
 //! cast of one. A call of it unfolds once it has an argument for each `fun`, unless the scrutinee is
-//! then neutral. Every other definition always unfolds.
+//! then neutral or the call [recurs](super::folding). Every other definition always unfolds.
 
 use geq_machine::{DefId, Term, TermId};
 
@@ -40,14 +40,21 @@ impl Interpreter<'_> {
             return Ok(Shape::Value(Value::PartialCall { missing }));
         }
         let (body, arguments) = self.callee(call)?;
-        let (Term::Match { scrutinee, .. }, bound) = self.enter(body, &arguments)? else {
+        let (guard @ Term::Match { scrutinee, .. }, bound) = self.enter(body, &arguments)? else {
             return Err(Need::IllTyped);
         };
         let scrutinee = self.metered().instantiate(scrutinee, &bound)?;
         match self.weak_head(scrutinee)? {
             (_, Value::Neutral) => NEUTRAL,
-            _ => Ok(Shape::Redex(Rule::Unfold, self.terms.apply(body, &arguments))),
+            _ if self.stays_folded(call, guard, bound)? => NEUTRAL,
+            _ => Ok(Shape::Redex(Rule::Unfold, self.unfolding(call)?)),
         }
+    }
+
+    /// `call` with the body of its definition in place of the name.
+    pub(in crate::reference) fn unfolding(&mut self, call: TermId) -> Attempt<TermId> {
+        let (body, arguments) = self.callee(call)?;
+        Ok(self.terms.apply(body, &arguments))
     }
 
     /// EtaCall: a partial call is a function, and so its normal form is a `fun`.

@@ -112,7 +112,7 @@ impl Interpreter<'_> {
     }
 }
 
-fn branch_for(terms: &Terms, branches: TermList, wanted: CtorId) -> Option<TermId> {
+pub(super) fn branch_for(terms: &Terms, branches: TermList, wanted: CtorId) -> Option<TermId> {
     terms[branches].iter().find_map(|&branch| match terms[branch] {
         Term::Branch { ctor, body, .. } if ctor == wanted => Some(body),
         _ => None,
@@ -120,7 +120,7 @@ fn branch_for(terms: &Terms, branches: TermList, wanted: CtorId) -> Option<TermI
 }
 
 /// What the recursive binder stands for: `fun x => match x …`, with the same branches.
-fn recursor(
+pub(super) fn recursor(
     terms: &mut Metered,
     ty: TermId,
     motive: TermId,

@@ -7,6 +7,7 @@ mod cast;
 mod compose;
 mod definition;
 mod eliminate;
+mod folding;
 mod germ;
 mod laws;
 mod propagate;

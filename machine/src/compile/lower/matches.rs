@@ -15,11 +15,15 @@ use crate::term::{CtorId, DefId, Index, Term, TermId};
 pub(super) struct Guard<'a> {
     def: DefId,
     arguments: &'a [Slot],
+    /// Whether the later matches in tail position keep the call too, since it may recur.
+    may_recur: bool,
+    /// Whether this is one of those.
+    is_later: bool,
 }
 
 /// A match, or casts of one, as the body of `def`: on a neutral, the call itself is what is stuck.
 pub(super) fn guarded_match(b: &mut Builder, term: TermId, def: DefId, arguments: &[Slot]) -> End {
-    let guard = Guard { def, arguments };
+    let guard = Guard { def, arguments, may_recur: may_recur(b, def), is_later: false };
     if let Term::Match { .. } = b.terms()[term] {
         return result(b, term, Some(guard));
     }
@@ -28,6 +32,33 @@ pub(super) fn guarded_match(b: &mut Builder, term: TermId, def: DefId, arguments
         Rule::Guard,
         smallvec![scrutinee, lower::delayed(b, term), stuck_call(b, guard)],
     ))
+}
+
+fn may_recur(b: &mut Builder, def: DefId) -> bool {
+    if b.code().deciding_parameters(def).is_some() {
+        return true;
+    }
+    let Some(deciding) = b.program().deciding_parameters(def) else { return false };
+    b.compiler().code.set_deciding_parameters(def, deciding);
+    true
+}
+
+/// Code that returns `term`, which is in tail position within the first match of a call that may
+/// recur. The unit takes in all such matches, whether or not it has room: there are few.
+fn later_result(b: &mut Builder, term: TermId, guard: Guard) -> End {
+    match b.terms()[term] {
+        Term::Let { value, body, .. } => {
+            b.take_node();
+            let slot = lower::bound(b, value, body);
+            b.bind([slot]);
+            later_result(b, body, guard)
+        }
+        Term::Match { .. } => {
+            b.take_node();
+            result(b, term, Some(Guard { is_later: true, ..guard }))
+        }
+        _ => lower::result(b, term),
+    }
 }
 
 /// Code that returns the value of the match `term`.
@@ -59,7 +90,7 @@ pub(super) fn eliminate(
         && let Some((count, body)) = branch_for(b, &b.terms()[branches], ctor)
         && let Some(fields) = fields.get(..count)
     {
-        return arm(b, eliminator, fields.into(), body);
+        return arm(b, eliminator, fields.into(), body, guard);
     }
     // RedCastInd: a match on a cast is a match on its operand, with casts of the fields.
     let cast = variants::known_data(b, scrutinee);
@@ -86,7 +117,7 @@ pub(super) fn eliminate(
             if let Some(casts) = &casts {
                 fields = coercions::cast_fields(b, casts, fields);
             }
-            arm(b, eliminator, fields, body)
+            arm(b, eliminator, fields, body, guard)
         }));
     }
     b.branch(operand, arms, |b| {
@@ -95,7 +126,9 @@ pub(super) fn eliminate(
             Some(guard) => stuck_call(b, guard),
             None => b.immediate(Value::NONE),
         };
-        Call::rule(Rule::Unmatched, smallvec![scrutinee, b.suspended(eliminator), stuck_call])
+        let is_later = guard.is_some_and(|guard| guard.is_later);
+        let rule = if is_later { Rule::UnmatchedLater } else { Rule::Unmatched };
+        Call::rule(rule, smallvec![scrutinee, b.suspended(eliminator), stuck_call])
     })
 }
 
@@ -108,15 +141,24 @@ fn branch_for(b: &Builder, branches: &[TermId], ctor: CtorId) -> Option<(usize, 
 }
 
 /// The `body` of a branch of the `eliminator`, with its `fields`.
-fn arm(b: &mut Builder, eliminator: Source, fields: Slots, body: TermId) -> End {
+fn arm(
+    b: &mut Builder,
+    eliminator: Source,
+    fields: Slots,
+    body: TermId,
+    guard: Option<Guard>,
+) -> End {
     let recurses = b.mentions(body, Index(fields.len() as u32));
     let recursive_binder = if recurses { b.suspended(eliminator) } else { UNUSED };
     b.bind([recursive_binder]);
     b.bind(fields);
-    lower::result(b, body)
+    match guard.filter(|guard| guard.may_recur) {
+        Some(guard) => later_result(b, body, guard),
+        None => lower::result(b, body),
+    }
 }
 
-fn stuck_call(b: &mut Builder, Guard { def, arguments }: Guard) -> Slot {
+fn stuck_call(b: &mut Builder, Guard { def, arguments, .. }: Guard) -> Slot {
     let head = b.alloc(Kind::Recursive, def.0, smallvec![]);
     arguments
         .iter()

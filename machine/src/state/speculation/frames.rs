@@ -57,6 +57,8 @@ pub(super) struct Watched {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Attempt {
     Comparison,
+    /// A search for a call that recurs. It counts as a comparison, and its wildcard has no one type.
+    Search,
     /// A whole question, whose asker has another way to answer it. Sites may start within it.
     Question,
     /// Within it, every sum evaluates both of its operands in full.
@@ -73,6 +75,8 @@ struct Attempted {
     looks_ahead: bool,
     /// Likewise for a comparison.
     compares: bool,
+    /// And for a search.
+    searches: bool,
 }
 
 #[derive(Default)]
@@ -140,9 +144,11 @@ impl Speculations {
     ) {
         let deadline = self.attempts.last().map_or(deadline, |outer| outer.deadline.min(deadline));
         let looks_ahead = attempt == Attempt::Lookahead || self.looks_ahead();
-        let compares =
-            attempt == Attempt::Comparison || self.attempts.last().is_some_and(|it| it.compares);
-        self.attempts.push(Attempted { depth, deadline, looks_ahead, compares });
+        let searches = attempt == Attempt::Search || self.searches();
+        let compares = searches
+            || attempt == Attempt::Comparison
+            || self.attempts.last().is_some_and(|it| it.compares);
+        self.attempts.push(Attempted { depth, deadline, looks_ahead, compares, searches });
     }
 
     /// Ends the attempt that has returned to the frame at `depth`, if there is one.
@@ -153,6 +159,10 @@ impl Speculations {
     #[inline]
     pub(in crate::state) fn looks_ahead(&self) -> bool {
         self.attempts.last().is_some_and(|attempt| attempt.looks_ahead)
+    }
+
+    pub(super) fn searches(&self) -> bool {
+        self.attempts.last().is_some_and(|attempt| attempt.searches)
     }
 
     /// The frame that waits for the outermost attempt whose deadline has come at this `step`.

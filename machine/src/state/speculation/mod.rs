@@ -64,7 +64,9 @@ impl Speculator<'_> {
         match (stop, site, self.speculations.innermost_attempt(self.stack, self.code)) {
             (Stop::Loop | Stop::IllTyped, Some(site), _) => Ok(self.abandon_for_good(site)),
             (Stop::Loop, _, Some(attempt)) => Ok(self.abandon(attempt)),
-            (Stop::IllTyped, _, Some(attempt)) if self.speculations.looks_ahead() => {
+            (Stop::IllTyped, _, Some(attempt))
+                if self.speculations.looks_ahead() || self.speculations.searches() =>
+            {
                 Ok(self.abandon(attempt))
             }
             _ => Err(stop),
