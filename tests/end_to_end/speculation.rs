@@ -176,7 +176,10 @@ fn a_definition_is_freed_once_nothing_can_need_it() {
     let named = "def xs : List Nat := ones 1000000\n#eval suc (last xs 0)\n";
     gives(&format!("{named}#eval 2"), "--memory 4M", "2\n2");
     let sandbox = Sandbox::with(&[("main.geq", &format!("{LIBRARY}{named}#eval nth 0 xs"))]);
-    sandbox.geq("run main.geq --memory 4M").exits(4);
+    // At some of these, to abandon a speculation does not free enough.
+    for memory in ["3900K", "4000K", "4M", "4200K"] {
+        sandbox.geq(&format!("run main.geq --memory {memory}")).exits(4);
+    }
 }
 
 #[test]

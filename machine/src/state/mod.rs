@@ -321,8 +321,9 @@ impl State {
             self.collect(generation, program, code, roots, next)?;
             bytes = self.bytes(code, roots);
         }
+        let mut is_first = true;
         while bytes > limit
-            && let Some(instead) = self.speculator(code).relieve()
+            && let Some(instead) = self.speculator(code).relieve(std::mem::take(&mut is_first))
         {
             *next = instead;
             self.collect(Generation::All, program, code, roots, next)?;

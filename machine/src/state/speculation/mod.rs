@@ -73,9 +73,10 @@ impl Speculator<'_> {
         }
     }
 
-    /// Abandons work that may not be needed, if there is any, since the memory has run out.
-    pub(super) fn relieve(mut self) -> Option<Next> {
-        match self.speculations.outermost(self.stack, self.code) {
+    /// Abandons work that may not be needed, if there is any, since the memory has run out. Only the
+    /// first time in a poll is that a site, whose frame stays until it is returned to.
+    pub(super) fn relieve(mut self, is_first: bool) -> Option<Next> {
+        match self.speculations.outermost(self.stack, self.code).filter(|_| is_first) {
             Some(site) => Some(self.abandon_for_good(site)),
             None => {
                 let attempt = self.speculations.innermost_attempt(self.stack, self.code);
