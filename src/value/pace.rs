@@ -1,7 +1,7 @@
 //! The budget of one round of reduction, and of the trials within it.
 //!
-//! A step is a reduction. The first unfolding of each name earns some, so work that follows the
-//! text of a program fits in the shortest round, and only computation runs out.
+//! A step is a reduction. After the first round, the first unfolding of each name earns some. So work
+//! that follows the text of a program fits in the second, and only computation runs out.
 
 use geq_machine::Stop;
 use rustc_hash::FxHashSet;
@@ -12,8 +12,8 @@ pub(super) const FIRST_ROUND: u64 = 1 << 6;
 const STEPS_PER_NAME: i64 = 32;
 
 /// A trial has this part of the round's steps, divided among itself and those that have run out.
-const TRIALS_PER_ROUND: i64 = 4;
-const LEAST_TRIAL: i64 = 8;
+const TRIALS_PER_ROUND: i64 = 8;
+const LEAST_TRIAL: i64 = 6;
 
 /// The machine takes about this many steps in the time of one here.
 pub(super) const MACHINE_STEPS: u64 = 256;
@@ -76,7 +76,7 @@ impl Pace {
     }
 
     pub fn note_unfolding(&mut self, name: Value) {
-        if self.unfolded.insert(name) {
+        if self.is_after_first() && self.unfolded.insert(name) {
             self.clock -= STEPS_PER_NAME;
         }
     }

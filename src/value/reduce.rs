@@ -29,11 +29,7 @@ pub(super) type WeakHead = (Value, Shape);
 /// The shape of the exposed `value`, if it is a weak-head form whatever its parts come to.
 pub(super) fn evident_shape(cx: &Context, value: Value) -> Option<Shape> {
     use Term::{Ctor, Data, Eq, Float, FloatType, Lam, Numeral, Pi, Refl, Universe};
-    let mut head = value;
-    while let Term::App { function, .. } = cx.values.node(head) {
-        head = Value(function);
-    }
-    match (cx.values.atom(head), cx.values.node(value)) {
+    match (cx.values.atom(cx.values.head(value)), cx.values.node(value)) {
         (Some(Atom::Variable { .. } | Atom::Fresh { .. }), _) => Some(Shape::Neutral),
         (_, Universe(_) | Pi { .. } | Data { .. } | Eq { .. } | FloatType | Lam { .. })
         | (_, Ctor { .. } | Refl { .. } | Numeral(_) | Float(_)) => Some(Shape::Canonical),
@@ -92,9 +88,8 @@ pub(super) fn step(cx: &mut Context, value: Value) -> Reduction<Step> {
     if let Some(shape) = evident_shape(cx, value) {
         return Ok(Step::Done(shape));
     }
-    if let (head, _) = cx.values.spine(value)
-        && matches!(cx.values.node(head), Term::Global(_) | Term::Var(_))
-    {
+    let head = cx.values.head(value);
+    if matches!(cx.values.node(head), Term::Global(_) | Term::Var(_)) {
         cx.pace.note_unfolding(head);
     }
     cx.pace.take_steps(1)?;

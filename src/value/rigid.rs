@@ -107,7 +107,7 @@ pub(super) fn compare_forms(
 }
 
 fn reducts(cx: &Context, values: [Value; 2]) -> Reducts {
-    let heads = values.map(|value| cx.values.node(cx.values.spine(value).0));
+    let heads = values.map(|value| cx.values.node(cx.values.head(value)));
     let is_number = |it| matches!(it, Term::Numeral(_) | Term::Ctor { ctor: CtorId::SUC, .. });
     if heads.into_iter().any(|head| matches!(head, Term::Match { .. })) {
         Reducts::Opaque

@@ -128,6 +128,14 @@ impl Values {
         parts
     }
 
+    /// What `value` is an application of, or else itself.
+    pub(super) fn head(&self, mut value: Value) -> Value {
+        while let Term::App { function, .. } = self.node(value) {
+            value = Value(function);
+        }
+        value
+    }
+
     /// The head of an application and its arguments, first to last.
     pub(super) fn spine(&self, mut head: Value) -> (Value, Parts) {
         let mut arguments = Parts::new();

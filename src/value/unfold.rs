@@ -163,7 +163,7 @@ fn arrive(
 }
 
 fn head_of(cx: &Context, value: Value) -> (Head, Urgency) {
-    let (head, _) = cx.values.spine(value);
+    let head = cx.values.head(value);
     let is_form = |part| evident_shape(cx, Value(part)) == Some(Shape::Canonical);
     match (cx.values.atom(head), cx.values.node(head)) {
         (Some(Atom::Let { level, .. }), _) => (Head::Name(head), Urgency::Let { level }),
@@ -228,7 +228,9 @@ fn on_trial(cx: &mut Context, pair: [Value; 2]) -> Reduction<Option<Verdict>> {
     }
     let machine_steps = cx.pace.machine_trial();
     let verdict = match trial(cx, |cx| compare(cx, pair))? {
-        None => trial(cx, |cx| consult(cx, pair, machine_steps))?.flatten(),
+        None if cx.pace.is_after_first() => {
+            trial(cx, |cx| consult(cx, pair, machine_steps))?.flatten()
+        }
         verdict => verdict,
     };
     cx.pace.given_up.extend(verdict.is_none().then_some(pair));
