@@ -108,7 +108,7 @@ impl<'a> Elaborator<'a> {
             return Err(Failed);
         }
         let ty = match declared {
-            Some(ty) if self.has_wrong_level => self.without_universe(ty),
+            Some(ty) if self.has_wrong_level && self.is_patched => self.without_universe(ty),
             Some(ty) => ty,
             None => self.quote(body.ty).and_then(|ty| self.close_pi(ITSELF + 1, ty))?,
         };

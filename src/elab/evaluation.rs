@@ -26,7 +26,7 @@ impl Elaborator<'_> {
         if self.is_halted {
             return Err(Failed);
         }
-        let locals = Locals { env, depth: self.outer_variables + self.context.len() };
+        let locals = Locals { env, machine_len: self.outer_variables + self.context.len() };
         let other_bytes = self.world.bytes_beside_terms() + self.file.output.bytes();
         let limits = (&self.options.limits, self.meter.gauge(), other_bytes);
         let cx = &mut Context::new(&mut self.file.values, &mut self.world.machine, locals, limits);

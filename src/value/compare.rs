@@ -6,12 +6,15 @@
 use geq_machine::{Consistency, Stop};
 
 use super::clash::ClashId;
-use super::pace::{Halt, Reduction};
+use super::pace::{Halt, Reduction, rescue};
 use super::reduce::evident_shape;
 use super::rigid::compare_forms;
-use super::turns::{ask_machine, consult, take_turns};
+use super::turns::{ask_machine, consult, take_turns, within_fuel};
 use super::unfold::converge;
 use super::{Clash, Context, Value, expose};
+
+/// Two values that are written out to this depth, and still differ, are mere data.
+const DEEPEST: u32 = 1 << 15;
 
 /// How two values are related. That of two wholes is the greatest among their parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,7 +46,7 @@ fn decide(cx: &mut Context, pair: [Value; 2]) -> Result<Verdict, Stop> {
     match compare(cx, pair) {
         Ok(verdict) => Ok(verdict),
         Err(Halt::Stop(stop)) => Err(stop),
-        Err(_) => unreachable!("only a round can be late, and the machine takes what is blocked"),
+        Err(_) => ask_machine(cx, pair, None)?.ok_or(Stop::IllTyped),
     }
 }
 
@@ -58,7 +61,10 @@ pub(super) fn compare(cx: &mut Context, [a, b]: [Value; 2]) -> Reduction<Verdict
     if let Some(&known) = cx.values.memo.verdicts.get(&pair) {
         return Ok(known);
     }
-    let is_in_round = cx.pace.is_in_round();
+    let (is_in_round, start) = (cx.pace.is_in_round(), cx.pace.clock());
+    if !is_in_round && cx.depth() > DEEPEST {
+        return Err(Halt::TooDeep);
+    }
     let outcome = cx.nested(|cx| match pair.map(|it| evident_shape(cx, it)) {
         [Some(left), Some(right)] => compare_forms(cx, pair, [(pair[0], left), (pair[1], right)]),
         _ if is_in_round => converge(cx, pair),
@@ -70,6 +76,9 @@ pub(super) fn compare(cx: &mut Context, [a, b]: [Value; 2]) -> Reduction<Verdict
     let verdict = match outcome {
         Err(Halt::Blocked) if is_in_round => {
             consult(cx, pair, cx.pace.machine_rest())?.ok_or(Halt::Late)?
+        }
+        Err(Halt::Late) => {
+            rescue(cx, start, |cx, steps| ask_machine(cx, pair, Some(within_fuel(cx, steps))))?
         }
         Err(Halt::Blocked) => ask_machine(cx, pair, None)?.ok_or(Stop::IllTyped)?,
         outcome => outcome?,

@@ -5,7 +5,19 @@ use geq_machine::{Gauge, Index, Machine, Metered, Signature, Stop, TermId, Terms
 use super::pace::Pace;
 use super::{Env, Value, Values};
 use crate::limits::Limits;
-use crate::syntax::{is_stack_full, stack_bytes, with_stack};
+use crate::syntax::{stack_bytes, with_stack};
+
+/// The stack grows on demand, and counts as memory. In WebAssembly it cannot.
+const MOST_LEVELS: u32 = if cfg!(target_family = "wasm") { 1 << 10 } else { u32::MAX };
+
+/// A recursion has no room for another level.
+pub(super) struct TooDeep;
+
+impl From<TooDeep> for Stop {
+    fn from(_: TooDeep) -> Stop {
+        Stop::Memory
+    }
+}
 
 /// The elaborator's local variables.
 #[derive(Clone, Copy)]
@@ -13,7 +25,7 @@ pub(crate) struct Locals {
     /// The value of each.
     pub env: Env,
     /// The length of the machine's context, which ends with them.
-    pub depth: usize,
+    pub machine_len: usize,
 }
 
 /// One question about values, under some variables.
@@ -29,6 +41,7 @@ pub(crate) struct Context<'a> {
     locals: Locals,
     /// Those variables, which the machine is told of only when it is asked something.
     entered: Vec<Value>,
+    depth: u32,
 }
 
 impl<'a> Context<'a> {
@@ -39,8 +52,8 @@ impl<'a> Context<'a> {
         locals: Locals,
         (limits, gauge, other_bytes): (&'a Limits, &'a mut Gauge, usize),
     ) -> Self {
-        let (pace, entered) = Default::default();
-        Context { values, limits, pace, machine, gauge, other_bytes, locals, entered }
+        let (pace, entered, depth) = Default::default();
+        Context { values, limits, pace, machine, gauge, other_bytes, locals, entered, depth }
     }
 
     pub(super) fn terms(&self) -> &Terms {
@@ -84,7 +97,7 @@ impl<'a> Context<'a> {
     pub fn on_machine<T>(&mut self, question: impl FnOnce(&mut Machine) -> T) -> T {
         self.entered.iter().for_each(|_| self.machine.assume());
         let answer = question(self.machine);
-        self.machine.truncate_context(self.locals.depth);
+        self.machine.truncate_context(self.locals.machine_len);
         answer
     }
 
@@ -98,15 +111,23 @@ impl<'a> Context<'a> {
 
     /// Runs one `level` of a recursion over values.
     #[inline]
-    pub(super) fn nested<T, E: From<Stop>>(
+    pub(super) fn nested<T, E: From<Stop> + From<TooDeep>>(
         &mut self,
         level: impl FnOnce(&mut Self) -> Result<T, E>,
     ) -> Result<T, E> {
-        if is_stack_full() {
-            return Err(Stop::Memory.into());
+        if self.depth >= MOST_LEVELS {
+            return Err(TooDeep.into());
         }
         self.spend(1)?;
-        with_stack(|| level(self))
+        self.depth += 1;
+        let result = with_stack(|| level(self));
+        self.depth -= 1;
+        result
+    }
+
+    /// How many of those are under way.
+    pub(super) fn depth(&self) -> u32 {
+        self.depth
     }
 
     /// Whether `variable` is free in `term`. Among very many it is taken to be.

@@ -58,15 +58,43 @@ impl Environments {
 
     /// The value that has `level` others outside it.
     pub fn at_level(&self, env: Env, level: u32) -> Option<Value> {
-        let mut frame = &self.frames[env.0 as usize];
-        while frame.len > level + 1 {
-            let far = &self.frames[frame.jump.0 as usize];
-            frame = if far.len > level { far } else { &self.frames[frame.parent.0 as usize] };
-        }
+        let frame = &self.frames[self.first(env, level + 1).0 as usize];
         (frame.len == level + 1).then_some(frame.value)
+    }
+
+    /// The outermost `len` of `env`, or all of it if it has fewer.
+    #[inline]
+    pub fn first(&self, mut env: Env, len: u32) -> Env {
+        while self.len(env) > len {
+            let Frame { parent, jump, .. } = self.frames[env.0 as usize];
+            env = if self.len(jump) >= len { jump } else { parent };
+        }
+        env
     }
 
     pub fn bytes(&self) -> usize {
         size_of_val(&self.frames[..]) + table_bytes(&self.extensions)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use geq_machine::{Index, Level};
+
+    use super::Env;
+    use crate::value::Values;
+
+    #[test]
+    fn every_variable_is_found_at_every_length() {
+        let (mut values, mut env) = (Values::default(), Env::EMPTY);
+        let all: Vec<_> = (0..200).map(|level| values.universe(Level(level))).collect();
+        for (len, &value) in (1..).zip(&all) {
+            env = values.extend(env, value);
+            let found: Vec<_> = (0..=len).rev().map(|it| values.envs.get(env, Index(it))).collect();
+            let wanted = all[..len as usize].iter().copied().map(Some);
+            assert_eq!(found, Vec::from_iter(std::iter::once(None).chain(wanted)));
+        }
+        let start = values.env_of(&all[..77]);
+        assert_eq!(values.envs.first(env, 77), start);
     }
 }

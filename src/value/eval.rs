@@ -18,11 +18,7 @@ pub(crate) fn eval(cx: &mut Context, term: TermId, env: Env) -> Result<Value, St
 /// The value of a `term` that is under the variables in scope. It is quoted there as that very term.
 #[inline]
 pub(crate) fn eval_written(cx: &mut Context, term: TermId) -> Result<Value, Stop> {
-    let value = eval(cx, term, cx.scope())?;
-    if !cx.terms().is_closed(term) {
-        cx.values.memo.quoted.insert((value, cx.scope()), term);
-    }
-    Ok(value)
+    eval(cx, term, cx.scope())
 }
 
 /// The same in constant time, for a value that may never be looked at.
@@ -70,7 +66,7 @@ fn eval_within(cx: &mut Context, term: TermId, env: Env, depth: u32) -> Result<V
     }
     let value = Value(cx.values.nodes.with_children(node, &parts));
     cx.values.memo.evaluated.insert((term, env), value);
-    if env == Env::EMPTY {
+    if env == Env::EMPTY || env == cx.scope() {
         cx.values.memo.quoted.insert((value, env), term);
     }
     Ok(value)

@@ -5,23 +5,37 @@ use geq_machine::{Index, Stop, Term, TermId, TermList};
 use super::store::Atom;
 use super::{Context, Env, Family, Parts, Value, expose, instantiate};
 
-/// A value with more nodes than this is [lifted](lifting), if it has few enough variables.
+/// A value with no more nodes than this, read as a tree, is always written out.
 const LARGE: u32 = 128;
-const MOST_VARIABLES: usize = 32;
+
+/// A larger one is [lifted](lifting) if that saves this many, and it has few enough variables.
+const LEAST_SAVED: u32 = 16;
+const MOST_VARIABLES: usize = 256;
+
+/// The nodes in the term of a value, where a closed part counts as one.
+#[derive(Clone, Copy)]
+pub(super) struct Size {
+    as_tree: u32,
+    /// With a call for each part that is lifted.
+    as_written: u32,
+}
 
 /// The variables that `value` is to be written as a closed function of, if it is large. Each comes
 /// after those that its type, or its definition, mentions.
 pub(super) fn lifting(cx: &mut Context, value: Value) -> Result<Option<Parts>, Stop> {
-    if !is_large(cx, value)? {
+    let Size { as_tree, as_written } = size(cx, value)?;
+    if as_tree <= LARGE || as_written <= LEAST_SAVED {
         return Ok(None);
     }
     let Some(free) = free_variables(cx, value)? else { return Ok(None) };
-    let free: Parts = cx.values.nodes[free].iter().copied().map(Value).collect();
-    Ok(free.iter().all(|&it| cx.values.type_of_variable(it).is_some()).then_some(free))
+    let free = &cx.values.nodes[free];
+    let is_worth_it = as_written > LEAST_SAVED + 2 * free.len() as u32
+        && free.iter().all(|&it| cx.values.type_of_variable(Value(it)).is_some());
+    Ok(is_worth_it.then(|| free.iter().copied().map(Value).collect()))
 }
 
 pub(super) fn is_large(cx: &mut Context, value: Value) -> Result<bool, Stop> {
-    Ok(size(cx, value)? > LARGE)
+    Ok(size(cx, value)?.as_tree > LARGE)
 }
 
 /// Whether the part of `node` at this `position` must show its head, and so is never lifted whole.
@@ -33,15 +47,16 @@ pub(super) fn shows_head(node: Term, position: usize) -> bool {
     }
 }
 
-/// The nodes in the term of the exposed `value`, where a closed or a lifted part counts as a call.
-fn size(cx: &mut Context, value: Value) -> Result<u32, Stop> {
+/// That of the exposed `value`.
+fn size(cx: &mut Context, value: Value) -> Result<Size, Stop> {
+    let mut total = Size { as_tree: 1, as_written: 1 };
     if cx.values.atom(value).is_some() || cx.values.closed_term(value).is_some() {
-        return Ok(1);
+        return Ok(total);
     }
     if let Some(&size) = cx.values.memo.sizes.get(&value) {
         return Ok(size);
     }
-    let (node, mut total) = (cx.values.node(value), 1_u32);
+    let node = cx.values.node(value);
     for (position, (part, binders)) in cx.values.parts(value).into_iter().enumerate() {
         let part = match cx.values.atom(part) {
             Some(
@@ -53,10 +68,11 @@ fn size(cx: &mut Context, value: Value) -> Result<u32, Stop> {
             }
             _ => expose(cx, part)?,
         };
-        total = total.saturating_add(cx.nested(|cx| match lifting(cx, part)? {
-            Some(variables) if !shows_head(node, position) => Ok(1 + variables.len() as u32),
-            _ => size(cx, part),
-        })?);
+        let Size { as_tree, as_written } = cx.nested(|cx| size(cx, part))?;
+        let call = lifting(cx, part)?.filter(|_| !shows_head(node, position));
+        total.as_tree = total.as_tree.saturating_add(as_tree);
+        total.as_written =
+            total.as_written.saturating_add(call.map_or(as_written, |it| 1 + it.len() as u32));
     }
     cx.values.memo.sizes.insert(value, total);
     Ok(total)
@@ -74,23 +90,39 @@ fn free_variables(cx: &mut Context, value: Value) -> Result<Option<TermList>, St
         cx.values.atom(value),
         Some(Atom::Variable { .. } | Atom::Let { .. } | Atom::Fresh { .. })
     );
-    let mut found = Some(Vec::from_iter(is_variable.then_some(value.0)));
+    let mut variables = Some(Vec::from_iter(is_variable.then_some(value.0)));
     for part in dependencies(cx, value)? {
-        let (Some(variables), more) = (&mut found, cx.nested(|cx| free_variables(cx, part))?)
-        else {
-            break;
-        };
-        variables.extend(more.map_or(&[][..], |more| &cx.values.nodes[more]));
-        variables.sort_unstable();
-        variables.dedup();
-        if more.is_none() || variables.len() > MOST_VARIABLES {
-            found = None;
-            break;
+        match (&mut variables, cx.nested(|cx| free_variables(cx, part))?) {
+            (Some(variables), Some(more)) => variables.extend(&cx.values.nodes[more]),
+            _ => variables = None,
         }
     }
-    let found = found.map(|variables| cx.values.nodes.list(&variables));
+    let found = variables.and_then(|mut variables| {
+        variables.sort();
+        variables.dedup();
+        (variables.len() <= MOST_VARIABLES).then(|| cx.values.nodes.list(&variables))
+    });
     cx.values.memo.free_variables.insert(value, found);
     Ok(found)
+}
+
+/// How many of the context's variables `value` needs, unless it needs one that is none of them.
+pub(super) fn least_context(cx: &mut Context, value: Value) -> Result<Option<u32>, Stop> {
+    match cx.values.atom(value) {
+        Some(Atom::Variable { level, .. } | Atom::Let { level, .. }) => return Ok(Some(level + 1)),
+        Some(Atom::Fresh { .. }) => return Ok(None),
+        _ if cx.values.closed_term(value).is_some() => return Ok(Some(0)),
+        _ => {}
+    }
+    if let Some(&known) = cx.values.memo.contexts.get(&value) {
+        return Ok(known);
+    }
+    let mut least = Some(0);
+    for part in dependencies(cx, value)? {
+        least = least.zip(cx.nested(|cx| least_context(cx, part))?).map(|(a, b)| a.max(b));
+    }
+    cx.values.memo.contexts.insert(value, least);
+    Ok(least)
 }
 
 /// The values that `value` is made of: its parts, what it has captured, or a variable's type and

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clash::Clashes;
 use super::compare::Verdict;
+use super::extent::Size;
 use super::reduce::{Step, WeakHead};
 use super::{Env, Value};
 
@@ -18,8 +19,11 @@ pub(super) struct Memo {
     pub quoted: FxHashMap<(Value, Env), TermId>,
     /// The closed function that a large value is written with.
     pub lifted: FxHashMap<Value, TermId>,
+    /// The term of a large value that is not lifted, at a depth that starts with the variables it needs.
+    pub copied: FxHashMap<(Value, Env, u32), TermId>,
     pub copied_binders: Vec<[TermId; 2]>,
-    pub sizes: FxHashMap<Value, u32>,
+    pub sizes: FxHashMap<Value, Size>,
+    pub contexts: FxHashMap<Value, Option<u32>>,
     pub free_variables: FxHashMap<Value, Option<TermList>>,
     pub levels: FxHashMap<Value, Level>,
 
@@ -43,8 +47,9 @@ impl Memo {
         /// No entry is larger, with its share of the empty buckets.
         const PER_ENTRY: usize = 40;
         let evaluation = self.evaluated.len() + self.closures.len();
-        let quoting = self.quoted.len() + self.lifted.len() + self.sizes.len();
-        let analysis = self.free_variables.len() + self.levels.len();
+        let quoting = self.quoted.len() + self.lifted.len() + self.copied.len();
+        let analysis =
+            self.sizes.len() + self.contexts.len() + self.free_variables.len() + self.levels.len();
         let reduction = self.contracted.len() + self.steps.len() + self.weak_heads.len();
         let answers = self.machine_heads.len() + self.verdicts.len() + self.clashes.len();
         let searches = self.unpatched.len() + self.uncast.len();

@@ -6,6 +6,7 @@
 use geq_machine::Stop;
 use rustc_hash::FxHashSet;
 
+use super::context::TooDeep;
 use super::{Context, Value};
 
 pub(super) const FIRST_ROUND: u64 = 1 << 6;
@@ -14,6 +15,9 @@ const STEPS_PER_NAME: i64 = 32;
 /// A trial has this part of the round's steps, divided among itself and those that have run out.
 const TRIALS_PER_ROUND: i64 = 8;
 const LEAST_TRIAL: i64 = 6;
+
+/// In one round the machine is given this many of its parts, and no more after one that it fails on.
+const MOST_RESCUES: u32 = 3;
 
 /// The machine takes about this many steps in the time of one here.
 pub(super) const MACHINE_STEPS: u64 = 256;
@@ -25,12 +29,20 @@ pub(super) enum Halt {
     Blocked,
     /// The steps of the round, or of the trial, are used up.
     Late,
+    /// The whole question is better left to the machine, whose stack is small and on the heap.
+    TooDeep,
     Stop(Stop),
 }
 
 impl From<Stop> for Halt {
     fn from(stop: Stop) -> Halt {
         Halt::Stop(stop)
+    }
+}
+
+impl From<TooDeep> for Halt {
+    fn from(_: TooDeep) -> Halt {
+        Halt::TooDeep
     }
 }
 
@@ -47,6 +59,7 @@ pub(super) struct Pace {
     /// When the innermost trial ends. The steps of those within it do not count.
     deadline: Option<i64>,
     late_trials: i64,
+    rescues: u32,
     unfolded: FxHashSet<Value>,
     /// The pairs that a trial has not decided.
     pub given_up: FxHashSet<[Value; 2]>,
@@ -73,6 +86,10 @@ impl Pace {
 
     fn steps_left(&self) -> i64 {
         self.deadline.unwrap_or(self.limit).min(self.limit) - self.clock
+    }
+
+    pub fn clock(&self) -> i64 {
+        self.clock
     }
 
     pub fn note_unfolding(&mut self, name: Value) {
@@ -116,4 +133,22 @@ pub(super) fn trial<T>(
         }
         outcome => outcome.map(Some),
     }
+}
+
+/// What the machine finds, in some steps, for the part of a question that has used up most of the
+/// round since the clock said `start`. The round then goes on as if that part had been free.
+pub(super) fn rescue<T>(
+    cx: &mut Context,
+    start: i64,
+    ask: impl FnOnce(&mut Context, u64) -> Result<Option<T>, Stop>,
+) -> Reduction<T> {
+    let Pace { round, clock, deadline, rescues, .. } = cx.pace;
+    let is_culprit = deadline.is_none() && 2 * (clock - start) > round;
+    if !(is_culprit && cx.pace.is_after_first() && rescues < MOST_RESCUES) {
+        return Err(Halt::Late);
+    }
+    cx.pace.rescues = MOST_RESCUES;
+    let answer = ask(cx, round as u64 * MACHINE_STEPS)?.ok_or(Halt::Late)?;
+    (cx.pace.clock, cx.pace.rescues) = (start, rescues + 1);
+    Ok(answer)
 }

@@ -8,7 +8,7 @@ use geq_machine::{Stop, Term, TermId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::extent::{lifting, shows_head};
+use super::extent::{is_large, least_context, lifting, shows_head};
 use super::store::Atom;
 use super::{Context, Env, Family, Value, expose, instantiate};
 
@@ -35,12 +35,15 @@ pub(super) struct Scope {
     env: Env,
     /// The levels of those that are not at a level of their own.
     levels: FxHashMap<Value, u32>,
+    /// Whether they are those of a lifted value, and so do not start with the context.
+    is_lifted: bool,
 }
 
 impl Scope {
     pub fn of(cx: &Context) -> Scope {
         let first = cx.values.envs.len(cx.scope()) - cx.entered().len() as u32;
-        Scope { env: cx.scope(), levels: cx.entered().iter().copied().zip(first..).collect() }
+        let levels = cx.entered().iter().copied().zip(first..).collect();
+        Scope { env: cx.scope(), levels, is_lifted: false }
     }
 
     /// Adds a variable, and gives the level that it had before.
@@ -108,6 +111,7 @@ fn term(cx: &mut Context, scope: &mut Scope, value: Value) -> Result<TermId, Sto
         Some(_) => Err(Stop::IllTyped),
         None => match lifting(cx, value)? {
             Some(variables) => lifted(cx, scope, value, &variables),
+            None if !scope.is_lifted && is_large(cx, value)? => copied(cx, scope, value),
             None => former(cx, scope, value),
         },
     })?;
@@ -123,6 +127,19 @@ fn head(cx: &mut Context, scope: &mut Scope, value: Value) -> Result<TermId, Sto
         _ if cx.values.atom(value).is_some() => term(cx, scope, value),
         _ => cx.nested(|cx| former(cx, scope, value)),
     }
+}
+
+/// A large `value` that is not lifted. It is written once for each depth, whatever the binders are
+/// that it does not mention.
+fn copied(cx: &mut Context, scope: &mut Scope, value: Value) -> Result<TermId, Stop> {
+    let Some(needed) = least_context(cx, value)? else { return former(cx, scope, value) };
+    let key = (value, cx.values.envs.first(scope.env, needed), cx.values.envs.len(scope.env));
+    if let Some(&known) = cx.values.memo.copied.get(&key) {
+        return Ok(known);
+    }
+    let written = former(cx, scope, value)?;
+    cx.values.memo.copied.insert(key, written);
+    Ok(written)
 }
 
 /// The term that has the outermost node of `value`.
@@ -175,7 +192,7 @@ fn lifted(
 }
 
 fn lift(cx: &mut Context, value: Value, variables: &[Value]) -> Result<TermId, Stop> {
-    let (scope, mut binders) = (&mut Scope::default(), Vec::new());
+    let (scope, mut binders) = (&mut Scope { is_lifted: true, ..Scope::default() }, Vec::new());
     for &variable in variables {
         let ty = cx.values.type_of_variable(variable).ok_or(Stop::IllTyped)?;
         // The body may be well typed only by what a `let` stands for, so that comes along.

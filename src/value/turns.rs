@@ -16,11 +16,11 @@ const ROUNDS: [(u64, Option<u64>); 4] = [
     (FIRST_ROUND, Some(1 << 17)),
     (1 << 11, Some(1 << 25)),
     (1 << 16, Some(1 << 27)),
-    (1 << 19, None),
+    (1 << 18, None),
 ];
 
 /// A turn on values takes no more than a step for so many bytes of the memory, or steps of the fuel.
-const BYTES_PER_STEP: usize = 4096;
+const BYTES_PER_STEP: usize = 8192;
 const FUEL_PER_STEP: u64 = 64;
 
 /// What to compile a question costs, in steps on values.
@@ -46,7 +46,7 @@ pub(super) fn take_turns<T>(
                 return Ok(answer);
             }
             Err(Halt::Stop(stop)) => return Err(stop),
-            Err(Halt::Blocked) => machine_steps = None,
+            Err(Halt::Blocked | Halt::TooDeep) => machine_steps = None,
             // Questions come in families, so a long turn that was in vain last time is skipped.
             Err(Halt::Late) if (1..*winning_round).contains(&round) => continue,
             Err(Halt::Late) if machine_steps.is_some_and(|steps| steps >= fuel) => continue,
@@ -108,7 +108,7 @@ pub(super) fn consult(
     pair: [Value; 2],
     steps: u64,
 ) -> Reduction<Option<Verdict>> {
-    let steps = steps.min(cx.limits.fuel.unwrap_or(u64::MAX) / FUEL_PER_STEP);
+    let steps = within_fuel(cx, steps);
     let before = cx.on_machine(|machine| machine.stats().steps);
     let verdict = ask_machine(cx, pair, Some(steps))?;
     let spent = cx.on_machine(|machine| machine.stats().steps) - before;
@@ -119,4 +119,9 @@ pub(super) fn consult(
         Err(late) if verdict.is_none() => Err(late),
         _ => Ok(verdict),
     }
+}
+
+/// So many `steps` for a part of a question, or fewer if that would use up the fuel.
+pub(super) fn within_fuel(cx: &Context, steps: u64) -> u64 {
+    steps.min(cx.limits.fuel.unwrap_or(u64::MAX) / 4)
 }

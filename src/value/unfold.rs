@@ -246,7 +246,7 @@ fn compare_unknown(cx: &mut Context, unknown: Value, other: Value) -> Reduction<
             Ok(if is_same { Verdict::Same } else { Verdict::Loose })
         }
         Ok(Some(_)) if !expands => Ok(Verdict::Loose),
-        Err(Halt::Stop(stop)) => Err(stop.into()),
+        Err(halt @ (Halt::Stop(_) | Halt::TooDeep)) => Err(halt),
         _ => consult(cx, [unknown, other], cx.pace.machine_rest())?.ok_or(Halt::Late),
     }
 }

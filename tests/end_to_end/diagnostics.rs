@@ -17,6 +17,7 @@ fn the_messages_are_as_pinned() {
     for (name, arguments, status) in [
         ("names", "run names.geq", 3),
         ("types", "run types.geq", 3),
+        ("differences", "run differences.geq", 3),
         ("inference", "run inference.geq", 3),
         ("constructors", "run constructors.geq", 3),
         ("syntax", "run syntax.geq", 3),

@@ -88,3 +88,17 @@ fn a_clash_is_the_innermost_inconsistent_pair() {
     assert_eq!(clash.sides.map(|side| lab.text(&side.terms, side.root)), ["#1", "#0"]);
     assert_eq!(clash.binders, 1);
 }
+
+#[test]
+fn a_question_that_is_given_up_costs_no_fuel() {
+    let lab = Lab::new(Mode::Checking);
+    let (omega, one) = (lab.omega(), lab.number(1));
+    let (sum, four) = (lab.app(lab.add(), &[lab.number(2), lab.number(2)]), lab.number(4));
+    let redex = lab.app(lab.lam(lab.nat(), lab.var(0)), &[four]);
+    let mut machine = lab.machine();
+    assert_eq!(machine.consistency_within(omega, one, 10_000), Ok(None));
+    assert_eq!(machine.weak_head_within(omega, 10_000), Ok(None));
+    assert_eq!(machine.stats().steps, 0);
+    assert_eq!(machine.consistency_within(sum, four, 10_000), Ok(Some(Convertible)));
+    assert_eq!(machine.weak_head_within(redex, 10_000), Ok(Some(four)));
+}

@@ -9,6 +9,8 @@ mod names;
 mod notation;
 mod numerals;
 mod recovery;
+mod scaling;
+mod unfolding;
 mod universes;
 
 use crate::report::Status;

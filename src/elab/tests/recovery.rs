@@ -27,6 +27,43 @@ fn one_mistake_is_one_error() {
     ]);
 }
 
+/// A type that failed may be larger than any `?` can hold.
+#[test]
+fn a_failed_type_is_no_error_where_it_is_used() {
+    let uses = "
+        def All (A : Type) (P : Pred A) : Type := (x : A) -> P x
+        def isZero : Pred Nat := fun n => n == 0
+        def both (A : Type) (P Q : Pred A) : Pred A := fun x => P x ** Q x
+        def Large : Type@1 := Pred Nat
+        data Box (P : Pred Nat) : Type where | box (n : Nat) (p : P n)
+        def some : (n : Nat) ** isZero n := (0, refl)
+        def same : Pred Nat == Pred Nat := refl
+        #eval ([isZero], (isZero, Nat))
+        #eval (box 0 refl :: Box isZero)";
+    rejects(&[
+        (&format!("def Pred (A : Type) : Type := A -> Type {uses}"), "found `Type@1`"),
+        (&format!("def Pred : Type -> Type := fun A => A -> Type {uses}"), "found `Type@1`"),
+        (&format!("def Pred (A : Type) : Type@1 := A -> Tipe {uses}"), "`Tipe`"),
+        (&format!("def Pred (A : Type) : Type@1 := nowhere {uses}"), "`nowhere`"),
+        ("#eval let U : Type@1 := nowhere in fun (A : U) (a : A) => (a, A)", "`nowhere`"),
+        ("def n : Nat := true def _ (P : Nat -> Type) (p : P (n & 1)) : P 1 := p", "`Bool`"),
+    ]);
+}
+
+#[test]
+fn a_failed_type_hides_no_mistake_of_another() {
+    let mut checker = Checker::default();
+    for program in [
+        "def _ : Pred Nat := fun n => nowhere",
+        "def _ (P : Pred true) := 0",
+        "def _ (P : Pred Nat) : Nat := true",
+        "def _ (P : Pred Nat) (p : P 0) := not 1",
+    ] {
+        let program = format!("def Pred (A : Type) : Type := A -> Type {program}");
+        assert_eq!(errors(&mut checker, &program).len(), 2, "{program}");
+    }
+}
+
 #[test]
 fn independent_mistakes_in_one_command_are_all_found() {
     let mut checker = Checker::default();

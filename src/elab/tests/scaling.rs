@@ -1,0 +1,113 @@
+//! Types that are small as graphs and huge as trees, and contexts that are long.
+
+use super::prints;
+use crate::limits::Limits;
+use crate::report::Status;
+use crate::run::{Checker, Options};
+
+/// `text` for `{i}` from 0, with `{j}` for the next number.
+pub(super) fn each(count: usize, text: &str) -> String {
+    let at = |i: usize| text.replace("{i}", &i.to_string()).replace("{j}", &(i + 1).to_string());
+    (0..count).map(at).collect()
+}
+
+/// Asserts that `program` checks in less memory, and fewer steps, than any of the cliffs would take.
+#[track_caller]
+pub(super) fn checks(program: &str) {
+    let limits = Limits { fuel: Some(1 << 20), memory: Some(48 << 20), ..Limits::NONE };
+    let mut checker = Checker::new(Options { limits, ..Options::default() });
+    let file = checker.check_source("test.geq", program);
+    assert_eq!(file.status(), Status::Ok, "{}", file.diagnostics()[0]);
+}
+
+fn laws(count: usize) -> String {
+    format!(
+        "def S (A : Type) : Type := (op : A -> A -> A) ** (e : A) ** {}Unit
+         def last (A : Type) (s : S A) : Unit := s{}
+         def first : S Nat := (fun a _ => a, 0, {}unit)\n",
+        "((x : A) -> op x e == x) ** ".repeat(count),
+        ".2".repeat(count + 2),
+        "fun _ => refl, ".repeat(count),
+    )
+}
+
+fn chained_fields(count: usize) -> String {
+    format!(
+        "def S (A : Type) (R : A -> A -> Type) : Type := (x0 : A) ** {}Unit
+         def last (A : Type) (R : A -> A -> Type) (s : S A R) : Unit := s{}\n",
+        each(count, "(x{j} : A) ** R x{i} x{j} ** "),
+        ".2".repeat(2 * count + 1),
+    )
+}
+
+fn doubling(count: usize, pair: &str) -> String {
+    let lets = each(count, &format!("let p{{j}} := {pair} in "));
+    format!("def t (A : Type) (a : A) := let B := A in let p0 : B := a in {lets}p{count}\n")
+}
+
+#[test]
+fn projections_from_a_long_structure() {
+    checks(&laws(500));
+    checks(&chained_fields(300));
+}
+
+#[test]
+fn inferred_types_that_double() {
+    checks(&doubling(1000, "(p{i}, p{i})"));
+    checks(&doubling(100, "(p{i}, refl p{i})"));
+    checks(&doubling(60, "fun (same : p{i} == p{i}) => (p{i}, same)"));
+}
+
+#[test]
+fn named_types_that_double() {
+    let names = each(1000, "let T{j} := T{i} -> T{i} in ");
+    let calls: String = (0..=1000).rev().map(|number| format!("(id T{number}) ")).collect();
+    checks(&format!(
+        "def id (A : Type) (a : A) : A := a
+         def t (A : Type) : A -> A := let T0 := A in {names}{calls}"
+    ));
+    let tree = |name| {
+        let step = "def D{j} (A : Type) : Type := (x : D{i} A) -> D{i} A ** x == x\n";
+        format!("def D0 (A : Type) : Type := A\n{}", each(80, step)).replace('D', name)
+    };
+    checks(&format!(
+        "{}{}def _ (A : Type) (x : L80 A) : R80 A := x
+         def _ (x : L80 ?) : R80 Nat := x
+         #fail def _ (x : L80 Bool) : R80 Nat := x",
+        tree("L"),
+        tree("R")
+    ));
+}
+
+#[test]
+fn a_long_dependent_telescope() {
+    checks(&format!(
+        "def f (P : Nat -> Nat -> Type) : {}{}Nat := fun {}=> 0
+         def _ := f (fun _ _ => Unit) {}{}",
+        each(2001, "(x{i} : Nat) -> "),
+        each(2000, "P x{i} x{j} -> "),
+        "_ ".repeat(4001),
+        "1 ".repeat(2001),
+        "unit ".repeat(2000)
+    ));
+}
+
+/// The reference's type checker reads each of them, and the machine runs their casts.
+#[test]
+fn lifted_types_are_well_typed_and_run() {
+    let firsts = ".1".repeat(8);
+    let chain = format!("(0, {}unit)", "0, refl, ".repeat(30));
+    prints(&[
+        (&format!("{}#eval last Nat first #eval last Nat (first :: ?)", laws(20)), "unit; unit"),
+        (&format!("{}#eval last Nat (fun a b => a == b) {chain}", chained_fields(30)), "unit"),
+        (&format!("{}#eval (t Nat 7){firsts}", doubling(8, "(p{i}, p{i})")), "7"),
+        (
+            &format!(
+                "{}#eval (t Nat 7){firsts}",
+                doubling(8, "((p{i}, p{i}) :: ?) & (p{i}, p{i})")
+            ),
+            "(7 :: ?)",
+        ),
+        (&format!("{}#eval (t Nat 7){firsts}", doubling(8, "(p{i}, refl p{i})")), "7"),
+    ]);
+}
