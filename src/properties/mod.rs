@@ -8,6 +8,7 @@ mod engines;
 mod exceptions;
 mod guarantees;
 pub(crate) mod lab;
+mod recovery;
 mod reduction;
 mod round_trip;
 mod safety;

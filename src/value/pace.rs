@@ -88,6 +88,10 @@ impl Pace {
         self.deadline.unwrap_or(self.limit).min(self.limit) - self.clock
     }
 
+    pub fn has_late_trials(&self) -> bool {
+        self.late_trials > 0
+    }
+
     pub fn clock(&self) -> i64 {
         self.clock
     }

@@ -38,7 +38,7 @@ pub(super) fn take_turns<T>(
     for (round, (steps, mut machine_steps)) in ROUNDS.into_iter().enumerate() {
         cx.pace = Pace::round(steps.min(most));
         let outcome = on_values(cx);
-        cx.pace = Pace::default();
+        let was_hurried = std::mem::take(&mut cx.pace).has_late_trials();
         let winning_round = &mut cx.values.memo.winning_round;
         match outcome {
             Ok(answer) => {
@@ -46,11 +46,13 @@ pub(super) fn take_turns<T>(
                 return Ok(answer);
             }
             Err(Halt::Stop(stop)) => return Err(stop),
-            Err(Halt::Blocked | Halt::TooDeep) => machine_steps = None,
+            // More steps would not help.
+            Err(Halt::TooDeep) => machine_steps = None,
+            Err(Halt::Blocked) if !was_hurried => machine_steps = None,
             // Questions come in families, so a long turn that was in vain last time is skipped.
-            Err(Halt::Late) if (1..*winning_round).contains(&round) => continue,
-            Err(Halt::Late) if machine_steps.is_some_and(|steps| steps >= fuel) => continue,
-            Err(Halt::Late) => {}
+            Err(_) if (1..*winning_round).contains(&round) => continue,
+            Err(_) if machine_steps.is_some_and(|steps| steps >= fuel) => continue,
+            Err(_) => {}
         }
         if let Some(answer) = on_machine(cx, machine_steps)? {
             if round > 0 {

@@ -49,6 +49,15 @@ fn calls_are_compared_by_their_arguments() {
 }
 
 #[test]
+fn so_are_calls_that_only_the_machine_could_unfold() {
+    let untyped = SLOW.replace("(n : Nat) (b : Bool) : Bool", "(n b : ?) : ?");
+    equal(
+        &untyped,
+        &[["slow 60 true", "slow (30 + 30) true"], ["(slow size true :: Bool)", "result"]],
+    );
+}
+
+#[test]
 fn a_cheap_side_is_unfolded_before_a_dear_one() {
     let call = "slow 60 true";
     equal(
