@@ -11,7 +11,7 @@ use super::reduce::evident_shape;
 use super::rigid::compare_forms;
 use super::turns::{ask_machine, consult, take_turns, within_fuel};
 use super::unfold::converge;
-use super::{Clash, Context, Value, expose};
+use super::{Clash, Context, Reducts, Value, expose};
 
 /// Two values that are written out to this depth, and still differ, are mere data.
 const DEEPEST: u32 = 1 << 15;
@@ -38,8 +38,26 @@ pub(crate) fn consistency(cx: &mut Context, a: Value, b: Value) -> Result<Consis
 
 /// Where they differ, if they are inconsistent.
 pub(crate) fn clash(cx: &mut Context, a: Value, b: Value) -> Result<Option<Clash>, Stop> {
-    let Verdict::Differs(id) = decide(cx, [a, b])? else { return Ok(None) };
-    Ok(Some(cx.values.memo.clashes.get(id)))
+    let Verdict::Differs(mut id) = decide(cx, [a, b])? else { return Ok(None) };
+    let mut clash = cx.values.memo.clashes.get(id);
+    while let Reducts::Opaque = clash.reducts
+        && let Some(earlier) = clash_of_arguments(cx, clash.sides).filter(|&it| it < id)
+    {
+        let inner = cx.values.memo.clashes.get(earlier);
+        clash.variables.extend(inner.variables);
+        (id, clash.sides, clash.reducts) = (earlier, inner.sides, inner.reducts);
+    }
+    Ok(Some(clash))
+}
+
+/// Where the arguments of two `calls` of one function have been found to differ.
+fn clash_of_arguments(cx: &Context, calls: [Value; 2]) -> Option<ClashId> {
+    let [(f, xs), (g, ys)] = calls.map(|call| cx.values.spine(call));
+    let mut pairs = xs.into_iter().zip(ys).filter(|_| f == g);
+    pairs.find_map(|(x, y)| match cx.values.memo.verdicts.get(&[x, y])? {
+        &Verdict::Differs(id) => Some(id),
+        _ => None,
+    })
 }
 
 fn decide(cx: &mut Context, pair: [Value; 2]) -> Result<Verdict, Stop> {
