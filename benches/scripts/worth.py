@@ -58,6 +58,7 @@ WORKLOAD_BY_SWITCH = {
     "cast-variants": "extremes/gradual/sort_with_casts",
     "plain-proofs": "static/vectors",
     "shared-applications": "gradual/sharing",
+    "rivals": "extremes/static/equal_neutrals",
     "memo-trials": "static/open_fold",
     "native-comparison": "static/conversion",
 }

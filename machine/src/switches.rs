@@ -40,6 +40,7 @@ switches! {
     PlainProofs "plain-proofs" "`J` on a proof that no cast has touched is its base, in compiled code.",
     SharedApplications "shared-applications" "Applications to neutrals are memoised.",
     MemoTrials "memo-trials" "A unit that never hits the memo stops using it.",
+    Rivals "rivals" "A question that takes long is also tried with every value hash-consed.",
     NativeComparison "native-comparison" "Comparing constructors and applications has native code too.",
 }
 

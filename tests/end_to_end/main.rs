@@ -20,6 +20,7 @@ mod repl;
 mod resume;
 mod sandbox;
 #[cfg(unix)]
+mod sharing;
 mod signals;
 mod sources;
 mod speculation;

@@ -88,6 +88,7 @@ const FIRST_ROWS: usize = 128;
 /// The code of one program, for one [`Mode`]. Its tables only grow.
 pub(crate) struct Code {
     mode: Mode,
+    shares_all: bool,
     instructions: Arena<Instr>,
     instruction_count: usize,
     /// The slots and variables that instructions, continuations and units list.
@@ -124,6 +125,7 @@ impl Code {
     pub(crate) fn new(mode: Mode) -> Code {
         let mut code = Code {
             mode,
+            shares_all: false,
             instructions: Arena::with_capacity(FIRST_ROWS),
             instruction_count: 0,
             listed_slots: 0,
@@ -151,6 +153,18 @@ impl Code {
 
     pub(crate) fn mode(&self) -> Mode {
         self.mode
+    }
+
+    /// Whether it hash-conses the thunks and closures that it builds, and evaluates nothing but
+    /// through them. It is never optimised then.
+    #[inline]
+    pub(crate) fn shares_all(&self) -> bool {
+        self.shares_all
+    }
+
+    /// Has it do so. Nothing may have been compiled yet.
+    pub(crate) fn share_all(&mut self) {
+        self.shares_all = true;
     }
 
     pub(crate) fn bytes(&self) -> usize {

@@ -37,12 +37,15 @@ rules! {
     Compose(4),
     /// The code of a composition of functions: the argument, then what the closure captures.
     ComposedFunction(3),
-    GatherStuck(5),
-    GatherUnlessPresent(5),
+    /// A type, an operand that is not neutral, two choices of neutrals, and a label.
+    StartStuck(5),
+    /// The same with all the operands so far for the second, and a position in the second choice.
+    GatherUnlessPresent(6),
     /// Two values and a relation. It returns a [`Verdict`].
     Compare(3),
     CompareAlso(3),
-    CompareElse(3),
+    /// The same for a choice, and a position in that.
+    CompareElse(4),
     RememberVerdict(3),
     /// The same for two stuck calls.
     CompareFolded(3),
@@ -90,6 +93,8 @@ rules! {
     MulAtOnce(3),
     /// A `Nat` whose count of `suc`s is large. It returns the same with a small count in front.
     Unroll(1),
+    /// A thunk or a closure. It returns the one that stands for all that are equal to it.
+    Share(1),
     /// What a sampled speculation has returned, and the number of the sample.
     Probe(2),
 }

@@ -39,6 +39,14 @@ pub(super) enum Op {
 }
 
 impl Op {
+    /// Whether it may build a thunk or a closure.
+    pub(super) fn suspends(&self) -> bool {
+        match self {
+            Op::Alloc { header, .. } => header.is_suspension(),
+            _ => matches!(self, Op::Delay(_)),
+        }
+    }
+
     /// The slots that it reads.
     pub(super) fn reads(&self) -> impl Iterator<Item = Slot> {
         let (slots, others): (&[Slot], &[Slot]) = match self {

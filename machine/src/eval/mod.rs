@@ -41,6 +41,17 @@ enum Exit {
     Stop(Stop),
 }
 
+/// Whoever has asked for an evaluation, with the values that it will use afterwards.
+pub(crate) trait Caller: Roots {
+    /// Runs at each poll, and may stop the evaluation. It must leave the values and the stack alone.
+    /// The last argument says whether there are signs that work is being repeated.
+    fn pause(&mut self, _: &mut Evaluator, _: &mut Program, _: bool) -> Result<(), Stop> {
+        Ok(())
+    }
+}
+
+impl<A: Roots + ?Sized, B: Roots + ?Sized> Caller for (&mut A, &mut B) {}
+
 /// The code of a program, the state that it runs on, and what drives the one over the other.
 ///
 /// Code checks no bounds. So each method must be given the same program, perhaps grown, until the
@@ -71,6 +82,36 @@ impl Evaluator {
         self.state.clear();
         self.tiering.clear();
         (self.findings, self.world) = Default::default();
+    }
+
+    /// A new one that [shares all](Code::shares_all), and may take so many `steps`.
+    pub(crate) fn rival(&mut self, steps: u64) -> Evaluator {
+        let mut rival = Evaluator::new(self.mode());
+        rival.code.share_all();
+        rival.set_gc(self.state.gc());
+        rival.begin(self.gauge().with_fuel(steps));
+        rival
+    }
+
+    /// Takes the code and the values of a `rival` for its own, and adds its steps.
+    pub(crate) fn adopt(&mut self, mut rival: Evaluator) {
+        let mut meter = self.swap_meter(Meter::default());
+        meter.rewind(meter.steps() + rival.stats().steps);
+        rival.swap_meter(meter);
+        rival.set_optimise(self.optimise_policy());
+        *rival.plan_mut() = self.plan_mut().take();
+        self.tiering.clear();
+        (self.code, self.state, self.findings) = (rival.code, rival.state, rival.findings);
+        self.world = rival.world;
+    }
+
+    pub(crate) fn shares_all(&self) -> bool {
+        self.code.shares_all()
+    }
+
+    /// Whether any variable has been made.
+    pub(crate) fn is_open(&self) -> bool {
+        self.state.is_open()
     }
 
     pub(crate) fn mode(&self) -> Mode {
@@ -170,11 +211,11 @@ impl Evaluator {
     pub(crate) fn step(
         &mut self,
         program: &mut Program,
-        roots: &mut dyn Roots,
+        caller: &mut dyn Caller,
     ) -> Result<(), Stop> {
         while !self.state.meter_mut().take_step() {
             self.state.stack_mut().clear();
-            self.poll(program, roots, &mut Next::Return(Value::NONE))?;
+            self.poll(program, caller, &mut Next::Return(Value::NONE))?;
         }
         Ok(())
     }
@@ -184,12 +225,12 @@ impl Evaluator {
     pub(crate) fn force(
         &mut self,
         program: &mut Program,
-        roots: &mut dyn Roots,
+        caller: &mut dyn Caller,
         value: Value,
     ) -> Result<Value, Stop> {
         match self.heap().evaluated(value) {
             Some(evaluated) => Ok(evaluated),
-            None => self.evaluate(program, roots, |_| Next::Enter(value)),
+            None => self.evaluate(program, caller, |_| Next::Enter(value)),
         }
     }
 
@@ -198,7 +239,7 @@ impl Evaluator {
     pub(crate) fn evaluate(
         &mut self,
         program: &mut Program,
-        roots: &mut dyn Roots,
+        caller: &mut dyn Caller,
         start: impl FnOnce(&mut Context) -> Next,
     ) -> Result<Value, Stop> {
         if self.tiering.has_strict_code() && !self.is_closed_world(program) {
@@ -207,13 +248,13 @@ impl Evaluator {
         self.state.stack_mut().clear();
         self.state.stack_mut().push_frame(ContinuationId::HALT, &[]);
         let next = start(&mut self.context(program));
-        self.run(program, roots, next)
+        self.run(program, caller, next)
     }
 
     fn run(
         &mut self,
         program: &mut Program,
-        roots: &mut dyn Roots,
+        caller: &mut dyn Caller,
         mut next: Next,
     ) -> Result<Value, Stop> {
         loop {
@@ -222,11 +263,16 @@ impl Evaluator {
                     self.state.end_speculation();
                     return Ok(value);
                 }
-                Exit::Poll(mut next) => self.poll(program, roots, &mut next).map(|()| next)?,
+                Exit::Poll(mut next) => self.poll(program, caller, &mut next).map(|()| next)?,
                 Exit::Rule(rule) => match rules::run(&mut self.context(program), rule) {
                     Ok(next) => next,
                     Err(stop) => self.recover(program, stop)?,
                 },
+                Exit::Compile(unit) if self.code.shares_all() => {
+                    let body = self.context(program).compile(|compiler| compiler.body(unit))?;
+                    self.code.set_entry(unit, body);
+                    self.run_again(unit)
+                }
                 Exit::Compile(unit) if self.state.optimise() == Optimise::Auto => {
                     let body = self.context(program).compile(|compiler| compiler.body(unit))?;
                     self.tiering.install(&mut self.code, &program.signature, unit, body);
@@ -295,16 +341,16 @@ impl Evaluator {
     fn poll(
         &mut self,
         program: &mut Program,
-        roots: &mut dyn Roots,
+        caller: &mut dyn Caller,
         next: &mut Next,
     ) -> Result<(), Stop> {
-        self.state.poll(program, &self.code, &mut (roots, &mut self.findings), next)?;
+        self.state.poll(program, &self.code, &mut (&mut *caller, &mut self.findings), next)?;
         self.switch_sites(program);
         if let Some(unit) = rules::cast_in_loop(&self.context(program)) {
             let body = self.context(program).compile(|compiler| compiler.body(unit))?;
             self.tiering.deoptimise(&mut self.code, unit, body);
         }
-        Ok(())
+        caller.pause(self, program, false)
     }
 
     /// Gives the sites the allowance that the state has decided on.

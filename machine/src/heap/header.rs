@@ -220,7 +220,7 @@ impl Header {
 
     /// Whether the object is code that has not started, with the values that it is to run on.
     #[inline(always)]
-    pub(super) fn is_suspension(self) -> bool {
+    pub(crate) fn is_suspension(self) -> bool {
         self.is_among(&[Kind::Thunk, Kind::Closure, Kind::Partial])
     }
 

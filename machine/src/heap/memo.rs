@@ -27,6 +27,14 @@ pub(crate) enum Question {
     ReadBack,
     /// A kind, an id and fields; the one object that has them.
     Object,
+    /// A value that holds no thunk; the one that stands for all that are equal to it.
+    Settled,
+    /// Any other value; the one that did so when it was last looked at.
+    Representative,
+    /// A value; its digest.
+    Digest,
+    /// A value; a part that keeps it from having one.
+    Blocker,
     /// A value; its pattern.
     Pattern,
     /// The pattern of a call; the thunk of whether it recurs.

@@ -1,8 +1,10 @@
 //! The machine as its users see it.
 
+mod race;
 mod retries;
 mod scope;
 
+use race::{Race, Work};
 use retries::{Retries, Trial};
 use scope::Scope;
 
@@ -211,6 +213,7 @@ impl Machine {
     /// In [`Mode::Running`] it merges casts, or erases them, where that changes neither. It may add
     /// definitions to the program for that, and may evaluate one a second time.
     pub fn normalise(&mut self, term: TermId) -> Result<Normalised, Stop> {
+        self.forget_shared();
         self.evaluator
             .plan_mut()
             .take_if(|plan| std::iter::from_fn(|| plan.pop()).all(|it| it != term));
@@ -299,10 +302,10 @@ impl Machine {
             self.evaluator.merger_mut().require(Merging::Open);
         }
         let before = self.stats().steps;
-        let outcome = self.recovering(|evaluator, program, scope| {
+        let outcome = self.racing(false, &|evaluator, program, race| {
             evaluator.admit(program.terms.is_closed(term).then_some(term));
-            let value = scope.value_of(&mut evaluator.context(program), injected)?;
-            quote::read_back(evaluator, program, scope, value, depth)
+            let value = race.scope.value_of(&mut evaluator.context(program), injected)?;
+            quote::read_back(evaluator, program, race, value, depth)
         });
         self.retries.note_steps(self.stats().steps - before);
         let (form, noted) = outcome?;
@@ -331,21 +334,24 @@ impl Machine {
     fn reduce(&mut self, term: TermId, steps: Option<u64>) -> Result<Option<TermId>, Stop> {
         self.forget_merged();
         let before = self.stats().steps;
-        self.recovering(|evaluator, program, scope| {
+        let form = self.racing(false, &|evaluator, program, race| {
             evaluator.admit(None);
-            let value = scope.value_of(&mut evaluator.context(program), term)?;
-            let value = evaluator.evaluate(program, scope, |cx| {
+            let value = race.scope.value_of(&mut evaluator.context(program), term)?;
+            let value = evaluator.evaluate(program, race, |cx| {
                 steps.into_iter().for_each(|steps| cx.give_up_after(steps));
                 Next::Enter(value)
             })?;
             if value == Value::NONE {
-                evaluator.meter_mut().rewind(before);
                 return Ok(None);
             }
             let cx = &mut evaluator.context(program);
-            let names = scope.names(cx);
-            quote::reify(cx, value, scope.depth(), names).map(Some)
-        })
+            let names = race.scope.names(cx);
+            quote::reify(cx, value, race.scope.depth(), names).map(Some)
+        })?;
+        if form.is_none() {
+            self.evaluator.meter_mut().rewind(before);
+        }
+        Ok(form)
     }
 
     fn relate(
@@ -379,18 +385,29 @@ impl Machine {
         patience: Patience,
     ) -> Result<Verdict, Stop> {
         self.forget_merged();
-        self.recovering(|evaluator, program, scope| {
+        self.racing(true, &|evaluator, program, race| {
             evaluator.admit(None);
-            let relation = Relation { is_consistency, depth: scope.depth() };
+            let relation = Relation { is_consistency, depth: race.scope.depth() };
             let cx = &mut evaluator.context(program);
-            let values = [scope.value_of(cx, a)?, scope.value_of(cx, b)?];
+            let values = [race.scope.value_of(cx, a)?, race.scope.value_of(cx, b)?];
             let start = |cx: &mut Context| {
                 if let Patience::Steps(steps) = patience {
                     cx.give_up_after(steps);
                 }
                 rules::start_comparison(cx, values, relation, patience == Patience::Brief)
             };
-            evaluator.evaluate(program, scope, start).map(Verdict::from)
+            evaluator.evaluate(program, race, start).map(Verdict::from)
+        })
+    }
+
+    /// Runs `work` in a [`Race`]. If a rival wins, the machine has its values until the next question.
+    fn racing<T>(&mut self, is_suspect: bool, work: Work<T>) -> Result<T, Stop> {
+        self.recovering(|evaluator, program, scope| {
+            let (outcome, winner) = Race::new(scope, work, is_suspect).run(evaluator, program);
+            let Some(winner) = winner else { return outcome };
+            evaluator.adopt(winner.evaluator);
+            *scope = winner.scope;
+            Ok(winner.answer)
         })
     }
 
@@ -419,8 +436,16 @@ impl Machine {
 
     /// Only a normal form can be made again if merging has shown in it.
     fn forget_merged(&mut self) {
+        self.forget_shared();
         self.evaluator.merger_mut().begin(Merging::Literal);
         if self.evaluator.merger().used() > Merging::Literal {
+            self.forget();
+        }
+    }
+
+    /// The code of a rival is too slow for the next question.
+    fn forget_shared(&mut self) {
+        if self.evaluator.shares_all() {
             self.forget();
         }
     }

@@ -36,6 +36,11 @@ impl Scope {
         self.environments.truncate(len);
     }
 
+    /// The same variables, for another evaluator.
+    pub(super) fn unevaluated(&self) -> Scope {
+        Scope { definitions: self.definitions.clone(), ..Scope::default() }
+    }
+
     pub(super) fn forget_values(&mut self) {
         self.values.clear();
         self.environments.clear();

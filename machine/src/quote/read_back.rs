@@ -8,7 +8,7 @@ use super::faults::Faults;
 use super::numbers::{Spelling, numeral};
 use super::outline::{Part, outline};
 use crate::code::Verdict;
-use crate::eval::Evaluator;
+use crate::eval::{Caller, Evaluator};
 use crate::heap::{Codomain, Form, Question, Value, View};
 use crate::limits::Stop;
 use crate::normal_form::NormalForm;
@@ -43,8 +43,7 @@ enum Task {
 
 /// What has been read, and what is still to read.
 struct Work<'a> {
-    /// The caller's.
-    roots: &'a mut dyn Roots,
+    caller: &'a mut dyn Caller,
     /// Per depth below the caller's, the variable that a binder is opened with.
     binders: Vec<Value>,
     pending: Vec<Value>,
@@ -54,11 +53,12 @@ struct Work<'a> {
     counts: Vec<BigUint>,
     results: Vec<TermId>,
     terms: Terms,
+    visits: usize,
 }
 
 impl Roots for Work<'_> {
     fn trace(&mut self, visit: &mut dyn FnMut(&mut [Value])) {
-        self.roots.trace(visit);
+        self.caller.trace(visit);
         visit(&mut self.binders);
         visit(&mut self.pending);
         self.faults.trace(visit);
@@ -72,6 +72,18 @@ impl Roots for Work<'_> {
             + size_of_val(&self.outlines[..])
             + size_of_val(&self.counts[..])
             + size_of_val(&self.results[..])
+    }
+}
+
+impl Caller for Work<'_> {
+    fn pause(
+        &mut self,
+        evaluator: &mut Evaluator,
+        program: &mut Program,
+        _: bool,
+    ) -> Result<(), Stop> {
+        // Far more values than nodes: most of them have been equal to an earlier one.
+        self.caller.pause(evaluator, program, self.visits > self.terms.bytes())
     }
 }
 
@@ -89,14 +101,15 @@ struct Reader<'a> {
 pub(crate) fn read_back(
     evaluator: &mut Evaluator,
     program: &mut Program,
-    roots: &mut dyn Roots,
+    caller: &mut dyn Caller,
     value: Value,
     depth: u32,
 ) -> Result<(NormalForm, Faults), Stop> {
     // Earlier answers name the terms of another arena.
     evaluator.clear_memo();
     let work = Work {
-        roots,
+        caller,
+        visits: 0,
         binders: Vec::new(),
         pending: vec![value],
         faults: Faults::default(),
@@ -200,6 +213,7 @@ impl Reader<'_> {
 
     fn visit(&mut self, depth: u32) -> Result<(), Stop> {
         self.evaluator.step(self.program, &mut self.work)?;
+        self.work.visits += 1;
         let value = self.take_value();
         let value = self.evaluator.force(self.program, &mut self.work, value)?;
         let view = self.evaluator.heap().view(value);
@@ -209,6 +223,7 @@ impl Reader<'_> {
         if self.is_shared(value, view) {
             if let Some(known) = self.context().recall(Question::ReadBack, &subjects(value, depth)?)
             {
+                self.context().findings().reuses += 1;
                 self.work.results.push(TermId(self.evaluator.heap().short_number(known)));
                 return Ok(());
             }

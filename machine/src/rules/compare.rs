@@ -5,6 +5,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::digest::digest;
 use super::equality::expand_proof;
 use super::folded::compare_calls;
 use super::numbers::strip;
@@ -86,7 +87,7 @@ pub(super) fn compare(cx: &mut Context, [a, b, relation]: [Value; 3]) -> Outcome
         return Ok(next);
     }
     if cx.header(b).is(Kind::Choice) {
-        return compare_else(cx, [a, b, relation], Verdict::Fails);
+        return compare_else(cx, [a, b, relation, Value::ZERO], Verdict::Fails);
     }
     if cx.identical(a, b) {
         return decided(Verdict::Holds);
@@ -112,6 +113,7 @@ pub(super) fn compare(cx: &mut Context, [a, b, relation]: [Value; 3]) -> Outcome
         && let Some(verdict) = cx.recall(Question::Comparison, &memo_subjects(a, b, relation))
     {
         cx.findings().is_loose |= Verdict::from(verdict) == Verdict::HoldsLoosely;
+        cx.findings().reuses += 1;
         return Ok(Next::Return(verdict));
     }
     if cx.stuck_call(a).is_some() && cx.stuck_call(b).is_some() {
@@ -195,16 +197,28 @@ pub(super) fn compare_also(cx: &mut Context, operands: [Value; 3], so_far: Verdi
 
 pub(super) fn compare_else(
     cx: &mut Context,
-    [a, choice, relation]: [Value; 3],
+    [a, choice, relation, position]: [Value; 4],
     so_far: Verdict,
 ) -> Outcome {
-    let choices = Values::from_slice(cx.fields(choice));
-    let Some((&first, rest)) = choices.split_first().filter(|_| !so_far.holds()) else {
+    let (first, count) = (cx.short_number(position) as usize, cx.fields(choice).len());
+    if so_far.holds() {
         return decided(so_far);
-    };
-    let rest = cx.alloc(Form::Choice(rest));
-    cx.afterwards(Rule::CompareElse, [a, rest, relation]);
-    Ok(cx.jump(Rule::Compare, [a, first, relation]))
+    } else if first == 0 && cx.fields(choice).contains(&a) {
+        return decided(Verdict::Holds);
+    }
+    // Consistency compares the last in any case, so that a failure has a clash.
+    let end = count.saturating_sub(Relation::from(relation).is_consistency.into());
+    let mut next = first;
+    if let Some(ours) = digest(cx, a) {
+        while next < end && digest(cx, cx.field(choice, next)).is_some_and(|it| it != ours) {
+            next += 1;
+        }
+        cx.charge((next - first) as u64)?;
+    }
+    let Some(&b) = cx.fields(choice).get(next) else { return decided(so_far) };
+    let later = cx.alloc(Form::Numeral(next as u64 + 1));
+    cx.afterwards(Rule::CompareElse, [a, choice, relation, later]);
+    Ok(cx.jump(Rule::Compare, [a, b, relation]))
 }
 
 pub(super) fn remember_verdict(

@@ -2,6 +2,7 @@
 
 use std::ops::Deref;
 
+use super::canonical;
 use crate::code::{Code, ConstantId, ContinuationId, Rule};
 use crate::compile::Compiler;
 use crate::gauge::Gauge;
@@ -31,13 +32,15 @@ impl From<Stop> for Need {
 
 pub(crate) type Outcome = Result<Next, Need>;
 
-/// What comparisons have found besides their verdicts.
+/// What has been found besides the answers.
 #[derive(Default)]
 pub(crate) struct Findings {
-    /// Whether one has used a rule that consistency has and conversion has not.
+    /// Whether a comparison has used a rule that consistency has and conversion has not.
     pub(crate) is_loose: bool,
     /// The operands of the last that found two heads inconsistent.
     pub(crate) clash: Option<[Value; 3]>,
+    /// How often a verdict, a normal form or a neutral has been used again, and not computed.
+    pub(crate) reuses: u64,
 }
 
 impl Roots for Findings {
@@ -130,7 +133,8 @@ impl<'a> Context<'a> {
     /// A closure or a thunk of `unit`.
     #[inline]
     pub(crate) fn instantiate(&mut self, unit: UnitId, captured: &[Value]) -> Value {
-        self.state.alloc(suspension(self.code, unit, captured))
+        let object = self.state.alloc(suspension(self.code, unit, captured));
+        if self.code.shares_all() { canonical::shared(self, object) } else { object }
     }
 
     /// An object like `original`, with other `fields`.
@@ -292,7 +296,7 @@ impl<'a> Context<'a> {
         self.state.memo_mut().insert(question, subjects, answer);
     }
 
-    pub(super) fn findings(&mut self) -> &mut Findings {
+    pub(crate) fn findings(&mut self) -> &mut Findings {
         self.findings
     }
 

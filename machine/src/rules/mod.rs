@@ -8,11 +8,13 @@
 mod absorb;
 mod arithmetic;
 mod blame;
+mod canonical;
 mod cast;
 mod coerce;
 mod compare;
 mod compose;
 mod context;
+mod digest;
 mod equality;
 mod float;
 mod folded;
@@ -73,7 +75,7 @@ fn apply(cx: &mut Context, rule: Rule) -> Outcome {
         CoerceResult => coerce::coerce_result [answer],
         Compose => compose::compose,
         ComposedFunction => compose::composed_function,
-        GatherStuck => stuck::gather_stuck,
+        StartStuck => stuck::start_stuck,
         GatherUnlessPresent => stuck::gather_unless_present [answer],
         Compare => compare::compare,
         CompareAlso => compare::compare_also [answer],
@@ -107,6 +109,7 @@ fn apply(cx: &mut Context, rule: Rule) -> Outcome {
         AddAfterLookahead => arithmetic::add_after_lookahead [answer],
         MulAtOnce => arithmetic::mul_at_once,
         Unroll => numbers::unroll,
+        Share => canonical::share,
         Probe => probe,
     }
 }

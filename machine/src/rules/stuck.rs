@@ -19,40 +19,48 @@ pub(super) fn compose_stuck(cx: &mut Context, [ty, a, b, blame]: [Value; 4]) -> 
         (Some(first), Some(second)) => delay_composition(cx, ty, first, second, blame),
         _ => first.or(second).unwrap_or(Value::NONE),
     };
-    Ok(cx.jump(Rule::GatherStuck, [ty, other, kept, candidates, label_of(cx, blame)]))
+    Ok(cx.jump(Rule::StartStuck, [ty, other, kept, candidates, label_of(cx, blame)]))
 }
 
-/// Adds to the neutrals that are `kept` each of the `candidates` that is not among them.
-pub(super) fn gather_stuck(
+/// Puts the neutrals that are `kept` after the `other` operand, if there is one.
+pub(super) fn start_stuck(
     cx: &mut Context,
-    operands @ [ty, other, kept, candidates, label]: [Value; 5],
+    [ty, other, kept, candidates, label]: [Value; 5],
 ) -> Outcome {
     let other = (other != Value::NONE).then(|| cx.whnf(other)).transpose()?;
     if let Some(error) = other.filter(|&other| cx.kind(other) == Kind::Err) {
         return Ok(Next::Return(error));
     }
-    if let Some(&candidate) = cx.fields(candidates).first() {
-        cx.afterwards(Rule::GatherUnlessPresent, operands);
-        return Ok(convert(cx, candidate, kept));
-    }
     let all: Values = other.into_iter().chain(cx.fields(kept).iter().copied()).collect();
     let nested = all[1..]
         .iter()
         .fold(all[0], |left, &right| cx.alloc(Form::StuckCompose { ty, left, right, label }));
-    Ok(Next::Return(nested))
+    gather_stuck(cx, [ty, nested, kept, candidates, label, Value::ZERO])
+}
+
+/// Adds each of the `candidates` from a `position` on that is not among those `kept`. They are a set
+/// already, so they are not compared with each other.
+fn gather_stuck(
+    cx: &mut Context,
+    operands @ [_, nested, kept, candidates, _, position]: [Value; 6],
+) -> Outcome {
+    let Some(&candidate) = cx.fields(candidates).get(cx.short_number(position) as usize) else {
+        return Ok(Next::Return(nested));
+    };
+    cx.afterwards(Rule::GatherUnlessPresent, operands);
+    Ok(convert(cx, candidate, kept))
 }
 
 pub(super) fn gather_unless_present(
     cx: &mut Context,
-    [ty, other, kept, candidates, label]: [Value; 5],
+    [ty, mut left, kept, candidates, label, position]: [Value; 6],
     verdict: Verdict,
 ) -> Outcome {
-    let (mut kept, mut candidates) =
-        (Values::from_slice(cx.fields(kept)), Values::from_slice(cx.fields(candidates)));
-    let candidate = candidates.remove(0);
+    let position = cx.short_number(position);
     if !verdict.holds() {
-        kept.push(candidate);
+        let right = cx.field(candidates, position as usize);
+        left = cx.alloc(Form::StuckCompose { ty, left, right, label });
     }
-    let [kept, candidates] = [kept, candidates].map(|neutrals| cx.alloc(Form::Choice(&neutrals)));
-    Ok(cx.jump(Rule::GatherStuck, [ty, other, kept, candidates, label]))
+    let next = cx.alloc(Form::Numeral(u64::from(position) + 1));
+    gather_stuck(cx, [ty, left, kept, candidates, label, next])
 }

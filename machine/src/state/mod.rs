@@ -164,6 +164,10 @@ impl State {
         self.is_open
     }
 
+    pub(crate) fn gc(&self) -> Gc {
+        self.pacer.gc()
+    }
+
     pub(crate) fn set_gc(&mut self, gc: Gc) {
         self.pacer.set_gc(gc);
     }

@@ -150,6 +150,9 @@ fn tail_call(b: &mut Builder, call: Call) -> End {
 
 /// A slot for `term`, which is about to be evaluated in any case and so needs no thunk.
 fn needed(b: &mut Builder, term: TermId) -> Slot {
+    if b.code().shares_all() {
+        return delayed(b, term);
+    }
     if let Some(slot) = atom(b, term) {
         b.note_needed(slot);
         return slot;

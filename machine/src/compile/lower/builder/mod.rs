@@ -10,7 +10,9 @@ use std::sync::Arc;
 
 use variables::Environment;
 
-use crate::code::{Code, CoercionId, Constant, ConstantId, FloatSlot, Slot, Source, Test, Unit};
+use crate::code::{
+    Code, CoercionId, Constant, ConstantId, FloatSlot, Rule, Slot, Source, Test, Unit,
+};
 use crate::compile::ir::{Block, Call, Case, End, Op, Slots};
 use crate::compile::{Assumptions, Compiler};
 use crate::heap::{Header, Kind, UnitId, Value};
@@ -319,10 +321,15 @@ impl<'c> Builder<'c> {
     }
 
     pub(super) fn push(&mut self, op: Op) -> Slot {
+        let is_shared = self.code().shares_all() && op.suspends();
+        let slot = self.next_slot;
         self.bytes += size_of::<(Slot, Op)>();
-        self.ops.push((self.next_slot, op));
+        self.ops.push((slot, op));
         self.next_slot += 1;
-        self.next_slot - 1
+        match is_shared {
+            true => self.push(Op::Call(Call::rule(Rule::Share, Slots::from_slice(&[slot])))),
+            false => slot,
+        }
     }
 
     pub(super) fn alloc(&mut self, kind: Kind, id: u32, fields: Slots) -> Slot {
