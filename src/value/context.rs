@@ -115,7 +115,7 @@ impl<'a> Context<'a> {
         &mut self,
         level: impl FnOnce(&mut Self) -> Result<T, E>,
     ) -> Result<T, E> {
-        if self.depth >= MOST_LEVELS {
+        if self.depth == MOST_LEVELS {
             return Err(TooDeep.into());
         }
         self.spend(1)?;
