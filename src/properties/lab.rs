@@ -14,7 +14,7 @@ use crate::generate::specimens::{self, Specimen};
 use crate::limits::Limits;
 use crate::load::{self, Checked, Declaration, Disk, Input, Query, Tuning, Workspace};
 use crate::print::Layout;
-use crate::reference::{self, Agreement, Options, Order, Rule, Typing};
+use crate::reference::{self, Agreement, Options, Order, Rule, Typing, Undecided};
 use crate::report::Status;
 
 pub(crate) const LITERAL: Options = Options { literal: true, order: Order::Leftmost };
@@ -121,7 +121,10 @@ impl Lab {
 
     /// How the reference compares them.
     pub fn reference_consistency(&self, a: TermId, b: TermId) -> Case<Consistency> {
-        reference::consistency(self.program(), [a, b], &budget()).map_err(stopped)
+        reference::consistency(self.program(), [a, b], &budget()).map_err(|why| match why {
+            Undecided::Stopped(stop) => stopped(stop),
+            Undecided::OrderDependent => Unconfirmed::Vacuous,
+        })
     }
 
     fn fresh_machine(&mut self, mode: Mode) -> &mut Machine {

@@ -12,12 +12,26 @@ use super::syntax::{Substitution, Syntax, is_numeral};
 /// A comparison that goes deeper than this has run out of fuel.
 const DEEPEST: u32 = 200;
 
+/// Why there is no verdict.
+pub(crate) enum Undecided {
+    Stopped(Stop),
+    /// Casts hide that an `err` and a function or a proof have different types. The verdict then
+    /// depends on whether the latter is an `err` that has expanded, and so on the order of reduction.
+    OrderDependent,
+}
+
+impl From<Stop> for Undecided {
+    fn from(stop: Stop) -> Self {
+        Undecided::Stopped(stop)
+    }
+}
+
 /// How two terms of one type are related. Their free variables are neutral.
 pub(crate) fn consistency(
     program: &Program,
     [a, b]: [TermId; 2],
     budget: &Budget,
-) -> Result<Consistency, Stop> {
+) -> Result<Consistency, Undecided> {
     let mut interpreter = Interpreter::new(program, false, budget);
     Ok(if interpreter.settle(|this| this.convertible(a, b))? {
         Consistency::Convertible
@@ -29,7 +43,7 @@ pub(crate) fn consistency(
 }
 
 impl Interpreter<'_> {
-    fn consistent(&mut self, a: TermId, b: TermId, depth: u32) -> Result<bool, Stop> {
+    fn consistent(&mut self, a: TermId, b: TermId, depth: u32) -> Result<bool, Undecided> {
         let depth = Some(depth + 1).filter(|&depth| depth < DEEPEST).ok_or(Stop::Fuel)?;
         self.pay_for_step()?;
         if a == b {
@@ -59,6 +73,10 @@ impl Interpreter<'_> {
             // CstCompR
             (_, Term::Compose { left, right, .. }) => {
                 self.all_consistent(&[(a, left), (a, right)], depth)
+            }
+            (Term::Err { .. }, Term::Lam { .. } | Term::Refl { .. })
+            | (Term::Lam { .. } | Term::Refl { .. }, Term::Err { .. }) => {
+                Err(Undecided::OrderDependent)
             }
             // CstAbs, with eta.
             _ if self.is_function(a) || self.is_function(b) => {
@@ -103,7 +121,11 @@ impl Interpreter<'_> {
         self.is_function(value) || matches!(self.value(value), Ok(Value::Neutral))
     }
 
-    fn all_consistent(&mut self, pairs: &[(TermId, TermId)], depth: u32) -> Result<bool, Stop> {
+    fn all_consistent(
+        &mut self,
+        pairs: &[(TermId, TermId)],
+        depth: u32,
+    ) -> Result<bool, Undecided> {
         for &(a, b) in pairs {
             if !self.consistent(a, b, depth)? {
                 return Ok(false);
@@ -113,7 +135,7 @@ impl Interpreter<'_> {
     }
 
     /// Whether each operand of the composition `a` is consistent with some operand of `b`.
-    fn covers(&mut self, a: TermId, b: TermId, depth: u32) -> Result<bool, Stop> {
+    fn covers(&mut self, a: TermId, b: TermId, depth: u32) -> Result<bool, Undecided> {
         'operands: for operand in self.terms.operands(a) {
             for candidate in self.terms.operands(b) {
                 if self.consistent(operand, candidate, depth)? {

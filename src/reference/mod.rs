@@ -32,7 +32,7 @@ use geq_machine::{Budget, Fault, Label, NormalForm, Program, Stats, Stop, TermId
 #[cfg(feature = "cli")]
 pub(crate) use agreement::{Agreement, agreement};
 #[cfg(all(test, feature = "cli"))]
-pub(crate) use consistency::consistency;
+pub(crate) use consistency::{Undecided, consistency};
 use interpreter::Interpreter;
 pub(crate) use rule::Rule;
 use stepper::Stepper;
