@@ -73,7 +73,7 @@ impl<'a> Reach<'a> {
     fn visit_term(&mut self, term: TermId) {
         // A query that is still to come may run without its casts.
         if let Term::Global(def) = self.program.terms[term] {
-            self.program.signature[def].twin.into_iter().for_each(|twin| self.add_term(twin));
+            self.program.signature[def].twin().into_iter().for_each(|twin| self.add_term(twin));
         }
         match self.code.find_constant(term) {
             Some(constant) => self.add(Item::Constant(constant)),

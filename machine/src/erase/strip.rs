@@ -44,7 +44,7 @@ pub(super) fn term(
                 terms.intern(Term::Global(twin))
             }
             (Term::Global(def), _) if survey.grade(term) > Grade::Static => {
-                signature[def].twin.unwrap_or(trap)
+                signature[def].twin().unwrap_or(trap)
             }
             (node, _) => {
                 let parts = terms.children(term).into_iter().map(|(part, _)| stripped[&part]);

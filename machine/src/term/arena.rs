@@ -1,13 +1,10 @@
 //! The arena: one id per distinct term.
 
-use std::hash::BuildHasher;
 use std::ops::Index as IndexOp;
-
-use rustc_hash::FxBuildHasher;
 
 use super::free::FreeCache;
 use super::lineage::Lineage;
-use super::lookup::Lookup;
+use super::lookup::{Lists, Lookup};
 use super::{CtorId, DataId, Index, Label, Level, Term};
 
 /// A term in a [`Terms`]. Equal ids are equal terms, and a term's parts have smaller ids.
@@ -26,24 +23,25 @@ impl TermId {
 
 /// A sequence of terms in a [`Terms`]. Equal lists are equal sequences.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct TermList(u32);
+pub struct TermList(pub(super) u32);
 
 impl TermList {
     /// The empty sequence, in every arena.
     pub const EMPTY: TermList = TermList(0);
 }
 
+const WIDE: u8 = u8::MAX;
+
 /// A hash-consing arena. Index it with a [`TermId`] or a [`TermList`] that it gave out.
 #[derive(Clone, Debug)]
 pub struct Terms {
     nodes: Vec<Term>,
     /// Per term, how many binders it needs around it to be closed.
-    scopes: Vec<u32>,
+    scopes: Vec<u8>,
+    /// The same, where that is [`WIDE`] or more. It ends with the last such term.
+    wide_scopes: Vec<u32>,
     lookup: Lookup,
-    items: Vec<TermId>,
-    /// List `n` is `items[list_bounds[n]..list_bounds[n + 1]]`.
-    list_bounds: Vec<u32>,
-    list_lookup: Lookup,
+    lists: Lists,
     pub(super) free: FreeCache,
     pub(super) lineage: Lineage,
 }
@@ -53,10 +51,9 @@ impl Default for Terms {
         Terms {
             nodes: vec![Term::Erased],
             scopes: vec![0],
+            wide_scopes: Vec::new(),
             lookup: Lookup::default(),
-            items: Vec::new(),
-            list_bounds: vec![0, 0],
-            list_lookup: Lookup::default(),
+            lists: Lists::default(),
             free: FreeCache::default(),
             lineage: Lineage::default(),
         }
@@ -70,48 +67,67 @@ impl Terms {
     }
 
     /// The id of `term`, which is added if it is new.
+    #[inline]
     pub fn intern(&mut self, term: Term) -> TermId {
-        let (mut scope, mut newest) = (0, TermId::ERASED);
-        match term {
-            Term::Erased => return TermId::ERASED,
-            Term::Var(Index(index)) => scope = index.saturating_add(1),
-            _ => self.for_each_child(term, |child, binders| {
-                scope = self.scope(child).saturating_sub(binders).max(scope);
-                newest = newest.max(child);
-            }),
+        match self.lookup.place(term) {
+            Some(&mut id) if id != TermId::ERASED => id,
+            _ => self.find_or_add(term),
         }
-        let node = |id: u32| &self.nodes[id as usize];
-        let hash = |id: Option<u32>| FxBuildHasher.hash_one(id.map_or(&term, node));
-        TermId(self.lookup.find_or_add(newest, |id| *node(id) == term, hash).unwrap_or_else(|| {
-            self.nodes.push(term);
-            self.scopes.push(scope);
-            self.nodes.len() as u32 - 1
-        }))
+    }
+
+    fn find_or_add(&mut self, term: Term) -> TermId {
+        if matches!(term, Term::Erased) {
+            return TermId::ERASED;
+        }
+        let mut newest = TermId::ERASED;
+        self.for_each_child(term, |child, _| newest = newest.max(child));
+        let id = match self.lookup.place(term) {
+            Some(place) => {
+                *place = TermId(self.nodes.len() as u32);
+                *place
+            }
+            None => self.lookup.find_or_add(&self.nodes, &term, newest),
+        };
+        if id.position() == self.nodes.len() {
+            self.push(term);
+        }
+        id
+    }
+
+    #[inline]
+    fn push(&mut self, term: Term) {
+        let mut scope =
+            if let Term::Var(Index(index)) = term { index.saturating_add(1) } else { 0 };
+        self.for_each_child(term, |child, binders| {
+            scope = self.scope(child).saturating_sub(binders).max(scope);
+        });
+        if scope >= WIDE.into() {
+            self.wide_scopes.resize(self.nodes.len(), 0);
+            self.wide_scopes.push(scope);
+        }
+        self.scopes.push(scope.try_into().unwrap_or(WIDE));
+        self.nodes.push(term);
     }
 
     /// The list of `terms`, which is added if it is new.
+    #[inline]
     pub fn list(&mut self, terms: &[TermId]) -> TermList {
-        let Some(&newest) = terms.iter().max() else { return TermList::EMPTY };
-        let Terms { items, list_bounds, list_lookup, .. } = self;
-        let list = |id: u32| slice(items, list_bounds, TermList(id));
-        let hash = |id: Option<u32>| FxBuildHasher.hash_one(id.map_or(terms, list));
-        TermList(list_lookup.find_or_add(newest, |id| list(id) == terms, hash).unwrap_or_else(
-            || {
-                items.extend_from_slice(terms);
-                list_bounds.push(items.len() as u32);
-                list_bounds.len() as u32 - 2
-            },
-        ))
+        if terms.is_empty() { TermList::EMPTY } else { self.lists.intern(&self.nodes, terms) }
     }
 
     /// One more than the largest free index of `term`, and 0 if it is closed.
+    #[inline]
     pub fn scope(&self, term: TermId) -> u32 {
-        self.scopes[term.position()]
+        match self.scopes[term.position()] {
+            WIDE => self.wide_scopes[term.position()],
+            scope => scope.into(),
+        }
     }
 
     /// Whether `term` has no free variable.
+    #[inline]
     pub fn is_closed(&self, term: TermId) -> bool {
-        self.scope(term) == 0
+        self.scopes[term.position()] == 0
     }
 
     /// Every term, each after its parts.
@@ -124,14 +140,14 @@ impl Terms {
     pub fn bytes(&self) -> usize {
         size_of_val(&self.nodes[..])
             + size_of_val(&self.scopes[..])
-            + size_of_val(&self.items[..])
-            + size_of_val(&self.list_bounds[..])
+            + size_of_val(&self.wide_scopes[..])
             + self.lookup.bytes()
-            + self.list_lookup.bytes()
+            + self.lists.bytes()
             + self.free.bytes()
     }
 
     /// The variable with this de Bruijn index.
+    #[inline]
     pub fn var(&mut self, index: u32) -> TermId {
         self.intern(Term::Var(Index(index)))
     }
@@ -144,6 +160,7 @@ impl Terms {
     }
 
     /// A data type at these parameters.
+    #[inline]
     pub fn data(&mut self, data: DataId, params: &[TermId]) -> TermId {
         let params = self.list(params);
         self.intern(Term::Data { data, params })
@@ -167,13 +184,10 @@ impl Terms {
     }
 }
 
-fn slice<'a>(items: &'a [TermId], bounds: &[u32], TermList(list): TermList) -> &'a [TermId] {
-    &items[bounds[list as usize] as usize..bounds[list as usize + 1] as usize]
-}
-
 impl IndexOp<TermId> for Terms {
     type Output = Term;
 
+    #[inline]
     fn index(&self, id: TermId) -> &Term {
         &self.nodes[id.position()]
     }
@@ -182,7 +196,8 @@ impl IndexOp<TermId> for Terms {
 impl IndexOp<TermList> for Terms {
     type Output = [TermId];
 
+    #[inline]
     fn index(&self, list: TermList) -> &[TermId] {
-        slice(&self.items, &self.list_bounds, list)
+        self.lists.get(list)
     }
 }

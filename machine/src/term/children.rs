@@ -7,7 +7,7 @@ use super::{Index, Term, TermId, Terms};
 impl Terms {
     /// Calls `visit` on each direct part of `term`, in the order of the variant's fields, with the
     /// number of variables that `term` binds around that part.
-    #[inline]
+    #[inline(always)]
     pub fn for_each_child(&self, term: Term, mut visit: impl FnMut(TermId, u32)) {
         let mut each =
             |children: &[TermId], binders| children.iter().for_each(|&child| visit(child, binders));

@@ -59,8 +59,15 @@ pub struct Definition {
     pub arithmetic: Option<Arithmetic>,
     /// How many definitions it comes to if those that are not recursive are unfolded, itself included.
     pub(crate) unfoldings: u8,
+    /// [`TermId::ERASED`] if it has none, which keeps this record to 32 bytes.
+    twin: TermId,
+}
+
+impl Definition {
     /// The term that names its copy without casts, if it has one.
-    pub(crate) twin: Option<TermId>,
+    pub(crate) fn twin(&self) -> Option<TermId> {
+        (self.twin != TermId::ERASED).then_some(self.twin)
+    }
 }
 
 /// A data type: the paper's `C`, with its `pars`.
@@ -114,6 +121,7 @@ impl Signature {
     }
 
     /// How many definitions, data types and constructors it has in all.
+    #[inline]
     pub fn declarations(&self) -> usize {
         self.definitions.len() + self.data_types.len() + self.constructors.len()
     }
@@ -163,7 +171,10 @@ impl Program {
         if let Some(operation) = arithmetic {
             self.signature.first_arithmetic[operation as usize].get_or_insert(id);
         }
-        let body = self.terms.substitute(body, |terms, _| terms.intern(Term::Global(id)));
+        let body = match is_recursive {
+            true => self.terms.substitute(body, |terms, _| terms.intern(Term::Global(id))),
+            false => body,
+        };
         let definition = Definition {
             name: name.into(),
             ty,
@@ -171,7 +182,7 @@ impl Program {
             is_recursive,
             arithmetic,
             unfoldings,
-            twin: None,
+            twin: TermId::ERASED,
         };
         self.signature.definitions.push(definition);
         id
@@ -189,10 +200,10 @@ impl Program {
         definitions.push(Definition {
             ty,
             body,
-            twin: None,
+            twin: TermId::ERASED,
             ..definitions[def.0 as usize].clone()
         });
-        definitions[def.0 as usize].twin = Some(twin);
+        definitions[def.0 as usize].twin = twin;
     }
 
     /// It saturates, and also does so for a `body` that is too large to count in.
@@ -246,6 +257,7 @@ impl Program {
 impl Index<DefId> for Signature {
     type Output = Definition;
 
+    #[inline]
     fn index(&self, id: DefId) -> &Definition {
         &self.definitions[id.0 as usize]
     }
@@ -254,6 +266,7 @@ impl Index<DefId> for Signature {
 impl Index<DataId> for Signature {
     type Output = DataType;
 
+    #[inline]
     fn index(&self, id: DataId) -> &DataType {
         &self.data_types[id.0 as usize]
     }
@@ -262,6 +275,7 @@ impl Index<DataId> for Signature {
 impl Index<CtorId> for Signature {
     type Output = Constructor;
 
+    #[inline]
     fn index(&self, id: CtorId) -> &Constructor {
         &self.constructors[id.0 as usize]
     }

@@ -1,3 +1,5 @@
+use std::collections::HashMap;
+
 use geq_machine::{CtorId, DataId, Float, Index, Program, Term, TermId, Terms};
 
 use crate::build::Lab;
@@ -13,6 +15,36 @@ fn equal_terms_have_one_id_however_they_were_built() {
     let size = terms.ids().len();
     assert_eq!(chain(&mut terms), first);
     assert_eq!(terms.ids().len(), size);
+}
+
+#[test]
+fn a_term_or_a_list_is_found_again_however_far_it_lies_from_its_parts() {
+    let (mut terms, mut state) = (Terms::new(), 1_u64);
+    let mut below = |bound: usize| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (state >> 33) as usize % bound
+    };
+    let (mut nodes, mut lists) = (HashMap::new(), HashMap::new());
+    for _ in 0..50_000 {
+        let mut part = || {
+            let reach = [2, 8, 1000][below(3)].min(terms.ids().len());
+            terms.ids().nth_back(below(reach)).unwrap()
+        };
+        let parts = [part(), part()];
+        let items = &parts[below(2)..];
+        let list = terms.list(items);
+        assert_eq!(*lists.entry(items.to_vec()).or_insert(list), list);
+        assert_eq!(&terms[list], items);
+        let node = match below(4) {
+            0 => Term::Var(Index(below(600) as u32)),
+            1 => Term::App { function: parts[0], argument: parts[1] },
+            _ => Term::Data { data: [DataId::NAT, DataId::BOOL][below(2)], params: list },
+        };
+        let id = terms.intern(node);
+        assert_eq!((*nodes.entry(node).or_insert(id), terms[id]), (id, node));
+    }
+    assert!(nodes.iter().all(|(&node, &id)| terms.intern(node) == id));
+    assert!(lists.iter().all(|(items, &list)| terms.list(items) == list));
 }
 
 #[test]
