@@ -48,7 +48,7 @@ impl Gauge {
     ///
     /// # Errors
     /// The limit that has been passed. From then on, every call checks.
-    #[inline]
+    #[inline(always)]
     pub fn spend(&mut self, work: usize, bytes: impl FnOnce() -> usize) -> Result<(), Stop> {
         self.work = self.work.saturating_add(work as u64);
         if self.work - self.checked >= Gauge::PERIOD as u64 {
@@ -67,6 +67,7 @@ impl Gauge {
     ///
     /// # Errors
     /// The limit that has been passed.
+    #[inline(never)]
     pub fn check(&self, bytes: usize) -> Result<(), Stop> {
         self.allows(0, self.counted(bytes))
     }

@@ -56,7 +56,11 @@ impl Pool<'_> {
             let mut state = None;
             loop {
                 let index = next.fetch_add(1, Ordering::Relaxed);
-                let Some(item) = items.get(index) else { return Ok(()) };
+                let Some(item) = items.get(index) else {
+                    // The command is about to end, and the system frees a large state faster.
+                    std::mem::forget(state);
+                    return Ok(());
+                };
                 let output = Panic::catch(|| work(state.get_or_insert_with(&start), item));
                 if output.is_err() {
                     state = None;

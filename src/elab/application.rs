@@ -22,10 +22,11 @@ pub(super) struct Spine<'a> {
 }
 
 impl<'a> Spine<'a> {
+    #[inline]
     pub fn of(mut expr: &'a Expr<'a>) -> Self {
         let mut arguments = SmallVec::new();
         while let ExprKind::Apply { function, arguments: last } = expr.kind {
-            arguments.extend(last.iter().rev());
+            last.iter().rev().for_each(|argument| arguments.push(argument));
             expr = function;
         }
         arguments.reverse();
@@ -162,8 +163,8 @@ impl<'a> Elaborator<'a> {
     // ElabInd
     fn data(&mut self, data: DataId, arguments: &[&'a Expr<'a>]) -> Elab<Typed> {
         let params = self.check_params(data, arguments.iter().copied())?;
-        let typed = self.data_of(data, &params);
-        self.with_closed_type(typed)
+        let level = self.signature()[data].level;
+        Ok(Typed { term: self.terms().data(data, &params), ty: self.values().universe(level) })
     }
 
     pub(super) fn check_params(

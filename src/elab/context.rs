@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Elab, Elaborator, Failed, Typed};
-use crate::syntax::{Binders, Name};
+use crate::syntax::{Binders, Name, is_same_name};
 use crate::value::{self, Env, Value, Values};
 
 /// The name of a variable that no term of the source can mention.
@@ -58,11 +58,16 @@ impl Local<'_> {
     }
 }
 
-#[derive(Default)]
 pub(super) struct Context<'a> {
     locals: Vec<Local<'a>>,
     /// The innermost variable of each name, among those that are not [`SEARCHED`].
     visible: FxHashMap<&'a str, Position>,
+}
+
+impl Default for Context<'_> {
+    fn default() -> Self {
+        Context { locals: Vec::with_capacity(SEARCHED), visible: FxHashMap::default() }
+    }
 }
 
 impl<'a> Context<'a> {
@@ -71,9 +76,12 @@ impl<'a> Context<'a> {
     }
 
     /// The innermost variable of this name, which is not the anonymous one.
+    #[inline]
     pub fn find(&self, name: &str) -> Option<Position> {
-        let search = || self.locals.iter().take(SEARCHED).rposition(|local| local.name == name);
-        self.visible.get(name).copied().or_else(search)
+        let (searched, hashed) = self.locals.split_at(self.len().min(SEARCHED));
+        let is_named = |local: &Local| is_same_name(local.name, name);
+        let found = if hashed.is_empty() { None } else { self.visible.get(name).copied() };
+        found.or_else(|| searched.iter().rposition(is_named))
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -109,10 +117,10 @@ impl<'a> Context<'a> {
 
     /// Gives a type to a variable that nothing has mentioned yet.
     pub fn rebind(&mut self, values: &mut Values, position: Position, ty: Value) {
-        let mut env = self.env_of_first(position);
+        let (variable, mut env) = values.bind(self.env_of_first(position), ty, None);
         let local = &mut self.locals[position];
-        (local.binding, local.value) = (Binding::Bound { ty }, values.variable(env, ty, None));
-        for local in &mut self.locals[position..] {
+        (local.binding, local.value, local.env) = (Binding::Bound { ty }, variable, env);
+        for local in &mut self.locals[position + 1..] {
             env = values.extend(env, local.value);
             local.env = env;
         }
@@ -129,7 +137,8 @@ impl<'a> Context<'a> {
     }
 
     fn truncate(&mut self, len: usize) {
-        for &Local { name, shadowed, .. } in self.locals.iter().skip(len.max(SEARCHED)).rev() {
+        let hashed = self.locals.get(len.max(SEARCHED)..).unwrap_or_default();
+        for &Local { name, shadowed, .. } in hashed.iter().rev() {
             match shadowed {
                 Some(position @ SEARCHED..) => self.visible.insert(name, position),
                 _ => self.visible.remove(name),
@@ -164,9 +173,8 @@ impl<'a> Elaborator<'a> {
             Binding::Let { ty, value } => (ty, self.ask(|cx| value::suspend(cx, value)).ok()),
             Binding::Premature | Binding::Unusable => (Value::NONE, None),
         };
-        let (values, outer) = (&mut self.file.values, self.context.env());
-        let variable = values.variable(outer, ty, definition);
-        self.context.push(name, binding, variable, values.extend(outer, variable));
+        let (variable, env) = self.file.values.bind(self.context.env(), ty, definition);
+        self.context.push(name, binding, variable, env);
         match binding {
             Binding::Let { value, .. } => self.world.machine.define(value),
             _ => self.world.machine.assume(),
@@ -217,7 +225,11 @@ impl<'a> Elaborator<'a> {
 
     /// Those of the variables from `start` on.
     pub(super) fn telescope(&mut self, start: Position) -> Elab<SmallVec<[TermId; 4]>> {
-        (start..self.context.len()).map(|position| self.domain(position)).collect()
+        let mut domains = SmallVec::new();
+        for position in start..self.context.len() {
+            domains.push(self.domain(position)?);
+        }
+        Ok(domains)
     }
 
     /// `fun … => body`, over the variables from `start` on.

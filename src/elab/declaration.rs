@@ -133,9 +133,11 @@ impl<'a> Elaborator<'a> {
     }
 
     fn note_universe(&mut self, annotation: &Expr<'_>, level: u32) {
-        let annotation = self.absolute(annotation.span);
-        let instance = self.level_variable.map_or(0, |(_, value)| value);
-        self.file.output.universes.push(Universe { annotation, instance, level });
+        if self.options.universes {
+            let annotation = self.absolute(annotation.span);
+            let instance = self.level_variable.map_or(0, |(_, value)| value);
+            self.file.output.universes.push(Universe { annotation, instance, level });
+        }
     }
 
     fn data_declaration(&mut self, data: &'a Data<'a>, name: &str) -> Elab<DataId> {

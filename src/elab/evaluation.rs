@@ -65,7 +65,10 @@ impl Elaborator<'_> {
 
     /// The same under one more binder.
     pub(super) fn quote_under_binder(&mut self, value: Value) -> Elab<TermId> {
-        self.ask(|cx| value::quote(cx, value, 1))
+        match self.file.values.closed_term(value) {
+            Some(term) => Ok(term),
+            None => self.ask(|cx| value::quote(cx, value, 1)),
+        }
     }
 
     /// The term of `value`, with the same outermost node.

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use bumpalo::Bump;
-use geq_machine::{Gauge, Mode};
+use geq_machine::Mode;
 use rustc_hash::FxHashSet;
 
 use super::meter::Meter;
@@ -86,13 +86,15 @@ pub(crate) fn elaborate(
     let mut file =
         FileState { is_interactive: language == Language::Interactive, ..FileState::default() };
     scope.is_incomplete &= !file.is_interactive;
-    let (mut arena, mut imports, mut meter) = (Bump::new(), imports.into_iter(), Meter::new(world));
+    let (mut arena, mut imports, mut meter) =
+        (Bump::new(), imports.into_iter(), Meter::new(world, options));
     let clock = &options.limits.clock;
     while !file.is_cut_short {
         arena.reset();
         let start = clock.now();
-        let gauge = Gauge::new(&meter.restart(start, world, &file.output, options), 0);
-        let Some((command, error)) = commands.next_within(&arena, gauge) else {
+        let bytes = world.bytes() + file.output.bytes();
+        meter.restart(start, bytes, options);
+        let Some((command, error)) = commands.next_within(&arena, meter.gauge(), bytes) else {
             return file.output;
         };
         file.output.parsing += clock.now().wall_time_since(start);

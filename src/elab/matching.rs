@@ -1,6 +1,7 @@
 //! `match` and `if`: the paper's eliminator.
 
 use geq_machine::{CtorId, DataId, Term, TermId};
+use smallvec::{SmallVec, smallvec};
 
 use super::cast::{DataType, Head};
 use super::context::{ANONYMOUS, Binding};
@@ -19,13 +20,15 @@ struct Arm<'a> {
     body: &'a Expr<'a>,
 }
 
+type Arms<'a> = SmallVec<[Arm<'a>; 2]>;
+
 /// A match whose scrutinee is elaborated.
 struct Elimination<'a> {
     scrutinee: TermId,
     ty: DataType,
     recursor: Option<Name<'a>>,
     /// In the order of the source.
-    arms: Vec<Arm<'a>>,
+    arms: Arms<'a>,
     span: Span,
 }
 
@@ -122,14 +125,9 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The branches that fit a constructor of `data`, and whether they are just one for each.
-    fn arms(
-        &mut self,
-        node: &'a Match<'a>,
-        data: DataId,
-        span: Span,
-    ) -> Elab<(Vec<Arm<'a>>, bool)> {
-        let mut written = vec![None; self.signature()[data].ctors.len()];
-        let mut arms = Vec::with_capacity(written.len());
+    fn arms(&mut self, node: &'a Match<'a>, data: DataId, span: Span) -> Elab<(Arms<'a>, bool)> {
+        let mut written: SmallVec<[_; 4]> = smallvec![None; self.signature()[data].ctors.len()];
+        let mut arms = Arms::new();
         let (mut are_all_known, mut has_other_type) = (true, false);
         for &Branch { constructor, fields, body } in node.branches {
             self.tick()?;
@@ -193,9 +191,9 @@ impl<'a> Elaborator<'a> {
         &mut self,
         node: &Elimination<'a>,
         mut motive: Option<Motive>,
-    ) -> Elab<(Motive, Vec<TermId>)> {
+    ) -> Elab<(Motive, SmallVec<[TermId; 4]>)> {
         let ctors = self.signature()[node.ty.data].ctors.len();
-        let mut branches = vec![TermId::ERASED; ctors];
+        let mut branches = smallvec![TermId::ERASED; ctors];
         for (done, arm) in node.arms.iter().enumerate() {
             let ctor = self.signature()[node.ty.data].ctors[arm.position];
             let body = self.scoped(|this| {

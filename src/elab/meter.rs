@@ -6,7 +6,7 @@
 
 use std::sync::atomic::Ordering;
 
-use geq_machine::{Budget, Gauge, Machine, Metered, Moment, Stop};
+use geq_machine::{Gauge, Machine, Metered, Moment, Stop};
 
 use super::{Elab, Elaborated, Elaborator, Failed, Options, World};
 use crate::report::{Finding, Problem};
@@ -36,22 +36,39 @@ pub(super) struct Meter {
     first_bytes: usize,
     /// It holds the command to its time, and to the size that the world and the output may grow to.
     gauge: Gauge,
+    /// The memory that the file may take.
+    memory: Option<usize>,
+    /// Whether the gauge has the limits of the whole file, which serve the next command too.
+    is_general: bool,
+    /// Whether the machine has been given the deadline.
+    is_machine_told: bool,
 }
 
 impl Meter {
     /// The meter of a file that is about to be added to `world`.
-    pub fn new(world: &World) -> Self {
-        Meter { steps: 0, deadline: None, first_bytes: world.bytes(), gauge: Gauge::default() }
+    pub fn new(world: &World, options: &Options) -> Self {
+        Meter {
+            steps: 0,
+            deadline: None,
+            first_bytes: world.bytes(),
+            gauge: Gauge::default(),
+            memory: options.limits.budget().memory,
+            is_general: false,
+            is_machine_told: false,
+        }
     }
 
-    /// Gives the command that begins `now` what the limits allow, and says what that is.
-    pub fn restart(
-        &mut self,
-        now: Moment,
-        world: &World,
-        output: &Elaborated,
-        options: &Options,
-    ) -> Budget {
+    /// Gives the command that begins `now` what the limits allow, when the world and the output
+    /// have so many `bytes`.
+    pub fn restart(&mut self, now: Moment, bytes: usize, options: &Options) {
+        let spent = bytes.saturating_sub(self.first_bytes);
+        let has_time = options.limits.timeout.is_none_or(|timeout| {
+            options.deadline.is_some_and(|shared| shared.since(now) >= timeout / LEAST_SHARE)
+        });
+        let has_room = self.memory.is_none_or(|all| spent <= all - all / LEAST_SHARE as usize);
+        if std::mem::replace(&mut self.is_general, has_time && has_room) && self.is_general {
+            return;
+        }
         let mut budget = options.limits.budget();
         self.deadline = match options.deadline {
             Some(shared) => budget.timeout.map(|it| now.after(it / LEAST_SHARE)).max(Some(shared)),
@@ -59,11 +76,11 @@ impl Meter {
         };
         budget.timeout = self.deadline.map(|deadline| deadline.since(now));
         budget.memory = budget.memory.map(|memory| {
-            let left = memory.saturating_sub(self.spent_bytes(world, output));
+            let left = memory.saturating_sub(spent);
             left.max(memory / LEAST_SHARE as usize)
         });
-        self.gauge = Gauge::new(&budget, world.bytes() + output.bytes());
-        budget
+        self.gauge = Gauge::new(&budget, bytes);
+        self.is_machine_told = false;
     }
 
     fn spent_bytes(&self, world: &World, output: &Elaborated) -> usize {
@@ -81,6 +98,9 @@ impl Meter {
 
     /// Gives the machine what is left to a command that has taken these `steps`.
     pub fn resume(&mut self, steps: u64, machine: &mut Machine, options: &Options) {
+        if std::mem::replace(&mut self.is_machine_told, true) && steps + self.steps(machine) == 0 {
+            return;
+        }
         self.steps = steps;
         let mut budget = options.limits.budget();
         budget.fuel = budget.fuel.map(|fuel| fuel.saturating_sub(steps));
@@ -144,7 +164,7 @@ impl Elaborator<'_> {
         let is_late = deadline
             .zip(limits.timeout)
             .is_some_and(|(deadline, timeout)| start.since(deadline) > timeout / OVERDRAFT);
-        let is_large = limits.budget().memory.is_some_and(|memory| {
+        let is_large = self.meter.memory.is_some_and(|memory| {
             let spent = self.meter.spent_bytes(self.world, &self.file.output);
             spent.saturating_sub(memory) > memory / OVERDRAFT as usize
         });

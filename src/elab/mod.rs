@@ -19,6 +19,7 @@ mod meter;
 mod mismatch;
 mod motive;
 mod name;
+mod names;
 mod notation;
 mod numeral;
 mod output;
@@ -69,6 +70,8 @@ pub(crate) struct Options {
     pub holes: bool,
     /// Whether to reject `?`, `err` and `&`.
     pub only_static: bool,
+    /// Whether to note the [`Universe`] of each annotation.
+    pub universes: bool,
 }
 
 /// A core term that is scoped in the context, and its type.

@@ -126,7 +126,7 @@ impl<'a> Elaborator<'a> {
     fn look_up(&mut self, name: &str) -> Option<Entry> {
         let entry = self.scope.get(name)?;
         if let Some(captured) = &mut self.captured {
-            captured.names.insert(name.into(), entry);
+            captured.names.insert(name, entry);
         }
         Some(entry)
     }

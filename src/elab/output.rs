@@ -22,7 +22,7 @@ pub(crate) struct Elaborated {
     pub hole_variables: usize,
     /// Each `?`, `err` and `&` outside `#fail`.
     pub gradual: Vec<(Span, Gradual)>,
-    /// For each annotation of a `def`, once for each instance that is made of it.
+    /// For each annotation of a `def`, once for each instance that is made of it, if the options ask.
     pub universes: Vec<Universe>,
     /// The part of the time that went into parsing.
     pub parsing: Duration,
@@ -30,7 +30,7 @@ pub(crate) struct Elaborated {
 
 impl Elaborated {
     pub(super) fn add_query(&mut self, query: Query) {
-        self.declarations.push(Declaration::Query(self.queries.len()));
+        self.declarations.push(Declaration::Query(self.queries.len() as u32));
         self.queries.push(query);
     }
 
@@ -65,7 +65,7 @@ pub(crate) enum Declaration {
     Definition(DefId),
     Data(DataId),
     /// The query at this position.
-    Query(usize),
+    Query(u32),
 }
 
 impl Declaration {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::Elaborator;
 use crate::report::Problem;
-use crate::syntax::Name;
+use crate::syntax::{Name, is_same_name};
 use crate::value::{Form, Value};
 
 /// The constructors of a data type with no more than this many are searched, and not hashed.
@@ -19,7 +19,7 @@ impl Positions {
     fn find(&mut self, signature: &Signature, data: DataId, name: &str) -> Option<usize> {
         let mut names = signature[data].ctors.iter().map(|&ctor| &signature[ctor].name);
         if names.len() <= SEARCHED {
-            return names.position(|other| **other == *name);
+            return names.position(|other| is_same_name(other, name));
         }
         self.0.entry(data).or_insert_with(|| names.cloned().zip(0..).collect()).get(name).copied()
     }

@@ -1,13 +1,13 @@
 //! The global names that a file can see: its own, then those it imports, then the prelude's.
 
 use std::collections::VecDeque;
-use std::collections::hash_map::Entry as Slot;
 use std::rc::Rc;
 
 use geq_machine::{DataId, DefId, Primitive, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
+use super::names::Names;
 use super::template::TemplateId;
 use crate::syntax::{Name, Span, with_stack};
 
@@ -66,7 +66,7 @@ pub(super) struct Entry {
 /// The names that one file declares.
 #[derive(Debug, Default)]
 pub(crate) struct Module {
-    pub(super) names: FxHashMap<SmolStr, Entry>,
+    pub(super) names: Names,
     /// What the file calls the variable of a binder, since core terms have no names.
     pub(super) binder_names: FxHashMap<TermId, SmolStr>,
     /// Some of the file was never read, so it may declare more.
@@ -95,7 +95,7 @@ impl Drop for Imports {
 
 /// A point in the history of a scope: how many names and imports it had been given.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Epoch(usize);
+pub(crate) struct Epoch(u32);
 
 impl Module {
     /// Where the file declares `name`.
@@ -144,7 +144,7 @@ impl Scope {
 
     /// Every name that can be used, in no particular order and perhaps more than once.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.modules().flat_map(|module| module.names.keys()).map(AsRef::as_ref)
+        self.modules().flat_map(|module| module.names.keys())
     }
 
     pub(super) fn import(&mut self, module: &Rc<Module>) {
@@ -171,26 +171,28 @@ impl Scope {
     ) {
         self.epoch.0 += 1;
         let entry = Entry { global, span: name.span, is_patched, epoch: self.epoch };
-        match self.own.names.entry(name.text.into()) {
-            Slot::Vacant(slot) => drop(slot.insert(entry)),
-            Slot::Occupied(mut slot) if may_replace => {
-                self.replaced.entry(name.text.into()).or_default().push(slot.insert(entry));
+        match self.own.names.insert(name.text, entry) {
+            None => {}
+            Some(earlier) if may_replace => {
+                self.replaced.entry(name.text.into()).or_default().push(earlier);
             }
-            Slot::Occupied(mut slot) => slot.get_mut().global = Global::Broken,
+            Some(earlier) => {
+                self.own.names.insert(name.text, Entry { global: Global::Broken, ..earlier });
+            }
         }
     }
 
     /// All that had this `name` at `epoch`, each before those that it hides: the file's own, then
     /// what it imports, and last what only its imports do.
     pub(super) fn meanings(&self, name: &str, epoch: Epoch) -> impl Iterator<Item = Global> {
-        let earlier = self.replaced.get(name).into_iter().flatten().rev();
+        let earlier = self.replaced.get(name).into_iter().flatten().rev().copied();
         let own = self.own.names.get(name).into_iter().chain(earlier);
         let mut pending: VecDeque<_> = self.own.imports.until(epoch).collect();
         let mut seen = FxHashSet::default();
         let modules = std::iter::from_fn(move || {
             let module = std::iter::from_fn(|| pending.pop_front())
                 .find(|&module| seen.insert(std::ptr::from_ref(module)))?;
-            pending.extend(module.imports.until(Epoch(usize::MAX)));
+            pending.extend(module.imports.until(Epoch(u32::MAX)));
             Some(module)
         });
         let imported = modules.filter_map(move |module| module.names.get(name));
@@ -198,7 +200,7 @@ impl Scope {
     }
 
     pub(super) fn get(&self, name: &str) -> Option<Entry> {
-        self.modules().find_map(|module| module.names.get(name)).copied()
+        Names::first_among(self.modules().map(|module| &module.names), name)
     }
 
     pub(super) fn binder_name(&self, binder: TermId) -> Option<&SmolStr> {

@@ -56,7 +56,7 @@ impl World {
         let source = Source::new("<prelude>".into(), PRELUDE.into(), false);
         // The prelude is neither limited nor timed, and the system may have no clock.
         let limits = Limits { clock: Clock::new(|| Duration::ZERO), ..Limits::NONE };
-        let options = Options { limits, deadline: None, holes: false, only_static: false };
+        let options = Options { limits, ..Options::default() };
         let output =
             elaborate(&mut world, &mut scope, &source, Language::Program, vec![], &options);
         assert!(output.findings.is_empty(), "the prelude checks");
@@ -137,7 +137,7 @@ fn built_in_names(program: &Program) -> Module {
     let mut module = Module::default();
     let mut add = |name: &str, global| {
         module.names.insert(
-            name.into(),
+            name,
             Entry { global, span: Span::default(), is_patched: false, epoch: Epoch::default() },
         );
     };

@@ -35,7 +35,7 @@ impl Lattice {
         if Language::of(input.name()) == Language::Untyped {
             return unsuitable("a `.lam` file is untyped, so it has no annotations to replace");
         }
-        let mut checker = Checker::new(options.clone());
+        let mut checker = Checker::new(Options { universes: true, ..options.clone() });
         let mut checked = checker.check(input);
         let Some(source) =
             checked.file().source.clone().filter(|_| checked.diagnostics().is_empty())

@@ -31,7 +31,7 @@ fn conservativity() {
                         data.ctors.iter().flat_map(|&ctor| &program.signature[ctor].fields);
                     data.params.iter().chain(fields).copied().collect()
                 }
-                Declaration::Query(index) => vec![checked.queries[index].term],
+                Declaration::Query(index) => vec![checked.queries[index as usize].term],
             });
         let is_static = !elaborated
             .any(|term| subterms(&program.terms, term).any(|part| is_gradual(program.terms[part])));

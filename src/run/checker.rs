@@ -32,6 +32,8 @@ pub struct Options {
     pub holes: bool,
     /// Whether to reject `?`, `err` and `&`, in imports too.
     pub only_static: bool,
+    /// Whether to note the universe of each annotation, for a lattice.
+    pub(crate) universes: bool,
 }
 
 /// Checks sources, one at a time.
@@ -98,10 +100,11 @@ impl Checker {
         name: String,
         load: impl FnOnce(&mut Workspace, &load::Options) -> load::Checked,
     ) -> Checked<'_> {
-        let Options { ref limits, holes, only_static, .. } = self.options;
+        let Options { ref limits, holes, only_static, universes, .. } = self.options;
         let start = limits.clock.now();
         let deadline = limits.timeout.map(|timeout| start.after(timeout));
-        let options = load::Options { limits: limits.clone(), deadline, holes, only_static };
+        let options =
+            load::Options { limits: limits.clone(), deadline, holes, only_static, universes };
         let file = load(&mut self.workspace, &options);
         self.lacked_memory |= file.diagnostics.iter().any(|d| d.stop == Some(Stop::Memory));
         Checked { checker: self, file, name, start }

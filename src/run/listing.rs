@@ -39,7 +39,7 @@ impl Checked<'_> {
                 Declaration::Definition(id) => printer.definition(terms, id, max_bytes),
                 Declaration::Data(id) => printer.data_type(terms, id, max_bytes),
                 Declaration::Query(index) => {
-                    let query = &self.file.queries[index];
+                    let query = &self.file.queries[index as usize];
                     let term = printer.explicit(terms, query.term, &[], max_bytes);
                     term.map(|term| format!("{} {term}", query.kind))
                 }
@@ -62,7 +62,7 @@ impl Checked<'_> {
                 Some((program.terms.intern(Term::Global(id)), program.signature[id].ty))
             }
             Declaration::Data(_) => None,
-            Declaration::Query(n) => Some((self.file.queries[n].term, self.file.queries[n].ty)),
+            Declaration::Query(n) => self.file.queries.get(n as usize).map(|it| (it.term, it.ty)),
         };
         let judgements: Vec<_> = self.file.declarations.iter().filter_map(judgement).collect();
         match reference::verify(program, &judgements, &self.checker.options.limits.budget()) {

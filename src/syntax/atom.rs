@@ -15,6 +15,11 @@ use super::{Branch, Component, Expected, Expr, ExprKind, Level, Match, Name, Syn
 
 /// An atom with its projections.
 pub(super) fn argument<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
+    if let Some((rest, name)) =
+        plain_name(start, |next| !matches!(next, Kind::At | Kind::Projection))
+    {
+        return Ok((rest, name));
+    }
     let atom = match start.kind() {
         Kind::OpenParen => parenthesised,
         Kind::OpenBracket => list,
@@ -35,6 +40,21 @@ pub(super) fn argument<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a
         }
         Ok((input, pair))
     })
+}
+
+/// A name as a term, if the token after it `is_apart`. Most terms are these, and need no other rule.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn plain_name<'a, 's>(
+    start: Input<'a, 's>,
+    is_apart: impl FnOnce(Kind) -> bool,
+) -> Option<(Input<'a, 's>, &'a Expr<'a>)> {
+    let rest = start.is(Kind::Name).then(|| start.advance()).filter(|it| is_apart(it.kind()))?;
+    let Name { text: name, span } = Some(start.name()).filter(|name| !name.is_wildcard())?;
+    Some(
+        start.chain(|| {
+            (rest, rest.alloc(Expr { span, kind: ExprKind::Name { name, level: None } }))
+        }),
+    )
 }
 
 /// An atom with no term inside it.
@@ -64,11 +84,12 @@ fn leaf<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
 }
 
 /// `[@2]`, `[@i]` or `[@(i+2)]`.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn level<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Option<&'a Level<'a>>> {
-    if !start.is(Kind::At) {
-        return Ok((start, None));
-    }
+    if start.is(Kind::At) { written_level(start) } else { Ok((start, None)) }
+}
+
+fn written_level<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Option<&'a Level<'a>>> {
     let input = start.advance();
     let (rest, (variable, offset)) = if input.is(Kind::OpenParen) {
         let added = many(preceded(token(Kind::Plus), level_offset));
@@ -158,6 +179,7 @@ fn branch<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Branch<'a>> {
         .parse(input)
 }
 
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn reject_nested_pattern<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, ()> {
     match input.kind() {
         Kind::OpenParen | Kind::OpenBracket | Kind::Numeral | Kind::Float | Kind::Question => {

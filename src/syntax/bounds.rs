@@ -18,6 +18,9 @@ pub const MAX_COMMAND_BYTES: u32 = 16 << 20;
 /// How many digits a numeral may have, not counting leading zeros.
 pub const MAX_DIGITS: usize = 1_000_000;
 
+/// The room that [`with_stack`] leaves is enough for this many levels.
+const LEVELS_PER_PROBE: u32 = 4;
+
 /// How deep the parser is in a command, and how far it may go.
 ///
 /// Counting its recursion is not enough: a loop reads `a + b + c`, yet each `+` pushes all that is
@@ -30,13 +33,14 @@ pub(super) struct Bounds {
     depth: Cell<u32>,
     /// The depth of the deepest part of it so far.
     deepest: Cell<u32>,
-    /// It counts the tree and the stack.
+    /// It counts the tree, the stack and the other bytes.
     gauge: RefCell<Gauge>,
+    other_bytes: usize,
 }
 
 impl Bounds {
     /// The bounds of the command that begins at the offset `start`.
-    pub fn new(start: u32, max_nesting: u32, gauge: Gauge) -> Self {
+    pub fn new(start: u32, max_nesting: u32, gauge: Gauge, other_bytes: usize) -> Self {
         let last_start = start + MAX_COMMAND_BYTES;
         Bounds {
             last_start,
@@ -44,7 +48,12 @@ impl Bounds {
             depth: Cell::new(0),
             deepest: Cell::new(0),
             gauge: gauge.into(),
+            other_bytes,
         }
+    }
+
+    pub fn into_gauge(self) -> Gauge {
+        self.gauge.into_inner()
     }
 }
 
@@ -55,10 +64,11 @@ impl<'a, 's> Input<'a, 's> {
     }
 
     /// Fails unless a part may start here, when `loose_bytes` of the tree are not in the arena yet.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn goes_on(self, loose_bytes: usize) -> Step<'a, 's, ()> {
-        let bytes = || self.source.tree_bytes() + loose_bytes + stack_bytes();
-        match self.source.bounds.gauge.borrow_mut().spend(1, bytes) {
+        let Bounds { gauge, other_bytes, .. } = &self.source.bounds;
+        let bytes = || self.source.tree_bytes() + loose_bytes + stack_bytes() + other_bytes;
+        match gauge.borrow_mut().spend(1, bytes) {
             Err(stop) => self.fail(SyntaxErrorKind::Stopped(stop)),
             Ok(()) if self.is_in_bounds() => Ok((self, ())),
             Ok(()) => self.fail(SyntaxErrorKind::TooLong),
@@ -66,7 +76,7 @@ impl<'a, 's> Input<'a, 's> {
     }
 
     /// Reads a term that is one level below the current one.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn nested<T>(self, term: impl FnOnce() -> Step<'a, 's, T>) -> Step<'a, 's, T> {
         let Bounds { max_nesting, depth, .. } = &self.source.bounds;
         if depth.get() > *max_nesting {
@@ -76,14 +86,18 @@ impl<'a, 's> Input<'a, 's> {
         let outer = depth.get();
         let result = self.chain(|| {
             depth.set(outer + 1);
-            with_stack(term)
+            if IS_FIXED || outer % LEVELS_PER_PROBE == LEVELS_PER_PROBE - 1 {
+                with_stack(term)
+            } else {
+                term()
+            }
         });
         depth.set(outer);
         result
     }
 
     /// Reads a term that may grow to the left, by [`extend_chain`](Self::extend_chain).
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn chain<T>(self, term: impl FnOnce() -> T) -> T {
         let Bounds { depth, deepest, .. } = &self.source.bounds;
         let siblings = deepest.replace(depth.get());

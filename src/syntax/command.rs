@@ -94,7 +94,7 @@ fn level_variable<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Option<Name<'a>>
 fn parameters<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, &'a [Binders<'a>]> {
     let (rest, groups) = many(binders).parse(input)?;
     match rest.kind() {
-        Kind::Name | Kind::OpenBrace if !rest.token.starts_line => {
+        Kind::Name | Kind::OpenBrace if !rest.starts_line() => {
             rest.fail(SyntaxErrorKind::UntypedParameter)
         }
         _ => Ok((rest, groups)),

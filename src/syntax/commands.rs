@@ -18,6 +18,7 @@ pub struct Commands<'t> {
     text: &'t str,
     format: Format,
     next: Token,
+    previous_end: u32,
     may_be_term: bool,
     max_nesting: u32,
 }
@@ -45,7 +46,14 @@ impl<'t> Commands<'t> {
 
     fn in_format(text: &'t str, format: Format) -> Self {
         let next = Token::first(text, format);
-        Commands { text, format, next, may_be_term: false, max_nesting: MAX_NESTING }
+        Commands {
+            text,
+            format,
+            next,
+            previous_end: 0,
+            may_be_term: false,
+            max_nesting: MAX_NESTING,
+        }
     }
 
     /// The next command. If it has an error it is [`Broken`](CommandKind::Broken).
@@ -53,14 +61,15 @@ impl<'t> Commands<'t> {
     where
         't: 'a,
     {
-        self.next_within(arena, Gauge::default())
+        self.next_within(arena, &mut Gauge::default(), 0)
     }
 
-    /// The same, if `gauge` allows it.
+    /// The same, if `gauge` allows it and so many `other_bytes`.
     pub fn next_within<'a>(
         &mut self,
         arena: &'a Bump,
-        gauge: Gauge,
+        gauge: &mut Gauge,
+        other_bytes: usize,
     ) -> Option<(Command<'a>, Option<SyntaxError>)>
     where
         't: 'a,
@@ -68,9 +77,16 @@ impl<'t> Commands<'t> {
         if self.next.kind == Kind::EndOfText {
             return None;
         }
-        let bounds = Bounds::new(self.next.span.start, self.max_nesting, gauge);
+        let bounds =
+            Bounds::new(self.next.span.start, self.max_nesting, std::mem::take(gauge), other_bytes);
         let source = Source::new(self.text, self.format, arena, bounds);
-        let start = source.at(self.next);
+        let parsed = self.parse(&source);
+        *gauge = source.bounds.into_gauge();
+        Some(parsed)
+    }
+
+    fn parse<'a>(&mut self, source: &Source<'a>) -> (Command<'a>, Option<SyntaxError>) {
+        let start = source.at(self.next, self.previous_end);
         let parsed = match self.format {
             Format::Geq if std::mem::take(&mut self.may_be_term) => {
                 start.run(whole_command(command_or_term))
@@ -83,7 +99,7 @@ impl<'t> Commands<'t> {
             Err(error @ SyntaxError { span, kind: SyntaxErrorKind::Stopped(_) }) => {
                 self.next.kind = Kind::EndOfText;
                 let kind = CommandKind::Broken { names: &[], is_import: false };
-                return Some((Command { span, kind }, Some(error)));
+                return (Command { span, kind }, Some(error));
             }
             Err(error) => {
                 let (rest, kind, error) = match self.format {
@@ -93,8 +109,8 @@ impl<'t> Commands<'t> {
                 (rest, Command { span: rest.since(start), kind }, Some(error))
             }
         };
-        self.next = rest.token;
-        Some((command, error))
+        (self.next, self.previous_end) = (rest.token, rest.gap().end);
+        (command, error)
     }
 
     /// Skips to the next `import` that starts before the offset `end`, without building any tree.
@@ -106,6 +122,7 @@ impl<'t> Commands<'t> {
                 return Some(follows_fail);
             }
             follows_fail = self.next.kind == Kind::Fail;
+            self.previous_end = self.next.span.end;
             self.next = self.next.next(self.text, self.format);
         }
         None

@@ -32,9 +32,9 @@ impl<'a> Source<'a> {
         self.arena.allocated_bytes().saturating_sub(self.arena.chunk_capacity())
     }
 
-    /// The input at `token`.
-    pub fn at(&self, token: Token) -> Input<'a, '_> {
-        Input { source: self, token, previous_end: token.span.start }
+    /// The input at `token`, which follows one that ends at `previous_end`.
+    pub fn at(&self, token: Token, previous_end: u32) -> Input<'a, '_> {
+        Input { source: self, token, previous_end }
     }
 }
 
@@ -66,7 +66,7 @@ impl<'a: 's, 's, T, P> Rule<'a, 's, T> for P where
 
 impl<'a, 's> Input<'a, 's> {
     /// The input after this token.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn advance(self) -> Self {
         let token = self.token.next(self.source.text, self.source.format);
         Input { source: self.source, token, previous_end: self.token.span.end }
@@ -89,12 +89,19 @@ impl<'a, 's> Input<'a, 's> {
         self.source.format == Format::Lam
     }
 
+    /// Whether it is the first token, or a line ends between the one before and this one.
+    pub fn starts_line(self) -> bool {
+        let gap = self.previous_end as usize..self.token.span.start as usize;
+        self.previous_end == 0 || self.source.text[gap].contains('\n')
+    }
+
     pub fn is_in_first_column(self) -> bool {
         let before = &self.source.text[..self.token.span.start as usize];
         before.is_empty() || before.ends_with('\n')
     }
 
     /// The text of this token.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn text(self) -> &'a str {
         &self.source.text[self.token.span.range()]
     }
@@ -115,7 +122,7 @@ impl<'a, 's> Input<'a, 's> {
     }
 
     /// This token as a name.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn name(self) -> Name<'a> {
         let mut text = self.text();
         if text.bytes().any(|byte| !byte.is_ascii()) {
@@ -129,6 +136,7 @@ impl<'a, 's> Input<'a, 's> {
         self.source.arena.alloc_str(&self.text().nfc().collect::<String>())
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn alloc<T: Copy>(self, node: T) -> &'a T {
         self.source.arena.alloc(node)
     }
@@ -232,6 +240,7 @@ pub(super) fn closing_or<'a: 's, 's>(
 }
 
 /// A name, or `_`.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn name<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Name<'a>> {
     match input.kind() {
         Kind::Name => Ok((input.advance(), input.name())),
@@ -264,6 +273,7 @@ pub(super) fn names<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, &'a [Name<'a>]
     name.flat_map(|first| many_after(first, name)).parse(input)
 }
 
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn repeat<'a: 's, 's, T: Copy + 'a>(
     mut input: Input<'a, 's>,
     mut items: SmallVec<[T; 4]>,

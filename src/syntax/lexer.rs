@@ -26,19 +26,33 @@ type Lexed<'a, T> = IResult<&'a str, T, ()>;
 impl Token {
     /// The first token of `text`.
     pub(super) fn first(text: &str, format: Format) -> Token {
-        Token { starts_line: true, ..Token::BEFORE_FIRST.next(text, format) }
+        Token::BEFORE_FIRST.next(text, format)
     }
 
-    const BEFORE_FIRST: Token =
-        Token { kind: Kind::EndOfText, span: Span { start: 0, end: 0 }, starts_line: true };
+    const BEFORE_FIRST: Token = Token { kind: Kind::EndOfText, span: Span { start: 0, end: 0 } };
 
     /// The token of `text` that follows this one.
+    #[inline(never)]
     pub(super) fn next(self, text: &str, format: Format) -> Token {
+        let bytes = &text.as_bytes()[self.span.end as usize..];
+        let spaces = u32::from(matches!(bytes, [b' ' | b'\n', ..]));
+        // Most of a program is ASCII names and symbols, with one space between.
+        match (format == Format::Geq).then(|| ascii_token(&bytes[spaces as usize..])).flatten() {
+            Some((length, kind)) => {
+                let start = self.span.end + spaces;
+                Token { kind, span: Span { start, end: start + length } }
+            }
+            None => self.any_next(text, format),
+        }
+    }
+
+    #[inline(never)]
+    fn any_next(self, text: &str, format: Format) -> Token {
         let gap = &text[self.span.end as usize..];
-        let (rest, starts_line) = match gap.as_bytes() {
-            [b' ', next, ..] if starts_token(*next) => (&gap[1..], false),
-            [next, ..] if starts_token(*next) => (gap, false),
-            _ if self.is_cut_short(gap) => (gap, false),
+        let rest = match gap.as_bytes() {
+            [b' ', next, ..] if starts_token(*next) => &gap[1..],
+            [next, ..] if starts_token(*next) => gap,
+            _ if self.is_cut_short(gap) => gap,
             _ => skip_layout(gap, |_| {}),
         };
         let (after, kind) = match format {
@@ -46,8 +60,7 @@ impl Token {
             Format::Lam => lam_token(rest),
         }
         .unwrap_or_else(|_| stray(rest));
-        let span = Span::new(text.len() - rest.len()..text.len() - after.len());
-        Token { kind, span, starts_line }
+        Token { kind, span: Span::new(text.len() - rest.len()..text.len() - after.len()) }
     }
 
     /// Whether this name only seems to go on in `rest`. To skip the invisible character between
@@ -80,31 +93,23 @@ pub fn line_comments(text: &str) -> Vec<Span> {
     }
 }
 
-/// Skips spaces and comments, and says whether a line ended among them.
-fn skip_layout<'a>(mut text: &'a str, mut on_line_comment: impl FnMut(&'a str)) -> (&'a str, bool) {
-    let mut has_newline = false;
+/// Skips spaces and comments.
+fn skip_layout<'a>(mut text: &'a str, mut on_line_comment: impl FnMut(&'a str)) -> &'a str {
     loop {
         let skipped = match text.as_bytes() {
-            [b' ', ..] => 1,
-            [b'\n', ..] => {
-                has_newline = true;
-                1
-            }
+            [b' ' | b'\n', ..] => 1,
             [b'-', b'-', ..] => {
                 let comment = &text[..text.find('\n').unwrap_or(text.len())];
                 on_line_comment(comment);
                 comment.len()
             }
             [b'{', b'-', ..] => match block_comment(text) {
-                Some(comment) => {
-                    has_newline |= comment.contains('\n');
-                    comment.len()
-                }
-                None => return (text, has_newline),
+                Some(comment) => comment.len(),
+                None => return text,
             },
             _ => match text.chars().next() {
                 Some(space) if space.is_whitespace() || is_invisible(space) => space.len_utf8(),
-                _ => return (text, has_newline),
+                _ => return text,
             },
         };
         text = &text[skipped..];
@@ -131,11 +136,45 @@ pub(super) fn close_comments(text: &str, mut open: usize) -> Result<usize, usize
     Ok(length)
 }
 
-#[inline]
+/// The length and the kind of the ASCII name, plain numeral or common symbol that `bytes` start with.
+#[inline(always)]
+fn ascii_token(bytes: &[u8]) -> Option<(u32, Kind)> {
+    let (length, kind) = match bytes {
+        [b'a'..=b'z' | b'A'..=b'Z', rest @ ..] => {
+            let length = 1 + ascii_word(rest);
+            bytes.get(length).filter(|next| next.is_ascii())?;
+            (length, Kind::spelt(&bytes[..length]).unwrap_or(Kind::Name))
+        }
+        [b'0'..=b'9', ..] => {
+            let length = bytes.iter().position(|byte| !byte.is_ascii_digit())?;
+            matches!(bytes[length], b' ' | b'\n' | b')' | b',')
+                .then_some((length, Kind::Numeral))?
+        }
+        [b'=', b'=', b'[', ..] => (3, Kind::EqualsAtType),
+        [b'=', b'=', ..] => (2, Kind::DoubleEquals),
+        [b'=', b'>', ..] => (2, Kind::FatArrow),
+        [b':', b':', ..] => (2, Kind::DoubleColon),
+        [b':', b'=', ..] => (2, Kind::ColonEquals),
+        [b'-', b'>', ..] => (2, Kind::Arrow),
+        [b'*', b'*', ..] => (2, Kind::DoubleStar),
+        [b'<', b'=', ..] => (2, Kind::LessEquals),
+        [b':', ..] => (1, Kind::Colon),
+        [b'(', ..] => (1, Kind::OpenParen),
+        [b')', ..] => (1, Kind::CloseParen),
+        [b'|', ..] => (1, Kind::Bar),
+        [b',', ..] => (1, Kind::Comma),
+        [b'+', ..] => (1, Kind::Plus),
+        _ => return None,
+    };
+    Some((length as u32, kind))
+}
+
 fn geq_token(text: &str, previous: Kind) -> Lexed<'_, Kind> {
     let symbol = |length: usize, kind| Ok((&text[length..], kind));
+    if let Some((length, kind)) = ascii_token(text.as_bytes()) {
+        return symbol(length as usize, kind);
+    }
     match text.as_bytes() {
-        [b'a'..=b'z' | b'A'..=b'Z', ..] => name_or_keyword(text),
         // In `p@1.2` the level is 1, and `.2` is a projection.
         [b'0'..=b'9', ..] if previous == Kind::At => value(Kind::Numeral, digit1).parse(text),
         [b'0'..=b'9', ..] => number(text),
@@ -143,17 +182,9 @@ fn geq_token(text: &str, previous: Kind) -> Lexed<'_, Kind> {
         [b'"', ..] => path(text),
         [b'#', ..] => {
             let (rest, _) = (char('#'), take_while1(is_in_name)).parse(text)?;
-            let command = Kind::spelt(&text[..text.len() - rest.len()]);
+            let command = Kind::spelt(&text.as_bytes()[..text.len() - rest.len()]);
             Ok((rest, command.unwrap_or(Kind::UnknownCommand)))
         }
-        [b'=', b'=', b'[', ..] => symbol(3, Kind::EqualsAtType),
-        [b'=', b'=', ..] => symbol(2, Kind::DoubleEquals),
-        [b'=', b'>', ..] => symbol(2, Kind::FatArrow),
-        [b':', b':', ..] => symbol(2, Kind::DoubleColon),
-        [b':', b'=', ..] => symbol(2, Kind::ColonEquals),
-        [b'-', b'>', ..] => symbol(2, Kind::Arrow),
-        [b'*', b'*', ..] => symbol(2, Kind::DoubleStar),
-        [b'<', b'=', ..] => symbol(2, Kind::LessEquals),
         _ => match text.chars().next() {
             Some(first) if starts_name(first) => name_or_keyword(text),
             Some(first @ 'λ') => symbol(first.len_utf8(), Kind::Fun),
@@ -184,24 +215,28 @@ fn stray(text: &str) -> (&str, Kind) {
         Some('{') if text.starts_with("{-") => (&text[text.len()..], Kind::UnclosedComment),
         Some(first) => {
             let (symbol, rest) = text.split_at(first.len_utf8());
-            (rest, Kind::spelt(symbol).unwrap_or(Kind::UnknownCharacter))
+            (rest, Kind::spelt(symbol.as_bytes()).unwrap_or(Kind::UnknownCharacter))
         }
     }
 }
 
-#[inline]
 fn name_or_keyword(text: &str) -> Lexed<'_, Kind> {
-    word.map(|word| Kind::spelt(word).unwrap_or(Kind::Name)).parse(text)
+    word.map(|word| Kind::spelt(word.as_bytes()).unwrap_or(Kind::Name)).parse(text)
 }
 
 /// The characters of a name. Most are ASCII, and those need no decoding.
 #[inline]
 fn word(text: &str) -> Lexed<'_, &str> {
-    let ascii = text.bytes().take_while(|&byte| IS_IN_ASCII_NAME[usize::from(byte)]).count();
+    let ascii = ascii_word(text.as_bytes());
     match text.as_bytes().get(ascii) {
         Some(0x80..) => take_while(is_in_name)(text),
         _ => Ok((&text[ascii..], &text[..ascii])),
     }
+}
+
+#[inline(always)]
+fn ascii_word(bytes: &[u8]) -> usize {
+    bytes.iter().position(|&byte| !IS_IN_ASCII_NAME[usize::from(byte)]).unwrap_or(bytes.len())
 }
 
 fn number(text: &str) -> Lexed<'_, Kind> {

@@ -31,7 +31,7 @@ pub(super) fn recover_command<'a, 's>(
 
     let improper = skipped()
         .take_while(|at| at.token.span.start <= error.span.start)
-        .filter(|at| at.token.starts_line)
+        .filter(|at| at.starts_line())
         .last()
         .and_then(|at| Some((at.token, improper_declaration(at)?)));
     let error = match improper {
@@ -67,12 +67,7 @@ pub(super) fn recover_untyped<'a, 's>(
         let wants_body = matches!(rest.kind(), Kind::Dot | Kind::In) || is_mid_conditional(rest);
         rest = rest.advance();
         let is_past = rest.token.span.start >= culprit.token.span.start;
-        if is_past
-            && rest.token.starts_line
-            && open <= 0
-            && !wants_body
-            && !is_mid_conditional(rest)
-        {
+        if is_past && rest.starts_line() && open <= 0 && !wants_body && !is_mid_conditional(rest) {
             break;
         }
     }
@@ -92,8 +87,8 @@ fn seek<'a, 's>(start: Input<'a, 's>, error: SyntaxError) -> Input<'a, 's> {
 /// report one mistake many times.
 fn resumes_commands(at: Input<'_, '_>) -> bool {
     match at.kind() {
-        Kind::Def | Kind::Data if !at.token.starts_line => starts_declaration(at.advance()),
-        Kind::Import if !at.token.starts_line => at.advance().is(Kind::Path),
+        Kind::Def | Kind::Data if !at.starts_line() => starts_declaration(at.advance()),
+        Kind::Import if !at.starts_line() => at.advance().is(Kind::Path),
         kind => kind.starts_command() || kind == Kind::EndOfText,
     }
 }

@@ -5,7 +5,7 @@ use nom::branch::alt;
 use nom::combinator::opt;
 use nom::sequence::{preceded, terminated};
 
-use super::atom::argument;
+use super::atom::{argument, plain_name};
 use super::input::{
     Input, Step, closing, expect, many, many_after, name, names, required, required_name, token,
 };
@@ -80,11 +80,13 @@ impl Infix {
 }
 
 /// A term, which must come next.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn term<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
     operators(input, Precedence::Ascription)
 }
 
 /// The term of this `kind` that lies between `start` and `rest`.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn spanning<'a, 's>(
     start: Input<'a, 's>,
     rest: Input<'a, 's>,
@@ -96,6 +98,9 @@ pub(super) fn spanning<'a, 's>(
 /// A term with no operator looser than `loosest`, by precedence climbing.
 fn operators<'a, 's>(start: Input<'a, 's>, loosest: Precedence) -> Step<'a, 's, &'a Expr<'a>> {
     start.nested(|| {
+        if let Some(whole) = plain_name(start, Kind::ends_term) {
+            return Ok(whole);
+        }
         let (mut input, mut left) = operand(start)?;
         while let Some(infix) = Infix::of(input.kind())
             && infix.precedence().0 >= loosest

@@ -16,15 +16,16 @@ pub const COMMANDS: &[&str] = &["#eval", "#check", "#size", "#fail"];
 pub(super) struct Token {
     pub kind: Kind,
     pub span: Span,
-    /// Whether a line ends between the token before and this one.
-    pub starts_line: bool,
 }
 
 /// Declares [`Kind`] from the kinds that have many spellings, and those that have one.
 macro_rules! kinds {
     ($($(#[$doc:meta])* $open:ident,)* ; $($fixed:ident = $spelling:literal,)*) => {
         /// What a token is.
+        ///
+        /// It fills its word, since the parsers copy it all the time and padding slows that.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[repr(u32)]
         pub(super) enum Kind {
             $($(#[$doc])* $open,)*
             $($fixed,)*
@@ -40,10 +41,14 @@ macro_rules! kinds {
             }
 
             /// The kind that is written exactly so.
-            #[inline]
-            pub fn spelt(text: &str) -> Option<Kind> {
+            #[inline(always)]
+            pub fn spelt(text: &[u8]) -> Option<Kind> {
+                #[expect(non_upper_case_globals, reason = "each is named after its kind")]
+                mod spelling {
+                    $(pub(super) const $fixed: &[u8] = $spelling.as_bytes();)*
+                }
                 match text {
-                    $($spelling => Some(Kind::$fixed),)*
+                    $(spelling::$fixed => Some(Kind::$fixed),)*
                     _ => None,
                 }
             }
@@ -85,6 +90,15 @@ impl Kind {
     pub fn starts_command(self) -> bool {
         use Kind::*;
         matches!(self, Def | Data | Import | Eval | Check | Size | Fail | UnknownCommand)
+    }
+
+    /// Whether it can only come after a whole term.
+    pub fn ends_term(self) -> bool {
+        use Kind::*;
+        matches!(
+            self,
+            CloseParen | CloseBracket | Comma | Bar | ColonEquals | In | Then | Else | With | End
+        ) || self.starts_command()
     }
 
     /// Whether a term that may be an argument begins with it.

@@ -19,6 +19,12 @@ impl Name<'_> {
     }
 }
 
+/// Whether two names are equal. Most are short and differ at once, so a call of `memcmp` costs more.
+#[inline]
+pub fn is_same_name(a: &str, b: &str) -> bool {
+    a.len() == b.len() && a.bytes().zip(b.bytes()).all(|(a, b)| a == b)
+}
+
 /// A command of a `.geq` file, or a term of a `.lam` file.
 #[derive(Clone, Copy, Debug)]
 pub struct Command<'a> {

@@ -53,7 +53,7 @@ impl Context {
 
 pub(super) fn whole_term<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Command<'a>> {
     let (rest, term) = term(input, Context::default())?;
-    match rest.token.starts_line || rest.is(Kind::EndOfText) {
+    match rest.starts_line() || rest.is(Kind::EndOfText) {
         true => {
             Ok((rest, Command { span: term.span, kind: CommandKind::Untyped(rest.alloc(term)) }))
         }
@@ -71,8 +71,7 @@ fn term<'a, 's>(start: Input<'a, 's>, context: Context) -> Step<'a, 's, Untyped<
             let is_then = context.is_at(input, "then");
             let closed = open.pop_if(|&mut (_, position)| is_then && position + 1 < operands.len());
             let inner = Context { awaits_then: context.awaits_then || !open.is_empty(), ..context };
-            let is_new_term =
-                !context.is_enclosed && input.token.starts_line && !operands.is_empty();
+            let is_new_term = !context.is_enclosed && input.starts_line() && !operands.is_empty();
             let (rest, next) = match closed {
                 Some((opener, position)) => {
                     let condition = application(opener.advance(), input, &operands[position + 1..]);

@@ -3,7 +3,7 @@
 //! A value has the outermost node of a term, so the arena is a second [`Terms`]. There a `Var` is no
 //! de Bruijn index: it numbers an [`Atom`].
 
-use geq_machine::{CtorId, DataId, Index, Label, Level, Term, TermId, Terms};
+use geq_machine::{CtorId, DataId, Index, Label, Level, Term, TermId, TermList, Terms};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -73,6 +73,8 @@ pub(crate) struct Values {
     pub(super) nodes: Terms,
     atoms: Vec<Atom>,
     atom_values: FxHashMap<Atom, Value>,
+    /// The bound variable of a type that comes after an environment, and the two together.
+    bindings: FxHashMap<(Env, Value), (Value, Env)>,
     pub(super) envs: Environments,
     pub(super) memo: Memo,
     /// The size when the command began, and the most that a command has added.
@@ -97,7 +99,11 @@ impl Values {
 
     fn total_bytes(&self) -> usize {
         let atoms = size_of_val(&self.atoms[..]) + table_bytes(&self.atom_values);
-        self.nodes.bytes() + atoms + self.envs.bytes() + self.memo.bytes()
+        self.nodes.bytes()
+            + atoms
+            + table_bytes(&self.bindings)
+            + self.envs.bytes()
+            + self.memo.bytes()
     }
 
     /// The outermost node. Its parts are values.
@@ -200,11 +206,15 @@ impl Values {
         Some(binder)
     }
 
+    #[inline]
     pub fn form(&self, value: Value) -> Form {
         match self.node(value) {
             Term::Universe(level) => Form::Universe(level),
             Term::Pi { domain, codomain } => {
                 Form::Pi { domain: Value(domain), codomain: Family(Value(codomain)) }
+            }
+            Term::Data { data, params: TermList::EMPTY } => {
+                Form::Data { data, params: Parts::new() }
             }
             Term::Data { data, params } => {
                 Form::Data { data, params: self.nodes[params].iter().copied().map(Value).collect() }
@@ -258,8 +268,19 @@ impl Values {
         values.iter().fold(Env::EMPTY, |env, &value| self.extend(env, value))
     }
 
-    /// The next variable after those of `env`: a `let` if it has a `value`.
-    pub fn variable(&mut self, env: Env, ty: Value, value: Option<Value>) -> Value {
+    /// The next variable after those of `env`, which is a `let` if it has a `value`, and `env` with it.
+    #[inline]
+    pub fn bind(&mut self, env: Env, ty: Value, value: Option<Value>) -> (Value, Env) {
+        let known = self.bindings.get(&(env, ty)).copied().filter(|_| value.is_none());
+        known.unwrap_or_else(|| {
+            let variable = self.variable(env, ty, value);
+            let bound = (variable, self.extend(env, variable));
+            self.bindings.extend(value.is_none().then_some(((env, ty), bound)));
+            bound
+        })
+    }
+
+    fn variable(&mut self, env: Env, ty: Value, value: Option<Value>) -> Value {
         let level = self.envs.len(env);
         self.intern_atom(match value {
             Some(value) => Atom::Let { level, ty, value },
@@ -283,6 +304,7 @@ impl Values {
         self.intern(Term::Lam { domain: domain.0, body: body.0 })
     }
 
+    #[inline]
     pub fn data(&mut self, data: DataId, params: &[Value]) -> Value {
         Value(self.nodes.data(data, &ids(params)))
     }
