@@ -241,7 +241,7 @@ def small_lemmas(n: int) -> str:
 """ + each(n, lemma)
 
 
-@family("n `let`s that are all read", 10_000)
+@family("n `let`s that are all read", 5_000)
 def live_lets(n: int) -> str:
     body = each(n, "let x{j} := x0 in ") + each(n, "x{j} + (") + "0" + ")" * n
     return f"def f (x0 : Nat) : Nat := {body}\n#eval f 1  -- => {n}\n"

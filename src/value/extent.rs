@@ -86,6 +86,9 @@ fn free_variables(cx: &mut Context, value: Value) -> Result<Option<TermList>, St
     if let Some(&known) = cx.values.memo.free_variables.get(&value) {
         return Ok(known);
     }
+    if captures_many(cx, value)? {
+        return Ok(None);
+    }
     let is_variable = matches!(
         cx.values.atom(value),
         Some(Atom::Variable { .. } | Atom::Let { .. } | Atom::Fresh { .. })
@@ -106,7 +109,8 @@ fn free_variables(cx: &mut Context, value: Value) -> Result<Option<TermList>, St
     Ok(found)
 }
 
-/// How many of the context's variables `value` needs, unless it needs one that is none of them.
+/// How many of the context's variables `value` needs, unless it needs one that is none of them, or
+/// may need a great many.
 pub(super) fn least_context(cx: &mut Context, value: Value) -> Result<Option<u32>, Stop> {
     match cx.values.atom(value) {
         Some(Atom::Variable { level, .. } | Atom::Let { level, .. }) => return Ok(Some(level + 1)),
@@ -117,12 +121,27 @@ pub(super) fn least_context(cx: &mut Context, value: Value) -> Result<Option<u32
     if let Some(&known) = cx.values.memo.contexts.get(&value) {
         return Ok(known);
     }
+    if captures_many(cx, value)? {
+        return Ok(None);
+    }
     let mut least = Some(0);
     for part in dependencies(cx, value)? {
         least = least.zip(cx.nested(|cx| least_context(cx, part))?).map(|(a, b)| a.max(b));
     }
     cx.values.memo.contexts.insert(value, least);
     Ok(least)
+}
+
+/// Whether `value` is a term that may have hundreds of variables. To list them would take a walk, and
+/// another for each of its tails.
+fn captures_many(cx: &mut Context, value: Value) -> Result<bool, Stop> {
+    let Some(Atom::Suspended { term, .. } | Atom::Closure { body: term, .. }) =
+        cx.values.atom(value)
+    else {
+        return Ok(false);
+    };
+    Ok(cx.terms().scope(term) as usize > MOST_VARIABLES
+        && cx.metered().few_free_variables(term)?.is_none())
 }
 
 /// The values that `value` is made of: its parts, what it has captured, or a variable's type and
