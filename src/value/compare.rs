@@ -79,7 +79,7 @@ pub(super) fn compare(cx: &mut Context, [a, b]: [Value; 2]) -> Reduction<Verdict
     if let Some(&known) = cx.values.memo.verdicts.get(&pair) {
         return Ok(known);
     }
-    let (is_in_round, start) = (cx.pace.is_in_round(), cx.pace.clock());
+    let is_in_round = cx.pace.is_in_round();
     if !is_in_round && cx.depth() > DEEPEST {
         return Err(Halt::TooDeep);
     }
@@ -95,12 +95,21 @@ pub(super) fn compare(cx: &mut Context, [a, b]: [Value; 2]) -> Reduction<Verdict
         Err(Halt::Blocked) if is_in_round => {
             consult(cx, pair, cx.pace.machine_rest())?.ok_or(Halt::Late)?
         }
-        Err(Halt::Late) => {
-            rescue(cx, start, |cx, steps| ask_machine(cx, pair, Some(within_fuel(cx, steps))))?
-        }
         Err(Halt::Blocked) => ask_machine(cx, pair, None)?.ok_or(Stop::IllTyped)?,
         outcome => outcome?,
     };
     cx.values.memo.verdicts.insert(pair, verdict);
     Ok(verdict)
+}
+
+/// The same for one of several parts. If it takes up the round, the machine may yet answer for it
+/// alone, where the whole has a part that it cannot do.
+pub(super) fn compare_one_of_several(cx: &mut Context, pair: [Value; 2]) -> Reduction<Verdict> {
+    let start = cx.pace.clock();
+    match compare(cx, pair) {
+        Err(Halt::Late) => {
+            rescue(cx, start, |cx, steps| ask_machine(cx, pair, Some(within_fuel(cx, steps))))
+        }
+        outcome => outcome,
+    }
 }

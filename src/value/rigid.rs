@@ -4,7 +4,7 @@ use geq_machine::{CtorId, Stop, Term};
 use smallvec::{SmallVec, smallvec};
 
 use super::clash::Reducts;
-use super::compare::{Verdict, compare};
+use super::compare::{Verdict, compare, compare_one_of_several};
 use super::pace::{Halt, Reduction};
 use super::reduce::{Shape, WeakHead};
 use super::{Context, Family, Parts, Value, instantiate};
@@ -90,9 +90,16 @@ pub(super) fn compare_forms(
             if are_calls { ([f, g], Reducts::Opaque) } else { (written, reducts) };
         return Ok(cx.values.memo.clashes.at(sides, reducts));
     };
+    let differing = pairs.iter().filter(|pair| pair.parts[0] != pair.parts[1]).count();
+    let compare = if differing > 1 { compare_one_of_several } else { compare };
     let mut verdict = Verdict::Same;
     for pair in pairs {
-        verdict = verdict.max(compare_pair(cx, pair)?);
+        let (parts, variables) = pair.open(cx)?;
+        verdict =
+            verdict.max(match (cx.under(&variables, |cx| compare(cx, parts))?, &variables[..]) {
+                (found, &[variable]) => seen_from_outside(cx, found, variable, pair.parts),
+                (found, _) => found,
+            });
         if let Verdict::Differs(_) = verdict {
             // `4` and `5` say more than the `0` and `1` that they end in.
             let is_whole = pair.is_case || matches!(reducts, Reducts::Computed);
@@ -116,15 +123,6 @@ fn reducts(cx: &Context, values: [Value; 2]) -> Reducts {
     } else {
         Reducts::Heads(values)
     }
-}
-
-fn compare_pair(cx: &mut Context, pair: Pair) -> Reduction<Verdict> {
-    let (parts, variables) = pair.open(cx)?;
-    let verdict = cx.under(&variables, |cx| compare(cx, parts))?;
-    Ok(match variables[..] {
-        [variable] => seen_from_outside(cx, verdict, variable, pair.parts),
-        _ => verdict,
-    })
 }
 
 /// CstAbs, with eta.
