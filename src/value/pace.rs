@@ -16,6 +16,9 @@ const STEPS_PER_NAME: i64 = 32;
 const TRIALS_PER_ROUND: i64 = 8;
 const LEAST_TRIAL: i64 = 6;
 
+/// Once a round has given up this many pairs, the machine gets no trial of its own on the others.
+const MOST_GIVEN_UP: usize = 2;
+
 /// In one round the machine is given this many of its parts, and no more after one that it fails on.
 const MOST_RESCUES: u32 = 3;
 
@@ -106,9 +109,10 @@ impl Pace {
         (self.round / TRIALS_PER_ROUND / (1 + self.late_trials)).max(LEAST_TRIAL)
     }
 
-    /// The machine's steps that take as long as a trial may.
-    pub fn machine_trial(&self) -> u64 {
-        self.trial_steps() as u64 * MACHINE_STEPS
+    /// The machine's steps that take as long as a trial may, unless it is not worth asking.
+    pub fn machine_trial(&self) -> Option<u64> {
+        let is_worth_it = self.is_after_first() && self.given_up.len() < MOST_GIVEN_UP;
+        is_worth_it.then(|| self.trial_steps() as u64 * MACHINE_STEPS)
     }
 
     /// And those that take as long as is left.

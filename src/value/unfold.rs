@@ -59,6 +59,8 @@ struct Side {
 
 /// How two values are related, of which at least one may not be a weak-head form.
 pub(super) fn converge(cx: &mut Context, written: [Value; 2]) -> Reduction<Verdict> {
+    // Its reductions may all be remembered, as those of a value that contains itself are.
+    cx.pace.take_steps(1)?;
     let side = |value| Side { value, progress: Progress::Dear, trail: FxHashMap::default() };
     let sides = &mut written.map(side);
     for turn in [0, 1] {
@@ -227,11 +229,9 @@ fn on_trial(cx: &mut Context, pair: [Value; 2]) -> Reduction<Option<Verdict>> {
         return Ok(None);
     }
     let machine_steps = cx.pace.machine_trial();
-    let verdict = match trial(cx, |cx| compare(cx, pair))? {
-        None if cx.pace.is_after_first() => {
-            trial(cx, |cx| consult(cx, pair, machine_steps))?.flatten()
-        }
-        verdict => verdict,
+    let verdict = match (trial(cx, |cx| compare(cx, pair))?, machine_steps) {
+        (None, Some(steps)) => trial(cx, |cx| consult(cx, pair, steps))?.flatten(),
+        (verdict, _) => verdict,
     };
     cx.pace.given_up.extend(verdict.is_none().then_some(pair));
     Ok(verdict)

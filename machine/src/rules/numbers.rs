@@ -97,6 +97,14 @@ pub(super) fn strip(
     let (Some(first), Some(second)) = (link(cx, a), link(cx, b)) else { return Ok(None) };
     // Against a count, `suc`s would otherwise come off one at a time.
     let has_count = [a, b].iter().any(|&it| cx.kind(cx.resolve(it)) == Kind::Successors);
+    // Against a single `suc`, a small number needs no big integer.
+    if let ([Some(m), Some(n)], false) = ([first.0, second.0].map(Value::as_small), has_count)
+        && m.min(n) == 1
+    {
+        let rest =
+            |count, tail| if count == 1 { cx.resolve(tail) } else { Value::small(count - 1) };
+        return Ok(Some((BigUint::from(1_u8), [rest(m, first.1), rest(n, second.1)])));
+    }
     let mut start = |value, (count, tail)| match has_count {
         true => known_sum(cx, value),
         false => Ok(Sum { count: number(cx, count)?, tail }),

@@ -2,6 +2,8 @@
 
 use super::scaling::{checks, each};
 use super::{prints, rejects};
+use crate::limits::Limits;
+use crate::run::{Checker, Options};
 
 const SLOW: &str = "
 def slow (n : Nat) (b : Bool) : Bool :=
@@ -108,6 +110,15 @@ fn definitions_that_double_are_unfolded_as_far_as_they_differ() {
             ["a60 g x", "b60 g x"],
         ],
     );
+}
+
+#[test]
+fn values_that_contain_themselves_are_left_to_the_machine() {
+    let limits = Limits { fuel: Some(100_000), ..Limits::NONE };
+    let mut checker = Checker::new(Options { limits, ..Options::default() });
+    let program = "def a : Nat := suc a def b : Nat := suc (suc b) def _ : a == b := refl";
+    let file = checker.check_source("test.geq", program);
+    assert!(file.diagnostics()[0].message.contains("out of fuel"), "{}", file.diagnostics()[0]);
 }
 
 #[test]
