@@ -13,7 +13,7 @@ use super::{Context, Value, eval, expose, quote};
 
 /// The steps on values in each round, and then the machine's. Its last turn has the rest of the fuel.
 const ROUNDS: [(u64, Option<u64>); 4] = [
-    (FIRST_ROUND, Some(1 << 17)),
+    (FIRST_ROUND, Some(1 << 18)),
     (1 << 11, Some(1 << 25)),
     (1 << 16, Some(1 << 27)),
     (1 << 18, None),
