@@ -105,7 +105,7 @@ pub(crate) fn elaborate(
         }
         file.output.findings.extend(error.map(|error| Finding::of_syntax(source, error)));
 
-        file.values.begin_command();
+        file.values.begin_command(options.limits.memory);
         let mut elaborator = Elaborator::new(world, scope, &mut file, source, options, &mut meter);
         elaborator.execute(&command, &mut imports);
         elaborator.cut_short_if_overdrawn(start, command.span);

@@ -56,6 +56,7 @@ fn eval_within(cx: &mut Context, term: TermId, env: Env, depth: u32) -> Result<V
     let mut children = SmallVec::<[_; 6]>::new();
     cx.terms().for_each_child(node, |child, binders| children.push((child, binders)));
     cx.spend(1 + children.len())?;
+    cx.pace.note_nodes(children.len());
     let (mut parts, depth) = (SmallVec::<[TermId; 6]>::new(), depth.saturating_sub(1));
     for (child, binders) in children {
         let part = match binders {

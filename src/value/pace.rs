@@ -10,6 +10,8 @@ use super::context::TooDeep;
 use super::{Context, Value};
 
 pub(super) const FIRST_ROUND: u64 = 1 << 6;
+/// To evaluate this many nodes counts as a step too.
+const NODES_PER_STEP: usize = 64;
 const STEPS_PER_NAME: i64 = 32;
 
 /// A trial has this part of the round's steps, divided among itself and those that have run out.
@@ -61,6 +63,8 @@ pub(super) struct Pace {
     limit: i64,
     /// When the innermost trial ends. The steps of those within it do not count.
     deadline: Option<i64>,
+    /// Those that have not been counted yet.
+    nodes: usize,
     late_trials: i64,
     rescues: u32,
     unfolded: FxHashSet<Value>,
@@ -83,8 +87,13 @@ impl Pace {
     }
 
     pub fn take_steps(&mut self, steps: u64) -> Reduction<()> {
-        self.clock += steps as i64;
+        self.clock += steps as i64 + (self.nodes / NODES_PER_STEP) as i64;
+        self.nodes %= NODES_PER_STEP;
         if self.steps_left() < 0 { Err(Halt::Late) } else { Ok(()) }
+    }
+
+    pub fn note_nodes(&mut self, nodes: usize) {
+        self.nodes += nodes;
     }
 
     fn steps_left(&self) -> i64 {

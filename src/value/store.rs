@@ -83,10 +83,12 @@ pub(crate) struct Values {
 }
 
 impl Values {
-    /// Readies it for the next command, which may use no earlier value.
-    pub fn begin_command(&mut self) {
+    /// Readies it for the next command, which may use no earlier value. What it keeps does not count
+    /// against that command's `memory`, so it is only a small part of that.
+    pub fn begin_command(&mut self, memory: Option<usize>) {
         let (bytes, most_added) = (self.total_bytes(), self.most_added.max(self.bytes()));
-        if bytes > LEAST_KEPT_BYTES + KEPT_COMMANDS * most_added {
+        let most = LEAST_KEPT_BYTES + KEPT_COMMANDS * most_added;
+        if bytes > memory.map_or(most, |memory| most.min(memory / 8)) {
             *self = Values::default();
         }
         (self.first_bytes, self.most_added) = (self.total_bytes(), most_added);

@@ -92,6 +92,19 @@ fn a_long_dependent_telescope() {
     ));
 }
 
+/// Each of its unfoldings is as large as its text, which the machine compiles only once.
+#[test]
+fn a_computation_with_a_large_body() {
+    checks(&format!(
+        "def count (n : Nat) (seen : List Nat) : Nat :=
+           match n with | zero => 0 | suc k => if k < 5000 then count k seen else count 0 [{}k] end
+         def wide (n : Nat) : Nat := match n with | zero => 0 | suc k => count (wide k) [{}k] end
+         def _ : wide 300 + count 3000 [] == 0 := refl",
+        "k, ".repeat(40),
+        each(40, "{i} + k, ").repeat(100),
+    ));
+}
+
 /// The reference's type checker reads each of them, and the machine runs their casts.
 #[test]
 fn lifted_types_are_well_typed_and_run() {
