@@ -137,7 +137,7 @@ fn shown_parts(cx: &mut Context, value: Value) -> Result<Values, Need> {
         View::Function => smallvec![delay_application(cx, value, wildcard)],
         View::Pi { domain, codomain } => smallvec![domain, codomain_at(cx, codomain, wildcard)],
         View::StuckMatch { scrutinee, eliminator } => {
-            let mut parts: Values = smallvec![scrutinee];
+            let mut parts = Values::new();
             for part in eliminator_parts(cx, eliminator) {
                 let bound = vec![wildcard; part.binders as usize];
                 let body = suspend_within(cx, eliminator, part.body, &bound)?;
@@ -146,6 +146,8 @@ fn shown_parts(cx: &mut Context, value: Value) -> Result<Values, Need> {
                     && cx.fields(body).iter().all(|&it| cx.resolve(it).is_immediate());
                 parts.extend((!is_closed).then_some(body));
             }
+            // It comes last, since a test such as `9999 <= y` is long and leads nowhere.
+            parts.push(scrutinee);
             parts
         }
         _ => Values::new(),
