@@ -9,7 +9,7 @@ use super::clash::ClashId;
 use super::pace::{Halt, Reduction, rescue};
 use super::reduce::evident_shape;
 use super::rigid::compare_forms;
-use super::turns::{ask_machine, consult, take_turns, within_fuel};
+use super::turns::{ask_machine, compare_in_turns, consult, within_fuel};
 use super::unfold::converge;
 use super::{Clash, Context, Reducts, Value, expose};
 
@@ -86,10 +86,7 @@ pub(super) fn compare(cx: &mut Context, [a, b]: [Value; 2]) -> Reduction<Verdict
     let outcome = cx.nested(|cx| match pair.map(|it| evident_shape(cx, it)) {
         [Some(left), Some(right)] => compare_forms(cx, pair, [(pair[0], left), (pair[1], right)]),
         _ if is_in_round => converge(cx, pair),
-        _ => {
-            let on_machine = |cx: &mut Context, steps| ask_machine(cx, pair, steps);
-            Ok(take_turns(cx, |cx| converge(cx, pair), on_machine)?)
-        }
+        _ => Ok(compare_in_turns(cx, pair)?),
     });
     let verdict = match outcome {
         Err(Halt::Blocked) if is_in_round => {

@@ -36,6 +36,8 @@ pub(super) struct Memo {
     pub clashes: Clashes,
     /// The round in which the machine was last beaten.
     pub winning_round: usize,
+    /// In how many more comparisons it gets an early turn.
+    pub head_starts: u32,
 
     /// What is known to lead to no patch, and to no cast.
     pub unpatched: FxHashSet<super::reach::Item>,

@@ -11,12 +11,12 @@ use super::{Context, Value};
 
 pub(super) const FIRST_ROUND: u64 = 1 << 6;
 /// To evaluate this many nodes counts as a step too.
-const NODES_PER_STEP: usize = 64;
+const NODES_PER_STEP: usize = 128;
 const STEPS_PER_NAME: i64 = 32;
 
 /// A trial has this part of the round's steps, divided among itself and those that have run out.
 const TRIALS_PER_ROUND: i64 = 8;
-const LEAST_TRIAL: i64 = 6;
+const LEAST_TRIAL: i64 = 14;
 
 /// Once a round has given up this many pairs, the machine gets no trial of its own on the others.
 const MOST_GIVEN_UP: usize = 2;
@@ -61,6 +61,8 @@ pub(super) struct Pace {
     clock: i64,
     /// When the round ends, or the outermost trial with all that are within it.
     limit: i64,
+    /// What is left for trials, which have steps of their own so that they cannot starve the rest.
+    spare: i64,
     /// When the innermost trial ends. The steps of those within it do not count.
     deadline: Option<i64>,
     /// Those that have not been counted yet.
@@ -74,7 +76,8 @@ pub(super) struct Pace {
 
 impl Pace {
     pub fn round(steps: u64) -> Pace {
-        Pace { round: steps as i64, limit: steps as i64, ..Pace::default() }
+        let steps = steps as i64;
+        Pace { round: steps, limit: steps, spare: steps, ..Pace::default() }
     }
 
     pub fn is_in_round(&self) -> bool {
@@ -111,6 +114,7 @@ impl Pace {
     pub fn note_unfolding(&mut self, name: Value) {
         if self.is_after_first() && self.unfolded.insert(name) {
             self.clock -= STEPS_PER_NAME;
+            self.spare += STEPS_PER_NAME;
         }
     }
 
@@ -135,13 +139,15 @@ pub(super) fn trial<T>(
     cx: &mut Context,
     work: impl FnOnce(&mut Context) -> Reduction<T>,
 ) -> Reduction<Option<T>> {
-    let Pace { clock: start, limit, deadline, .. } = cx.pace;
+    let Pace { clock: start, limit, deadline, spare, .. } = cx.pace;
+    let allowance = if deadline.is_none() { spare / 2 } else { 0 };
     if deadline.is_none() {
-        cx.pace.limit -= (limit - start) / 2;
+        cx.pace.limit = start + allowance.max(LEAST_TRIAL);
     }
     cx.pace.deadline = Some(start + cx.pace.trial_steps());
     let outcome = work(cx);
-    cx.pace.limit = limit;
+    let drawn = (cx.pace.clock - start).clamp(0, allowance);
+    (cx.pace.limit, cx.pace.spare) = (limit + drawn, cx.pace.spare - drawn);
     cx.pace.deadline = deadline.map(|deadline| deadline + cx.pace.clock - start);
     match outcome {
         Err(Halt::Late) => {

@@ -9,15 +9,22 @@ use super::clash::Reducts;
 use super::compare::Verdict;
 use super::pace::{FIRST_ROUND, Halt, MACHINE_STEPS, Pace, Reduction};
 use super::reduce::{evident_shape, whnf};
+use super::unfold::converge;
 use super::{Context, Value, eval, expose, quote};
+
+const FIRST_TURN: u64 = 1 << 19;
 
 /// The steps on values in each round, and then the machine's. Its last turn has the rest of the fuel.
 const ROUNDS: [(u64, Option<u64>); 4] = [
-    (FIRST_ROUND, Some(1 << 18)),
+    (FIRST_ROUND, Some(FIRST_TURN)),
     (1 << 11, Some(1 << 25)),
     (1 << 16, Some(1 << 27)),
     (1 << 18, None),
 ];
+
+/// Once the machine has won a first round, so many more comparisons start with this shorter one.
+const HEAD_STARTS: u32 = 15;
+const HEAD_START: (u64, u64) = (12, 1 << 14);
 
 /// A turn on values takes no more than a step for so many bytes of the memory, or steps of the fuel.
 const BYTES_PER_STEP: usize = 8192;
@@ -27,7 +34,7 @@ const FUEL_PER_STEP: u64 = 64;
 const STEPS_TO_ASK: u64 = 8;
 
 /// The answer that comes first, `on_values` or `on_machine` within some steps.
-pub(super) fn take_turns<T>(
+fn take_turns<T>(
     cx: &mut Context,
     mut on_values: impl FnMut(&mut Context) -> Reduction<T>,
     mut on_machine: impl FnMut(&mut Context, Option<u64>) -> Result<Option<T>, Stop>,
@@ -62,6 +69,38 @@ pub(super) fn take_turns<T>(
         }
     }
     unreachable!("the machine's last turn ends with an answer or a stop")
+}
+
+/// How a `pair` is related, outside any round.
+pub(super) fn compare_in_turns(cx: &mut Context, pair: [Value; 2]) -> Result<Verdict, Stop> {
+    if let Some(verdict) = head_start(cx, pair)? {
+        return Ok(verdict);
+    }
+    let on_machine = |cx: &mut Context, steps| {
+        let verdict = ask_machine(cx, pair, steps)?;
+        if verdict.is_some() && steps == Some(FIRST_TURN) {
+            cx.values.memo.head_starts = HEAD_STARTS;
+        }
+        Ok(verdict)
+    };
+    take_turns(cx, |cx| converge(cx, pair), on_machine)
+}
+
+/// A short round, for a run of small computations. Where two values differ is better told by values.
+fn head_start(cx: &mut Context, pair: [Value; 2]) -> Result<Option<Verdict>, Stop> {
+    let Some(left) = cx.values.memo.head_starts.checked_sub(1) else { return Ok(None) };
+    cx.pace = Pace::round(HEAD_START.0);
+    let outcome = converge(cx, pair);
+    cx.pace = Pace::default();
+    match outcome {
+        Err(Halt::Stop(stop)) => Err(stop),
+        Err(_) => {
+            let verdict = ask_machine(cx, pair, Some(within_fuel(cx, HEAD_START.1)))?;
+            cx.values.memo.head_starts = if verdict.is_some() { left } else { 0 };
+            Ok(verdict.filter(|verdict| !matches!(verdict, Verdict::Differs(_))))
+        }
+        Ok(verdict) => Ok(Some(verdict)),
+    }
 }
 
 /// The weak-head form of `value`.

@@ -11,6 +11,9 @@ use crate::limits::Stop;
 use crate::state::{Attempt, Budgets, Merger, Next, Optimise, Roots, State, suspension};
 use crate::term::{Metered, Program, Signature, Terms};
 
+/// A comparison whose verdict is remembered takes about as long as this many plain steps.
+const STEPS_PER_VERDICT: u64 = 128;
+
 /// What may not be needed is abandoned before it does more than this many steps' work at once.
 const DEAREST_OPTIMISTIC: u64 = 1 << 16;
 
@@ -293,6 +296,9 @@ impl<'a> Context<'a> {
     }
 
     pub(crate) fn remember(&mut self, question: Question, subjects: &[Value], answer: Value) {
+        if question == Question::Comparison {
+            self.state.hasten_question(STEPS_PER_VERDICT);
+        }
         self.state.memo_mut().insert(question, subjects, answer);
     }
 

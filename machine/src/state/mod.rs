@@ -212,6 +212,11 @@ impl State {
         self.speculations.begin_attempt(attempt, self.stack.depth(), self.meter.steps() + steps);
     }
 
+    /// Counts work that is as slow as so many `steps` against the question's deadline, but not as fuel.
+    pub(crate) fn hasten_question(&mut self, steps: u64) {
+        self.speculations.hasten_question(steps);
+    }
+
     /// Ends such a speculation, if one has returned to the current frame.
     pub(crate) fn end_speculation(&mut self) {
         self.speculations.end_attempt(self.stack.depth());

@@ -71,6 +71,7 @@ struct Attempted {
     depth: usize,
     /// Its own, or that of one around it if that is earlier.
     deadline: u64,
+    is_question: bool,
     /// Whether it, or one around it, is a lookahead.
     looks_ahead: bool,
     /// Likewise for a comparison.
@@ -148,7 +149,22 @@ impl Speculations {
         let compares = searches
             || attempt == Attempt::Comparison
             || self.attempts.last().is_some_and(|it| it.compares);
-        self.attempts.push(Attempted { depth, deadline, looks_ahead, compares, searches });
+        let is_question = attempt == Attempt::Question;
+        self.attempts.push(Attempted {
+            depth,
+            deadline,
+            is_question,
+            looks_ahead,
+            compares,
+            searches,
+        });
+    }
+
+    /// Brings the deadline of the whole question forward, if it has one.
+    pub(in crate::state) fn hasten_question(&mut self, steps: u64) {
+        if let Some(question) = self.attempts.first_mut().filter(|it| it.is_question) {
+            question.deadline = question.deadline.saturating_sub(steps);
+        }
     }
 
     /// Ends the attempt that has returned to the frame at `depth`, if there is one.
@@ -167,7 +183,13 @@ impl Speculations {
 
     /// The frame that waits for the outermost attempt whose deadline has come at this `step`.
     pub(super) fn late_attempt(&self, stack: &Stack, code: &Code, step: u64) -> Option<Waiting> {
-        let first = self.attempts.partition_point(|attempt| attempt.deadline > step);
+        let has_time = |attempt: &Attempted| attempt.deadline > step;
+        // A question that has been hastened may end before those within it.
+        let first = if has_time(self.attempts.first()?) {
+            self.attempts.partition_point(has_time)
+        } else {
+            0
+        };
         stack.waiting(code, self.attempts.get(first)?.depth)
     }
 
