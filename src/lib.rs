@@ -76,9 +76,12 @@ mod print;
 mod properties;
 mod reference;
 #[cfg(feature = "cli")]
+mod refute;
+#[cfg(feature = "cli")]
 mod repl;
 mod report;
 mod run;
+mod search;
 mod syntax;
 mod value;
 
@@ -89,7 +92,7 @@ pub use elab::QueryKind;
 pub use geq_machine::{Clock, Fallback, Gc, Jit, JitStats, Optimise};
 pub use limits::Limits;
 pub use load::{Disk, Files};
-pub use report::{Diagnostic, Hole, Status};
+pub use report::{Audit, Diagnostic, Hole, Location, Status};
 pub use run::{Answer, Checked, Checker, Cost, Engine, Options, Outcome, Record};
 
 /// Only parses `text`, for the benchmarks. It is no part of the API.

@@ -5,7 +5,9 @@
 //! or output. The `geq` crate has the surface language, the elaborator and the printer.
 //!
 //! A [`Program`] holds hash-consed [`Term`]s and what they declare. A [`Machine`] owns one, and
-//! gives weak-head forms, normal forms, conversion and consistency within a [`Budget`].
+//! gives weak-head forms, normal forms, conversion and consistency within a [`Budget`]. An
+//! [`Auditor`] checks the casts and omitted proofs that a lazy result may never look at, and a
+//! [`Tracer`] says whose fault a failed cast is.
 //!
 //! # Example
 //!
@@ -35,6 +37,7 @@
 //! # Ok::<(), geq_machine::Stop>(())
 //! ```
 
+mod audit;
 mod clock;
 mod code;
 mod compile;
@@ -46,19 +49,22 @@ mod jit;
 mod limits;
 mod machine;
 mod normal_form;
+mod obligation;
 mod quote;
 mod rules;
 mod state;
 mod switches;
 mod term;
 
+pub use audit::{Auditor, Search, Tracer};
 pub use clock::{Clock, Moment};
 pub use gauge::Gauge;
 pub use heap::Mode;
 pub use jit::{Fallback, Jit, JitStats};
 pub use limits::{Budget, Stats, Stop};
 pub use machine::{Consistency, Machine};
-pub use normal_form::{Cause, Clash, Fault, NormalForm, Normalised};
+pub use normal_form::{Cause, Clash, Fault, NormalForm, Normalised, Party};
+pub use obligation::{Audit, Call, Verdict};
 pub use state::{Gc, Optimise};
 pub use term::{
     Arithmetic, Constructor, CtorId, DataId, DataType, DefId, Definition, Float, Index, Label,

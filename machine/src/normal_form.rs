@@ -32,13 +32,27 @@ pub struct Fault {
     pub sides: Option<[NormalForm; 2]>,
     /// How many binders of the normal form the `err` is under. The sides may mention them.
     pub binders: u32,
+    /// Who is at fault, if the label is that of a cast of a function. Only a [`Tracer`](crate::Tracer)
+    /// and an [`Auditor`](crate::Auditor) find this and the next.
+    pub party: Option<Party>,
+    /// The label of the cast by which the offending value entered the unknown type.
+    pub entry: Option<Label>,
 }
 
 impl Fault {
     /// A fault with these fields, for an evaluator outside this crate.
     pub fn new(label: Label, cause: Cause, sides: Option<[NormalForm; 2]>, binders: u32) -> Self {
-        Fault { label, cause, sides, binders }
+        Fault { label, cause, sides, binders, party: None, entry: None }
     }
+}
+
+/// One side of a cast of a function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Party {
+    /// It supplies the arguments, and what those return if they are functions.
+    Caller,
+    /// It supplies the result, and the arguments of any function that it is given.
+    Function,
 }
 
 /// The way in which an `err` arose.
@@ -54,6 +68,8 @@ pub enum Cause {
     TooLarge,
     /// A composition of values that differ somewhere. The sides are the whole of both operands.
     Composition,
+    /// An audit has found that a `?` is at a type without values. Both sides are that type.
+    Uninhabited,
 }
 
 /// The result of [`Machine::normalise`](crate::Machine::normalise).

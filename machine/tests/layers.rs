@@ -5,10 +5,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// What any layer may use. They use nothing but the ones before them here.
-const COMMON: [&str; 6] = ["switches", "clock", "limits", "gauge", "term", "normal_form"];
+const COMMON: [&str; 7] =
+    ["switches", "clock", "limits", "gauge", "term", "normal_form", "obligation"];
 
 /// Each layer, with the others that it may use. Those all come before it, so there is no cycle.
-const LAYERS: [(&str, &[&str]); 10] = [
+const LAYERS: [(&str, &[&str]); 11] = [
     ("erase", &[]),
     ("heap", &[]),
     ("code", &["heap"]),
@@ -19,6 +20,7 @@ const LAYERS: [(&str, &[&str]); 10] = [
     ("eval", &["heap", "code", "compile", "state", "rules", "jit"]),
     ("quote", &["heap", "code", "state", "rules", "eval"]),
     ("machine", &["erase", "heap", "code", "state", "rules", "jit", "eval", "quote"]),
+    ("audit", &["heap", "code", "state", "rules", "eval", "quote", "machine"]),
 ];
 
 /// A file of the crate, without its comments.

@@ -21,6 +21,7 @@ struct Earlier {
     file: Box<str>,
     status: Status,
     digest: Option<Box<str>>,
+    is_audited: bool,
 }
 
 /// What is known of a file that has a record with a digest.
@@ -47,8 +48,8 @@ pub(crate) fn resume(
     let mut earlier = FxHashMap::<Box<str>, _>::default();
     results.read(|line, record| {
         let (key, digest) = (key_of(&record.file).into(), record.digest.map(Into::into));
-        earlier
-            .insert(key, Earlier { line, file: record.file.into(), status: record.status, digest });
+        let (file, is_audited) = (record.file.into(), record.audit.is_some());
+        earlier.insert(key, Earlier { line, file, status: record.status, digest, is_audited });
     })?;
     let mut findings = examine(entries, &earlier, runner)?.into_iter();
 
@@ -94,7 +95,8 @@ fn examine(
 ) -> Result<Vec<Option<Finding>>, Error> {
     let earlier_digest = |entry: &Entry| {
         let record = earlier.get(&*entry.key())?;
-        record.digest.as_deref().filter(|_| record.status != Status::Crashed)
+        let lacks_audit = runner.options.audit && !record.is_audited;
+        record.digest.as_deref().filter(|_| record.status != Status::Crashed && !lacks_audit)
     };
     let mut findings = Vec::with_capacity(entries.len());
     runner.run(

@@ -4,7 +4,7 @@ use std::io::BufRead;
 use std::ops::Range;
 use std::path::Path;
 
-use serde::de::{Error as _, Unexpected};
+use serde::de::{Error as _, IgnoredAny, Unexpected};
 use serde::{Deserialize, Deserializer};
 
 use crate::failure::Error;
@@ -26,6 +26,8 @@ pub(super) struct Stored {
     pub status: Status,
     #[serde(default)]
     pub results: Vec<StoredAnswer>,
+    #[serde(default)]
+    pub audit: Option<IgnoredAny>,
 }
 
 #[derive(Clone, Debug, Deserialize)]

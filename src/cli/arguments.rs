@@ -5,7 +5,9 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand, value_parser};
 
-use super::flags::{EngineFlags, JobFlags, LatticeFlags, LimitFlags, ReferenceFlags, ResultFlags};
+use super::flags::{
+    CaseFlags, EngineFlags, JobFlags, LatticeFlags, LimitFlags, ReferenceFlags, ResultFlags,
+};
 use crate::batch::Shard;
 use crate::commands::Format;
 use crate::generate::{DEFAULT_SIZE, MAX_SIZE};
@@ -17,12 +19,15 @@ Examples:
   geq run sort.geq                          Print the result of each query
   echo '#eval 1 + 1' | geq run -            The same, from standard input
   geq check --holes sort.geq                List what is still to be proved
+  geq run --audit sort.geq                  Check every omitted proof that a run meets
+  geq refute sort.geq                       Find arguments on which one is false
   geq batch corpus --out monday.jsonl       Record what every file does
   geq diff corpus --baseline monday.jsonl   Show what has changed since
 
 Exit status, where the highest that applies wins:
    0  Success
-   1  A result shows an `err`; for test, diff and bench --lattice, a difference
+   1  A result shows an `err`, or an audit or refute finds a failure; for test, diff and
+      bench --lattice, a difference
    2  Wrong usage, or a file that cannot be read or written
    3  A syntax, scope or type error
    4  A limit was reached
@@ -43,6 +48,7 @@ pub(super) enum Command {
     #[command(after_help = "\
 Examples:
   geq run sort.geq
+  geq run --audit sort.geq
   geq run --engine reference --literal sort.geq
   geq run --share --timeout 60 trees.geq")]
     Run {
@@ -80,6 +86,29 @@ Examples:
         #[command(flatten)]
         jobs: JobFlags,
         /// With json, print one record per file
+        #[arg(long, value_enum, default_value_t)]
+        format: Format,
+        #[command(flatten)]
+        limits: LimitFlags,
+    },
+
+    /// Look for arguments on which an omitted proof is false
+    #[command(after_help = "\
+Each definition that is false gets an #eval on standard output, which fails under --audit.
+--fuel is for one case, and is 1000000 unless it is given. --timeout is for one definition.
+
+Examples:
+  geq refute sort.geq
+  geq refute sort.geq insert --cases 100000 --size 50")]
+    Refute {
+        /// The program; - is standard input
+        file: PathBuf,
+        /// The definitions to try [default: the file's own that can reach an omitted proof]
+        #[arg(value_name = "NAME")]
+        names: Vec<String>,
+        #[command(flatten)]
+        cases: CaseFlags,
+        /// With json, print one object per definition
         #[arg(long, value_enum, default_value_t)]
         format: Format,
         #[command(flatten)]

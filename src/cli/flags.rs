@@ -3,13 +3,14 @@
 use std::num::{NonZeroU32, NonZeroUsize};
 use std::time::Duration;
 
-use clap::{Args, ValueEnum};
+use clap::{Args, ValueEnum, value_parser};
 use geq_machine::{Gc, Jit, Optimise};
 
 use crate::batch::Runner;
 use crate::failure::Error;
 use crate::lattice::{Configuration, Plan};
 use crate::limits::{Limits, Size};
+use crate::refute;
 use crate::run::{Engine, Options, Repetitions};
 
 #[derive(Args, Debug)]
@@ -36,6 +37,9 @@ pub(super) struct ResultFlags {
     /// Print the repeated parts of a result once, with `let`s
     #[arg(long)]
     share: bool,
+    /// Also evaluate strictly, and check every cast, `&` and omitted proof on the way
+    #[arg(long)]
+    audit: bool,
 }
 
 #[derive(Args, Debug)]
@@ -130,6 +134,20 @@ pub(super) struct LatticeFlags {
     pub show: Option<Configuration>,
 }
 
+#[derive(Args, Debug)]
+pub(super) struct CaseFlags {
+    /// How many cases to try for each definition
+    #[arg(long, default_value = "1000", value_name = "N")]
+    cases: NonZeroU32,
+    /// The largest number, and roughly the most constructors in a value [default: 20, and now and
+    /// then a larger number, or one that the program mentions]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(..=i64::from(refute::MAX_SIZE)))]
+    size: Option<u32>,
+    /// The same seed gives the same cases
+    #[arg(long, default_value_t = 0, value_name = "S")]
+    seed: u64,
+}
+
 fn fuel_help() -> String {
     let [machine, reference] = [Engine::Machine, Engine::Reference]
         .map(|engine| engine.default_limits().fuel.unwrap_or(0));
@@ -164,7 +182,7 @@ impl LimitFlags {
 
 impl ResultFlags {
     pub fn options(&self, limits: &LimitFlags) -> Result<Options, Error> {
-        Ok(Options { share: self.share, ..self.engine.options(limits)? })
+        Ok(Options { share: self.share, audit: self.audit, ..self.engine.options(limits)? })
     }
 
     /// Whether they choose an engine, or change how a result reads.
@@ -216,6 +234,13 @@ impl LatticeFlags {
     pub fn plan(&self, repetitions: Repetitions) -> Plan {
         let max_slowdown = NonZeroU32::new(self.max_slowdown);
         Plan { sample: self.sample, seed: self.seed, max_slowdown, repetitions }
+    }
+}
+
+impl CaseFlags {
+    pub fn plan(&self, limits: &LimitFlags) -> refute::Plan {
+        let fuel = limit(limits.fuel, Some(refute::DEFAULT_FUEL));
+        refute::Plan { cases: self.cases.get(), size: self.size, seed: self.seed, fuel }
     }
 }
 

@@ -56,6 +56,10 @@ fn dispatch(
             let options = Options { holes, only_static, ..limits.options(Engine::Machine) };
             commands::check(console, &paths, &jobs.runner(options), format)
         }
+        Command::Refute { file, names, cases, format, limits } => {
+            let options = Options { audit: true, ..limits.options(Engine::Machine) };
+            commands::refute(console, &file, &names, options, &cases.plan(&limits), format)
+        }
         Command::Elab { file, verify, format, limits } => {
             commands::elab(console, &file, limits.options(Engine::Machine), verify, format)
         }

@@ -153,6 +153,11 @@ impl Console {
         Ok(())
     }
 
+    /// Reports what the audit of a file's definitions finds, as it does.
+    pub fn audit_definitions(&mut self, checked: &mut Checked<'_>) {
+        checked.audit_definitions().for_each(|finding| self.report(&[finding]));
+    }
+
     /// As [`Runner::run`], under a progress bar if standard error is a terminal.
     pub fn run_all<Output: Send>(
         &mut self,

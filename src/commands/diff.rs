@@ -42,8 +42,8 @@ pub(crate) fn diff_engines(
     let entries = in_shard(find_some(paths)?, shard);
     let work = |checker: &mut Checker, _: &Entry, input: Input<'_>| {
         let machine = checker.options.limits.clone();
-        let limits =
-            EngineLimits { reference: Limits { fuel: reference_fuel, ..machine.clone() }, machine };
+        let reference = Limits { fuel: reference_fuel, ..machine.clone() };
+        let limits = EngineLimits { machine, reference, audit: checker.options.audit };
         let report = differential::compare(&mut checker.workspace, input, &limits);
         checker.lacked_memory |= report.lacked_memory;
         report

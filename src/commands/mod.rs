@@ -7,6 +7,7 @@ mod console;
 mod diff;
 mod generate;
 mod lattice;
+mod refute;
 mod run;
 mod test;
 
@@ -19,6 +20,7 @@ pub(crate) use console::{Console, Format};
 pub(crate) use diff::{diff_baseline, diff_engines};
 pub(crate) use generate::generate;
 pub(crate) use lattice::{lattice, show_configuration};
+pub(crate) use refute::refute;
 pub(crate) use run::{elab, run, trace};
 pub(crate) use test::test;
 

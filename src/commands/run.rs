@@ -60,6 +60,7 @@ fn run_file(
     }
     console.report_checking(&checked);
     let name = printable(checked.name()).into_owned();
+    console.audit_definitions(&mut checked);
     checked.run().try_for_each(|outcome| {
         console.conclude(&outcome)?;
         if stats {
@@ -71,8 +72,12 @@ fn run_file(
             ));
             console.note_fallback(&place, jit.fallback);
         }
-        Ok(())
-    })
+        Ok::<_, Error>(())
+    })?;
+    if let Some(audit) = checked.audit().filter(|_| !checked.is_refused()) {
+        console.note(format_args!("{name}: {audit}"));
+    }
+    Ok(())
 }
 
 /// Prints the cast-calculus program, and with `verify` checks it again as such.
@@ -137,6 +142,6 @@ pub(crate) fn trace(
     Ok(())
 }
 
-fn input_at(path: &Path) -> Input<'_> {
+pub(super) fn input_at(path: &Path) -> Input<'_> {
     if is_stdin(path) { Input::Stdin } else { Input::Path(path) }
 }

@@ -26,6 +26,7 @@ pub(super) fn dispute(faults: &[Vec<Fault>; 2], open: &[Label]) -> Option<Disput
 
 fn agree(a: &Fault, b: &Fault) -> bool {
     (a.label, a.cause) == (b.label, b.cause)
+        && (a.cause != Cause::Cast || (a.party, a.entry) == (b.party, b.entry))
         && match (&a.sides, &b.sides) {
             // How much of its operands a composition shows is each engine's own choice.
             (Some(ours), Some(theirs)) if a.cause != Cause::Composition => {

@@ -2,11 +2,14 @@
 
 use std::mem::discriminant;
 
-use geq_machine::{Fault, Label, Machine, NormalForm, Stop, Term, TermId};
+use geq_machine::{Cause, Fault, Label, Machine, NormalForm, Stop, Term, TermId, Tracer};
 
 use super::EngineLimits;
 use super::blame::{self, Dispute};
 use crate::reference::{self, Agreement};
+
+/// Whose fault a cast is, is compared if the machine finds out within this many steps.
+const STEPS_FOR_SIDES: u64 = 1 << 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Engine {
@@ -37,12 +40,20 @@ impl Forms {
     /// Normalises the first of `terms` on the machine and the second on the reference.
     pub fn of(machine: &mut Machine, terms: [TermId; 2], limits: &EngineLimits) -> Forms {
         machine.begin(limits.machine.budget());
-        let (fast, faults) = match machine.normalise(terms[0]) {
+        let (fast, mut faults) = match machine.normalise(terms[0]) {
             Ok(normalised) => (Ok(normalised.form), normalised.faults),
             Err(stop) => (Err(stop), Vec::new()),
         };
+        let is_traced = !faults.iter().any(|fault| fault.cause == Cause::Cast) || {
+            let mut budget = limits.machine.budget();
+            budget.fuel = Some(STEPS_FOR_SIDES);
+            Tracer::beside(machine).explain(machine.program_mut(), terms[0], &mut faults, &budget)
+        };
         let (options, budget) = (reference::Options::default(), limits.reference.budget());
-        let slow = reference::normalise(machine.program(), terms[1], options, &budget);
+        let mut slow = reference::normalise(machine.program(), terms[1], options, &budget);
+        if !is_traced {
+            slow.faults.iter_mut().for_each(|fault| (fault.party, fault.entry) = (None, None));
+        }
         Forms {
             results: [fast, slow.form],
             faults: [faults, slow.faults],

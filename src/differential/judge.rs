@@ -2,13 +2,15 @@
 
 use geq_machine::{Fault, Mode, NormalForm, Stop, TermId};
 
+use super::audits::{self, Auditors};
 use super::blame::Dispute;
 use super::engines::{Engine, Finding, Forms};
 use super::{Difference, EngineLimits, Verdict, instances};
 use crate::elab::QueryKind;
 use crate::load::{Checked, Input, Options, Query, Workspace};
 use crate::print::Layout;
-use crate::report::Diagnostic;
+use crate::report::{Diagnostic, Location, Occasion};
+use crate::run::Subject;
 
 /// The longest result that a difference shows in full.
 const LONGEST_SHOWN: usize = 1 << 16;
@@ -16,19 +18,24 @@ const LONGEST_SHOWN: usize = 1 << 16;
 pub(super) struct Judge<'a> {
     pub workspace: &'a mut Workspace,
     limits: &'a EngineLimits,
+    /// Those of the last file, if it is audited.
+    auditors: Option<Auditors>,
     pub lacked_memory: bool,
 }
 
 impl<'a> Judge<'a> {
     pub fn new(workspace: &'a mut Workspace, limits: &'a EngineLimits) -> Self {
-        Judge { workspace, limits, lacked_memory: false }
+        Judge { workspace, limits, auditors: None, lacked_memory: false }
     }
 
     /// Checks a file, and readies the machine as `geq run` does.
     pub fn load(&mut self, input: Input<'_>) -> Checked {
         let limits = self.limits.machine.clone();
         let deadline = limits.timeout.map(|timeout| limits.clock.now().after(timeout));
-        let file = self.workspace.load(input, &Options { limits, deadline, ..Options::default() });
+        let audit = self.limits.audit;
+        let file =
+            self.workspace.load(input, &Options { limits, deadline, audit, ..Options::default() });
+        self.auditors = audit.then(|| Auditors::new(self.workspace));
         self.lacked_memory |= file.diagnostics.iter().any(|it| it.stop == Some(Stop::Memory));
         self.workspace.start_running(&file.queries);
         file
@@ -42,7 +49,48 @@ impl<'a> Judge<'a> {
     }
 
     pub fn query(&mut self, query: &Query) -> Verdict {
-        self.terms(query, [query.subject(); 2])
+        let results = self.terms(query, [query.subject(); 2]);
+        let subject = Subject::of_query(query).filter(|_| !matches!(results, Verdict::Differ(_)));
+        match subject.map(|subject| self.audit(subject)) {
+            None | Some(Verdict::Agree) => results,
+            Some(audits) => audits,
+        }
+    }
+
+    /// Compares the first failures of `subject`, if the file is audited.
+    pub fn audit(&mut self, subject: Subject<'_>) -> Verdict {
+        let Some(auditors) = &mut self.auditors else { return Verdict::Agree };
+        match auditors.compare(self.workspace, subject, self.limits) {
+            audits::Finding::Same => Verdict::Agree,
+            audits::Finding::Stopped(engine, stop) => {
+                Verdict::Undecided(format!("in its audit, {}", self.stopped(engine, stop)))
+            }
+            audits::Finding::Bounded => Verdict::Undecided(
+                "the search for an omitted proof met its bound on one engine".into(),
+            ),
+            audits::Finding::Different(audits) => {
+                let [machine, reference] = audits.map(|audit| match (audit.stop, audit.failure) {
+                    (Some(stop), _) => format!("its audit stopped: {stop}"),
+                    (None, None) => "its audit passes".to_owned(),
+                    (None, Some(fault)) => {
+                        format!(
+                            "its audit fails at {}",
+                            show_fault(self.workspace, subject, &fault)
+                        )
+                    }
+                });
+                Verdict::Differ(Difference { machine, reference, blame: None, shrunk: None })
+            }
+        }
+    }
+
+    fn stopped(&mut self, engine: Engine, stop: Stop) -> String {
+        self.lacked_memory |= stop == Stop::Memory;
+        let (name, limits) = match engine {
+            Engine::Machine => ("machine", &self.limits.machine),
+            Engine::Reference => ("reference", &self.limits.reference),
+        };
+        format!("the {name} {}", limits.explain(stop).message)
     }
 
     /// Compares the machine's result for the first of `terms` with the reference's for the second.
@@ -65,17 +113,11 @@ impl<'a> Judge<'a> {
             Finding::Same => Verdict::Agree,
             Finding::Different => differ(None),
             Finding::Disputed(Dispute(faults)) => {
-                let show = |fault: &Fault| show_fault(self.workspace, query, fault);
+                let subject = Subject { term: terms[0], place: &query.place, query: Some(query) };
+                let show = |fault: &Fault| show_fault(self.workspace, subject, fault);
                 differ(Some(faults.map(|faults| faults.iter().map(show).collect())))
             }
-            Finding::Stopped(engine, stop) => {
-                self.lacked_memory |= stop == Stop::Memory;
-                let (name, limits) = match engine {
-                    Engine::Machine => ("machine", &self.limits.machine),
-                    Engine::Reference => ("reference", &self.limits.reference),
-                };
-                Verdict::Undecided(format!("the {name} {}", limits.explain(stop).message))
-            }
+            Finding::Stopped(engine, stop) => Verdict::Undecided(self.stopped(engine, stop)),
             Finding::Open => Verdict::Undecided(
                 "the results differ in a stuck composition, and closed instances cannot tell"
                     .into(),
@@ -85,10 +127,16 @@ impl<'a> Judge<'a> {
 }
 
 /// With both ends of its place, since the casts of `x :: A :: B` all start together.
-fn show_fault(workspace: &Workspace, query: &Query, fault: &Fault) -> String {
+fn show_fault(workspace: &Workspace, subject: Subject<'_>, fault: &Fault) -> String {
     let Diagnostic { file, line, column, end_line, end_column, message, .. } =
-        workspace.blame(fault, query);
-    format!("{file}:{line}:{column}-{end_line}:{end_column}: {message}")
+        workspace.blame_in(fault, &Occasion::Result(subject.place), subject.query);
+    let entry = fault.entry.and_then(|entry| workspace.origin(entry));
+    let entry =
+        entry.map(|(place, _)| format!(", and the value entered `?` at {}", Location::of(place)));
+    format!(
+        "{file}:{line}:{column}-{end_line}:{end_column}: {message}{}",
+        entry.unwrap_or_default()
+    )
 }
 
 fn show(workspace: &Workspace, query: &Query, form: Result<NormalForm, Stop>) -> String {

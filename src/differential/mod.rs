@@ -1,5 +1,6 @@
 //! Runs the machine and the reference interpreter on the same queries, and compares them.
 
+mod audits;
 mod blame;
 mod engines;
 mod instances;
@@ -14,6 +15,7 @@ use crate::generate::{Language, shrink};
 use crate::limits::Limits;
 use crate::load::{Input, Query, Workspace};
 use crate::report::Diagnostic;
+use crate::run::Subject;
 use judge::Judge;
 
 /// The time that shrinking may take for one difference, and for all those of a file.
@@ -25,6 +27,8 @@ const SHRINKING_PER_FILE: Duration = Duration::from_secs(15);
 pub(crate) struct EngineLimits {
     pub machine: Limits,
     pub reference: Limits,
+    /// Whether each may spend as much again on an audit.
+    pub audit: bool,
 }
 
 /// What the engines made of a file.
@@ -33,7 +37,7 @@ pub(crate) struct Report {
     /// What checking found.
     pub diagnostics: Vec<Diagnostic>,
     pub warnings: Vec<Diagnostic>,
-    /// One for each query that checked.
+    /// One for each definition that is audited, and then one for each query that checked.
     pub comparisons: Vec<Comparison>,
     /// Whether checking or an engine met the limit on memory.
     pub lacked_memory: bool,
@@ -41,7 +45,7 @@ pub(crate) struct Report {
 
 #[derive(Debug)]
 pub(crate) struct Comparison {
-    /// The line on which the query starts.
+    /// The line on which the query or the definition starts.
     pub line: u32,
     pub verdict: Verdict,
 }
@@ -76,6 +80,9 @@ pub(crate) fn compare(
     let started = clock.now();
     let mut judge = Judge::new(workspace, limits);
     let file = judge.load(input);
+    let constants = Subject::constants(judge.workspace.machine().program_mut(), &file);
+    let audit = |it: Subject<'_>| Comparison { line: it.place.line(), verdict: judge.audit(it) };
+    let definitions: Vec<Comparison> = constants.into_iter().map(audit).collect();
     let compare = |query: &Query| Comparison { line: query.line, verdict: judge.query(query) };
     let mut comparisons: Vec<Comparison> = file.queries.iter().map(compare).collect();
     let lacked_memory = judge.lacked_memory;
@@ -97,6 +104,7 @@ pub(crate) fn compare(
             difference.shrunk = Some(shrink(text, language, effort.min(SHRINKING), differs));
         }
     }
+    comparisons.splice(..0, definitions);
     Report { diagnostics: file.diagnostics, warnings: file.warnings, comparisons, lacked_memory }
 }
 
@@ -107,6 +115,6 @@ impl EngineLimits {
             timeout: Some(limits.timeout.map_or(time, |timeout| timeout.min(time))),
             ..limits.clone()
         };
-        EngineLimits { machine: hurry(&self.machine), reference: hurry(&self.reference) }
+        EngineLimits { machine: hurry(&self.machine), reference: hurry(&self.reference), ..*self }
     }
 }

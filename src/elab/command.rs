@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::declaration::Declared;
 use super::scope::Global;
-use super::{Declaration, Elaborator, Import, Module, Query, QueryKind};
+use super::{Declaration, Definition, Elaborator, Import, Module, Query, QueryKind};
 use crate::report::{Finding, Problem, Status};
 use crate::syntax::{Command, CommandKind, Expr, Name, Span, with_stack};
 
@@ -72,6 +72,13 @@ impl<'a> Elaborator<'a> {
         }
         self.list_instances();
         self.file.output.declarations.extend(Declaration::of(global));
+        if let Global::Definition(id) = global
+            && is_sound
+            && self.options.audit
+        {
+            let place = self.place(name.span);
+            self.file.output.definitions.push(Definition { id, place });
+        }
         if let (Some(instance), Some(captured)) = (instance, self.captured.take()) {
             self.world.templates.capture(instance.template, captured);
             self.world.templates.complete(instance, global, Vec::new());

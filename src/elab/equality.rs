@@ -87,8 +87,22 @@ impl<'a> Elaborator<'a> {
         Ok(self.values().equality(ty, endpoints))
     }
 
+    /// `refl t`, with a `t` that the program wrote. An audit takes a witness for an annotation, since
+    /// most are inferred, so for an audit this is `let x := t in refl x`.
+    pub(super) fn written_reflexivity(&mut self, endpoint: Typed) -> Elab<Typed> {
+        let proof = self.reflexivity(endpoint)?;
+        if !self.options.audit {
+            return Ok(proof);
+        }
+        let (ty, witness) = (self.quote(endpoint.ty)?, self.terms().var(0));
+        let inner = self.metered(|terms| terms.shift(ty, 1))?;
+        let equality = self.intern(Term::Eq { ty: inner, left: witness, right: witness });
+        let body = self.intern(Term::Refl { equality, witness });
+        Ok(Typed { term: self.intern(Term::Let { ty, value: endpoint.term, body }), ..proof })
+    }
+
     // ElabRefl
-    pub(super) fn reflexivity(&mut self, Typed { term, ty }: Typed) -> Elab<Typed> {
+    fn reflexivity(&mut self, Typed { term, ty }: Typed) -> Elab<Typed> {
         let sides = Sides { ty, left: term, right: term };
         let proof = Term::Refl { equality: self.equate(sides)?, witness: term };
         Ok(Typed { term: self.intern(proof), ty: self.equation(sides)? })
@@ -111,7 +125,10 @@ impl<'a> Elaborator<'a> {
                 Some(endpoint) => endpoint,
                 None => self.elaborate(endpoint, Some(ty))?,
             },
-            (None, Head::Unknown(..)) => Typed { term: self.quote(left)?, ty },
+            (None, Head::Unknown(..)) => {
+                let term = self.quote(left)?;
+                return self.reflexivity(Typed { term, ty });
+            }
             // `a == a` is to `a == b` as `a` is to `b`, which is half as much to compare.
             (None, Head::Known(_)) => {
                 let relation = self.consistency(left, right)?;
@@ -124,7 +141,7 @@ impl<'a> Elaborator<'a> {
                 return Ok(Typed { term, ty: expected });
             }
         };
-        self.reflexivity(endpoint)
+        self.written_reflexivity(endpoint)
     }
 
     // ElabJ

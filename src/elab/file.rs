@@ -112,5 +112,6 @@ pub(crate) fn elaborate(
     }
     scope.mark_partial();
     // To run what may be millions of queries would keep the user waiting for a refusal.
-    Elaborated { queries: Vec::new(), declarations: Vec::new(), ..file.output }
+    file.output.drop_commands();
+    file.output
 }

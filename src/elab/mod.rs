@@ -42,7 +42,7 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use file::{Import, Language, elaborate};
 pub(crate) use meter::MAX_ERRORS;
-pub(crate) use output::{Declaration, Elaborated, Universe};
+pub(crate) use output::{Declaration, Definition, Elaborated, Universe};
 pub(crate) use query::Query;
 pub use query::QueryKind;
 pub(crate) use scope::{Module, Scope};
@@ -72,6 +72,8 @@ pub(crate) struct Options {
     pub only_static: bool,
     /// Whether to note the [`Universe`] of each annotation.
     pub universes: bool,
+    /// Whether the file is going to be audited, which needs its [`Definition`]s.
+    pub audit: bool,
 }
 
 /// A core term that is scoped in the context, and its type.

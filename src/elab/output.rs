@@ -6,7 +6,7 @@ use geq_machine::{DataId, DefId};
 
 use super::Query;
 use super::scope::Global;
-use crate::report::{Finding, Gradual, Hole};
+use crate::report::{Finding, Gradual, Hole, Place};
 use crate::syntax::Span;
 
 /// All that comes of a file, besides its names.
@@ -15,6 +15,8 @@ pub(crate) struct Elaborated {
     /// Those that checked, and that use nothing that did not.
     pub queries: Vec<Query>,
     pub declarations: Vec<Declaration>,
+    /// Those that the file itself writes, if the options ask.
+    pub definitions: Vec<Definition>,
     pub findings: Vec<Finding>,
     pub warnings: Vec<Finding>,
     pub holes: Vec<Hole>,
@@ -34,6 +36,11 @@ impl Elaborated {
         self.queries.push(query);
     }
 
+    /// Leaves nothing to run, to list or to audit.
+    pub fn drop_commands(&mut self) {
+        (self.queries, self.declarations, self.definitions) = Default::default();
+    }
+
     /// About how much memory its queries and holes hold, and its findings once they are worded.
     pub(super) fn bytes(&self) -> usize {
         const PER_FINDING: usize = 1024;
@@ -41,11 +48,20 @@ impl Elaborated {
         const PER_VARIABLE: usize = 128;
         size_of_val(&self.queries[..])
             + size_of_val(&self.declarations[..])
+            + size_of_val(&self.definitions[..])
             + size_of_val(&self.universes[..])
             + self.findings.len() * PER_FINDING
             + self.holes.len() * PER_HOLE
             + self.hole_variables * PER_VARIABLE
     }
+}
+
+/// A `def` that has checked. Of a template, it is the instance at level 0.
+#[derive(Clone, Debug)]
+pub(crate) struct Definition {
+    pub id: DefId,
+    /// That of its name.
+    pub place: Place,
 }
 
 /// Where the type of a definition's parameter, or of its result, lives.

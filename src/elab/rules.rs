@@ -69,7 +69,7 @@ impl<'a> Elaborator<'a> {
             ExprKind::Equality { ty, left, right } => self.equality(ty, left, right),
             ExprKind::Refl(Some(endpoint)) => {
                 let endpoint = self.infer(endpoint)?;
-                self.reflexivity(endpoint)
+                self.written_reflexivity(endpoint)
             }
             ExprKind::J(transport) => self.transport(transport),
             ExprKind::Compose { left, right } => self.composition(left, right, None),

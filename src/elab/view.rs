@@ -24,6 +24,24 @@ impl<'w> View<'w> {
         Printer::new(self.signature(), self.world.notation()).among(self)
     }
 
+    /// The definition that `name` stands for. Of a template, it is the instance at level 0.
+    #[cfg(feature = "cli")]
+    pub fn definition(&self, name: &str) -> Option<geq_machine::DefId> {
+        let global = match self.scope.get(name)?.global {
+            Global::Template { template, constructor: None } => {
+                self.world.templates.at_level_zero(template)?
+            }
+            global => global,
+        };
+        if let Global::Definition(id) = global { Some(id) } else { None }
+    }
+
+    /// The prelude's `List`, at level 0.
+    #[cfg(feature = "cli")]
+    pub fn list(&self) -> Option<geq_machine::DataId> {
+        self.world.notation().lists.iter().min().copied()
+    }
+
     fn signature(&self) -> &'w Signature {
         &self.world.machine.program().signature
     }

@@ -55,6 +55,7 @@ pub(crate) fn judge(
     let mut checked = checker.check(input);
     warnings.extend_from_slice(checked.warnings());
     let (mut status, mut diagnostics) = (checked.status(), checked.diagnostics().to_vec());
+    diagnostics.extend(checked.audit_definitions().inspect(|it| status = status.max(it.status)));
     let outcomes: Vec<_> = checked.run().collect();
     let (mut values, mut lines) = (Vec::new(), Vec::new());
     for outcome in &outcomes {

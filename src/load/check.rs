@@ -51,8 +51,7 @@ pub(super) fn check(
     warnings.extend(in_order(&file, &output.warnings, &[], options));
     // A limit costs only the commands that it touches.
     if diagnostics.iter().any(|diagnostic| diagnostic.status != Status::Limit) {
-        output.queries.clear();
-        output.declarations.clear();
+        output.drop_commands();
     }
     output.holes.sort_by_key(|hole| (hole.line, hole.column));
     let checked = Checked {
@@ -60,6 +59,7 @@ pub(super) fn check(
         digest: Some(digest),
         queries: output.queries,
         declarations: output.declarations,
+        definitions: output.definitions,
         universes: output.universes,
         holes: output.holes,
         diagnostics,

@@ -17,7 +17,7 @@ mod workspace;
 use std::rc::Rc;
 use std::time::Duration;
 
-pub(crate) use crate::elab::{Declaration, Options, Query, Universe};
+pub(crate) use crate::elab::{Declaration, Definition, Options, Query, Universe};
 pub use disk::Disk;
 pub(crate) use file_name::{STDIN, name_of};
 pub use files::Files;
@@ -44,6 +44,8 @@ pub(crate) struct Checked {
     pub queries: Vec<Query>,
     /// The file's own commands, with each instance of a template before its first use.
     pub declarations: Vec<Declaration>,
+    /// Its own, if it is to be audited.
+    pub definitions: Vec<Definition>,
     /// Those of the annotations of its own definitions.
     pub universes: Vec<Universe>,
     pub holes: Vec<Hole>,

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use geq_machine::{Fault, Gc, Jit, Machine, Mode, Optimise, Program};
+use geq_machine::{Fault, Gc, Jit, Label, Machine, Mode, Optimise, Program};
 
 use super::check::check;
 use super::graph::Graph;
@@ -11,7 +11,7 @@ use super::library::File;
 use super::shelf::Shelf;
 use super::{Checked, Files, Input, Options, Query};
 use crate::elab::{Language, Scope, View, World};
-use crate::report::{self, Diagnostic, FileProblem};
+use crate::report::{self, Culprit, Diagnostic, FileProblem, Occasion, Place};
 
 /// Nothing is ever removed from a world, so the workspace starts afresh once it holds this many
 /// bytes, and this many times what the libraries of any one file have taken.
@@ -153,14 +153,27 @@ impl Workspace {
         View::new(&self.world, &self.scope, query.map_or(self.scope.epoch(), |query| query.epoch))
     }
 
+    /// What `label` stands for.
+    pub fn origin(&self, label: Label) -> Option<&(Place, Culprit)> {
+        self.world.origin(label)
+    }
+
     /// Says where a `fault` in the result of `query` came from, and why.
     pub fn blame(&self, fault: &Fault, query: &Query) -> Diagnostic {
-        report::blame(
-            fault,
-            self.world.origin(fault.label),
-            &query.place,
-            self.view(Some(query)).printer(),
-        )
+        self.blame_in(fault, &Occasion::Result(&query.place), Some(query))
+    }
+
+    /// The same on any `occasion`, among the names that there were at `query`.
+    pub fn blame_in(
+        &self,
+        fault: &Fault,
+        occasion: &Occasion,
+        query: Option<&Query>,
+    ) -> Diagnostic {
+        // An untyped term has no `?` to point at.
+        let entry = fault.entry.filter(|_| query.is_none_or(|query| query.free.is_none()));
+        let entry = entry.and_then(|entry| self.origin(entry)).map(|(place, _)| place);
+        report::blame(fault, self.origin(fault.label), entry, occasion, self.view(query).printer())
     }
 }
 

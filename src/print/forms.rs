@@ -2,7 +2,7 @@
 
 use std::iter::once;
 
-use geq_machine::{CtorId, Term, TermId};
+use geq_machine::{CtorId, Index, Term, TermId};
 
 use super::numeral::{Chain, as_sucs};
 use super::scope::Binder;
@@ -20,6 +20,9 @@ impl<'a> Walk<'a> {
             Term::Universe(level) => self.schedule([Task::Universe(level)]),
             Term::Pi { domain, codomain } => {
                 self.quantifier(Precedence::Arrow, term, [domain, codomain], context)
+            }
+            Term::Lam { body, .. } if self.is_value && self.wrapped(body).is_some() => {
+                self.schedule(self.wrapped(body).map(|function| Task::Term(function, context)));
             }
             Term::Lam { .. } => self.function(term, context),
             Term::App { function, argument } => self.application(function, argument, context),
@@ -40,6 +43,7 @@ impl<'a> Walk<'a> {
                 let operands = [Precedence::Composition; 2];
                 self.infix(left, " ==", ty, right, operands);
             }
+            Term::Refl { .. } if self.is_value => self.output.push("refl"),
             Term::Refl { equality, witness } => {
                 self.begin(Precedence::Application, context);
                 self.output.push("refl");
@@ -78,6 +82,13 @@ impl<'a> Walk<'a> {
             }
             Term::Branch { .. } | Term::Erased => self.output.push("_"),
         }
+    }
+
+    /// The closed function that the `body` of a `fun` does nothing but apply to its variable.
+    fn wrapped(&self, body: TermId) -> Option<TermId> {
+        let Term::App { function, argument } = self.terms[self.visible(body)] else { return None };
+        let is_variable = self.terms[self.visible(argument)] == Term::Var(Index(0));
+        (is_variable && self.terms.is_closed(function)).then_some(function)
     }
 
     /// A constant with all of its arguments.

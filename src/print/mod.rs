@@ -23,7 +23,7 @@ mod walk;
 use geq_machine::{DataId, DefId, Gauge, NormalForm, Signature, Term, TermId, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::syntax::Arithmetic;
+use crate::syntax::{Arithmetic, Precedence};
 pub use constant::{Constant, Globals};
 pub use decimal::decimal;
 pub use measure::{shows_error, size};
@@ -91,6 +91,10 @@ fn under_free(NormalForm { terms, root }: &NormalForm, free: usize) -> TermId {
 
 /// Where a term in a message is cut short.
 const READABLE_BYTES: usize = 400;
+
+/// Where the only long argument of a call is cut short, and how many of its parts are shown.
+const CALL_BYTES: usize = 80;
+const MOST_CALL_PARTS: usize = 12;
 
 /// No memory holds a text this long, so it is refused even when there is no limit.
 const IMPOSSIBLE_BYTES: usize = (1_usize << 20).saturating_pow(2);
@@ -164,8 +168,49 @@ impl<'p> Printer<'p> {
     /// A term or a normal form for a message: in these `names`, with operators,
     /// without casts, and cut short if it is long.
     pub fn readable(self, terms: &Terms, term: TermId, names: &dyn Names) -> String {
-        Walk::new(self, Style::Readable, terms, Scope::named(names), READABLE_BYTES)
+        self.readable_within(terms, term, names, READABLE_BYTES)
+    }
+
+    /// The same, cut short after about so many `bytes`.
+    pub fn readable_within(
+        self,
+        terms: &Terms,
+        term: TermId,
+        names: &dyn Names,
+        bytes: usize,
+    ) -> String {
+        Walk::new(self, Style::Readable, terms, Scope::named(names), bytes)
             .abridged(&[Task::term(term)])
+    }
+
+    /// A closed application for a message. Each argument is cut short on its own, so that all show.
+    pub fn call(self, terms: &Terms, mut head: TermId) -> String {
+        let mut parts = Vec::new();
+        while let Term::App { function, argument } = terms[head] {
+            parts.push(Task::Argument(argument));
+            head = function;
+        }
+        parts.push(Task::Term(head, Precedence::Application));
+        let is_whole = parts.len() <= MOST_CALL_PARTS;
+        let within = |bytes| {
+            let walk =
+                || Walk::new(self, Style::Readable, terms, Scope::named(&Numbered(0)), bytes);
+            let shown = parts.iter().rev().take(MOST_CALL_PARTS);
+            let text: String = shown.map(|&part| walk().for_values().abridged(&[part])).collect();
+            if is_whole { text } else { text + " …" }
+        };
+        let mut texts = [1, 2].into_iter().map(|share| within(CALL_BYTES / share));
+        texts
+            .find(|text| text.len() <= 3 * CALL_BYTES / 2)
+            .unwrap_or_else(|| within(CALL_BYTES / 4))
+    }
+
+    /// A closed term as a program would write it, where the types of its parts are known.
+    #[cfg(feature = "cli")]
+    pub fn source(self, terms: &Terms, term: TermId, max_bytes: usize) -> Result<String, TooLong> {
+        Walk::new(self, Style::Readable, terms, Scope::named(&Numbered(0)), max_bytes)
+            .for_values()
+            .whole(&[Task::term(term)])
     }
 
     /// Like [`readable`](Self::readable), with each cast as an ascription.

@@ -63,6 +63,7 @@ pub(super) struct Walk<'a> {
     tasks: Vec<Task<'a>>,
     max_bytes: usize,
     keeps_casts: bool,
+    pub is_value: bool,
     /// Whether a task could not be done within the limits.
     has_given_up: bool,
 }
@@ -87,6 +88,7 @@ impl<'a> Walk<'a> {
             tasks,
             max_bytes,
             keeps_casts: false,
+            is_value: false,
             has_given_up: false,
         }
     }
@@ -94,6 +96,12 @@ impl<'a> Walk<'a> {
     /// The same, but it writes the casts that its style would leave out.
     pub fn keeping_casts(self) -> Self {
         Walk { keeps_casts: true, ..self }
+    }
+
+    /// The same, but a proof of an equality is a bare `refl`, and a function that has been cast is
+    /// that function.
+    pub fn for_values(self) -> Self {
+        Walk { is_value: true, ..self }
     }
 
     /// The text of `tasks`, if all of it fits.

@@ -160,7 +160,8 @@ impl Lab {
     /// What `geq diff` makes of a program.
     pub fn compare(&mut self, text: &str) -> Report {
         self.programs.push(text.to_owned());
-        let limits = EngineLimits { machine: limits(50 * FUEL), reference: limits(FUEL) };
+        let limits =
+            EngineLimits { machine: limits(50 * FUEL), reference: limits(FUEL), audit: false };
         differential::compare(&mut self.workspace, Input::Text { name: NAME, text }, &limits)
     }
 

@@ -1,9 +1,9 @@
 //! Why each `err` arose. No rule depends on anything here.
 //!
-//! A term has room only for a label, so a failure is given a fresh one that stands for the label of
-//! the source, the cause and the two sides.
+//! A term has room only for a label, so what is learnt about a cast is given a fresh one, which stands
+//! for the label of the source and for that.
 
-use geq_machine::{Cause, Fault, Label, NormalForm, Term, TermId};
+use geq_machine::{Cause, Fault, Label, NormalForm, Party, Term, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::interpreter::Interpreter;
@@ -14,11 +14,19 @@ const FIRST_FRESH: u32 = 1 << 31;
 
 const MOST_FAULTS: usize = 10;
 
+/// What a label stands for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Failure {
-    source: Label,
-    cause: Cause,
-    sides: [TermId; 2],
+pub(super) struct Meaning {
+    /// The label of the source.
+    pub source: Label,
+    /// Who supplies the value, if the cast is part of that of a function.
+    party: Option<Party>,
+    /// The label of the cast by which the value entered the unknown type.
+    entry: Option<Label>,
+    /// Whether an audit has met it.
+    pub is_audited: bool,
+    /// How it has failed, or will have if an `err` comes of it.
+    pub failure: Option<(Cause, [TermId; 2])>,
 }
 
 /// A way to reduce a composition that has a rival, with the same result and other blame.
@@ -33,8 +41,8 @@ pub(super) enum Choice {
 /// The meanings of the fresh labels.
 #[derive(Default)]
 pub(super) struct Blame {
-    failures: Vec<Failure>,
-    labels: FxHashMap<Failure, Label>,
+    meanings: Vec<Meaning>,
+    labels: FxHashMap<Meaning, Label>,
     /// The right operands of compositions that may have left blame open, each with a label at stake.
     choices: FxHashMap<(Choice, TermId, Label), usize>,
 }
@@ -42,20 +50,41 @@ pub(super) struct Blame {
 impl Blame {
     /// The label for the `err` that a term labelled `label` fails with.
     pub fn failure(&mut self, label: Label, cause: Cause, sides: [TermId; 2]) -> Label {
-        let failure = Failure { source: self.source(label), cause, sides };
-        *self.labels.entry(failure).or_insert_with(|| {
-            self.failures.push(failure);
-            Label(FIRST_FRESH + (self.failures.len() - 1) as u32)
-        })
+        self.label(Meaning { failure: Some((cause, sides)), ..self.meaning(label) })
     }
 
     /// The label for all that comes of composing `sides`. An outer composition keeps the blame,
     /// so that `3 & 4` reports 3 and 4 and not 0 and 1.
     pub fn composition(&mut self, label: Label, sides: [TermId; 2]) -> Label {
-        match self.meaning(label) {
+        match self.meaning(label).failure {
             Some(_) => label,
             None => self.failure(label, Cause::Composition, sides),
         }
+    }
+
+    /// `label` as it was before anything failed.
+    pub fn before_failure(&mut self, label: Label) -> Label {
+        self.label(Meaning { failure: None, ..self.meaning(label) })
+    }
+
+    /// The labels for the argument and for the result of a function whose cast has this `label`.
+    pub fn of_function(&mut self, label: Label) -> [Label; 2] {
+        let meaning = self.meaning(label);
+        let parties = match meaning.party {
+            Some(Party::Caller) => [Party::Function, Party::Caller],
+            Some(Party::Function) | None => [Party::Caller, Party::Function],
+        };
+        parties.map(|party| self.label(Meaning { party: Some(party), entry: None, ..meaning }))
+    }
+
+    /// `label`, for a cast of the value of an injection that has the label `entry`.
+    pub fn entered_at(&mut self, label: Label, entry: Label) -> Label {
+        let entry = Some(self.source(entry)).filter(|&entry| entry != Label::NONE);
+        self.label(Meaning { entry, ..self.meaning(label) })
+    }
+
+    pub fn audited(&mut self, label: Label) -> Label {
+        self.label(Meaning { is_audited: true, ..self.meaning(label) })
     }
 
     /// Notes a choice. Whether it was one shows only later, as `right` is not yet a value.
@@ -65,16 +94,35 @@ impl Blame {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.failures[..]) + table_bytes(&self.labels) + table_bytes(&self.choices)
+        size_of_val(&self.meanings[..]) + table_bytes(&self.labels) + table_bytes(&self.choices)
     }
 
-    fn meaning(&self, label: Label) -> Option<Failure> {
-        self.failures.get(label.0.checked_sub(FIRST_FRESH)? as usize).copied()
+    pub fn meaning(&self, label: Label) -> Meaning {
+        match label.0.checked_sub(FIRST_FRESH) {
+            Some(position) => self.meanings[position as usize],
+            None => Meaning::plain(label),
+        }
+    }
+
+    fn label(&mut self, meaning: Meaning) -> Label {
+        if meaning == Meaning::plain(meaning.source) {
+            return meaning.source;
+        }
+        *self.labels.entry(meaning).or_insert_with(|| {
+            self.meanings.push(meaning);
+            Label(FIRST_FRESH + (self.meanings.len() - 1) as u32)
+        })
     }
 
     /// The label of the source that `label` stands for.
     pub fn source(&self, label: Label) -> Label {
-        self.meaning(label).map_or(label, |failure| failure.source)
+        self.meaning(label).source
+    }
+}
+
+impl Meaning {
+    fn plain(source: Label) -> Meaning {
+        Meaning { source, party: None, entry: None, is_audited: false, failure: None }
     }
 }
 
@@ -134,12 +182,16 @@ impl Interpreter<'_> {
         errors
     }
 
-    fn fault(&mut self, label: Label, binders: u32) -> Fault {
-        let Some(Failure { source, cause, sides: [a, b] }) = self.blame.meaning(label) else {
-            return Fault::new(label, Cause::Written, None, binders);
+    /// The fault of an `err` with this `label`, under so many `binders`.
+    pub fn fault(&mut self, label: Label, binders: u32) -> Fault {
+        let Meaning { source, party, entry, failure, .. } = self.blame.meaning(label);
+        let Some((cause, [a, b])) = failure else {
+            return Fault::new(source, Cause::Written, None, binders);
         };
         let sides = self.side(a).zip(self.side(b)).map(Into::into);
-        Fault::new(source, cause, sides, binders)
+        let mut fault = Fault::new(source, cause, sides, binders);
+        (fault.party, fault.entry) = (party, entry);
+        fault
     }
 
     /// A side that is quick to normalise. It must be closed too: the `err` may have been moved

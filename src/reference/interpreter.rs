@@ -58,6 +58,25 @@ impl<'a> Interpreter<'a> {
         Ok(())
     }
 
+    /// What `work` gives, unless it takes more than so many `steps`. Those that it takes are taken off.
+    pub fn within<T>(
+        &mut self,
+        steps: &mut u64,
+        work: impl FnOnce(&mut Self) -> Result<T, Stop>,
+    ) -> Result<Option<T>, Stop> {
+        let (fuel, stats) = (self.fuel, self.stats);
+        self.fuel = Some(stats.steps + *steps);
+        let outcome = work(self);
+        *steps -= self.stats.steps - stats.steps;
+        (self.fuel, self.stats.steps) = (fuel, stats.steps);
+        outcome.map(Some).or_else(|stop| if stop == Stop::Fuel { Ok(None) } else { Err(stop) })
+    }
+
+    pub fn stats(&mut self) -> Stats {
+        self.measure(0);
+        self.stats
+    }
+
     /// Pays for a turn of a loop whose own stack and tables take `own_bytes`.
     pub fn turn(&mut self, own_bytes: usize) -> Result<(), Stop> {
         self.turns += 1;
@@ -86,9 +105,8 @@ impl<'a> Interpreter<'a> {
     /// Takes whatever steps `term` has left, and reads it back.
     pub fn finish(mut self, term: Result<TermId, Stop>) -> Evaluation {
         let normal = term.and_then(|term| self.settle(|this| this.normal_form(term)));
-        self.measure(0);
         // Explaining an error takes steps too, but they are not the program's.
-        let stats = self.stats;
+        let stats = self.stats();
         let faults = normal.map(|normal| self.faults(normal)).unwrap_or_default();
         let form = normal.and_then(|normal| self.export(normal));
         let open_labels = if faults.is_empty() { Vec::new() } else { self.open_labels() };

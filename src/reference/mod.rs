@@ -5,10 +5,12 @@
 //!
 //! [`rules`] holds the figures: it says whether a term is a value, or what it reduces to. Two
 //! strategies choose where to apply them. [`stepper`] takes one step at a time on the whole term.
-//! [`questions`] takes the same steps in leftmost order, but remembers each weak-head form.
+//! [`questions`] takes the same steps in leftmost order, but remembers each weak-head form. An
+//! [audit](mod@audit) evaluates operands first, and leaves casts and compositions to the second of those.
 
 #[cfg(feature = "cli")]
 mod agreement;
+mod audit;
 mod blame;
 #[cfg(all(test, feature = "cli"))]
 mod consistency;
@@ -31,6 +33,7 @@ use geq_machine::{Budget, Fault, Label, NormalForm, Program, Stats, Stop, TermId
 
 #[cfg(feature = "cli")]
 pub(crate) use agreement::{Agreement, agreement};
+pub(crate) use audit::audit;
 #[cfg(all(test, feature = "cli"))]
 pub(crate) use consistency::{Undecided, consistency};
 use interpreter::Interpreter;

@@ -161,8 +161,9 @@ impl Session {
     /// Starts again from the definitions in `file`. If it cannot be read, nothing changes.
     fn load(&mut self, file: PathBuf) -> Result<(), Error> {
         let bytes = Input::Path(&file).read(&Disk).map_err(|cause| Error::read(&file, cause))?;
-        let checked = self.checker.check(Input::Bytes { path: Some(&file), bytes: &bytes });
+        let mut checked = self.checker.check(Input::Bytes { path: Some(&file), bytes: &bytes });
         self.console.report_checking(&checked);
+        self.console.audit_definitions(&mut checked);
         if checked.status() == Status::Ok {
             self.console.note(format_args!("loaded {}", printable(checked.name())));
         }
@@ -173,7 +174,13 @@ impl Session {
 
 fn evaluate(console: &mut Console, mut checked: Checked<'_>) -> Result<(), Error> {
     console.report_checking(&checked);
-    checked.run().try_for_each(|outcome| console.conclude(&outcome))
+    console.audit_definitions(&mut checked);
+    checked.run().try_for_each(|outcome| console.conclude(&outcome))?;
+    // An entry's own proofs are mostly for later entries to reach.
+    if let Some(audit) = checked.audit().filter(|it| it.held + it.failed + it.unchecked.len() > 0) {
+        console.note(audit);
+    }
+    Ok(())
 }
 
 /// The first word of `entry` and the rest, if it is one of the REPL's own commands.

@@ -89,7 +89,7 @@ impl Diagnostic {
         self
     }
 
-    pub(super) fn note(mut self, note: impl fmt::Display) -> Self {
+    pub(crate) fn note(mut self, note: impl fmt::Display) -> Self {
         self.notes.push(format!("note: {note}"));
         self
     }

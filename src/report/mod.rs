@@ -1,5 +1,6 @@
 //! Diagnostics. What goes wrong is data everywhere else; it is worded and laid out here.
 
+mod audit;
 mod blame;
 mod diagnostic;
 mod draw;
@@ -16,7 +17,8 @@ mod tests;
 mod text;
 mod wording;
 
-pub(crate) use blame::{Culprit, blame};
+pub use audit::{Audit, Location};
+pub(crate) use blame::{Culprit, Occasion, Trail, blame};
 pub use diagnostic::Diagnostic;
 pub use hole::Hole;
 pub(crate) use phrases::NameList;

@@ -14,7 +14,7 @@ pub enum Status {
     /// Success.
     #[default]
     Ok,
-    /// Every query ran, and some `#eval` result shows an `err` outside any binder.
+    /// Every query ran, and some `#eval` result shows an `err` outside any binder, or an audit failed.
     Err,
     /// A file cannot be read or written.
     Unreadable,

@@ -6,6 +6,8 @@ use std::path::Path;
 use geq_machine::{Gc, Jit, Moment, Optimise, Stop};
 
 use super::Engine;
+use super::audit::Auditing;
+use super::explain::Explainer;
 use crate::limits::Limits;
 use crate::load::{self, Disk, Files, Input, STDIN, Tuning, Workspace, name_of};
 use crate::report::{Diagnostic, Hole, Status};
@@ -32,6 +34,9 @@ pub struct Options {
     pub holes: bool,
     /// Whether to reject `?`, `err` and `&`, in imports too.
     pub only_static: bool,
+    /// Whether to evaluate each `#eval` a second time, as a strict language would, and check every
+    /// cast, `&` and omitted proof that this meets. See [`Checked::audit_definitions`].
+    pub audit: bool,
     /// Whether to note the universe of each annotation, for a lattice.
     pub(crate) universes: bool,
 }
@@ -46,6 +51,9 @@ pub struct Checker {
     pub(crate) options: Options,
     /// Whether any work has met the memory limit since this was last cleared.
     pub(crate) lacked_memory: bool,
+    /// These two are about the last source.
+    pub(super) auditing: Option<Auditing>,
+    pub(super) explainer: Explainer,
 }
 
 /// A source that has been checked, whether or not it was accepted.
@@ -67,7 +75,8 @@ impl Checker {
     pub fn with_files(options: Options, files: impl Files + 'static) -> Self {
         let mut workspace = Workspace::new(files);
         workspace.tune(Tuning { jit: options.jit, gc: options.gc, optimise: options.optimise });
-        Checker { workspace, options, lacked_memory: false }
+        let (lacked_memory, auditing, explainer) = Default::default();
+        Checker { workspace, options, lacked_memory, auditing, explainer }
     }
 
     /// Reads and checks a file and its imports. A `.lam` file holds untyped terms.
@@ -100,13 +109,21 @@ impl Checker {
         name: String,
         load: impl FnOnce(&mut Workspace, &load::Options) -> load::Checked,
     ) -> Checked<'_> {
-        let Options { ref limits, holes, only_static, universes, .. } = self.options;
+        let Options { ref limits, holes, only_static, universes, audit, .. } = self.options;
         let start = limits.clock.now();
         let deadline = limits.timeout.map(|timeout| start.after(timeout));
-        let options =
-            load::Options { limits: limits.clone(), deadline, holes, only_static, universes };
+        let options = load::Options {
+            limits: limits.clone(),
+            deadline,
+            holes,
+            only_static,
+            universes,
+            audit,
+        };
+        (self.auditing, self.explainer) = Default::default();
         let file = load(&mut self.workspace, &options);
         self.lacked_memory |= file.diagnostics.iter().any(|d| d.stop == Some(Stop::Memory));
+        self.auditing = audit.then(|| Auditing::new(&mut self.workspace, &file));
         Checked { checker: self, file, name, start }
     }
 
@@ -134,9 +151,21 @@ impl Checked<'_> {
         &self.file
     }
 
+    /// The same, and it lets go of the checker.
+    #[cfg(feature = "cli")]
+    pub(crate) fn into_file(self) -> load::Checked {
+        self.file
+    }
+
     /// How checking ended: [`Status::Ok`] if the source was accepted.
     pub fn status(&self) -> Status {
         self.diagnostics().iter().map(|diagnostic| diagnostic.status).max().unwrap_or_default()
+    }
+
+    /// Whether nothing of it runs. A limit costs only the commands that it touches.
+    #[cfg(feature = "cli")]
+    pub(crate) fn is_refused(&self) -> bool {
+        self.diagnostics().iter().any(|diagnostic| diagnostic.status != Status::Limit)
     }
 
     /// Every independent error that checking found.

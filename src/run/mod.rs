@@ -1,8 +1,11 @@
 //! Checking a source and running its queries, on either engine and under the limits.
 
 mod allowance;
+mod audit;
+mod auditor;
 mod checker;
 mod engine;
+mod explain;
 #[cfg(feature = "cli")]
 mod listing;
 #[cfg(feature = "cli")]
@@ -11,6 +14,7 @@ mod measure;
 mod observe;
 mod outcome;
 mod record;
+mod survey;
 
 pub use checker::{Checked, Checker, Options};
 pub use engine::Engine;
@@ -22,3 +26,9 @@ pub(crate) use measure::{Measurement, Repetitions, Spread, median};
 pub(crate) use observe::Observation;
 pub use outcome::{Cost, Outcome};
 pub use record::{Answer, Record};
+#[cfg(feature = "cli")]
+pub(crate) use {
+    audit::{Subject, survey},
+    auditor::{MachineAuditor, ReferenceAuditor, Searcher},
+    survey::Survey,
+};

@@ -4,13 +4,14 @@ use std::time::Duration;
 
 use geq_machine::{Gauge, JitStats, Moment, NormalForm, Stop};
 
+use super::audit::Subject;
 use super::engine::Evaluation;
 use super::{Checked, Checker, Engine};
 use crate::elab::QueryKind;
 use crate::limits::{Exceeded, Limits};
 use crate::load::Query;
 use crate::print::{self, Layout, TooLong};
-use crate::report::{Diagnostic, Status};
+use crate::report::{Audit, Diagnostic, Status};
 
 /// However late a query ends, it has its timeout divided by this to print its result in.
 const PRINTING_DIVISOR: u32 = 4;
@@ -45,9 +46,10 @@ pub struct Outcome {
     pub query: QueryKind,
     /// Its result, on one line, or `None` if it met a limit.
     pub value: Option<String>,
-    /// [`Status::Err`] if an `#eval` shows an `err` outside any binder, or [`Status::Limit`].
+    /// [`Status::Err`] if an `#eval` shows an `err` outside any binder or fails its audit, or
+    /// [`Status::Limit`].
     pub status: Status,
-    /// The blame for each `err` in the result, or the limit that was met.
+    /// The blame for each `err` in the result or for a failed audit, and any limit that was met.
     pub diagnostics: Vec<Diagnostic>,
     /// What it cost.
     pub cost: Cost,
@@ -65,16 +67,57 @@ impl Outcome {
             cost,
         }
     }
+
+    /// Adds what the audit of its query has to say. A failure is the cause of any blame that it had.
+    pub(super) fn add_audit(&mut self, finding: Diagnostic) {
+        if finding.status == Status::Err {
+            self.diagnostics.retain(|diagnostic| diagnostic.status != Status::Err);
+        }
+        self.status = self.status.max(finding.status);
+        self.diagnostics.push(finding);
+    }
 }
 
 impl Checked<'_> {
     /// Runs the queries in order, each when the iterator reaches it and with the whole of the limits.
     ///
-    /// A rejected source has none to run.
+    /// A rejected source has none to run. With [`Options::audit`](super::Options::audit) each `#eval`
+    /// is then audited, with the whole of the limits again.
     pub fn run(&mut self) -> impl Iterator<Item = Outcome> {
         let (checker, queries) = self.start_running();
         let limits = checker.options.limits.clone();
-        queries.iter().map(move |query| checker.answer(query, &limits))
+        queries.iter().map(move |query| {
+            let mut outcome = checker.answer(query, &limits);
+            let finding = Subject::of_query(query).and_then(|it| checker.audit(it, &limits));
+            finding.into_iter().for_each(|finding| outcome.add_audit(finding));
+            outcome
+        })
+    }
+
+    /// Audits the file's own definitions that have no parameters, if
+    /// [`Options::audit`](super::Options::audit) asks. It gives the first failure of each that has one,
+    /// or the limit that it meets.
+    ///
+    /// ```
+    /// let mut options = geq::Options::default();
+    /// options.audit = true;
+    /// let mut checker = geq::Checker::new(options);
+    /// let mut file = checker.check_source("a.geq", "def fine : 2 == 2 := ? \n def oops : 1 == 2 := ?");
+    ///
+    /// let blamed: Vec<_> = file.audit_definitions().map(|blame| blame.line).collect();
+    /// assert_eq!(blamed, [2]);
+    /// assert_eq!(file.audit().map(|audit| (audit.held, audit.failed)), Some((1, 1)));
+    /// ```
+    pub fn audit_definitions(&mut self) -> impl Iterator<Item = Diagnostic> {
+        let constants =
+            Subject::constants(self.checker.workspace.machine().program_mut(), &self.file);
+        let (limits, checker) = (self.checker.options.limits.clone(), &mut *self.checker);
+        constants.into_iter().filter_map(move |constant| checker.audit(constant, &limits))
+    }
+
+    /// What the audits so far have made of its omitted proofs, if it is audited.
+    pub fn audit(&self) -> Option<Audit> {
+        self.checker.auditing.as_ref().map(|auditing| auditing.summary(&self.checker.workspace))
     }
 
     pub(super) fn start_running(&mut self) -> (&mut Checker, &[Query]) {
@@ -91,11 +134,32 @@ impl Checker {
         self.conclude(query, evaluation, allowance, start)
     }
 
+    /// The first failure of `subject`, or the limit that its audit meets, if the file is audited.
+    pub(super) fn audit(&mut self, subject: Subject<'_>, allowance: &Limits) -> Option<Diagnostic> {
+        // Whoever has stopped the query does not want to wait for its audit.
+        allowance.budget().allows(0, Duration::ZERO, 0).ok()?;
+        let finding = self.auditing.as_mut()?.audit(
+            &mut self.workspace,
+            &self.options,
+            subject,
+            allowance,
+        )?;
+        self.lacked_memory |= finding.stop == Some(Stop::Memory);
+        Some(finding)
+    }
+
     pub(super) fn evaluate(&mut self, query: &Query, allowance: &Limits) -> Evaluation {
         let term = query.subject();
         let (workspace, budget) = (&mut self.workspace, allowance.budget());
         let evaluation = match self.options.engine {
-            Engine::Machine => Evaluation::on_machine(workspace, term, &budget),
+            Engine::Machine => {
+                let mut evaluation = Evaluation::on_machine(workspace, term, &budget);
+                if query.kind != QueryKind::Size && query.free.is_none() {
+                    let run = (term, evaluation.cost.steps);
+                    self.explainer.explain(workspace, run, &mut evaluation.faults, allowance);
+                }
+                evaluation
+            }
             Engine::Reference | Engine::Literal => Evaluation::on_reference(
                 workspace,
                 term,

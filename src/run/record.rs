@@ -4,9 +4,10 @@ use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 
 use super::allowance::Allowance;
+use super::audit::Subject;
 use super::{Checked, Outcome};
 use crate::elab::QueryKind;
-use crate::report::{Diagnostic, Hole, Status};
+use crate::report::{Audit, Diagnostic, Hole, Status};
 
 /// All that became of one file. It serialises as record format 1.
 #[derive(Clone, Debug, Serialize)]
@@ -24,10 +25,13 @@ pub struct Record {
     pub micros: u64,
     /// The results, in order. A query that met a limit has none.
     pub results: Vec<Answer>,
-    /// Static errors, then the queries' blame and limits.
+    /// Static errors, then the blame and limits of audited definitions and of the queries.
     pub diagnostics: Vec<Diagnostic>,
     /// As [`Checked::warnings`].
     pub warnings: Vec<Diagnostic>,
+    /// As [`Checked::audit`]. The key is left out if the file is not audited.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub audit: Option<Audit>,
 }
 
 /// The result of one query in a [`Record`].
@@ -60,6 +64,7 @@ impl Record {
             results: Vec::new(),
             diagnostics: vec![failure],
             warnings: Vec::new(),
+            audit: None,
         }
     }
 
@@ -73,19 +78,47 @@ impl Record {
 impl Checked<'_> {
     /// Runs every query and gathers all that became of the file.
     ///
-    /// A record is held whole, so its queries share the limits on time and on output.
+    /// A record is held whole, so its queries share the limits on time and on output. Its audits share
+    /// a limit on time of their own.
     pub fn into_record(mut self) -> Record {
         let (mut record, start) = (self.static_record(), self.start);
         let (checker, queries) = self.start_running();
-        let mut allowance = Allowance::new(&checker.options.limits);
+        let (mut allowance, mut outcomes) = (Allowance::new(&checker.options.limits), Vec::new());
         for query in queries {
-            let now = checker.now();
-            let outcome = checker.answer(query, allowance.after(now.since(start)));
+            let (now, explaining) = (checker.now(), checker.explainer.time);
+            let outcome =
+                checker.answer(query, allowance.after(now.since(start).saturating_sub(explaining)));
             let printed_bytes = outcome.value.as_ref().map_or(0, String::len);
             allowance.charge(checker.now().since(now), printed_bytes);
-            record.add(outcome);
+            outcomes.push(outcome);
         }
+        if self.checker.options.audit {
+            self.audit_into(&mut record, &mut outcomes);
+        }
+        outcomes.into_iter().for_each(|outcome| record.add(outcome));
         Record { micros: self.micros(), ..record }
+    }
+
+    /// Audits the definitions into `record`, and the queries into their `outcomes`.
+    fn audit_into(&mut self, record: &mut Record, outcomes: &mut [Outcome]) {
+        let (checker, file) = (&mut *self.checker, &self.file);
+        let constants = Subject::constants(checker.workspace.machine().program_mut(), file);
+        let (mut allowance, start) = (Allowance::new(&checker.options.limits), checker.now());
+        let mut audit = |subject| {
+            let now = checker.now();
+            let finding = checker.audit(subject, allowance.after(now.since(start)));
+            allowance.charge(checker.now().since(now), 0);
+            finding
+        };
+        for finding in constants.into_iter().filter_map(&mut audit) {
+            record.status = record.status.max(finding.status);
+            record.diagnostics.push(finding);
+        }
+        for (query, outcome) in file.queries.iter().zip(outcomes) {
+            let finding = Subject::of_query(query).and_then(&mut audit);
+            finding.into_iter().for_each(|finding| outcome.add_audit(finding));
+        }
+        record.audit = self.audit();
     }
 
     /// The record of checking alone.
@@ -99,6 +132,7 @@ impl Checked<'_> {
             results: Vec::new(),
             diagnostics: self.file.diagnostics.clone(),
             warnings: self.file.warnings.clone(),
+            audit: None,
         }
     }
 

@@ -34,6 +34,7 @@ impl Germ {
 /// A germ as a type: its term, and the constant of that.
 #[derive(Clone, Copy)]
 pub(crate) struct GermType {
+    pub(crate) head: Head,
     pub(crate) level: Level,
     pub(crate) term: TermId,
     pub(crate) constant: ConstantId,

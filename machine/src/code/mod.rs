@@ -8,6 +8,7 @@ mod constant;
 mod germ;
 mod instr;
 mod operands;
+mod provenance;
 mod reach;
 mod rule;
 mod site;
@@ -25,6 +26,7 @@ pub(crate) use instr::{
     Slot, Speculation, Test,
 };
 pub(crate) use operands::Operands;
+pub(crate) use provenance::{Provenance, Tracing};
 pub(crate) use reach::Reach;
 pub(crate) use rule::{FunctionRule, Rule, Template, Verdict};
 pub(crate) use site::{Allowance, Nesting, Site, SiteId};
@@ -39,6 +41,7 @@ use smallvec::SmallVec;
 use typed_arena::Arena;
 
 use crate::heap::{GermId, Mode, Selector, Selectors, UnitId};
+use crate::switches::Switch;
 use crate::term::{DefId, TermId};
 
 /// What [`Code::allocation_bound`] is before anything is compiled.
@@ -89,6 +92,7 @@ const FIRST_ROWS: usize = 128;
 pub(crate) struct Code {
     mode: Mode,
     shares_all: bool,
+    tracing: Tracing,
     instructions: Arena<Instr>,
     instruction_count: usize,
     /// The slots and variables that instructions, continuations and units list.
@@ -126,6 +130,7 @@ impl Code {
         let mut code = Code {
             mode,
             shares_all: false,
+            tracing: Tracing::Off,
             instructions: Arena::with_capacity(FIRST_ROWS),
             instruction_count: 0,
             listed_slots: 0,
@@ -165,6 +170,22 @@ impl Code {
     /// Has it do so. Nothing may have been compiled yet.
     pub(crate) fn share_all(&mut self) {
         self.shares_all = true;
+    }
+
+    #[inline]
+    pub(crate) fn tracing(&self) -> Tracing {
+        self.tracing
+    }
+
+    /// Nothing may have been compiled yet.
+    pub(crate) fn trace(&mut self, tracing: Tracing) {
+        self.tracing = tracing;
+    }
+
+    /// Whether a cast between simple types may become a coercion.
+    #[inline]
+    pub(crate) fn has_coercions(&self) -> bool {
+        Switch::Coercions.is_on() && self.tracing == Tracing::Off
     }
 
     pub(crate) fn bytes(&self) -> usize {

@@ -65,6 +65,7 @@ impl<'a> Reach<'a> {
                 self.add_term(self.program.signature[def].body);
                 self.program.terms[terms].iter().for_each(|&term| self.add_term(term));
             }
+            Source::Strict(lazy) => self.add_unit(lazy),
             Source::Coercion(_) | Source::Application | Source::Identity | Source::Rule(_) => {}
         }
     }

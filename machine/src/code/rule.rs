@@ -97,6 +97,33 @@ rules! {
     Share(1),
     /// What a sampled speculation has returned, and the number of the sample.
     Probe(2),
+    /// A function and an argument, in strict code.
+    StrictApply(2),
+    /// An argument, the type of the result, the members of a composed function, and a position in them.
+    ApplyMembers(4),
+    /// A type, what the earlier members have come to, and a label.
+    ComposeResults(3),
+    /// The thunk of a definition without parameters, and its number.
+    EnterConstant(2),
+    /// A call that is under way, and its depth.
+    Leave(2),
+    /// The operands of the rule that each is named for, as an obligation.
+    AuditCast(4),
+    AuditCompose(4),
+    AuditJ(4),
+    /// It waits for the result of one of those.
+    AuditResult(0),
+    /// A type and a label: a `?` that strict code has met, and the result of calling one.
+    Omitted(2),
+    OmittedResult(2),
+    /// A value, what to look for in it, and the label of the omitted proof that it is part of.
+    Inspect(3),
+    /// The label of one that has passed its inspection.
+    Hold(1),
+    /// A type and a label. It pauses for a search.
+    Inhabit(2),
+    /// A value. It returns that, whatever has been returned to it.
+    Keep(1),
 }
 
 impl Rule {

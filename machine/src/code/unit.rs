@@ -6,7 +6,8 @@
 
 use std::sync::Arc;
 
-use super::{CoercionId, Pc, Rule};
+use super::{CoercionId, ConstantId, Pc, Rule};
+use crate::heap::UnitId;
 use crate::switches::Switch;
 use crate::term::{DefId, Index, TermId, TermList};
 
@@ -30,6 +31,9 @@ pub(crate) enum Source {
     Call(DefId),
     /// The wrapper of a function that it captures, or the thunk of a projection or of a cast of data.
     Coercion(CoercionId),
+    /// What an audit runs in place of this unit of a term, an eliminator or a definition. It takes the
+    /// leading `fun`s as arguments and captures the same values, so that both can run one closure.
+    Strict(UnitId),
     /// A thunk that captures some arguments and then a function.
     Application,
     Identity,
@@ -95,6 +99,8 @@ pub(crate) struct Unit {
     /// Whether it is that of RedCastFun, which captures the function last.
     pub(crate) is_wrapper: bool,
     pub(crate) sharing: Sharing,
+    /// Its one thunk, if it is the strict code of a definition without parameters.
+    pub(crate) constant: Option<ConstantId>,
     /// Its instructions, once it has been compiled.
     pub(crate) body: Option<Pc>,
     /// Those that replace them, once it has run often.
@@ -119,6 +125,7 @@ impl Unit {
             is_unknown: false,
             is_wrapper: false,
             sharing: Sharing::AT_FIRST,
+            constant: None,
             body: None,
             optimised: None,
         }

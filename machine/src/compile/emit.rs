@@ -83,7 +83,7 @@ impl Emitter<'_, '_> {
         (this.spend)(1 + this.live.len(), this.code)?;
         this.instructions.push(last);
         for (to, op) in ops.into_iter().rev() {
-            if this.live.remove(&to) {
+            if this.live.remove(&to) || matches!(op, Op::Effect(_)) {
                 let listed = this.code.listed_slots();
                 let instruction = this.op(to, op);
                 (this.spend)(1 + this.code.listed_slots() - listed, this.code)?;
@@ -128,7 +128,7 @@ impl Emitter<'_, '_> {
                 }
                 delay => self.delay(to, delay),
             },
-            Op::Call(call) => {
+            Op::Call(call) | Op::Effect(call) => {
                 let link = self.link(to, self.instructions.len() - 1, None);
                 self.call(call, Some(link))
             }

@@ -12,7 +12,8 @@ pub(crate) fn germ(compiler: &mut Compiler, germ: Germ) -> Result<GermId, Stop> 
         return Ok(id);
     }
     let term = term(compiler, germ)?;
-    let ty = GermType { level: germ.level, term, constant: compiler.constant(term) };
+    let ty =
+        GermType { head: germ.head, level: germ.level, term, constant: compiler.constant(term) };
     Ok(compiler.code.add_germ(germ, ty))
 }
 

@@ -32,6 +32,8 @@ pub(super) enum Op {
     },
     Delay(Box<Delay>),
     Call(Call),
+    /// A call of a known unit, which is made even if nothing reads its result.
+    Effect(Call),
     /// These two fill a float slot.
     Float(u64),
     Compute(Primitive, [Slot; 2]),
@@ -58,7 +60,9 @@ impl Op {
             Op::Call(Call { callee: Callee::Unknown { function, .. }, arguments }) => {
                 (arguments, std::slice::from_ref(function))
             }
-            Op::Call(Call { arguments, .. }) => (arguments, &[]),
+            Op::Call(Call { arguments, .. }) | Op::Effect(Call { arguments, .. }) => {
+                (arguments, &[])
+            }
             Op::Compute(_, operands) => (operands, &[]),
             Op::Box(FloatSlot(slot)) => (std::slice::from_ref(slot), &[]),
         };

@@ -112,6 +112,17 @@ impl<'a> Compiler<'a> {
             Source::Coercion(id) => {
                 (u32::from(matches!(self.code.coercions()[id].action, Action::Function { .. })), 1)
             }
+            Source::Strict(lazy) => {
+                let (entry, own) = (self.code.entry(lazy), self.code.unit(lazy));
+                (unit.variables, unit.is_linked) = (own.variables.clone(), own.is_linked);
+                let arity = match own.source {
+                    Source::Definition(def) => {
+                        Prefix::of_term(program, program.signature[def].body).arity()
+                    }
+                    _ => entry.arity,
+                };
+                (arity, entry.captured)
+            }
             Source::Application | Source::Identity | Source::Rule(_) => {
                 unreachable!("all code starts with these")
             }

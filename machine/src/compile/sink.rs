@@ -23,7 +23,7 @@ pub(super) fn sink(Block { mut ops, end }: Block) -> (Block, Vec<(Slot, Op)>) {
     let (mut kept, mut moved) = (Vec::new(), Vec::new());
     for (to, op) in ops.into_iter().rev() {
         let is_movable = match &op {
-            Op::Call(_) | Op::Compute(..) => false,
+            Op::Call(_) | Op::Effect(_) | Op::Compute(..) => false,
             // Its call evaluates nothing.
             Op::Delay(delay) if matches!(delay.cheap, Some(Cheap::Coerce { .. })) => true,
             Op::Delay(delay) => delay.is_movable && !delay.is_needed,

@@ -12,7 +12,7 @@ mod tiering;
 use closed_world::ClosedWorld;
 use tiering::Tiering;
 
-use crate::code::{Code, ContinuationId, Rule};
+use crate::code::{Code, ContinuationId, Rule, Tracing};
 use crate::compile::Assumptions;
 use crate::gauge::Gauge;
 use crate::heap::{Heap, Memo, Mode, UnitId, Value};
@@ -50,6 +50,8 @@ pub(crate) trait Caller: Roots {
     }
 }
 
+impl Caller for Vec<Value> {}
+
 impl<A: Roots + ?Sized, B: Roots + ?Sized> Caller for (&mut A, &mut B) {}
 
 /// The code of a program, the state that it runs on, and what drives the one over the other.
@@ -82,6 +84,29 @@ impl Evaluator {
         self.state.clear();
         self.tiering.clear();
         (self.findings, self.world) = Default::default();
+    }
+
+    /// A new one with the same settings, for code that is traced.
+    pub(crate) fn sibling(&self) -> Evaluator {
+        let mut sibling = Evaluator::new(Mode::Running);
+        sibling.set_jit(self.tiering.policy());
+        sibling.set_gc(self.state.gc());
+        sibling.set_optimise(self.optimise_policy());
+        sibling
+    }
+
+    /// Forgets all code and values, and goes on with this much `tracing`.
+    pub(crate) fn trace(&mut self, tracing: Tracing) {
+        self.clear(Mode::Running);
+        self.code.trace(tracing);
+        self.world.give_up();
+    }
+
+    /// Ends an audit that has paused, and keeps the values of the constants that it has finished.
+    pub(crate) fn abandon_audit(&mut self) {
+        self.state.abandon(&self.code);
+        self.clear_memo();
+        self.findings = Findings::default();
     }
 
     /// A new one that [shares all](Code::shares_all), and may take so many `steps`.
@@ -251,7 +276,8 @@ impl Evaluator {
         self.run(program, caller, next)
     }
 
-    fn run(
+    /// Goes on with the frames that are waiting, from `next`.
+    pub(crate) fn run(
         &mut self,
         program: &mut Program,
         caller: &mut dyn Caller,

@@ -35,6 +35,10 @@ impl Tiering {
         (self.native, self.strict) = Default::default();
     }
 
+    pub(super) fn policy(&self) -> Jit {
+        self.policy
+    }
+
     pub(super) fn set_policy(&mut self, policy: Jit) {
         self.policy = policy;
     }

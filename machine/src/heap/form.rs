@@ -52,8 +52,11 @@ pub(crate) enum Codomain {
 pub(crate) enum Form<'a> {
     Thunk(UnitId, &'a [Value]),
     Closure(UnitId, &'a [Value]),
+    Partial(&'a [Value]),
     Constructor(CtorId, &'a [Value]),
     Injection { germ: GermId, payload: Value },
+    /// One that keeps the label of its cast, as all do in traced code.
+    TracedInjection { germ: GermId, payload: Value, label: Value },
     /// Any `Nat`, even 0.
     Numeral(u64),
     LargeNumeral(&'a BigUint),
@@ -89,8 +92,12 @@ impl Heap {
         let (kind, id, fields): (_, _, &[Value]) = match form {
             Form::Thunk(unit, captured) => (Kind::Thunk, unit.0, captured),
             Form::Closure(unit, captured) => (Kind::Closure, unit.0, captured),
+            Form::Partial(call) => (Kind::Partial, 0, call),
             Form::Constructor(ctor, fields) => (Kind::Constructor, ctor.0, fields),
             Form::Injection { germ, payload } => (Kind::Injection, germ.0, &[payload]),
+            Form::TracedInjection { germ, payload, label } => {
+                (Kind::Injection, germ.0, &[payload, label])
+            }
             Form::Numeral(number) => match (Value::try_small(number), Value::split(number)) {
                 (Some(small), _) => return small,
                 (None, [low, Value::ZERO]) => (Kind::Numeral, 0, &[low]),
@@ -262,6 +269,12 @@ impl Heap {
     /// The label of whoever last sharpened `proof`, which is not plain.
     pub(crate) fn label_of_proof(&self, proof: Value) -> Value {
         self.field(proof, self.fields(proof).len() - 1)
+    }
+
+    /// The label of the cast that made `injection`, if it has kept that.
+    #[inline]
+    pub(crate) fn label_of_injection(&self, injection: Value) -> Option<Value> {
+        self.fields(injection).get(1).copied()
     }
 
     /// The code of a closure, or of the closure that a partial application waits to call.

@@ -37,7 +37,7 @@ kinds! {
     Partial,
     /// A constructor; its fields, and in checking mode its type if that has parameters.
     Constructor,
-    /// A germ; a value of that germ, cast into the unknown type.
+    /// A germ; a value of that germ, cast into the unknown type, and in traced code a label.
     Injection,
     /// A positive `Nat`: an immediate, or else its digits as raw words, lowest first.
     Numeral,

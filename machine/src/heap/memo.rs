@@ -41,6 +41,10 @@ pub(crate) enum Question {
     Recurrence,
     /// A definition; how many searches for that have taken too long.
     Overruns,
+    /// A value, and what an audit has looked for in it; when that was.
+    Inspected,
+    /// A function; the call that has returned it.
+    Maker,
 }
 
 struct Entry {

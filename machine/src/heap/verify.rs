@@ -134,7 +134,8 @@ fn has_shape(kind: Kind, fields: &[Value]) -> bool {
         Kind::Constructor => !fields.is_empty() && has_values,
         Kind::Partial => fields.len() > 1 && has_values && !fields[0].is_immediate(),
         Kind::FloatType | Kind::Recursive => are(0),
-        Kind::Indirection | Kind::Injection => are(1),
+        Kind::Indirection => are(1),
+        Kind::Injection => are(1) || are(2),
         Kind::Numeral => match fields {
             [digit] => digit.to_bits() >= Value::SMALL_NUMBERS,
             _ => fields.last().is_some_and(|highest| highest.to_bits() > 0),

@@ -18,11 +18,8 @@ use crate::limits::{Budget, Stats, Stop};
 use crate::normal_form::{Clash, Fault, Normalised};
 use crate::quote::{self, Sides};
 use crate::rules::{self, Context, Relation};
-use crate::state::{Gc, Meter, Next, Optimise};
+use crate::state::{Gc, Next, Optimise};
 use crate::term::{Program, TermId};
-
-/// The sides of a clash may diverge although the result did not, so they get this much and no more.
-const STEPS_FOR_SIDES: u64 = 8_000_000;
 
 /// How two terms are related.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,6 +89,11 @@ impl Machine {
     /// The program, without the machine.
     pub fn into_program(self) -> Program {
         self.program
+    }
+
+    /// A new evaluator with the same settings.
+    pub(crate) fn sibling(&self) -> Evaluator {
+        self.evaluator.sibling()
     }
 
     /// Says when the code that is compiled from now on is handed to the JIT.
@@ -318,17 +320,14 @@ impl Machine {
         Ok(Normalised { form, faults })
     }
 
-    /// Fills in as many of `pairs` as come quickly. What that takes is not counted.
+    /// Fills in as many of `pairs` as come quickly.
     fn read_sides(&mut self, pairs: Vec<Sides>) {
         if pairs.is_empty() {
             return;
         }
-        let uncounted = Meter::new(self.evaluator.gauge().with_fuel(STEPS_FOR_SIDES));
-        let meter = self.evaluator.swap_meter(uncounted);
         _ = self.recovering(|evaluator, program, scope| {
             quote::read_sides(evaluator, program, scope, pairs)
         });
-        self.evaluator.swap_meter(meter);
     }
 
     fn reduce(&mut self, term: TermId, steps: Option<u64>) -> Result<Option<TermId>, Stop> {

@@ -5,12 +5,15 @@ use crate::eval::Evaluator;
 use crate::heap::{Heap, Value};
 use crate::limits::Stop;
 use crate::normal_form::NormalForm;
-use crate::rules::{FaultView, label_of, view_fault};
-use crate::state::Roots;
+use crate::rules::{FaultView, label, view_fault};
+use crate::state::{Meter, Roots};
 use crate::term::Program;
 
 /// More would bury the first, which is the likeliest cause of the rest.
 const MOST_FAULTS: usize = 10;
+
+/// The sides of a clash may diverge although the result did not, so they get this much and no more.
+const STEPS_FOR_SIDES: u64 = 8_000_000;
 
 /// The faults that read-back has met, each with its depth.
 #[derive(Default)]
@@ -19,8 +22,8 @@ pub(crate) struct Faults(Vec<(Value, u32)>);
 impl Faults {
     /// Notes an `err` at `depth`, unless its label has one that is no deeper.
     pub(super) fn note(&mut self, heap: &Heap, fault: Value, depth: u32) {
-        let (Faults(faults), label) = (self, label_of(heap, fault));
-        let same_label = faults.iter().position(|&(other, _)| label_of(heap, other) == label);
+        let (Faults(faults), own) = (self, label(heap, fault));
+        let same_label = faults.iter().position(|&(other, _)| label(heap, other) == own);
         let deepest = (faults.len() == MOST_FAULTS)
             .then(|| (0..faults.len()).max_by_key(|&position| faults[position].1));
         match same_label.or(deepest.flatten()) {
@@ -47,21 +50,26 @@ impl Roots for Faults {
 /// Two values under so many binders, and the place for their normal forms.
 pub(crate) type Sides<'a> = ([Value; 2], u32, &'a mut Option<[NormalForm; 2]>);
 
-/// Fills in the normal forms of `pairs`, in order, until one does not come.
+/// Fills in the normal forms of `pairs`, in order, until one does not come quickly. What that takes
+/// is not counted.
 pub(crate) fn read_sides(
     evaluator: &mut Evaluator,
     program: &mut Program,
     roots: &mut dyn Roots,
     pairs: Vec<Sides>,
 ) -> Result<(), Stop> {
+    let uncounted = Meter::new(evaluator.gauge().with_fuel(STEPS_FOR_SIDES));
+    let meter = evaluator.swap_meter(uncounted);
     let mut pending: Vec<_> = pairs.iter().flat_map(|&(sides, ..)| sides).rev().collect();
-    for (_, depth, forms) in pairs {
+    let outcome = pairs.into_iter().try_for_each(|(_, depth, forms)| {
         let mut read = || {
             let side = pending.pop().expect("each pair has two sides");
             let roots = &mut (&mut *roots, &mut pending);
             read_back(evaluator, program, roots, side, depth).map(|(form, _)| form)
         };
         *forms = Some([read()?, read()?]);
-    }
-    Ok(())
+        Ok(())
+    });
+    evaluator.swap_meter(meter);
+    outcome
 }

@@ -189,6 +189,7 @@ fn reify_code(cx: &mut Context, value: Value, captured: &[TermId]) -> Result<Ter
         Source::Coercion(_)
         | Source::Identity
         | Source::Variant(..)
+        | Source::Strict(_)
         | Source::Unguarded(_)
         | Source::Unfolded(_) => {
             unreachable!("it is only ever called")

@@ -165,7 +165,7 @@ fn side_by_side(
 fn as_written(cx: &mut Context, [m, n, def]: [Value; 3]) -> Outcome {
     let source = Source::Unfolded(DefId(cx.short_number(def)));
     let unit = cx.compile(|compiler| compiler.unit(source))?;
-    Ok(cx.call(unit, [m, n]))
+    Ok(cx.call(unit, &[m, n]))
 }
 
 /// `a * b`, within the limits.

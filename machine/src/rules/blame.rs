@@ -18,6 +18,8 @@ pub(crate) struct FaultView {
     pub(crate) label: Label,
     pub(crate) cause: Cause,
     pub(crate) sides: Option<[Value; 2]>,
+    /// As in [`with_entry`], or else [`Label::NONE`].
+    pub(crate) entry: Label,
 }
 
 /// The label of a fault, or of blame.
@@ -28,6 +30,12 @@ pub(crate) fn label_of(heap: &Heap, record: Value) -> Value {
 /// The same, as terms have it.
 pub(crate) fn label(heap: &Heap, record: Value) -> Label {
     Label(heap.short_number(label_of(heap, record)))
+}
+
+/// `label`, for a cast of a value that entered the unknown type at `entry`. That goes in its high half.
+pub(super) fn with_entry(cx: &mut Context, label: Value, entry: Value) -> Value {
+    let [low, high] = [label, entry].map(|it| u64::from(cx.short_number(it)));
+    cx.alloc(Form::Numeral(low | high << u32::BITS))
 }
 
 fn is_bare(heap: &Heap, blame: Value) -> bool {
@@ -59,8 +67,9 @@ pub(super) fn fault(cx: &mut Context, blame: Value, cause: Cause, [a, b]: [Value
 pub(crate) fn view_fault(heap: &Heap, fault: Value) -> FaultView {
     let label = label(heap, fault);
     if is_bare(heap, fault) {
-        return FaultView { label, cause: Cause::Written, sides: None };
+        return FaultView { label, cause: Cause::Written, sides: None, entry: Label::NONE };
     }
-    let [_, a, b] = heap.first(fault);
-    FaultView { label, cause: CAUSES[heap.header(fault).id() as usize], sides: Some([a, b]) }
+    let ([whole, a, b], cause) = (heap.first(fault), CAUSES[heap.header(fault).id() as usize]);
+    let entry = Label(heap.word_number(whole).map_or(0, |it| (it >> u32::BITS) as u32));
+    FaultView { label, cause, sides: Some([a, b]), entry }
 }

@@ -1,6 +1,6 @@
 //! Casts, in the order in which their rules are tried.
 
-use super::blame::fail;
+use super::blame::{fail, with_entry};
 use super::compare::convert;
 use super::compose::delay_composition;
 use super::equality::{expand_proof, refl};
@@ -10,7 +10,7 @@ use super::suspend::germ_type;
 use super::telescope::{binding_type, construct, constructor_fields, telescope};
 use super::templates::cast_function;
 use super::{Context, Need, Outcome, coerce, loops, tail};
-use crate::code::{Germ, Head, Owner, Rule, Verdict};
+use crate::code::{Germ, Head, Owner, Rule, Tracing, Verdict};
 use crate::compile;
 use crate::heap::{Form, GermId, Heap, Question, Value, Values, View};
 use crate::limits::Stop;
@@ -131,12 +131,22 @@ fn cast_from_unknown(cx: &mut Context, [from, to, value, label]: [Value; 4]) -> 
     match cx.view(value) {
         // RedCastUpDown
         View::Injection { germ, payload } => {
+            let label = match cx.label_of_injection(value) {
+                Some(entry) if may_be_at_fault(cx, germ, to) => with_entry(cx, label, entry),
+                _ => label,
+            };
             Ok(cx.jump(Rule::Cast, [germ_type(cx, germ), to, payload, label]))
         }
         _ if cx.is_neutral(value) => cx.answer(Form::StuckCast { from, to, value, label }),
         // RedPropCastDownUnk, RedPropCastDownErr
         _ => propagate(cx, value, to),
     }
+}
+
+/// Whether a cast to `to` may fail for what an injection from `germ` holds, and not for one within it.
+fn may_be_at_fault(cx: &Context, germ: GermId, to: Value) -> bool {
+    let own = cx.code().germ(germ).head;
+    head(cx.view(to)).is_ok_and(|wanted| wanted != own || own == Head::Eq)
 }
 
 fn cast_to_unknown(cx: &mut Context, cast @ [from, to, ..]: [Value; 4]) -> Outcome {
@@ -186,7 +196,14 @@ fn too_large(cx: &mut Context, [from, to, _, label]: [Value; 4]) -> Outcome {
 fn inject(cx: &mut Context, germ: Germ, [from, _, value, label]: [Value; 4]) -> Outcome {
     let germ = germ_id(cx, germ)?;
     let payload = delay_cast(cx, from, germ_type(cx, germ), value, label)?;
-    cx.answer(Form::Injection { germ, payload })
+    cx.answer(injection(germ, payload, (cx.code().tracing() > Tracing::Off).then_some(label)))
+}
+
+pub(super) fn injection(germ: GermId, payload: Value, label: Option<Value>) -> Form<'static> {
+    match label {
+        Some(label) => Form::TracedInjection { germ, payload, label },
+        None => Form::Injection { germ, payload },
+    }
 }
 
 /// A cast of an evaluated value that is not neutral, between types with one head.

@@ -13,7 +13,6 @@ use crate::heap::{Codomain, Form, Header, Kind, Mode, Question, Value, Values, V
 use crate::limits::Stop;
 use crate::normal_form::Cause;
 use crate::state::Next;
-use crate::switches::Switch;
 use crate::term::{CtorId, Term, TermId};
 
 /// A type that is computed at run time is looked into this far.
@@ -28,7 +27,7 @@ pub(super) fn of_cast(
     [from, to]: [Value; 2],
     label: Value,
 ) -> Result<Option<CoercionId>, Stop> {
-    let mut nodes = if Switch::Coercions.is_on() { LARGEST_TYPE } else { 0 };
+    let mut nodes = if cx.code().has_coercions() { LARGEST_TYPE } else { 0 };
     let Some(from) = closed_type(cx, from, &mut nodes) else { return Ok(None) };
     let Some(to) = closed_type(cx, to, &mut nodes) else { return Ok(None) };
     let label = super::label(cx, label);

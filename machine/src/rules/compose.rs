@@ -2,7 +2,7 @@
 
 use super::absorb::absorbs;
 use super::blame::{blame_within, fail, label_of};
-use super::cast::delay_cast;
+use super::cast::{delay_cast, injection};
 use super::equality::{expand_proof, refl};
 use super::numbers::{strip, successors};
 use super::stuck::compose_stuck;
@@ -82,7 +82,7 @@ fn compose_heads(cx: &mut Context, operands @ [ty, a, b, blame]: [Value; 4]) -> 
             if germ == other =>
         {
             let payload = delay_composition(cx, germ_type(cx, germ), x, y, blame);
-            cx.alloc(Form::Injection { germ, payload })
+            cx.alloc(injection(germ, payload, cx.label_of_injection(a)))
         }
         // RedCompRefl
         (View::Refl { witness: x }, View::Refl { witness: y }) => {

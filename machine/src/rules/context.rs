@@ -3,6 +3,7 @@
 use std::ops::Deref;
 
 use super::canonical;
+use super::ledger::{Ledger, Pause};
 use crate::code::{Code, ConstantId, ContinuationId, Rule};
 use crate::compile::Compiler;
 use crate::gauge::Gauge;
@@ -44,6 +45,7 @@ pub(crate) struct Findings {
     pub(crate) clash: Option<[Value; 3]>,
     /// How often a verdict, a normal form or a neutral has been used again, and not computed.
     pub(crate) reuses: u64,
+    pub(crate) ledger: Ledger,
 }
 
 impl Roots for Findings {
@@ -167,10 +169,17 @@ impl<'a> Context<'a> {
     }
 
     /// Hands it over to `unit`.
-    pub(super) fn call<const N: usize>(&mut self, unit: UnitId, operands: [Value; N]) -> Next {
-        assert_eq!(N, self.code.entry(unit).operands());
-        self.state.stack_mut().set_frame(&operands);
+    pub(super) fn call(&mut self, unit: UnitId, operands: &[Value]) -> Next {
+        assert_eq!(operands.len(), self.code.entry(unit).operands());
+        self.state.stack_mut().set_frame(operands);
         Next::Run(unit)
+    }
+
+    /// Gives `value` to whoever runs the machine, who may then go on with the waiting frames.
+    pub(super) fn pause(&mut self, pause: Pause, value: Value) -> Next {
+        self.findings.ledger.pause = Some(pause);
+        self.state.stack_mut().push_frame(ContinuationId::HALT, &[]);
+        Next::Return(value)
     }
 
     /// Has `rule` run once the current frame has returned.

@@ -7,7 +7,9 @@
 
 mod absorb;
 mod arithmetic;
+mod audit;
 mod blame;
+mod calls;
 mod canonical;
 mod cast;
 mod coerce;
@@ -19,24 +21,29 @@ mod equality;
 mod float;
 mod folded;
 mod intern;
+mod ledger;
 mod loops;
 mod numbers;
 mod pattern;
 mod propagate;
 mod quick;
 mod recur;
+mod strict;
 mod stuck;
 mod suspend;
 mod tail;
 mod telescope;
 mod templates;
 
-pub(crate) use blame::{FaultView, label, label_of, view_fault};
+pub(crate) use blame::{FaultView, label, view_fault};
+pub(crate) use calls::calls_under_way;
 pub(crate) use compare::{Relation, start_comparison};
 pub(crate) use compose::{is_composed_function, members_of};
 pub(crate) use context::{Context, Findings};
 pub(crate) use equality::expand_proof;
+pub(crate) use ledger::Pause;
 pub(crate) use recur::start_search;
+pub(crate) use strict::start_audit;
 pub(crate) use suspend::{captured, extend, suspend_linked};
 pub(crate) use suspend::{codomain_at, eliminator_parts, germ_type, suspend, suspend_within};
 pub(crate) use tail::cast_in_loop;
@@ -111,6 +118,21 @@ fn apply(cx: &mut Context, rule: Rule) -> Outcome {
         Unroll => numbers::unroll,
         Share => canonical::share,
         Probe => probe,
+        StrictApply => strict::apply,
+        ApplyMembers => strict::apply_members [answer],
+        ComposeResults => strict::compose_results [answer],
+        EnterConstant => calls::enter_constant,
+        Leave => calls::leave [answer],
+        AuditCast => audit::cast,
+        AuditCompose => audit::compose,
+        AuditJ => audit::transport,
+        AuditResult => audit::result [answer],
+        Omitted => audit::omitted,
+        OmittedResult => audit::omitted_result,
+        Inspect => audit::inspect,
+        Hold => audit::hold,
+        Inhabit => audit::inhabit,
+        Keep => audit::keep,
     }
 }
 

@@ -58,7 +58,11 @@ pub(super) fn pattern(cx: &mut Context, [value]: [Value; 1]) -> Outcome {
             fields[declared..].fill(wildcard(cx));
             declared
         }
-        View::Injection { .. } | View::Successors { .. } => fields.len(),
+        View::Injection { .. } => {
+            fields[1..].fill(Value::ZERO);
+            1
+        }
+        View::Successors { .. } => fields.len(),
         _ => 0,
     };
     for field in &mut fields[..data] {

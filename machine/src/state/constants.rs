@@ -1,7 +1,7 @@
 //! Linking: from the constants that code describes to their values.
 
 use crate::code::{Code, Constant, ConstantId};
-use crate::heap::{Collector, Form, Heap, Relocation, Scavenger, UnitId, Value, Values};
+use crate::heap::{Collector, Form, Heap, Kind, Relocation, Scavenger, UnitId, Value, Values};
 
 #[derive(Default)]
 pub(super) struct Constants {
@@ -48,6 +48,19 @@ impl Constants {
                 Value::NONE => self.build(constant, code, heap),
                 value => relocation.moved(value),
             };
+        }
+    }
+
+    /// Builds those that are being evaluated as they were at first.
+    pub(super) fn revert(&mut self, code: &Code, heap: &mut Heap) {
+        for (position, constant) in code.constants()[..self.values.len()].iter().enumerate() {
+            if matches!(
+                heap.kind(heap.resolve(self.values[position])),
+                Kind::Running | Kind::Revertible
+            ) {
+                self.values[position] = self.build(constant, code, heap);
+                self.settled = self.settled.min(position);
+            }
         }
     }
 

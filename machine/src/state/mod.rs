@@ -195,6 +195,12 @@ impl State {
         (self.pacer, self.profile) = (Pacer::new(self.pacer.gc()), Profile::new(self.optimise()));
     }
 
+    /// Drops every frame. No thunk may be under evaluation but constants that no value holds.
+    pub(crate) fn abandon(&mut self, code: &Code) {
+        self.stack.release();
+        self.constants.revert(code, &mut self.heap);
+    }
+
     /// Builds the constants that `code` has gained.
     #[inline]
     pub(crate) fn link(&mut self, code: &Code) {

@@ -65,7 +65,14 @@ impl Interpreter<'_> {
     fn cast_down(&mut self, Cast { to, term, label, .. }: Cast) -> Attempt<Shape> {
         match self.root(term)? {
             None => NEUTRAL,
-            Some(Term::Cast { from: germ, term, .. }) => {
+            Some(Term::Cast { from: germ, term, label: entry, .. }) => {
+                // Any other failure is that of an injection within the value.
+                let label = match [germ, to].map(|ty| Head::of(self.terms[ty])) {
+                    [own, wanted @ Some(_)] if own != wanted || own == Some(Head::Eq) => {
+                        self.blame.entered_at(label, entry)
+                    }
+                    _ => label,
+                };
                 self.step(Rule::RedCastUpDown, Term::Cast { from: germ, to, term, label })
             }
             Some(Term::Unknown { label, .. }) => {
@@ -85,13 +92,14 @@ impl Interpreter<'_> {
         [old_domain, domain]: [TermId; 2],
         [old_codomain, new_codomain]: [TermId; 2],
     ) -> Attempt<Shape> {
+        let [of_argument, of_result] = self.blame.of_function(label);
         let terms = &mut self.metered();
         let (old_domain, new_domain) = (terms.shift(old_domain, 1)?, terms.shift(domain, 1)?);
         let (function, y) = (terms.shift(term, 1)?, terms.var(0));
-        let argument = terms.cast(new_domain, old_domain, y, label);
+        let argument = terms.cast(new_domain, old_domain, y, of_argument);
         let result = terms.intern(Term::App { function, argument });
         let old_codomain = terms.rebind(old_codomain, argument)?;
-        let body = terms.cast(old_codomain, new_codomain, result, label);
+        let body = terms.cast(old_codomain, new_codomain, result, of_result);
         self.step(Rule::RedCastFun, Term::Lam { domain, body })
     }
 

@@ -62,14 +62,14 @@ impl Interpreter<'_> {
                 Ok(Shape::Redex(Rule::RedCompConst, left))
             }
             (
-                Term::Cast { from: germ, term: a, .. },
+                Term::Cast { from: germ, term: a, label: entry, .. },
                 Term::Cast { from: other_germ, term: b, .. },
             ) => {
                 if Head::of(terms[germ]) != Head::of(terms[other_germ]) {
                     return self.step(Rule::RedCompGermErr, Term::Err { ty, label });
                 }
                 let term = terms.compose(germ, a, b, label);
-                self.step(Rule::RedCompGerm, Term::Cast { from: germ, to: ty, term, label })
+                self.step(Rule::RedCompGerm, Term::Cast { from: germ, to: ty, term, label: entry })
             }
             (Term::Refl { equality, witness: a }, Term::Refl { witness: b, .. }) => {
                 let Term::Eq { ty, .. } = terms[equality] else { return Err(Need::IllTyped) };

@@ -10,7 +10,6 @@ use crate::code::{Action, CoercionId, Slot};
 use crate::compile::ir::{End, Op};
 use crate::compile::{coercion, lower};
 use crate::heap::GermId;
-use crate::switches::Switch;
 use crate::term::{Term, TermId};
 
 /// What a coercion comes to, if code can do it without a rule.
@@ -47,7 +46,7 @@ pub(super) fn plan_of(b: &mut Builder, term: TermId) -> Plan {
 fn coercion_of(b: &mut Builder, term: TermId) -> Option<CoercionId> {
     let Term::Cast { from, to, label, .. } = b.terms()[term] else { return None };
     let is_closed = b.terms().is_closed(from) && b.terms().is_closed(to);
-    (is_closed && Switch::Coercions.is_on()).then_some(())?;
+    (is_closed && b.code().has_coercions()).then_some(())?;
     b.within_limits(|compiler| coercion::of_cast(compiler, from, to, label.significant()))?
 }
 

@@ -8,7 +8,7 @@ use crate::code::{Rule, Slot, Source};
 use crate::compile::ir::{Call, End, Slots};
 use crate::compile::{coercion, lower};
 use crate::heap::{Kind, Value};
-use crate::term::{CtorId, DefId, Index, Term, TermId};
+use crate::term::{CtorId, DefId, Index, Term, TermId, TermList};
 
 /// A call of a recursive definition, whose body is being matched.
 #[derive(Clone, Copy)]
@@ -81,11 +81,7 @@ pub(super) fn eliminate(
     scrutinee: Slot,
     guard: Option<Guard>,
 ) -> End {
-    let Term::Match { ty, motive, branches, .. } = b.terms()[term] else {
-        return End::IllTyped;
-    };
-    let open = Term::Match { ty, scrutinee: TermId::ERASED, motive, branches };
-    let eliminator = Source::Eliminator(b.terms_mut().intern(open));
+    let Some((eliminator, branches)) = eliminator(b, term) else { return End::IllTyped };
     if let Some(Known::Constructor(ctor, fields)) = b.known(scrutinee).cloned()
         && let Some((count, body)) = branch_for(b, &b.terms()[branches], ctor)
         && let Some(fields) = fields.get(..count)
@@ -98,15 +94,7 @@ pub(super) fn eliminate(
     let mut arms = Vec::new();
     let branches = b.terms()[branches].to_vec();
     for branch in branches {
-        if b.spend(1).is_none() {
-            return End::IllTyped;
-        }
-        let Term::Branch { ctor, fields, body } = b.terms()[branch] else {
-            return End::IllTyped;
-        };
-        if fields as usize != b.signature()[ctor].fields.len() {
-            return End::IllTyped;
-        }
+        let Some((ctor, fields, body)) = branch_parts(b, branch) else { return End::IllTyped };
         let casts =
             cast.and_then(|(_, id)| b.within_limits(|it| coercion::fields(it, id, ctor))?);
         arms.push(b.case(b.constructor_header(ctor), fields, |b, fields| {
@@ -132,6 +120,28 @@ pub(super) fn eliminate(
     })
 }
 
+/// The match `term` as a function of its scrutinee, and its branches.
+pub(super) fn eliminator(b: &mut Builder, term: TermId) -> Option<(Source, TermList)> {
+    let Term::Match { ty, motive, branches, .. } = b.terms()[term] else { return None };
+    let open = Term::Match { ty, scrutinee: TermId::ERASED, motive, branches };
+    Some((Source::Eliminator(b.terms_mut().intern(open)), branches))
+}
+
+/// The constructor of `branch`, the number of its fields and its body, if it is well formed.
+pub(super) fn branch_parts(b: &mut Builder, branch: TermId) -> Option<(CtorId, u32, TermId)> {
+    b.spend(1)?;
+    let Term::Branch { ctor, fields, body } = b.terms()[branch] else { return None };
+    (fields as usize == b.signature()[ctor].fields.len()).then_some((ctor, fields, body))
+}
+
+/// Binds the variables of a branch of the `eliminator`, which has this `body`.
+pub(super) fn bind_pattern(b: &mut Builder, eliminator: Source, fields: Slots, body: TermId) {
+    let recurses = b.mentions(body, Index(fields.len() as u32));
+    let recursive_binder = if recurses { b.suspended(eliminator) } else { UNUSED };
+    b.bind([recursive_binder]);
+    b.bind(fields);
+}
+
 /// The number of fields and the body of the branch for `ctor`.
 fn branch_for(b: &Builder, branches: &[TermId], ctor: CtorId) -> Option<(usize, TermId)> {
     branches.iter().find_map(|&branch| match b.terms()[branch] {
@@ -148,10 +158,7 @@ fn arm(
     body: TermId,
     guard: Option<Guard>,
 ) -> End {
-    let recurses = b.mentions(body, Index(fields.len() as u32));
-    let recursive_binder = if recurses { b.suspended(eliminator) } else { UNUSED };
-    b.bind([recursive_binder]);
-    b.bind(fields);
+    bind_pattern(b, eliminator, fields, body);
     match guard.filter(|guard| guard.may_recur) {
         Some(guard) => later_result(b, body, guard),
         None => lower::result(b, body),

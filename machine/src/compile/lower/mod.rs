@@ -12,6 +12,7 @@ mod equality;
 mod floats;
 mod inline;
 mod matches;
+mod strict;
 mod variants;
 
 use smallvec::smallvec;
@@ -43,6 +44,7 @@ pub(super) fn unit(
         Source::Unguarded(term) => unguarded_result(b, term),
         Source::Eliminator(term) => matches::eliminate(b, term, 0, None),
         Source::Coercion(id) => coercions::own_code(b, id),
+        Source::Strict(lazy) => strict::own_code(b, lazy, &operands[..entry.arity as usize]),
         _ => definition(b, source, &operands),
     })
 }

@@ -1,0 +1,159 @@
+//! The search for arguments on which a definition fails its audit.
+
+mod arguments;
+mod cases;
+mod choices;
+mod functions;
+
+use geq_machine::{DefId, Term, TermId};
+
+use crate::load::{self, Definition};
+use crate::print::Numbered;
+use crate::report::{Diagnostic, brief, closest};
+use crate::run::{Checker, MachineAuditor, Subject, Survey, survey};
+use cases::{Cases, Finding};
+
+/// The steps for one case, unless a flag says otherwise.
+pub(crate) const DEFAULT_FUEL: u64 = 1_000_000;
+
+pub(crate) const MAX_SIZE: u32 = 10_000;
+
+/// A longer call is of no use to anyone.
+const LONGEST_CALL: usize = 1 << 20;
+
+/// Which cases to try.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Plan {
+    pub cases: u32,
+    /// Without one, a few numbers are larger than the default.
+    pub size: Option<u32>,
+    pub seed: u64,
+    /// The steps for the audit of one case.
+    pub fuel: Option<u64>,
+}
+
+/// What came of one definition.
+#[derive(Debug)]
+pub(crate) struct Trial {
+    pub definition: String,
+    pub passed: u32,
+    /// Those of them in which an omitted proof was unchecked.
+    pub unchecked: u32,
+    pub discarded: u32,
+    pub ending: Ending,
+}
+
+#[derive(Debug)]
+pub(crate) enum Ending {
+    /// With the `#eval` that shows it, unless the file could not write that.
+    Refuted {
+        call: Option<String>,
+        blame: Box<Diagnostic>,
+    },
+    Passed,
+    /// The cases so far have passed. It has the limit, as the rest of a sentence.
+    CutShort(String),
+    /// No case ran to its end, for this reason.
+    Untested(String),
+}
+
+/// Tries the definitions of the file that a checker has loaded last.
+pub(crate) struct Refuter<'r> {
+    checker: &'r mut Checker,
+    file: &'r load::Checked,
+    plan: &'r Plan,
+    survey: Survey,
+}
+
+impl<'r> Refuter<'r> {
+    pub fn new(checker: &'r mut Checker, file: &'r load::Checked, plan: &'r Plan) -> Self {
+        let survey = survey(checker.workspace.machine().program_mut(), file);
+        Refuter { checker, file, plan, survey }
+    }
+
+    /// The definitions with these `names`, or else the file's own that can reach an omitted proof.
+    ///
+    /// # Errors
+    /// What is wrong with a name.
+    pub fn targets(&mut self, names: &[String]) -> Result<Vec<Definition>, String> {
+        let own = self.file.definitions.iter();
+        if names.is_empty() {
+            return Ok(own.filter(|it| self.survey.reaches_proof(it.id)).cloned().collect());
+        }
+        let mut targets: Vec<Definition> = Vec::new();
+        for name in names {
+            let target = self.target(name)?;
+            targets.extend(targets.iter().all(|it| it.id != target.id).then_some(target));
+        }
+        let program = self.checker.workspace.machine().program_mut();
+        let roots: Vec<_> =
+            targets.iter().map(|it| program.terms.intern(Term::Global(it.id))).collect();
+        self.survey = Survey::of(program, roots);
+        Ok(targets)
+    }
+
+    fn target(&self, name: &str) -> Result<Definition, String> {
+        let (id, own) =
+            (self.checker.workspace.view(None).definition(name), &self.file.definitions);
+        if let Some((id, source)) = id.zip(self.file.source.as_ref()) {
+            let imported = Definition { id, place: source.at(<_>::default()) };
+            return Ok(own.iter().find(|it| it.id == id).cloned().unwrap_or(imported));
+        }
+        let suggestion = closest(name, own.iter().map(|it| it.place.text()));
+        let hint = suggestion.map_or(String::new(), |it| format!("; did you mean `{it}`?"));
+        Err(format!("there is no definition `{name}`{hint}"))
+    }
+
+    pub fn try_out(&mut self, target: &Definition) -> Trial {
+        let Checker { workspace, options, .. } = &mut *self.checker;
+        let (numerals, list) = (self.survey.numerals_near(target.id), workspace.view(None).list());
+        let auditor = MachineAuditor::beside(workspace.machine());
+        let program = workspace.machine().program_mut();
+        let cases = Cases::new(program, auditor, target.id, self.plan, &options.limits);
+        let (tally, finding) = cases.run(&numerals, list);
+        let ending = match finding {
+            Finding::Counterexample(term, audit) => {
+                let subject = Subject { term, place: &target.place, query: None };
+                let blame = subject.blame(workspace, &self.survey, &audit);
+                self.refuted(term, blame.expect("a counterexample has failed"))
+            }
+            Finding::Impossible(ty) => {
+                let (view, terms) = (workspace.view(None), &workspace.program().terms);
+                let ty = view.printer().readable(terms, ty, &Numbered(0));
+                Ending::Untested(format!("no function of type `{ty}` is made"))
+            }
+            Finding::Stopped(stop) => Ending::CutShort(options.limits.explain(stop).message),
+            Finding::Nothing if tally.passed > 0 => Ending::Passed,
+            Finding::Nothing => Ending::Untested(tally.why_discarded()),
+        };
+        Trial {
+            definition: self.name(target.id),
+            passed: tally.passed,
+            unchecked: tally.unchecked,
+            discarded: tally.discarded(),
+            ending,
+        }
+    }
+
+    fn name(&self, id: DefId) -> String {
+        self.checker.workspace.program().signature[id].name.to_string()
+    }
+
+    /// A call may name a constructor that the file does not import, or a definition that has no name.
+    fn refuted(&mut self, term: TermId, blame: Diagnostic) -> Ending {
+        let workspace = &self.checker.workspace;
+        let text =
+            workspace.view(None).printer().source(&workspace.program().terms, term, LONGEST_CALL);
+        let Ok(call) = text.map(|text| format!("#eval {text}")) else {
+            let blame = blame.note("the call is too long to print");
+            return Ending::Refuted { call: None, blame: Box::new(blame) };
+        };
+        match self.checker.extend(&call).diagnostics().first() {
+            None => Ending::Refuted { call: Some(call), blame: Box::new(blame) },
+            Some(error) => {
+                let why = format!("this file cannot write `{}`: {}", brief(&call), error.message);
+                Ending::Refuted { call: None, blame: Box::new(blame.note(why)) }
+            }
+        }
+    }
+}

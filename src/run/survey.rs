@@ -1,0 +1,124 @@
+//! Where a program's obligations are written, as far as an audit could reach them.
+
+use std::collections::BTreeMap;
+
+use geq_machine::{DefId, Label, Program, Term, TermId, Terms};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// What some terms hold outside their annotations, and what all the definitions that they name do.
+#[derive(Default)]
+pub(crate) struct Survey {
+    /// The definition that each cast, `&` and `?` is written in.
+    owners: FxHashMap<Label, DefId>,
+    /// Each `?` whose type may prove to be an equality, a data type or a function type.
+    pub proofs: FxHashSet<Label>,
+    /// A definition comes after all the others that it names.
+    bodies: BTreeMap<DefId, Body>,
+}
+
+#[derive(Default)]
+struct Body {
+    callees: Vec<DefId>,
+    numerals: Vec<u64>,
+    /// Whether it, or any definition that it leads to, has an omitted proof.
+    reaches_proof: bool,
+}
+
+impl Survey {
+    pub fn of(program: &Program, roots: impl IntoIterator<Item = TermId>) -> Survey {
+        let (mut survey, mut pending) = (Survey::default(), Vec::new());
+        for root in roots {
+            pending.extend(survey.read(&program.terms, root, None).callees);
+        }
+        let mut bodies = BTreeMap::new();
+        while let Some(def) = pending.pop() {
+            bodies.entry(def).or_insert_with(|| {
+                let body = survey.read(&program.terms, program.signature[def].body, Some(def));
+                pending.extend(&body.callees);
+                body
+            });
+        }
+        for (def, mut body) in bodies {
+            body.reaches_proof |= body.callees.iter().any(|&callee| survey.reaches_proof(callee));
+            survey.bodies.insert(def, body);
+        }
+        survey
+    }
+
+    fn read(&mut self, terms: &Terms, root: TermId, owner: Option<DefId>) -> Body {
+        let (mut body, mut pending, mut seen) = (Body::default(), vec![root], FxHashSet::default());
+        while let Some(term) = pending.pop() {
+            match terms[term] {
+                _ if !seen.insert(term) => continue,
+                Term::Global(def) => body.callees.push(def),
+                Term::Numeral(number) => body.numerals.push(number),
+                Term::Unknown { ty, label } if may_be_proof(terms[ty]) && label != Label::NONE => {
+                    self.proofs.insert(label);
+                    body.reaches_proof = true;
+                }
+                _ => {}
+            }
+            if let Term::Unknown { label, .. }
+            | Term::Cast { label, .. }
+            | Term::Compose { label, .. } = terms[term]
+                && label != Label::NONE
+            {
+                self.owners.extend(owner.map(|owner| (label, owner)));
+            }
+            push_code(terms, terms[term], &mut pending);
+        }
+        body
+    }
+
+    pub fn owner(&self, label: Label) -> Option<DefId> {
+        self.owners.get(&label).copied()
+    }
+
+    pub fn reaches_proof(&self, def: DefId) -> bool {
+        self.bodies.get(&def).is_some_and(|body| body.reaches_proof)
+    }
+
+    /// Those in `def`, and in the definitions that are nearest to it, in order.
+    #[cfg(feature = "cli")]
+    pub fn numerals_near(&self, def: DefId) -> Vec<u64> {
+        const MOST_DEFINITIONS: usize = 64;
+        let (mut near, mut numerals) = (vec![def], Vec::new());
+        for position in 0..MOST_DEFINITIONS {
+            let Some(body) = near.get(position).and_then(|def| self.bodies.get(def)) else { break };
+            numerals.extend(&body.numerals);
+            let new = body.callees.iter().filter(|callee| !near.contains(callee));
+            near.extend(new.take(MOST_DEFINITIONS).copied().collect::<Vec<_>>());
+        }
+        numerals.sort_unstable();
+        numerals.dedup();
+        numerals
+    }
+}
+
+fn may_be_proof(ty: Term) -> bool {
+    !matches!(ty, Term::Universe(_) | Term::Unknown { .. } | Term::FloatType)
+}
+
+/// Adds the parts of `node` that are no annotations.
+fn push_code(terms: &Terms, node: Term, pending: &mut Vec<TermId>) {
+    match node {
+        Term::Lam { body: part, .. }
+        | Term::Branch { body: part, .. }
+        | Term::Cast { term: part, .. } => {
+            pending.push(part);
+        }
+        Term::App { function: left, argument: right }
+        | Term::Let { value: left, body: right, .. }
+        | Term::Eq { left, right, .. }
+        | Term::Compose { left, right, .. }
+        | Term::Prim { left, right, .. } => pending.extend([left, right]),
+        Term::Ctor { fields: list, .. } | Term::Data { params: list, .. } => {
+            pending.extend(&terms[list]);
+        }
+        Term::Match { scrutinee, branches, .. } => {
+            pending.extend(terms[branches].iter().chain([&scrutinee]));
+        }
+        Term::J { equality, base, proof, .. } => pending.extend([equality, base, proof]),
+        _ => {}
+    }
+}
