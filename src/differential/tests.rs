@@ -108,7 +108,10 @@ fn disputed(declarations: &str, left: &str, right: &str) -> [Vec<String>; 2] {
 #[test]
 fn a_difference_in_blame_shows_both_places() {
     let message = "a cast failed: a value of type `Bool` was used at type `Nat`";
-    let expected = ["2:7-2:16", "3:7-3:16"].map(|at| vec![format!("test.geq:{at}: {message}")]);
+    let expected = [2, 3].map(|line| {
+        let at = format!("test.geq:{line}:7");
+        vec![format!("{at}-{line}:16: {message}, and the value entered `?` at {at}")]
+    });
     assert_eq!(disputed("", "true :: ? :: Nat", "true :: ? :: Nat"), expected);
 }
 

@@ -30,6 +30,45 @@ pub(crate) fn static_program(seed: u64) -> String {
     evaluating(seed, Dialect::Static, |generator| Some(vec![generator.query(SIZE)?]))
 }
 
+/// Which terms of a static program may be left out.
+#[derive(Clone, Copy)]
+pub(crate) enum Gaps {
+    /// Proofs of equalities.
+    Proofs,
+    /// Those, data and functions.
+    Values,
+}
+
+/// A static program with `?` for some of its terms. So each of those can be filled in.
+pub(crate) fn with_gaps(seed: u64, gaps: Gaps) -> String {
+    let mut generator = Generator::new(Rng::with_seed(seed), Dialect::Static);
+    generator.declarations(SIZE);
+    for _ in 0..2 {
+        let theorem = generator.insist(SIZE, Generator::theorem);
+        generator.define(theorem, false);
+    }
+    let query = generator.insist(SIZE, |generator| generator.query(SIZE));
+    generator.commands.push(Command::Query("#eval", query));
+    let (mut rng, mut writer) = (generator.rng.fork(), Writer::new(Some(generator.rng)));
+    writer.blanks = Some(Box::new(move |term| match (gaps, &term.form) {
+        _ if is_proof(term) => rng.u32(..4) > 0,
+        (Gaps::Values, Form::Ctor(_) | Form::Lam) => rng.u32(..12) == 0,
+        _ => false,
+    }));
+    writer.commands(&generator.commands)
+}
+
+fn is_proof(term: &Expr) -> bool {
+    let ty = match term.form {
+        Form::Refl => return true,
+        Form::Let | Form::Lam => return is_proof(&term[1]),
+        Form::App => term[2].open(1, &[term[1].clone()]),
+        Form::J | Form::Match(_) => term[1].clone(),
+        _ => return false,
+    };
+    ty.weak_head().form == Form::Eq
+}
+
 /// A program that evaluates `a`, `b` and `a & b`.
 pub(crate) fn pair(seed: u64) -> String {
     evaluating(seed, Dialect::Full, |generator| {
@@ -148,6 +187,17 @@ impl Generator {
     /// A Boolean that has to be computed.
     fn boolean(&mut self) -> Option<Expr> {
         self.term(&prelude::bool(), SIZE).filter(|term| !matches!(term.form, Form::Ctor(_)))
+    }
+
+    /// A definition whose result is a proof of an equality.
+    fn theorem(&mut self) -> Option<Definition> {
+        self.scoped(|this| {
+            let param = |_| this.ty(Level::ZERO, SIZE / 4).map(|ty| this.assume(&ty));
+            let params = (0..2).map(param).collect::<Option<_>>()?;
+            let claim = this.equality_type(&Level::ZERO, SIZE)?;
+            let proof = this.term(&claim, SIZE)?;
+            this.defining(params, claim, proof)
+        })
     }
 
     /// A function, and the same function between two identities.

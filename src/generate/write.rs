@@ -47,6 +47,8 @@ impl Text {
     }
 }
 
+type Blanks = Box<dyn FnMut(&Expr) -> bool>;
+
 pub(super) struct Writer {
     /// Chooses among the conveniences. Without it, only the paper's forms are written.
     conveniences: Option<Rng>,
@@ -54,6 +56,8 @@ pub(super) struct Writer {
     pub subterms: Vec<Expr>,
     /// The position among them of one to write as `?`.
     pub omitted: Option<usize>,
+    /// Says which of those that have an expected type to write as a bare `?`.
+    pub blanks: Option<Blanks>,
     /// Whether to give a type to each operand whose level the elaborator would have to guess, if
     /// its type were unknown: data above level 0, and a function that is above its result.
     pub spells_levels: bool,
@@ -61,7 +65,13 @@ pub(super) struct Writer {
 
 impl Writer {
     pub fn new(conveniences: Option<Rng>) -> Writer {
-        Writer { conveniences, subterms: Vec::new(), omitted: None, spells_levels: false }
+        Writer {
+            conveniences,
+            subterms: Vec::new(),
+            omitted: None,
+            blanks: None,
+            spells_levels: false,
+        }
     }
 
     pub fn commands(&mut self, commands: &[Command]) -> String {
@@ -142,6 +152,9 @@ impl Writer {
         self.subterms.push(term.clone());
         if self.omitted == Some(self.subterms.len() - 1) {
             return unknown(term.sort);
+        }
+        if direction == Check && self.blanks.as_mut().is_some_and(|is_blank| is_blank(term)) {
+            return Atom("?".to_owned());
         }
         let is_checked = direction == Check && self.conveniences.is_some();
         let binder = || term.parts[1].binders[0];

@@ -89,6 +89,21 @@ fn under_free(NormalForm { terms, root }: &NormalForm, free: usize) -> TermId {
     })
 }
 
+/// `text`, which may be cut short, with its brackets closed. It is then clear where the next starts.
+fn closed(mut text: String) -> String {
+    let mut closers = Vec::new();
+    for character in text.chars() {
+        match character {
+            '(' => closers.push(')'),
+            '[' => closers.push(']'),
+            ')' | ']' => drop(closers.pop()),
+            _ => {}
+        }
+    }
+    text.extend(closers.into_iter().rev());
+    text
+}
+
 /// Where a term in a message is cut short.
 const READABLE_BYTES: usize = 400;
 
@@ -196,7 +211,8 @@ impl<'p> Printer<'p> {
             let walk =
                 || Walk::new(self, Style::Readable, terms, Scope::named(&Numbered(0)), bytes);
             let shown = parts.iter().rev().take(MOST_CALL_PARTS);
-            let text: String = shown.map(|&part| walk().for_values().abridged(&[part])).collect();
+            let text: String =
+                shown.map(|&part| closed(walk().for_values().abridged(&[part]))).collect();
             if is_whole { text } else { text + " …" }
         };
         let mut texts = [1, 2].into_iter().map(|share| within(CALL_BYTES / share));

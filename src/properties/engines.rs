@@ -21,7 +21,10 @@ const CORNERS: [&str; 6] = [
 
 /// Claims that a program checks, and that `geq diff` finds agreement on each of its queries.
 fn engines_agree(lab: &mut Lab, text: &str) -> Case {
-    let Report { diagnostics, comparisons, .. } = lab.compare(text);
+    is_agreement(lab.compare(text, false))
+}
+
+pub(super) fn is_agreement(Report { diagnostics, comparisons, .. }: Report) -> Case {
     claim(diagnostics.is_empty(), || diagnostics[0].message.clone())?;
     for comparison in &comparisons {
         claim(!matches!(comparison.verdict, Verdict::Differ(_)), || format!("{comparison:#?}"))?;

@@ -16,6 +16,7 @@ use crate::load::{self, Checked, Declaration, Disk, Input, Query, Tuning, Worksp
 use crate::print::Layout;
 use crate::reference::{self, Agreement, Options, Order, Rule, Typing, Undecided};
 use crate::report::Status;
+use crate::run::{self, Checker, Engine};
 
 pub(crate) const LITERAL: Options = Options { literal: true, order: Order::Leftmost };
 
@@ -34,6 +35,11 @@ pub(crate) fn budget() -> Budget {
 
 fn limits(fuel: u64) -> Limits {
     Limits { fuel: Some(fuel), memory: Some(256 << 20), ..Limits::NONE }
+}
+
+/// A checker that audits on this `engine`.
+pub(crate) fn auditing(engine: Engine) -> Checker {
+    Checker::new(run::Options { engine, audit: true, limits: limits(50 * FUEL), ..<_>::default() })
 }
 
 /// A workspace that remembers its programs, to show them if a case fails.
@@ -158,10 +164,9 @@ impl Lab {
     }
 
     /// What `geq diff` makes of a program.
-    pub fn compare(&mut self, text: &str) -> Report {
+    pub fn compare(&mut self, text: &str, audit: bool) -> Report {
         self.programs.push(text.to_owned());
-        let limits =
-            EngineLimits { machine: limits(50 * FUEL), reference: limits(FUEL), audit: false };
+        let limits = EngineLimits { machine: limits(50 * FUEL), reference: limits(FUEL), audit };
         differential::compare(&mut self.workspace, Input::Text { name: NAME, text }, &limits)
     }
 

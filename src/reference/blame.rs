@@ -98,10 +98,10 @@ impl Blame {
     }
 
     pub fn meaning(&self, label: Label) -> Meaning {
-        match label.0.checked_sub(FIRST_FRESH) {
-            Some(position) => self.meanings[position as usize],
-            None => Meaning::plain(label),
-        }
+        let fresh = label.0.checked_sub(FIRST_FRESH);
+        fresh
+            .and_then(|at| self.meanings.get(at as usize).copied())
+            .unwrap_or(Meaning::plain(label))
     }
 
     fn label(&mut self, meaning: Meaning) -> Label {

@@ -146,7 +146,14 @@ fn candidates(tape: &[u64], at: usize) -> impl Iterator<Item = Tape> {
             .into_iter()
             .chain(has_equal.then(|| put(&|it| it >= at && tape[it] == own)))
     });
-    lengths.map(without).chain(lowered).chain(uncounted)
+    // Choices of other kinds may be equal to it by chance.
+    let twins = (at + 1..tape.len()).filter(move |&it| own > 0 && tape[it] == own).take(4);
+    let zeroed = twins.map(move |twin| {
+        let mut both = tape.to_vec();
+        (both[at], both[twin]) = (0, 0);
+        both
+    });
+    lengths.map(without).chain(lowered).chain(zeroed).chain(uncounted)
 }
 
 #[cfg(test)]

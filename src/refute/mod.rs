@@ -4,6 +4,7 @@ mod arguments;
 mod cases;
 mod choices;
 mod functions;
+mod numerals;
 
 use geq_machine::{DefId, Term, TermId};
 
@@ -106,7 +107,8 @@ impl<'r> Refuter<'r> {
 
     pub fn try_out(&mut self, target: &Definition) -> Trial {
         let Checker { workspace, options, .. } = &mut *self.checker;
-        let (numerals, list) = (self.survey.numerals_near(target.id), workspace.view(None).list());
+        let (numerals, list) =
+            (numerals::near(workspace.program(), target.id), workspace.view(None).list());
         let auditor = MachineAuditor::beside(workspace.machine());
         let program = workspace.machine().program_mut();
         let cases = Cases::new(program, auditor, target.id, self.plan, &options.limits);

@@ -104,7 +104,7 @@ fn message(fault: &Fault, culprit: Option<Culprit>, sides: Option<&[String; 2]>)
     format!("{headline}{}{party}", detail.unwrap_or_default())
 }
 
-/// Points first at whoever is at fault. A record has only that place, so a note gives the other.
+/// Points first at whoever is at fault.
 fn point(
     message: String,
     party: Option<Party>,
@@ -121,16 +121,16 @@ fn point(
         (None, Some(Culprit::Composition)) => "composed here",
         (None, None) => "while running this query",
     };
-    match (party, entry) {
-        (_, None) => Diagnostic::at(Status::Err, place, message).label(label),
-        (Some(Party::Caller), Some(entry)) => Diagnostic::at(Status::Err, entry, message)
-            .label(ENTERED)
-            .related(place, label)
-            .note(format!("the function that it was given to is cast at {}", Location::of(place))),
+    let blamed = |place, label| Diagnostic::at(Status::Err, place, message).label(label);
+    match (party, entry.filter(|entry| Location::of(entry) != Location::of(place))) {
+        (_, None) => blamed(place, label),
+        (Some(Party::Caller), Some(entry)) => blamed(entry, ENTERED).located(
+            place,
+            label,
+            "the function that it was given to is cast",
+        ),
         (_, Some(entry)) => {
-            let blamed = Diagnostic::at(Status::Err, place, message).label(label);
-            let shown = if place.contains(entry) { blamed } else { blamed.related(entry, ENTERED) };
-            shown.note(format!("the wrong value entered `?` at {}", Location::of(entry)))
+            blamed(place, label).located(entry, ENTERED, "the wrong value entered `?`")
         }
     }
 }

@@ -7,7 +7,7 @@ use geq_machine::Stop;
 
 use super::draw::draw;
 use super::excerpt::Excerpt;
-use super::{Place, Status};
+use super::{Location, Place, Status};
 use crate::limits::Exceeded;
 
 /// Something that went wrong: an error in a program, the blame for an `err`, or a limit. It may
@@ -40,6 +40,8 @@ pub struct Diagnostic {
     pub(crate) stop: Option<Stop>,
     /// The place itself, and then those that are related to it.
     excerpts: Vec<Excerpt>,
+    /// A note that only says where an excerpt is, and so is not drawn.
+    pointer: Option<String>,
 }
 
 impl Diagnostic {
@@ -55,6 +57,7 @@ impl Diagnostic {
             notes: Vec::new(),
             stop: None,
             excerpts: Vec::new(),
+            pointer: None,
         }
     }
 
@@ -89,6 +92,14 @@ impl Diagnostic {
         self
     }
 
+    /// Adds a related place that programs need too. They get it as a note: `what` happened there.
+    pub(super) fn located(self, place: &Place, label: &str, what: &str) -> Self {
+        let mut noted =
+            self.related(place, label).note(format!("{what} at {}", Location::of(place)));
+        noted.pointer = noted.notes.last().cloned();
+        noted
+    }
+
     pub(crate) fn note(mut self, note: impl fmt::Display) -> Self {
         self.notes.push(format!("note: {note}"));
         self
@@ -114,7 +125,9 @@ impl Diagnostic {
             Status::Err => Level::ERROR.with_name("blame"),
             _ => Level::ERROR,
         };
-        draw(level, &self.message, &self.excerpts, &self.notes, colour)
+        let mut notes = self.notes.clone();
+        notes.retain(|note| Some(note) != self.pointer.as_ref());
+        draw(level, &self.message, &self.excerpts, &notes, colour)
     }
 }
 

@@ -19,7 +19,6 @@ pub(crate) struct Survey {
 #[derive(Default)]
 struct Body {
     callees: Vec<DefId>,
-    numerals: Vec<u64>,
     /// Whether it, or any definition that it leads to, has an omitted proof.
     reaches_proof: bool,
 }
@@ -51,7 +50,6 @@ impl Survey {
             match terms[term] {
                 _ if !seen.insert(term) => continue,
                 Term::Global(def) => body.callees.push(def),
-                Term::Numeral(number) => body.numerals.push(number),
                 Term::Unknown { ty, label } if may_be_proof(terms[ty]) && label != Label::NONE => {
                     self.proofs.insert(label);
                     body.reaches_proof = true;
@@ -76,22 +74,6 @@ impl Survey {
 
     pub fn reaches_proof(&self, def: DefId) -> bool {
         self.bodies.get(&def).is_some_and(|body| body.reaches_proof)
-    }
-
-    /// Those in `def`, and in the definitions that are nearest to it, in order.
-    #[cfg(feature = "cli")]
-    pub fn numerals_near(&self, def: DefId) -> Vec<u64> {
-        const MOST_DEFINITIONS: usize = 64;
-        let (mut near, mut numerals) = (vec![def], Vec::new());
-        for position in 0..MOST_DEFINITIONS {
-            let Some(body) = near.get(position).and_then(|def| self.bodies.get(def)) else { break };
-            numerals.extend(&body.numerals);
-            let new = body.callees.iter().filter(|callee| !near.contains(callee));
-            near.extend(new.take(MOST_DEFINITIONS).copied().collect::<Vec<_>>());
-        }
-        numerals.sort_unstable();
-        numerals.dedup();
-        numerals
     }
 }
 

@@ -9,8 +9,6 @@ mod equation;
 mod machine;
 mod problem;
 mod solver;
-#[cfg(test)]
-mod tests;
 
 pub(crate) use decide::{Decisions, Overruns};
 use geq_machine::{Metered, Signature, Stop, TermId};

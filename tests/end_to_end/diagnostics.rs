@@ -25,6 +25,9 @@ fn the_messages_are_as_pinned() {
         ("mixed", "run mixed.geq", 3),
         ("imports", "run imports.geq", 3),
         ("blame", "run blame.geq", 1),
+        ("sides", "run sides.geq", 1),
+        ("audit", "run --audit audit.geq", 1),
+        ("refute", "refute --cases 50 audit.geq", 1),
         ("ranges", "run ranges.geq", 3),
         ("blamed_ranges", "run blamed_ranges.geq", 1),
         ("warnings", "run warnings.geq", 0),
@@ -38,6 +41,16 @@ fn the_messages_are_as_pinned() {
         insta::with_settings!({ snapshot_path => "../diagnostics/snapshots", prepend_module_to_snapshot => false, omit_expression => true, description => format!("geq {arguments}") }, {
             insta::assert_snapshot!(name, ran.stdout + &ran.stderr);
         });
+    }
+}
+
+#[test]
+fn the_reference_takes_the_same_sides_and_shows_the_same_calls() {
+    for arguments in ["sides.geq", "--audit sides.geq", "--audit audit.geq"] {
+        let [machine, reference] = ["machine", "reference"].map(|engine| {
+            geq_in("tests/diagnostics", &format!("run --engine {engine} {arguments}"))
+        });
+        assert_eq!(machine.exits(1).stderr, reference.exits(1).stderr);
     }
 }
 

@@ -1,5 +1,6 @@
 //! Tests that use geq through its binary.
 
+mod audit;
 mod baselines;
 mod batch;
 mod commands;
@@ -15,6 +16,7 @@ mod limits;
 mod manual;
 mod merging;
 mod printing;
+mod refute;
 mod regression;
 mod repl;
 mod resume;

@@ -59,7 +59,10 @@ impl Auditor {
             evaluator.abandon_audit();
             let fault = audit.failure.insert(fault);
             let pairs = Vec::from_iter(sides.map(|sides| (sides, 0, &mut fault.sides)));
-            quote::read_sides(evaluator, program, &mut Vec::new(), pairs).is_ok()
+            let meter = quote::meter_sides(evaluator);
+            let outcome = quote::read_sides(evaluator, program, &mut Vec::new(), pairs);
+            evaluator.swap_meter(meter);
+            outcome.is_ok()
         });
         Audit { stats: self.0.evaluator.stats(), ..audit }
     }

@@ -320,14 +320,16 @@ impl Machine {
         Ok(Normalised { form, faults })
     }
 
-    /// Fills in as many of `pairs` as come quickly.
+    /// Fills in as many of `pairs` as come quickly. What that takes is not counted.
     fn read_sides(&mut self, pairs: Vec<Sides>) {
         if pairs.is_empty() {
             return;
         }
+        let meter = quote::meter_sides(&mut self.evaluator);
         _ = self.recovering(|evaluator, program, scope| {
             quote::read_sides(evaluator, program, scope, pairs)
         });
+        self.evaluator.swap_meter(meter);
     }
 
     fn reduce(&mut self, term: TermId, steps: Option<u64>) -> Result<Option<TermId>, Stop> {

@@ -50,26 +50,27 @@ impl Roots for Faults {
 /// Two values under so many binders, and the place for their normal forms.
 pub(crate) type Sides<'a> = ([Value; 2], u32, &'a mut Option<[NormalForm; 2]>);
 
-/// Fills in the normal forms of `pairs`, in order, until one does not come quickly. What that takes
-/// is not counted.
+/// Puts in a meter for sides, so that they are not counted. It gives the one to put back.
+pub(crate) fn meter_sides(evaluator: &mut Evaluator) -> Meter {
+    let uncounted = Meter::new(evaluator.gauge().with_fuel(STEPS_FOR_SIDES));
+    evaluator.swap_meter(uncounted)
+}
+
+/// Fills in the normal forms of `pairs`, in order, until one does not come.
 pub(crate) fn read_sides(
     evaluator: &mut Evaluator,
     program: &mut Program,
     roots: &mut dyn Roots,
     pairs: Vec<Sides>,
 ) -> Result<(), Stop> {
-    let uncounted = Meter::new(evaluator.gauge().with_fuel(STEPS_FOR_SIDES));
-    let meter = evaluator.swap_meter(uncounted);
     let mut pending: Vec<_> = pairs.iter().flat_map(|&(sides, ..)| sides).rev().collect();
-    let outcome = pairs.into_iter().try_for_each(|(_, depth, forms)| {
+    for (_, depth, forms) in pairs {
         let mut read = || {
             let side = pending.pop().expect("each pair has two sides");
             let roots = &mut (&mut *roots, &mut pending);
             read_back(evaluator, program, roots, side, depth).map(|(form, _)| form)
         };
         *forms = Some([read()?, read()?]);
-        Ok(())
-    });
-    evaluator.swap_meter(meter);
-    outcome
+    }
+    Ok(())
 }

@@ -6,6 +6,6 @@ mod outline;
 mod read_back;
 mod reify;
 
-pub(crate) use faults::{Sides, read_sides};
+pub(crate) use faults::{Sides, meter_sides, read_sides};
 pub(crate) use read_back::read_back;
 pub(crate) use reify::reify;

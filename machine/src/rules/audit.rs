@@ -140,7 +140,7 @@ pub(super) fn inspect(cx: &mut Context, [value, subject, proof]: [Value; 3]) -> 
             note(cx, proof, Verdict::Failed);
             return Ok(cx.pause(Pause::Failure, fault));
         }
-        (View::Unknown { .. }, Subject::Result | Subject::Witness) => {
+        (View::Unknown { .. }, _) => {
             let expanded = expand_proof(cx, value);
             parts(cx, expanded)
         }
