@@ -35,7 +35,7 @@ pub(crate) fn static_program(seed: u64) -> String {
 pub(crate) enum Gaps {
     /// Proofs of equalities.
     Proofs,
-    /// Those, data and functions.
+    /// Those, and data and functions of the lowest universe. Above it the guarantees have exceptions.
     Values,
 }
 
@@ -52,7 +52,7 @@ pub(crate) fn with_gaps(seed: u64, gaps: Gaps) -> String {
     let (mut rng, mut writer) = (generator.rng.fork(), Writer::new(Some(generator.rng)));
     writer.blanks = Some(Box::new(move |term| match (gaps, &term.form) {
         _ if is_proof(term) => rng.u32(..4) > 0,
-        (Gaps::Values, Form::Ctor(_) | Form::Lam) => rng.u32(..12) == 0,
+        (Gaps::Values, Form::Ctor(_) | Form::Lam) => term.sort == Level::ZERO && rng.u32(..12) == 0,
         _ => false,
     }));
     writer.commands(&generator.commands)

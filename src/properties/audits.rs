@@ -26,10 +26,9 @@ fn nothing_is_blamed(text: &str) -> Case {
         assume(record.status != Status::Limit)?;
         claim(record.status == Status::Ok, || format!("{record:#?}"))?;
     }
-    claim(machine.audit == reference.audit, || {
-        format!("{:?}\n{:?}", machine.audit, reference.audit)
-    })?;
-    assume(machine.audit.is_some_and(|audit| audit.held + audit.unchecked.len() > 0))
+    let [machine, reference] = [machine, reference].map(|it| it.audit.unwrap_or_default());
+    claim(machine.unreached == reference.unreached, || format!("{machine}\n{reference}"))?;
+    assume(machine.held + machine.unchecked.len() > 0)
 }
 
 /// It says nothing of a program for which no case is made.

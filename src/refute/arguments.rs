@@ -85,7 +85,7 @@ impl Maker<'_, '_, '_> {
                 break;
             }
         }
-        problem.answers[1..].iter().map(|&argument| Ok(self.spelt(argument)?)).collect()
+        problem.answers[1..].iter().map(|&argument| self.spelt(argument)).collect()
     }
 
     fn solve(&mut self, problem: Problem) -> Result<Problem, Unmade> {
@@ -219,15 +219,19 @@ impl Maker<'_, '_, '_> {
         }))
     }
 
-    /// `value` with its data evaluated. An equation may have left a call in it.
-    fn spelt(&mut self, value: TermId) -> Result<TermId, Halt> {
+    /// `value` with its data evaluated. An equation may have left a call in it, or a cast that fails.
+    fn spelt(&mut self, value: TermId) -> Result<TermId, Unmade> {
         self.solver.spend(1)?;
         if let Term::Cast { from, to, term, label: MADE } = self.solver.node(value) {
             let term = self.spelt(term)?;
             return Ok(self.solver.terms().intern(Term::Cast { from, to, term, label: MADE }));
         }
         let value = self.solver.weak_head(value)?;
-        let Term::Ctor { ctor, ty, fields } = self.solver.node(value) else { return Ok(value) };
+        let (ctor, ty, fields) = match self.solver.node(value) {
+            Term::Ctor { ctor, ty, fields } => (ctor, ty, fields),
+            Term::Err { .. } => return Err(Unmade::Discarded),
+            _ => return Ok(value),
+        };
         let fields = self.solver.terms()[fields].to_vec().into_iter();
         let fields: Vec<_> =
             with_stack(|| fields.map(|it| self.spelt(it)).collect::<Result<_, _>>())?;

@@ -108,7 +108,7 @@ impl Problem {
             if let Some(sides) = self.unsolved.pop() {
                 match equation::step(solver, sides)? {
                     Step::Parts(parts) => self.unsolved.extend(parts.into_iter().rev()),
-                    Step::Solution(hole, value) => self.fill(solver, hole, value)?,
+                    Step::Solution(hole, value) => self.solve_for(solver, hole, value)?,
                     Step::Clash => return Ok(None),
                     Step::Stuck(sides) => self.stuck.push(sides),
                     Step::Doubtful => self.is_doubtful = true,
@@ -126,6 +126,15 @@ impl Problem {
                 self.unsolved.push([left, right]);
             }
         }
+    }
+
+    /// A proof that an equation supplies may be an omitted one, so what it claims is still to show.
+    fn solve_for(&mut self, solver: &mut Solver, hole: Index, value: TermId) -> Result<(), Halt> {
+        let own = self.holes.iter().find(|it| it.variable == hole);
+        if let Some(Term::Eq { left, right, .. }) = own.map(|it| solver.node(it.ty)) {
+            self.unsolved.push([left, right]);
+        }
+        self.fill(solver, hole, value)
     }
 
     /// The simplified problem in which `hole` is `value`, unless that cannot be.

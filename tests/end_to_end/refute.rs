@@ -95,6 +95,12 @@ fn an_unknown_argument_that_a_cast_rejects_is_discarded() {
 }
 
 #[test]
+fn an_argument_is_never_an_err() {
+    let definition = "def f (x : ?) (b : Bool) (_ : b ==[Bool] x) : or b (not b) == true := ?";
+    refute(definition, "").exits(0).says("f: 2 cases passed");
+}
+
+#[test]
 fn it_says_when_no_case_could_be_made() {
     for (definition, why) in [
         ("def f (_ : Le 1 0) : 0 == 1 := ?", "no arguments were found"),

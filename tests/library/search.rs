@@ -140,6 +140,7 @@ fn plain_types_are_decided() {
         ("(_ : Le 1 2) ** Le 2 1", false),
         ("(b : Bool) ** not b == b", false),
         ("(n : Nat) ** n == suc n", false),
+        ("(p : (_ : ?) ** 1 == 0) ** p == (p, ?)", false),
         ("Sigma@1 Type (fun A => A == Bool)", true),
     ]);
 }
