@@ -160,7 +160,7 @@ impl Maker<'_, '_, '_> {
         hole: Hole,
         alternatives: &mut Vec<Alternative>,
     ) -> Result<Option<Problem>, Halt> {
-        let mut cases = problem.split(self.solver, hole)?;
+        let mut cases = problem.split(self.solver, hole, |size| self.choices.part_of(size))?;
         if cases.len() < 2 {
             return Ok(cases.pop().map(|(case, _)| case));
         }

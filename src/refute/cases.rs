@@ -7,6 +7,7 @@ use geq_machine::{
 use rustc_hash::FxHashSet;
 
 use super::Plan;
+use super::abridge::Abridger;
 use super::arguments::{Kinds, MADE, Maker, Scale, Unmade};
 use super::choices::{self, Choices, Enumeration, Tape};
 use crate::limits::Limits;
@@ -26,6 +27,8 @@ const DRAWS_PER_CASE: u64 = 4;
 const MOST_OVERRUNS: u32 = 16;
 
 const MOST_ACCEPTED: usize = 64;
+
+const MOST_ABRIDGEMENTS: usize = 32;
 
 /// How the cases have ended.
 pub(super) enum Finding {
@@ -132,9 +135,25 @@ impl<'c> Cases<'c> {
         // The last that failed need not have been kept. Time is no reason to lose the smallest.
         (self.gauge, self.tried) = Default::default();
         _ = self.attempt(&mut Choices::of(&smallest), scale);
-        let (call, mut audit) = self.failure.take().expect("a case has failed");
+        let failure = self.failure.take().expect("a case has failed");
+        let (call, mut audit) = self.abridged(failure);
         self.auditor.trace(self.program, call, &mut audit, &self.budget);
         (tally, Finding::Counterexample(call, Box::new(audit)))
+    }
+
+    /// A `failure` with `?` for those long proofs that it does not depend on.
+    fn abridged(&mut self, mut failure: (TermId, Audit)) -> (TermId, Audit) {
+        let blamed = |audit: &Audit| audit.failure.as_ref().map(|fault| fault.label);
+        let mut abridger = Abridger::new(failure.0);
+        for _ in 0..MOST_ABRIDGEMENTS {
+            let Some(call) = abridger.candidate(&mut self.program.terms) else { break };
+            let audit = self.auditor.audit(self.program, call, &self.budget);
+            if blamed(&audit) == blamed(&failure.1) {
+                abridger.accept(&self.program.terms, call);
+                failure = (call, audit);
+            }
+        }
+        failure
     }
 
     /// The choices for a case that fails.

@@ -39,6 +39,11 @@ impl<'a> Choices<'a> {
         on_tape.or_else(|| self.random.as_deref_mut().map(draw)).unwrap_or(0)
     }
 
+    /// A part of `size`, so that trees have all shapes. It steers chance, and is no choice itself.
+    pub fn part_of(&mut self, size: u32) -> u32 {
+        self.random.as_deref_mut().map_or(size / 2, |random| random.u32(..=size))
+    }
+
     /// A number, which is below `among` unless the tape or `draw` has a larger one.
     pub fn number(&mut self, among: u64, draw: impl FnOnce(&mut Rng) -> u64) -> u64 {
         let taken = self.peek(draw);

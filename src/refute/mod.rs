@@ -1,5 +1,6 @@
 //! The search for arguments on which a definition fails its audit.
 
+mod abridge;
 mod arguments;
 mod cases;
 mod choices;

@@ -234,7 +234,7 @@ impl Round<'_, '_> {
     }
 
     fn split(&mut self, problem: &Problem, hole: Hole, depth: u64) -> Result<(), Halt> {
-        let mut cases = problem.split(self.solver, hole)?;
+        let mut cases = problem.split(self.solver, hole, |size| size)?;
         let depth = depth + if cases.len() > 1 { DEPTH_OF_CHOICE } else { 1 };
         cases.sort_by_key(|&(_, recursive)| recursive);
         self.goal().alternatives.extend(cases.into_iter().rev().map(|(case, _)| (case, depth)));

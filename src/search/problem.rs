@@ -130,9 +130,11 @@ impl Problem {
 
     /// A proof that an equation supplies may be an omitted one, so what it claims is still to show.
     fn solve_for(&mut self, solver: &mut Solver, hole: Index, value: TermId) -> Result<(), Halt> {
-        let own = self.holes.iter().find(|it| it.variable == hole);
-        if let Some(Term::Eq { left, right, .. }) = own.map(|it| solver.node(it.ty)) {
-            self.unsolved.push([left, right]);
+        if let Some(own) = self.holes.iter().find(|it| it.variable == hole && !it.is_reduced) {
+            let ty = solver.weak_head(own.ty)?;
+            if let Term::Eq { left, right, .. } = solver.node(ty) {
+                self.unsolved.push([left, right]);
+            }
         }
         self.fill(solver, hole, value)
     }
@@ -149,7 +151,13 @@ impl Problem {
     }
 
     /// One problem for each constructor that `hole` can be, each with its number of recursive fields.
-    pub fn split(&self, solver: &mut Solver, hole: Hole) -> Result<Vec<(Problem, usize)>, Halt> {
+    /// `share` gives one of several such fields a part of the size that is left.
+    pub fn split(
+        &self,
+        solver: &mut Solver,
+        hole: Hole,
+        mut share: impl FnMut(u32) -> u32,
+    ) -> Result<Vec<(Problem, usize)>, Halt> {
         let Term::Data { data, params } = solver.node(hole.ty) else { return Ok(Vec::new()) };
         let (params, mut cases) = (solver.terms()[params].to_vec(), Vec::new());
         for ctor in solver.signature()[data].ctors.clone() {
@@ -158,12 +166,14 @@ impl Problem {
             let (mut problem, mut scope) = (self.clone(), params.clone());
             let fields = recursive_fields(solver, ctor);
             let recursive = fields.iter().filter(|&&(_, is_recursive)| is_recursive).count();
+            let (mut left, mut sharers) = (hole.size.saturating_sub(1), recursive);
             for (ty, is_recursive) in fields {
                 let ty = solver.terms().instantiate(ty, &scope)?;
-                let size = match is_recursive {
-                    true => hole.size.saturating_sub(1) / recursive as u32,
-                    false => hole.size - hole.size / 4 - u32::from(hole.size > 1),
-                };
+                let mut size = hole.size - hole.size / 4 - u32::from(hole.size > 1);
+                if is_recursive {
+                    size = if sharers == 1 { left } else { share(left) };
+                    (left, sharers) = (left - size, sharers - 1);
+                }
                 scope.push(problem.add_hole(solver, ty, size));
             }
             // Fields come first, so that a value is finished before the next is begun.

@@ -78,6 +78,23 @@ fn preconditions_are_respected() {
 }
 
 #[test]
+fn a_long_proof_is_left_out_of_the_call_unless_the_failure_needs_it() {
+    assert_refutes("def f (n : Nat) (_ : Le 9 n) : 9 < n == true := ?", "f 9 ?");
+    assert_refutes("def f (v : (n : Nat) ** Le 9 n) : 9 < v.1 == true := ?", "f (9, ?)");
+    let zeros = refute("def f (v : Vec Nat 9) : total 9 v == 1 := ?", "");
+    assert!(!zeros.exits(1).stdout.contains('?'), "{zeros:?}");
+}
+
+#[test]
+fn trees_have_all_shapes() {
+    let definitions = "\
+data Tree : Type where | leaf | fork (left right : Tree)
+def depth (t : Tree) : Nat := match t with | leaf => 0 | fork _ r => suc (depth r) end
+def f (t : Tree) : Le (depth t) 5 := ?";
+    refute(definitions, "--cases 1000").exits(1).says("`Le 6 5` has no value");
+}
+
+#[test]
 fn a_failure_of_a_callee_or_of_a_cast_refutes() {
     let callee = "def g (n : Nat) : n == 0 := ?\ndef f (n : Nat) : Nat := let _ := g (n - 2) in n";
     refute(callee, "").exits(1).prints("#eval g 1\n#eval f 3\n");
