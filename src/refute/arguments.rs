@@ -69,23 +69,24 @@ type Alternative = (Problem, usize, Choice);
 
 impl Maker<'_, '_, '_> {
     /// Arguments for a function of the type `ty`, as many as it takes.
-    pub fn arguments(&mut self, ty: TermId) -> Result<Vec<TermId>, Unmade> {
-        // The first answer is the type of the result so far.
-        let mut problem = Problem::default();
-        problem.answers.push(ty);
+    pub fn arguments(&mut self, mut ty: TermId) -> Result<Vec<TermId>, Unmade> {
+        let mut arguments = Vec::new();
         for _ in 0..MOST_COMPUTED_PARAMETERS {
-            while let Term::Pi { domain, codomain } = self.solver.node(problem.answers[0]) {
+            let (mut problem, mut answers) = (Problem::default(), Vec::new());
+            while let Term::Pi { domain, codomain } = self.solver.node(ty) {
                 let argument = problem.add_hole(self.solver, domain, self.scale.size);
-                problem.answers[0] = self.solver.terms().instantiate(codomain, &[argument])?;
-                problem.answers.push(argument);
+                ty = self.solver.terms().instantiate(codomain, &[argument])?;
+                answers.push(argument);
             }
-            problem = self.solve(problem)?;
-            problem.answers[0] = self.solver.weak_head(problem.answers[0])?;
-            if !matches!(self.solver.node(problem.answers[0]), Term::Pi { .. }) {
+            answers.push(ty);
+            self.solve(problem)?.resolve(self.solver, &mut answers)?;
+            ty = self.solver.weak_head(answers.pop().expect("the type is the last"))?;
+            arguments.extend(answers);
+            if !matches!(self.solver.node(ty), Term::Pi { .. }) {
                 break;
             }
         }
-        problem.answers[1..].iter().map(|&argument| self.spelt(argument)).collect()
+        arguments.into_iter().map(|argument| self.spelt(argument)).collect()
     }
 
     fn solve(&mut self, problem: Problem) -> Result<Problem, Unmade> {

@@ -9,6 +9,7 @@ mod equation;
 mod machine;
 mod problem;
 mod solver;
+mod trail;
 
 pub(crate) use decide::{Decisions, Overruns};
 use geq_machine::{Metered, Signature, Stop, TermId};

@@ -1,9 +1,10 @@
 //! Holes to fill, and the equations that their values must satisfy.
 
 use geq_machine::{CtorId, DataId, Index, Level, Term, TermId};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::equation::{self, Step};
+use super::trail::BindingId;
 use super::{Halt, Solver, is_canonical};
 
 /// To look at this many holes or equations takes one unit of effort.
@@ -28,8 +29,8 @@ pub(crate) struct Problem {
     unsolved: Vec<[TermId; 2]>,
     stuck: Vec<[TermId; 2]>,
     variables: u32,
-    /// Terms in which each hole is replaced as it is filled.
-    pub answers: Vec<TermId>,
+    /// The last hole that was filled.
+    latest: Option<BindingId>,
     /// Whether an equation was dropped that may not hold.
     pub is_doubtful: bool,
 }
@@ -72,6 +73,7 @@ impl Problem {
     ) -> Result<(), Halt> {
         self.remove(variable);
         self.spend(solver)?;
+        self.latest = Some(solver.trail.bind(variable, value, self.latest));
         let mut update = |term: &mut TermId| {
             let mut terms = solver.terms();
             let has_hole = variable.0 < terms.scope(*term) && terms.mentions(*term, variable)?;
@@ -86,12 +88,32 @@ impl Problem {
         for hole in &mut self.holes {
             hole.is_reduced &= !update(&mut hole.ty)?;
         }
-        for term in self.unsolved.iter_mut().flatten().chain(&mut self.answers) {
+        for term in self.unsolved.iter_mut().flatten() {
             update(term)?;
         }
         for [mut a, mut b] in std::mem::take(&mut self.stuck) {
             let has_changed = update(&mut a)? | update(&mut b)?;
             if has_changed { &mut self.unsolved } else { &mut self.stuck }.push([a, b]);
+        }
+        Ok(())
+    }
+
+    /// Puts the value of each hole that has been filled in these `terms`.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    pub fn resolve(&self, solver: &mut Solver, terms: &mut [TermId]) -> Result<(), Halt> {
+        let bindings: Vec<_> = solver.trail.latest_first(self.latest).collect();
+        let mut values = FxHashMap::default();
+        let mut resolved = |term, values: &FxHashMap<Index, TermId>| {
+            solver.terms().substitute(term, |terms, hole| {
+                Ok(values.get(&hole).copied().unwrap_or_else(|| terms.var(hole.0)))
+            })
+        };
+        // A value mentions only holes that were filled after its own.
+        for (hole, value) in bindings {
+            values.insert(hole, resolved(value, &values)?);
+        }
+        for term in terms {
+            *term = resolved(*term, &values)?;
         }
         Ok(())
     }

@@ -3,6 +3,7 @@
 use geq_machine::{Arithmetic, CtorId, DefId, Index, Metered, Signature, Term, TermId, Terms};
 use rustc_hash::FxHashSet;
 
+use super::trail::Trail;
 use super::{Halt, Oracle};
 
 /// Even a question that takes no steps takes this much effort.
@@ -17,11 +18,12 @@ const MOST_SUMMANDS: usize = 1024;
 pub(crate) struct Solver<'o> {
     oracle: &'o mut dyn Oracle,
     effort: u64,
+    pub(super) trail: Trail,
 }
 
 impl<'o> Solver<'o> {
     pub fn new(oracle: &'o mut dyn Oracle, effort: u64) -> Self {
-        Solver { oracle, effort }
+        Solver { oracle, effort, trail: Trail::default() }
     }
 
     pub fn signature(&self) -> &Signature {
