@@ -14,6 +14,7 @@ use iai_callgrind::{library_benchmark, library_benchmark_group, main};
 #[bench::reduction_interpreted(cases::reduction_interpreted())]
 #[bench::casts(cases::casts())]
 #[bench::composition(cases::composition())]
+#[bench::audit(cases::audit())]
 #[bench::read_back(cases::read_back())]
 fn count(work: cases::Work) {
     work();

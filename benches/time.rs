@@ -14,6 +14,7 @@ fn main() {
         ("reduction_interpreted", cases::reduction_interpreted),
         ("casts", cases::casts),
         ("composition", cases::composition),
+        ("audit", cases::audit),
         ("read_back", cases::read_back),
     ] {
         criterion.bench_function(name, |bencher| {

@@ -46,6 +46,9 @@
 //! assert_eq!(record.results[0].value, "42");
 //! ```
 //!
+//! Evaluation is lazy, so that checks only the proofs that a result shows. [`Options::audit`] checks all
+//! that a strict evaluation meets.
+//!
 //! The default feature `cli` is the `geq` command. Without it the API is the same, no crate for
 //! terminals is built, and the library runs on `wasm32-unknown-unknown` too. A host can supply the
 //! [`Files`] and the [`Clock`], and the checker then reads no others.

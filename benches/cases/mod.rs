@@ -89,6 +89,23 @@ pub fn composition() -> Work {
     evaluating(source, "40001", Jit::Auto)
 }
 
+/// An omitted equality, a search and a cast, in each round of a loop.
+pub fn audit() -> Work {
+    let source = "
+        def Half (n : Nat) : Type := (k : Nat) ** k + k == n
+        def count (n : ?) : Nat := match n with
+          | zero => 0
+          | suc k => let _ : k + 1 == n := ? in let _ : Half (2 * (k - 1950)) := ? in suc (count k) end
+        #eval count 2000";
+    let mut options = Options::default();
+    options.audit = true;
+    let mut checker = Checker::new(options);
+    Box::new(move || {
+        let record = checker.check_source("case.geq", source).into_record();
+        assert_eq!((record.status, record.audit.map(|audit| audit.held)), (Status::Ok, Some(2)));
+    })
+}
+
 /// A tree under binders, in which no two forks are the same.
 pub fn read_back() -> Work {
     let source = "

@@ -76,6 +76,13 @@ fn an_omitted_function_is_audited_at_each_call() {
 }
 
 #[test]
+fn a_match_on_an_unknown_is_audited_in_no_branch_but_its_motive_may_be_false() {
+    let branches = "with | true => err | false => let _ : 3 == 4 := ? in err end in 0";
+    assert_blames(&format!("#eval let _ := match (? :: Bool) return 1 == 1 {branches}"));
+    assert_blames(&format!("#eval let _ := match (^? :: Bool) return 1 == 2 {branches}"));
+}
+
+#[test]
 fn an_err_that_the_program_wrote_is_no_failure() {
     assert_blames(
         "#eval first Nat Nat 0 err

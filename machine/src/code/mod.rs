@@ -304,6 +304,9 @@ impl Code {
     pub(crate) fn add_unit(&mut self, unit: Unit, arity: u32, captured: u32) -> UnitId {
         let id = UnitId(self.units.len() as u32);
         self.unit_ids.insert(unit.source, id);
+        if let Source::Strict(lazy) = unit.source {
+            self.unit_mut(lazy).audited = Some(id);
+        }
         let pc = self.emit(Instr::Compile(id));
         self.push_unit(unit, Entry { pc, arity, captured })
     }

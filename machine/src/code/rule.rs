@@ -111,6 +111,7 @@ rules! {
     AuditCast(4),
     AuditCompose(4),
     AuditJ(4),
+    AuditUnmatched(3),
     /// It waits for the result of one of those.
     AuditResult(0),
     /// A type and a label: a `?` that strict code has met, and the result of calling one.

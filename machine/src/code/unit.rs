@@ -99,6 +99,8 @@ pub(crate) struct Unit {
     /// Whether it is that of RedCastFun, which captures the function last.
     pub(crate) is_wrapper: bool,
     pub(crate) sharing: Sharing,
+    /// The unit of its [strict code](Source::Strict), once there is one.
+    pub(crate) audited: Option<UnitId>,
     /// Its one thunk, if it is the strict code of a definition without parameters.
     pub(crate) constant: Option<ConstantId>,
     /// Its instructions, once it has been compiled.
@@ -125,6 +127,7 @@ impl Unit {
             is_unknown: false,
             is_wrapper: false,
             sharing: Sharing::AT_FIRST,
+            audited: None,
             constant: None,
             body: None,
             optimised: None,

@@ -46,7 +46,12 @@ pub(super) fn transport(cx: &mut Context, operands: [Value; 4]) -> Outcome {
     Ok(obligation(cx, Rule::J, operands))
 }
 
-fn obligation(cx: &mut Context, rule: Rule, operands: [Value; 4]) -> Next {
+/// A match on a `?` gives another, which is false if the motive is.
+pub(super) fn unmatched(cx: &mut Context, operands: [Value; 3]) -> Outcome {
+    Ok(obligation(cx, Rule::Unmatched, operands))
+}
+
+fn obligation<const N: usize>(cx: &mut Context, rule: Rule, operands: [Value; N]) -> Next {
     cx.afterwards(Rule::AuditResult, []);
     cx.jump(rule, operands)
 }

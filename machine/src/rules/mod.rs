@@ -126,6 +126,7 @@ fn apply(cx: &mut Context, rule: Rule) -> Outcome {
         AuditCast => audit::cast,
         AuditCompose => audit::compose,
         AuditJ => audit::transport,
+        AuditUnmatched => audit::unmatched,
         AuditResult => audit::result [answer],
         Omitted => audit::omitted,
         OmittedResult => audit::omitted_result,

@@ -22,7 +22,7 @@ pub(crate) fn start_audit(cx: &mut Context, term: TermId) -> Result<Next, Stop> 
 }
 
 fn strict_unit(cx: &mut Context, lazy: UnitId) -> Result<UnitId, Stop> {
-    let known = cx.code().find_unit(Source::Strict(lazy));
+    let known = cx.code().unit(lazy).audited;
     known.map_or_else(|| cx.compile(|compiler| compiler.unit(Source::Strict(lazy))), Ok)
 }
 
@@ -66,7 +66,7 @@ fn apply_closure(cx: &mut Context, function: Value, argument: Value) -> Outcome 
     {
         calls::enter_definition(cx, def, &call[1..]);
     }
-    call.extend_from_slice(cx.fields(closure));
+    cx.fields(closure).iter().for_each(|&captured| call.push(captured));
     Ok(cx.call(unit, &call[1..]))
 }
 

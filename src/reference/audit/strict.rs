@@ -302,7 +302,7 @@ impl<'e, 'a> Evaluator<'e, 'a> {
         self.instantiate(body, &[argument])
     }
 
-    /// RedMatch. What a match makes of `?` or `err` is a value, since nobody wrote it.
+    /// RedMatch. What a match makes of `?` or `err` is no omitted proof, but it may be a false one.
     fn eliminate(&mut self, term: TermId, scrutinee: TermId) -> Result<State, Ending> {
         let mut scrutinee = self.weak_head(scrutinee)?;
         let node = self.interpreter.terms[scrutinee];
@@ -314,7 +314,10 @@ impl<'e, 'a> Evaluator<'e, 'a> {
         let redex = self.interpreter.terms.with_part(term, 1, scrutinee);
         match self.interpreter.settle(|it| it.inspect(redex))? {
             Shape::Redex(_, branch) if constructor.is_some() => Ok(State::Evaluate(branch)),
-            Shape::Redex(_, blank) => Ok(State::Return(blank)),
+            Shape::Redex(_, blank) => {
+                self.obligations.result(self.interpreter, blank)?;
+                Ok(State::Return(blank))
+            }
             Shape::Value(_) => Err(Ending::Stop(Stop::IllTyped)),
         }
     }

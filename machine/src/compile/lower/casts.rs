@@ -42,11 +42,19 @@ pub(super) fn plan_of(b: &mut Builder, term: TermId) -> Plan {
     }
 }
 
-/// That of the cast `term`, if its types are simple.
+/// The plan that the cast `term` would have if code were not traced.
+pub(super) fn untraced_plan_of(b: &mut Builder, term: TermId) -> Plan {
+    simple_coercion(b, term).map_or(Plan::Other, |id| plan(b, id))
+}
+
 fn coercion_of(b: &mut Builder, term: TermId) -> Option<CoercionId> {
+    b.code().has_coercions().then(|| simple_coercion(b, term))?
+}
+
+/// That of the cast `term`, if its types are simple.
+fn simple_coercion(b: &mut Builder, term: TermId) -> Option<CoercionId> {
     let Term::Cast { from, to, label, .. } = b.terms()[term] else { return None };
-    let is_closed = b.terms().is_closed(from) && b.terms().is_closed(to);
-    (is_closed && b.code().has_coercions()).then_some(())?;
+    (b.terms().is_closed(from) && b.terms().is_closed(to)).then_some(())?;
     b.within_limits(|compiler| coercion::of_cast(compiler, from, to, label.significant()))?
 }
 

@@ -3,15 +3,18 @@
 //!
 //! It builds the same values as lazy code does. A function is an ordinary closure, and only a strict
 //! call runs its [strict code](Source::Strict). So annotations, which stay lazy, are never audited.
+//!
+//! No value of strict code holds a failure. So a cast that only adds or removes a tag needs no rule.
 
 use smallvec::smallvec;
 
 use super::builder::Builder;
+use super::casts::{Plan, untraced_plan_of};
 use super::{calls, constants, matches};
 use crate::code::{Constant, Provenance, Rule, Slot, Source, Tracing};
 use crate::compile::ir::{Call, Callee, End, Op, Slots};
 use crate::compile::{Prefix, lower};
-use crate::heap::{Kind, UnitId, Value};
+use crate::heap::{GermId, Header, Kind, UnitId, Value};
 use crate::term::{CtorId, DefId, Label, Term, TermId};
 
 /// The strict code of the unit `lazy`, on these `arguments`.
@@ -49,11 +52,35 @@ fn unfold_result(b: &mut Builder, term: TermId) -> End {
             eliminate(b, term, slot)
         }
         Term::J { equality, motive, base, proof } => transport(b, equality, motive, [base, proof]),
-        _ => match built(b, term) {
-            Some(slot) => End::Enter(slot),
-            None => call(b, term).map_or(End::IllTyped, End::Call),
+        Term::Cast { term: operand, .. } => match untraced_plan_of(b, term) {
+            Plan::Project(germ) => {
+                let slot = value(b, operand);
+                project(b, term, germ, slot)
+            }
+            _ => built_or_called(b, term),
         },
+        _ => built_or_called(b, term),
     }
+}
+
+fn built_or_called(b: &mut Builder, term: TermId) -> End {
+    match built(b, term) {
+        Some(slot) => End::Enter(slot),
+        None => call(b, term).map_or(End::IllTyped, End::Call),
+    }
+}
+
+/// The cast `term` from the unknown type to `germ`, of the value in `operand`.
+fn project(b: &mut Builder, term: TermId, germ: GermId, operand: Slot) -> End {
+    let Term::Cast { from, to, label, .. } = b.terms()[term] else { return End::IllTyped };
+    let header = Header::new(Kind::Injection, 2, germ.0);
+    let arm = b.case(header, 2, |_, fields| End::Enter(fields.start));
+    b.branch(operand, vec![arm], |b| cast(b, [from, to], operand, label))
+}
+
+fn cast(b: &mut Builder, types: [TermId; 2], operand: Slot, label: Label) -> Call {
+    let [from, to] = types.map(|ty| lower::delayed(b, ty));
+    Call::rule(Rule::AuditCast, smallvec![from, to, operand, audited(b, label)])
 }
 
 /// A slot for `term`, which is evaluated here whether or not anything reads it.
@@ -69,6 +96,9 @@ fn unfold_value(b: &mut Builder, term: TermId) -> Option<Slot> {
     if let Term::Let { value: bound, body, .. } = b.terms()[term] {
         let slot = value(b, bound);
         return Some(b.under(slot, |b| value(b, body)));
+    }
+    if let Plan::Project(_) = untraced_plan_of(b, term) {
+        return None;
     }
     built(b, term).or_else(|| call(b, term).map(|call| b.push(Op::Effect(call))))
 }
@@ -116,6 +146,10 @@ fn built(b: &mut Builder, term: TermId) -> Option<Slot> {
         Term::Eq { ty, left, right } => {
             (Kind::Eq, 0, smallvec![lower::delayed(b, ty), value(b, left), value(b, right)])
         }
+        Term::Cast { term: operand, label, .. } => {
+            let Plan::Inject(germ) = untraced_plan_of(b, term) else { return None };
+            (Kind::Injection, germ.0, smallvec![value(b, operand), audited(b, label)])
+        }
         _ => return None,
     };
     Some(b.alloc(kind, id, fields))
@@ -131,8 +165,7 @@ fn call(b: &mut Builder, term: TermId) -> Option<Call> {
         }
         Term::Cast { from, to, term, label } => {
             let operand = value(b, term);
-            let [from, to] = [from, to].map(|ty| lower::delayed(b, ty));
-            (Rule::AuditCast, smallvec![from, to, operand, audited(b, label)])
+            return Some(cast(b, [from, to], operand, label));
         }
         Term::Compose { ty, left, right, label } => {
             let (left, right) = (value(b, left), value(b, right));
@@ -217,7 +250,7 @@ fn eliminate(b: &mut Builder, term: TermId, scrutinee: Slot) -> End {
     let Some(arms) = branches.into_iter().map(arm).collect() else { return End::IllTyped };
     b.branch(scrutinee, arms, |b| {
         let operands = smallvec![scrutinee, b.suspended(eliminator), b.immediate(Value::NONE)];
-        Call::rule(Rule::Unmatched, operands)
+        Call::rule(Rule::AuditUnmatched, operands)
     })
 }
 
