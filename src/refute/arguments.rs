@@ -233,9 +233,9 @@ impl Maker<'_, '_, '_> {
             Term::Err { .. } => return Err(Unmade::Discarded),
             _ => return Ok(value),
         };
-        let fields = self.solver.terms()[fields].to_vec().into_iter();
+        let fields = self.solver.terms()[fields].to_vec();
         let fields: Vec<_> =
-            with_stack(|| fields.map(|it| self.spelt(it)).collect::<Result<_, _>>())?;
+            with_stack(|| fields.iter().map(|&it| self.spelt(it)).collect::<Result<_, _>>())?;
         Ok(self.solver.terms().ctor(ctor, ty, &fields))
     }
 }

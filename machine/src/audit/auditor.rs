@@ -68,13 +68,16 @@ impl Auditor {
     }
 }
 
-/// The first failure, and its sides. The stack is then as it was at that point.
+/// A fault, and its sides as values.
+type Failure = (Fault, Option<[Value; 2]>);
+
+/// The stack is then as it was at the failure.
 fn first_failure(
     evaluator: &mut Evaluator,
     program: &mut Program,
     term: TermId,
     search: &mut Search<'_>,
-) -> Result<Option<(Fault, Option<[Value; 2]>)>, Stop> {
+) -> Result<Option<Failure>, Stop> {
     let lineage = program.lineage();
     let start = rules::start_audit(&mut evaluator.context(program), term)?;
     let mut value = evaluator.evaluate(program, &mut Vec::new(), |_| start)?;
