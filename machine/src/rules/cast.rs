@@ -131,10 +131,8 @@ fn cast_from_unknown(cx: &mut Context, [from, to, value, label]: [Value; 4]) -> 
     match cx.view(value) {
         // RedCastUpDown
         View::Injection { germ, payload } => {
-            let label = match cx.label_of_injection(value) {
-                Some(entry) if may_be_at_fault(cx, germ, to) => with_entry(cx, label, entry),
-                _ => label,
-            };
+            let entry = cx.label_of_injection(value);
+            let label = entry.map_or(label, |entry| traced_label(cx, germ, to, [label, entry]));
             Ok(cx.jump(Rule::Cast, [germ_type(cx, germ), to, payload, label]))
         }
         _ if cx.is_neutral(value) => cx.answer(Form::StuckCast { from, to, value, label }),
@@ -143,10 +141,15 @@ fn cast_from_unknown(cx: &mut Context, [from, to, value, label]: [Value; 4]) -> 
     }
 }
 
-/// Whether a cast to `to` may fail for what an injection from `germ` holds, and not for one within it.
-fn may_be_at_fault(cx: &Context, germ: GermId, to: Value) -> bool {
+/// The `label` of a cast to `to`, with the `entry` of an injection from `germ` if the cast may fail for
+/// what that holds, and not for one within it.
+#[cold]
+fn traced_label(cx: &mut Context, germ: GermId, to: Value, [label, entry]: [Value; 2]) -> Value {
     let own = cx.code().germ(germ).head;
-    head(cx.view(to)).is_ok_and(|wanted| wanted != own || own == Head::Eq)
+    match head(cx.view(to)) {
+        Ok(wanted) if wanted != own || own == Head::Eq => with_entry(cx, label, entry),
+        _ => label,
+    }
 }
 
 fn cast_to_unknown(cx: &mut Context, cast @ [from, to, ..]: [Value; 4]) -> Outcome {
@@ -196,13 +199,20 @@ fn too_large(cx: &mut Context, [from, to, _, label]: [Value; 4]) -> Outcome {
 fn inject(cx: &mut Context, germ: Germ, [from, _, value, label]: [Value; 4]) -> Outcome {
     let germ = germ_id(cx, germ)?;
     let payload = delay_cast(cx, from, germ_type(cx, germ), value, label)?;
-    cx.answer(injection(germ, payload, (cx.code().tracing() > Tracing::Off).then_some(label)))
+    let label = (cx.code().tracing() > Tracing::Off).then_some(label);
+    Ok(Next::Return(injection(cx, germ, payload, label)))
 }
 
-pub(super) fn injection(germ: GermId, payload: Value, label: Option<Value>) -> Form<'static> {
+#[inline]
+pub(super) fn injection(
+    cx: &mut Context,
+    germ: GermId,
+    payload: Value,
+    label: Option<Value>,
+) -> Value {
     match label {
-        Some(label) => Form::TracedInjection { germ, payload, label },
-        None => Form::Injection { germ, payload },
+        Some(label) => cx.alloc(Form::TracedInjection { germ, payload, label }),
+        None => cx.alloc(Form::Injection { germ, payload }),
     }
 }
 

@@ -82,7 +82,7 @@ fn compose_heads(cx: &mut Context, operands @ [ty, a, b, blame]: [Value; 4]) -> 
             if germ == other =>
         {
             let payload = delay_composition(cx, germ_type(cx, germ), x, y, blame);
-            cx.alloc(injection(germ, payload, cx.label_of_injection(a)))
+            injection(cx, germ, payload, cx.label_of_injection(a))
         }
         // RedCompRefl
         (View::Refl { witness: x }, View::Refl { witness: y }) => {
