@@ -65,6 +65,9 @@ pub struct Audit {
     pub failure: Option<Fault>,
     /// The calls that led to that, innermost first, if they were kept.
     pub calls: Vec<Call>,
+    /// The call in which the innermost `fun` that was running was made, or else the innermost call.
+    /// It may have returned long before.
+    pub home: Option<TermId>,
     /// Why it could not finish.
     pub stop: Option<Stop>,
     /// What it cost.

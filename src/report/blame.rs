@@ -29,7 +29,7 @@ pub(crate) enum Occasion<'a> {
 
 /// The way to a failure.
 pub(crate) struct Trail {
-    /// The definition that it is written in, unless that is the innermost call's.
+    /// The definition that it is written in, with any arguments that are known, unless that is the innermost call's.
     pub written_in: Option<String>,
     /// Some of the calls under way, innermost first, each with how many led to it.
     pub calls: Vec<(u64, String)>,

@@ -53,8 +53,14 @@ impl<'f> Subject<'f> {
             |call: &geq_machine::Call| (call.depth, view.printer().call(&program.terms, call.term));
         let innermost = audit.calls.first().and_then(|call| callee(program, call.term));
         let owner = survey.owner(fault.label).filter(|&owner| Some(owner) != innermost);
+        let with_arguments = |owner| match audit.home {
+            Some(home) if callee(program, home) == Some(owner) => {
+                view.printer().call(&program.terms, home)
+            }
+            _ => report::brief(&program.signature[owner].name),
+        };
         let trail = Trail {
-            written_in: owner.map(|owner| report::brief(&program.signature[owner].name)),
+            written_in: owner.map(with_arguments),
             calls: audit.calls.iter().map(print).collect(),
         };
         let occasion = Occasion::Audit { place: self.place, is_query: self.query.is_some(), trail };

@@ -46,7 +46,7 @@ impl MachineAuditor {
         budget.fuel = None;
         let again = self.searcher.serve(&mut self.with_calls, program, term, &budget);
         if again.failure.is_some_and(|fault| fault.label == failure.label) {
-            audit.calls = again.calls;
+            (audit.calls, audit.home) = (again.calls, again.home);
         }
     }
 }

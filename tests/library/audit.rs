@@ -125,6 +125,17 @@ def count (n : Nat) : Nat := let _ := check n true in suc (count (suc n))
 }
 
 #[test]
+fn a_failure_in_a_function_that_was_stored_has_the_call_that_made_that() {
+    let source = "\
+def below (limit : Nat) : List (Nat -> Nat -> Nat) :=
+  [fun m => let _ := 0 in fun n => let _ : m + n < limit == true := ? in n]
+def use (fs : List (Nat -> Nat -> Nat)) : Nat := match fs with | nil => 0 | cons f _ => f 1 2 end
+#eval let tight := below 3 in let loose := below 9 in use loose + use tight";
+    let notes = &audited(source).diagnostics[0].notes;
+    assert_eq!(notes[0], "note: what failed is written in `below 3`");
+}
+
+#[test]
 fn an_audit_that_meets_a_limit_leaves_the_result() {
     let source = format!("{LIBRARY}#eval first Nat (List Nat) 7 (from 0)");
     for engine in [geq::Engine::Machine, geq::Engine::Reference] {

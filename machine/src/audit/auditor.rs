@@ -9,7 +9,7 @@ use crate::machine::Machine;
 use crate::normal_form::{Cause, Fault};
 use crate::obligation::{Audit, Call, Verdict};
 use crate::quote;
-use crate::rules::{self, Context, Pause};
+use crate::rules::{self, CallView, Context, Pause};
 use crate::state::Next;
 use crate::term::{Label, Program, Term, TermId};
 
@@ -56,6 +56,7 @@ impl Auditor {
                 (cx.findings().ledger.take_verdicts(), ending.as_ref().err().copied());
             let Ok(Some((fault, sides))) = ending else { return audit.stop.is_none() };
             audit.calls = calls(cx).unwrap_or_default();
+            audit.home = rules::home_of_failure(cx).and_then(|home| call_term(cx, home).ok());
             evaluator.abandon_audit();
             let fault = audit.failure.insert(fault);
             let pairs = Vec::from_iter(sides.map(|sides| (sides, 0, &mut fault.sides)));
@@ -108,12 +109,13 @@ fn first_failure(
 }
 
 fn calls(cx: &mut Context) -> Result<Vec<Call>, Stop> {
-    let mut calls = Vec::new();
-    for (depth, def, values) in rules::calls_under_way(cx) {
-        let reify = |&value| quote::reify(cx, cx.resolve(value), 0, <_>::default());
-        let terms: Vec<_> = values.iter().map(reify).collect::<Result<_, _>>()?;
-        let name = cx.terms().intern(Term::Global(def));
-        calls.push(Call { depth, term: cx.terms().apply(name, &terms) });
-    }
-    Ok(calls)
+    let under_way = rules::calls_under_way(cx).into_iter();
+    under_way.map(|(depth, call)| Ok(Call { depth, term: call_term(cx, call)? })).collect()
+}
+
+fn call_term(cx: &mut Context, (def, arguments): CallView) -> Result<TermId, Stop> {
+    let reify = |&value| quote::reify(cx, cx.resolve(value), 0, <_>::default());
+    let terms: Vec<_> = arguments.iter().map(reify).collect::<Result<_, _>>()?;
+    let name = cx.terms().intern(Term::Global(def));
+    Ok(cx.terms().apply(name, &terms))
 }

@@ -107,6 +107,10 @@ rules! {
     EnterConstant(2),
     /// A call that is under way, and its depth.
     Leave(2),
+    /// A `fun` that strict code has just made.
+    Adopt(1),
+    /// The call in which the `fun` that is running was made.
+    LeaveHome(1),
     /// The operands of the rule that each is named for, as an obligation.
     AuditCast(4),
     AuditCompose(4),

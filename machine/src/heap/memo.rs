@@ -45,6 +45,8 @@ pub(crate) enum Question {
     Inspected,
     /// A function; the call that has returned it.
     Maker,
+    /// A `fun`; the call in which it was made.
+    Home,
 }
 
 struct Entry {

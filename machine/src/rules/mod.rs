@@ -36,7 +36,7 @@ mod telescope;
 mod templates;
 
 pub(crate) use blame::{FaultView, label, view_fault};
-pub(crate) use calls::calls_under_way;
+pub(crate) use calls::{CallView, calls_under_way, home_of_failure};
 pub(crate) use compare::{Relation, start_comparison};
 pub(crate) use compose::{is_composed_function, members_of};
 pub(crate) use context::{Context, Findings};
@@ -123,6 +123,8 @@ fn apply(cx: &mut Context, rule: Rule) -> Outcome {
         ComposeResults => strict::compose_results [answer],
         EnterConstant => calls::enter_constant,
         Leave => calls::leave [answer],
+        Adopt => calls::adopt,
+        LeaveHome => calls::leave_home [answer],
         AuditCast => audit::cast,
         AuditCompose => audit::compose,
         AuditJ => audit::transport,

@@ -61,10 +61,11 @@ fn apply_closure(cx: &mut Context, function: Value, argument: Value) -> Outcome 
         std::cmp::Ordering::Equal => {}
         std::cmp::Ordering::Greater => return Err(Need::IllTyped),
     }
-    if cx.code().tracing() == Tracing::Calls
-        && let Source::Definition(def) = cx.code().unit(lazy).source
-    {
-        calls::enter_definition(cx, def, &call[1..]);
+    if cx.code().tracing() == Tracing::Calls {
+        match cx.code().unit(lazy).source {
+            Source::Definition(def) => calls::enter_definition(cx, def, &call[1..]),
+            _ => calls::enter_closure(cx, closure),
+        }
     }
     cx.fields(closure).iter().for_each(|&captured| call.push(captured));
     Ok(cx.call(unit, &call[1..]))

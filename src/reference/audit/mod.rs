@@ -1,5 +1,6 @@
 //! An audit: call by value, by substitution, up to the first obligation that fails.
 
+mod arithmetic;
 mod obligations;
 mod oracle;
 mod strict;
@@ -38,7 +39,7 @@ pub(crate) fn audit(
     let mut obligations = Obligations::new(overruns);
     let mut evaluator = Evaluator::new(&mut interpreter, &mut obligations);
     let ending = evaluator.run(term).err();
-    let calls = evaluator.calls();
+    let (calls, home) = (evaluator.calls(), evaluator.home());
 
     let mut audit = Audit::default();
     (audit.verdicts, audit.stats) = (obligations.into_verdicts(), interpreter.stats());
@@ -55,8 +56,8 @@ pub(crate) fn audit(
         true => parts[1],
         false => terms.with_children(node, parts),
     };
-    let export =
-        |call: Call| Call::new(call.depth, copy(&reducts, call.term, &mut program.terms, unmarked));
-    audit.calls = calls.into_iter().map(export).collect();
+    let mut export = |call| copy(&reducts, call, &mut program.terms, unmarked);
+    audit.calls = calls.iter().map(|call| Call::new(call.depth, export(call.term))).collect();
+    audit.home = home.map(export);
     (audit, open_labels)
 }

@@ -4,11 +4,11 @@
 //! as `let x := v in x` with no type, so that it is not audited again. To the paper's rules that is
 //! just `v`.
 
-use geq_machine::{Arithmetic, Call, CtorId, DataId, DefId, Stop, Term, TermId};
-use num_bigint::BigUint;
+use geq_machine::{Call, CtorId, DefId, Stop, Term, TermId};
 use rustc_hash::FxHashMap;
 
 use super::Ending;
+use super::arithmetic::calculate;
 use super::obligations::Obligations;
 use crate::reference::interpreter::Interpreter;
 use crate::reference::rules::Shape;
@@ -25,6 +25,17 @@ enum Frame {
     /// A definition, and that applied to its arguments.
     Call(DefId, TermId),
     Constant(DefId),
+    /// The call in which the `fun` that is running was made.
+    Home(TermId),
+}
+
+/// A `fun` that is made further than this many frames from a call has no home.
+const FRAMES_TO_HOME: usize = 64;
+
+impl Frame {
+    fn as_home(&self) -> Option<TermId> {
+        if let Frame::Call(_, call) | Frame::Home(call) = *self { Some(call) } else { None }
+    }
 }
 
 enum State {
@@ -38,8 +49,10 @@ pub(super) struct Evaluator<'e, 'a> {
     stack: Vec<Frame>,
     /// The definitions without parameters that have been started, with the values of the finished ones.
     constants: FxHashMap<DefId, Option<TermId>>,
-    /// The call that has last made each function. To apply that is to go on with the call.
+    /// The call that has last returned each function. To apply that is to go on with the call.
     makers: FxHashMap<TermId, (DefId, TermId)>,
+    /// The call in which each `fun` was last made.
+    homes: FxHashMap<TermId, TermId>,
 }
 
 pub(super) fn is_marked(node: Term) -> bool {
@@ -48,8 +61,8 @@ pub(super) fn is_marked(node: Term) -> bool {
 
 impl<'e, 'a> Evaluator<'e, 'a> {
     pub fn new(interpreter: &'e mut Interpreter<'a>, obligations: &'e mut Obligations<'a>) -> Self {
-        let (stack, constants, makers) = Default::default();
-        Evaluator { interpreter, obligations, stack, constants, makers }
+        let (stack, constants, makers, homes) = Default::default();
+        Evaluator { interpreter, obligations, stack, constants, makers, homes }
     }
 
     pub fn run(&mut self, term: TermId) -> Result<(), Ending> {
@@ -68,9 +81,10 @@ impl<'e, 'a> Evaluator<'e, 'a> {
                             self.makers.insert(value, (definition, call));
                         }
                         // The calls that have ended in this one return the same.
-                        while self.stack.pop_if(|it| matches!(it, Frame::Call(..))).is_some() {}
+                        while self.stack.pop_if(|it| it.as_home().is_some()).is_some() {}
                         State::Return(value)
                     }
+                    Some(Frame::Home(_)) => State::Return(value),
                     Some(Frame::Constant(definition)) => {
                         self.constants.insert(definition, Some(value));
                         State::Return(value)
@@ -93,6 +107,11 @@ impl<'e, 'a> Evaluator<'e, 'a> {
         let (chain, calls): (Vec<_>, Vec<_>) = self.stack.iter().rev().filter_map(as_call).unzip();
         let report = |position| Call::new((calls.len() - 1 - position) as u64, calls[position]);
         Call::reported(&chain).into_iter().map(report).collect()
+    }
+
+    /// As [`Audit::home`](geq_machine::Audit::home).
+    pub fn home(&self) -> Option<TermId> {
+        self.stack.iter().rev().find_map(Frame::as_home)
     }
 
     fn evaluate(&mut self, term: TermId) -> Result<State, Ending> {
@@ -156,6 +175,11 @@ impl<'e, 'a> Evaluator<'e, 'a> {
                     self.obligation(Term::J { equality, motive, base, proof })?
                 }
             },
+            (Term::Lam { .. }, _) => {
+                let home = self.stack.iter().rev().take(FRAMES_TO_HOME).find_map(Frame::as_home);
+                self.homes.extend(home.map(|home| (term, home)));
+                term
+            }
             (Term::Prim { .. }, _) => {
                 let primitive = self.with_operands(term, values);
                 self.weak_head(primitive)?
@@ -249,45 +273,11 @@ impl<'e, 'a> Evaluator<'e, 'a> {
         let name = self.interpreter.terms.intern(Term::Global(definition));
         let call = self.interpreter.terms.apply(name, arguments);
         if let Some(operation) = self.interpreter.signature[definition].arithmetic {
-            // It has no obligations, and counting a large number down would never end.
-            return Ok(State::Return(self.calculate(operation, arguments)?.unwrap_or(call)));
+            let number = calculate(self.interpreter, operation, arguments)?;
+            return Ok(State::Return(number.unwrap_or(call)));
         }
         self.stack.push(Frame::Call(definition, call));
         self.instantiate(self.parameters(definition).1, arguments)
-    }
-
-    /// The result of `operation`, if both `operands` are numerals.
-    fn calculate(
-        &mut self,
-        operation: Arithmetic,
-        operands: &[TermId],
-    ) -> Result<Option<TermId>, Ending> {
-        let mut numbers = Vec::new();
-        for &operand in operands {
-            let operand = self.weak_head(operand)?;
-            let Some(limbs) = self.interpreter.terms.limbs(operand) else { return Ok(None) };
-            let bytes: Vec<_> = limbs.into_iter().flat_map(u64::to_le_bytes).collect();
-            numbers.push(BigUint::from_bytes_le(&bytes));
-        }
-        let [m, n] = &numbers[..] else { return Ok(None) };
-        // The work of a product, in bytes, so that no limit is far overshot.
-        self.interpreter.allows(((m.bits() + n.bits()) as usize).saturating_mul(8))?;
-        let terms = &mut self.interpreter.terms;
-        let number = match operation {
-            Arithmetic::Add => m + n,
-            Arithmetic::Mul => m * n,
-            Arithmetic::Sub => m - m.min(n),
-            Arithmetic::Le => {
-                let ty = terms.data(DataId::BOOL, &[]);
-                return Ok(Some(terms.ctor(
-                    if m <= n { CtorId::TRUE } else { CtorId::FALSE },
-                    ty,
-                    &[],
-                )));
-            }
-            _ => return Ok(None),
-        };
-        Ok(Some(terms.numeral(&number.to_u64_digits())))
     }
 
     fn apply(&mut self, function: TermId, argument: TermId) -> Result<State, Ending> {
@@ -295,6 +285,7 @@ impl<'e, 'a> Evaluator<'e, 'a> {
             let call = self.interpreter.terms.apply(maker, &[argument]);
             self.stack.push(Frame::Call(definition, call));
         }
+        self.stack.extend(self.homes.get(&function).map(|&home| Frame::Home(home)));
         let function = self.weak_head(function)?;
         let Term::Lam { body, .. } = self.interpreter.terms[function] else {
             return Err(Ending::Stop(Stop::IllTyped));

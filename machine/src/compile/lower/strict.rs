@@ -133,6 +133,10 @@ fn is_inert(b: &Builder, term: TermId) -> bool {
 /// Allocates `term`, if it is a weak-head form once its operands have been evaluated.
 fn built(b: &mut Builder, term: TermId) -> Option<Slot> {
     let (kind, id, fields) = match b.terms()[term] {
+        Term::Lam { .. } if b.code().tracing() == Tracing::Calls => {
+            let function = lower::delayed(b, term);
+            return Some(b.push(Op::Effect(Call::rule(Rule::Adopt, smallvec![function]))));
+        }
         _ if is_inert(b, term) => return Some(lower::delayed(b, term)),
         Term::Ctor { ctor, .. } => {
             let fields = lower::constructor_parts(b, term)?;
