@@ -28,8 +28,8 @@ pub(crate) fn refute(
         return Ok(());
     }
     let (name, file) = (checked.name().to_owned(), checked.into_file());
-    let mut refuter = Refuter::new(&mut checker, &file, plan);
-    let targets = refuter.targets(names).map_err(Error::Refused)?;
+    let (mut refuter, targets) =
+        Refuter::new(&mut checker, &file, names, plan).map_err(Error::Refused)?;
     if targets.is_empty() {
         let name = printable(&name);
         console.note(format_args!("{name}: no definition can reach an omitted proof"));

@@ -24,6 +24,12 @@ struct Loaded {
     needs: Vec<usize>,
 }
 
+/// Whether nothing runs of a file with these `diagnostics`. A limit costs only the commands that it
+/// touches.
+pub(crate) fn is_refusal(diagnostics: &[Diagnostic]) -> bool {
+    diagnostics.iter().any(|diagnostic| diagnostic.status != Status::Limit)
+}
+
 /// Checks the root of `graph` into `scope`. Also gives the memory that its libraries take.
 pub(super) fn check(
     graph: Graph,
@@ -49,8 +55,7 @@ pub(super) fn check(
     }
     diagnostics.extend(in_order(&file, &output.findings, &output.gradual, options));
     warnings.extend(in_order(&file, &output.warnings, &[], options));
-    // A limit costs only the commands that it touches.
-    if diagnostics.iter().any(|diagnostic| diagnostic.status != Status::Limit) {
+    if is_refusal(&diagnostics) {
         output.drop_commands();
     }
     output.holes.sort_by_key(|hole| (hole.line, hole.column));

@@ -1,14 +1,12 @@
-//! A verdict of failed is never wrong, and the engines reach the same verdicts.
+//! A verdict of failed is never wrong, and the engines find the same first failure.
 
 use super::engines::is_agreement;
-use super::lab::{Lab, auditing};
+use super::lab::{Lab, NAME, auditing};
 use super::{Case, Unconfirmed, assume, claim, for_all, generated};
 use crate::generate::specimens::{Gaps, with_gaps};
 use crate::refute::{Ending, Plan, Refuter};
 use crate::report::Status;
 use crate::run::Engine;
-
-const NAME: &str = "case.geq";
 
 /// A program with `gaps`, unless one of the static guarantee's exceptions has it rejected.
 fn fillable(lab: &mut Lab, seed: u64, gaps: Gaps) -> Case<String> {
@@ -36,8 +34,10 @@ fn nothing_is_refuted(text: &str, seed: u64) -> Case {
     let plan = Plan { cases: 20, size: Some(4), seed, fuel: Some(20_000) };
     let mut checker = auditing(Engine::Machine);
     let file = checker.check_source(NAME, text).into_file();
-    let (mut refuter, mut passed) = (Refuter::new(&mut checker, &file, &plan), 0);
-    for target in refuter.targets(&[]).map_err(Unconfirmed::Refuted)? {
+    let (mut refuter, targets) =
+        Refuter::new(&mut checker, &file, &[], &plan).map_err(Unconfirmed::Refuted)?;
+    let mut passed = 0;
+    for target in targets {
         let trial = refuter.try_out(&target);
         claim(!matches!(trial.ending, Ending::Refuted { .. }), || format!("{trial:#?}"))?;
         passed += trial.passed;

@@ -20,7 +20,7 @@ use crate::run::{self, Checker, Engine};
 
 pub(crate) const LITERAL: Options = Options { literal: true, order: Order::Leftmost };
 
-const NAME: &str = "case.geq";
+pub(crate) const NAME: &str = "case.geq";
 
 /// Generated programs are small, so one that takes more steps than this probably never ends.
 const FUEL: u64 = 20_000;

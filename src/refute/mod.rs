@@ -9,10 +9,10 @@ mod numerals;
 
 use geq_machine::{DefId, Term, TermId};
 
-use crate::load::{self, Definition};
+use crate::load::{self, Definition, Workspace};
 use crate::print::Numbered;
 use crate::report::{Diagnostic, brief, closest};
-use crate::run::{Checker, MachineAuditor, Subject, Survey, survey};
+use crate::run::{Checker, MachineAuditor, Subject, Survey};
 use cases::{Cases, Finding};
 
 /// The steps for one case, unless a flag says otherwise.
@@ -62,48 +62,33 @@ pub(crate) enum Ending {
 /// Tries the definitions of the file that a checker has loaded last.
 pub(crate) struct Refuter<'r> {
     checker: &'r mut Checker,
-    file: &'r load::Checked,
     plan: &'r Plan,
     survey: Survey,
 }
 
 impl<'r> Refuter<'r> {
-    pub fn new(checker: &'r mut Checker, file: &'r load::Checked, plan: &'r Plan) -> Self {
-        let survey = survey(checker.workspace.machine().program_mut(), file);
-        Refuter { checker, file, plan, survey }
-    }
-
-    /// The definitions with these `names`, or else the file's own that can reach an omitted proof.
+    /// A refuter, and its targets: the definitions with these `names`, or else the file's own that can
+    /// reach an omitted proof.
     ///
     /// # Errors
     /// What is wrong with a name.
-    pub fn targets(&mut self, names: &[String]) -> Result<Vec<Definition>, String> {
-        let own = self.file.definitions.iter();
-        if names.is_empty() {
-            return Ok(own.filter(|it| self.survey.reaches_proof(it.id)).cloned().collect());
-        }
-        let mut targets: Vec<Definition> = Vec::new();
+    pub fn new(
+        checker: &'r mut Checker,
+        file: &load::Checked,
+        names: &[String],
+        plan: &'r Plan,
+    ) -> Result<(Self, Vec<Definition>), String> {
+        let mut targets = if names.is_empty() { file.definitions.clone() } else { Vec::new() };
         for name in names {
-            let target = self.target(name)?;
+            let target = named(&checker.workspace, file, name)?;
             targets.extend(targets.iter().all(|it| it.id != target.id).then_some(target));
         }
-        let program = self.checker.workspace.machine().program_mut();
+        let program = checker.workspace.machine().program_mut();
         let roots: Vec<_> =
             targets.iter().map(|it| program.terms.intern(Term::Global(it.id))).collect();
-        self.survey = Survey::of(program, roots);
-        Ok(targets)
-    }
-
-    fn target(&self, name: &str) -> Result<Definition, String> {
-        let (id, own) =
-            (self.checker.workspace.view(None).definition(name), &self.file.definitions);
-        if let Some((id, source)) = id.zip(self.file.source.as_ref()) {
-            let imported = Definition { id, place: source.at(<_>::default()) };
-            return Ok(own.iter().find(|it| it.id == id).cloned().unwrap_or(imported));
-        }
-        let suggestion = closest(name, own.iter().map(|it| it.place.text()));
-        let hint = suggestion.map_or(String::new(), |it| format!("; did you mean `{it}`?"));
-        Err(format!("there is no definition `{name}`{hint}"))
+        let survey = Survey::of(program, roots);
+        targets.retain(|it| !names.is_empty() || survey.reaches_proof(it.id));
+        Ok((Refuter { checker, plan, survey }, targets))
     }
 
     pub fn try_out(&mut self, target: &Definition) -> Trial {
@@ -159,4 +144,15 @@ impl<'r> Refuter<'r> {
             }
         }
     }
+}
+
+fn named(workspace: &Workspace, file: &load::Checked, name: &str) -> Result<Definition, String> {
+    let (id, own) = (workspace.view(None).definition(name), &file.definitions);
+    if let Some((id, source)) = id.zip(file.source.as_ref()) {
+        let imported = Definition { id, place: source.at(<_>::default()) };
+        return Ok(own.iter().find(|it| it.id == id).cloned().unwrap_or(imported));
+    }
+    let suggestion = closest(name, own.iter().map(|it| it.place.text()));
+    let hint = suggestion.map_or(String::new(), |it| format!("; did you mean `{it}`?"));
+    Err(format!("there is no definition `{name}`{hint}"))
 }

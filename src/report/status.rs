@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use geq_machine::Stop;
 use serde::{Deserialize, Serialize};
 
 /// How a file, or a whole command, ended. Where several apply, the greatest wins.
@@ -27,6 +28,11 @@ pub enum Status {
 }
 
 impl Status {
+    /// That of work on a checked term that has stopped. It can be ill typed only by a bug in geq.
+    pub(crate) fn of_stop(stop: Stop) -> Status {
+        if stop == Stop::IllTyped { Status::Crashed } else { Status::Limit }
+    }
+
     /// The exit status of the `geq` command.
     pub fn code(self) -> u8 {
         match self {

@@ -68,11 +68,14 @@ impl<'f> Subject<'f> {
     }
 
     fn stopped(self, stop: Stop, limits: &Limits) -> Diagnostic {
-        let status = if stop == Stop::IllTyped { Status::Crashed } else { Status::Limit };
         let what = if self.query.is_some() { "query" } else { "definition" };
         let subject = format!("the audit of this {what}");
-        let mut diagnostic =
-            Diagnostic::exceeded(status, self.place, &subject, &limits.explain(stop));
+        let mut diagnostic = Diagnostic::exceeded(
+            Status::of_stop(stop),
+            self.place,
+            &subject,
+            &limits.explain(stop),
+        );
         let why = "note: an audit evaluates every argument and field, even one that is never used";
         diagnostic.notes.insert(0, why.to_owned());
         diagnostic
@@ -87,7 +90,7 @@ fn callee(program: &Program, mut call: TermId) -> Option<DefId> {
 }
 
 /// The survey of all that an audit of `file` can start from.
-pub(crate) fn survey(program: &mut Program, file: &load::Checked) -> Survey {
+fn survey(program: &mut Program, file: &load::Checked) -> Survey {
     let name = |definition: &Definition| program.terms.intern(Term::Global(definition.id));
     let mut roots: Vec<_> = file.definitions.iter().map(name).collect();
     roots.extend(file.queries.iter().filter_map(Subject::of_query).map(|subject| subject.term));

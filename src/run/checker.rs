@@ -162,10 +162,10 @@ impl Checked<'_> {
         self.diagnostics().iter().map(|diagnostic| diagnostic.status).max().unwrap_or_default()
     }
 
-    /// Whether nothing of it runs. A limit costs only the commands that it touches.
+    /// Whether nothing of it runs.
     #[cfg(feature = "cli")]
     pub(crate) fn is_refused(&self) -> bool {
-        self.diagnostics().iter().any(|diagnostic| diagnostic.status != Status::Limit)
+        load::is_refusal(self.diagnostics())
     }
 
     /// Every independent error that checking found.

@@ -28,7 +28,7 @@ pub use outcome::{Cost, Outcome};
 pub use record::{Answer, Record};
 #[cfg(feature = "cli")]
 pub(crate) use {
-    audit::{Subject, survey},
+    audit::Subject,
     auditor::{MachineAuditor, ReferenceAuditor, Searcher},
     survey::Survey,
 };

@@ -136,14 +136,10 @@ impl Checker {
 
     /// The first failure of `subject`, or the limit that its audit meets, if the file is audited.
     pub(super) fn audit(&mut self, subject: Subject<'_>, allowance: &Limits) -> Option<Diagnostic> {
+        let auditing = self.auditing.as_mut()?;
         // Whoever has stopped the query does not want to wait for its audit.
         allowance.budget().allows(0, Duration::ZERO, 0).ok()?;
-        let finding = self.auditing.as_mut()?.audit(
-            &mut self.workspace,
-            &self.options,
-            subject,
-            allowance,
-        )?;
+        let finding = auditing.audit(&mut self.workspace, &self.options, subject, allowance)?;
         self.lacked_memory |= finding.stop == Some(Stop::Memory);
         Some(finding)
     }
@@ -242,7 +238,6 @@ impl Checker {
     }
 
     pub(super) fn stopped(&self, query: &Query, stop: Stop) -> Diagnostic {
-        let status = if stop == Stop::IllTyped { Status::Crashed } else { Status::Limit };
-        query.diagnostic(status, self.options.limits.explain(stop))
+        query.diagnostic(Status::of_stop(stop), self.options.limits.explain(stop))
     }
 }

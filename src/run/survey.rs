@@ -12,15 +12,14 @@ pub(crate) struct Survey {
     owners: FxHashMap<Label, DefId>,
     /// Each `?` whose type may prove to be an equality, a data type or a function type.
     pub proofs: FxHashSet<Label>,
-    /// A definition comes after all the others that it names.
-    bodies: BTreeMap<DefId, Body>,
+    /// The definitions that have an omitted proof, or lead to one that does.
+    reaching: FxHashSet<DefId>,
 }
 
 #[derive(Default)]
 struct Body {
     callees: Vec<DefId>,
-    /// Whether it, or any definition that it leads to, has an omitted proof.
-    reaches_proof: bool,
+    has_proof: bool,
 }
 
 impl Survey {
@@ -37,9 +36,11 @@ impl Survey {
                 body
             });
         }
-        for (def, mut body) in bodies {
-            body.reaches_proof |= body.callees.iter().any(|&callee| survey.reaches_proof(callee));
-            survey.bodies.insert(def, body);
+        // A definition comes after all the others that it names.
+        for (def, Body { callees, has_proof }) in bodies {
+            if has_proof || callees.iter().any(|&callee| survey.reaches_proof(callee)) {
+                survey.reaching.insert(def);
+            }
         }
         survey
     }
@@ -52,7 +53,7 @@ impl Survey {
                 Term::Global(def) => body.callees.push(def),
                 Term::Unknown { ty, label } if may_be_proof(terms[ty]) && label != Label::NONE => {
                     self.proofs.insert(label);
-                    body.reaches_proof = true;
+                    body.has_proof = true;
                 }
                 _ => {}
             }
@@ -73,7 +74,7 @@ impl Survey {
     }
 
     pub fn reaches_proof(&self, def: DefId) -> bool {
-        self.bodies.get(&def).is_some_and(|body| body.reaches_proof)
+        self.reaching.contains(&def)
     }
 }
 

@@ -65,12 +65,7 @@ impl Problem {
     }
 
     /// Puts `value` for a hole everywhere.
-    pub fn fill(
-        &mut self,
-        solver: &mut Solver,
-        variable: Index,
-        value: TermId,
-    ) -> Result<(), Halt> {
+    fn fill(&mut self, solver: &mut Solver, variable: Index, value: TermId) -> Result<(), Halt> {
         self.remove(variable);
         self.spend(solver)?;
         self.latest = Some(solver.trail.bind(variable, value, self.latest));

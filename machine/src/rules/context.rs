@@ -56,7 +56,8 @@ impl Roots for Findings {
 
 /// A rule's interface to the machine. It can view values, as the [`Heap`] that this dereferences
 /// to, ask for a weak-head form, allocate, and say what comes next. It cannot run code, collect,
-/// change what a value means, or see a frame other than its own, except to merge the casts that wait.
+/// change what a value means, or see a frame other than its own, except to merge the casts that wait,
+/// and to keep the calls of an audit.
 pub(crate) struct Context<'a> {
     program: &'a mut Program,
     code: &'a mut Code,
