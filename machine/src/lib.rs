@@ -68,5 +68,5 @@ pub use obligation::{Audit, Call, Verdict};
 pub use state::{Gc, Optimise};
 pub use term::{
     Arithmetic, Constructor, CtorId, DataId, DataType, DefId, Definition, Float, Index, Label,
-    Level, Metered, Primitive, Program, Signature, Term, TermId, TermList, Terms,
+    Level, Member, Metered, Primitive, Program, Signature, Term, TermId, TermList, Terms,
 };

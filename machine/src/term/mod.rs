@@ -15,7 +15,9 @@ mod substitute;
 pub use arena::{TermId, TermList, Terms};
 pub use arithmetic::Arithmetic;
 pub use metered::Metered;
-pub use signature::{Constructor, CtorId, DataId, DataType, DefId, Definition, Program, Signature};
+pub use signature::{
+    Constructor, CtorId, DataId, DataType, DefId, Definition, Member, Program, Signature,
+};
 
 /// A de Bruijn index: how many binders lie between a variable and its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -55,6 +55,8 @@ pub struct Definition {
     pub body: TermId,
     /// Whether the body mentions the definition itself.
     pub is_recursive: bool,
+    /// Whether its body is a case tree, so that a call stays folded until a branch is chosen.
+    pub is_by_cases: bool,
     /// The function on `Nat` whose unary definition the body is, exactly.
     pub arithmetic: Option<Arithmetic>,
     /// How many definitions it comes to if those that are not recursive are unfolded, itself included.
@@ -67,6 +69,27 @@ impl Definition {
     /// The term that names its copy without casts, if it has one.
     pub(crate) fn twin(&self) -> Option<TermId> {
         (self.twin != TermId::ERASED).then_some(self.twin)
+    }
+}
+
+/// A definition that is yet to be added, by [`Program::define_group`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Member<'a> {
+    /// Its name, for whoever prints it.
+    pub name: &'a str,
+    /// Its type, under one binder for each member before it.
+    pub ty: TermId,
+    /// Its body, under one binder for each member of its group.
+    pub body: TermId,
+    /// As [`Definition::is_by_cases`].
+    pub is_by_cases: bool,
+}
+
+impl<'a> Member<'a> {
+    /// A member that is not by cases.
+    pub fn new(name: &'a str, ty: TermId, body: TermId) -> Self {
+        Member { name, ty, body, is_by_cases: false }
     }
 }
 
@@ -164,28 +187,40 @@ impl Program {
 
     /// Adds a definition. Its body may have one free variable, which stands for the definition.
     pub fn define(&mut self, name: &str, ty: TermId, body: TermId) -> DefId {
-        let id = self.next_definition();
-        let is_recursive = !self.terms.is_closed(body);
-        let unfoldings = if is_recursive { 0 } else { self.unfoldings(body) };
-        let arithmetic = if is_recursive { self.recognise(body) } else { None };
-        if let Some(operation) = arithmetic {
-            self.signature.first_arithmetic[operation as usize].get_or_insert(id);
+        self.define_group(&[Member::new(name, ty, body)])[0]
+    }
+
+    /// Adds definitions that may call each other, and gives their ids.
+    pub fn define_group(&mut self, members: &[Member]) -> Vec<DefId> {
+        let first = self.next_definition().0;
+        let close = |terms: &mut Terms, term, count: usize| {
+            terms.substitute(term, |terms, super::Index(index)| {
+                terms.intern(Term::Global(DefId((first + count as u32 - 1).saturating_sub(index))))
+            })
+        };
+        let mut ids = Vec::new();
+        for &Member { name, ty, body, is_by_cases } in members {
+            let id = self.next_definition();
+            let is_recursive = !self.terms.is_closed(body);
+            let unfoldings = if is_recursive { 0 } else { self.unfoldings(body) };
+            let is_alone = is_recursive && members.len() == 1;
+            let arithmetic = if is_alone { self.recognise(body) } else { None };
+            if let Some(operation) = arithmetic {
+                self.signature.first_arithmetic[operation as usize].get_or_insert(id);
+            }
+            self.signature.definitions.push(Definition {
+                name: name.into(),
+                ty: close(&mut self.terms, ty, ids.len()),
+                body: close(&mut self.terms, body, members.len()),
+                is_recursive,
+                is_by_cases: is_by_cases && is_recursive,
+                arithmetic,
+                unfoldings,
+                twin: TermId::ERASED,
+            });
+            ids.push(id);
         }
-        let body = match is_recursive {
-            true => self.terms.substitute(body, |terms, _| terms.intern(Term::Global(id))),
-            false => body,
-        };
-        let definition = Definition {
-            name: name.into(),
-            ty,
-            body,
-            is_recursive,
-            arithmetic,
-            unfoldings,
-            twin: TermId::ERASED,
-        };
-        self.signature.definitions.push(definition);
-        id
+        ids
     }
 
     /// The id that the next definition will get.
