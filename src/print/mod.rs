@@ -14,6 +14,7 @@ mod measure;
 mod names;
 mod numeral;
 mod output;
+mod parameters;
 mod scope;
 mod share;
 #[cfg(test)]
@@ -28,6 +29,7 @@ pub use constant::{Constant, Globals};
 pub use decimal::decimal;
 pub use measure::{shows_error, size};
 pub use names::{Names, Numbered};
+pub use parameters::{Parameter, Parameters, Plicity};
 use scope::Scope;
 use walk::{Task, Walk};
 
@@ -41,6 +43,10 @@ pub struct Notation {
     pub pairs: FxHashSet<DataId>,
     /// The functions that `+` and the like stand for.
     pub operators: FxHashMap<DefId, Arithmetic>,
+    /// Those of each constructor that has fields, and of whatever else has an implicit one.
+    pub parameters: FxHashMap<Constant, Parameters>,
+    /// How many of its last parameters are indices, for each indexed family.
+    pub indices: FxHashMap<DataId, usize>,
 }
 
 /// How a result is written.

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use geq_machine::{Index, TermId};
 
+use super::Parameter;
+
 /// The names of the variables around a term, and of those that it binds.
 pub trait Names {
     /// The name of a free variable. No two have the same.
@@ -14,6 +16,11 @@ pub trait Names {
 
     /// What the source calls the variable of a function, a function type or a `let`.
     fn binder(&self, _binder: TermId) -> Option<&str> {
+        None
+    }
+
+    /// The parameters of a free variable that stands for a definition in its own body.
+    fn parameters(&self, _index: Index) -> Option<&[Parameter]> {
         None
     }
 }
