@@ -32,7 +32,7 @@ pub(super) enum Question {
     Pattern(TermId),
     /// Whether a stuck call recurs.
     Recurs(DefId, TermId),
-    /// Whether a term shows such a call of this definition.
+    /// Whether a term shows such a call of the group that starts with this definition.
     Shows(DefId, TermId),
     /// Whether the unfoldings of two folded calls are convertible.
     Unfoldings {
@@ -83,7 +83,7 @@ pub(super) struct Answers {
     patterns: FxHashMap<TermId, TermId>,
     verdicts: FxHashMap<Question, bool>,
     given_up: FxHashSet<Question>,
-    /// Per definition, how often it has taken too long to find out whether a call recurs.
+    /// Per group of definitions, how often it has taken too long to find out whether a call recurs.
     pub overruns: FxHashMap<DefId, u32>,
     pub deciding_parameters: FxHashMap<DefId, Option<Vec<bool>>>,
 }

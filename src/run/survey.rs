@@ -1,7 +1,5 @@
 //! Where a program's obligations are written, as far as an audit could reach them.
 
-use std::collections::BTreeMap;
-
 use geq_machine::{DefId, Label, Program, Term, TermId, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -28,19 +26,19 @@ impl Survey {
         for root in roots {
             pending.extend(survey.read(&program.terms, root, None).callees);
         }
-        let mut bodies = BTreeMap::new();
+        let (mut seen, mut callers) = (FxHashSet::default(), FxHashMap::<_, Vec<_>>::default());
+        let mut reaching = Vec::new();
         while let Some(def) = pending.pop() {
-            bodies.entry(def).or_insert_with(|| {
+            if seen.insert(def) {
                 let body = survey.read(&program.terms, program.signature[def].body, Some(def));
-                pending.extend(&body.callees);
-                body
-            });
-        }
-        // A definition comes after all the others that it names.
-        for (def, Body { callees, has_proof }) in bodies {
-            if has_proof || callees.iter().any(|&callee| survey.reaches_proof(callee)) {
-                survey.reaching.insert(def);
+                body.callees.iter().for_each(|&it| callers.entry(it).or_default().push(def));
+                reaching.extend(body.has_proof.then_some(def));
+                pending.extend(body.callees);
             }
+        }
+        while let Some(def) = reaching.pop() {
+            survey.reaching.insert(def);
+            reaching.extend(callers.remove(&def).into_iter().flatten());
         }
         survey
     }

@@ -244,9 +244,29 @@ impl Problem {
     }
 }
 
-/// The types of the fields of `ctor`, each with whether it is the constructor's own data type.
+/// The types of the fields of `ctor`, each with whether it is the constructor's own data type, or
+/// one that was declared with it and leads back to it.
 fn recursive_fields(solver: &mut Solver, ctor: CtorId) -> Vec<(TermId, bool)> {
     let (own, fields) = (solver.signature()[ctor].data, solver.signature()[ctor].fields.clone());
-    let is_own = |node| matches!(node, Term::Data { data, .. } if data == own);
-    fields.iter().map(|&ty| (ty, is_own(solver.node(ty)))).collect()
+    fields.iter().map(|&ty| (ty, leads_to(solver, ty, own))).collect()
+}
+
+/// Whether `ty` is the data type `wanted`, or one of a few that hold it as a field of each other.
+fn leads_to(solver: &mut Solver, ty: TermId, wanted: DataId) -> bool {
+    const MOST_FIELDS: usize = 64;
+    let (mut pending, mut seen) = (vec![ty], Vec::new());
+    for _ in 0..MOST_FIELDS {
+        match pending.pop().map(|ty| solver.node(ty)) {
+            None => break,
+            Some(Term::Data { data, .. }) if data == wanted => return true,
+            Some(Term::Data { data, .. }) if !seen.contains(&data) => {
+                seen.push(data);
+                let signature = solver.signature();
+                let fields = signature[data].ctors.iter().flat_map(|&it| &signature[it].fields);
+                pending.extend(fields.take(MOST_FIELDS));
+            }
+            Some(_) => {}
+        }
+    }
+    false
 }

@@ -31,7 +31,7 @@ pub(crate) use reach::Reach;
 pub(crate) use rule::{FunctionRule, Rule, Template, Verdict};
 pub(crate) use site::{Allowance, Nesting, Site, SiteId};
 pub(crate) use telescope::{Binding, Owner, Shape, Telescope};
-pub(crate) use unit::{Entry, Sharing, Source, Unit};
+pub(crate) use unit::{Entry, Sharing, Source, Subtree, Unit, Variant, Walk};
 
 use std::cell::Cell;
 use std::sync::Arc;

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Cheap, Code, ConstantId, ContinuationId, Instr, Pc, Source};
+use super::{Cheap, Code, ConstantId, ContinuationId, Instr, Pc, Source, Variant};
 use crate::heap::{Header, UnitId};
 use crate::term::{Program, Term, TermId};
 
@@ -61,7 +61,8 @@ impl<'a> Reach<'a> {
             Source::Definition(def) | Source::Unfolded(def) | Source::Call(def) => {
                 self.add_term(self.program.signature[def].body);
             }
-            Source::Variant(def, terms) => {
+            Source::Variant(Variant::Subtree(subtree)) => self.visit_parts(subtree.term),
+            Source::Variant(Variant::Definition(def, terms)) => {
                 self.add_term(self.program.signature[def].body);
                 self.program.terms[terms].iter().for_each(|&term| self.add_term(term));
             }

@@ -24,9 +24,8 @@ pub(crate) enum Source {
     /// An [arithmetical](crate::term::Arithmetic) definition as it is written, for operands that
     /// its rule knows nothing of.
     Unfolded(DefId),
-    /// A definition with a term for each parameter: a constant, the innermost variable, or a cast
-    /// of that. Its arguments are what the terms that are no constants are given.
-    Variant(DefId, TermList),
+    /// Code that is fitted to its callers. No closure or thunk is made of it.
+    Variant(Variant),
     /// A thunk that captures the arguments of a definition, and starts at that definition's code.
     Call(DefId),
     /// The wrapper of a function that it captures, or the thunk of a projection or of a cast of data.
@@ -40,11 +39,39 @@ pub(crate) enum Source {
     Rule(Rule),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Variant {
+    /// A definition with a term for each parameter: a constant, the innermost variable, or a cast
+    /// of that. Its arguments are what the terms that are no constants are given.
+    Definition(DefId, TermList),
+    Subtree(Subtree),
+}
+
+/// A part of a case tree, as a function of the arguments that are pending there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Subtree {
+    pub(crate) term: TermId,
+    pub(crate) pending: u32,
+    pub(crate) walk: Walk,
+}
+
+/// What the code of a [`Subtree`] returns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Walk {
+    /// Its value.
+    Plain,
+    /// Whether a test on the way to a leaf is on a neutral.
+    Probe,
+    /// Its value, or the stuck call of this definition if one is. It takes those arguments too.
+    Cases(DefId),
+}
+
 impl Source {
     /// The term whose variables its unit captures.
     pub(crate) fn term(self) -> Option<TermId> {
         match self {
             Source::Term(term) | Source::Unguarded(term) | Source::Eliminator(term) => Some(term),
+            Source::Variant(Variant::Subtree(subtree)) => Some(subtree.term),
             _ => None,
         }
     }

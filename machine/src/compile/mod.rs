@@ -28,7 +28,7 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 use prefix::Prefix;
 
-use crate::code::{Action, Code, Constant, ConstantId, Pc, Source, Unit};
+use crate::code::{Action, Code, Constant, ConstantId, Pc, Source, Subtree, Unit, Variant, Walk};
 use crate::gauge::Gauge;
 use crate::heap::UnitId;
 use crate::limits::Stop;
@@ -104,7 +104,11 @@ impl<'a> Compiler<'a> {
                     prefix.demanded(program).filter(|_| Switch::DemandedArguments.is_on());
                 (prefix.arity(), 0)
             }
-            Source::Variant(_, terms) => {
+            Source::Variant(Variant::Subtree(Subtree { pending, walk, .. })) => match walk {
+                Walk::Cases(def) => (pending + Prefix::of_definition(program, def).arity(), free),
+                Walk::Plain | Walk::Probe => (pending, free),
+            },
+            Source::Variant(Variant::Definition(_, terms)) => {
                 let given = program.terms[terms].iter().filter(|&&it| !program.terms.is_closed(it));
                 (given.count() as u32, 0)
             }

@@ -12,7 +12,7 @@ pub(super) struct Prefix {
     pub(super) binders: Vec<Option<TermId>>,
     pub(super) body: TermId,
     /// Whether a call unfolds only on a scrutinee that is not neutral. The body is then a match on
-    /// that scrutinee.
+    /// that scrutinee, or a case tree.
     pub(super) is_guarded: bool,
     /// The casts around that match, outermost first, each with the number of binders around it. If
     /// there are any, the scrutinee is the last of the binders, and the body is outside that one.
@@ -37,9 +37,30 @@ impl Prefix {
 
     /// That of `def`, with a `body` that stands for its own.
     pub(super) fn of_body(program: &Program, def: DefId, body: TermId) -> Prefix {
+        if program.signature[def].is_by_cases {
+            return Prefix::by_cases(&program.terms, body);
+        }
         let is_recursive = program.signature[def].is_recursive;
         let guarded = is_recursive.then(|| Prefix::guarded(&program.terms, body)).flatten();
         guarded.unwrap_or_else(|| Prefix::of_term(program, body))
+    }
+
+    /// The `let`s after the last parameter are left to the tree.
+    fn by_cases(terms: &Terms, mut body: TermId) -> Prefix {
+        let (mut binders, mut lets, mut rest) = (Vec::new(), Vec::new(), body);
+        loop {
+            match terms[rest] {
+                Term::Lam { body: inner, .. } => {
+                    binders.extend(lets.drain(..).chain([None]));
+                    (body, rest) = (inner, inner);
+                }
+                Term::Let { value, body: inner, .. } => {
+                    lets.push(Some(value));
+                    rest = inner;
+                }
+                _ => return Prefix { binders, body, is_guarded: true, casts: Vec::new() },
+            }
+        }
     }
 
     fn guarded(terms: &Terms, mut body: TermId) -> Option<Prefix> {
@@ -90,7 +111,15 @@ impl Prefix {
 
     /// The parameter that the body matches on at once, if there is one.
     pub(super) fn demanded(&self, Program { terms, .. }: &Program) -> Option<usize> {
-        let (Term::Match { mut scrutinee, .. }, []) = (terms[self.body], &self.casts[..]) else {
+        let (mut test, mut lets) = (self.body, 0);
+        loop {
+            match terms[test] {
+                Term::App { function, .. } => test = function,
+                Term::Let { body, .. } if self.is_guarded => (test, lets) = (body, lets + 1),
+                _ => break,
+            }
+        }
+        let (Term::Match { mut scrutinee, .. }, []) = (terms[test], &self.casts[..]) else {
             return None;
         };
         if let Term::Cast { from, term, .. } = terms[scrutinee]
@@ -99,7 +128,7 @@ impl Prefix {
             scrutinee = term;
         }
         let Term::Var(Index(index)) = terms[scrutinee] else { return None };
-        let position = self.binders.len().checked_sub(1 + index as usize)?;
+        let position = self.binders.len().checked_sub(1 + index.checked_sub(lets)? as usize)?;
         let earlier = self.binders[..position].iter().filter(|binder| binder.is_none());
         self.binders[position].is_none().then(|| earlier.count())
     }

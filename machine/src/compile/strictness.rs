@@ -16,26 +16,54 @@ type Set = u64;
 
 /// The parameters of `def` that a call with all of them is sure to evaluate, the first in bit 0.
 pub(super) fn of_definition(compiler: &mut Compiler, def: DefId) -> Set {
-    Analysis { compiler, assumed: None, nodes_left: MOST_NODES }.definition(def, 0)
+    Analysis::new(compiler, MOST_NODES).definition(def, 0)
 }
 
 /// Whether evaluating `body` is sure to evaluate its innermost variable.
 pub(super) fn needs_variable(compiler: &mut Compiler, body: TermId) -> bool {
-    Analysis { compiler, assumed: None, nodes_left: MOST_NODES / 16 }.term(body, 0) & 1 == 1
+    Analysis::new(compiler, MOST_NODES / 16).term(body, 0) & 1 == 1
+}
+
+/// What a term needs when it is applied to some arguments.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Needs {
+    variables: Set,
+    /// The first in bit 0.
+    arguments: Set,
+}
+
+impl Needs {
+    /// That of a term which has no value.
+    const ALL: Needs = Needs { variables: Set::MAX, arguments: Set::MAX };
+
+    fn with(self, variables: Set) -> Needs {
+        Needs { variables: self.variables | variables, ..self }
+    }
+
+    fn outside(self, binders: u32) -> Needs {
+        Needs { variables: self.variables.unbounded_shr(binders), ..self }
+    }
 }
 
 struct Analysis<'a, 'c> {
     compiler: &'a mut Compiler<'c>,
-    /// The recursive definition that is being analysed, with the answer so far.
-    assumed: Option<(DefId, Set)>,
+    /// The definitions that are being analysed, outermost first, each with the answer so far.
+    assumed: Vec<(DefId, Set)>,
+    /// The position of the outermost of those answers that has been used.
+    relied_on: usize,
     nodes_left: u32,
 }
 
-impl Analysis<'_, '_> {
+impl<'a, 'c> Analysis<'a, 'c> {
+    fn new(compiler: &'a mut Compiler<'c>, nodes_left: u32) -> Self {
+        Analysis { compiler, assumed: Vec::new(), relied_on: usize::MAX, nodes_left }
+    }
+
     /// It starts from all parameters, and drops them until the answer bears itself out.
     fn definition(&mut self, def: DefId, depth: u32) -> Set {
-        if let Some((_, parameters)) = self.assumed.filter(|&(own, _)| own == def) {
-            return parameters;
+        if let Some(position) = self.assumed.iter().position(|&(own, _)| own == def) {
+            self.relied_on = self.relied_on.min(position);
+            return self.assumed[position].1;
         }
         let unit = self.compiler.unit_capturing(Source::Definition(def), Some(<_>::default()));
         if let Some(parameters) = self.compiler.code.unit(unit).strict {
@@ -43,76 +71,102 @@ impl Analysis<'_, '_> {
         }
         let program = &*self.compiler.program;
         let Prefix { binders, body, .. } = Prefix::of_term(program, program.signature[def].body);
-        let (outer, mut parameters) = (self.assumed, Set::MAX);
+        let (position, mut parameters) = (self.assumed.len(), Set::MAX);
+        let outer = std::mem::replace(&mut self.relied_on, usize::MAX);
         loop {
-            self.assumed = Some((def, parameters));
+            self.assumed.push((def, parameters));
             let variables = self.term(body, depth + 1).reverse_bits();
-            let found =
-                variables.checked_shr(Set::BITS - binders.len() as u32).unwrap_or(0) & parameters;
-            if std::mem::replace(&mut parameters, found) == found {
+            self.assumed.pop();
+            let found = variables.unbounded_shr(Set::BITS - binders.len() as u32) & parameters;
+            if std::mem::replace(&mut parameters, found) == found || self.relied_on == usize::MAX {
                 break;
             }
         }
-        self.assumed = outer;
-        if self.nodes_left > 0 || depth == 0 {
+        // An answer that rests on that for a caller may not bear out.
+        let is_final = self.relied_on >= position;
+        if is_final && (self.nodes_left > 0 || depth == 0) {
             self.compiler.code.unit_mut(unit).strict = Some(parameters);
         }
+        self.relied_on = if is_final { outer } else { outer.min(self.relied_on) };
         parameters
     }
 
     fn term(&mut self, term: TermId, depth: u32) -> Set {
+        self.applied(term, 0, depth).variables
+    }
+
+    /// What `term` needs if it is given this many `arguments`.
+    fn applied(&mut self, term: TermId, arguments: u32, depth: u32) -> Needs {
         if depth > DEEPEST || self.nodes_left == 0 {
-            return 0;
+            return Needs::default();
         }
         self.nodes_left -= 1;
         let (node, depth) = (self.compiler.program.terms[term], depth + 1);
         match node {
-            Term::Var(Index(index)) => Set::checked_shl(1, index).unwrap_or(0),
-            Term::App { .. } => self.application(term, depth),
+            Term::Var(Index(index)) => Needs::default().with(Set::unbounded_shl(1, index)),
+            Term::Global(def) => {
+                let arity = Prefix::of_definition(self.compiler.program, def).arity();
+                let is_call = arguments >= arity.max(1);
+                Needs {
+                    variables: 0,
+                    arguments: if is_call { self.definition(def, depth) } else { 0 },
+                }
+            }
+            Term::App { .. } => self.application(term, arguments, depth),
+            Term::Lam { body, .. } if arguments > 0 => {
+                let inner = self.applied(body, arguments - 1, depth - 1);
+                Needs { arguments: inner.arguments << 1 | inner.variables & 1, ..inner.outside(1) }
+            }
             Term::Let { value, body, .. } => {
-                let inner = self.term(body, depth);
-                inner >> 1 | if inner & 1 == 1 { self.term(value, depth) } else { 0 }
+                let inner = self.applied(body, arguments, depth);
+                let is_needed = inner.variables & 1 == 1;
+                inner.outside(1).with(if is_needed { self.term(value, depth) } else { 0 })
             }
             Term::Match { scrutinee, branches, .. } => {
-                let first = self.term(scrutinee, depth);
-                let (mut common, count) = (None, self.compiler.program.terms[branches].len());
-                for position in 0..count {
-                    let branch = self.term(self.compiler.program.terms[branches][position], depth);
-                    if *common.insert(common.unwrap_or(branch) & branch) == 0 {
+                let (first, mut common) = (self.term(scrutinee, depth), Needs::ALL);
+                for position in 0..self.compiler.program.terms[branches].len() {
+                    let branch = self.compiler.program.terms[branches][position];
+                    let branch = self.applied(branch, arguments, depth);
+                    common.variables &= branch.variables;
+                    common.arguments &= branch.arguments;
+                    if common == Needs::default() {
                         break;
                     }
                 }
-                first | common.unwrap_or(0)
+                common.with(first)
             }
             Term::Branch { fields, body, .. } => {
-                self.term(body, depth).checked_shr(fields.saturating_add(1)).unwrap_or(0)
+                self.applied(body, arguments, depth).outside(fields.saturating_add(1))
             }
-            Term::Prim { left: first, right: second, .. }
-            | Term::J { proof: first, base: second, .. } => {
-                self.term(first, depth) | self.term(second, depth)
+            Term::J { equality, .. } if self.compiler.program.terms.is_absurd(equality) => {
+                Needs::ALL
             }
-            _ => 0,
+            Term::J { proof, base, .. } => {
+                let proof = self.term(proof, depth);
+                self.applied(base, arguments, depth).with(proof)
+            }
+            Term::Prim { left, right, .. } => {
+                Needs::default().with(self.term(left, depth) | self.term(right, depth))
+            }
+            _ => Needs::default(),
         }
     }
 
-    fn application(&mut self, mut head: TermId, depth: u32) -> Set {
-        let mut arguments = Vec::new();
+    /// The application `head`, which is given so many `later` arguments too.
+    fn application(&mut self, mut head: TermId, later: u32, depth: u32) -> Needs {
+        let mut own = Vec::new();
         while let Term::App { function, argument } = self.compiler.program.terms[head] {
-            if arguments.len() == Set::BITS as usize {
-                return 0;
+            if own.len() as u32 + later >= Set::BITS {
+                return Needs::default();
             }
-            arguments.push(argument);
+            own.push(argument);
             head = function;
         }
-        let Term::Global(def) = self.compiler.program.terms[head] else {
-            return self.term(head, depth);
-        };
-        if arguments.len() < Prefix::of_definition(self.compiler.program, def).arity() as usize {
-            return 0;
-        }
-        let parameters = self.definition(def, depth);
+        let count = own.len() as u32;
+        let inner = self.applied(head, count + later, depth - 1);
         let needed =
-            (0..).zip(arguments.into_iter().rev()).filter(|(at, _)| parameters >> at & 1 == 1);
-        needed.fold(0, |variables, (_, argument)| variables | self.term(argument, depth))
+            (0..).zip(own.into_iter().rev()).filter(|(at, _)| inner.arguments >> at & 1 == 1);
+        let variables = needed.fold(inner.variables, |all, (_, it)| all | self.term(it, depth));
+        Needs { variables, arguments: inner.arguments.unbounded_shr(count) }
     }
 }

@@ -10,14 +10,23 @@ use super::unify::{finish, unify};
 use super::{Scheme, freshen};
 use crate::term::{CtorId, DataId, DefId, Term, TermId};
 
-pub(super) fn definition(s: &mut Solver, def: DefId) -> Attempt<Scheme> {
-    let ty = freshen::annotation(s, s.signature()[def].ty)?;
-    let body = freshen::term(s, s.signature()[def].body)?;
-    s.begin_definition(def, ty);
-    check_type(s, ty)?;
-    check_parameters(s, body, ty)?;
+/// Within a cycle, each of the `definitions` has one type for all of its uses.
+pub(super) fn definitions(s: &mut Solver, definitions: &[DefId]) -> Attempt<Vec<(DefId, Scheme)>> {
+    let mut fresh = Vec::new();
+    for &def in definitions {
+        let ty = freshen::annotation(s, s.signature()[def].ty)?;
+        fresh.push((def, ty, freshen::term(s, s.signature()[def].body)?));
+    }
+    fresh.iter().for_each(|&(def, ty, _)| s.begin_definition(def, ty));
+    for &(_, ty, body) in &fresh {
+        check_type(s, ty)?;
+        check_parameters(s, body, ty)?;
+    }
     finish(s)?;
-    Ok(Scheme { ty: solved(s, ty)?, hazards: s.hazards(), flat_parameters: s.flat_parameters() })
+    // Each takes on what any of them assumes.
+    let (hazards, flat_parameters) = (s.hazards(), s.flat_parameters());
+    let scheme = |(def, ty, _)| Ok((def, Scheme { ty: solved(s, ty)?, hazards, flat_parameters }));
+    fresh.into_iter().map(scheme).collect()
 }
 
 fn check_parameters(s: &mut Solver, body: TermId, ty: TermId) -> Attempt {

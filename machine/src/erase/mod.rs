@@ -23,7 +23,7 @@ mod unify;
 use rustc_hash::FxHashMap;
 
 use solver::{GiveUp, Hazards, Metas, Solver};
-use survey::{Grade, Survey};
+use survey::{Cycle, Grade, Survey};
 
 use crate::gauge::Gauge;
 use crate::limits::Stop;
@@ -90,19 +90,19 @@ impl Eraser {
         gauge: &mut Gauge,
         query: TermId,
     ) -> Result<Option<Erased>, Stop> {
-        for (def, size) in self.survey.take_definitions() {
-            let infer = |s: &mut Solver| infer::definition(s, def);
-            let mut scheme = self.solve(program, gauge, size, infer)?;
-            if scheme.is_none() {
+        for Cycle { definitions, nodes: size } in self.survey.take_definitions() {
+            let infer = |s: &mut Solver| infer::definitions(s, &definitions);
+            let mut schemes = self.solve(program, gauge, size, infer)?;
+            if schemes.is_none() {
                 // Few unknown motives mention their scrutinee, and to find out how takes a guess.
-                scheme = self.solve(program, gauge, size, |s| {
+                schemes = self.solve(program, gauge, size, |s| {
                     s.assume_dependent_motives();
                     infer(s)
                 })?;
             }
-            if let Some(scheme) = scheme {
-                self.schemes.insert(def, scheme);
-                strip::definition(program, gauge, &self.survey, def, scheme.ty)?;
+            if let Some(schemes) = schemes {
+                strip::definitions(program, gauge, &self.survey, &schemes)?;
+                self.schemes.extend(schemes);
             }
         }
         let size = survey::nodes(program, gauge, vec![query])?.len();
@@ -113,7 +113,7 @@ impl Eraser {
         if hazards.needs_flow && !flow::bears_out(program, gauge, &self.schemes, query)? {
             return Ok(None);
         }
-        let term = strip::term(program, gauge, &self.survey, query, None)?;
+        let term = strip::term(program, gauge, &self.survey, query, &FxHashMap::default())?;
         let cast = |[from, to]: [TermId; 2]| Term::Cast { from, to, term, label: Label::NONE };
         let injected = injection.map_or(term, |types| program.terms.intern(cast(types)));
         Ok(Some(Erased { term, injected }))

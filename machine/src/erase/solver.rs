@@ -103,8 +103,8 @@ pub(super) struct Solver<'a> {
     metas: &'a mut Metas,
     /// Innermost last.
     context: Vec<Binder>,
-    /// The definition that is being inferred, with its type.
-    own: Option<(DefId, TermId)>,
+    /// The definitions that are being inferred, with their types.
+    own: FxHashMap<DefId, TermId>,
     postponed: Vec<Postponed>,
     hazards: Hazards,
     flat_parameters: u64,
@@ -297,12 +297,12 @@ impl<'a> Solver<'a> {
     }
 
     pub(super) fn begin_definition(&mut self, def: DefId, ty: TermId) {
-        self.own = Some((def, ty));
+        self.own.insert(def, ty);
     }
 
-    /// The type of `def`, if that is the one that is being inferred.
+    /// The type of `def`, if that is being inferred.
     pub(super) fn own_type(&self, def: DefId) -> Option<TermId> {
-        self.own.filter(|&(own, _)| own == def).map(|(_, ty)| ty)
+        self.own.get(&def).copied()
     }
 
     pub(super) fn scheme(&self, def: DefId) -> Attempt<Scheme> {

@@ -1,5 +1,7 @@
 //! Which terms and definitions are gradual. The others are well typed as they stand, and stay.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::gauge::Gauge;
@@ -22,13 +24,29 @@ enum Declaration {
     Data(DataId),
 }
 
+/// Definitions that all lead to each other, or a single one.
+pub(super) struct Cycle {
+    pub(super) definitions: Vec<DefId>,
+    pub(super) nodes: usize,
+}
+
+/// A declaration whose terms are being read, or the query.
+struct Visit {
+    /// Its place among those that are not graded yet.
+    position: usize,
+    /// The next of its terms.
+    next: usize,
+    /// The first of those that it leads back to.
+    lowest: usize,
+}
+
 #[derive(Default)]
 pub(super) struct Survey {
     /// Of the terms that have been explored, those that are not static.
     terms: FxHashMap<TermId, Grade>,
     declarations: FxHashMap<Declaration, Grade>,
     /// The gradual definitions that have not been taken yet.
-    unclaimed: Vec<(DefId, usize)>,
+    unclaimed: Vec<Cycle>,
     unclaimed_nodes: usize,
 }
 
@@ -38,8 +56,8 @@ impl Survey {
         self.terms.get(&term).copied().unwrap_or(Grade::Static)
     }
 
-    /// The gradual definitions that are new, each after those that it uses and with its number of nodes.
-    pub(super) fn take_definitions(&mut self) -> Vec<(DefId, usize)> {
+    /// The gradual definitions that are new, each after those that it uses.
+    pub(super) fn take_definitions(&mut self) -> Vec<Cycle> {
         self.unclaimed_nodes = 0;
         std::mem::take(&mut self.unclaimed)
     }
@@ -51,37 +69,67 @@ impl Survey {
         gauge: &mut Gauge,
         query: TermId,
     ) -> Result<usize, Stop> {
-        // Each is graded once all that it mentions has been. `None` is the query.
-        let mut pending = vec![(None, nodes(program, gauge, vec![query])?, 0)];
-        while let Some((own, terms, next)) = pending.last_mut() {
-            if let Some(&term) = terms.get(*next) {
-                *next += 1;
-                let mentioned = mention(program.terms[term]);
-                if let Some(new) = mentioned.filter(|it| !self.declarations.contains_key(it)) {
-                    self.declarations.insert(new, Grade::Static);
-                    pending.push((Some(new), nodes(program, gauge, roots(program, new))?, 0));
+        // By Tarjan's algorithm, a cycle is graded once all else that it mentions has been.
+        let mut ungraded = vec![(None, nodes(program, gauge, vec![query])?)];
+        let mut positions = FxHashMap::<Declaration, usize>::default();
+        let mut visits = vec![Visit { position: 0, next: 0, lowest: 0 }];
+        while let Some(visit) = visits.last_mut() {
+            if let Some(&term) = ungraded[visit.position].1.get(visit.next) {
+                visit.next += 1;
+                let Some(other) = mention(program.terms[term]) else { continue };
+                if let Some(&position) = positions.get(&other) {
+                    visit.lowest = visit.lowest.min(position);
+                } else if let Entry::Vacant(entry) = self.declarations.entry(other) {
+                    entry.insert(Grade::Static);
+                    let position = ungraded.len();
+                    positions.insert(other, position);
+                    ungraded.push((Some(other), nodes(program, gauge, roots(program, other))?));
+                    visits.push(Visit { position, next: 0, lowest: position });
                 }
                 continue;
             }
-            let grade = self.grade_all(program, terms);
-            match *own {
-                None => return Ok(terms.len() + self.unclaimed_nodes),
-                _ if grade == Grade::Static => {}
-                Some(data @ Declaration::Data(_)) => {
-                    self.declarations.insert(data, Grade::Dynamic);
-                    self.grade_all(program, terms);
-                }
-                Some(definition @ Declaration::Definition(def)) => {
-                    self.declarations.insert(definition, Grade::Gradual);
-                    // Its recursive calls have passed for static.
-                    self.grade_all(program, terms);
-                    self.unclaimed_nodes += terms.len();
-                    self.unclaimed.extend((grade == Grade::Gradual).then_some((def, terms.len())));
+            let Visit { position, lowest, .. } = *visit;
+            visits.pop();
+            match visits.last_mut() {
+                None => break,
+                Some(outer) if lowest < position => outer.lowest = outer.lowest.min(lowest),
+                Some(_) => {
+                    let (members, terms): (Vec<_>, Vec<_>) = ungraded.drain(position..).unzip();
+                    let members: Vec<_> = members.into_iter().flatten().collect();
+                    members.iter().for_each(|member| _ = positions.remove(member));
+                    self.grade_cycle(program, &members, terms.concat());
                 }
             }
-            pending.pop();
         }
-        unreachable!("the query is graded last")
+        self.grade_all(program, &ungraded[0].1);
+        Ok(ungraded[0].1.len() + self.unclaimed_nodes)
+    }
+
+    /// Grades `members`, which have passed for static so far, and their `terms`.
+    fn grade_cycle(&mut self, program: &Program, members: &[Declaration], terms: Vec<TermId>) {
+        let grade = self.grade_all(program, &terms);
+        if grade == Grade::Static {
+            return;
+        }
+        let mut definitions = Vec::new();
+        for &member in members {
+            let grade = match member {
+                Declaration::Data(_) => Grade::Dynamic,
+                Declaration::Definition(def) => {
+                    definitions.push(def);
+                    Grade::Gradual
+                }
+            };
+            self.declarations.insert(member, grade);
+        }
+        if self.grade_all(program, &terms) == Grade::Gradual {
+            // The type of each may mention those before it.
+            definitions.sort_unstable();
+            self.unclaimed.push(Cycle { definitions, nodes: terms.len() });
+        }
+        if members.iter().any(|member| matches!(member, Declaration::Definition(_))) {
+            self.unclaimed_nodes += terms.len();
+        }
     }
 
     /// Grades `terms`, of which each comes after its parts, and gives the worst.

@@ -1,5 +1,5 @@
-//! Whether a stuck call *recurs*: its unfolding shows a stuck call of the same definition, and so on
-//! without end. It then has no normal form but itself.
+//! Whether a stuck call *recurs*: its unfolding shows a stuck call of the same group of
+//! definitions, and so on without end. It then has no normal form but itself.
 //!
 //! The search unfolds [patterns](super::pattern), and has found that once it comes back to one. Each
 //! pattern has a thunk of its answer, so those that are on the way are the thunks that are running.
@@ -25,8 +25,10 @@ fn answer(recurs: bool) -> Outcome {
     Ok(Next::Return(if recurs { Verdict::Holds } else { Verdict::Fails }.into()))
 }
 
-fn number(DefId(def): DefId) -> Value {
-    Value::small(def)
+/// That of the group of `def`. Calls that come back through each other then get one answer,
+/// whichever is asked about first.
+fn number(cx: &Context, def: DefId) -> Value {
+    Value::small(cx.signature().first_of_group(def).0)
 }
 
 fn overruns(cx: &Context, def: Value) -> u32 {
@@ -39,7 +41,7 @@ pub(crate) fn start_search(cx: &mut Context, stuck: Value) -> Next {
 }
 
 pub(super) fn recurs(cx: &mut Context, [stuck]: [Value; 1]) -> Outcome {
-    let def = number(call_of(cx, stuck).0);
+    let def = number(cx, call_of(cx, stuck).0);
     let overruns = overruns(cx, def);
     if overruns >= MOST_OVERRUNS {
         return answer(false);
@@ -84,7 +86,7 @@ pub(super) fn search_pattern(cx: &mut Context, [pattern]: [Value; 1]) -> Outcome
     let (def, arguments) = (DefId(cx.header(pattern).id()), Values::from_slice(cx.fields(pattern)));
     let unit = cx.compile(|compiler| compiler.unit(Source::Call(def)))?;
     let call = cx.instantiate(unit, &arguments);
-    Ok(cx.jump(Rule::SearchParts, [number(def), call]))
+    Ok(cx.jump(Rule::SearchParts, [number(cx, def), call]))
 }
 
 /// Whether `value` shows a call of `def` that recurs, unless one has been found already.
@@ -103,7 +105,7 @@ pub(super) fn search(cx: &mut Context, [def, value]: [Value; 2]) -> Outcome {
 
 pub(super) fn search_stuck(cx: &mut Context, [def, stuck]: [Value; 2], recurs: Verdict) -> Outcome {
     match cx.stuck_call(stuck).filter(|_| recurs.holds()) {
-        Some(_) if number(call_of(cx, stuck).0) == def => answer(true),
+        Some(_) if number(cx, call_of(cx, stuck).0) == def => answer(true),
         folded => search_parts(cx, [def, folded.unwrap_or(stuck)]),
     }
 }

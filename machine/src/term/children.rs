@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Index, Term, TermId, Terms};
+use super::{CtorId, Index, Term, TermId, Terms};
 
 impl Terms {
     /// Calls `visit` on each direct part of `term`, in the order of the variant's fields, with the
@@ -64,6 +64,35 @@ impl Terms {
     /// Whether a proof of `equality` with this `witness` is `refl a : a == a` as it was written.
     pub(crate) fn is_plain_proof(&self, equality: TermId, witness: TermId) -> bool {
         matches!(self[equality], Term::Eq { left, right, .. } if left == witness && right == witness)
+    }
+
+    /// Whether `term` is such a proof.
+    pub(crate) fn is_plain_refl(&self, term: TermId) -> bool {
+        matches!(self[term], Term::Refl { equality, witness } if self.is_plain_proof(equality, witness))
+    }
+
+    /// Whether the two sides of `equality` start with different constructors, so that no proof is plain.
+    pub(crate) fn is_absurd(&self, equality: TermId) -> bool {
+        let head = |side: TermId| match self[side] {
+            Term::Numeral(0) => Some(CtorId::ZERO),
+            Term::Numeral(_) | Term::Ctor { ctor: CtorId::LIMBS, .. } => Some(CtorId::SUC),
+            Term::Ctor { ctor, .. } => Some(ctor),
+            _ => None,
+        };
+        let Term::Eq { left, right, .. } = self[equality] else { return false };
+        head(left).zip(head(right)).is_some_and(|(left, right)| left != right)
+    }
+
+    /// What `proof` is made from by `J`s on plain bases, as in symmetry. If that is plain, so is `proof`.
+    pub(crate) fn source_of_proof(&self, mut proof: TermId) -> TermId {
+        const MOST_STEPS: usize = 64;
+        for _ in 0..MOST_STEPS {
+            match self[proof] {
+                Term::J { base, proof: inner, .. } if self.is_plain_refl(base) => proof = inner,
+                _ => break,
+            }
+        }
+        proof
     }
 
     /// The type at which `term` is `?`. That may be by RedPropCastDownUnk, as it is for a written `?@2`.

@@ -20,10 +20,11 @@ impl Program {
     ///
     /// It gives nothing unless the body of `def` is a match with another in tail position, and
     /// some recursive call is not on a part of its first scrutinee. No other call stays folded once
-    /// that scrutinee is known.
+    /// that scrutinee is known, but one of a definition by cases, which needs no search. If `def`
+    /// calls another of its group, every parameter can decide.
     pub fn deciding_parameters(&self, def: DefId) -> Option<Vec<bool>> {
         let Program { terms, signature } = self;
-        let whole = Some(&signature[def]).filter(|it| it.is_recursive)?.body;
+        let whole = Some(&signature[def]).filter(|it| it.is_recursive && !it.is_by_cases)?.body;
         let (mut binders, mut body) = (Vec::new(), whole);
         let scrutinee = loop {
             let (value, inner) = match terms[body] {
@@ -39,7 +40,7 @@ impl Program {
         if arity > Parameters::BITS as usize || tail_matches(terms, body)? < 2 {
             return None;
         }
-        let mut flow = Flow::new(terms, def, whole, arity);
+        let mut flow = Flow::new(self, def, whole, arity);
         let mut parameters = 0..;
         for binder in binders {
             match binder {
@@ -97,7 +98,7 @@ impl Variable {
 struct Flow<'a> {
     terms: &'a Terms,
     def: DefId,
-    /// The parts of the body that mention the definition.
+    /// The parts of the body that mention the definition, or another of its group.
     recursive: FxHashSet<TermId>,
     scope: Vec<Variable>,
     /// The parameter that is the first scrutinee.
@@ -112,12 +113,14 @@ struct Flow<'a> {
 }
 
 impl<'a> Flow<'a> {
-    fn new(terms: &'a Terms, def: DefId, body: TermId, arity: usize) -> Self {
+    fn new(program: &'a Program, def: DefId, body: TermId, arity: usize) -> Self {
+        let (terms, group) = (&program.terms, |def| program.signature.first_of_group(def));
         let (mut seen, mut recursive) = (FxHashSet::default(), FxHashSet::default());
         let mut pending = vec![(body, false)];
         while let Some((term, has_parts)) = pending.pop() {
             if has_parts {
-                let mut mentions = terms[term] == Term::Global(def);
+                let mut mentions =
+                    matches!(terms[term], Term::Global(it) if group(it) == group(def));
                 terms.for_each_child(terms[term], |part, _| mentions |= recursive.contains(&part));
                 recursive.extend(mentions.then_some(term));
             } else if seen.insert(term) {

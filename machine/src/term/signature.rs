@@ -1,6 +1,6 @@
 //! What a program declares: its definitions, data types and constructors.
 
-use std::ops::Index;
+use std::ops::{Index, Range};
 
 use smallvec::SmallVec;
 
@@ -53,7 +53,7 @@ pub struct Definition {
     pub ty: TermId,
     /// What it unfolds to.
     pub body: TermId,
-    /// Whether the body mentions the definition itself.
+    /// Whether the body mentions the definition itself, or another of its [group](Signature::group).
     pub is_recursive: bool,
     /// Whether its body is a case tree, so that a call stays folded until a branch is chosen.
     pub is_by_cases: bool,
@@ -123,6 +123,8 @@ pub struct Constructor {
 #[derive(Clone, Debug, Default)]
 pub struct Signature {
     definitions: Vec<Definition>,
+    /// The ids of each group of two or more, in order.
+    groups: Vec<Range<u32>>,
     data_types: Vec<DataType>,
     constructors: Vec<Constructor>,
     first_arithmetic: [Option<DefId>; Arithmetic::COUNT],
@@ -136,6 +138,18 @@ impl Signature {
 
     pub(super) fn definition(&self, id: DefId) -> Option<&Definition> {
         self.definitions.get(id.0 as usize)
+    }
+
+    /// The definitions that were [added together](Program::define_group) with `def`, itself included.
+    pub fn group(&self, def: DefId) -> impl ExactSizeIterator<Item = DefId> + Clone + use<> {
+        let next = self.groups.get(self.groups.partition_point(|group| group.end <= def.0));
+        let group = next.filter(|group| group.contains(&def.0));
+        group.cloned().unwrap_or(def.0..def.0 + 1).map(DefId)
+    }
+
+    /// The first of those, which stands for them all.
+    pub fn first_of_group(&self, def: DefId) -> DefId {
+        self.group(def).next().unwrap_or(def)
     }
 
     /// The first definition that is this `operation`.
@@ -187,40 +201,46 @@ impl Program {
 
     /// Adds a definition. Its body may have one free variable, which stands for the definition.
     pub fn define(&mut self, name: &str, ty: TermId, body: TermId) -> DefId {
-        self.define_group(&[Member::new(name, ty, body)])[0]
+        let id = self.next_definition();
+        self.add_member(Member::new(name, ty, body), id.0..id.0 + 1)
     }
 
     /// Adds definitions that may call each other, and gives their ids.
     pub fn define_group(&mut self, members: &[Member]) -> Vec<DefId> {
-        let first = self.next_definition().0;
-        let close = |terms: &mut Terms, term, count: usize| {
-            terms.substitute(term, |terms, super::Index(index)| {
-                terms.intern(Term::Global(DefId((first + count as u32 - 1).saturating_sub(index))))
-            })
-        };
-        let mut ids = Vec::new();
-        for &Member { name, ty, body, is_by_cases } in members {
-            let id = self.next_definition();
-            let is_recursive = !self.terms.is_closed(body);
-            let unfoldings = if is_recursive { 0 } else { self.unfoldings(body) };
-            let is_alone = is_recursive && members.len() == 1;
-            let arithmetic = if is_alone { self.recognise(body) } else { None };
-            if let Some(operation) = arithmetic {
-                self.signature.first_arithmetic[operation as usize].get_or_insert(id);
-            }
-            self.signature.definitions.push(Definition {
-                name: name.into(),
-                ty: close(&mut self.terms, ty, ids.len()),
-                body: close(&mut self.terms, body, members.len()),
-                is_recursive,
-                is_by_cases: is_by_cases && is_recursive,
-                arithmetic,
-                unfoldings,
-                twin: TermId::ERASED,
-            });
-            ids.push(id);
+        let DefId(first) = self.next_definition();
+        let group = first..first + members.len() as u32;
+        self.signature.groups.extend((members.len() > 1).then(|| group.clone()));
+        members.iter().map(|&member| self.add_member(member, group.clone())).collect()
+    }
+
+    fn add_member(&mut self, member: Member, group: Range<u32>) -> DefId {
+        let (id, Member { name, ty, body, is_by_cases }) = (self.next_definition(), member);
+        let is_recursive = !self.terms.is_closed(body);
+        let unfoldings = if is_recursive { 0 } else { self.unfoldings(body) };
+        let recognised = if is_recursive && group.len() == 1 { self.recognise(body) } else { None };
+        // The others have a second match, on which a call by cases would stay folded.
+        let arithmetic =
+            recognised.filter(|it| !is_by_cases || matches!(it, Arithmetic::Add | Arithmetic::Mul));
+        if let Some(operation) = arithmetic {
+            self.signature.first_arithmetic[operation as usize].get_or_insert(id);
         }
-        ids
+        let mut close = |term, end: u32| match self.terms.is_closed(term) {
+            true => term,
+            false => self.terms.substitute(term, |terms, super::Index(index)| {
+                terms.intern(Term::Global(DefId(end.saturating_sub(1).saturating_sub(index))))
+            }),
+        };
+        self.signature.definitions.push(Definition {
+            name: name.into(),
+            ty: close(ty, id.0),
+            body: close(body, group.end),
+            is_recursive,
+            is_by_cases: is_by_cases && is_recursive,
+            arithmetic,
+            unfoldings,
+            twin: TermId::ERASED,
+        });
+        id
     }
 
     /// The id that the next definition will get.
@@ -228,7 +248,7 @@ impl Program {
         DefId(self.signature.definitions.len() as u32)
     }
 
-    /// Adds the copy of `def` without casts. Its closed `body` calls it by its id.
+    /// Adds the copy of `def` without casts. Its `body` is closed, and calls other copies by their ids.
     pub(crate) fn define_twin(&mut self, def: DefId, ty: TermId, body: TermId) {
         let twin = self.terms.intern(Term::Global(self.next_definition()));
         let definitions = &mut self.signature.definitions;

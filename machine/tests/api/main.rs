@@ -2,6 +2,7 @@
 
 mod audit;
 mod build;
+mod cases;
 mod casts;
 mod clock;
 mod collection;

@@ -2,7 +2,8 @@
 //!
 //! A recursive definition is *guarded* when its body, under `fun`s and `let`s, is a `match` or a
 //! cast of one. A call of it unfolds once it has an argument for each `fun`, unless the scrutinee is
-//! then neutral or the call [recurs](super::folding). Every other definition always unfolds.
+//! then neutral or the call [recurs](super::folding). One [by cases](super::cases) is guarded by all of its
+//! tests. Every other definition always unfolds.
 
 use geq_machine::{DefId, Term, TermId};
 
@@ -29,7 +30,7 @@ impl Interpreter<'_> {
                 Term::Cast { term, .. } => (inner, is_cast) = (term, true),
                 Term::Let { body, .. } => inner = body,
                 Term::Match { .. } => return Some(arity),
-                _ => return None,
+                _ => return definition.is_by_cases.then_some(arity),
             }
         }
     }
@@ -40,6 +41,12 @@ impl Interpreter<'_> {
             return Ok(Shape::Value(Value::PartialCall { missing }));
         }
         let (body, arguments) = self.callee(call)?;
+        if self.signature[self.call(call)?.0].is_by_cases {
+            return match self.tests_neutral(body, arguments)? {
+                true => NEUTRAL,
+                false => Ok(Shape::Redex(Rule::Unfold, self.unfolding(call)?)),
+            };
+        }
         let (guard @ Term::Match { scrutinee, .. }, bound) = self.enter(body, &arguments)? else {
             return Err(Need::IllTyped);
         };

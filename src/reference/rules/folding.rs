@@ -2,8 +2,8 @@
 //!
 //! A call is *stuck* if a later match in tail position has a neutral scrutinee. Its *pattern* has a
 //! wildcard for each neutral in its arguments, and for each argument that decides nothing. The call
-//! *recurs* if the unfolding of its pattern shows a stuck call of the same definition, and so on until
-//! a pattern comes back. It would then unfold for ever, so it is neutral instead.
+//! *recurs* if the unfolding of its pattern shows a stuck call of the same group of definitions, and so
+//! on until a pattern comes back. It would then unfold for ever, so it is neutral instead.
 
 use geq_machine::{DefId, Term, TermId};
 
@@ -26,14 +26,15 @@ impl Interpreter<'_> {
         bound: Vec<TermId>,
     ) -> Attempt<bool> {
         let (definition, _) = self.call(call)?;
+        let group = self.signature.first_of_group(definition);
         if self.terms.is_closed(call)
             || self.deciding_parameters(definition).is_none()
-            || self.answers.overruns.get(&definition) >= Some(&MOST_OVERRUNS)
+            || self.answers.overruns.get(&group) >= Some(&MOST_OVERRUNS)
             || !self.is_stuck(guard, bound)?
         {
             return Ok(false);
         }
-        let recurs = self.on_trial(self.verdict(Question::Recurs(definition, call)))? == Some(true);
+        let recurs = self.on_trial(self.verdict(Question::Recurs(group, call)))? == Some(true);
         self.answers.folded.extend(recurs.then_some(call));
         Ok(recurs)
     }
@@ -43,7 +44,7 @@ impl Interpreter<'_> {
         self.answers.folded.contains(&value)
     }
 
-    fn call(&self, call: TermId) -> Attempt<(DefId, Vec<TermId>)> {
+    pub(super) fn call(&self, call: TermId) -> Attempt<(DefId, Vec<TermId>)> {
         let (head, arguments) = self.terms.spine(call);
         let Term::Global(definition) = self.terms[head] else { return Err(Need::IllTyped) };
         Ok((definition, arguments))
@@ -142,7 +143,8 @@ impl Interpreter<'_> {
         term: TermId,
     ) -> Attempt<bool> {
         let (mut value, _) = self.weak_head(term)?;
-        if self.is_folded(value) && self.call(value)?.0 == definition {
+        if self.is_folded(value) && self.signature.first_of_group(self.call(value)?.0) == definition
+        {
             return Ok(true);
         }
         if self.is_partial_call(value) {

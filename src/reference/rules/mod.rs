@@ -3,6 +3,7 @@
 //! [`Interpreter::inspect`] looks only at the root of a term. Where a rule needs a part to be a
 //! value it says `self.value(part)?`, and the strategy reduces that part first.
 
+mod cases;
 mod cast;
 mod compose;
 mod definition;

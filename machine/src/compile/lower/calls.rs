@@ -5,7 +5,7 @@ use smallvec::smallvec;
 use super::builder::Builder;
 use super::{constants, variants};
 use crate::code::{MAX_ARGUMENTS, Rule, Slot, Source};
-use crate::compile::ir::{Call, Callee, KnownCall, Op, Slots};
+use crate::compile::ir::{Call, Callee, End, KnownCall, Op, Slots};
 use crate::compile::{lower, simple, strictness};
 use crate::heap::{Kind, UnitId};
 use crate::switches::Switch;
@@ -154,6 +154,28 @@ fn unknown_call(b: &mut Builder, function: Slot, arguments: &[TermId]) -> Call {
         callee: Callee::Unknown { function, shares },
         arguments: lower::all_delayed(b, arguments),
     }
+}
+
+/// Code that applies `function` to some `pending` arguments, of which the first comes last.
+pub(super) fn applied(b: &mut Builder, mut function: Slot, mut pending: &[Slot]) -> End {
+    loop {
+        let (later, first) = pending.split_at(pending.len().saturating_sub(MAX_ARGUMENTS));
+        let callee = Callee::Unknown { function, shares: Switch::SharedApplications.is_on() };
+        let call = Call { callee, arguments: first.iter().rev().copied().collect() };
+        if later.is_empty() {
+            return End::Call(call);
+        }
+        (function, pending) = (b.push(Op::Call(call)), later);
+    }
+}
+
+/// The same for the result of a `call`, with any number of them.
+pub(super) fn then_applied(b: &mut Builder, call: Call, pending: &[Slot]) -> End {
+    if pending.is_empty() {
+        return End::Call(call);
+    }
+    let function = b.push(Op::Call(call));
+    applied(b, function, pending)
 }
 
 /// Builds the application `term` at once, if it gives a definition too few arguments.

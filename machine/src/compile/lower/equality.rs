@@ -1,6 +1,9 @@
 //! `refl` and `J`.
 
-use super::builder::Builder;
+use super::builder::{Builder, Known};
+use super::cases::{self, Position};
+use super::guard::{self, Guard};
+use super::{calls, constants};
 use crate::code::{Rule, Slot};
 use crate::compile::ir::{Call, End};
 use crate::compile::lower;
@@ -20,20 +23,55 @@ pub(super) fn proof(b: &mut Builder, equality: TermId, witness: TermId) -> Slot 
 }
 
 /// RedJ. On a [plain proof](Mode::plain_proof) it is just its base.
-pub(super) fn transport(
-    b: &mut Builder,
-    equality: TermId,
-    motive: TermId,
-    base: TermId,
-    proof: TermId,
-) -> End {
+pub(super) fn transport(b: &mut Builder, term: TermId, at: Position) -> End {
+    let Term::J { base, proof, .. } = b.terms()[term] else { return End::IllTyped };
+    if !Switch::PlainProofs.is_on() {
+        let proof = lower::needed(b, proof);
+        return general(b, term, proof, at);
+    }
+    let source = b.terms().source_of_proof(proof);
+    if b.terms().is_plain_refl(source) {
+        return cases::result(b, base, at);
+    }
+    // Any other would be evaluated again, as a part of the whole proof.
+    let tested = if constants::is_atom(b, source) { source } else { proof };
+    let slot = lower::needed(b, tested);
+    if let Some(Known::PlainProof) = b.known(slot) {
+        return cases::result(b, base, at);
+    }
+    let plain = b.case(b.code().mode().plain_proof(), 0, |b, _| {
+        b.learn(slot, Known::PlainProof);
+        cases::result(b, base, at)
+    });
+    b.branch_or(slot, vec![plain], |b| {
+        b.aside(|b| {
+            let proof = if tested == proof { slot } else { lower::needed(b, proof) };
+            general(b, term, proof, at)
+        })
+    })
+}
+
+/// The `J` of `term`, on any `proof`.
+fn general(b: &mut Builder, term: TermId, proof: Slot, at: Position) -> End {
+    let Term::J { equality, motive, base, .. } = b.terms()[term] else { return End::IllTyped };
     let Term::Eq { ty: domain, .. } = b.terms()[equality] else { return End::IllTyped };
-    let motive = b.terms_mut().intern(Term::Lam { domain, body: motive });
-    let proof = lower::needed(b, proof);
-    let plain = b.case(b.code().mode().plain_proof(), 0, |b, _| lower::result(b, base));
-    b.branch(proof, Vec::from_iter(Switch::PlainProofs.is_on().then_some(plain)), |b| {
+    let by_rule = |b: &mut Builder| {
+        let motive = b.terms_mut().intern(Term::Lam { domain, body: motive });
         let mut arguments = lower::all_delayed(b, &[equality, motive, base]);
         arguments.push(proof);
-        Call::rule(Rule::J, arguments)
+        calls::then_applied(b, Call::rule(Rule::J, arguments), at.pending)
+    };
+    if let Guard::None = at.guard {
+        return by_rule(b);
+    }
+    let is_stuck = guard::is_neutral(b, proof);
+    guard::unless(b, is_stuck, at.guard, |b| match at.guard {
+        Guard::Probe => End::Call(cases::subtree_call(b, base, at)),
+        // Its casts wait for the result of the base, so a probe goes first.
+        _ if cases::has_test(b, base, at.pending.len()) => {
+            let probe = cases::subtree_call(b, base, Position { guard: Guard::Probe, ..at });
+            guard::unless(b, probe, at.guard, by_rule)
+        }
+        _ => by_rule(b),
     })
 }

@@ -1,92 +1,38 @@
-//! The eliminator (RedMatch), and the guard of a recursive definition.
+//! The eliminator (RedMatch).
 
 use smallvec::smallvec;
 
 use super::builder::{Builder, Known, UNUSED};
+use super::cases::{self, Position};
+use super::guard::{self, Guard};
 use super::{calls, coercions, floats, variants};
 use crate::code::{Rule, Slot, Source};
 use crate::compile::ir::{Call, End, Slots};
 use crate::compile::{coercion, lower};
 use crate::heap::{Kind, Value};
-use crate::term::{CtorId, DefId, Index, Term, TermId, TermList};
-
-/// A call of a recursive definition, whose body is being matched.
-#[derive(Clone, Copy)]
-pub(super) struct Guard<'a> {
-    def: DefId,
-    arguments: &'a [Slot],
-    /// Whether the later matches in tail position keep the call too, since it may recur.
-    may_recur: bool,
-    /// Whether this is one of those.
-    is_later: bool,
-}
-
-/// A match, or casts of one, as the body of `def`: on a neutral, the call itself is what is stuck.
-pub(super) fn guarded_match(b: &mut Builder, term: TermId, def: DefId, arguments: &[Slot]) -> End {
-    let guard = Guard { def, arguments, may_recur: may_recur(b, def), is_later: false };
-    if let Term::Match { .. } = b.terms()[term] {
-        return result(b, term, Some(guard));
-    }
-    let scrutinee = b.variable(Index(0));
-    End::Call(Call::rule(
-        Rule::Guard,
-        smallvec![scrutinee, lower::delayed(b, term), stuck_call(b, guard)],
-    ))
-}
-
-fn may_recur(b: &mut Builder, def: DefId) -> bool {
-    if b.code().deciding_parameters(def).is_some() {
-        return true;
-    }
-    let Some(deciding) = b.program().deciding_parameters(def) else { return false };
-    b.compiler().code.set_deciding_parameters(def, deciding);
-    true
-}
-
-/// Code that returns `term`, which is in tail position within the first match of a call that may
-/// recur. The unit takes in all such matches, whether or not it has room: there are few.
-fn later_result(b: &mut Builder, term: TermId, guard: Guard) -> End {
-    match b.terms()[term] {
-        Term::Let { value, body, .. } => {
-            b.take_node();
-            let slot = lower::bound(b, value, body);
-            b.bind([slot]);
-            later_result(b, body, guard)
-        }
-        Term::Match { .. } => {
-            b.take_node();
-            result(b, term, Some(Guard { is_later: true, ..guard }))
-        }
-        _ => lower::result(b, term),
-    }
-}
+use crate::term::{CtorId, Index, Term, TermId, TermList};
 
 /// Code that returns the value of the match `term`.
-pub(super) fn result(b: &mut Builder, term: TermId, guard: Option<Guard>) -> End {
+pub(super) fn result(b: &mut Builder, term: TermId, at: Position) -> End {
     let Term::Match { scrutinee, .. } = b.terms()[term] else { return End::IllTyped };
     let decided = floats::compared(b, scrutinee, |b, ctor| {
         let slot = b.alloc(Kind::Constructor, ctor.0, smallvec![]);
-        eliminate(b, term, slot, guard)
+        eliminate(b, term, slot, at)
     });
     decided.unwrap_or_else(|| {
         let slot = lower::needed(b, scrutinee);
-        eliminate(b, term, slot, guard)
+        eliminate(b, term, slot, at)
     })
 }
 
 /// The match `term`, on the value in `scrutinee`.
-pub(super) fn eliminate(
-    b: &mut Builder,
-    term: TermId,
-    scrutinee: Slot,
-    guard: Option<Guard>,
-) -> End {
+pub(super) fn eliminate(b: &mut Builder, term: TermId, scrutinee: Slot, at: Position) -> End {
     let Some((eliminator, branches)) = eliminator(b, term) else { return End::IllTyped };
     if let Some(Known::Constructor(ctor, fields)) = b.known(scrutinee).cloned()
         && let Some((count, body)) = branch_for(b, &b.terms()[branches], ctor)
         && let Some(fields) = fields.get(..count)
     {
-        return arm(b, eliminator, fields.into(), body, guard);
+        return arm(b, eliminator, fields.into(), body, at);
     }
     // RedCastInd: a match on a cast is a match on its operand, with casts of the fields.
     let cast = variants::known_data(b, scrutinee);
@@ -105,19 +51,34 @@ pub(super) fn eliminate(
             if let Some(casts) = &casts {
                 fields = coercions::cast_fields(b, casts, fields);
             }
-            arm(b, eliminator, fields, body, guard)
+            arm(b, eliminator, fields, body, at)
         }));
     }
-    b.branch(operand, arms, |b| {
+    b.branch_or(operand, arms, |b| {
         let scrutinee = if operand == scrutinee { operand } else { calls::evaluated(b, scrutinee) };
-        let stuck_call = match guard {
-            Some(guard) => stuck_call(b, guard),
-            None => b.immediate(Value::NONE),
-        };
-        let is_later = guard.is_some_and(|guard| guard.is_later);
-        let rule = if is_later { Rule::UnmatchedLater } else { Rule::Unmatched };
-        Call::rule(rule, smallvec![scrutinee, b.suspended(eliminator), stuck_call])
+        unmatched(b, eliminator, scrutinee, at)
     })
+}
+
+/// The match of `eliminator` on a `scrutinee` that is `?`, `err` or neutral.
+fn unmatched(b: &mut Builder, eliminator: Source, scrutinee: Slot, at: Position) -> End {
+    let (rule, stuck_call) = match at.guard {
+        Guard::None => (Rule::Unmatched, b.immediate(Value::NONE)),
+        Guard::Probe => return End::Call(guard::is_neutral(b, scrutinee)),
+        // The stuck call takes none of them.
+        Guard::Cases(_) if !at.pending.is_empty() => {
+            let (is_stuck, plain) =
+                (guard::is_neutral(b, scrutinee), Position { guard: Guard::None, ..at });
+            let rest = |b: &mut Builder| unmatched(b, eliminator, scrutinee, plain);
+            return guard::unless(b, is_stuck, at.guard, rest);
+        }
+        Guard::First { call, .. } | Guard::Cases(call) => {
+            (Rule::Unmatched, guard::stuck_call(b, call))
+        }
+        Guard::Later(call) => (Rule::UnmatchedLater, guard::stuck_call(b, call)),
+    };
+    let call = Call::rule(rule, smallvec![scrutinee, b.suspended(eliminator), stuck_call]);
+    calls::then_applied(b, call, at.pending)
 }
 
 /// The match `term` as a function of its scrutinee, and its branches.
@@ -151,23 +112,12 @@ fn branch_for(b: &Builder, branches: &[TermId], ctor: CtorId) -> Option<(usize, 
 }
 
 /// The `body` of a branch of the `eliminator`, with its `fields`.
-fn arm(
-    b: &mut Builder,
-    eliminator: Source,
-    fields: Slots,
-    body: TermId,
-    guard: Option<Guard>,
-) -> End {
+fn arm(b: &mut Builder, eliminator: Source, fields: Slots, body: TermId, at: Position) -> End {
     bind_pattern(b, eliminator, fields, body);
-    match guard.filter(|guard| guard.may_recur) {
-        Some(guard) => later_result(b, body, guard),
-        None => lower::result(b, body),
+    match at.guard {
+        Guard::First { call, may_recur: true } | Guard::Later(call) => {
+            guard::later_result(b, body, call)
+        }
+        _ => cases::result(b, body, at),
     }
-}
-
-fn stuck_call(b: &mut Builder, Guard { def, arguments, .. }: Guard) -> Slot {
-    let head = b.alloc(Kind::Recursive, def.0, smallvec![]);
-    arguments
-        .iter()
-        .fold(head, |function, &argument| b.alloc(Kind::StuckApp, 0, smallvec![function, argument]))
 }

@@ -3,6 +3,7 @@
 
 mod builder;
 mod calls;
+mod cases;
 mod casts;
 mod cheap;
 mod coercions;
@@ -10,6 +11,7 @@ mod constants;
 mod delay;
 mod equality;
 mod floats;
+mod guard;
 mod inline;
 mod matches;
 mod strict;
@@ -18,10 +20,11 @@ mod variants;
 use smallvec::smallvec;
 
 use builder::{Builder, UNUSED};
+use cases::Position;
 
 use super::ir::{Block, Call, Callee, End, Op, Slots};
 use super::{Assumptions, Compiler, Prefix, strictness};
-use crate::code::{Slot, Source};
+use crate::code::{Slot, Source, Variant};
 use crate::heap::{Kind, UnitId};
 use crate::limits::Stop;
 use crate::term::{CtorId, DefId, Index, Term, TermId};
@@ -42,7 +45,10 @@ pub(super) fn unit(
             if entry.arity == 0 { unfold_result(b, term) } else { result(b, prefix.body) }
         }
         Source::Unguarded(term) => unguarded_result(b, term),
-        Source::Eliminator(term) => matches::eliminate(b, term, 0, None),
+        Source::Eliminator(term) => matches::eliminate(b, term, 0, Position::default()),
+        Source::Variant(Variant::Subtree(subtree)) => {
+            cases::own_code(b, subtree, &operands[..entry.arity as usize])
+        }
         Source::Coercion(id) => coercions::own_code(b, id),
         Source::Strict(lazy) => strict::own_code(b, lazy, &operands[..entry.arity as usize]),
         _ => definition(b, source, &operands),
@@ -55,7 +61,7 @@ fn definition(b: &mut Builder, source: Source, operands: &[Slot]) -> End {
         Source::Definition(def) | Source::Call(def) | Source::Unfolded(def) => {
             (def, b.signature()[def].body, Slots::from_slice(operands))
         }
-        Source::Variant(def, parameters) => {
+        Source::Variant(Variant::Definition(def, parameters)) => {
             let (parameters, mut operands) = (b.terms()[parameters].to_vec(), operands.iter());
             let mut argument = |&term: &TermId| {
                 let operand = (!b.terms().is_closed(term)).then(|| operands.next()).flatten();
@@ -80,7 +86,7 @@ fn unfolded(b: &mut Builder, def: DefId, body: TermId, arguments: &[Slot]) -> En
     let Some(body) = body else { return End::IllTyped };
     bind_prefix(b, &prefix, arguments.iter().copied());
     if prefix.is_guarded {
-        matches::guarded_match(b, body, def, arguments)
+        guard::result(b, body, guard::KeptCall { def, arguments })
     } else {
         result(b, body)
     }
@@ -113,23 +119,34 @@ fn unguarded_result(b: &mut Builder, term: TermId) -> End {
     if let Some(inlined) = inline::unfolded(b, term) {
         return result(b, inlined);
     }
-    match b.terms()[term] {
+    let node = b.terms()[term];
+    match node {
+        Term::Let { value, body, .. } if is_identity(b, body) => result(b, value),
         Term::Let { value, body, .. } => {
             let slot = bound(b, value, body);
             b.bind([slot]);
             result(b, body)
         }
-        Term::Match { .. } => matches::result(b, term, None),
+        Term::Match { .. } => matches::result(b, term, Position::default()),
         Term::Prim { .. } => floats::result(b, term),
         Term::Cast { .. } => casts::result(b, term),
-        Term::J { equality, motive, base, proof } => {
-            equality::transport(b, equality, motive, base, proof)
+        Term::J { .. } => equality::transport(b, term, Position::default()),
+        Term::App { .. } if cases::is_convoy(b, term) => {
+            let (head, mut arguments) = calls::spine(b, term);
+            arguments.reverse();
+            let pending = &all_delayed(b, &arguments);
+            cases::result(b, head, Position { pending, ..Position::default() })
         }
         _ => match built(b, term) {
             Some(slot) => End::Enter(slot),
             None => calls::call(b, term).map_or(End::IllTyped, |call| tail_call(b, call)),
         },
     }
+}
+
+/// Whether a `let` with this `body` is just its value.
+fn is_identity(b: &Builder, body: TermId) -> bool {
+    b.terms()[body] == Term::Var(Index(0))
 }
 
 /// A slot for the `value` of a `let`, whose `body` is about to be evaluated.
@@ -141,7 +158,8 @@ fn bound(b: &mut Builder, value: TermId, body: TermId) -> Slot {
 /// A loop goes on in place for a few rounds, if its floats can then stay in registers.
 fn tail_call(b: &mut Builder, call: Call) -> End {
     if let Callee::Known(unit) = call.callee
-        && let source @ (Source::Definition(_) | Source::Variant(..)) = b.code().unit(unit).source
+        && let source @ (Source::Definition(_) | Source::Variant(Variant::Definition(..))) =
+            b.code().unit(unit).source
         && floats::would_box(b, &call.arguments)
         && b.take_round(unit)
     {
@@ -166,8 +184,11 @@ fn needed(b: &mut Builder, term: TermId) -> Slot {
 }
 
 fn unfold_needed(b: &mut Builder, term: TermId) -> Option<Slot> {
-    match b.terms()[term] {
+    let node = b.terms()[term];
+    match node {
         Term::Cast { .. } => return casts::needed(b, term),
+        Term::Let { value, body, .. } if is_identity(b, body) => return Some(needed(b, value)),
+        Term::App { .. } if cases::is_convoy(b, term) => return delay::in_place(b, term),
         Term::Let { value, body, .. } if b.is_optimising() => {
             let slot = bound(b, value, body);
             return Some(b.under(slot, |b| needed(b, body)));

@@ -42,6 +42,7 @@ fn result(b: &mut Builder, term: TermId) -> End {
 
 fn unfold_result(b: &mut Builder, term: TermId) -> End {
     match b.terms()[term] {
+        Term::Let { value, body, .. } if lower::is_identity(b, body) => result(b, value),
         Term::Let { value: bound, body, .. } => {
             let slot = value(b, bound);
             b.bind([slot]);

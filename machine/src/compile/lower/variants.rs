@@ -10,7 +10,7 @@
 use super::builder::{Builder, DelayedCast};
 use super::casts::{self, Plan};
 use super::{constants, inline};
-use crate::code::{Action, CoercionId, Slot, Source};
+use crate::code::{Action, CoercionId, Slot, Source, Variant};
 use crate::compile::ir::Slots;
 use crate::heap::{GermId, UnitId};
 use crate::switches::Switch;
@@ -56,7 +56,7 @@ pub(super) fn variant(
     if operands == *arguments {
         return None;
     }
-    let source = Source::Variant(def, b.terms_mut().list(&parameters));
+    let source = Source::Variant(Variant::Definition(def, b.terms_mut().list(&parameters)));
     if b.code().find_unit(source).is_none() {
         let plain = b.unit(Source::Definition(def));
         let variants = &mut b.compiler().code.unit_mut(plain).variants;

@@ -25,6 +25,9 @@ use crate::term::{CtorId, Index, Label, Program, Signature, Term, TermId, Terms}
 const NODES_PER_UNIT: u32 = 128;
 const NODES_PER_OPTIMISED_UNIT: u32 = 192;
 
+/// Code that seldom runs takes in this many, which the unit does not count.
+const NODES_ASIDE: u32 = 16;
+
 /// A loop over floats boxes them once for this many rounds more than one.
 const UNROLLED_ROUNDS: u32 = 3;
 
@@ -47,6 +50,7 @@ pub(super) enum Known {
     Constructor(CtorId, Slots),
     /// A float, whose bits are in a float slot too.
     Float(FloatSlot),
+    PlainProof,
 }
 
 pub(super) struct Builder<'c> {
@@ -202,6 +206,15 @@ impl<'c> Builder<'c> {
         self.nodes_left.checked_sub(1).map(|left| self.nodes_left = left).is_some()
     }
 
+    /// What `body` gives, without taking room from the rest of the unit.
+    pub(super) fn aside<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
+        let (nodes_left, few) = (self.nodes_left, self.nodes_left.min(NODES_ASIDE));
+        self.nodes_left = few;
+        let result = body(self);
+        self.nodes_left = nodes_left;
+        result
+    }
+
     /// Whether `term` is in an arm, and has many variables. A stuck match is read back by the units
     /// of its branches, so each of thousands that are nested would be compiled again in many others.
     pub(super) fn is_large_branch(&mut self, term: TermId) -> bool {
@@ -247,7 +260,17 @@ impl<'c> Builder<'c> {
         arms: Vec<Case>,
         otherwise: impl FnOnce(&mut Self) -> Call,
     ) -> End {
-        let otherwise = Box::new(self.block(|this| End::Call(otherwise(this))));
+        self.branch_or(scrutinee, arms, |this| End::Call(otherwise(this)))
+    }
+
+    /// The same, with any code for then.
+    pub(super) fn branch_or(
+        &mut self,
+        scrutinee: Slot,
+        arms: Vec<Case>,
+        otherwise: impl FnOnce(&mut Self) -> End,
+    ) -> End {
+        let otherwise = Box::new(self.block(otherwise));
         End::Match { scrutinee, fields: self.next_slot, arms, otherwise }
     }
 
