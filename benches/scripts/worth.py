@@ -52,6 +52,7 @@ WORKLOAD_BY_SWITCH = {
     "demanded-arguments": "extremes/gradual/queens_with_casts",
     "merged-updates": "extremes/static/tail_thunks",
     "erasure": "gradual/factorial",
+    "index-erasure": "static/vectors",
     "merging": "extremes/gradual/untyped_tail",
     "absorption": "extremes/gradual/omitted_lengths",
     "coercions": "extremes/gradual/queens_with_casts",

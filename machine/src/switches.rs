@@ -33,6 +33,7 @@ switches! {
     DemandedArguments "demanded-arguments" "An argument that the callee matches on at once gets no thunk.",
     MergedUpdates "merged-updates" "A thunk that ends by entering another shares its update.",
     Erasure "erasure" "A query whose casts cannot fail runs without them.",
+    IndexErasure "index-erasure" "A static query runs without the indices and proofs that only its types need.",
     Merging "merging" "A cast of a value that has a pending cast merges with it.",
     Coercions "coercions" "A cast between simple types is worked out once, and needs no type at run time.",
     Absorption "absorption" "A witness is not composed with what it is seen to refine.",

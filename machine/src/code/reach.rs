@@ -73,9 +73,9 @@ impl<'a> Reach<'a> {
 
     /// The parts of a constant's term count only if its value proves to be a closure or a thunk.
     fn visit_term(&mut self, term: TermId) {
-        // A query that is still to come may run without its casts.
+        // A query that is still to come may run without its casts or its indices.
         if let Term::Global(def) = self.program.terms[term] {
-            self.program.signature[def].twin().into_iter().for_each(|twin| self.add_term(twin));
+            self.program.signature.copies(def).for_each(|copy| self.add_term(copy));
         }
         match self.code.find_constant(term) {
             Some(constant) => self.add(Item::Constant(constant)),

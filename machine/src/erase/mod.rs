@@ -8,6 +8,8 @@
 //! What no static program has becomes a *trap*: a `?` that is no type, an `err`, a `&`, or a
 //! definition for which inference gives up. A trap has every type, and to evaluate it stops the machine
 //! as an ill-typed term does. So one that is never needed costs nothing, and to give up is always safe.
+//!
+//! A program that has no casts, or has lost them, may [lose its indices](slim) too.
 
 mod flow;
 mod freshen;
@@ -15,6 +17,7 @@ mod infer;
 mod levels;
 mod reduce;
 mod result;
+mod slim;
 mod solver;
 mod strip;
 mod survey;
@@ -22,6 +25,7 @@ mod unify;
 
 use rustc_hash::FxHashMap;
 
+use slim::{Shown, Slimmer};
 use solver::{GiveUp, Hazards, Metas, Solver};
 use survey::{Cycle, Grade, Survey};
 
@@ -38,7 +42,7 @@ pub(crate) struct Erased {
     pub(crate) injected: TermId,
 }
 
-/// What erasure might do for a query that is not static.
+/// What erasure might do for a query that is not static, or has indices.
 #[derive(Clone, Copy)]
 pub(crate) struct Prospect {
     pub(crate) may_erase: bool,
@@ -62,29 +66,53 @@ pub(crate) struct Eraser {
     /// Of the gradual definitions for which inference has succeeded.
     schemes: FxHashMap<DefId, Scheme>,
     metas: Metas,
+    slimmers: FxHashMap<Shown, Slimmer>,
 }
 
 impl Eraser {
-    /// That of `query`, unless it is static. This only reads it.
+    /// That of `query`, unless it has nothing to erase. This only reads it.
     pub(crate) fn prospect(
         &mut self,
         program: &Program,
         gauge: &mut Gauge,
         query: TermId,
     ) -> Result<Option<Prospect>, Stop> {
-        let nodes = self.survey.explore(program, gauge, query)?;
+        let (traits, nodes) = self.survey.explore(program, gauge, query)?;
         let inside = match program.terms[query] {
             Term::Cast { term, .. } => program.terms[term],
             node => node,
         };
         let may_be_data = program.terms.is_closed(query) && !matches!(inside, Term::Lam { .. });
         let grade = self.survey.grade(query);
-        let may_erase = may_be_data && grade == Grade::Gradual && Switch::Erasure.is_on();
-        Ok((grade > Grade::Static).then_some(Prospect { may_erase, nodes }))
+        let may_slim = traits.has_family && !traits.has_casts && Switch::IndexErasure.is_on();
+        let may_strip = grade == Grade::Gradual && Switch::Erasure.is_on();
+        let may_erase = may_be_data && (may_slim || may_strip);
+        Ok((grade > Grade::Static || may_erase).then_some(Prospect { may_erase, nodes }))
     }
 
-    /// A `query` that it may erase, without its casts if it needs none. After a stop the eraser must not be used again.
+    /// A `query` that it may erase, without the casts and the indices that it does not need. After a
+    /// stop the eraser must not be used again.
     pub(crate) fn erase(
+        &mut self,
+        program: &mut Program,
+        gauge: &mut Gauge,
+        query: TermId,
+    ) -> Result<Option<Erased>, Stop> {
+        let (traits, size) = self.survey.explore(program, gauge, query)?;
+        let has_family = traits.has_family && Switch::IndexErasure.is_on();
+        let is_cast_free = has_family && !traits.has_casts;
+        let stripped = if is_cast_free { None } else { self.without_casts(program, gauge, query)? };
+        let source = if is_cast_free { Some(query) } else { stripped.map(|it| it.term) };
+        let Some(source) = source.filter(|_| has_family) else { return Ok(stripped) };
+        let Some(shown) = self.solve(program, gauge, size, |s| result::shown(s, query))? else {
+            return Ok(stripped);
+        };
+        let slimmer = self.slimmers.entry(shown.clone()).or_insert_with(|| Slimmer::new(shown));
+        let slim = slimmer.query(program, gauge, &self.survey, source)?;
+        Ok(slim.map(|term| Erased { term, injected: term }).or(stripped))
+    }
+
+    fn without_casts(
         &mut self,
         program: &mut Program,
         gauge: &mut Gauge,
@@ -127,7 +155,7 @@ impl Eraser {
         size: usize,
         work: impl FnOnce(&mut Solver) -> Result<T, GiveUp>,
     ) -> Result<Option<T>, Stop> {
-        let Eraser { survey, schemes, metas } = self;
+        let Eraser { survey, schemes, metas, .. } = self;
         match work(&mut Solver::new(program, gauge, survey, schemes, metas, size)) {
             Ok(found) => Ok(Some(found)),
             Err(GiveUp::Dynamic) => Ok(None),

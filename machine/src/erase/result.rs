@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::freshen;
 use super::infer::{fields_of, infer};
 use super::reduce::weak_head;
+use super::slim::Shown;
 use super::solver::{Attempt, Binder, GiveUp, Parts, Solver, require};
 use super::unify::finish;
 use crate::term::{DataId, Term, TermId};
@@ -25,6 +26,24 @@ pub(super) fn injection(s: &mut Solver, query: TermId) -> Attempt<Option<[TermId
     let inferred = simple_type(s, inferred)?;
     is_data(s, inferred, &mut FxHashSet::default(), true)?;
     Ok(Some([inferred, simple_type(s, written)?]))
+}
+
+/// What the result of `query` can hold, if its type says that it is data.
+pub(super) fn shown(s: &mut Solver, query: TermId) -> Attempt<Shown> {
+    let (written, mut seen) = (written_type(s, query)?, FxHashSet::default());
+    is_data(s, written, &mut seen, false)?;
+    let mut shown = Shown::default();
+    for ty in seen {
+        match s.node(ty) {
+            Term::Data { data, .. } => {
+                shown.families.extend(s.program().is_family(data).then_some(data))
+            }
+            _ => shown.has_proofs = true,
+        }
+    }
+    shown.families.sort_unstable();
+    shown.families.dedup();
+    Ok(shown)
 }
 
 /// The type of the closed `term` as it was elaborated.
@@ -66,7 +85,10 @@ fn is_data(s: &mut Solver, ty: TermId, seen: &mut FxHashSet<TermId>, is_cast: bo
     let ty = weak_head(s, ty)?;
     s.nested(|s| match s.node(ty) {
         Term::FloatType => Ok(()),
-        Term::Eq { ty, .. } if !is_cast => is_data(s, ty, seen, is_cast),
+        Term::Eq { ty: inner, .. } if !is_cast => {
+            seen.insert(ty);
+            is_data(s, inner, seen, is_cast)
+        }
         Term::Data { data, .. } => {
             // Its indices change from one field to the next, but decide nothing unless a type is stuck.
             let ty = without_indices(s, ty)?;

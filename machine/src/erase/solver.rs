@@ -20,7 +20,7 @@ const LEAST_WORK: u64 = 20_000;
 const WORK_PER_NODE: u64 = 400;
 
 /// How deep inference recurses on the host's stack, which grows on demand except in WebAssembly.
-const DEEPEST: u32 = if cfg!(target_family = "wasm") { 128 } else { 5000 };
+pub(super) const DEEPEST: u32 = if cfg!(target_family = "wasm") { 128 } else { 5000 };
 const SPARE_STACK: usize = 64 << 10;
 const STACK_SEGMENT: usize = 1 << 20;
 
@@ -45,6 +45,11 @@ pub(super) type Attempt<T = ()> = Result<T, GiveUp>;
 
 pub(super) fn require(condition: bool) -> Attempt {
     if condition { Ok(()) } else { Err(GiveUp::Dynamic) }
+}
+
+/// Does `work` with room for one more level on the host's stack.
+pub(super) fn on_grown_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(SPARE_STACK, STACK_SEGMENT, work)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -193,7 +198,7 @@ impl<'a> Solver<'a> {
         self.tick()?;
         require(self.depth < DEEPEST)?;
         self.depth += 1;
-        let outcome = stacker::maybe_grow(SPARE_STACK, STACK_SEGMENT, || work(self));
+        let outcome = on_grown_stack(|| work(self));
         self.depth -= 1;
         outcome
     }

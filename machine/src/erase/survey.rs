@@ -18,6 +18,14 @@ pub(super) enum Grade {
     Dynamic,
 }
 
+/// What a term leads to, as far as [index erasure](super::slim) cares.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Traits {
+    pub(super) has_family: bool,
+    /// Anything gradual but the K of a `match`.
+    pub(super) has_casts: bool,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Declaration {
     Definition(DefId),
@@ -45,6 +53,8 @@ pub(super) struct Survey {
     /// Of the terms that have been explored, those that are not static.
     terms: FxHashMap<TermId, Grade>,
     declarations: FxHashMap<Declaration, Grade>,
+    /// Of those that have any.
+    traits: FxHashMap<Declaration, Traits>,
     /// The gradual definitions that have not been taken yet.
     unclaimed: Vec<Cycle>,
     unclaimed_nodes: usize,
@@ -56,19 +66,47 @@ impl Survey {
         self.terms.get(&term).copied().unwrap_or(Grade::Static)
     }
 
+    /// Whether `def` has been explored, is static, and leads to no indexed family.
+    pub(super) fn is_ordinary(&self, def: DefId) -> bool {
+        let own = Declaration::Definition(def);
+        self.declarations.get(&own) == Some(&Grade::Static) && !self.traits.contains_key(&own)
+    }
+
+    /// Those of some `nodes` together, if all that they mention has been explored.
+    fn traits(&self, Program { terms, .. }: &Program, nodes: &[TermId]) -> Traits {
+        let mut traits = Traits::default();
+        for &term in nodes {
+            let mentioned = mention(terms[term]).and_then(|it| self.traits.get(&it).copied());
+            let Traits { has_family, has_casts } = mentioned.unwrap_or_default();
+            let is_k = |term: TermId| matches!(terms[term], Term::Compose { left, .. } if terms.is_plain_refl(left));
+            traits.has_family |= has_family;
+            traits.has_casts |= has_casts
+                || match terms[term] {
+                    Term::Cast { .. } | Term::Unknown { .. } | Term::Err { .. } | Term::Erased => {
+                        true
+                    }
+                    Term::Compose { .. } => !is_k(term),
+                    Term::Refl { witness, .. } => !terms.is_plain_refl(term) && !is_k(witness),
+                    _ => false,
+                };
+        }
+        traits
+    }
+
     /// The gradual definitions that are new, each after those that it uses.
     pub(super) fn take_definitions(&mut self) -> Vec<Cycle> {
         self.unclaimed_nodes = 0;
         std::mem::take(&mut self.unclaimed)
     }
 
-    /// Grades all that `query` reaches. It gives its number of nodes, with those of the new definitions.
+    /// Grades all that `query` reaches. It gives its traits, and its number of nodes with those of the
+    /// new definitions.
     pub(super) fn explore(
         &mut self,
         program: &Program,
         gauge: &mut Gauge,
         query: TermId,
-    ) -> Result<usize, Stop> {
+    ) -> Result<(Traits, usize), Stop> {
         // By Tarjan's algorithm, a cycle is graded once all else that it mentions has been.
         let mut ungraded = vec![(None, nodes(program, gauge, vec![query])?)];
         let mut positions = FxHashMap::<Declaration, usize>::default();
@@ -101,14 +139,21 @@ impl Survey {
                 }
             }
         }
-        self.grade_all(program, &ungraded[0].1);
-        Ok(ungraded[0].1.len() + self.unclaimed_nodes)
+        let own = &ungraded[0].1;
+        self.grade_all(program, own);
+        Ok((self.traits(program, own), own.len() + self.unclaimed_nodes))
     }
 
     /// Grades `members`, which have passed for static so far, and their `terms`.
     fn grade_cycle(&mut self, program: &Program, members: &[Declaration], terms: Vec<TermId>) {
-        let grade = self.grade_all(program, &terms);
-        if grade == Grade::Static {
+        let mut traits = self.traits(program, &terms);
+        traits.has_family |= members
+            .iter()
+            .any(|&it| matches!(it, Declaration::Data(data) if program.is_family(data)));
+        if traits != Traits::default() {
+            self.traits.extend(members.iter().map(|&member| (member, traits)));
+        }
+        if self.grade_all(program, &terms) == Grade::Static {
             return;
         }
         let mut definitions = Vec::new();

@@ -95,6 +95,15 @@ impl Terms {
         proof
     }
 
+    /// Whether a function of the type `ty` is declared to give a type after so many `arguments`.
+    pub(crate) fn gives_type(&self, ty: TermId, arguments: usize) -> bool {
+        let result = (0..arguments).try_fold(ty, |ty, _| match self[ty] {
+            Term::Pi { codomain, .. } => Some(codomain),
+            _ => None,
+        });
+        result.is_some_and(|ty| matches!(self[ty], Term::Universe(_)))
+    }
+
     /// The type at which `term` is `?`. That may be by RedPropCastDownUnk, as it is for a written `?@2`.
     pub(crate) fn type_of_unknown(&self, term: TermId) -> Option<TermId> {
         let is_unknown = |term: TermId| matches!(self[term], Term::Unknown { .. });

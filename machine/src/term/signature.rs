@@ -2,6 +2,7 @@
 
 use std::ops::{Index, Range};
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::lineage::Lineage;
@@ -125,6 +126,8 @@ pub struct Signature {
     definitions: Vec<Definition>,
     /// The ids of each group of two or more, in order.
     groups: Vec<Range<u32>>,
+    /// The term that names the latest copy without indices, for each definition that has one.
+    slim_copies: FxHashMap<DefId, TermId>,
     data_types: Vec<DataType>,
     constructors: Vec<Constructor>,
     first_arithmetic: [Option<DefId>; Arithmetic::COUNT],
@@ -150,6 +153,11 @@ impl Signature {
     /// The first of those, which stands for them all.
     pub fn first_of_group(&self, def: DefId) -> DefId {
         self.group(def).next().unwrap_or(def)
+    }
+
+    /// The terms that name the copies of `def` which may run in its place.
+    pub(crate) fn copies(&self, def: DefId) -> impl Iterator<Item = TermId> + use<> {
+        self[def].twin().into_iter().chain(self.slim_copies.get(&def).copied())
     }
 
     /// The first definition that is this `operation`.
@@ -259,6 +267,22 @@ impl Program {
             ..definitions[def.0 as usize].clone()
         });
         definitions[def.0 as usize].twin = twin;
+    }
+
+    /// The same for a copy without types and indices. It never meets a neutral, so it keeps no call.
+    pub(crate) fn define_slim(&mut self, def: DefId, body: TermId) {
+        let copy = self.terms.intern(Term::Global(self.next_definition()));
+        let Signature { definitions, slim_copies, .. } = &mut self.signature;
+        let (ty, twin, own) = (TermId::ERASED, TermId::ERASED, definitions[def.0 as usize].clone());
+        definitions.push(Definition { ty, body, twin, is_by_cases: false, ..own });
+        slim_copies.insert(def, copy);
+    }
+
+    /// Whether `data` is the encoding of an indexed family: some field of it is written as an equality.
+    pub(crate) fn is_family(&self, data: DataId) -> bool {
+        let mut fields =
+            self.signature[data].ctors.iter().flat_map(|&it| &self.signature[it].fields);
+        fields.any(|&ty| matches!(self.terms[ty], Term::Eq { .. }))
     }
 
     /// It saturates, and also does so for a `body` that is too large to count in.

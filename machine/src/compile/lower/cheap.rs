@@ -116,6 +116,13 @@ impl Search<'_, '_> {
                     .any(|arm| !matches!(arm.body, Cheap::Fail))
                     .then_some(Cheap::Match { scrutinee, arms })
             }
+            Term::J { base, proof, .. } => {
+                let source = self.builder.terms().source_of_proof(proof);
+                let scrutinee = Box::new(self.cheap(source, environment)?);
+                let (header, fields) = (self.builder.code().mode().plain_proof(), self.slots(0)?);
+                let arm = CheapArm { header, fields, body: self.cheap(base, environment)? };
+                Some(Cheap::Match { scrutinee, arms: Box::new([arm]) })
+            }
             Term::Ctor { ctor, .. } => {
                 let [field] = lower::constructor_parts(self.builder, term)?[..] else {
                     return None;

@@ -7,7 +7,7 @@ use super::casts::{self, Plan};
 use crate::code::{Constant, ConstantId, Slot};
 use crate::compile::ir::Op;
 use crate::compile::lower;
-use crate::heap::{Kind, Value};
+use crate::heap::{Kind, Mode, Value};
 use crate::term::{CtorId, Term, TermId};
 
 /// Deeper closed data is not made a constant, which would keep all that it computes alive.
@@ -37,6 +37,12 @@ fn is_constant_within(b: &mut Builder, term: TermId, depth: u32) -> bool {
                 depth > 0
                     && matches!(casts::plan_of(b, term), Plan::Inject(_))
                     && is_constant_within(b, operand, depth - 1)
+            }
+            Term::Refl { witness, .. } => {
+                depth > 0
+                    && b.terms().is_plain_refl(term)
+                    && b.code().mode() == Mode::Running
+                    && is_constant_within(b, witness, depth - 1)
             }
             Term::Global(_)
             | Term::Universe(_)
@@ -91,6 +97,7 @@ fn build_constant(b: &mut Builder, term: TermId) -> Option<Constant> {
     let (kind, header_id, parts) = match b.terms()[term] {
         Term::Ctor { ctor: CtorId::LIMBS, .. } => return None,
         Term::Ctor { ctor, .. } => (Kind::Constructor, ctor.0, lower::constructor_parts(b, term)?),
+        Term::Refl { witness, .. } => (Kind::Refl, 0, vec![witness]),
         Term::Cast { term: operand, .. } => match casts::plan_of(b, term) {
             Plan::Inject(germ) => (Kind::Injection, germ.0, vec![operand]),
             _ => return None,

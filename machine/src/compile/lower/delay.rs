@@ -87,16 +87,7 @@ fn may_speculate(b: &mut Builder, term: TermId) -> bool {
         // The function may be neutral. To pass on its application evaluated would take the memo.
         Term::Var(_) => !b.is_open(),
         // A type is seldom needed.
-        Term::Global(def) => !gives_type(b, b.signature()[def].ty, arguments.len()),
+        Term::Global(def) => !b.terms().gives_type(b.signature()[def].ty, arguments.len()),
         _ => true,
     }
-}
-
-/// Whether a function of the type `ty` is declared to give a type after so many `arguments`.
-fn gives_type(b: &Builder, ty: TermId, arguments: usize) -> bool {
-    let result = (0..arguments).try_fold(ty, |ty, _| match b.terms()[ty] {
-        Term::Pi { codomain, .. } => Some(codomain),
-        _ => None,
-    });
-    result.is_some_and(|ty| matches!(b.terms()[ty], Term::Universe(_)))
 }
