@@ -9,6 +9,7 @@ mod environments;
 mod erasure;
 mod folding;
 mod hidden_names;
+mod indices;
 mod jit;
 mod lattice;
 mod limits;

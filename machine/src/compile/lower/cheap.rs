@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::builder::Builder;
 use super::casts::{self, Plan};
-use super::{calls, constants};
+use super::{calls, cases, constants};
 use crate::code::{Cheap, CheapArm, Slot, Source};
 use crate::compile::{Prefix, lower};
 use crate::heap::{Header, Selector, UnitId};
@@ -87,9 +87,32 @@ struct Search<'b, 'c> {
 
 impl Search<'_, '_> {
     fn cheap(&mut self, term: TermId, environment: &mut Environment) -> Option<Cheap> {
+        self.applied(term, &[], environment)
+    }
+
+    /// That of `term` on some `pending` arguments, of which the first comes last.
+    fn applied(
+        &mut self,
+        term: TermId,
+        pending: &[Option<Cheap>],
+        environment: &mut Environment,
+    ) -> Option<Cheap> {
         self.spend(1)?;
         let node = self.builder.terms()[term];
         match node {
+            Term::App { function, argument } if cases::is_convoy(self.builder, term) => {
+                let pending = [pending, &[self.cheap(argument, environment)]].concat();
+                self.applied(function, &pending, environment)
+            }
+            Term::Lam { body, .. } if !pending.is_empty() => {
+                let (first, later) = pending.split_last()?;
+                self.under([first.clone()], body, later, environment)
+            }
+            _ if !pending.is_empty()
+                && !matches!(node, Term::Let { .. } | Term::Match { .. } | Term::J { .. }) =>
+            {
+                None
+            }
             Term::Var(Index(index)) => match index.checked_sub(environment.len() as u32) {
                 Some(outer) => self.builder.loaded(Index(outer)).map(Cheap::Slot),
                 None => {
@@ -103,14 +126,14 @@ impl Search<'_, '_> {
             }
             Term::Let { value, body, .. } => {
                 let value = self.cheap(value, environment);
-                self.under([value], body, environment)
+                self.under([value], body, pending, environment)
             }
             Term::App { .. } => self.call(term, environment),
             Term::Match { scrutinee, branches, .. } => {
                 let scrutinee = Box::new(self.cheap(scrutinee, environment)?);
                 self.spend(self.builder.terms()[branches].len())?;
                 let branches = self.builder.terms()[branches].to_vec();
-                let arms = branches.into_iter().map(|it| self.arm(it, environment));
+                let arms = branches.into_iter().map(|it| self.arm(it, pending, environment));
                 let arms: Box<[CheapArm]> = arms.collect::<Option<_>>()?;
                 arms.iter()
                     .any(|arm| !matches!(arm.body, Cheap::Fail))
@@ -120,7 +143,8 @@ impl Search<'_, '_> {
                 let source = self.builder.terms().source_of_proof(proof);
                 let scrutinee = Box::new(self.cheap(source, environment)?);
                 let (header, fields) = (self.builder.code().mode().plain_proof(), self.slots(0)?);
-                let arm = CheapArm { header, fields, body: self.cheap(base, environment)? };
+                let arm =
+                    CheapArm { header, fields, body: self.applied(base, pending, environment)? };
                 Some(Cheap::Match { scrutinee, arms: Box::new([arm]) })
             }
             Term::Ctor { ctor, .. } => {
@@ -163,7 +187,12 @@ impl Search<'_, '_> {
     }
 
     /// RedMatch
-    fn arm(&mut self, branch: TermId, environment: &mut Environment) -> Option<CheapArm> {
+    fn arm(
+        &mut self,
+        branch: TermId,
+        pending: &[Option<Cheap>],
+        environment: &mut Environment,
+    ) -> Option<CheapArm> {
         let Term::Branch { ctor, fields, body } = self.builder.terms()[branch] else {
             return None;
         };
@@ -176,7 +205,7 @@ impl Search<'_, '_> {
         };
         let recursive_binder = std::iter::once(None);
         let bound = recursive_binder.chain(fields.clone().map(|slot| Some(Cheap::Slot(slot))));
-        let body = self.under(bound, body, environment);
+        let body = self.under(bound, body, pending, environment);
         Some(body.map_or(failure, |body| CheapArm { header, fields, body }))
     }
 
@@ -184,11 +213,12 @@ impl Search<'_, '_> {
         &mut self,
         bound: impl IntoIterator<Item = Option<Cheap>>,
         body: TermId,
+        pending: &[Option<Cheap>],
         environment: &mut Environment,
     ) -> Option<Cheap> {
         let outer = environment.len();
         environment.extend(bound);
-        let cheap = self.cheap(body, environment);
+        let cheap = self.applied(body, pending, environment);
         environment.truncate(outer);
         cheap
     }

@@ -68,9 +68,18 @@ fn count_uses(
             let mut branches = terms[branches].iter();
             return branches.try_for_each(|&it| count_uses(terms, it, depth, times, uses, nodes));
         }
+        // Its annotations take no room, but a proof that is not plain evaluates them.
+        Term::J { equality, motive, .. } => {
+            for (index, count) in (depth..).zip(uses.iter_mut()) {
+                let is_used = terms.may_mention(equality, Index(index))
+                    || terms.may_mention(motive, Index(index + 1));
+                *count += if is_used { MANY } else { 0 };
+            }
+            (2, times)
+        }
         Term::Lam { .. } => (1, MANY),
-        Term::Pi { .. } | Term::J { .. } => (0, MANY),
-        Term::Let { .. } | Term::Ctor { .. } => (1, times),
+        Term::Pi { .. } => (0, MANY),
+        Term::Let { .. } | Term::Ctor { .. } | Term::Refl { .. } => (1, times),
         _ => (0, times),
     };
     let mut parts = terms.children(term).into_iter().skip(annotations);
