@@ -92,12 +92,7 @@ impl Elaborator<'_> {
     ) -> [String; 2] {
         let pair = pair.map(|value| self.sketch(value, variables));
         let (terms, names) = (&self.world.machine.program().terms, self.names(names));
-        match pair.map(|term| self.printer().readable(terms, term, &names)) {
-            [a, b] if a == b => {
-                pair.map(|term| self.printer().readable_with_casts(terms, term, &names))
-            }
-            shown => shown,
-        }
+        self.printer().readable_pair(terms, pair, &names)
     }
 
     fn sketch(&mut self, value: Value, variables: &[Value]) -> TermId {

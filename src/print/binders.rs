@@ -2,9 +2,10 @@
 
 use geq_machine::{CtorId, Index, Term, TermId};
 
-use super::Style;
+use super::implicit::{Head, Shown};
 use super::scope::{Binder, Optional};
 use super::walk::{Task, Walk};
+use super::{Constant, Parameter, Style};
 use crate::syntax::Precedence;
 
 impl Walk<'_> {
@@ -182,8 +183,27 @@ impl Walk<'_> {
         if let Term::Branch { ctor, fields, body } = self.terms[branch] {
             self.output.push(" | ");
             self.output.push(&self.printer.signature[ctor].name);
-            (0..fields).for_each(|_| self.bind_after(" ", TermId::ERASED));
+            let parameters = self.unwritten(Head::Constant(Constant::Constructor(ctor)));
+            for position in 0..fields {
+                match parameters.get(position as usize).filter(|it| !it.is_explicit()) {
+                    Some(field) => self.unwritten_field(field, Optional::Field(branch, position)),
+                    None => self.bind_after(" ", TermId::ERASED),
+                }
+            }
             self.schedule([Task::Text(" => "), Task::term(body), Task::Unbind(fields)]);
         }
+    }
+
+    /// Binds an implicit or hidden field, which the pattern names only if it has to.
+    fn unwritten_field(&mut self, field: &Parameter, optional: Optional) {
+        let binder = match self.shown {
+            Shown::All => Binder::Named(self.scope.fresh(TermId::ERASED)),
+            Shown::Needed(_) | Shown::Unerased => self.scope.optional(optional),
+        };
+        if let Binder::Named(name) = binder {
+            let variable = self.scope.name(name);
+            self.output.push_display(format_args!(" {{{} := {variable}}}", field.name));
+        }
+        self.scope.bind(binder);
     }
 }

@@ -8,7 +8,13 @@ use super::{Constant, Style};
 use crate::syntax::Precedence;
 
 impl<'a> Walk<'a> {
-    pub(super) fn data_type(&mut self, data: DataId, params: &[TermId], context: Precedence) {
+    pub(super) fn data_type(
+        &mut self,
+        term: TermId,
+        data: DataId,
+        params: &[TermId],
+        context: Precedence,
+    ) {
         if self.style == Style::Readable
             && self.printer.notation.pairs.contains(&data)
             && let &[first, family] = params
@@ -17,7 +23,7 @@ impl<'a> Walk<'a> {
         {
             return self.quantifier(Precedence::Sigma, family, [first, body], context);
         }
-        self.call(Constant::Data(data), params, context);
+        self.call(term, context);
     }
 
     /// `term`, which is `ctor` with these `fields`.
@@ -44,7 +50,7 @@ impl<'a> Walk<'a> {
                 self.schedule([Task::term(head), Task::Elements(tail)]);
             }
             _ if self.is_list(ctor) => self.incomplete(ctor, fields, context),
-            _ => self.call(Constant::Constructor(ctor), fields, context),
+            _ => self.call(term, context),
         }
     }
 
@@ -64,7 +70,7 @@ impl<'a> Walk<'a> {
         if !params.is_empty() || !fields.is_empty() {
             self.begin(Precedence::Application, context);
         }
-        self.call(Constant::Constructor(ctor), fields, Precedence::Ascription);
+        self.prefix(Constant::Constructor(ctor), fields, Precedence::Ascription);
         let braces = |&param| [Task::Text(" {"), Task::term(param), Task::Text("}")];
         self.schedule(params.iter().flat_map(braces));
     }
@@ -85,7 +91,7 @@ impl<'a> Walk<'a> {
         self.begin(Precedence::Application, context);
         if let Some((&rest, heads)) = fields.split_last() {
             self.schedule([Task::IncompleteRest(rest)]);
-            self.call(Constant::Constructor(ctor), heads, Precedence::Ascription);
+            self.prefix(Constant::Constructor(ctor), heads, Precedence::Ascription);
         }
     }
 

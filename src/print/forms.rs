@@ -8,7 +8,7 @@ use super::numeral::{Chain, as_sucs};
 use super::scope::Binder;
 use super::walk::{Task, Walk};
 use super::{Constant, Style};
-use crate::syntax::{Arithmetic, Precedence};
+use crate::syntax::Precedence;
 
 impl<'a> Walk<'a> {
     /// Starts on `term`, in a `context` that takes nothing looser without parentheses.
@@ -25,9 +25,9 @@ impl<'a> Walk<'a> {
                 self.schedule(self.wrapped(body).map(|function| Task::Term(function, context)));
             }
             Term::Lam { .. } => self.function(term, context),
-            Term::App { function, argument } => self.application(function, argument, context),
+            Term::App { .. } => self.call(term, context),
             Term::Let { ty, value, body } => self.definition(term, [ty, value, body], context),
-            Term::Data { data, params } => self.data_type(data, &self.terms[params], context),
+            Term::Data { data, params } => self.data_type(term, data, &self.terms[params], context),
             Term::Ctor { ctor: CtorId::LIMBS, .. } => self.numeral(Chain { base: term, sucs: 0 }),
             Term::Ctor { ctor, ty, fields } if self.style == Style::Explicit => {
                 self.explicit_constructor(ctor, ty, &self.terms[fields], context)
@@ -78,7 +78,7 @@ impl<'a> Walk<'a> {
             Term::FloatType => self.constant(Constant::Float),
             Term::Float(float) => self.float(float.get(), context),
             Term::Prim { op, left, right } => {
-                self.call(Constant::Primitive(op), &[left, right], context)
+                self.prefix(Constant::Primitive(op), &[left, right], context)
             }
             Term::Branch { .. } | Term::Erased => self.output.push("_"),
         }
@@ -91,8 +91,8 @@ impl<'a> Walk<'a> {
         (is_variable && self.terms.is_closed(function)).then_some(function)
     }
 
-    /// A constant with all of its arguments.
-    pub(super) fn call(&mut self, constant: Constant, arguments: &[TermId], context: Precedence) {
+    /// A constant with these arguments, all of them explicit.
+    pub(super) fn prefix(&mut self, constant: Constant, arguments: &[TermId], context: Precedence) {
         if !arguments.is_empty() {
             self.begin(Precedence::Application, context);
         }
@@ -100,7 +100,7 @@ impl<'a> Walk<'a> {
         self.schedule(arguments.iter().copied().map(Task::Argument));
     }
 
-    fn infix(
+    pub(super) fn infix(
         &mut self,
         left: TermId,
         operator: &'a str,
@@ -112,23 +112,6 @@ impl<'a> Walk<'a> {
         self.schedule(
             start.chain(self.annotation(ty)).chain([Task::Text(" "), Task::Term(right, after)]),
         );
-    }
-
-    fn application(&mut self, function: TermId, argument: TermId, context: Precedence) {
-        if self.style == Style::Readable
-            && let Term::App { function, argument: left } = self.terms[self.visible(function)]
-            && let Term::Global(id) = self.terms[self.visible(function)]
-            && let Some(&operator) = self.printer.notation.operators.get(&id)
-        {
-            let (own, after) = operator.precedence();
-            self.begin(own, context);
-            return self.infix(left, symbol(operator), TermId::ERASED, argument, [own, after]);
-        }
-        self.begin(Precedence::Application, context);
-        // `<B <= A> f x` would read as a cast of `f x`.
-        let is_cast = matches!(self.terms[self.visible(function)], Term::Cast { .. });
-        let head = if is_cast { Precedence::Atom } else { Precedence::Application };
-        self.schedule([Task::Term(function, head), Task::Argument(argument)]);
     }
 
     fn transport(
@@ -218,15 +201,5 @@ impl<'a> Walk<'a> {
         if value.fract() == 0.0 {
             self.output.push(".0");
         }
-    }
-}
-
-fn symbol(operator: Arithmetic) -> &'static str {
-    match operator {
-        Arithmetic::Lt => " <",
-        Arithmetic::Le => " <=",
-        Arithmetic::Add => " +",
-        Arithmetic::Sub => " -",
-        Arithmetic::Mul => " *",
     }
 }

@@ -7,6 +7,7 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::decimal::least_digits;
+use super::implicit::Omissions;
 use super::numeral::{as_sucs, value};
 
 /// How many variables, constants and constructors `form` has when it is read as a tree.
@@ -104,8 +105,8 @@ fn for_each_counted(terms: &Terms, term: Term, mut visit: impl FnMut(TermId)) {
     }
 }
 
-/// How many bytes the leaves of the tree of `root` take at least, up to `u64::MAX`.
-pub(super) fn least_bytes(terms: &Terms, root: TermId) -> u64 {
+/// How many bytes the printed leaves of the tree of `root` take at least, up to `u64::MAX`.
+pub(super) fn least_bytes(terms: &Terms, root: TermId, omissions: &mut Omissions<'_>) -> u64 {
     let leaves = bottom_up(terms, root, |term, leaves: &[u64]| {
         let mut count = match term {
             Term::Ctor { ctor: CtorId::LIMBS, fields, .. } => {
@@ -113,7 +114,12 @@ pub(super) fn least_bytes(terms: &Terms, root: TermId) -> u64 {
             }
             _ => 0,
         };
-        for_each_counted(terms, term, |part| count = count.saturating_add(leaves[part.position()]));
+        let (left_out, mut positions) = (omissions.left_out(term), 0..);
+        for_each_counted(terms, term, |part| {
+            if positions.next().is_some_and(|position| !left_out.contains(&position)) {
+                count = count.saturating_add(leaves[part.position()]);
+            }
+        });
         count.max(u64::from(term != Term::Erased))
     });
     leaves[root.position()]

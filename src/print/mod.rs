@@ -3,13 +3,16 @@
 //! One printer serves them all. It keeps its own stack, and takes time in proportion to what it
 //! writes.
 
+mod apart;
 mod binders;
+mod calls;
 mod constant;
 mod constructors;
 mod decimal;
 #[cfg(feature = "cli")]
 mod explicit;
 mod forms;
+mod implicit;
 mod measure;
 mod names;
 mod numeral;
@@ -27,6 +30,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::syntax::{Arithmetic, Precedence};
 pub use constant::{Constant, Globals};
 pub use decimal::decimal;
+use implicit::{Head, Omissions, Shown};
 pub use measure::{shows_error, size};
 pub use names::{Names, Numbered};
 pub use parameters::{Parameter, Parameters, Plicity};
@@ -43,6 +47,8 @@ pub struct Notation {
     pub pairs: FxHashSet<DataId>,
     /// The functions that `+` and the like stand for.
     pub operators: FxHashMap<DefId, Arithmetic>,
+    /// The function that `++` stands for.
+    pub append: Option<DefId>,
     /// Those of each constructor that has fields, and of whatever else has an implicit one.
     pub parameters: FxHashMap<Constant, Parameters>,
     /// How many of its last parameters are indices, for each indexed family.
@@ -102,7 +108,8 @@ fn closed(mut text: String) -> String {
         match character {
             '(' => closers.push(')'),
             '[' => closers.push(']'),
-            ')' | ']' => drop(closers.pop()),
+            '{' => closers.push('}'),
+            ')' | ']' | '}' => drop(closers.pop()),
             _ => {}
         }
     }
@@ -174,51 +181,46 @@ impl<'p> Printer<'p> {
         layout: Layout,
     ) -> Result<String, TooLong> {
         let max_bytes = layout.max_bytes.unwrap_or(IMPOSSIBLE_BYTES);
+        let shown = if layout.share { Shown::Unerased } else { Shown::Needed(None) };
+        let omissions = &mut Omissions::of(terms, self.notation, shown);
         let shared;
         let (terms, root) = if layout.share {
-            shared = share::introduce_lets(self, style, terms, root, max_bytes)?;
+            shared = share::introduce_lets(self, style, terms, root, omissions, max_bytes)?;
             (&shared.terms, shared.root)
-        } else if measure::least_bytes(terms, root) > max_bytes as u64 {
+        } else if measure::least_bytes(terms, root, omissions) > max_bytes as u64 {
             return Err(TooLong);
         } else {
             (terms, root)
         };
-        Walk::new(self, style, terms, Scope::numbered(free), max_bytes).whole(&[Task::term(root)])
+        Walk::new(self, style, terms, Scope::numbered(free), max_bytes)
+            .showing(shown)
+            .whole(&[Task::term(root)])
     }
 
-    /// A term or a normal form for a message: in these `names`, with operators,
-    /// without casts, and cut short if it is long.
+    /// A term or a normal form for a message: in these `names`, with operators, without casts or
+    /// implicit arguments, and cut short if it is long.
     pub fn readable(self, terms: &Terms, term: TermId, names: &dyn Names) -> String {
-        self.readable_within(terms, term, names, READABLE_BYTES)
-    }
-
-    /// The same, cut short after about so many `bytes`.
-    pub fn readable_within(
-        self,
-        terms: &Terms,
-        term: TermId,
-        names: &dyn Names,
-        bytes: usize,
-    ) -> String {
-        Walk::new(self, Style::Readable, terms, Scope::named(names), bytes)
+        Walk::new(self, Style::Readable, terms, Scope::named(names), READABLE_BYTES)
             .abridged(&[Task::term(term)])
     }
 
     /// A closed application for a message. Each argument is cut short on its own, so that all show.
-    pub fn call(self, terms: &Terms, mut head: TermId) -> String {
-        let mut parts = Vec::new();
-        while let Term::App { function, argument } = terms[head] {
-            parts.push(Task::Argument(argument));
-            head = function;
-        }
-        parts.push(Task::Term(head, Precedence::Application));
+    pub fn call(self, terms: &Terms, call: TermId) -> String {
+        let walk =
+            |bytes| Walk::new(self, Style::Readable, terms, Scope::named(&Numbered(0)), bytes);
+        let (head, mut parts) = walk(0).head_and_arguments(call);
+        parts.insert(
+            0,
+            match head {
+                Head::Constant(constant) => Task::Constant(constant),
+                Head::Other(head) => Task::Term(head, Precedence::Application),
+            },
+        );
         let is_whole = parts.len() <= MOST_CALL_PARTS;
         let within = |bytes| {
-            let walk =
-                || Walk::new(self, Style::Readable, terms, Scope::named(&Numbered(0)), bytes);
-            let shown = parts.iter().rev().take(MOST_CALL_PARTS);
+            let shown = parts.iter().take(MOST_CALL_PARTS);
             let text: String =
-                shown.map(|&part| closed(walk().for_values().abridged(&[part]))).collect();
+                shown.map(|&part| closed(walk(bytes).for_values().abridged(&[part]))).collect();
             if is_whole { text } else { text + " …" }
         };
         let mut texts = [1, 2].into_iter().map(|share| within(CALL_BYTES / share));
@@ -233,12 +235,5 @@ impl<'p> Printer<'p> {
         Walk::new(self, Style::Readable, terms, Scope::named(&Numbered(0)), max_bytes)
             .for_values()
             .whole(&[Task::term(term)])
-    }
-
-    /// Like [`readable`](Self::readable), with each cast as an ascription.
-    pub fn readable_with_casts(self, terms: &Terms, term: TermId, names: &dyn Names) -> String {
-        Walk::new(self, Style::Readable, terms, Scope::named(names), READABLE_BYTES)
-            .keeping_casts()
-            .abridged(&[Task::term(term)])
     }
 }

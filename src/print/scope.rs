@@ -7,8 +7,8 @@
 use geq_machine::{Index, TermId};
 use rustc_hash::FxHashSet;
 
-use super::Names;
 use super::output::Output;
+use super::{Names, Parameter};
 
 /// A binder that is left out unless its variable is used.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -19,6 +19,8 @@ pub(super) enum Optional {
     Scrutinee(TermId),
     /// The `rec` of this match.
     Recursor(TermId),
+    /// The implicit or hidden field of this branch at this position.
+    Field(TermId, u32),
 }
 
 /// A name that a [`Scope`] gave out.
@@ -120,6 +122,7 @@ impl<'a> Scope<'a> {
             Optional::Parameter(term) | Optional::Scrutinee(term) | Optional::Recursor(term) => {
                 Binder::Named(self.fresh(term))
             }
+            Optional::Field(..) => Binder::Named(self.fresh(TermId::ERASED)),
         }
     }
 
@@ -148,6 +151,12 @@ impl<'a> Scope<'a> {
         if self.source.is_some() || name.strip_prefix('x').is_some_and(is_numbered) {
             self.has_learnt |= self.taken.insert(name);
         }
+    }
+
+    /// The parameters of a variable that stands for a definition, and otherwise none.
+    pub fn parameters(&self, Index(index): Index) -> &'a [Parameter] {
+        let free = index.checked_sub(self.binders.len() as u32).zip(self.source);
+        free.and_then(|(index, source)| source.parameters(Index(index))).unwrap_or_default()
     }
 
     pub fn write_variable(&mut self, Index(index): Index, output: &mut Output) {

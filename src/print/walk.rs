@@ -3,10 +3,11 @@
 use geq_machine::{Level, TermId, Terms};
 use rustc_hash::FxHashMap;
 
+use super::implicit::{Errors, Shown};
 use super::numeral::Chain;
 use super::output::Output;
 use super::scope::{Binder, NameId, Optional, Scope};
-use super::{Constant, Printer, Style, TooLong};
+use super::{Constant, Parameter, Printer, Style, TooLong};
 use crate::syntax::Precedence;
 
 /// Something that is still to be written.
@@ -17,6 +18,8 @@ pub(super) enum Task<'a> {
     Term(TermId, Precedence),
     /// A space, and a term as an argument.
     Argument(TermId),
+    /// A space, and a term in braces as the argument for this parameter.
+    Named(&'a Parameter, TermId),
     /// An argument that is the rest of a list or a numeral which is known not to be complete.
     IncompleteRest(TermId),
     /// The elements in this rest of a complete list, and the closing bracket.
@@ -30,7 +33,6 @@ pub(super) enum Task<'a> {
     Branch(TermId),
     /// The `rec` of a match, which stays bound.
     Recursor(Optional),
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only declarations have one"))]
     Constant(Constant),
     Universe(Level),
     Name(NameId),
@@ -64,6 +66,8 @@ pub(super) struct Walk<'a> {
     max_bytes: usize,
     keeps_casts: bool,
     pub is_value: bool,
+    pub shown: Shown<'a>,
+    pub errors: Errors,
     /// Whether a task could not be done within the limits.
     has_given_up: bool,
 }
@@ -89,13 +93,20 @@ impl<'a> Walk<'a> {
             max_bytes,
             keeps_casts: false,
             is_value: false,
+            shown: Shown::Needed(None),
+            errors: Errors::default(),
             has_given_up: false,
         }
     }
 
-    /// The same, but it writes the casts that its style would leave out.
-    pub fn keeping_casts(self) -> Self {
-        Walk { keeps_casts: true, ..self }
+    /// The same, but it says whether to write the casts that its style would leave out.
+    pub fn keeping_casts(self, keeps_casts: bool) -> Self {
+        Walk { keeps_casts, ..self }
+    }
+
+    /// The same, with these implicit arguments and hidden fields.
+    pub fn showing(self, shown: Shown<'a>) -> Self {
+        Walk { shown, ..self }
     }
 
     /// The same, but a proof of an equality is a bare `refl`, and a function that has been cast is
@@ -157,6 +168,7 @@ impl<'a> Walk<'a> {
                 self.output.push(" ");
                 self.term(term, Precedence::Atom);
             }
+            Task::Named(parameter, argument) => self.named(parameter, argument),
             Task::IncompleteRest(term) => self.incomplete_rest(term),
             Task::Elements(list) => self.elements(list),
             Task::RestOfFunction(body) => self.rest_of_function(body),

@@ -45,13 +45,10 @@ pub(crate) fn blame(
     printer: Printer<'_>,
 ) -> Diagnostic {
     let (culprit, binders) = (origin.map(|&(_, culprit)| culprit), Numbered(fault.binders));
+    let bytes = matches!(occasion, Occasion::Audit { .. }).then_some(AUDITED_SIDE_BYTES);
     let sides = fault.sides.as_ref().map(|sides| {
-        sides.each_ref().map(|side| match occasion {
-            Occasion::Result(_) => printer.readable(&side.terms, side.root, &binders),
-            Occasion::Audit { .. } => {
-                printer.readable_within(&side.terms, side.root, &binders, AUDITED_SIDE_BYTES)
-            }
-        })
+        let sides = sides.each_ref().map(|side| (&side.terms, side.root));
+        printer.readable_pair_within(sides, &binders, bytes)
     });
     let (Occasion::Result(whole) | Occasion::Audit { place: whole, .. }) = *occasion;
     let place = origin.map_or(whole, |(place, _)| place);

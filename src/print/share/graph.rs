@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::free::innermost_variables;
+use crate::print::implicit::Omissions;
 use crate::print::numeral::is_numeral;
 use crate::print::{Style, TooLong};
 
@@ -73,6 +74,7 @@ impl Graph {
         style: Style,
         terms: &Terms,
         root: TermId,
+        omissions: &mut Omissions<'_>,
         max_bytes: usize,
         mut gauge: Gauge,
     ) -> Result<Self, TooLong> {
@@ -102,12 +104,14 @@ impl Graph {
                             variables[variables.len() - 1 - innermost[term.position()] as usize]
                         }
                     };
-                    let may_be_bound = may_be_bound && is_worth_a_name(style, terms, term);
+                    let may_be_bound = may_be_bound
+                        && !omissions.awaits_implicit(term)
+                        && is_worth_a_name(style, terms, term, omissions);
                     if may_be_bound && let Some(&node) = seen.get(&(term, place)) {
                         graph.nodes[node].is_repeated = true;
                         finished.push(Part { node, body });
                     } else {
-                        let visits = visits(terms, terms[term]);
+                        let visits = visits(terms, terms[term], omissions);
                         let parts = visits.len();
                         tasks.push(Task::Finish { term, place, body, may_be_bound, parts });
                         tasks.extend(visits.into_iter().rev());
@@ -151,12 +155,14 @@ fn places(body: usize, binders: u32) -> impl Iterator<Item = Place> {
 }
 
 /// A visit to each part of `term`. A branch, and the equality of a `J`, are not terms in print.
-fn visits(terms: &Terms, term: Term) -> SmallVec<[Task; 4]> {
+fn visits(terms: &Terms, term: Term, omissions: &mut Omissions<'_>) -> SmallVec<[Task; 4]> {
     let mut visits = SmallVec::new();
     if is_numeral(term) {
         return visits;
     }
+    let left_out = omissions.left_out(term);
     terms.for_each_child(term, |part, binders| {
+        let part = if left_out.contains(&visits.len()) { TermId::ERASED } else { part };
         let is_equality_of_j = matches!(term, Term::J { .. }) && visits.is_empty();
         let may_be_bound = !is_equality_of_j && !matches!(terms[part], Term::Branch { .. });
         visits.push(Task::Visit { term: part, binders, may_be_bound });
@@ -165,15 +171,25 @@ fn visits(terms: &Terms, term: Term) -> SmallVec<[Task; 4]> {
 }
 
 /// A leaf is not, nor is a function of one parameter that returns a leaf.
-fn is_worth_a_name(style: Style, terms: &Terms, term: TermId) -> bool {
-    let shown = match terms[term] {
+fn is_worth_a_name(
+    style: Style,
+    terms: &Terms,
+    term: TermId,
+    omissions: &mut Omissions<'_>,
+) -> bool {
+    let mut shown = match terms[term] {
         Term::Lam { body, .. } => style.visible(terms, body),
         _ => term,
     };
+    while let node @ Term::App { function, .. } = terms[shown]
+        && !omissions.left_out(node).is_empty()
+    {
+        shown = function;
+    }
     if is_numeral(terms[shown]) {
         return false;
     }
-    let mut has_parts = false;
-    terms.for_each_child(terms[shown], |part, _| has_parts |= part != TermId::ERASED);
-    has_parts
+    let mut parts = 0;
+    terms.for_each_child(terms[shown], |part, _| parts += usize::from(part != TermId::ERASED));
+    parts > omissions.left_out(terms[shown]).len()
 }

@@ -9,20 +9,22 @@ mod graph;
 use geq_machine::{NormalForm, Term, TermId, Terms};
 use rustc_hash::FxHashMap;
 
+use super::implicit::Omissions;
 use super::measure::bottom_up;
 use super::numeral::{is_numeral, limbs};
 use super::{Printer, Style, TooLong};
 use graph::{Graph, NodeId, Place};
 
-/// `root`, a normal form, with `let`s for its repeated subterms.
+/// `root`, a normal form, with `let`s for its repeated subterms. What is left out is erased.
 pub(super) fn introduce_lets(
     printer: Printer<'_>,
     style: Style,
     terms: &Terms,
     root: TermId,
+    omissions: &mut Omissions<'_>,
     max_bytes: usize,
 ) -> Result<NormalForm, TooLong> {
-    let graph = Graph::new(style, terms, root, max_bytes, printer.gauge())?;
+    let graph = Graph::new(style, terms, root, omissions, max_bytes, printer.gauge())?;
     let mut rewriter = Rewriter {
         terms,
         has_own_type: have_own_types(printer, terms, root),

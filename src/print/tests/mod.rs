@@ -1,5 +1,6 @@
 //! What is hard to reach from source text. `tests/end_to_end/printing.rs` has the rest.
 
+mod implicit;
 mod large;
 mod numerals;
 mod readable;

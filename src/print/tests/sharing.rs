@@ -2,6 +2,7 @@ use fastrand::Rng;
 use geq_machine::{CtorId, Term, TermId, Terms};
 
 use super::{ERASED, Workbench};
+use crate::print::implicit::{Omissions, Shown};
 use crate::print::share::introduce_lets;
 use crate::print::{Layout, Style, TooLong};
 
@@ -45,7 +46,10 @@ fn inlining_the_lets_gives_the_term_back() {
         let mut bench = Workbench::new();
         let term = random_term(&mut bench, &mut rng);
         let terms = &bench.program.terms;
-        let shared = introduce_lets(bench.printer(), Style::Normal, terms, term, 1 << 30).unwrap();
+        let omissions = &mut Omissions::of(terms, &bench.notation, Shown::Unerased);
+        let shared =
+            introduce_lets(bench.printer(), Style::Normal, terms, term, omissions, 1 << 30)
+                .unwrap();
         let has_let = shared.terms.ids().any(|id| matches!(shared.terms[id], Term::Let { .. }));
         with_lets += usize::from(has_let);
         assert_eq!(inline(&shared.terms, shared.root, &mut bench.program.terms), term);
