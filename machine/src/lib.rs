@@ -63,7 +63,7 @@ pub use heap::Mode;
 pub use jit::{Fallback, Jit, JitStats};
 pub use limits::{Budget, Stats, Stop};
 pub use machine::{Consistency, Machine};
-pub use normal_form::{Cause, Clash, Fault, NormalForm, Normalised, Party};
+pub use normal_form::{Cause, Clash, Detail, Fault, NormalForm, Normalised, Party};
 pub use obligation::{Audit, Call, Verdict};
 pub use state::{Gc, Optimise};
 pub use term::{

@@ -6,7 +6,8 @@ use crate::term::{Label, TermId, Terms};
 ///
 /// It keeps only what a reader sees. These annotations are [`TermId::ERASED`]: a function's domain,
 /// the `ty` of a constructor, match, equality, `?`, `err` or composition, the `equality` of a
-/// `refl`, and the source of a cast. Every label is [`Label::NONE`].
+/// `refl`, and the source of a cast. Every label is [`Label::NONE`]. It keeps a few more if it is
+/// made with [`Detail::Explicit`].
 ///
 /// `?` and `err` at function and equality types are expanded. `zero`, and `suc` of a numeral, are
 /// numerals while they fit. A stuck call of a recursive definition is that definition, applied. A
@@ -18,6 +19,19 @@ pub struct NormalForm {
     pub terms: Terms,
     /// The normal form itself.
     pub root: TermId,
+}
+
+/// Which annotations a [`NormalForm`] keeps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Detail {
+    /// None of them.
+    #[default]
+    Plain,
+    /// Those that a type checker cannot find again from the rest: the `ty` of an equality, the `ty`
+    /// of a `?` or an `err` if it is a universe above the lowest, and the source of a cast of a `?`
+    /// or an `err`. They are normalised too.
+    Explicit,
 }
 
 /// Where an `err` came from, and why.

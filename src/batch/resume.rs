@@ -22,6 +22,7 @@ struct Earlier {
     status: Status,
     digest: Option<Box<str>>,
     is_audited: bool,
+    is_explicit: bool,
 }
 
 /// What is known of a file that has a record with a digest.
@@ -49,7 +50,8 @@ pub(crate) fn resume(
     results.read(|line, record| {
         let (key, digest) = (key_of(&record.file).into(), record.digest.map(Into::into));
         let (file, is_audited) = (record.file.into(), record.audit.is_some());
-        earlier.insert(key, Earlier { line, file, status: record.status, digest, is_audited });
+        let (status, is_explicit) = (record.status, record.explicit);
+        earlier.insert(key, Earlier { line, file, status, digest, is_audited, is_explicit });
     })?;
     let mut findings = examine(entries, &earlier, runner)?.into_iter();
 
@@ -96,7 +98,8 @@ fn examine(
     let earlier_digest = |entry: &Entry| {
         let record = earlier.get(&*entry.key())?;
         let lacks_audit = runner.options.audit && !record.is_audited;
-        record.digest.as_deref().filter(|_| record.status != Status::Crashed && !lacks_audit)
+        let is_of_use = !lacks_audit && record.is_explicit == runner.options.explicit;
+        record.digest.as_deref().filter(|_| record.status != Status::Crashed && is_of_use)
     };
     let mut findings = Vec::with_capacity(entries.len());
     runner.run(

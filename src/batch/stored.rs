@@ -28,6 +28,8 @@ pub(super) struct Stored {
     pub results: Vec<StoredAnswer>,
     #[serde(default)]
     pub audit: Option<IgnoredAny>,
+    #[serde(default)]
+    pub explicit: bool,
 }
 
 #[derive(Clone, Debug, Deserialize)]

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use clap::{Parser, Subcommand, value_parser};
 
 use super::flags::{
-    CaseFlags, EngineFlags, JobFlags, LatticeFlags, LimitFlags, ReferenceFlags, ResultFlags,
+    CaseFlags, DetailFlags, EngineFlags, JobFlags, LatticeFlags, LimitFlags, ReferenceFlags,
+    ResultFlags,
 };
 use crate::batch::Shard;
 use crate::commands::Format;
@@ -137,6 +138,8 @@ Examples:
         file: PathBuf,
         #[command(flatten)]
         reference: ReferenceFlags,
+        #[command(flatten)]
+        detail: DetailFlags,
         /// With json, print one object per step
         #[arg(long, value_enum, default_value_t)]
         format: Format,
@@ -212,7 +215,7 @@ Examples:
 
     /// Compare the machine with the reference interpreter, or with an earlier batch
     #[command(after_help = "\
---engine, --literal, --random-order and --share are for --baseline: give those that the batch had.
+--engine, --literal, --random-order, --share and --explicit are for --baseline: give those that the batch had.
 
 Examples:
   geq diff corpus

@@ -37,9 +37,18 @@ pub(super) struct ResultFlags {
     /// Print the repeated parts of a result once, with `let`s
     #[arg(long)]
     share: bool,
+    #[command(flatten)]
+    detail: DetailFlags,
     /// Also evaluate strictly, and check every cast, `&` and omitted proof on the way
     #[arg(long)]
     audit: bool,
+}
+
+#[derive(Args, Debug)]
+pub(super) struct DetailFlags {
+    /// Print results with their implicit arguments, and all else that they need to read back
+    #[arg(long)]
+    pub explicit: bool,
 }
 
 #[derive(Args, Debug)]
@@ -182,13 +191,14 @@ impl LimitFlags {
 
 impl ResultFlags {
     pub fn options(&self, limits: &LimitFlags) -> Result<Options, Error> {
-        Ok(Options { share: self.share, audit: self.audit, ..self.engine.options(limits)? })
+        let (share, explicit, audit) = (self.share, self.detail.explicit, self.audit);
+        Ok(Options { share, explicit, audit, ..self.engine.options(limits)? })
     }
 
     /// Whether they choose an engine, or change how a result reads.
     pub fn are_given(&self) -> bool {
         let EngineFlags { engine, reference, .. } = &self.engine;
-        self.share || engine.is_some() || reference.are_given()
+        self.share || self.detail.explicit || engine.is_some() || reference.are_given()
     }
 }
 

@@ -63,8 +63,10 @@ fn dispatch(
         Command::Elab { file, verify, format, limits } => {
             commands::elab(console, &file, limits.options(Engine::Machine), verify, format)
         }
-        Command::Trace { file, reference, format, limits } => {
-            commands::trace(console, &file, reference.options(&limits), format)
+        Command::Trace { file, reference, detail, format, limits } => {
+            let mut options = reference.options(&limits);
+            options.explicit = detail.explicit;
+            commands::trace(console, &file, options, format)
         }
         Command::Repl { file, results, limits } => {
             let mut options = results.options(&limits)?;
@@ -92,7 +94,7 @@ fn dispatch(
             commands::diff_baseline(console, &paths, shard, &baseline, &runner, format)
         }
         Command::Diff { results, .. } if results.are_given() => Err(Error::Refused(
-            "`--engine`, `--literal`, `--random-order` and `--share` need `--baseline`".into(),
+            "`--engine`, `--literal`, `--random-order`, `--share` and `--explicit` need `--baseline`".into(),
         )),
         Command::Diff { paths, baseline: None, shard, results, jobs, format, limits } => {
             let runner = jobs.runner(results.options(&limits)?);

@@ -148,7 +148,7 @@ fn show(workspace: &Workspace, query: &Query, form: Result<NormalForm, Stop>) ->
         query.free.as_ref().map(|free| free.iter().map(String::as_str).collect());
     let view = workspace.view(Some(query));
     let printed = [false, true].into_iter().find_map(|share| {
-        let layout = Layout { share, max_bytes: Some(LONGEST_SHOWN) };
+        let layout = Layout { share, explicit: false, max_bytes: Some(LONGEST_SHOWN) };
         match &free {
             None => view.printer().normal_form(&form, layout).ok(),
             Some(free) => view.printer().untyped(&form, free, layout).ok(),

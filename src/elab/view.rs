@@ -68,4 +68,10 @@ impl Globals for View<'_> {
         let (name, global) = (constant.bare_name(self.signature()), self.global(constant));
         self.scope.meanings(name, self.epoch).take_while(|&other| other != global).count()
     }
+
+    fn has_name(&self, constant: Constant) -> bool {
+        let entry = self.scope.get(constant.bare_name(self.signature()));
+        entry.is_some_and(|it| it.global == self.global(constant))
+            && self.times_hidden(constant) == 0
+    }
 }

@@ -4,7 +4,8 @@ use geq_machine::{Index, Term, TermId, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::implicit::{Argument, Call, Head, Shown, starts_with_annotation};
+use super::implicit::{Argument, Call, Head, Shown};
+use super::occurrences::starts_with_annotation;
 use super::scope::Scope;
 use super::walk::{Task, Walk};
 use super::{Names, Notation, Parameter, Plicity, Printer, READABLE_BYTES, Style};

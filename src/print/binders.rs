@@ -2,7 +2,7 @@
 
 use geq_machine::{CtorId, Index, Term, TermId};
 
-use super::implicit::{Head, Shown};
+use super::implicit::Head;
 use super::scope::{Binder, Optional};
 use super::walk::{Task, Walk};
 use super::{Constant, Parameter, Style};
@@ -53,7 +53,7 @@ impl Walk<'_> {
         };
         self.schedule([Task::RestOfFunction(body), Task::Unbind(1)]);
         match self.style {
-            Style::Explicit if domain != TermId::ERASED => self.parameter(domain),
+            Style::Annotated if domain != TermId::ERASED => self.parameter(domain),
             Style::Untyped => {
                 self.bind_after("\\", rest);
                 self.output.push(".");
@@ -95,7 +95,7 @@ impl Walk<'_> {
             Task::term(body),
             Task::Unbind(1),
         ]);
-        if ty != TermId::ERASED && matches!(self.style, Style::Normal | Style::Explicit) {
+        if ty != TermId::ERASED && matches!(self.style, Style::Normal | Style::Annotated) {
             self.schedule([Task::Text(" : "), Task::term(ty)]);
         }
     }
@@ -196,9 +196,9 @@ impl Walk<'_> {
 
     /// Binds an implicit or hidden field, which the pattern names only if it has to.
     fn unwritten_field(&mut self, field: &Parameter, optional: Optional) {
-        let binder = match self.shown {
-            Shown::All => Binder::Named(self.scope.fresh(TermId::ERASED)),
-            Shown::Needed(_) | Shown::Unerased => self.scope.optional(optional),
+        let binder = match self.is_explicit() {
+            true => Binder::Named(self.scope.fresh(TermId::ERASED)),
+            false => self.scope.optional(optional),
         };
         if let Binder::Named(name) = binder {
             let variable = self.scope.name(name);

@@ -1,20 +1,22 @@
 //! How a head is written with its arguments.
 
-use geq_machine::{Term, TermId};
+use geq_machine::{DefId, Term, TermId};
 use smallvec::SmallVec;
 
 use super::implicit::{Argument, Call, Head, Shown};
 use super::walk::{Task, Walk};
-use super::{Constant, Parameter, Style};
+use super::{Constant, Globals, Parameter, Style};
 use crate::syntax::{Arithmetic, Precedence};
 
 impl<'a> Walk<'a> {
     /// An application, a data type or a constructor, in the form that has no notation.
     pub(super) fn call(&mut self, term: TermId, context: Precedence) {
         let (head, arguments) = self.head_and_arguments(term);
-        if let (Head::Constant(Constant::Definition(id)), Style::Readable) = (head, self.style)
-            && let [Task::Argument(left), Task::Argument(right)] = arguments[..]
+        if let Head::Constant(Constant::Definition(id)) = head
+            && let [Task::Argument(left), Task::Argument(right)]
+            | [Task::Braced(_), Task::Argument(left), Task::Argument(right)] = arguments[..]
             && let Some((symbol, own, operands)) = self.operator(id)
+            && self.prefers_operator(id)
         {
             self.begin(own, context);
             return self.infix(left, symbol, TermId::ERASED, right, operands);
@@ -40,9 +42,14 @@ impl<'a> Walk<'a> {
     pub(super) fn head_and_arguments(&mut self, term: TermId) -> (Head, SmallVec<[Task<'a>; 4]>) {
         let Call { head, arguments } = Call::of(self.terms, term, |part| self.visible(part));
         let (parameters, mut tasks) = (self.unwritten(head), SmallVec::new());
+        let takes_positions = !matches!(head, Head::Constant(Constant::Constructor(_)));
         for (position, argument) in arguments.into_iter().enumerate() {
             match parameters.get(position).filter(|it| !it.is_explicit()) {
                 None => tasks.push(Task::Argument(argument)),
+                // A position always tells which parameter is meant, and a name may not.
+                Some(_) if self.is_explicit() && takes_positions => {
+                    tasks.push(Task::Braced(argument))
+                }
                 Some(parameter) if self.shows(Argument { of: term, position }, argument) => {
                     tasks.push(Task::Named(parameter, argument))
                 }
@@ -55,7 +62,7 @@ impl<'a> Walk<'a> {
     /// The parameters of `head`, or none if this text writes all of its arguments alike.
     pub(super) fn unwritten(&self, head: Head) -> &'a [Parameter] {
         match head {
-            _ if matches!(self.style, Style::Explicit | Style::Untyped) => &[],
+            _ if matches!(self.style, Style::Annotated | Style::Untyped) => &[],
             Head::Constant(constant) => self.printer.notation.unwritten(constant),
             Head::Other(head) => match self.terms[head] {
                 Term::Var(index) => self.scope.parameters(index),
@@ -81,11 +88,16 @@ impl<'a> Walk<'a> {
         self.schedule([Task::term(argument), Task::Text("}")]);
     }
 
+    /// Whether to write a call of `id` with its operator. A result does so only where the name
+    /// would not read back.
+    fn prefers_operator(&self, id: DefId) -> bool {
+        let is_nameless = |globals: &dyn Globals| !globals.has_name(Constant::Definition(id));
+        self.style == Style::Readable
+            || self.is_explicit() && self.printer.globals.is_some_and(is_nameless)
+    }
+
     /// The symbol for a definition, with its own precedence and those of its operands.
-    fn operator(
-        &self,
-        id: geq_machine::DefId,
-    ) -> Option<(&'static str, Precedence, [Precedence; 2])> {
+    fn operator(&self, id: DefId) -> Option<(&'static str, Precedence, [Precedence; 2])> {
         let notation = self.printer.notation;
         if notation.append == Some(id) {
             return Some((" ++", Precedence::Comparison, [Precedence::Sum; 2]));

@@ -35,4 +35,9 @@ impl Constant {
 pub trait Globals {
     /// How many other things of the same name hide `constant`. If any do, it is written `name#n`.
     fn times_hidden(&self, constant: Constant) -> usize;
+
+    /// Whether its name stands for `constant`. What only an import imports is not even hidden.
+    fn has_name(&self, constant: Constant) -> bool {
+        self.times_hidden(constant) == 0
+    }
 }

@@ -55,7 +55,7 @@ impl<'a> Walk<'a> {
     }
 
     /// `c {P}… a b`.
-    pub(super) fn explicit_constructor(
+    pub(super) fn annotated_constructor(
         &mut self,
         ctor: CtorId,
         ty: TermId,
@@ -71,8 +71,7 @@ impl<'a> Walk<'a> {
             self.begin(Precedence::Application, context);
         }
         self.prefix(Constant::Constructor(ctor), fields, Precedence::Ascription);
-        let braces = |&param| [Task::Text(" {"), Task::term(param), Task::Text("}")];
-        self.schedule(params.iter().flat_map(braces));
+        self.schedule(params.iter().copied().map(Task::Braced));
     }
 
     pub(super) fn elements(&mut self, list: TermId) {

@@ -2,11 +2,11 @@
 
 use std::iter::once;
 
-use geq_machine::{CtorId, Index, Term, TermId};
+use geq_machine::{CtorId, Index, Level, Primitive, Term, TermId};
 
 use super::numeral::{Chain, as_sucs};
 use super::scope::Binder;
-use super::walk::{Task, Walk};
+use super::walk::{Task, Walk, bracketed};
 use super::{Constant, Style};
 use crate::syntax::Precedence;
 
@@ -29,8 +29,8 @@ impl<'a> Walk<'a> {
             Term::Let { ty, value, body } => self.definition(term, [ty, value, body], context),
             Term::Data { data, params } => self.data_type(term, data, &self.terms[params], context),
             Term::Ctor { ctor: CtorId::LIMBS, .. } => self.numeral(Chain { base: term, sucs: 0 }),
-            Term::Ctor { ctor, ty, fields } if self.style == Style::Explicit => {
-                self.explicit_constructor(ctor, ty, &self.terms[fields], context)
+            Term::Ctor { ctor, ty, fields } if self.style == Style::Annotated => {
+                self.annotated_constructor(ctor, ty, &self.terms[fields], context)
             }
             Term::Ctor { ctor, fields, .. } => {
                 self.constructor(term, ctor, &self.terms[fields], context)
@@ -44,6 +44,13 @@ impl<'a> Walk<'a> {
                 self.infix(left, " ==", ty, right, operands);
             }
             Term::Refl { .. } if self.is_value => self.output.push("refl"),
+            // `refl w` proves `w == w`, which such a witness makes inconsistent with its own type.
+            Term::Refl { witness, .. }
+                if self.is_explicit() && self.clashes.are_in(self.terms, witness) =>
+            {
+                self.output.push("(refl");
+                self.schedule([Task::Argument(witness), Task::Text(" :: ? == ?)")]);
+            }
             Term::Refl { equality, witness } => {
                 self.begin(Precedence::Application, context);
                 self.output.push("refl");
@@ -52,14 +59,8 @@ impl<'a> Walk<'a> {
             Term::J { equality, motive, base, proof } => {
                 self.transport(equality, motive, [base, proof], context)
             }
-            Term::Unknown { ty, .. } => {
-                self.output.push("?");
-                self.schedule(self.annotation(ty));
-            }
-            Term::Err { ty, .. } => {
-                self.output.push("err");
-                self.schedule(self.annotation(ty));
-            }
+            Term::Unknown { ty, .. } => self.blank("?", ty),
+            Term::Err { ty, .. } => self.blank("err", ty),
             Term::Cast { from, to, term, .. } => self.cast(from, to, term, context),
             Term::Compose { ty, left, right, .. } => {
                 self.begin(Precedence::Composition, context);
@@ -82,6 +83,16 @@ impl<'a> Walk<'a> {
             }
             Term::Branch { .. } | Term::Erased => self.output.push("_"),
         }
+    }
+
+    /// `?` or `err`. A normal form keeps its type only if that is a higher universe.
+    fn blank(&mut self, word: &str, ty: TermId) {
+        if self.is_explicit() && ty != TermId::ERASED {
+            self.output.push_display(format_args!("({word} :: "));
+            return self.schedule([Task::term(ty), Task::Text(")")]);
+        }
+        self.output.push(word);
+        self.schedule(self.annotation(ty));
     }
 
     /// The closed function that the `body` of a `fun` does nothing but apply to its variable.
@@ -109,9 +120,9 @@ impl<'a> Walk<'a> {
         [before, after]: [Precedence; 2],
     ) {
         let start = [Task::Term(left, before), Task::Text(operator)].into_iter();
-        self.schedule(
-            start.chain(self.annotation(ty)).chain([Task::Text(" "), Task::Term(right, after)]),
-        );
+        let is_annotated = self.style == Style::Annotated || self.is_explicit();
+        let ty = bracketed(if is_annotated { ty } else { TermId::ERASED });
+        self.schedule(start.chain(ty).chain([Task::Text(" "), Task::Term(right, after)]));
     }
 
     fn transport(
@@ -142,16 +153,45 @@ impl<'a> Walk<'a> {
     }
 
     fn cast(&mut self, from: TermId, to: TermId, term: TermId, context: Precedence) {
+        let shows_source = self.is_explicit() && from != TermId::ERASED;
+        let by_way_of = self.level_of_detour(from, to, term).filter(|_| self.is_explicit());
         let [from, to] = [from, to].map(|ty| Task::Term(ty, Precedence::Arrow));
-        if self.style == Style::Explicit {
+        if self.style == Style::Annotated {
             self.begin(Precedence::Application, context);
             self.output.push("<");
             self.schedule([to, Task::Text(" <= "), from, Task::Text(">"), Task::Argument(term)]);
         } else {
             self.output.push("(");
             let term = Task::Term(term, Precedence::Arrow);
-            self.schedule([term, Task::Text(" :: "), to, Task::Text(")")]);
+            self.schedule([Task::Text(" :: "), to, Task::Text(")")]);
+            match by_way_of {
+                Some(Level(0)) => self.schedule([Task::Text(" :: ?")]),
+                Some(level) => self.schedule([
+                    Task::Text(" :: (? :: "),
+                    Task::Universe(level),
+                    Task::Text(")"),
+                ]),
+                None => {}
+            }
+            self.schedule([Task::Text(" :: "), from].into_iter().filter(|_| shows_source));
+            self.schedule([term]);
         }
+    }
+
+    /// The level of the unknown type by which a program has to make this cast, if it is one of data to
+    /// a type that is stuck. No other is consistent with both.
+    fn level_of_detour(&self, from: TermId, to: TermId, term: TermId) -> Option<Level> {
+        let signature = self.printer.signature;
+        let level = match (self.terms[term], self.terms[from]) {
+            (Term::Ctor { ctor, .. }, _) => signature[signature[ctor].data].level,
+            (Term::Numeral(_) | Term::Float(_), _) | (_, Term::FloatType) => Level(0),
+            (_, Term::Data { data, .. }) => signature[data].level,
+            (Term::Universe(Level(level)), _) | (_, Term::Universe(Level(level))) => {
+                Level(level + 1)
+            }
+            _ => return None,
+        };
+        self.is_neutral(to).then_some(level)
     }
 
     /// The operand that is not neutral, and then the neutrals in the order of their text.
@@ -193,6 +233,17 @@ impl<'a> Walk<'a> {
     }
 
     fn float(&mut self, value: f64, context: Precedence) {
+        if self.is_explicit() && !value.is_finite() {
+            // These have no literal, and their names need an import.
+            let dividend = match value {
+                f64::INFINITY => "1.0",
+                f64::NEG_INFINITY => "(-1.0)",
+                _ => "0.0",
+            };
+            self.begin(Precedence::Application, context);
+            self.constant(Constant::Primitive(Primitive::Div));
+            return self.output.push_display(format_args!(" {dividend} 0.0"));
+        }
         if value.is_sign_negative() && !value.is_nan() {
             self.begin(Precedence::Application, context);
         }

@@ -4,13 +4,14 @@ use geq_machine::{Term, TermId, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::occurrences::Occurrences;
 use super::{Constant, Notation, Parameter, Plicity};
 
 /// An argument: the whole call, data type or constructor that has it, and its position there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Argument {
-    pub(super) of: TermId,
-    pub(super) position: usize,
+    pub of: TermId,
+    pub position: usize,
 }
 
 /// What is shown, of the arguments that a program need not write.
@@ -20,6 +21,7 @@ pub(super) enum Shown<'a> {
     Needed(Option<&'a FxHashSet<Argument>>),
     /// Those that are not erased. A `let` may have taken the `err` out of one.
     Unerased,
+    /// All, with whatever else a result needs to read back.
     All,
 }
 
@@ -78,48 +80,6 @@ impl Parameter {
     }
 }
 
-/// Which terms of one arena hold an `err`. It looks at each at most once.
-#[derive(Default)]
-pub(super) struct Errors(FxHashMap<TermId, bool>);
-
-impl Errors {
-    pub fn are_in(&mut self, terms: &Terms, root: TermId) -> bool {
-        let mut pending = SmallVec::<[TermId; 8]>::from_elem(root, 1);
-        while let Some(&term) = pending.last() {
-            let (waiting, mut found) = (pending.len(), matches!(terms[term], Term::Err { .. }));
-            if !found && !self.0.contains_key(&term) {
-                for_each_written(terms, terms[term], |part| match self.0.get(&part) {
-                    Some(&known) => found |= known,
-                    None => pending.push(part),
-                });
-            }
-            if found || pending.len() == waiting {
-                self.0.entry(term).or_insert(found);
-                pending.truncate(waiting - 1);
-            }
-        }
-        self.0[&root]
-    }
-}
-
-/// The parts of `term` without its annotations, which a term in a message may still have.
-fn for_each_written(terms: &Terms, term: Term, mut visit: impl FnMut(TermId)) {
-    let mut is_skipped = starts_with_annotation(term);
-    terms.for_each_child(term, |part, _| {
-        let is_type_of_cast = matches!(term, Term::Cast { term, .. } if term != part);
-        if !std::mem::take(&mut is_skipped) && !is_type_of_cast {
-            visit(part);
-        }
-    });
-}
-
-/// Whether the first part of `term` is a type that a message does not write.
-pub(super) fn starts_with_annotation(term: Term) -> bool {
-    use Term::{Cast, Compose, Ctor, Eq, Err, Lam, Let, Match, Refl, Unknown};
-    matches!(term, Lam { .. } | Let { .. } | Ctor { .. } | Match { .. } | Eq { .. } | Refl { .. })
-        || matches!(term, Unknown { .. } | Err { .. } | Cast { .. } | Compose { .. })
-}
-
 /// What the text of a result leaves out, for the passes that come before its printing.
 pub(super) struct Omissions<'a> {
     terms: &'a Terms,
@@ -128,7 +88,7 @@ pub(super) struct Omissions<'a> {
     /// Each call of a definition with implicit parameters that is short of some of those: its
     /// parameters that are still to come.
     partial_calls: FxHashMap<TermId, &'a [Parameter]>,
-    errors: Errors,
+    errors: Occurrences,
 }
 
 impl<'a> Omissions<'a> {
@@ -154,7 +114,7 @@ impl<'a> Omissions<'a> {
             }
         }
         let shows_all = matches!(shown, Shown::All);
-        Omissions { terms, notation, shows_all, partial_calls, errors: Errors::default() }
+        Omissions { terms, notation, shows_all, partial_calls, errors: Occurrences::of_errors() }
     }
 
     /// Whether an implicit argument is still to follow `term`, which then cannot be written alone.

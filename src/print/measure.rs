@@ -98,7 +98,9 @@ fn for_each_counted(terms: &Terms, term: Term, mut visit: impl FnMut(TermId)) {
         Term::Cast { term, .. } => visit(term),
         Term::Ctor { ctor: CtorId::LIMBS, .. } => {}
         Term::J { equality, motive, base, proof } => {
-            terms.for_each_child(terms[equality], |endpoint, _| visit(endpoint));
+            if let Term::Eq { left, right, .. } = terms[equality] {
+                [left, right].into_iter().for_each(&mut visit);
+            }
             [motive, base, proof].into_iter().for_each(visit);
         }
         _ => terms.for_each_child(term, |part, _| visit(part)),

@@ -3,23 +3,26 @@
 //! One printer serves them all. It keeps its own stack, and takes time in proportion to what it
 //! writes.
 
+#[cfg(feature = "cli")]
+mod annotated;
 mod apart;
 mod binders;
 mod calls;
 mod constant;
 mod constructors;
 mod decimal;
-#[cfg(feature = "cli")]
-mod explicit;
 mod forms;
 mod implicit;
 mod measure;
 mod names;
 mod numeral;
+mod occurrences;
 mod output;
 mod parameters;
 mod scope;
 mod share;
+#[cfg(feature = "cli")]
+mod source;
 #[cfg(test)]
 mod tests;
 mod walk;
@@ -30,6 +33,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::syntax::{Arithmetic, Precedence};
 pub use constant::{Constant, Globals};
 pub use decimal::decimal;
+#[cfg(feature = "cli")]
+pub use implicit::Argument;
 use implicit::{Head, Omissions, Shown};
 pub use measure::{shows_error, size};
 pub use names::{Names, Numbered};
@@ -60,6 +65,8 @@ pub struct Notation {
 pub struct Layout {
     /// Whether repeated subterms are written once, in `let`s.
     pub share: bool,
+    /// Whether to write all that the text needs to read back.
+    pub explicit: bool,
     /// The longest text that is wanted.
     pub max_bytes: Option<usize>,
 }
@@ -78,7 +85,7 @@ enum Style {
     /// As the programmer would have written it.
     Readable,
     /// With every annotation of the cast calculus.
-    Explicit,
+    Annotated,
 }
 
 impl Style {
@@ -181,7 +188,11 @@ impl<'p> Printer<'p> {
         layout: Layout,
     ) -> Result<String, TooLong> {
         let max_bytes = layout.max_bytes.unwrap_or(IMPOSSIBLE_BYTES);
-        let shown = if layout.share { Shown::Unerased } else { Shown::Needed(None) };
+        let shown = match layout {
+            Layout { explicit: true, .. } => Shown::All,
+            Layout { share: true, .. } => Shown::Unerased,
+            _ => Shown::Needed(None),
+        };
         let omissions = &mut Omissions::of(terms, self.notation, shown);
         let shared;
         let (terms, root) = if layout.share {
@@ -227,13 +238,5 @@ impl<'p> Printer<'p> {
         texts
             .find(|text| text.len() <= 3 * CALL_BYTES / 2)
             .unwrap_or_else(|| within(CALL_BYTES / 4))
-    }
-
-    /// A closed term as a program would write it, where the types of its parts are known.
-    #[cfg(feature = "cli")]
-    pub fn source(self, terms: &Terms, term: TermId, max_bytes: usize) -> Result<String, TooLong> {
-        Walk::new(self, Style::Readable, terms, Scope::named(&Numbered(0)), max_bytes)
-            .for_values()
-            .whole(&[Task::term(term)])
     }
 }

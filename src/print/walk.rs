@@ -3,8 +3,9 @@
 use geq_machine::{Level, TermId, Terms};
 use rustc_hash::FxHashMap;
 
-use super::implicit::{Errors, Shown};
+use super::implicit::Shown;
 use super::numeral::Chain;
+use super::occurrences::Occurrences;
 use super::output::Output;
 use super::scope::{Binder, NameId, Optional, Scope};
 use super::{Constant, Parameter, Printer, Style, TooLong};
@@ -18,6 +19,8 @@ pub(super) enum Task<'a> {
     Term(TermId, Precedence),
     /// A space, and a term as an argument.
     Argument(TermId),
+    /// A space, and a term in braces.
+    Braced(TermId),
     /// A space, and a term in braces as the argument for this parameter.
     Named(&'a Parameter, TermId),
     /// An argument that is the rest of a list or a numeral which is known not to be complete.
@@ -67,7 +70,8 @@ pub(super) struct Walk<'a> {
     keeps_casts: bool,
     pub is_value: bool,
     pub shown: Shown<'a>,
-    pub errors: Errors,
+    pub errors: Occurrences,
+    pub clashes: Occurrences,
     /// Whether a task could not be done within the limits.
     has_given_up: bool,
 }
@@ -94,7 +98,8 @@ impl<'a> Walk<'a> {
             keeps_casts: false,
             is_value: false,
             shown: Shown::Needed(None),
-            errors: Errors::default(),
+            errors: Occurrences::of_errors(),
+            clashes: Occurrences::of_clashes(),
             has_given_up: false,
         }
     }
@@ -167,6 +172,10 @@ impl<'a> Walk<'a> {
             Task::Argument(term) => {
                 self.output.push(" ");
                 self.term(term, Precedence::Atom);
+            }
+            Task::Braced(term) => {
+                self.output.push(" {");
+                self.schedule([Task::term(term), Task::Text("}")]);
             }
             Task::Named(parameter, argument) => self.named(parameter, argument),
             Task::IncompleteRest(term) => self.incomplete_rest(term),
@@ -241,12 +250,21 @@ impl<'a> Walk<'a> {
         if self.keeps_casts { term } else { self.style.visible(self.terms, term) }
     }
 
+    /// Whether this is a result that has to read back.
+    pub fn is_explicit(&self) -> bool {
+        matches!(self.shown, Shown::All)
+    }
+
     /// `[annotation]`, in the style that has annotations.
     pub fn annotation(&self, annotation: TermId) -> impl Iterator<Item = Task<'a>> + use<'a> {
-        let is_shown = self.style == Style::Explicit && annotation != TermId::ERASED;
-        is_shown
-            .then(|| [Task::Text("["), Task::term(annotation), Task::Text("]")])
-            .into_iter()
-            .flatten()
+        bracketed(if self.style == Style::Annotated { annotation } else { TermId::ERASED })
     }
+}
+
+/// `[annotation]`, unless it is erased.
+pub(super) fn bracketed<'a>(annotation: TermId) -> impl Iterator<Item = Task<'a>> {
+    (annotation != TermId::ERASED)
+        .then(|| [Task::Text("["), Task::term(annotation), Task::Text("]")])
+        .into_iter()
+        .flatten()
 }

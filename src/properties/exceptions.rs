@@ -124,12 +124,12 @@ fn a_cast_tells_a_neutral_function_from_its_eta_expansion() {
 
 #[test]
 fn some_printed_results_do_not_check_back() {
-    for (term, ty, printed) in [
-        ("fun n => ?", "(n : Nat) -> n == 0", "fun x0 => refl (0 & x0)"),
-        ("[] ==[List Nat] []", "Type", "[] == []"),
-        ("?@2 -> Nat", "Type@1", "? -> Nat"),
-    ] {
-        assert_eq!(result(&format!("#eval ({term}) :: {ty}")).unwrap(), printed);
-        assert_rejected(&format!("#eval ({printed}) :: {ty}"));
-    }
+    let explicit = |term: &str, ty: &str| {
+        let mut lab = Lab::new();
+        let [query] = lab.queries(&format!("#eval ({term}) :: {ty}"))?;
+        lab.explicit_result(query.term).map(|(_, text)| text)
+    };
+    let (ty, printed) = ("(A : Type) -> A", "fun x0 => ((fun x1 => x1) :: x0)");
+    assert_eq!(explicit("fun A => (fun x => x) :: ? :: A", ty).unwrap(), printed);
+    assert_rejected(&format!("#eval ({printed}) :: {ty}"));
 }

@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 
 use geq_machine::{
-    Budget, Consistency, JitStats, Machine, Mode, NormalForm, Normalised, Program, Stats, Stop,
-    Term, TermId, Terms,
+    Budget, Consistency, Detail, JitStats, Machine, Mode, NormalForm, Normalised, Program, Stats,
+    Stop, Term, TermId, Terms,
 };
 use rustc_hash::FxHashSet;
 
@@ -18,7 +18,8 @@ use crate::reference::{self, Agreement, Options, Order, Rule, Typing, Undecided}
 use crate::report::Status;
 use crate::run::{self, Checker, Engine};
 
-pub(crate) const LITERAL: Options = Options { literal: true, order: Order::Leftmost };
+pub(crate) const LITERAL: Options =
+    Options { literal: true, order: Order::Leftmost, detail: Detail::Plain };
 
 pub(crate) const NAME: &str = "case.geq";
 
@@ -210,8 +211,22 @@ impl Lab {
         Ok(judgements.len() - 1)
     }
 
+    /// The normal form that both engines find for `--explicit`, and its text.
+    pub fn explicit_result(&mut self, term: TermId) -> Case<(NormalForm, String)> {
+        let detail = Detail::Explicit;
+        let expected = self.reference(term, Options { detail, ..Options::default() })?;
+        let found = self.fresh_machine(Mode::Running).normalise_with(term, detail);
+        self.agree("the reference and the machine", &expected, &found.map_err(stopped)?.form)?;
+        let text = self.print_with(&expected, true);
+        Ok((expected, text))
+    }
+
     pub fn print(&self, form: &NormalForm) -> String {
-        let layout = Layout { share: false, max_bytes: Some(1 << 20) };
+        self.print_with(form, false)
+    }
+
+    fn print_with(&self, form: &NormalForm, explicit: bool) -> String {
+        let layout = Layout { share: false, explicit, max_bytes: Some(1 << 20) };
         self.workspace
             .view(None)
             .printer()

@@ -11,7 +11,7 @@ fn confluence() {
         let query = lab.any_query(seed)?;
         let leftmost = lab.evaluate(query.term)?;
         [2 * seed, 2 * seed + 1].into_iter().try_for_each(|seed| {
-            let options = Options { literal: false, order: Order::Random { seed } };
+            let options = Options { order: Order::Random { seed }, ..Options::default() };
             let random = lab.reference(query.term, options)?;
             lab.agree("the leftmost and a random order", &leftmost, &random)
         })

@@ -42,7 +42,8 @@ fn progress_and_preservation_in_leftmost_order() {
 fn progress_and_preservation_in_random_order() {
     for_all(100, 80, |lab, seed| {
         let query = lab.any_query(seed)?;
-        let options = Options { order: Order::Random { seed }, literal: seed % 2 == 1 };
+        let options =
+            Options { order: Order::Random { seed }, literal: seed % 2 == 1, ..Options::default() };
         assume(lab.keeps_its_type(query.term, query.ty, options)? > 0)
     });
 }

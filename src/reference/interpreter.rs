@@ -1,6 +1,6 @@
 //! The state of one evaluation, and what it has spent.
 
-use geq_machine::{Budget, Gauge, Metered, Program, Signature, Stats, Stop, TermId, Terms};
+use geq_machine::{Budget, Detail, Gauge, Metered, Program, Signature, Stats, Stop, TermId, Terms};
 
 use super::Evaluation;
 use super::blame::Blame;
@@ -17,6 +17,8 @@ pub(super) struct Interpreter<'a> {
     pub terms: Terms,
     /// Whether the two laws are off.
     pub literal: bool,
+    /// Which annotations its normal forms keep.
+    pub detail: Detail,
     pub answers: Answers,
     pub blame: Blame,
     /// Turns of any loop so far. Not every turn is a step: some only look for the next one.
@@ -37,6 +39,7 @@ impl<'a> Interpreter<'a> {
             program_bytes,
             terms: program.terms.clone(),
             literal,
+            detail: Detail::Plain,
             answers: Answers::default(),
             blame: Blame::default(),
             turns: 0,

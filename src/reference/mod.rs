@@ -29,7 +29,7 @@ mod typing;
 
 use std::ops::ControlFlow;
 
-use geq_machine::{Budget, Fault, Label, NormalForm, Program, Stats, Stop, TermId, Terms};
+use geq_machine::{Budget, Detail, Fault, Label, NormalForm, Program, Stats, Stop, TermId, Terms};
 
 #[cfg(feature = "cli")]
 pub(crate) use agreement::{Agreement, agreement};
@@ -52,6 +52,8 @@ pub(crate) struct Options {
     pub literal: bool,
     /// Which redex it takes next.
     pub order: Order,
+    /// Which annotations the normal form keeps.
+    pub detail: Detail,
 }
 
 /// An order of reduction.
@@ -90,6 +92,12 @@ pub(crate) struct Step<'a> {
     pub term: TermId,
 }
 
+fn interpreter<'a>(program: &'a Program, options: Options, budget: &Budget) -> Interpreter<'a> {
+    let mut interpreter = Interpreter::new(program, options.literal, budget);
+    interpreter.detail = options.detail;
+    interpreter
+}
+
 /// Reduces a well-typed term to its normal form. Its free variables are neutral.
 pub(crate) fn normalise(
     program: &Program,
@@ -98,7 +106,7 @@ pub(crate) fn normalise(
     budget: &Budget,
 ) -> Evaluation {
     match options.order {
-        Order::Leftmost => Interpreter::new(program, options.literal, budget).finish(Ok(term)),
+        Order::Leftmost => interpreter(program, options, budget).finish(Ok(term)),
         Order::Random { .. } => {
             trace(program, term, options, budget, |_| ControlFlow::Continue(()))
         }
@@ -128,7 +136,7 @@ pub(crate) fn trace(
     budget: &Budget,
     observe: impl FnMut(Step<'_>) -> ControlFlow<()>,
 ) -> Evaluation {
-    let mut interpreter = Interpreter::new(program, options.literal, budget);
+    let mut interpreter = interpreter(program, options, budget);
     let reduced = Stepper::new(&mut interpreter, options.order).run(term, observe);
     interpreter.finish(reduced)
 }

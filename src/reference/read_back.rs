@@ -1,6 +1,6 @@
 //! From weak-head forms to a [`NormalForm`].
 
-use geq_machine::{CtorId, NormalForm, Stop, Term, TermId, Terms};
+use geq_machine::{CtorId, Detail, Level, NormalForm, Stop, Term, TermId, Terms};
 
 use super::interpreter::Interpreter;
 use super::questions::Attempt;
@@ -38,6 +38,22 @@ impl Role {
 }
 
 impl Interpreter<'_> {
+    /// As [`Role::of`], but for the annotations that this evaluation is to keep.
+    pub fn role(&self, value: Term, position: usize) -> Role {
+        let is_higher = |ty| matches!(self.terms[ty], Term::Universe(Level(1..)));
+        let is_blank = |term| matches!(self.terms[term], Term::Unknown { .. } | Term::Err { .. });
+        match (self.detail, value) {
+            (Detail::Explicit, Term::Eq { .. }) => Role::Shown,
+            (Detail::Explicit, Term::Unknown { ty, .. } | Term::Err { ty, .. })
+                if is_higher(ty) =>
+            {
+                Role::Shown
+            }
+            (Detail::Explicit, Term::Cast { term, .. }) if is_blank(term) => Role::Shown,
+            _ => Role::of(value, position),
+        }
+    }
+
     /// The normal form of `term`, with its hidden annotations erased and its labels kept.
     pub fn normal_form(&mut self, term: TermId) -> Attempt<TermId> {
         let (mut value, _) = self.weak_head(term)?;
@@ -49,13 +65,17 @@ impl Interpreter<'_> {
 
     /// One layer of [`normal_value`](Self::normal_value).
     pub fn normalise_parts(&mut self, value: TermId) -> Attempt<TermId> {
-        let root = self.terms[value];
+        let mut root = self.terms[value];
         if is_numeral(root) {
             return Ok(value);
         }
+        // The role of a cast's source depends on what its operand comes to.
+        if let (Detail::Explicit, Term::Cast { term, .. }) = (self.detail, &mut root) {
+            *term = self.weak_head(*term)?.0;
+        }
         let mut parts = self.terms.parts(value);
         for (position, part) in parts.iter_mut().enumerate() {
-            *part = match Role::of(root, position) {
+            *part = match self.role(root, position) {
                 Role::Hidden => TermId::ERASED,
                 Role::Applied => self.normal_value(*part)?,
                 Role::Shown => self.normal_form(*part)?,

@@ -104,7 +104,7 @@ impl<'i, 'a> Stepper<'i, 'a> {
     fn unfinished_part(&self, value: TermId) -> Option<Place> {
         let terms = &self.interpreter.terms;
         terms.parts(value).into_iter().enumerate().find_map(|(position, term)| {
-            let role = Role::of(terms[value], position);
+            let role = self.interpreter.role(terms[value], position);
             let is_unfinished = role != Role::Hidden && !self.finished.contains(&(term, role));
             is_unfinished.then_some(Place { term, position, role: Some(role) })
         })

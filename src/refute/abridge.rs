@@ -4,25 +4,27 @@
 use geq_machine::{Term, TermId, Terms};
 
 use super::arguments::MADE;
+use crate::print::{Constant, Notation, Plicity};
 
 /// A call is left as it is once it has no more words than this.
 const MOST_WORDS: usize = 24;
 
 /// Replaces the proofs in a long `call` by `?`, one at a time and the outermost first.
-pub(super) struct Abridger {
+pub(super) struct Abridger<'n> {
+    notation: &'n Notation,
     call: TermId,
     /// The ways down to the parts that are still to be tried, the next one last.
     paths: Vec<Vec<usize>>,
 }
 
-impl Abridger {
-    pub fn new(call: TermId) -> Self {
-        Abridger { call, paths: vec![Vec::new()] }
+impl<'n> Abridger<'n> {
+    pub fn new(call: TermId, notation: &'n Notation) -> Self {
+        Abridger { notation, call, paths: vec![Vec::new()] }
     }
 
     /// The next shorter call to try.
     pub fn candidate(&mut self, terms: &mut Terms) -> Option<TermId> {
-        words(terms, self.call).nth(MOST_WORDS)?;
+        words(terms, self.call, Some(self.notation)).nth(MOST_WORDS)?;
         loop {
             let path = self.paths.pop()?;
             let mut above = vec![self.call];
@@ -30,7 +32,7 @@ impl Abridger {
                 above.push(parts(terms, above[above.len() - 1])[position]);
             }
             let part = above.pop()?;
-            if !words(terms, part).any(|word| matches!(word, Term::Refl { .. })) {
+            if !words(terms, part, None).any(|word| matches!(word, Term::Refl { .. })) {
                 continue;
             }
             let positions = written(terms[part], parts(terms, part).len());
@@ -75,13 +77,23 @@ fn written(node: Term, count: usize) -> std::ops::Range<usize> {
     }
 }
 
-/// The names and numerals of a call or of data, with one for anything else.
-fn words(terms: &Terms, root: TermId) -> impl Iterator<Item = Term> {
+/// The names and numerals of a call or of data, with one for anything else. Given a `notation`, it
+/// skips the fields that are not printed.
+fn words(terms: &Terms, root: TermId, notation: Option<&Notation>) -> impl Iterator<Item = Term> {
     let mut pending = vec![root];
     let nodes = std::iter::from_fn(move || {
         let term = pending.pop()?;
         let parts = parts(terms, term);
-        pending.extend(&parts[written(terms[term], parts.len())]);
+        let fields = match (terms[term], notation) {
+            (Term::Ctor { ctor, .. }, Some(it)) => it.parameters.get(&Constant::Constructor(ctor)),
+            _ => None,
+        };
+        let is_printed = |&position: &usize| {
+            fields
+                .and_then(|it| it.get(position - 1))
+                .is_none_or(|it| it.plicity == Plicity::Explicit)
+        };
+        pending.extend(written(terms[term], parts.len()).filter(is_printed).map(|at| parts[at]));
         Some(terms[term])
     });
     nodes.filter(|node| !matches!(node, Term::App { .. }))

@@ -11,6 +11,7 @@ use super::abridge::Abridger;
 use super::arguments::{Kinds, MADE, Maker, Scale, Unmade};
 use super::choices::{self, Choices, Enumeration, Tape};
 use crate::limits::Limits;
+use crate::print::Notation;
 use crate::run::{MachineAuditor, Searcher};
 use crate::search::{Halt, Oracle, Solver};
 
@@ -114,7 +115,12 @@ impl<'c> Cases<'c> {
     }
 
     /// `numerals` are those that the definition mentions, and `list` is the prelude's.
-    pub fn run(mut self, numerals: &[u64], list: Option<DataId>) -> (Tally, Finding) {
+    pub fn run(
+        mut self,
+        numerals: &[u64],
+        list: Option<DataId>,
+        notation: &Notation,
+    ) -> (Tally, Finding) {
         let size = self.plan.size.unwrap_or(DEFAULT_SIZE);
         let scale = Scale {
             size,
@@ -136,15 +142,15 @@ impl<'c> Cases<'c> {
         (self.gauge, self.tried) = Default::default();
         _ = self.attempt(&mut Choices::of(&smallest), scale);
         let failure = self.failure.take().expect("a case has failed");
-        let (call, mut audit) = self.abridged(failure);
+        let (call, mut audit) = self.abridged(failure, notation);
         self.auditor.trace(self.program, call, &mut audit, &self.budget);
         (tally, Finding::Counterexample(call, Box::new(audit)))
     }
 
     /// A `failure` with `?` for those long proofs that it does not depend on.
-    fn abridged(&mut self, mut failure: (TermId, Audit)) -> (TermId, Audit) {
+    fn abridged(&mut self, mut failure: (TermId, Audit), notation: &Notation) -> (TermId, Audit) {
         let blamed = |audit: &Audit| audit.failure.as_ref().map(|fault| fault.label);
-        let mut abridger = Abridger::new(failure.0);
+        let mut abridger = Abridger::new(failure.0, notation);
         for _ in 0..MOST_ABRIDGEMENTS {
             let Some(call) = abridger.candidate(&mut self.program.terms) else { break };
             let audit = self.auditor.audit(self.program, call, &self.budget);

@@ -6,22 +6,21 @@ mod cases;
 mod choices;
 mod functions;
 mod numerals;
+mod pasting;
 
-use geq_machine::{DefId, Term, TermId};
+use geq_machine::{DefId, Term};
 
 use crate::load::{self, Definition, Workspace};
 use crate::print::Numbered;
-use crate::report::{Diagnostic, brief, closest};
+use crate::report::{Diagnostic, closest};
 use crate::run::{Checker, MachineAuditor, Subject, Survey};
 use cases::{Cases, Finding};
+use pasting::Pasting;
 
 /// The steps for one case, unless a flag says otherwise.
 pub(crate) const DEFAULT_FUEL: u64 = 1_000_000;
 
 pub(crate) const MAX_SIZE: u32 = 10_000;
-
-/// A longer call is of no use to anyone.
-const LONGEST_CALL: usize = 1 << 20;
 
 /// Which cases to try.
 #[derive(Clone, Copy, Debug)]
@@ -95,15 +94,25 @@ impl<'r> Refuter<'r> {
         let Checker { workspace, options, .. } = &mut *self.checker;
         let (numerals, list) =
             (numerals::near(workspace.program(), target.id), workspace.view(None).list());
+        let notation = workspace.view(None).printer().notation().clone();
         let auditor = MachineAuditor::beside(workspace.machine());
         let program = workspace.machine().program_mut();
         let cases = Cases::new(program, auditor, target.id, self.plan, &options.limits);
-        let (tally, finding) = cases.run(&numerals, list);
+        let (tally, finding) = cases.run(&numerals, list, &notation);
         let ending = match finding {
             Finding::Counterexample(term, audit) => {
                 let subject = Subject { term, place: &target.place, query: None };
                 let blame = subject.blame(workspace, &self.survey, &audit);
-                self.refuted(term, blame.expect("a counterexample has failed"))
+                let (blame, fault) = blame.zip(audit.failure).expect("a counterexample has failed");
+                let mut budget = options.limits.budget();
+                // An implicit argument that is inferred may be a call, where the case had its value.
+                budget.fuel = self.plan.fuel.map(|fuel| fuel.saturating_mul(2));
+                match (Pasting { checker: self.checker, call: term, blamed: fault.label, budget })
+                    .text()
+                {
+                    Ok(call) => Ending::Refuted { call: Some(call), blame: Box::new(blame) },
+                    Err(why) => Ending::Refuted { call: None, blame: Box::new(blame.note(why)) },
+                }
             }
             Finding::Impossible(ty) => {
                 let (view, terms) = (workspace.view(None), &workspace.program().terms);
@@ -125,24 +134,6 @@ impl<'r> Refuter<'r> {
 
     fn name(&self, id: DefId) -> String {
         self.checker.workspace.program().signature[id].name.to_string()
-    }
-
-    /// A call may name a constructor that the file does not import, or a definition that has no name.
-    fn refuted(&mut self, term: TermId, blame: Diagnostic) -> Ending {
-        let workspace = &self.checker.workspace;
-        let text =
-            workspace.view(None).printer().source(&workspace.program().terms, term, LONGEST_CALL);
-        let Ok(call) = text.map(|text| format!("#eval {text}")) else {
-            let blame = blame.note("the call is too long to print");
-            return Ending::Refuted { call: None, blame: Box::new(blame) };
-        };
-        match self.checker.extend(&call).diagnostics().first() {
-            None => Ending::Refuted { call: Some(call), blame: Box::new(blame) },
-            Some(error) => {
-                let why = format!("this file cannot write `{}`: {}", brief(&call), error.message);
-                Ending::Refuted { call: None, blame: Box::new(blame.note(why)) }
-            }
-        }
     }
 }
 

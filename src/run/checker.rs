@@ -30,6 +30,9 @@ pub struct Options {
     pub random_order: Option<u64>,
     /// Whether results print their repeated parts once, with `let`s.
     pub share: bool,
+    /// Whether results print all that they need to read back: implicit arguments, hidden fields, the
+    /// type of an equality and the level of an unknown type.
+    pub explicit: bool,
     /// Whether to collect [`Checked::holes`].
     pub holes: bool,
     /// Whether to reject `?`, `err` and `&`, in imports too.

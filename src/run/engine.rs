@@ -3,11 +3,12 @@
 use std::ops::ControlFlow;
 use std::time::Duration;
 
-use geq_machine::{Budget, Fault, JitStats, Mode, NormalForm, Stats, Stop, TermId};
+use geq_machine::{Budget, Detail, Fault, JitStats, Mode, NormalForm, Stats, Stop, TermId};
 
 use super::Cost;
+use crate::elab::QueryKind;
 use crate::limits::Limits;
-use crate::load::Workspace;
+use crate::load::{Query, Workspace};
 use crate::reference::{self, Order, Step};
 
 /// What normalises the queries. Checking always uses the machine.
@@ -55,10 +56,15 @@ impl Evaluation {
         Evaluation { form, faults, cost }
     }
 
-    pub fn on_machine(workspace: &mut Workspace, term: TermId, budget: &Budget) -> Self {
+    pub fn on_machine(
+        workspace: &mut Workspace,
+        term: TermId,
+        detail: Detail,
+        budget: &Budget,
+    ) -> Self {
         let (machine, start) = (workspace.machine(), budget.clock.now());
         machine.begin(budget.clone());
-        let normalised = machine.normalise(term);
+        let normalised = machine.normalise_with(term, detail);
         let time = budget.clock.now().wall_time_since(start);
         let (stats, jit) = (machine.stats(), machine.jit_stats());
         match normalised {
@@ -97,9 +103,23 @@ impl Evaluation {
 }
 
 impl super::Options {
-    /// How the reference runs under these options.
-    pub(super) fn of_reference(&self) -> reference::Options {
+    /// Whether the result of `query` is printed in full. A size or an untyped term has no more to show.
+    pub(super) fn is_explicit(&self, query: &Query) -> bool {
+        self.explicit && query.kind != QueryKind::Size && query.free.is_none()
+    }
+
+    /// Which annotations the normal form of `query` has to keep.
+    pub(super) fn detail(&self, query: &Query) -> Detail {
+        if self.is_explicit(query) { Detail::Explicit } else { Detail::Plain }
+    }
+
+    /// How the reference runs `query` under these options.
+    pub(super) fn of_reference(&self, query: &Query) -> reference::Options {
         let order = self.random_order.map_or(Order::Leftmost, |seed| Order::Random { seed });
-        reference::Options { literal: self.engine == Engine::Literal, order }
+        reference::Options {
+            literal: self.engine == Engine::Literal,
+            order,
+            detail: self.detail(query),
+        }
     }
 }

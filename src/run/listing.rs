@@ -40,7 +40,7 @@ impl Checked<'_> {
                 Declaration::Data(id) => printer.data_type(terms, id, max_bytes),
                 Declaration::Query(index) => {
                     let query = &self.file.queries[index as usize];
-                    let term = printer.explicit(terms, query.term, &[], max_bytes);
+                    let term = printer.annotated(terms, query.term, &[], max_bytes);
                     term.map(|term| format!("{} {term}", query.kind))
                 }
             };
@@ -106,7 +106,7 @@ impl Traceable<'_> {
         let (gauge, view) = (Gauge::new(&budget, 0), workspace.view(Some(query)));
         let mut halt = None;
         let mut stage = |rule, terms: &Terms, term: TermId| {
-            halt = match view.printer().within(&gauge).explicit(terms, term, &[], room) {
+            halt = match view.printer().within(&gauge).annotated(terms, term, &[], room) {
                 Ok(term) => {
                     room = room.map(|room| room.saturating_sub(term.len()));
                     show(Stage { line: query.line, number, rule, term }).err().map(Err)
@@ -121,7 +121,7 @@ impl Traceable<'_> {
             start?;
             stage(Some(step.rule), step.terms, step.term)
         };
-        let rules = options.of_reference();
+        let rules = options.of_reference(query);
         let evaluation =
             Evaluation::on_reference(workspace, query.term, rules, &budget, Some(&mut observe));
         Ok(match halt.transpose()? {

@@ -149,7 +149,8 @@ impl Checker {
         let (workspace, budget) = (&mut self.workspace, allowance.budget());
         let evaluation = match self.options.engine {
             Engine::Machine => {
-                let mut evaluation = Evaluation::on_machine(workspace, term, &budget);
+                let mut evaluation =
+                    Evaluation::on_machine(workspace, term, self.options.detail(query), &budget);
                 if query.kind != QueryKind::Size && query.free.is_none() {
                     let run = (term, evaluation.cost.steps);
                     self.explainer.explain(workspace, run, &mut evaluation.faults, allowance);
@@ -159,7 +160,7 @@ impl Checker {
             Engine::Reference | Engine::Literal => Evaluation::on_reference(
                 workspace,
                 term,
-                self.options.of_reference(),
+                self.options.of_reference(query),
                 &budget,
                 None,
             ),
@@ -224,7 +225,11 @@ impl Checker {
             return print::decimal(&size, max_bytes.unwrap_or(usize::MAX), &gauge)
                 .map_err(|TooLong| refusal(&gauge));
         }
-        let layout = Layout { share: self.options.share, max_bytes };
+        let layout = Layout {
+            share: self.options.share,
+            explicit: self.options.is_explicit(query),
+            max_bytes,
+        };
         let view = self.workspace.view(Some(query));
         let printer = view.printer().within(&gauge);
         let text = match &query.free {

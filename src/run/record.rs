@@ -32,6 +32,9 @@ pub struct Record {
     /// As [`Checked::audit`]. The key is left out if the file is not audited.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub audit: Option<Audit>,
+    /// As [`Options::explicit`](super::Options::explicit). The key is left out if it is false.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub explicit: bool,
 }
 
 /// The result of one query in a [`Record`].
@@ -65,6 +68,7 @@ impl Record {
             diagnostics: vec![failure],
             warnings: Vec::new(),
             audit: None,
+            explicit: false,
         }
     }
 
@@ -133,6 +137,7 @@ impl Checked<'_> {
             diagnostics: self.file.diagnostics.clone(),
             warnings: self.file.warnings.clone(),
             audit: None,
+            explicit: self.checker.options.explicit,
         }
     }
 

@@ -7,6 +7,7 @@ mod commands;
 mod diagnostics;
 mod environments;
 mod erasure;
+mod explicit;
 mod folding;
 mod hidden_names;
 mod indices;

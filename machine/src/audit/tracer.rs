@@ -5,7 +5,7 @@ use crate::code::{Merging, Tracing};
 use crate::eval::Evaluator;
 use crate::limits::{Budget, Stats, Stop};
 use crate::machine::Machine;
-use crate::normal_form::Fault;
+use crate::normal_form::{Detail, Fault};
 use crate::term::{Program, TermId};
 use crate::{quote, rules};
 
@@ -60,7 +60,8 @@ fn traced_faults(
     term: TermId,
 ) -> Result<Vec<Fault>, Stop> {
     let value = rules::suspend(&mut evaluator.context(program), term, |_, _| None)?;
-    let (_, faults) = quote::read_back(evaluator, program, &mut Vec::new(), value, 0)?;
+    let (_, faults) =
+        quote::read_back(evaluator, program, &mut Vec::new(), value, 0, Detail::Plain)?;
     let views = faults.into_views(evaluator.heap());
     Ok(views.iter().map(|(view, binders)| traced_fault(view, *binders)).collect())
 }

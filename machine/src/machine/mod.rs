@@ -15,7 +15,7 @@ use crate::gauge::Gauge;
 use crate::heap::{Mode, Value};
 use crate::jit::{Jit, JitStats};
 use crate::limits::{Budget, Stats, Stop};
-use crate::normal_form::{Clash, Fault, Normalised};
+use crate::normal_form::{Clash, Detail, Fault, Normalised};
 use crate::quote::{self, Sides};
 use crate::rules::{self, Context, Relation};
 use crate::state::{Gc, Next, Optimise};
@@ -215,6 +215,11 @@ impl Machine {
     /// In [`Mode::Running`] it merges casts, or erases them, where that changes neither. It may add
     /// definitions to the program for that, and may evaluate one a second time.
     pub fn normalise(&mut self, term: TermId) -> Result<Normalised, Stop> {
+        self.normalise_with(term, Detail::Plain)
+    }
+
+    /// The same, with the annotations that `detail` keeps.
+    pub fn normalise_with(&mut self, term: TermId, detail: Detail) -> Result<Normalised, Stop> {
         self.forget_shared();
         self.evaluator
             .plan_mut()
@@ -226,25 +231,32 @@ impl Machine {
         {
             let is_patient = self.evaluator.optimise_policy() == Optimise::Auto;
             let trial = self.retries.first_trial(prospect).filter(|_| is_patient);
-            if let Some(outcome) = trial.and_then(|trial| self.normalise_merged(query, trial)) {
+            if let Some(outcome) =
+                trial.and_then(|trial| self.normalise_merged(query, detail, trial))
+            {
                 return outcome;
             }
             if prospect.may_erase
-                && let Some(normalised) = self.normalise_erased(term)?
+                && let Some(normalised) = self.normalise_erased(term, detail)?
             {
                 return Ok(normalised);
             }
             level = Merging::Closed;
         }
-        self.normalise_merged(query, Trial { level, steps: None }).expect("it is never given up")
+        self.normalise_merged(query, detail, Trial { level, steps: None })
+            .expect("it is never given up")
     }
 
     /// Without casts. It gives nothing if they are needed.
-    fn normalise_erased(&mut self, term: TermId) -> Result<Option<Normalised>, Stop> {
+    fn normalise_erased(
+        &mut self,
+        term: TermId,
+        detail: Detail,
+    ) -> Result<Option<Normalised>, Stop> {
         let erased = self.with_eraser(|it, program, gauge| it.erase(program, gauge, term))?;
         let before = self.stats().steps;
         match erased.and_then(|it| {
-            self.normalise_merged(it, Trial { level: Merging::Literal, steps: None })
+            self.normalise_merged(it, detail, Trial { level: Merging::Literal, steps: None })
         }) {
             // It has met a trap.
             Some(Err(Stop::IllTyped)) => {
@@ -271,13 +283,14 @@ impl Machine {
     fn normalise_merged(
         &mut self,
         query: Erased,
+        detail: Detail,
         mut trial: Trial,
     ) -> Option<Result<Normalised, Stop>> {
         let before = self.stats().steps;
         loop {
             self.evaluator.merger_mut().begin(trial.level);
             self.evaluator.meter_mut().set_deadline(trial.steps.map(|it| before + it));
-            let outcome = self.normalise_once(query);
+            let outcome = self.normalise_once(query, detail);
             let is_late =
                 matches!(outcome, Err(Stop::Loop)) && self.evaluator.meter_mut().is_late();
             let needed = self.evaluator.merger().needed();
@@ -298,7 +311,11 @@ impl Machine {
         self.retries.note_retry();
     }
 
-    fn normalise_once(&mut self, Erased { term, injected }: Erased) -> Result<Normalised, Stop> {
+    fn normalise_once(
+        &mut self,
+        Erased { term, injected }: Erased,
+        detail: Detail,
+    ) -> Result<Normalised, Stop> {
         let depth = self.scope.depth();
         if !self.program.terms.is_closed(term) {
             self.evaluator.merger_mut().require(Merging::Open);
@@ -307,7 +324,7 @@ impl Machine {
         let outcome = self.racing(false, &|evaluator, program, race| {
             evaluator.admit(program.terms.is_closed(term).then_some(term));
             let value = race.scope.value_of(&mut evaluator.context(program), injected)?;
-            quote::read_back(evaluator, program, race, value, depth)
+            quote::read_back(evaluator, program, race, value, depth, detail)
         });
         self.retries.note_steps(self.stats().steps - before);
         let (form, noted) = outcome?;

@@ -4,7 +4,7 @@ use super::read_back::read_back;
 use crate::eval::Evaluator;
 use crate::heap::{Heap, Value};
 use crate::limits::Stop;
-use crate::normal_form::NormalForm;
+use crate::normal_form::{Detail, NormalForm};
 use crate::rules::{FaultView, label, view_fault};
 use crate::state::{Meter, Roots};
 use crate::term::Program;
@@ -68,7 +68,7 @@ pub(crate) fn read_sides(
         let mut read = || {
             let side = pending.pop().expect("each pair has two sides");
             let roots = &mut (&mut *roots, &mut pending);
-            read_back(evaluator, program, roots, side, depth).map(|(form, _)| form)
+            read_back(evaluator, program, roots, side, depth, Detail::Plain).map(|(form, _)| form)
         };
         *forms = Some([read()?, read()?]);
     }

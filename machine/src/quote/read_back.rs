@@ -11,10 +11,10 @@ use crate::code::Verdict;
 use crate::eval::{Caller, Evaluator};
 use crate::heap::{Codomain, Form, Question, Value, View};
 use crate::limits::Stop;
-use crate::normal_form::NormalForm;
+use crate::normal_form::{Detail, NormalForm};
 use crate::rules::{self, Context};
 use crate::state::Roots;
-use crate::term::{Arithmetic, CtorId, Label, Program, Term, TermId, TermList, Terms};
+use crate::term::{Arithmetic, CtorId, Label, Level, Program, Term, TermId, TermList, Terms};
 
 /// A normal form spells out a run of `suc`s, unless that would be too long to print.
 const SPELLING: Spelling = Spelling { longest: 1 << 24, ty: TermId::ERASED };
@@ -93,6 +93,7 @@ struct Reader<'a> {
     work: Work<'a>,
     /// The depth that it started at.
     base: u32,
+    detail: Detail,
     /// The variable that was read last, its depth and its term. The same one often comes next.
     last_variable: Option<(u32, u32, TermId)>,
 }
@@ -104,6 +105,7 @@ pub(crate) fn read_back(
     caller: &mut dyn Caller,
     value: Value,
     depth: u32,
+    detail: Detail,
 ) -> Result<(NormalForm, Faults), Stop> {
     // Earlier answers name the terms of another arena.
     evaluator.clear_memo();
@@ -119,7 +121,7 @@ pub(crate) fn read_back(
         results: Vec::new(),
         terms: Terms::new(),
     };
-    let mut reader = Reader { evaluator, program, work, base: depth, last_variable: None };
+    let mut reader = Reader { evaluator, program, work, base: depth, detail, last_variable: None };
     let outcome = reader.finish();
     reader.evaluator.note_peak(&reader.work);
     let Work { terms, faults, .. } = reader.work;
@@ -307,12 +309,38 @@ impl Reader<'_> {
                 if let View::Err { fault, .. } = view {
                     self.work.faults.note(self.evaluator.heap(), fault, depth);
                 }
-                let (node, parts) =
+                let (value, view, shows_type) = match self.detail {
+                    Detail::Plain => (value, view, false),
+                    Detail::Explicit => self.with_need_for_type(value)?,
+                };
+                let (node, mut parts) =
                     outline(&mut self.context(), value, view).ok_or(Stop::IllTyped)?;
+                if shows_type {
+                    parts[0] = Part::Shown(parts[0].value());
+                }
                 self.node(without_label(node), &parts, depth);
             }
         }
         Ok(())
+    }
+
+    /// `value`, which may have moved, with its view and whether [`Detail::Explicit`] keeps its annotation.
+    #[cold]
+    fn with_need_for_type(&mut self, value: Value) -> Result<(Value, View, bool), Stop> {
+        self.work.pending.push(value);
+        let heap = self.evaluator.heap();
+        let is_needed = match heap.view(value) {
+            View::Eq { .. } => true,
+            View::Injection { payload: operand, .. } | View::StuckCast { value: operand, .. } => {
+                let operand = self.evaluator.force(self.program, &mut self.work, operand)?;
+                let ty = self.evaluator.heap().type_of_blank(operand);
+                // At those two types it is expanded.
+                ty.is_some_and(|ty| !matches!(ty, View::Pi { .. } | View::Eq { .. }))
+            }
+            _ => matches!(heap.type_of_blank(value), Some(View::Universe(Level(1..)))),
+        };
+        let value = self.take_value();
+        Ok((value, self.evaluator.heap().view(value), is_needed))
     }
 
     fn node(&mut self, node: Term, parts: &[Part], depth: u32) {

@@ -47,7 +47,8 @@ pub(super) fn introduce_lets(
 /// the type `?`, since a normal form does not know the true one, so that the text still reads back.
 fn have_own_types(printer: Printer<'_>, terms: &Terms, root: TermId) -> Vec<bool> {
     bottom_up(terms, root, |term, typed: &[bool]| match term {
-        Term::Lam { .. } | Term::Unknown { .. } | Term::Err { .. } => false,
+        Term::Lam { .. } => false,
+        Term::Unknown { ty, .. } | Term::Err { ty, .. } => ty != TermId::ERASED,
         Term::Refl { witness, .. } => typed[witness.position()],
         Term::Ctor { ctor, fields, .. } => {
             let data = printer.signature[ctor].data;

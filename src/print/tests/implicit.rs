@@ -68,7 +68,7 @@ fn only_what_holds_an_error_is_shown() {
 
     let failed = it.bench.ctor(CtorId::SUC, &[err]);
     let twice = it.bench.apply(it.length, &[failed, failed]);
-    let shared = it.bench.print(twice, Layout { share: true, max_bytes: None });
+    let shared = it.bench.print(twice, Layout { share: true, explicit: false, max_bytes: None });
     assert_eq!(shared.unwrap(), "let x0 := suc err in length {A := x0} x0");
 }
 
@@ -82,7 +82,7 @@ fn what_is_left_out_takes_no_room_and_has_no_let() {
     let root = it.bench.ctor(it.vcons, &[huge, one, other, huge]);
     let root = it.bench.ctor(it.vcons, &[huge, nil, root, huge]);
     for share in [false, true] {
-        let layout = Layout { share, max_bytes: Some(100) };
+        let layout = Layout { share, explicit: false, max_bytes: Some(100) };
         let text = it.bench.print(root, layout);
         assert_eq!(text.unwrap(), "vcons vnil (vcons (length vnil) (length 0))");
     }

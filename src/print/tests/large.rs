@@ -64,7 +64,9 @@ fn a_huge_tree_is_measured_and_refused_as_a_graph() {
         (BigUint::from(1_u8) << 1001) - 1_u8
     );
     assert_eq!(bench.print(tree, Layout::default()), Err(TooLong));
-    let shared = bench.print(tree, Layout { share: true, max_bytes: Some(50_000) }).unwrap();
+    let shared = bench
+        .print(tree, Layout { share: true, explicit: false, max_bytes: Some(50_000) })
+        .unwrap();
     assert!(shared.ends_with(":= cons x997 x997 in cons x998 x998"));
 }
 
@@ -72,6 +74,8 @@ fn a_huge_tree_is_measured_and_refused_as_a_graph() {
 fn the_limit_is_on_the_exact_length() {
     let mut bench = Workbench::new();
     let numeral = bench.term(Term::Numeral(12345));
-    let within = |bytes| bench.print(numeral, Layout { share: false, max_bytes: Some(bytes) });
+    let within = |bytes| {
+        bench.print(numeral, Layout { share: false, explicit: false, max_bytes: Some(bytes) })
+    };
     assert_eq!((within(5), within(4)), (Ok("12345".into()), Err(TooLong)));
 }

@@ -41,12 +41,15 @@ fn limbs_are_one_numeral_in_every_style() {
     let root = bench.lam(call);
     let expected = format!("fun x0 => x0 {WORD} {WORD} 18446744073709551617");
     assert_eq!(bench.text(root), expected);
-    assert_eq!(bench.print(root, Layout { share: true, max_bytes: None }), Ok(expected));
+    assert_eq!(
+        bench.print(root, Layout { share: true, explicit: false, max_bytes: None }),
+        Ok(expected)
+    );
     assert_eq!(bench.size(root), BigUint::from(3 * (1_u128 << 64) + 5));
     let terms = &bench.program.terms;
     assert_eq!(bench.printer().readable(terms, word, &Numbered(0)), WORD);
     #[cfg(feature = "cli")]
-    assert_eq!(bench.printer().explicit(terms, next, &[], None), Ok(format!("suc {WORD}")));
+    assert_eq!(bench.printer().annotated(terms, next, &[], None), Ok(format!("suc {WORD}")));
 }
 
 #[test]
@@ -55,7 +58,9 @@ fn the_limit_is_on_the_exact_number_of_digits() {
     let power = BigUint::from(10_u8).pow(500);
     for (number, digits) in [(&power - 1_u8, 500), (power, 501)] {
         let numeral = bench.numeral(&number.to_u64_digits());
-        let within = |bytes| bench.print(numeral, Layout { share: false, max_bytes: Some(bytes) });
+        let within = |bytes| {
+            bench.print(numeral, Layout { share: false, explicit: false, max_bytes: Some(bytes) })
+        };
         assert_eq!((within(digits), within(digits - 1)), (Ok(number.to_string()), Err(TooLong)));
     }
 }
@@ -66,7 +71,10 @@ fn one_that_is_far_too_long_is_never_converted() {
     let mut bench = Workbench::new();
     let numeral = bench.numeral(&vec![1; 1_000_000]);
     for share in [false, true] {
-        assert_eq!(bench.print(numeral, Layout { share, max_bytes: Some(1 << 20) }), Err(TooLong));
+        assert_eq!(
+            bench.print(numeral, Layout { share, explicit: false, max_bytes: Some(1 << 20) }),
+            Err(TooLong)
+        );
     }
     let message = bench.printer().readable(&bench.program.terms, numeral, &Numbered(0));
     assert_eq!(message, "<about 19265901 digits>");

@@ -6,7 +6,7 @@ use crate::print::implicit::{Omissions, Shown};
 use crate::print::share::introduce_lets;
 use crate::print::{Layout, Style, TooLong};
 
-const SHARED: Layout = Layout { share: true, max_bytes: Some(1 << 20) };
+const SHARED: Layout = Layout { share: true, explicit: false, max_bytes: Some(1 << 20) };
 
 /// A graph whose parts are reused at any depth, so that equal ids often mean different things.
 fn random_term(bench: &mut Workbench, rng: &mut Rng) -> TermId {

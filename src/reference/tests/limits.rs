@@ -30,7 +30,8 @@ fn each_limit_stops_each_order() {
     ];
     for order in [Order::Leftmost, Order::Random { seed: 0 }] {
         for (stop, budget) in &budgets {
-            let (_, evaluation) = evaluate(endless, Options { literal: false, order }, budget);
+            let (_, evaluation) =
+                evaluate(endless, Options { order, ..Options::default() }, budget);
             assert_eq!(evaluation.form.err(), Some(*stop), "{order:?}");
         }
     }

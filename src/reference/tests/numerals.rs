@@ -26,7 +26,7 @@ fn every_order_of_reduction_treats_them_as_chains_of_sucs() {
         ("W :: ? :: Bool", "err"),
         ("fun (n : Nat) => (n + W, n & D)", "fun x0 => (add x0 W, D & x0)"),
     ] {
-        let random = Options { literal: false, order: Order::Random { seed: 1 } };
+        let random = Options { order: Order::Random { seed: 1 }, ..Options::default() };
         for options in [Options::default(), random] {
             let (lab, evaluation) = evaluate(&format!("#eval {}", spelt(term)), options, &budget());
             assert_eq!(lab.print(&evaluation.form.unwrap()), spelt(expected), "{term}");

@@ -73,7 +73,7 @@ fn each_rule_does_what_its_figure_says() {
     assert!(EXAMPLES.iter().map(|(rule, ..)| rule).eq(Rule::ALL));
     for &(rule, term, expected) in EXAMPLES {
         let literal = matches!(rule, RedCastType | RedCastFloat);
-        let (rules, found) = steps(term, Options { literal, order: Order::Leftmost });
+        let (rules, found) = steps(term, Options { literal, ..Options::default() });
         assert!(rules.contains(&rule), "{term} takes {rules:?}, and not {rule}");
         assert_eq!(found, expected, "{term}, step by step");
         assert_eq!(result(&format!("#eval {term}")), expected, "{term}");
@@ -101,7 +101,7 @@ fn a_random_order_depends_on_its_seed_alone() {
     let random = |seed| {
         steps(
             "(1 + 1, [2 & ?] :: List ?)",
-            Options { literal: false, order: Order::Random { seed } },
+            Options { order: Order::Random { seed }, ..Options::default() },
         )
     };
     let (rules, result) = random(0);

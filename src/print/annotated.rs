@@ -8,14 +8,14 @@ use super::{Constant, IMPOSSIBLE_BYTES, Printer, Style, TooLong};
 
 impl Printer<'_> {
     /// A term of the cast calculus, with all of its annotations, on one line.
-    pub fn explicit(
+    pub fn annotated(
         self,
         terms: &Terms,
         term: TermId,
         context: &[&str],
         max_bytes: Option<usize>,
     ) -> Result<String, TooLong> {
-        self.annotated(terms, &[Task::term(term)], context, max_bytes)
+        self.in_calculus(terms, &[Task::term(term)], context, max_bytes)
     }
 
     /// A definition in the cast calculus.
@@ -34,7 +34,7 @@ impl Printer<'_> {
             Task::Text(" :=\n  "),
             Task::term(definition.body),
         ];
-        self.annotated(terms, &tasks, &[], max_bytes)
+        self.in_calculus(terms, &tasks, &[], max_bytes)
     }
 
     /// The declaration of a data type in the cast calculus.
@@ -54,10 +54,10 @@ impl Printer<'_> {
             tasks.extend(ctor.fields.iter().map(|&ty| Task::Parameter(ty)));
             tasks.push(Task::Unbind(ctor.fields.len() as u32));
         }
-        self.annotated(terms, &tasks, &[], max_bytes)
+        self.in_calculus(terms, &tasks, &[], max_bytes)
     }
 
-    fn annotated(
+    fn in_calculus(
         self,
         terms: &Terms,
         tasks: &[Task<'_>],
@@ -65,6 +65,6 @@ impl Printer<'_> {
         max_bytes: Option<usize>,
     ) -> Result<String, TooLong> {
         let max_bytes = max_bytes.unwrap_or(IMPOSSIBLE_BYTES);
-        Walk::new(self, Style::Explicit, terms, Scope::numbered(context), max_bytes).whole(tasks)
+        Walk::new(self, Style::Annotated, terms, Scope::numbered(context), max_bytes).whole(tasks)
     }
 }
