@@ -93,7 +93,8 @@ impl Entries {
             first_word.strip_prefix(':').is_some_and(|w| w.starts_with(char::is_alphabetic));
         let starts_command =
             matches!(first_word, "def" | "data" | "import") || line.starts_with('#');
-        let is_continuation = first_word.is_empty() || line.starts_with(['|', '-', '{']);
+        let is_continuation =
+            matches!(first_word, "" | "with") || line.starts_with(['|', '-', '{']);
         is_directive || starts_command || !is_continuation && !self.pending.is_cut_short()
     }
 }
@@ -125,6 +126,18 @@ mod tests {
             "{- not\n#eval this -} #fail\n#eval x\n",
             "1 -- {-\n",
             "fun x",
+        ];
+        assert_eq!(piped(&expected.concat()), expected);
+    }
+
+    #[test]
+    fn a_group_is_one_entry() {
+        let expected = [
+            "def f : Nat := g\nwith def g : Nat := 1\n",
+            "def f : Nat := g with\ndef g : Nat := 1\n",
+            "data A : Type where\n| a (b : B)\nwith\ndata B : Type where\n| b\n",
+            "def cut := match 1 with\n",
+            "def next := 1\n",
         ];
         assert_eq!(piped(&expected.concat()), expected);
     }

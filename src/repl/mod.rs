@@ -9,7 +9,7 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 
-use self::completion::typed_path;
+use self::completion::{Completions, typed_path};
 use self::entries::Entries;
 use self::stream::read_text;
 use self::terminal::{Terminal, Typed};
@@ -69,7 +69,7 @@ impl Session {
                 continue;
             }
             if !entries.is_pending() {
-                terminal.complete(self.checker.workspace.names());
+                terminal.complete(Completions::of(&self.checker.workspace));
             }
             let typed = terminal.read(if entries.is_pending() { "...> " } else { "geq> " })?;
             // Without line editing, Ctrl-C at a prompt comes as a signal.

@@ -47,9 +47,9 @@ impl Terminal {
         Ok(Terminal { editor, history, plain_prompts: plain_prompts() })
     }
 
-    /// Makes Tab complete these `names`.
-    pub fn complete(&mut self, names: Vec<String>) {
-        self.editor.set_helper(Some(Completions { names }));
+    /// Makes Tab offer these `completions`.
+    pub fn complete(&mut self, completions: Completions) {
+        self.editor.set_helper(Some(completions));
     }
 
     /// Shows `prompt`, and waits for an answer.

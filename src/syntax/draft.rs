@@ -23,6 +23,8 @@ pub struct Draft {
     awaited: Vec<Option<Kind>>,
     /// The keyword of the last command.
     command: Option<Kind>,
+    /// Whether its last token is a `with` that no `match` has, so that a declaration has to follow.
+    is_joined: bool,
 }
 
 impl Draft {
@@ -55,6 +57,7 @@ impl Draft {
             self.command = Some(kind);
         }
         self.awaited.pop_if(|awaited| awaited.is_none_or(|awaited| awaited == kind));
+        self.is_joined = kind == With && self.awaited.is_empty();
         self.awaited.extend(match kind {
             OpenParen => &[Some(CloseParen)][..],
             OpenBracket => &[Some(CloseBracket)],
@@ -82,7 +85,7 @@ impl Draft {
     /// Whether the next line belongs to this text even if it starts like a command.
     #[cfg(feature = "cli")]
     pub fn takes_a_command(&self) -> bool {
-        self.open_comments > 0 || self.command == Some(Kind::Fail)
+        self.open_comments > 0 || self.is_joined || self.command == Some(Kind::Fail)
     }
 
     /// Whether it has no error but that it stops too soon.
