@@ -3,21 +3,22 @@
 use geq_machine::{DataId, Level, Primitive, Term, TermId};
 use smallvec::SmallVec;
 
-use super::cast::Head;
+use super::arguments::{Argument, Call};
+use super::cast::FunctionType;
 use super::constructor::Construction;
-use super::context::{Binding, Position};
+use super::context::{ANONYMOUS, Binding, Position};
 use super::name::Resolved;
 use super::scope::Global;
-use super::world::function_of;
+use super::world::{APPEND, function_of};
 use super::{Elab, Elaborator, Typed};
+use crate::print::Constant;
 use crate::report::{Form, Problem, Shape};
-use crate::syntax::{Arithmetic, Expr, ExprKind, Span};
+use crate::syntax::{Arithmetic, Expr, ExprKind, Operator, Span, with_stack};
 use crate::value::{self, Env, Value};
 
-/// A term seen as `function {params} arguments`, where the function is no application.
+/// A term seen as `function arguments`, where the function is no application.
 pub(super) struct Spine<'a> {
     pub function: &'a Expr<'a>,
-    pub params: Option<&'a [Expr<'a>]>,
     pub arguments: SmallVec<[&'a Expr<'a>; 4]>,
 }
 
@@ -30,12 +31,7 @@ impl<'a> Spine<'a> {
             expr = function;
         }
         arguments.reverse();
-        match expr.kind {
-            ExprKind::Instantiate { constructor, params } => {
-                Spine { function: constructor, params: Some(params), arguments }
-            }
-            _ => Spine { function: expr, params: None, arguments },
-        }
+        Spine { function: expr, arguments }
     }
 }
 
@@ -53,22 +49,37 @@ impl<'a> Elaborator<'a> {
             return self.apply(callee, function.span, arguments);
         };
         let resolved = self.resolve(name, level, function.span);
-        let callee = match resolved.inspect_err(|_| self.salvage_spine(&spine))? {
+        let resolved = resolved.inspect_err(|_| self.salvage_spine(&spine))?;
+        let parameters = match resolved {
             Resolved::Global(Global::Constructor(data, position)) => {
-                let has_level = level.is_some();
                 let construction =
-                    Construction { data, position, has_level, spine, span: expr.span };
+                    Construction::new((data, position), level.is_some(), spine, expr.span);
                 return self.construct(&construction, expected);
             }
-            _ if spine.params.is_some() => {
-                Err(self.fail(function.span, Problem::NotAConstructor { name: name.into() }))
+            Resolved::Global(Global::Definition(id)) => {
+                self.parameters_of(Constant::Definition(id))
             }
+            Resolved::Global(Global::Data(data)) => self.parameters_of(Constant::Data(data)),
+            Resolved::Local(position) => self.declaring.parameters_at(position).cloned(),
+            Resolved::Global(_) => None,
+        };
+        let call = Call {
+            callee: name,
+            span: function.span,
+            parameters: parameters.as_deref().unwrap_or(&[]),
+        };
+        let arranged =
+            self.arrange(&call, arguments).inspect_err(|_| self.salvage_spine(&spine))?;
+        let is_whole = |arity| {
+            arranged.len() == arity && !arranged.iter().any(|it| matches!(it, Argument::Missing))
+        };
+        let callee = match resolved {
             Resolved::Global(Global::Data(data))
-                if arguments.len() == self.signature()[data].params.len() =>
+                if is_whole(self.signature()[data].params.len()) =>
             {
-                return self.data(data, arguments);
+                return self.data(data, &call, &arranged);
             }
-            Resolved::Global(Global::Primitive(op)) if arguments.len() == 2 => {
+            Resolved::Global(Global::Primitive(op)) if is_whole(2) => {
                 let float = self.float_type()?;
                 let (left, right) =
                     (self.check(arguments[0], float)?, self.check(arguments[1], float)?);
@@ -79,38 +90,112 @@ impl<'a> Elaborator<'a> {
             Resolved::Local(position) => self.local(position, function.span),
         };
         let callee = callee.inspect_err(|_| self.salvage_spine(&spine))?;
-        self.apply(callee, function.span, arguments)
+        self.apply_from(callee, &call, &arranged, (0, callee))
     }
 
+    /// `callee`, which is at `span` and has no implicit parameters, applied to `arguments`.
+    fn apply(&mut self, callee: Typed, span: Span, arguments: &[&'a Expr<'a>]) -> Elab<Typed> {
+        let arguments: SmallVec<[_; 4]> =
+            arguments.iter().map(|&it| Argument::Written(it)).collect();
+        self.apply_from(
+            callee,
+            &Call { callee: "", span, parameters: &[] },
+            &arguments,
+            (0, callee),
+        )
+    }
+
+    /// `callee` applied to `arguments`. Applied to those before the `first`, it is `so_far`.
     // ElabApp
-    pub(super) fn apply(
+    pub(super) fn apply_from(
         &mut self,
         callee: Typed,
-        span: Span,
-        arguments: &[&'a Expr<'a>],
+        call: &Call<'_>,
+        arguments: &[Argument<'a>],
+        (first, so_far): (usize, Typed),
     ) -> Elab<Typed> {
-        let Typed { mut term, mut ty } = callee;
-        for (taken, argument) in arguments.iter().enumerate() {
-            let head = self.head(ty)?;
-            let Some(function) = self.function_type(head) else {
-                let failed = if taken == 0 {
-                    self.wrong_shape(Shape::Function, ty, span)
-                } else {
-                    let function = self.show(callee.ty);
-                    self.fail(argument.span, Problem::TooManyArguments { function, takes: taken })
+        let written =
+            |it: &Argument<'a>| if let &Argument::Written(expr) = it { Some(expr) } else { None };
+        let end = arguments
+            .iter()
+            .rposition(|it| !matches!(it, Argument::Missing))
+            .map_or(0, |last| last + 1);
+        let (Typed { mut term, mut ty }, mut span) = (so_far, call.span);
+        for (taken, &argument) in arguments.iter().enumerate().take(end).skip(first) {
+            let head = self.head_now(ty)?;
+            let Some(function) = self.function_type(head)? else {
+                let takes = arguments[..taken].iter().filter_map(written).count();
+                let failed = match written(&argument) {
+                    Some(extra) if takes > 0 => {
+                        let function = self.show(callee.ty);
+                        self.fail(extra.span, Problem::TooManyArguments { function, takes })
+                    }
+                    _ => self.wrong_shape(Shape::Function, ty, call.span),
                 };
-                self.salvage_all(arguments[taken..].iter().copied());
+                self.salvage_all(arguments[taken..].iter().filter_map(written));
                 return Err(failed);
             };
-            if let Head::Unknown(..) = head {
-                let so_far = arguments[..taken].last().map_or(span, |last| span.to(last.span));
-                term = self.constrain(Typed { term, ty }, head, function.ty, so_far)?;
+            term = self.constrain(Typed { term, ty }, head, function.ty, span)?;
+            if let Argument::Missing = argument {
+                return self.eta(term, function, |this, applied| {
+                    this.apply_from(callee, call, arguments, (taken + 1, applied))
+                });
             }
-            let argument = self.check(argument, function.domain)?;
+            span = written(&argument).map_or(span, |last| call.span.to(last.span));
+            let argument = self.supply(call, (taken, argument), function.domain)?;
             term = self.intern(Term::App { function: term, argument });
             ty = self.instantiate(function.codomain, argument)?;
         }
         Ok(Typed { term, ty })
+    }
+
+    /// `fun x => function x …`, for the sake of an implicit parameter that comes after `x`.
+    fn eta(
+        &mut self,
+        function: TermId,
+        ty: FunctionType,
+        rest: impl FnOnce(&mut Self, Typed) -> Elab<Typed>,
+    ) -> Elab<Typed> {
+        let start = self.context.len();
+        let (term, ty) = self.scoped(|this| {
+            this.bind(ANONYMOUS, Binding::Bound { ty: ty.domain });
+            let (function, argument) =
+                (this.metered(|terms| terms.shift(function, 1))?, this.terms().var(0));
+            let term = this.intern(Term::App { function, argument });
+            let applied = Typed { term, ty: this.instantiate(ty.codomain, argument)? };
+            let body = with_stack(|| rest(this, applied))?;
+            let codomain = this.quote(body.ty)?;
+            Ok((this.close_function(start, body.term)?, this.close_pi(start, codomain)?))
+        })?;
+        Ok(Typed { term, ty: self.value_of(ty)? })
+    }
+
+    pub(super) fn operation(
+        &mut self,
+        operator: Operator,
+        left: &'a Expr<'a>,
+        right: &'a Expr<'a>,
+    ) -> Elab<Typed> {
+        self.is_novel = true;
+        let (global, operands) = match operator {
+            Operator::And => (self.world.in_prelude("and"), [left, right]),
+            Operator::Or => (self.world.in_prelude("or"), [left, right]),
+            Operator::Gt => (self.world.in_prelude(function_of(Arithmetic::Lt)), [right, left]),
+            Operator::Ge => (self.world.in_prelude(function_of(Arithmetic::Le)), [right, left]),
+            Operator::Append => (self.world.append(), [left, right]),
+        };
+        let Global::Definition(id) = global else {
+            return Err(self.fail(self.focus, Problem::Internal));
+        };
+        let (callee, parameters) =
+            (self.global(global)?, self.parameters_of(Constant::Definition(id)));
+        let call = Call {
+            callee: APPEND,
+            span: self.focus,
+            parameters: parameters.as_deref().unwrap_or(&[]),
+        };
+        let arranged = self.arrange(&call, &operands)?;
+        self.apply_from(callee, &call, &arranged, (0, callee))
     }
 
     pub(super) fn arithmetic(
@@ -161,8 +246,8 @@ impl<'a> Elaborator<'a> {
     }
 
     // ElabInd
-    fn data(&mut self, data: DataId, arguments: &[&'a Expr<'a>]) -> Elab<Typed> {
-        let params = self.check_params(data, arguments.iter().copied())?;
+    fn data(&mut self, data: DataId, call: &Call<'_>, arguments: &[Argument<'a>]) -> Elab<Typed> {
+        let params = self.check_params(data, call, arguments.iter().copied())?;
         let level = self.signature()[data].level;
         Ok(Typed { term: self.terms().data(data, &params), ty: self.values().universe(level) })
     }
@@ -170,7 +255,8 @@ impl<'a> Elaborator<'a> {
     pub(super) fn check_params(
         &mut self,
         data: DataId,
-        arguments: impl Iterator<Item = &'a Expr<'a>>,
+        call: &Call<'_>,
+        arguments: impl Iterator<Item = Argument<'a>>,
     ) -> Elab<SmallVec<[TermId; 4]>> {
         let (mut params, mut env) = (SmallVec::new(), Env::EMPTY);
         for argument in arguments {
@@ -179,7 +265,7 @@ impl<'a> Elaborator<'a> {
             }
             let ty = self.signature()[data].params[params.len()];
             let ty = self.ask(|cx| value::eval(cx, ty, env))?;
-            params.push(self.check(argument, ty)?);
+            params.push(self.supply(call, (params.len(), argument), ty)?);
         }
         Ok(params)
     }

@@ -1,9 +1,11 @@
 //! Where casts come from: consistency, and constrained synthesis through the germs.
 
-use geq_machine::{Consistency, DataId, Label, Level, Term, TermId};
+use geq_machine::{DataId, Label, Level, Term, TermId};
 
+use super::agenda::Purpose;
+use super::constraint::Relation;
 use super::{Elab, Elaborator, Failed, Typed};
-use crate::report::{Culprit, Problem, Shape};
+use crate::report::{Culprit, Problem, Shape, Unsolved};
 use crate::syntax::{Expr, ExprKind, Span};
 use crate::value::{self, Env, Family, Form, PATCH, Parts, Value};
 
@@ -31,55 +33,49 @@ pub(super) enum Head {
     Unknown(Level, Label),
     /// Any other type, neutrals and errors among them.
     Known(Value),
+    /// It waits for a metavariable.
+    Open,
 }
 
 impl<'a> Elaborator<'a> {
     // ElabCst
     pub(super) fn coerce(&mut self, found: Typed, expected: Value, span: Span) -> Elab<TermId> {
-        let relation = self.consistency(found.ty, expected)?;
+        let relation = self.relate([expected, found.ty], Purpose::Type, span)?;
         self.cast_if(relation, found, expected, span)
     }
 
     /// `found` at the type `expected`, to which its own type has this `relation`.
     pub(super) fn cast_if(
         &mut self,
-        relation: Consistency,
+        relation: Relation,
         found: Typed,
         expected: Value,
         span: Span,
     ) -> Elab<TermId> {
-        match relation {
-            Consistency::Convertible => Ok(found.term),
-            Consistency::Consistent => self.cast(found, expected, span),
-            Consistency::Inconsistent => Err(self.mismatch(expected, found.ty, span)),
+        if relation == Relation::Convertible {
+            return Ok(found.term);
         }
+        let types = [self.quote(found.ty)?, self.quote(expected)?];
+        Ok(self.cast_between(relation, types, found.term, span))
     }
 
     pub(super) fn cast(&mut self, found: Typed, to: Value, span: Span) -> Elab<TermId> {
-        let types = [self.quote(found.ty)?, self.quote(to)?];
-        Ok(self.cast_between(types, found.term, span))
+        self.cast_if(Relation::Consistent, found, to, span)
     }
 
+    /// A cast between two types that have this `relation`, and are not known to be convertible.
     pub(super) fn cast_between(
         &mut self,
+        relation: Relation,
         [from, to]: [TermId; 2],
         term: TermId,
         span: Span,
     ) -> TermId {
-        let label = self.label(span, Culprit::Cast);
+        let label = match relation {
+            Relation::Pending(label) => label,
+            _ => self.label(span, Culprit::Cast),
+        };
         self.intern(Term::Cast { from, to, term, label })
-    }
-
-    pub(super) fn consistency(&mut self, a: Value, b: Value) -> Elab<Consistency> {
-        if a == b {
-            return Ok(Consistency::Convertible);
-        }
-        if let (Some(Head::Unknown(..)), Some(Head::Known(_)))
-        | (Some(Head::Known(_)), Some(Head::Unknown(..))) = (self.evident(a), self.evident(b))
-        {
-            return Ok(Consistency::Consistent);
-        }
-        self.ask(|cx| value::consistency(cx, a, b))
     }
 
     /// The head of the type `ty`.
@@ -87,11 +83,11 @@ impl<'a> Elaborator<'a> {
         if let Some(head) = self.evident(ty) {
             return Ok(head);
         }
-        let form = self.ask(|cx| value::weak_head(cx, ty))?;
+        let Some(form) = self.ask(|cx| value::settled_head(cx, ty))? else { return Ok(Head::Open) };
         let level = match self.file.values.form(form) {
             Form::Unknown { ty: sort, .. } => {
-                let sort = self.ask(|cx| value::weak_head(cx, sort))?;
-                let Form::Universe(level) = self.file.values.form(sort) else {
+                let sort = self.ask(|cx| value::settled_head(cx, sort))?;
+                let Some(Form::Universe(level)) = sort.map(|it| self.file.values.form(it)) else {
                     return Ok(Head::Known(form));
                 };
                 Some(level)
@@ -126,30 +122,45 @@ impl<'a> Elaborator<'a> {
         self.values().unknown(universe, label)
     }
 
-    /// The function type that has this head, or the germ `? -> ?` for an unknown type.
+    /// A metavariable for a part of a type whose head is open.
+    fn part(&mut self, ty: Value) -> Elab<Value> {
+        Ok(self.fresh(ty, self.focus, Unsolved::Part)?.1)
+    }
+
+    /// The function type that has this head, or the germ `? -> ?` for an unknown type. An open head
+    /// gets new metavariables for its parts, here and below.
     // ElabConstrSynthFun
-    pub(super) fn function_type(&mut self, head: Head) -> Option<FunctionType> {
+    pub(super) fn function_type(&mut self, head: Head) -> Elab<Option<FunctionType>> {
         let ty = match head {
             Head::Known(ty) => ty,
             Head::Unknown(level, label) => {
                 let unknown = self.unknown_type(level, label);
                 self.values().pi(unknown, Family::constant(unknown))
             }
+            Head::Open => {
+                let (domain, codomain) = (self.part(Value::NONE)?, self.part(Value::NONE)?);
+                self.values().pi(domain, Family::constant(codomain))
+            }
         };
-        let Form::Pi { domain, codomain } = self.values().form(ty) else { return None };
-        Some(FunctionType { ty, domain, codomain })
+        let Form::Pi { domain, codomain } = self.values().form(ty) else { return Ok(None) };
+        Ok(Some(FunctionType { ty, domain, codomain }))
     }
 
     /// The equality type that has this head, or the germ `? ==[?] ?` for an unknown type.
-    pub(super) fn equality_type(&mut self, head: Head) -> Value {
-        match head {
+    pub(super) fn equality_type(&mut self, head: Head) -> Elab<Value> {
+        Ok(match head {
             Head::Known(ty) => ty,
             Head::Unknown(level, label) => {
                 let ty = self.unknown_type(level, label);
                 let endpoint = self.values().unknown(ty, label);
                 self.values().equality(ty, [endpoint; 2])
             }
-        }
+            Head::Open => {
+                let ty = self.part(Value::NONE)?;
+                let sides = [self.part(ty)?, self.part(ty)?];
+                self.values().equality(ty, sides)
+            }
+        })
     }
 
     /// The data type that has this head, or for an unknown type the germ of `presumed`.
@@ -164,17 +175,20 @@ impl<'a> Elaborator<'a> {
                 let Form::Data { data, params } = self.values().form(ty) else { return Ok(None) };
                 Some(DataType { ty, data, params })
             }
-            (Head::Unknown(_, label), Some(data)) => {
+            (_, Some(data)) => {
                 let (mut params, mut env) = (Parts::new(), Env::EMPTY);
                 for param in self.signature()[data].params.clone() {
                     let ty = self.ask(|cx| value::eval(cx, param, env))?;
-                    let unknown = self.values().unknown(ty, label);
-                    env = self.values().extend(env, unknown);
-                    params.push(unknown);
+                    let part = match head {
+                        Head::Unknown(_, label) => self.values().unknown(ty, label),
+                        _ => self.part(ty)?,
+                    };
+                    env = self.values().extend(env, part);
+                    params.push(part);
                 }
                 Some(self.data_at(data, params))
             }
-            (Head::Unknown(..), None) => None,
+            (_, None) => None,
         })
     }
 
@@ -194,19 +208,20 @@ impl<'a> Elaborator<'a> {
         match head {
             Head::Known(_) => Ok(found.term),
             Head::Unknown(..) => self.cast(found, view, span),
+            Head::Open => self.coerce(found, view, span),
         }
     }
 
     /// Constrained synthesis of a type, and the level of its universe.
     pub(super) fn infer_type(&mut self, expr: &'a Expr<'a>) -> Elab<(TermId, Level)> {
-        if let ExprKind::Unknown(None) = expr.kind {
+        if let ExprKind::Unknown(None) | ExprKind::Wildcard = expr.kind {
             let universe = self.values().universe(Level(0));
-            return Ok((self.unknown(universe, expr.span)?.term, Level(0)));
+            return Ok((self.check_now(expr, universe)?, Level(0)));
         }
         let found = self.infer(expr)?;
         let head = match self.evident(found.ty) {
             Some(head) => head,
-            None => self.focused(expr.span, |this| this.head(found.ty))?,
+            None => self.at(expr.span, |this| this.head_now(found.ty))?,
         };
         match head {
             // ElabConstrSynthType
@@ -223,6 +238,10 @@ impl<'a> Elaborator<'a> {
                 return Ok((self.cast(found, universe, expr.span)?, Level(above - 1)));
             }
             Head::Unknown(Level(0), _) => {}
+            Head::Open => {
+                let universe = self.values().universe(Level(0));
+                return Ok((self.coerce(found, universe, expr.span)?, Level(0)));
+            }
         }
         Err(self.wrong_shape(Shape::Universe, found.ty, expr.span))
     }

@@ -1,10 +1,14 @@
 //! One command: what it adds to the scope and to the file's output.
 
+use std::iter::once;
+use std::rc::Rc;
+
 use geq_machine::TermId;
 use rustc_hash::FxHashMap;
 
-use super::declaration::Declared;
+use super::declaration::{Declared, Header};
 use super::scope::Global;
+use super::template::Instance;
 use super::{Declaration, Definition, Elaborator, Import, Module, Query, QueryKind};
 use crate::report::{Finding, Problem, Status};
 use crate::syntax::{Command, CommandKind, Expr, Name, Span, with_stack};
@@ -23,7 +27,10 @@ impl<'a> Elaborator<'a> {
             CommandKind::Check(term) => self.query(QueryKind::Check, term, span),
             CommandKind::Size(term) => self.query(QueryKind::Size, term, span),
             CommandKind::Untyped(term) => self.untyped_query(term),
-            CommandKind::Import { span, .. } => self.import(imports.next(), span),
+            CommandKind::Import { path, span } => {
+                self.is_novel |= path.is_none();
+                self.import(imports.next(), span)
+            }
             CommandKind::Fail(inner) => self.must_fail(inner, span, imports),
             CommandKind::Broken { names, is_import } if self.keeps_failures() => {
                 self.scope.is_incomplete |= is_import;
@@ -41,13 +48,17 @@ impl<'a> Elaborator<'a> {
     }
 
     fn query(&mut self, kind: QueryKind, term: &'a Expr<'a>, span: Span) {
-        if let Ok(typed) = self.infer(term)
+        let typed = self.infer(term);
+        if let (Ok(()), Ok(typed)) = (self.at(term.span, Self::settle), typed)
             && !self.is_patched
             && !self.file.is_trial
-            && let Ok(ty) = self.focused(term.span, |this| this.quote(typed.ty))
+            && let Ok(typed) = self.focused(term.span, |this| {
+                let ty = this.resolved(typed.ty)?;
+                Ok([this.zonk(typed.term, 0)?, this.quote(ty)?])
+            })
         {
             self.list_instances();
-            let query = self.new_query(kind, [typed.term, ty], span);
+            let query = self.new_query(kind, typed, span);
             self.file.output.add_query(query);
         }
     }
@@ -57,38 +68,49 @@ impl<'a> Elaborator<'a> {
     }
 
     fn declaration(&mut self, declared: Declared<'a>, span: Span) {
-        let (name, constructors) = (declared.name(), declared.constructors());
-        let names = std::iter::once(name).chain(constructors.iter().map(|it| it.name));
-        let are_new = self.refuse_redefinitions(names, constructors.is_empty());
-        let instance = declared.level_variable().map(|_| {
+        let members = declared.members();
+        let names = members
+            .clone()
+            .flat_map(|it| once(it.name).chain(it.constructors.iter().map(|it| it.name)));
+        let are_new = self.refuse_redefinitions(names.clone(), names.take(2).count() == 1);
+        let is_template = members.clone().any(|member| member.level_variable.is_some());
+        let first = is_template.then(|| {
             self.captured = Some(Module::default());
-            self.world.templates.begin(name.text, self.place(span))
+            self.world.templates.begin(members.clone().map(|it| it.name.text), self.place(span))
         });
-        let mut global =
-            self.declare(declared, instance).ok().filter(|_| are_new).unwrap_or(Global::Broken);
-        let is_sound = global != Global::Broken && !self.is_patched;
+        let globals = self.declare(declared, first).ok().filter(|_| are_new);
+        self.describe_late_holes();
+        let is_sound = globals.is_some() && !self.is_patched;
         if self.file.is_trial || !is_sound && !self.keeps_failures() {
             return;
         }
         self.list_instances();
-        self.file.output.declarations.extend(Declaration::of(global));
-        if let Global::Definition(id) = global
-            && is_sound
-            && self.options.audit
-        {
-            let place = self.place(name.span);
-            self.file.output.definitions.push(Definition { id, place });
-        }
-        if let (Some(instance), Some(captured)) = (instance, self.captured.take()) {
-            self.world.templates.capture(instance.template, captured);
-            self.world.templates.complete(instance, global, Vec::new());
-            // Each other level of a faulty template would report the same fault again.
-            let template = Global::Template { template: instance.template, constructor: None };
-            global = if is_sound { template } else { Global::Broken };
-        }
-        self.name(name, global);
-        for (position, constructor) in constructors.iter().enumerate() {
-            self.name(constructor.name, global.constructor(position));
+        let captured = self.captured.take().map(Rc::new);
+        for (position, Header { name, constructors, .. }) in members.enumerate() {
+            let mut global = globals.as_ref().map_or(Global::Broken, |globals| globals[position]);
+            self.file.output.declarations.extend(Declaration::of(global));
+            if let Global::Definition(id) = global
+                && is_sound
+                && self.options.audit
+            {
+                let place = self.place(name.span);
+                self.file.output.definitions.push(Definition { id, place });
+            }
+            if let (Some(first), Some(captured)) = (first, &captured) {
+                let template = first.template.sibling(position);
+                self.world.templates.capture(template, captured);
+                self.world.templates.complete(Instance { template, ..first }, global, Vec::new());
+                // Each other level of a faulty template would report the same fault again.
+                global = if is_sound {
+                    Global::Template { template, constructor: None }
+                } else {
+                    Global::Broken
+                };
+            }
+            self.name(name, global);
+            for (position, constructor) in constructors.iter().enumerate() {
+                self.name(constructor.name, global.constructor(position));
+            }
         }
     }
 
@@ -145,9 +167,13 @@ impl<'a> Elaborator<'a> {
         with_stack(|| self.execute(inner, imports));
         (self.file.is_trial, self.recovers) = (was_trial, !was_trial);
         let found = self.file.output.findings.split_off(checkpoint.findings);
+        let is_novel = self.is_novel;
         self.roll_back(&checkpoint);
         if found.is_empty() && !self.is_patched {
-            self.fail(span, Problem::UnexpectedSuccess);
+            match is_novel && !was_trial && !self.file.is_interactive {
+                true => self.file.newly_accepted.push(self.place(span)),
+                false => _ = self.fail(span, Problem::UnexpectedSuccess),
+            }
         }
         let is_limit = |finding: &Finding| finding.problem.status() >= Status::Limit;
         self.file.output.findings.extend(found.into_iter().filter(is_limit));

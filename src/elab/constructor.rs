@@ -1,156 +1,326 @@
-//! Constructors: where their parameters come from, and their eta-expansion.
+//! Constructors: where their parameters and implicit fields come from, and their eta-expansion.
 
 use geq_machine::{CtorId, DataId, Term, TermId};
 use smallvec::SmallVec;
 
 use super::application::Spine;
-use super::cast::DataType;
-use super::context::ANONYMOUS;
+use super::arguments::{Argument, Call};
+use super::cast::{DataType, Head};
+use super::context::{ANONYMOUS, Binding};
 use super::{Elab, Elaborator, Typed};
-use crate::report::{Form, Problem, brief};
-use crate::syntax::{Span, with_stack};
+use crate::print::{Constant, Parameter, Plicity};
+use crate::report::{Form, Problem, Unsolved, brief};
+use crate::syntax::{Expr, ExprKind, Span, with_stack};
 use crate::value::{self, Env, Parts, Value};
 
 /// A constructor as it is written, with its braces and arguments.
 pub(super) struct Construction<'a> {
-    pub data: DataId,
+    data: DataId,
     /// Which of the data type's constructors it is.
-    pub position: usize,
+    position: usize,
     /// Whether its level is written. If not, it takes that from the expected type too.
-    pub has_level: bool,
-    pub spine: Spine<'a>,
-    pub span: Span,
+    has_level: bool,
+    /// What the braces directly after it give by position.
+    params: SmallVec<[&'a Expr<'a>; 2]>,
+    /// Its name, and the other arguments.
+    spine: Spine<'a>,
+    span: Span,
+}
+
+impl<'a> Construction<'a> {
+    pub fn new(
+        (data, position): (DataId, usize),
+        has_level: bool,
+        mut spine: Spine<'a>,
+        span: Span,
+    ) -> Self {
+        let positional = |argument: &&'a Expr<'a>| match argument.kind {
+            ExprKind::Braced { name: None, value } => Some(value),
+            _ => None,
+        };
+        let params: SmallVec<_> = spine.arguments.iter().map_while(positional).collect();
+        spine.arguments.drain(..params.len());
+        Construction { data, position, has_level, params, spine, span }
+    }
+
+    fn name(&self) -> &'a str {
+        if let ExprKind::Name { name, .. } = self.spine.function.kind { name } else { ANONYMOUS }
+    }
+}
+
+/// A use of a constructor, with an argument for each field.
+struct Fields<'f, 'a> {
+    construction: &'f Construction<'a>,
+    call: Call<'f>,
+    arguments: &'f [Argument<'a>],
 }
 
 impl<'a> Elaborator<'a> {
     // ElabCtor
     pub(super) fn construct(
         &mut self,
-        call: &Construction<'a>,
+        construction: &Construction<'a>,
         expected: Option<Value>,
     ) -> Elab<Typed> {
-        self.construct_with(call, 0, expected)
-    }
-
-    /// `call`, applied further to the innermost `added` variables.
-    fn construct_with(
-        &mut self,
-        call: &Construction<'a>,
-        added: usize,
-        expected: Option<Value>,
-    ) -> Elab<Typed> {
-        let arguments = &call.spine.arguments;
-        let (given, arity) = (arguments.len() + added, self.arity(call.data, call.position));
-        if let Some(expected) = expected
-            && given < arity
-            && let Some(expanded) = self.eta_expand(call, added, expected)?
-        {
-            return Ok(expanded);
+        let &Construction { data, position, ref spine, span, .. } = construction;
+        let ctor = self.signature()[data].ctors[position];
+        let parameters = self.parameters_of(Constant::Constructor(ctor));
+        let parameters = parameters.as_deref().unwrap_or(&[]);
+        let call = Call { callee: construction.name(), span: spine.function.span, parameters };
+        let braces = |it: &&&Expr<'_>| matches!(it.kind, ExprKind::Braced { name: None, .. });
+        let arguments = match spine.arguments.iter().find(braces) {
+            Some(stray) => Err(self
+                .fail(stray.span, Problem::MisplacedBraces { callee: Some(brief(call.callee)) })),
+            None => self.arrange(&call, &spine.arguments),
+        };
+        let arguments = arguments.inspect_err(|_| self.salvage_construction(construction))?;
+        if arguments.len() > parameters.len() {
+            return Err(self.wrong_field_count(construction, parameters, 0));
         }
-        if given > arity || given < arity && expected.is_some() {
-            let constructor = self.constructor_name(call.data, call.position);
-            let includes_params = given == arity + self.signature()[call.data].params.len();
-            let failed = self.fail(
-                call.span,
-                Problem::FieldCount { constructor, has: arity, given, includes_params },
-            );
-            self.salvage_spine(&call.spine);
-            return Err(failed);
-        }
-        let ty = self.constructed_type(call, expected);
-        let ty = ty.inspect_err(|_| self.salvage_all(arguments.iter().copied()))?;
-        let ctor = self.signature()[ty.data].ctors[call.position];
-        if given < arity {
-            let function = self.as_function(ctor, &ty)?;
-            return self.apply(function, call.span, arguments);
-        }
-        let (mut fields, mut env) =
-            (SmallVec::<[TermId; 4]>::new(), self.values().env_of(&ty.params));
-        for field in 0..arity {
-            if let Some(&last) = fields.last() {
-                env = self.extend_with(env, last)?;
-            }
-            let field_type = self.field_type(ctor, field, env)?;
-            fields.push(match arguments.get(field) {
-                Some(argument) => self.check(argument, field_type)?,
-                None => {
-                    let variable = self.variable(self.context.len() - (arity - field))?;
-                    self.coerce(variable, field_type, call.span)?
-                }
-            });
-        }
-        let annotation = self.quote_head(ty.ty)?;
-        Ok(Typed { term: self.terms().ctor(ctor, annotation, &fields), ty: ty.ty })
-    }
-
-    /// `call` checked as `fun x => call x`, if `expected` can hold a function.
-    fn eta_expand(
-        &mut self,
-        call: &Construction<'a>,
-        added: usize,
-        expected: Value,
-    ) -> Elab<Option<Typed>> {
-        self.scoped(|this| {
-            let Some(open) = this.open(ANONYMOUS, None, expected)? else { return Ok(None) };
-            let codomain = open.codomain;
-            let body = with_stack(|| this.construct_with(call, added + 1, Some(codomain)))?;
-            let body = this.coerce(body, codomain, call.span)?;
-            Ok(Some(Typed { term: this.finish(&open, body, call.span), ty: expected }))
+        self.at(span, |this| {
+            this.construct_with(&Fields { construction, call, arguments: &arguments }, 0, expected)
         })
     }
 
-    /// The data type that `call` builds: from its braces, or else from the expected type.
+    fn salvage_construction(&mut self, construction: &Construction<'a>) {
+        self.salvage_all(construction.params.iter().copied());
+        self.salvage_spine(&construction.spine);
+    }
+
+    fn wrong_field_count(
+        &mut self,
+        call: &Construction<'a>,
+        fields: &[Parameter],
+        added: usize,
+    ) -> super::Failed {
+        let has = fields.iter().filter(|it| it.plicity == Plicity::Explicit).count();
+        let is_plain = |it: &&&Expr<'_>| !matches!(it.kind, ExprKind::Braced { .. });
+        let given = call.spine.arguments.iter().filter(is_plain).count() + added;
+        let constructor = self.constructor_name(call.data, call.position);
+        let includes_params = given == has + self.count_params(call.data);
+        let failed =
+            self.fail(call.span, Problem::FieldCount { constructor, has, given, includes_params });
+        self.salvage_construction(call);
+        failed
+    }
+
+    /// The constructor, with the innermost `added` variables for the first fields that are missing.
+    fn construct_with(
+        &mut self,
+        fields: &Fields<'_, 'a>,
+        added: usize,
+        expected: Option<Value>,
+    ) -> Elab<Typed> {
+        let missing = fields.arguments.iter().filter(|it| matches!(it, Argument::Missing)).count();
+        let takes_more = added < missing;
+        let head = expected.filter(|_| takes_more).map(|it| self.head(it)).transpose()?;
+        if let Some(expected) = expected.filter(|_| takes_more && !matches!(head, Some(Head::Open)))
+        {
+            let expanded = self.eta_expand(fields, added, expected)?;
+            return expanded.ok_or_else(|| {
+                self.wrong_field_count(fields.construction, fields.call.parameters, added)
+            });
+        }
+        let ty = self.constructed_type(fields.construction, expected.filter(|_| !takes_more));
+        let ty = ty.inspect_err(|_| self.salvage_spine(&fields.construction.spine))?;
+        let start = self.context.len();
+        if !takes_more {
+            return self.saturate(fields, &ty, start - added..start);
+        }
+        let (term, ty) = self.scoped(|this| {
+            let body = this.saturate(fields, &ty, start - added..start)?;
+            let codomain = this.quote(body.ty)?;
+            Ok((this.close_function(start, body.term)?, this.close_pi(start, codomain)?))
+        })?;
+        Ok(Typed { term, ty: self.value_of(ty)? })
+    }
+
+    /// The constructor of `ty`, which need have no indices. It takes the fields that are missing from
+    /// these `variables`, and binds new ones for any more.
+    fn saturate(
+        &mut self,
+        fields: &Fields<'_, 'a>,
+        ty: &DataType,
+        mut variables: std::ops::Range<usize>,
+    ) -> Elab<Typed> {
+        let Fields { construction, call, arguments } = fields;
+        let ctor = self.signature()[ty.data].ctors[construction.position];
+        let mut params = Parts::from_slice(&ty.params[..self.count_params(ty.data)]);
+        let mut env = self.values().env_of(&params);
+        // Only the hidden fields mention the indices.
+        (params.len()..self.signature()[ty.data].params.len())
+            .for_each(|_| env = self.values().extend(env, Value::NONE));
+        let (mut terms, mut last) = (SmallVec::<[(TermId, usize); 4]>::new(), None);
+        for (field, &argument) in arguments.iter().enumerate() {
+            if let Some(last) = last.take() {
+                env = self.extend_with(env, last)?;
+            }
+            let term = match argument {
+                _ if call.parameters[field].plicity == Plicity::Hidden => {
+                    let known = ty.params.get(params.len()).copied();
+                    let (index, proof) = self.hidden_field((ctor, field, env), argument, known)?;
+                    params.push(index);
+                    proof
+                }
+                Argument::Missing => {
+                    let field_type = self.field_type(ctor, field, env)?;
+                    let position = variables.next().unwrap_or_else(|| {
+                        self.bind(ANONYMOUS, Binding::Bound { ty: field_type });
+                        self.context.len() - 1
+                    });
+                    let variable = self.variable(position)?;
+                    self.coerce(variable, field_type, construction.span)?
+                }
+                _ => {
+                    let field_type = self.field_type(ctor, field, env)?;
+                    self.supply(call, (field, argument), field_type)?
+                }
+            };
+            terms.push((term, self.context.len()));
+            last = Some(term);
+        }
+        let len = self.context.len();
+        let terms: SmallVec<[TermId; 4]> = terms
+            .into_iter()
+            .map(|(term, then)| {
+                if then == len {
+                    Ok(term)
+                } else {
+                    self.metered(|it| it.shift(term, (len - then) as u32))
+                }
+            })
+            .collect::<Elab<_>>()?;
+        let built = if params == ty.params { ty.ty } else { self.values().data(ty.data, &params) };
+        let annotation = self.quote_head(built)?;
+        Ok(Typed { term: self.terms().ctor(ctor, annotation, &terms), ty: built })
+    }
+
+    /// An index, and the proof that it is what the constructor gives. Unless that proof is written it is
+    /// `refl`, so the index is just that, and a cast takes it to any other that is `wanted`.
+    fn hidden_field(
+        &mut self,
+        (ctor, field, env): (CtorId, usize, Env),
+        argument: Argument<'a>,
+        wanted: Option<Value>,
+    ) -> Elab<(Value, TermId)> {
+        self.is_novel = true;
+        let Term::Eq { ty, right, .. } = self.node(self.signature()[ctor].fields[field]) else {
+            return Err(self.fail(self.focus, Problem::Internal));
+        };
+        let [ty, own] =
+            self.ask(|cx| Ok([value::eval(cx, ty, env)?, value::eval(cx, right, env)?]))?;
+        let Argument::Written(proof) = argument else {
+            let term = self.quote(own)?;
+            return Ok((own, self.reflexivity(Typed { term, ty })?.term));
+        };
+        let index = match wanted {
+            Some(index) => index,
+            None => self.fresh(ty, proof.span, Unsolved::Part)?.1,
+        };
+        let equality = self.values().equality(ty, [index, own]);
+        Ok((index, self.check(proof, equality)?))
+    }
+
+    /// The constructor checked as `fun x => … x`, if `expected` can hold a function.
+    fn eta_expand(
+        &mut self,
+        fields: &Fields<'_, 'a>,
+        added: usize,
+        expected: Value,
+    ) -> Elab<Option<Typed>> {
+        let span = fields.construction.span;
+        self.scoped(|this| {
+            let Some(open) = this.open(ANONYMOUS, None, expected)? else { return Ok(None) };
+            let codomain = open.codomain;
+            let body = with_stack(|| this.construct_with(fields, added + 1, Some(codomain)))?;
+            let body = this.coerce(body, codomain, span)?;
+            Ok(Some(Typed { term: this.finish(&open, body, span), ty: expected }))
+        })
+    }
+
+    /// The data type that `call` builds: from its braces, or else from the expected type, or else with
+    /// metavariables. Only the expected type gives it any indices.
     fn constructed_type(
         &mut self,
         call: &Construction<'a>,
         expected: Option<Value>,
     ) -> Elab<DataType> {
         let &Construction { mut data, position, has_level, span, .. } = call;
-        let takes = self.signature()[data].params.len();
-        let is_generic = takes > 0 || self.world.templates.of_data(data).is_some();
-        let mut wanted = None;
-        if is_generic && let Some(expected) = expected {
-            let head = self.head(expected)?;
-            wanted = self.data_type(head, Some(data))?.filter(|wanted| {
-                wanted.data == data
-                    || !has_level && self.world.templates.are_akin(wanted.data, data)
-            });
-            data = wanted.as_ref().map_or(data, |wanted| wanted.data);
-        }
-        let problem = match (call.spine.params, wanted) {
-            (Some(params), _) if params.len() == takes => {
-                let params = self.check_params(data, params.iter())?;
-                let params = params.into_iter().map(|it| self.value_of(it)).collect::<Elab<_>>()?;
-                return Ok(self.data_at(data, params));
+        let takes = self.count_params(data);
+        let is_generic = !self.signature()[data].params.is_empty()
+            || self.world.templates.of_data(data).is_some();
+        let head = expected.filter(|_| is_generic).map(|it| self.head(it)).transpose()?;
+        let head = head.filter(|head| !matches!(head, Head::Open));
+        let wanted =
+            head.map(|head| self.data_type(head, Some(data))).transpose()?.flatten().filter(
+                |wanted| {
+                    wanted.data == data
+                        || !has_level && self.world.templates.are_akin(wanted.data, data)
+                },
+            );
+        data = wanted.as_ref().map_or(data, |wanted| wanted.data);
+        let form = |this: &Self| Form::Constructor {
+            name: this.constructor_name(data, position),
+            data: this.data_name(data),
+        };
+        let params = match (&call.params[..], wanted, head.and(expected)) {
+            ([], Some(wanted), _) => return Ok(wanted),
+            ([], None, _) if takes == 0 => Parts::new(),
+            ([], None, Some(expected)) => {
+                let problem =
+                    Problem::FormMismatch { form: form(self), expected: self.show(expected) };
+                return Err(self.fail(span, problem));
             }
-            (Some(params), _) => {
-                Problem::ParameterCount { data: self.data_name(data), takes, given: params.len() }
-            }
-            (None, Some(wanted)) => return Ok(wanted),
-            (None, None) if takes == 0 => return Ok(self.data_at(data, Parts::new())),
-            (None, None) => {
-                let name = self.constructor_name(data, position);
-                let form = Form::Constructor { name, data: self.data_name(data) };
-                match expected {
-                    Some(expected) => Problem::FormMismatch { form, expected: self.show(expected) },
-                    None => Problem::NeedsType(form),
+            ([], None, None) => {
+                if expected.is_none() {
+                    self.may_infer(span, form)?;
                 }
+                self.inferred_params(data, call)?
+            }
+            (params, ..) if params.len() == takes => {
+                let written = params.iter().map(|&it| Argument::Written(it));
+                let params = self.check_params(
+                    data,
+                    &Call { callee: call.name(), span, parameters: &[] },
+                    written,
+                )?;
+                params.into_iter().map(|it| self.value_of(it)).collect::<Elab<_>>()?
+            }
+            (params, ..) => {
+                let problem = Problem::ParameterCount {
+                    data: self.data_name(data),
+                    takes,
+                    given: params.len(),
+                };
+                return Err(self.fail(span, problem));
             }
         };
-        Err(self.fail(span, problem))
+        Ok(self.data_at(data, params))
     }
 
-    /// `ctor` as a function of its fields.
-    fn as_function(&mut self, ctor: CtorId, ty: &DataType) -> Elab<Typed> {
-        let fields = self.signature()[ctor].fields.clone();
-        let variables = self.variables(ty.params.len() + fields.len());
-        let (params, values) = variables.split_at(ty.params.len());
-        let built = self.terms().data(ty.data, params);
-        let applied = [self.terms().ctor(ctor, built, values), built];
-        let ([term, ty], env) =
-            (self.abstract_over(&fields, applied), self.values().env_of(&ty.params));
-        let [function, ty] = [term, ty].map(|it| self.ask(|cx| value::eval(cx, it, env)));
-        Ok(Typed { term: self.quote(function?)?, ty: ty? })
+    fn inferred_params(&mut self, data: DataId, call: &Construction<'a>) -> Elab<Parts> {
+        let (mut params, mut env) = (Parts::new(), Env::EMPTY);
+        let names = self.parameters_of(Constant::Data(data)).unwrap_or_default();
+        for position in 0..self.count_params(data) {
+            let ty = self.signature()[data].params[position];
+            let ty = self.ask(|cx| value::eval(cx, ty, env))?;
+            let name = names.get(position).map_or(ANONYMOUS.into(), |it| it.name.clone());
+            let what = Unsolved::Parameter { name, constructor: call.name().into() };
+            let (_, param) = self.fresh(ty, call.spine.function.span, what)?;
+            env = self.values().extend(env, param);
+            params.push(param);
+        }
+        Ok(params)
+    }
+
+    /// How many indices `data` has.
+    pub(super) fn count_indices(&self, data: DataId) -> usize {
+        self.world.notation().indices.get(&data).copied().unwrap_or(0)
+    }
+
+    /// And how many parameters before those.
+    fn count_params(&self, data: DataId) -> usize {
+        self.signature()[data].params.len() - self.count_indices(data)
     }
 
     /// The type of a field, where `env` has the parameters and then the fields before it.
@@ -165,10 +335,6 @@ impl<'a> Elaborator<'a> {
             }),
             _ => self.ask(|cx| value::eval(cx, declared, env)),
         }
-    }
-
-    pub(super) fn arity(&self, data: DataId, position: usize) -> usize {
-        self.signature()[self.signature()[data].ctors[position]].fields.len()
     }
 
     pub(super) fn constructor_name(&self, data: DataId, position: usize) -> String {

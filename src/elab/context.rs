@@ -6,9 +6,11 @@ use geq_machine::{Term, TermId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::refinements::{Refinements, Stage};
 use super::{Elab, Elaborator, Failed, Typed};
+use crate::report::{Problem, Unsolved};
 use crate::syntax::{Binders, Name, is_same_name};
-use crate::value::{self, Env, Value, Values};
+use crate::value::{self, Env, Substitution, Value};
 
 /// The name of a variable that no term of the source can mention.
 pub(super) const ANONYMOUS: &str = "_";
@@ -47,6 +49,8 @@ pub(super) struct Local<'a> {
     shadowed: Option<Position>,
     /// How many it hides in all.
     namesakes: u32,
+    /// How many of the outermost variables its type may mention, once that has been asked.
+    pub reach: Option<u32>,
 }
 
 impl Local<'_> {
@@ -58,15 +62,18 @@ impl Local<'_> {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Context<'a> {
     locals: Vec<Local<'a>>,
     /// The innermost variable of each name, among those that are not [`SEARCHED`].
     visible: FxHashMap<&'a str, Position>,
+    pub refinements: Refinements,
 }
 
 impl Default for Context<'_> {
     fn default() -> Self {
-        Context { locals: Vec::with_capacity(SEARCHED), visible: FxHashMap::default() }
+        let (visible, refinements) = Default::default();
+        Context { locals: Vec::with_capacity(SEARCHED), visible, refinements }
     }
 }
 
@@ -115,15 +122,8 @@ impl<'a> Context<'a> {
         self.locals[..len].last().map_or(Env::EMPTY, |local| local.env)
     }
 
-    /// Gives a type to a variable that nothing has mentioned yet.
-    pub fn rebind(&mut self, values: &mut Values, position: Position, ty: Value) {
-        let (variable, mut env) = values.bind(self.env_of_first(position), ty, None);
-        let local = &mut self.locals[position];
-        (local.binding, local.value, local.env) = (Binding::Bound { ty }, variable, env);
-        for local in &mut self.locals[position + 1..] {
-            env = values.extend(env, local.value);
-            local.env = env;
-        }
+    pub fn set_reach(&mut self, position: Position, reach: u32) {
+        self.locals[position].reach = Some(reach);
     }
 
     fn push(&mut self, name: &'a str, binding: Binding, value: Value, env: Env) {
@@ -133,7 +133,7 @@ impl<'a> Context<'a> {
             self.visible.insert(name, position);
         }
         let namesakes = shadowed.map_or(0, |hidden| self[hidden].namesakes + 1);
-        self.locals.push(Local { name, binding, value, env, shadowed, namesakes });
+        self.locals.push(Local { name, binding, value, env, shadowed, namesakes, reach: None });
     }
 
     fn truncate(&mut self, len: usize) {
@@ -159,27 +159,71 @@ impl<'a> Index<Position> for Context<'a> {
 impl<'a> Elaborator<'a> {
     /// Runs `inside`, and then drops the variables that it bound.
     pub(super) fn scoped<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
-        let len = self.context.len();
+        let (len, stage) = (self.context.len(), self.context.refinements.stage());
+        let (moment, outer) = (self.file.values.metas.now(), self.agenda.enter_scope());
         let result = inside(self);
+        if !self.file.values.metas.is_empty() {
+            self.leave_variables(len, moment);
+        }
+        self.agenda.leave_scope(outer);
         self.context.truncate(len);
+        self.context.refinements.undo_since(stage);
         self.world.machine.truncate_context(self.outer_variables + len);
         result
     }
 
     /// Adds a variable to the context, and gives it as a value.
-    pub(super) fn bind(&mut self, name: &'a str, binding: Binding) -> Value {
+    pub(super) fn bind(&mut self, name: &'a str, mut binding: Binding) -> Value {
+        let has_metas = !self.file.values.metas.is_empty();
+        if has_metas {
+            self.hurry();
+            binding = self.with_solutions(binding).unwrap_or(binding);
+        }
         let (ty, definition) = match binding {
             Binding::Bound { ty } => (ty, None),
             Binding::Let { ty, value } => (ty, self.ask(|cx| value::suspend(cx, value)).ok()),
             Binding::Premature | Binding::Unusable => (Value::NONE, None),
         };
         let (variable, env) = self.file.values.bind(self.context.env(), ty, definition);
+        // What mentions an open `let` is open too, so the machine is never asked about it.
+        let is_open = has_metas && self.ask(|cx| value::is_open(cx, variable)).unwrap_or(true);
         self.context.push(name, binding, variable, env);
         match binding {
-            Binding::Let { value, .. } => self.world.machine.define(value),
+            Binding::Let { value, .. } if !is_open => self.world.machine.define(value),
             _ => self.world.machine.assume(),
         }
         variable
+    }
+
+    fn with_solutions(&mut self, binding: Binding) -> Elab<Binding> {
+        Ok(match binding {
+            Binding::Bound { ty } => Binding::Bound { ty: self.resolved(ty)? },
+            Binding::Let { ty, value } => {
+                Binding::Let { ty: self.resolved(ty)?, value: self.zonk(value, 0)? }
+            }
+            Binding::Premature | Binding::Unusable => binding,
+        })
+    }
+
+    /// `value` with the images that the variables have got since `stage`.
+    pub(super) fn refined(&mut self, stage: Stage, value: Value) -> Elab<Value> {
+        let value = self.resolved(value)?;
+        if stage == self.context.refinements.stage() {
+            return Ok(value);
+        }
+        let refinements = std::mem::take(&mut self.context.refinements);
+        let mut images = Substitution::new(0, |it| refinements.image_since(stage, it));
+        let result = self.ask(|cx| images.apply(cx, value));
+        self.context.refinements = refinements;
+        result
+    }
+
+    /// What the variable at `position` stands for and the type of that, if it has an image.
+    pub(super) fn image_of(&mut self, position: Position) -> Elab<Option<(Value, Value)>> {
+        let variable = self.context[position].value;
+        let Some(image) = self.context.refinements.image(variable) else { return Ok(None) };
+        let image = self.refined(self.context.refinements.stage_of(variable), image)?;
+        Ok(Some((image, self.type_of(image)?)))
     }
 
     pub(super) fn bind_unusable(&mut self, names: &[Name<'a>]) {
@@ -190,6 +234,9 @@ impl<'a> Elaborator<'a> {
 
     // ElabVar
     pub(super) fn variable(&mut self, position: Position) -> Elab<Typed> {
+        if let Some((image, ty)) = self.image_of(position)? {
+            return Ok(Typed { term: self.quote(image)?, ty });
+        }
         let (ty, index) =
             (self.context[position].ty().ok_or(Failed)?, self.context.index_of(position));
         Ok(Typed { term: self.terms().var(index), ty })
@@ -208,19 +255,35 @@ impl<'a> Elaborator<'a> {
 
     /// Binds the variables of `(x y : A)`. The result is the level of `A`, unless that failed.
     pub(super) fn bind_group(&mut self, group: &'a Binders<'a>) -> Option<u32> {
-        let Some(Ok((ty, level))) = group.ty.map(|ty| self.annotation(ty)) else {
+        if group.is_implicit {
+            self.fail(group.names[0].span, Problem::ImplicitArrow);
+        }
+        self.bind_parameters(group).filter(|_| !group.is_implicit)
+    }
+
+    /// The same where they may be implicit. A type that is left out is inferred, and counts as level 0.
+    pub(super) fn bind_parameters(&mut self, group: &'a Binders<'a>) -> Option<u32> {
+        self.is_novel |= group.is_implicit;
+        let Ok(written) = group.ty.map(|ty| self.annotation(ty)).transpose() else {
             self.bind_unusable(group.names);
             return None;
         };
         for name in group.names {
-            self.bind(name.text, Binding::Bound { ty });
+            let what =
+                || Unsolved::Variable { name: name.text.into(), is_implicit: group.is_implicit };
+            let ty = match written {
+                Some((ty, _)) => Ok(ty),
+                None => self.fresh(Value::NONE, name.span, what()).map(|(_, ty)| ty),
+            };
+            self.bind(name.text, ty.map_or(Binding::Unusable, |ty| Binding::Bound { ty }));
         }
-        Some(level.0)
+        Some(written.map_or(0, |(_, level)| level.0))
     }
 
     /// The type of the variable at `position`, scoped in those before it.
     pub(super) fn domain(&mut self, position: Position) -> Elab<TermId> {
-        self.context[position].ty().map_or(Ok(TermId::ERASED), |ty| self.quote_at(ty, position))
+        let Some(ty) = self.context[position].ty() else { return Ok(TermId::ERASED) };
+        self.resolved(ty).and_then(|ty| self.quote_at(ty, position))
     }
 
     /// Those of the variables from `start` on.

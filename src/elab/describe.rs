@@ -7,11 +7,11 @@ use smol_str::SmolStr;
 
 use super::context::{ANONYMOUS, Position};
 use super::name::Resolved;
+use super::refinements::Alias;
 use super::scope::Global;
 use super::{Elaborator, View};
-use crate::print::{Constant, Globals, Names, Printer};
-use crate::report::{Hole, Problem, brief};
-use crate::syntax::Span;
+use crate::print::{Constant, Globals, Names, Parameter, Printer};
+use crate::report::brief;
 use crate::value::{self, Value};
 
 /// The names for a term that is scoped in the context, and perhaps in variables beyond it.
@@ -36,11 +36,19 @@ impl Names for Variables<'_, '_> {
 
     fn has(&self, name: &str) -> bool {
         self.elaborator.context.find(name).is_some()
-            || self.elaborator.declaring.is_some_and(|declaring| declaring.name == name)
+            || self.elaborator.declaring.named(name).is_some()
     }
 
     fn binder(&self, binder: TermId) -> Option<&str> {
         self.elaborator.scope.binder_name(binder).filter(|_| self.is_in_program).map(AsRef::as_ref)
+    }
+
+    fn parameters(&self, Index(index): Index) -> Option<&[Parameter]> {
+        let len = self.elaborator.context.len() + self.beyond.len();
+        self.elaborator
+            .declaring
+            .parameters_at(len.checked_sub(index as usize + 1)?)
+            .map(AsRef::as_ref)
     }
 }
 
@@ -49,7 +57,7 @@ impl Globals for Elaborator<'_> {
     fn times_hidden(&self, constant: Constant) -> usize {
         let name = constant.bare_name(self.signature());
         let view = View::new(self.world, self.scope, self.scope.epoch());
-        let declaring = self.declaring.filter(|declaring| declaring.name == name);
+        let declaring = self.declaring.named(name);
         let by_globals = match declaring.and_then(|it| Some((it.itself?, it.template))) {
             None => view.times_hidden(constant),
             Some((itself, template)) => match (view.global(constant), itself) {
@@ -78,12 +86,15 @@ impl Elaborator<'_> {
         self.printer().readable(&self.world.machine.program().terms, term, &self.names(&[]))
     }
 
-    /// Two values, with their casts if they look alike without.
-    pub(super) fn show_apart(&mut self, pair: [Value; 2]) -> [String; 2] {
-        self.show_under(pair, &[], &[])
+    /// A closed `pattern`, in which [`TermId::ERASED`] is a wildcard.
+    pub(super) fn show_pattern(&self, pattern: TermId) -> String {
+        let text =
+            self.printer().readable(&self.world.machine.program().terms, pattern, &self.names(&[]));
+        text.replace("(refl _)", "refl").replace("refl _", "refl")
     }
 
-    /// The same for two that are under these `variables` too, which have these `names`.
+    /// Two values, with as much as it takes to tell them apart. They are under these `variables` too,
+    /// which have these `names`.
     pub(super) fn show_under(
         &mut self,
         pair: [Value; 2],
@@ -96,6 +107,7 @@ impl Elaborator<'_> {
     }
 
     fn sketch(&mut self, value: Value, variables: &[Value]) -> TermId {
+        self.retries.suspect(value);
         let sketch = self.ask(|cx| cx.under(variables, |cx| value::sketch(cx, value)));
         sketch.unwrap_or(TermId::ERASED)
     }
@@ -111,39 +123,46 @@ impl Elaborator<'_> {
     }
 
     /// The name of a variable, if it has one. It is `x#1` if one later `x` hides it, and so on.
-    fn name_at(&self, position: Position) -> Option<Cow<'_, str>> {
-        let (name, times) = match (self.declaring, self.context[position].name) {
-            (Some(own), _) if own.is_variable(position) => (own.name, self.context.count(own.name)),
-            (_, ANONYMOUS) => return None,
-            (_, name) => (name, self.context.times_hidden(position) as usize),
-        };
+    pub(super) fn name_at(&self, position: Position) -> Option<Cow<'_, str>> {
+        let local = &self.context[position];
+        let (name, times) =
+            match (self.declaring.at(position), self.context.refinements.alias(local.value)) {
+                (Some(own), _) => (own.name, self.context.count(own.name)),
+                _ if local.name != ANONYMOUS => {
+                    (local.name, self.context.times_hidden(position) as usize)
+                }
+                (_, Some(&Alias::Of(other))) => return self.name_at(other),
+                (_, Some(Alias::Field { name, .. })) => {
+                    return Some(self.name_of_field(position, name).into());
+                }
+                (_, None) => return None,
+            };
         Some(marked(name, times))
     }
 
-    /// Lists the `?` at `span`, if there is room in the output.
-    pub(super) fn describe_hole(&mut self, goal: Value, span: Span) {
-        let mut variables = Vec::new();
-        for position in 0..self.context.len() {
-            let local = self.context[position];
-            let Some(ty) = local.ty().filter(|_| local.name != ANONYMOUS) else { continue };
-            let Ok(()) = self.tick() else { return };
-            let ty = self.show(ty);
-            variables.extend(self.name_at(position).map(|name| (name.into(), ty)));
-        }
-        self.file.output.hole_variables += variables.len();
-        let hole = Hole::new(&self.place(span), self.show(goal), variables);
-        self.file.hole_bytes += hole.bytes();
-        if self.options.limits.max_output.is_some_and(|limit| self.file.hole_bytes > limit) {
-            self.file.is_cut_short = true;
-            self.fail(span, Problem::CutShort(self.options.limits.explain_listing()));
-        } else {
-            self.file.output.holes.push(hole);
-        }
+    /// What a field of this `name` is called where no pattern names it: that name with enough primes.
+    fn name_of_field(&self, position: Position, name: &str) -> String {
+        let is_namesake = |&earlier: &Position| {
+            let (variable, refinements) = (self.context[earlier].value, &self.context.refinements);
+            refinements.image(variable).is_none()
+                && matches!(refinements.alias(variable), Some(Alias::Field { name: other, .. }) if other == name)
+        };
+        let primed = (1..).map(|primes| {
+            if primes <= 3 {
+                format!("{name}{}", "'".repeat(primes))
+            } else {
+                format!("{name}'{primes}")
+            }
+        });
+        let mut free = primed.filter(|it| self.context.find(it).is_none());
+        free.nth((0..position).filter(is_namesake).count()).unwrap_or_default()
     }
 
     /// Remembers what the source calls the variable that `binder` binds in `body`.
     pub(super) fn name_binder(&mut self, binder: TermId, body: TermId, name: &str) {
-        if name != ANONYMOUS && !self.terms().is_closed(body) {
+        // A metavariable may yet come to mention it.
+        if name != ANONYMOUS && !(self.terms().is_closed(body) && self.file.values.metas.is_empty())
+        {
             self.scope.own.binder_names.insert(binder, name.into());
         }
     }

@@ -1,12 +1,13 @@
 //! Equality types, their proofs, `J`, and composition.
 
-use geq_machine::{Consistency, Label, Level, Term, TermId};
+use geq_machine::{CtorId, DataId, Label, Level, Term, TermId};
 
+use super::agenda::Purpose;
 use super::cast::Head;
 use super::context::Binding;
 use super::{Elab, Elaborator, Failed, Typed};
-use crate::report::{Culprit, Form, Gradual, Problem, Shape};
-use crate::syntax::{Expr, ExprKind, J};
+use crate::report::{Culprit, Form, Gradual, Shape, Unsolved};
+use crate::syntax::{Expr, ExprKind, J, Span};
 use crate::value::{self, Value};
 
 /// Two terms of one type.
@@ -69,7 +70,10 @@ impl<'a> Elaborator<'a> {
             let unknown = self.unknown_type(Level(0), Label::NONE);
             return self.sides(left, right, Some(unknown));
         }
-        Err(self.fail(left.span.to(right.span), Problem::NeedsType(Form::Operands)))
+        let span = left.span.to(right.span);
+        self.may_infer(span, |_| Form::Operands)?;
+        let (_, ty) = self.fresh(Value::NONE, span, Unsolved::TypeOf(Form::Operands))?;
+        self.sides(left, right, Some(ty))
     }
 
     fn with_own_type(&mut self, expr: &'a Expr<'a>) -> Elab<Option<Typed>> {
@@ -102,10 +106,26 @@ impl<'a> Elaborator<'a> {
     }
 
     // ElabRefl
-    fn reflexivity(&mut self, Typed { term, ty }: Typed) -> Elab<Typed> {
+    pub(super) fn reflexivity(&mut self, Typed { term, ty }: Typed) -> Elab<Typed> {
         let sides = Sides { ty, left: term, right: term };
         let proof = Term::Refl { equality: self.equate(sides)?, witness: term };
         Ok(Typed { term: self.intern(proof), ty: self.equation(sides)? })
+    }
+
+    /// `true == false`.
+    pub(super) fn empty_type(&mut self) -> Value {
+        let ty = self.values().data(DataId::BOOL, &[]);
+        let sides =
+            [CtorId::TRUE, CtorId::FALSE].map(|ctor| self.values().construct(ctor, ty, &[]));
+        self.values().equality(ty, sides)
+    }
+
+    /// A bare `refl` with no expected type.
+    pub(super) fn infer_reflexivity(&mut self, span: Span) -> Elab<Typed> {
+        self.may_infer(span, |_| Form::Refl)?;
+        let (_, ty) = self.fresh(Value::NONE, span, Unsolved::TypeOf(Form::Refl))?;
+        let (term, _) = self.fresh(ty, span, Unsolved::TypeOf(Form::Refl))?;
+        self.reflexivity(Typed { term, ty })
     }
 
     pub(super) fn check_reflexivity(
@@ -115,13 +135,16 @@ impl<'a> Elaborator<'a> {
         expected: Value,
     ) -> Elab<Typed> {
         let head = self.head(expected)?;
-        let equality = self.equality_type(head);
+        if let Head::Open = head {
+            return self.infer(whole);
+        }
+        let equality = self.equality_type(head)?;
         let value::Form::Eq { ty, left, right } = self.values().form(equality) else {
             return self.misfit(whole, Form::Refl, expected);
         };
         let endpoint = match (endpoint, head) {
             (Some(endpoint), Head::Known(_)) => self.elaborate(endpoint, Some(ty))?,
-            (Some(endpoint), Head::Unknown(..)) => match self.try_infer(endpoint)? {
+            (Some(endpoint), _) => match self.try_infer(endpoint)? {
                 Some(endpoint) => endpoint,
                 None => self.elaborate(endpoint, Some(ty))?,
             },
@@ -130,11 +153,8 @@ impl<'a> Elaborator<'a> {
                 return self.reflexivity(Typed { term, ty });
             }
             // `a == a` is to `a == b` as `a` is to `b`, which is half as much to compare.
-            (None, Head::Known(_)) => {
-                let relation = self.consistency(left, right)?;
-                if relation == Consistency::Inconsistent {
-                    return Err(self.unequal(left, right, whole.span));
-                }
+            (None, _) => {
+                let relation = self.relate([left, right], Purpose::Sides, whole.span)?;
                 let term = self.quote(left)?;
                 let proof = self.reflexivity(Typed { term, ty })?;
                 let term = self.cast_if(relation, proof, expected, whole.span)?;
@@ -181,8 +201,8 @@ impl<'a> Elaborator<'a> {
     /// Constrained synthesis of a proof, with the type of its endpoints, if it has a type at all.
     fn own_equality(&mut self, proof: &'a Expr<'a>) -> Elab<Option<(Typed, Value)>> {
         let Some(found) = self.with_own_type(proof)? else { return Ok(None) };
-        let head = self.head(found.ty)?;
-        let equality = self.equality_type(head);
+        let head = self.head_now(found.ty)?;
+        let equality = self.equality_type(head)?;
         let value::Form::Eq { ty, .. } = self.values().form(equality) else {
             return Err(self.wrong_shape(Shape::Equality, found.ty, proof.span));
         };

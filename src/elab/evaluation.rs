@@ -42,6 +42,7 @@ impl Elaborator<'_> {
     /// The value of `term`, which is scoped in the context.
     #[inline]
     pub(super) fn value_of(&mut self, term: TermId) -> Elab<Value> {
+        let term = if self.is_stale { self.zonk(term, 0)? } else { term };
         match self.file.values.of_closed(term) {
             Some(value) => Ok(value),
             None => self.ask(|cx| value::eval_written(cx, term)),
@@ -84,6 +85,7 @@ impl Elaborator<'_> {
 
     /// The family whose `body` is under the context and one binder.
     pub(super) fn family(&mut self, body: TermId) -> Elab<Family> {
+        let body = self.zonk(body, 1)?;
         if self.terms().is_closed(body) {
             return self.value_of(body).map(Family::constant);
         }
@@ -95,11 +97,29 @@ impl Elaborator<'_> {
     pub(super) fn instantiate(&mut self, family: Family, argument: TermId) -> Elab<Value> {
         match self.file.values.constant(family) {
             Some(value) => Ok(value),
-            None => self.ask(|cx| {
-                let argument = value::eval_written(cx, argument)?;
-                value::instantiate(cx, family, &[argument])
-            }),
+            None => {
+                let argument = self.value_of(argument)?;
+                self.ask(|cx| value::instantiate(cx, family, &[argument]))
+            }
         }
+    }
+
+    /// The type of `value`, which mentions only variables of the context.
+    pub(super) fn type_of(&mut self, value: Value) -> Elab<Value> {
+        self.ask(|cx| {
+            let value = value::resolve(cx, value)?;
+            let ty = value::type_of(cx, value)?.ok_or(Stop::IllTyped)?;
+            value::resolve(cx, ty)
+        })
+    }
+
+    /// The variables from `start` on that `values` mention, directly or in the types of those.
+    pub(super) fn variables_of(&mut self, values: &[Value], start: usize) -> Elab<Vec<Value>> {
+        self.ask(|cx| {
+            let resolved =
+                values.iter().map(|&it| value::resolve(cx, it)).collect::<Result<Vec<_>, _>>()?;
+            value::variables_of(cx, &resolved, start)
+        })
     }
 
     /// The level of the universe that the type `ty` lives in.

@@ -7,13 +7,14 @@ use bumpalo::Bump;
 use geq_machine::Mode;
 use rustc_hash::FxHashSet;
 
-use super::meter::Meter;
+use super::meter::{MAX_WARNINGS, Meter};
 use super::pattern::Positions;
 use super::template::Instance;
+use super::world::APPEND;
 use super::{Elaborated, Elaborator, Module, Options, Scope, World};
 use crate::limits::memory;
-use crate::report::{Finding, Problem, Source, Status};
-use crate::syntax::{Commands, SyntaxErrorKind};
+use crate::report::{Finding, Place, Problem, Source, Status};
+use crate::syntax::{Commands, Name, Span, SyntaxErrorKind};
 use crate::value::Values;
 
 /// About how much stack it takes to parse or elaborate one level of a term.
@@ -23,6 +24,8 @@ const STACK_PER_LEVEL: usize = 2 << 10;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Language {
     Program,
+    /// The program behind `import Std`. It also exports what `++` means.
+    Standard,
     /// Commands or a bare term, in the REPL. A name may be defined again, and a command that fails
     /// changes nothing.
     Interactive,
@@ -38,7 +41,7 @@ impl Language {
     /// The commands of `text`, nested no deeper than the process has room for.
     pub fn commands(self, text: &str) -> Commands<'_> {
         let commands = match self {
-            Language::Program => Commands::new(text),
+            Language::Program | Language::Standard => Commands::new(text),
             Language::Interactive => Commands::interactive(text),
             Language::Untyped => Commands::untyped(text),
         };
@@ -61,6 +64,10 @@ pub(super) struct FileState {
     pub positions: Positions,
     /// Whether the command is under `#fail`, where it is only tried.
     pub is_trial: bool,
+    /// Whether it has a form outside `#fail` that the first release of the language did not have.
+    pub is_novel: bool,
+    /// Each `#fail` whose command is accepted, though the first release refused it.
+    pub newly_accepted: Vec<Place>,
     pub suggestions_sought: usize,
     /// How often the parts at which two types clash were sought and not found.
     pub fruitless_searches: usize,
@@ -68,6 +75,25 @@ pub(super) struct FileState {
     pub hole_bytes: usize,
     /// The file has met a limit that leaves its later commands unchecked, and its queries unrun.
     pub is_cut_short: bool,
+}
+
+impl FileState {
+    /// A file that the first release accepted is accepted still, whatever has become of its `#fail`s.
+    fn finish(mut self) -> Elaborated {
+        for place in self.newly_accepted {
+            match self.is_novel {
+                true => self
+                    .output
+                    .findings
+                    .push(Finding { place, problem: Problem::UnexpectedSuccess }),
+                false if self.output.warnings.len() >= MAX_WARNINGS => {}
+                false => {
+                    self.output.warnings.push(Finding { place, problem: Problem::NewlyAccepted })
+                }
+            }
+        }
+        self.output
+    }
 }
 
 /// Elaborates `source` into `scope`. `imports` has an entry for each of its `import`s, under `#fail`
@@ -85,6 +111,9 @@ pub(crate) fn elaborate(
     world.machine.restart(Mode::Checking);
     let mut file =
         FileState { is_interactive: language == Language::Interactive, ..FileState::default() };
+    if language == Language::Standard {
+        scope.declare(Name { text: APPEND, span: Span::default() }, world.append(), false, false);
+    }
     scope.is_incomplete &= !file.is_interactive;
     let (mut arena, mut imports, mut meter) =
         (Bump::new(), imports.into_iter(), Meter::new(world, options));
@@ -95,7 +124,7 @@ pub(crate) fn elaborate(
         let bytes = world.bytes() + file.output.bytes();
         meter.restart(start, bytes, options);
         let Some((command, error)) = commands.next_within(&arena, meter.gauge(), bytes) else {
-            return file.output;
+            return file.finish();
         };
         file.output.parsing += clock.now().wall_time_since(start);
         if let Some(SyntaxErrorKind::Stopped(stop)) = error.map(|error| error.kind) {
@@ -109,9 +138,10 @@ pub(crate) fn elaborate(
         let mut elaborator = Elaborator::new(world, scope, &mut file, source, options, &mut meter);
         elaborator.execute(&command, &mut imports);
         elaborator.cut_short_if_overdrawn(start, command.span);
+        elaborator.file.is_novel |= elaborator.is_novel;
     }
     scope.mark_partial();
     // To run what may be millions of queries would keep the user waiting for a refusal.
     file.output.drop_commands();
-    file.output
+    file.finish()
 }

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
-use geq_machine::{Consistency, Index, Level, Term, TermId};
+use geq_machine::{Index, Level, Term, TermId};
 
+use super::agenda::Purpose;
 use super::cast::Head;
+use super::constraint::Relation;
 use super::context::{Binding, Position};
 use super::{Elab, Elaborator, Failed, Typed};
 use crate::report::{Form, Problem};
@@ -17,8 +19,8 @@ pub(super) struct OpenFunction {
     domain: TermId,
     /// The type that its body must have.
     pub codomain: Value,
-    /// Its own type and the one that it is checked against, if that needs a cast.
-    cast: Option<[TermId; 2]>,
+    /// Its own type and the one that it is checked against, if they may need a cast.
+    cast: Option<(Relation, [TermId; 2])>,
 }
 
 impl<'a> Elaborator<'a> {
@@ -41,13 +43,14 @@ impl<'a> Elaborator<'a> {
     ) -> Elab<Typed> {
         if let Some(bare) = binders.iter().find(|group| group.ty.is_none()) {
             let Name { text, span } = bare.names[0];
-            return Err(self.fail(span, Problem::NeedsType(Form::Parameter(text.into()))));
+            self.may_infer(span, |_| Form::Parameter(text.into()))?;
         }
         let start = self.context.len();
         let (term, ty) = self.scoped(|this| {
             let domains_level = this.bind_telescope(binders);
             let body = this.infer(body)?;
             domains_level.ok_or(Failed)?;
+            this.hurry();
             let codomain = this.quote(body.ty)?;
             Ok((this.close_function(start, body.term)?, this.close_pi(start, codomain)?))
         })?;
@@ -62,9 +65,10 @@ impl<'a> Elaborator<'a> {
         body: &'a Expr<'a>,
         expected: Value,
     ) -> Elab<Typed> {
-        let head = self.head(expected)?;
-        if self.function_type(head).is_none() {
-            return self.misfit(whole, Form::Function, expected);
+        match self.head(expected)? {
+            Head::Open => return self.infer_function(binders, body),
+            head if self.function_type(head)?.is_some() => {}
+            _ => return self.misfit(whole, Form::Function, expected),
         }
         self.scoped(|this| {
             let mut open = Vec::new();
@@ -112,13 +116,20 @@ impl<'a> Elaborator<'a> {
         expected: Value,
     ) -> Elab<Option<OpenFunction>> {
         let head = self.head(expected)?;
-        let Some(wanted) = self.function_type(head) else { return Ok(None) };
+        let Some(wanted) = self.function_type(head)? else { return Ok(None) };
         let (own, span) = annotation.unwrap_or((wanted.domain, self.focus));
-        let relation = self.consistency(own, wanted.domain)?;
-        if relation == Consistency::Inconsistent {
-            return Err(self.wrong_domain(wanted.domain, own, span));
-        }
-        let is_exact = matches!((head, relation), (Head::Known(_), Consistency::Convertible));
+        let relation = self.relate([wanted.domain, own], Purpose::Domain, span)?;
+        let whole = match head {
+            Head::Known(_) => relation,
+            Head::Unknown(..) => Relation::Consistent,
+            Head::Open => {
+                match (self.relate([expected, wanted.ty], Purpose::Type, span)?, relation) {
+                    (Relation::Convertible, only) | (only, Relation::Convertible) => only,
+                    _ => Relation::Consistent,
+                }
+            }
+        };
+        let is_exact = whole == Relation::Convertible;
         let (position, domain) = (self.context.len(), self.quote(own)?);
         let target = (!is_exact).then(|| self.quote(expected)).transpose()?;
         self.bind(name, Binding::Bound { ty: own });
@@ -127,7 +138,7 @@ impl<'a> Elaborator<'a> {
         let codomain = self.instantiate(wanted.codomain, argument)?;
         let cast = target.map(|target| {
             let own = Term::Pi { domain, codomain: self.quote(codomain)? };
-            Ok([self.intern(own), target])
+            Ok((whole, [self.intern(own), target]))
         });
         Ok(Some(OpenFunction { position, domain, codomain, cast: cast.transpose()? }))
     }
@@ -136,7 +147,7 @@ impl<'a> Elaborator<'a> {
     pub(super) fn finish(&mut self, open: &OpenFunction, body: TermId, span: Span) -> TermId {
         let term = self.intern(Term::Lam { domain: open.domain, body });
         self.name_binder(term, body, self.context[open.position].name);
-        open.cast.map_or(term, |types| self.cast_between(types, term, span))
+        open.cast.map_or(term, |(relation, types)| self.cast_between(relation, types, term, span))
     }
 
     /// A run of `let`s, taken all at once.
@@ -152,6 +163,8 @@ impl<'a> Elaborator<'a> {
                 expr = definition.body;
             }
             let Typed { term, ty } = this.elaborate(expr, expected)?;
+            this.hurry();
+            let ty = this.resolved(ty)?;
             let typed = Typed { term: this.close_lets(start..this.context.len(), term)?, ty };
             Ok((typed, if expected.is_none() { this.within_lets(start, ty)? } else { None }))
         })?;

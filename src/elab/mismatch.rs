@@ -3,6 +3,7 @@
 use geq_machine::{Consistency, Stop, TermId};
 use smol_str::SmolStr;
 
+use super::agenda::Purpose;
 use super::{Elab, Elaborator, Failed};
 use crate::report::Problem;
 use crate::syntax::Span;
@@ -15,38 +16,58 @@ const MAX_FRUITLESS_SEARCHES: usize = 3;
 const STEPS_TO_EXPLAIN: u64 = 1 << 24;
 
 impl Elaborator<'_> {
-    /// Reports that the types `found` and `expected` are not consistent.
-    pub(super) fn mismatch(&mut self, expected: Value, found: Value, span: Span) -> Failed {
-        let Ok(clashes) = self.clashes(expected, found) else { return Failed };
+    /// Reports that a `pair` is not consistent. It may come with the `parts` that differ, and be under
+    /// some `variables` that have left the context, with their names.
+    pub(super) fn clash(
+        &mut self,
+        purpose: Purpose,
+        (pair, parts): ([Value; 2], Option<[Value; 2]>),
+        (variables, names): (&[Value], &[Option<SmolStr>]),
+        span: Span,
+    ) -> Failed {
+        let resolved = self.ask(|cx| {
+            cx.under(variables, |cx| {
+                let pair = [value::resolve(cx, pair[0])?, value::resolve(cx, pair[1])?];
+                Ok((pair, value::is_open(cx, pair[0])? || value::is_open(cx, pair[1])?))
+            })
+        });
+        let Ok((pair, is_open)) = resolved else { return Failed };
+        let clashes = match is_open {
+            true if pair.iter().any(|&it| self.rests_on_patch(it).unwrap_or(true)) => {
+                return Failed;
+            }
+            true => Vec::from_iter(parts.map(|parts| self.show_under(parts, variables, names))),
+            false => match self.clashes(pair, variables, names) {
+                Ok(clashes) => clashes,
+                Err(failed) => return failed,
+            },
+        };
         let lacks_argument = matches!(
-            [found, expected].map(|ty| self.file.values.form(ty)),
+            pair.map(|ty| self.file.values.form(ty)),
             [
-                Form::Pi { .. },
-                Form::Data { .. } | Form::Eq { .. } | Form::Universe(_) | Form::FloatType
+                Form::Data { .. } | Form::Eq { .. } | Form::Universe(_) | Form::FloatType,
+                Form::Pi { .. }
             ]
         );
-        let [expected, found] = self.show_apart([expected, found]);
-        self.fail(span, Problem::Mismatch { expected, found, clashes, lacks_argument })
-    }
-
-    /// Reports that a bare `refl` is to prove that these two are equal.
-    pub(super) fn unequal(&mut self, left: Value, right: Value, span: Span) -> Failed {
-        let Ok(clashes) = self.clashes(left, right) else { return Failed };
-        let sides = self.show_apart([left, right]);
-        self.fail(span, Problem::Unequal { sides, clashes })
-    }
-
-    /// Reports that the variable of a `fun` is annotated with `found`.
-    pub(super) fn wrong_domain(&mut self, expected: Value, found: Value, span: Span) -> Failed {
-        let Ok(clashes) = self.clashes(expected, found) else { return Failed };
-        let [expected, found] = self.show_apart([expected, found]);
-        self.fail(span, Problem::DomainMismatch { expected, found, clashes })
+        let [expected, found] = self.show_under(pair, variables, names);
+        let problem = match purpose {
+            Purpose::Type => Problem::Mismatch { expected, found, clashes, lacks_argument },
+            Purpose::Sides => Problem::Unequal { sides: [expected, found], clashes },
+            Purpose::Domain => Problem::DomainMismatch { expected, found, clashes },
+        };
+        self.fail(span, problem)
     }
 
     /// The innermost parts at which `a` and `b` are inconsistent: as they are written, and then what
     /// they come to. It fails if the clash comes of an earlier error.
-    fn clashes(&mut self, a: Value, b: Value) -> Elab<Vec<[String; 2]>> {
-        let Some(Clash { variables, sides, reducts }) = self.ask(|cx| value::clash(cx, a, b))?
+    fn clashes(
+        &mut self,
+        [a, b]: [Value; 2],
+        outer: &[Value],
+        outer_names: &[Option<SmolStr>],
+    ) -> Elab<Vec<[String; 2]>> {
+        let Some(Clash { variables, sides, reducts }) =
+            self.ask(|cx| cx.under(outer, |cx| value::clash(cx, a, b)))?
         else {
             return Ok(Vec::new());
         };
@@ -60,9 +81,10 @@ impl Elaborator<'_> {
         }
         let name = |binder: &Option<TermId>| self.scope.binder_name((*binder)?);
         let names = variables.iter().map(|(_, binders)| binders.iter().find_map(name));
-        let mut names: Vec<Option<SmolStr>> =
-            names.map(|it| it.filter(|name| self.context.find(name).is_none()).cloned()).collect();
-        let variables: Vec<_> = variables.into_iter().map(|(variable, _)| variable).collect();
+        let names = names.map(|it| it.filter(|name| self.context.find(name).is_none()).cloned());
+        let mut names: Vec<_> = outer_names.iter().cloned().chain(names).collect();
+        let variables: Vec<_> =
+            outer.iter().copied().chain(variables.iter().map(|it| it.0)).collect();
         let mut clashes = vec![self.show_under(sides, &variables, &names)];
         match reducts {
             Reducts::Heads(heads) => {

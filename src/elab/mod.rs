@@ -3,17 +3,25 @@
 //! Start at [`rules`], which has one case for each form of term. What it builds are core terms, and
 //! their types are [values](crate::value), which are quoted only where a term is annotated with one.
 
+mod agenda;
 mod application;
+mod arguments;
+mod cases;
 mod cast;
 mod command;
+mod constraint;
 mod constructor;
 mod context;
+mod data;
 mod declaration;
+mod definition;
 mod describe;
 mod equality;
 mod evaluation;
 mod file;
 mod function;
+mod holes;
+mod inference;
 mod matching;
 mod meter;
 mod mismatch;
@@ -24,8 +32,10 @@ mod notation;
 mod numeral;
 mod output;
 mod pattern;
+mod projection;
 mod query;
 mod recover;
+mod refinements;
 mod rules;
 mod scope;
 mod template;
@@ -53,10 +63,14 @@ use crate::limits::Limits;
 use crate::report::{Place, Source};
 use crate::syntax::Span;
 use crate::value::Value;
+use agenda::Agenda;
 use context::Context;
+use declaration::Declaring;
+use definition::Guard;
 use file::FileState;
+use holes::LateHole;
+use matching::Retries;
 use meter::Meter;
-use name::Declaring;
 use template::Instance;
 
 /// How a file is checked.
@@ -108,7 +122,15 @@ struct Elaborator<'a> {
     /// The terms that are known to have no type of their own.
     untyped: FxHashSet<Span>,
 
-    declaring: Option<Declaring<'a>>,
+    /// Whether a term that has none is an error, where it would get a metavariable for one.
+    wants_own_type: bool,
+    agenda: Agenda<'a>,
+    /// Whether the term that is being built has a metavariable from under one of its own binders.
+    is_stale: bool,
+    late_holes: Vec<LateHole<'a>>,
+    retries: Retries,
+    guard: Guard,
+    declaring: Declaring<'a>,
     /// In a template, the level variable and its value.
     level_variable: Option<(&'a str, u32)>,
     /// While a template is declared, the global names that it has used.
@@ -117,6 +139,10 @@ struct Elaborator<'a> {
 
     /// Whether to go on after an error in order to find more.
     recovers: bool,
+    /// How many findings the file had before the command.
+    earlier_findings: usize,
+    /// It has a form, or needs a rule, that the first release of the language did not have.
+    is_novel: bool,
     /// A part of the command failed, or it used a name that is broken or patched.
     is_patched: bool,
     /// A type was in another universe than was expected of it.
@@ -138,6 +164,7 @@ impl<'a> Elaborator<'a> {
         Elaborator {
             // After an import that failed, there is no telling what any name means.
             is_patched: scope.is_incomplete,
+            earlier_findings: file.output.findings.len(),
             world,
             scope,
             file,
@@ -149,7 +176,14 @@ impl<'a> Elaborator<'a> {
             outer_variables: 0,
             focus: Span::default(),
             untyped: FxHashSet::default(),
-            declaring: None,
+            wants_own_type: false,
+            agenda: Agenda::default(),
+            is_stale: false,
+            late_holes: Vec::new(),
+            retries: Retries::default(),
+            guard: Guard::default(),
+            declaring: Declaring::default(),
+            is_novel: false,
             level_variable: None,
             captured: None,
             instances_used: Vec::new(),

@@ -6,6 +6,7 @@ use std::ops::Range;
 use geq_machine::{Index, Term, TermId};
 use rustc_hash::FxHashMap;
 
+use super::constraint::Relation;
 use super::context::{ANONYMOUS, Binding, Position};
 use super::{Elab, Elaborator};
 use crate::report::Problem;
@@ -47,7 +48,7 @@ impl<'a> Elaborator<'a> {
         scrutinee: TermId,
     ) -> Elab<Motive> {
         if matches!(written.kind, ExprKind::Name { .. })
-            && let ty = self.quote(expected)?
+            && let ty = self.resolved(expected).and_then(|it| self.quote(it))?
             && !self.terms().is_closed(ty)
             && let Some(term) = self.abstract_scrutinee(ty, scrutinee, written.span)?
         {
@@ -73,7 +74,7 @@ impl<'a> Elaborator<'a> {
         if let Some([unknown, data]) = downcast {
             let types =
                 self.metered(|terms| Ok([terms.shift(data, 1)?, terms.shift(unknown, 1)?]))?;
-            image = self.cast_between(types, image, span);
+            image = self.cast_between(Relation::Consistent, types, image, span);
         }
         // `let` is transparent, so one that depends on the scrutinee stands for its new value.
         let mut images = FxHashMap::default();
@@ -95,7 +96,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The bound variable that `term` is, seen through any `let`s that only rename it.
-    fn bound_variable(&self, mut term: TermId) -> Option<Position> {
+    pub(super) fn bound_variable(&self, mut term: TermId) -> Option<Position> {
         let mut position = self.context.len();
         loop {
             let Term::Var(Index(index)) = self.node(term) else { return None };
@@ -160,6 +161,12 @@ impl<'a> Elaborator<'a> {
 
     /// The type `ty` of the branch at `span`, without that branch's `count` variables.
     pub(super) fn strengthen(&mut self, ty: Value, count: u32, span: Span) -> Elab<Value> {
+        self.hurry();
+        let outer = self.context.env_of_first(self.context.len() - count as usize);
+        self.ask(|cx| {
+            value::unsolved_in(cx, &[ty]).and_then(|metas| value::unify::narrow(cx, &metas, outer))
+        })?;
+        let ty = self.resolved(ty)?;
         let term = self.quote(ty)?;
         match self.reduce_away(term, 0..count, &mut FxHashMap::default())? {
             Some(reduced) if reduced == term => Ok(ty),
@@ -191,7 +198,7 @@ impl<'a> Elaborator<'a> {
         }
         self.tick()?;
         let value = self.value_of(written)?;
-        let form = self.ask(|cx| value::weak_head(cx, value))?;
+        let Some(form) = self.ask(|cx| value::settled_head(cx, value))? else { return Ok(None) };
         let term = self.quote_head(form)?;
         let node = self.node(term);
         if matches!(node, Term::Var(_) | Term::Match { .. }) {

@@ -3,8 +3,9 @@
 use geq_machine::{DataId, Level};
 
 use super::context::Position;
+use super::declaration::Member;
 use super::scope::{Entry, Global};
-use super::template::{Instance, TemplateId};
+use super::template::Instance;
 use super::{Elab, Elaborator, Failed};
 use crate::report::{Bound, NameHint, Problem, brief, closest};
 use crate::syntax::{self, Span};
@@ -15,15 +16,6 @@ const MAX_LEVEL: u32 = 1000;
 
 /// Each suggestion looks through the whole scope, so a file gets only this many.
 const MAX_SUGGESTIONS: usize = 100;
-
-/// The definition or data type whose declaration is being elaborated.
-#[derive(Clone, Copy)]
-pub(super) struct Declaring<'a> {
-    pub name: &'a str,
-    pub template: Option<TemplateId>,
-    /// What its own name means, once that is in scope.
-    pub itself: Option<Resolved>,
-}
 
 /// The meaning of a name at one level.
 #[derive(Clone, Copy)]
@@ -40,13 +32,9 @@ impl<'a> Elaborator<'a> {
         level: Option<&'a syntax::Level<'a>>,
         span: Span,
     ) -> Elab<Resolved> {
-        let (meaning, template) = match (self.context.find(name), self.declaring) {
+        let (meaning, template) = match (self.context.find(name), self.declaring.named(name)) {
             (Some(position), _) => (Resolved::Local(position), None),
-            (None, Some(Declaring { name: own, template, itself: Some(itself) }))
-                if own == name =>
-            {
-                (itself, template)
-            }
+            (None, Some(&Member { template, itself: Some(itself), .. })) => (itself, template),
             _ => return self.resolve_global(name, level, span).map(Resolved::Global),
         };
         match (level, template) {
@@ -135,13 +123,16 @@ impl<'a> Elaborator<'a> {
         if self.scope.is_incomplete {
             return Failed;
         }
-        let own = self.declaring.map(|declaring| declaring.name);
-        if own == Some(name) {
+        if self.declaring.named(name).is_some() {
             return self.fail(span, Problem::RecursionNeedsType { name: name.into() });
         }
         let suggests = self.may_suggest();
-        let candidates =
-            self.context.names().chain(self.scope.names()).chain(own).chain(["Type", "refl"]);
+        let candidates = self
+            .context
+            .names()
+            .chain(self.scope.names())
+            .chain(self.declaring.names().map(|it| it as &str))
+            .chain(["Type", "refl"]);
         let hint = suggests.then(|| closest(name, candidates)).flatten().map(NameHint::Similar);
         self.fail(span, Problem::UnknownName { name: name.into(), hint })
     }

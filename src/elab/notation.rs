@@ -3,11 +3,10 @@
 use geq_machine::{Level, Term, TermId};
 
 use super::cast::{DataType, Head};
-use super::context::{ANONYMOUS, Binding};
 use super::world::{LIST, SIGMA};
 use super::{Elab, Elaborator, Failed, Typed};
-use crate::report::{Form, Problem, Shape};
-use crate::syntax::{Binders, Component, Expr, Span};
+use crate::report::{Form, Problem, Unsolved};
+use crate::syntax::{Binders, Expr, Span};
 use crate::value::{self, Family, Value};
 
 impl<'a> Elaborator<'a> {
@@ -20,6 +19,15 @@ impl<'a> Elaborator<'a> {
         self.list(&list, vec![term], rest)
     }
 
+    pub(super) fn infer_empty_list(&mut self, span: Span) -> Elab<Typed> {
+        self.may_infer(span, |_| Form::List)?;
+        let (list, universe) =
+            (self.prelude_data(LIST, Level(0), span)?, self.values().universe(Level(0)));
+        let (_, ty) = self.fresh(universe, span, Unsolved::TypeOf(Form::List))?;
+        let list = self.data_at(list, [ty][..].into());
+        self.list(&list, Vec::new(), &[])
+    }
+
     pub(super) fn check_list(
         &mut self,
         whole: &'a Expr<'a>,
@@ -27,6 +35,9 @@ impl<'a> Elaborator<'a> {
         expected: Value,
     ) -> Elab<Typed> {
         let head = self.head(expected)?;
+        if let Head::Open = head {
+            return self.infer(whole);
+        }
         match self.prelude_type(LIST, head)? {
             Some(list) => self.list(&list, Vec::new(), elements),
             None => self.misfit(whole, Form::List, expected),
@@ -111,10 +122,15 @@ impl<'a> Elaborator<'a> {
         expected: Value,
     ) -> Elab<Typed> {
         let (last, firsts) = components.split_last().ok_or(Failed)?;
-        let (mut open, mut remainder) = (Vec::new(), expected);
+        let (mut open, mut remainder, mut rest) = (Vec::new(), expected, None);
         for (position, first) in firsts.iter().enumerate() {
             let head = self.head(remainder)?;
             let span = if position == 0 { whole.span } else { first.span.to(last.span) };
+            if let Head::Open = head {
+                let found = self.at(span, |this| this.infer_tuple(&components[position..]))?;
+                rest = Some(self.coerce(found, remainder, span)?);
+                break;
+            }
             let Some(sigma) = self.prelude_type(SIGMA, head)? else {
                 if position == 0 {
                     return self.misfit(whole, Form::Tuple, expected);
@@ -126,12 +142,12 @@ impl<'a> Elaborator<'a> {
                 return Err(failed);
             };
             let first = self.check(first, sigma.params[0])?;
-            let second = self.second_type(&sigma, |this| this.value_of(first))?;
+            let second = self.second_type(&sigma, first)?;
             let injection = matches!(head, Head::Unknown(..)).then_some((remainder, span));
             open.push((sigma, first, injection));
             remainder = second;
         }
-        let mut term = self.check(last, remainder)?;
+        let mut term = rest.map_or_else(|| self.check(last, remainder), Ok)?;
         for (sigma, first, injection) in open.into_iter().rev() {
             let pair = self.signature()[sigma.data].ctors[0];
             let annotation = self.quote_head(sigma.ty)?;
@@ -143,63 +159,18 @@ impl<'a> Elaborator<'a> {
         Ok(Typed { term, ty: expected })
     }
 
-    /// `pair.1` or `pair.2`, as a match.
-    pub(super) fn projection(&mut self, pair: &'a Expr<'a>, component: Component) -> Elab<Typed> {
-        let found = self.infer(pair)?;
-        let head = self.head(found.ty)?;
-        let Some(sigma) = self.prelude_type(SIGMA, head)? else {
-            return Err(self.wrong_shape(Shape::Pair, found.ty, pair.span));
-        };
-        let scrutinee = self.constrain(found, head, sigma.ty, pair.span)?;
-        let (ty, motive) = match component {
-            Component::First => (sigma.params[0], self.quote_under_binder(sigma.params[0])?),
-            Component::Second => self.second_component(&sigma, scrutinee)?,
-        };
-        let branch = self.selection(&sigma, component);
-        let (annotation, branches) = (self.quote_head(sigma.ty)?, self.terms().list(&[branch]));
-        let term = self.intern(Term::Match { ty: annotation, scrutinee, motive, branches });
-        Ok(Typed { term, ty })
-    }
-
-    /// The branch that takes a `component` of a pair.
-    fn selection(&mut self, sigma: &DataType, component: Component) -> TermId {
-        let index = u32::from(matches!(component, Component::First));
-        let (ctor, body) = (self.signature()[sigma.data].ctors[0], self.terms().var(index));
-        self.intern(Term::Branch { ctor, fields: 2, body })
-    }
-
-    /// The type of `pair.2`, and the motive of that match.
-    fn second_component(&mut self, sigma: &DataType, pair: TermId) -> Elab<(Value, TermId)> {
-        let first_of = |this: &mut Self, pair| {
-            let branch = this.selection(sigma, Component::First);
-            let (branch, motive) = (this.value_of(branch)?, Family::constant(sigma.params[0]));
-            Ok(this.values().projection(sigma.ty, pair, motive, branch))
-        };
-        let motive = self.scoped(|this| {
-            let variable = this.bind(ANONYMOUS, Binding::Bound { ty: sigma.ty });
-            let ty = this.second_type(sigma, |this| first_of(this, variable))?;
-            this.quote(ty)
-        })?;
-        let first = |this: &mut Self| this.value_of(pair).and_then(|pair| first_of(this, pair));
-        Ok((self.second_type(sigma, first)?, motive))
-    }
-
     /// The type of the second component of a pair, whose `first` is evaluated only if that can matter.
-    fn second_type(
-        &mut self,
-        sigma: &DataType,
-        first: impl FnOnce(&mut Self) -> Elab<Value>,
-    ) -> Elab<Value> {
+    fn second_type(&mut self, sigma: &DataType, first: TermId) -> Elab<Value> {
         if let Some(ty) = self.values().constant_result(sigma.params[1]) {
             return Ok(ty);
         }
-        let first = first(self)?;
+        let first = self.value_of(first)?;
         self.ask(|cx| value::apply(cx, sigma.params[1], first))
     }
 
     /// The type with this head, if it is the prelude's template of this name at any level. For an
     /// unknown type it is that template's germ at level 0.
-    fn prelude_type(&mut self, name: &str, head: Head) -> Elab<Option<DataType>> {
+    pub(super) fn prelude_type(&mut self, name: &str, head: Head) -> Elab<Option<DataType>> {
         let presumed = self.prelude_data(name, Level(0), self.focus)?;
         Ok(self
             .data_type(head, Some(presumed))?

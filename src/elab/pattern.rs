@@ -1,11 +1,16 @@
 //! The names in a pattern: which constructor it is for, and which of its variables are suspect.
 
-use geq_machine::{DataId, Signature};
+use geq_machine::{CtorId, DataId, Signature};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use super::Elaborator;
-use crate::report::Problem;
-use crate::syntax::{Name, is_same_name};
+use super::arguments::Call;
+use super::context::ANONYMOUS;
+use super::refinements::Alias;
+use super::{Elab, Elaborator};
+use crate::print::{Constant, Parameter, Plicity};
+use crate::report::{Problem, closest};
+use crate::syntax::{Name, Pattern, PatternKind, is_same_name};
 use crate::value::{Form, Value};
 
 /// The constructors of a data type with no more than this many are searched, and not hashed.
@@ -25,10 +30,71 @@ impl Positions {
     }
 }
 
-impl Elaborator<'_> {
+impl<'a> Elaborator<'a> {
     /// A pattern names a constructor of the scrutinee's type, whether or not that is in scope.
     pub(super) fn position_of(&mut self, name: &str, data: DataId) -> Option<usize> {
         self.file.positions.find(&self.world.machine.program().signature, data, name)
+    }
+
+    /// One pattern for each field of `ctor`, which is written at `name` with these `fields`. Those that
+    /// are implicit or hidden may have none.
+    pub(super) fn fields_of_pattern(
+        &mut self,
+        ctor: CtorId,
+        name: Name<'a>,
+        fields: &'a [Pattern<'a>],
+    ) -> Elab<SmallVec<[Option<&'a Pattern<'a>>; 4]>> {
+        let parameters = self.parameters_of(Constant::Constructor(ctor));
+        let call = Call {
+            callee: name.text,
+            span: name.span,
+            parameters: parameters.as_deref().unwrap_or(&[]),
+        };
+        let braced = |field: &'a Pattern<'a>| match field.kind {
+            PatternKind::Braced { name, pattern } => Some((name, pattern)),
+            _ => None,
+        };
+        let named = self.by_position(&call, fields.iter().filter_map(braced))?;
+        let has = call.parameters.iter().filter(|it| it.plicity == Plicity::Explicit).count();
+        let given = fields.len() - named.len();
+        if has != given {
+            let problem = Problem::FieldCount {
+                constructor: name.text.into(),
+                has,
+                given,
+                includes_params: false,
+            };
+            return Err(self.fail(name.span, problem));
+        }
+        let mut plain = fields.iter().filter(|&field| braced(field).is_none());
+        let pattern = |(position, parameter): (usize, &Parameter)| match parameter.plicity {
+            Plicity::Explicit => plain.next(),
+            _ => named.get(&position).copied(),
+        };
+        Ok(call.parameters.iter().enumerate().map(pattern).collect())
+    }
+
+    pub(super) fn foreign_constructor(&mut self, name: &str, data: DataId) -> Problem {
+        let suggestion = self.similar_constructor(name, data);
+        Problem::ForeignConstructor { name: name.into(), data: self.data_name(data), suggestion }
+    }
+
+    pub(super) fn similar_constructor(&mut self, name: &str, data: DataId) -> Option<String> {
+        let suggests = self.may_suggest();
+        let candidates =
+            self.signature()[data].ctors.iter().map(|&ctor| &*self.signature()[ctor].name);
+        suggests.then(|| closest(name, candidates)).flatten()
+    }
+
+    /// Gives the variable of a field that no pattern names something to be called in messages.
+    pub(super) fn name_field(&mut self, variable: Value, field: &Parameter) {
+        let name = match field.plicity {
+            Plicity::Hidden => "proof".into(),
+            _ if field.name == ANONYMOUS => "x".into(),
+            _ => field.name.clone(),
+        };
+        let is_listed = field.plicity == Plicity::Implicit;
+        self.context.refinements.set_alias(variable, Alias::Field { name, is_listed });
     }
 
     /// Warns if the last of `fields`, a variable of type `ty` that is about to be bound, reads as a

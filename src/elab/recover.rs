@@ -7,19 +7,26 @@
 
 use geq_machine::{Term, TermId};
 
+use super::agenda::Progress;
 use super::application::Spine;
+use super::definition::Guard;
 use super::meter::{MAX_ERRORS, MAX_WARNINGS};
 use super::{Elab, Elaborator, Failed, Typed};
 use crate::report::{Finding, Form, Problem, Status};
-use crate::syntax::{Binders, Branch, Expr, ExprKind, Match, Name, Span, with_stack};
-use crate::value::{self, PATCH, Value};
+use crate::syntax::{Binders, Branch, Expr, ExprKind, Match, Name, Pattern, Span, with_stack};
+use crate::value::{self, Moment, PATCH, Value};
 
 /// How much had been found at some moment.
 pub(super) struct Checkpoint {
     pub findings: usize,
     warnings: usize,
     holes: usize,
+    late_holes: usize,
     gradual: usize,
+    metas: Moment,
+    agenda: Progress,
+    guard: Guard,
+    is_novel: bool,
 }
 
 impl<'a> Elaborator<'a> {
@@ -43,7 +50,7 @@ impl<'a> Elaborator<'a> {
         self.file.output.warnings.push(Finding { place: self.place(span), problem });
     }
 
-    fn goes_on(&self) -> bool {
+    pub(super) fn goes_on(&self) -> bool {
         self.recovers && !self.is_halted
     }
 
@@ -56,7 +63,8 @@ impl<'a> Elaborator<'a> {
 
     /// Whether what `value` comes to may depend on a patch.
     pub(super) fn rests_on_patch(&mut self, value: Value) -> Elab<bool> {
-        Ok(self.is_patched && self.ask(|cx| value::is_patched(cx, value))?)
+        Ok(self.is_patched
+            && self.ask(|cx| value::resolve(cx, value).and_then(|it| value::is_patched(cx, it)))?)
     }
 
     pub(super) fn checkpoint(&self) -> Checkpoint {
@@ -65,7 +73,12 @@ impl<'a> Elaborator<'a> {
             findings: output.findings.len(),
             warnings: output.warnings.len(),
             holes: output.holes.len(),
+            late_holes: self.late_holes.len(),
             gradual: output.gradual.len(),
+            metas: self.file.values.metas.now(),
+            agenda: self.agenda.progress(),
+            guard: self.guard,
+            is_novel: self.is_novel,
         }
     }
 
@@ -73,6 +86,16 @@ impl<'a> Elaborator<'a> {
         self.file.output.findings.truncate(checkpoint.findings);
         self.file.output.warnings.truncate(checkpoint.warnings);
         self.file.output.holes.truncate(checkpoint.holes);
+        self.file.output.gradual.truncate(checkpoint.gradual);
+        self.late_holes.truncate(checkpoint.late_holes);
+        self.file.values.metas.roll_back(checkpoint.metas);
+        self.agenda.roll_back(checkpoint.agenda);
+        (self.guard, self.is_novel) = (checkpoint.guard, checkpoint.is_novel);
+    }
+
+    /// Drops what has been noted since `checkpoint` about a text that was checked before it too.
+    pub(super) fn forget_remarks(&mut self, checkpoint: &Checkpoint) {
+        self.file.output.warnings.truncate(checkpoint.warnings);
         self.file.output.gradual.truncate(checkpoint.gradual);
     }
 
@@ -83,7 +106,9 @@ impl<'a> Elaborator<'a> {
             return Ok(None);
         }
         let (checkpoint, was_patched) = (self.checkpoint(), self.is_patched);
+        let outer = std::mem::replace(&mut self.wants_own_type, true);
         let inferred = self.infer(expr);
+        self.wants_own_type = outer;
         let mut found = self.file.output.findings[checkpoint.findings..].iter();
         if inferred.is_ok() || self.is_halted || !found.any(lacks_type) {
             return inferred.map(Some);
@@ -119,7 +144,8 @@ impl<'a> Elaborator<'a> {
 
     fn salvage_form(&mut self, expr: &'a Expr<'a>) {
         match expr.kind {
-            ExprKind::Unknown(None) | ExprKind::Err => {}
+            ExprKind::Unknown(None) | ExprKind::Err | ExprKind::Wildcard => {}
+            ExprKind::Braced { value, .. } => self.salvage(value),
             ExprKind::Refl(endpoint) => self.salvage_all(endpoint),
             ExprKind::Tuple(parts) | ExprKind::List(parts) => self.salvage_all(parts),
             ExprKind::Compose { left, right } => self.salvage_all([left, right]),
@@ -132,7 +158,7 @@ impl<'a> Elaborator<'a> {
                 self.salvage(definition.body);
             }
             ExprKind::Match(node @ Match { motive: None, .. }) => {
-                let _ = self.infer(node.scrutinee);
+                self.salvage_all(node.scrutinees);
                 self.salvage_match(node);
             }
             _ => {
@@ -157,12 +183,17 @@ impl<'a> Elaborator<'a> {
 
     /// Salvages all of `spine` but its function.
     pub(super) fn salvage_spine(&mut self, spine: &Spine<'a>) {
-        self.salvage_all(spine.params.into_iter().flatten().chain(spine.arguments.iter().copied()));
+        self.salvage_all(spine.arguments.iter().copied());
     }
 
     pub(super) fn salvage_function(&mut self, binders: &'a [Binders<'a>], body: &'a Expr<'a>) {
         if self.goes_on() {
-            self.bind_telescope(binders);
+            for group in binders {
+                match group.ty {
+                    Some(_) => drop(self.bind_group(group)),
+                    None => self.bind_unusable(group.names),
+                }
+            }
             self.salvage(body);
         }
     }
@@ -177,19 +208,24 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn salvage_branches(&mut self, recursor: Option<Name<'a>>, branches: &[Branch<'a>]) {
         for branch in branches {
-            self.salvage_branch(recursor, branch.fields, branch.body);
+            self.salvage_branch(recursor, branch.alternatives, branch.body);
         }
     }
 
+    /// Salvages a `body` that is under `first`, and whatever these `alternatives` may bind.
     pub(super) fn salvage_branch(
         &mut self,
         first: Option<Name<'a>>,
-        rest: &[Name<'a>],
+        alternatives: &[&'a [Pattern<'a>]],
         body: &'a Expr<'a>,
     ) {
         self.scoped(|this| {
             this.bind_unusable(first.as_slice());
-            this.bind_unusable(rest);
+            let mut pending: Vec<_> = alternatives.iter().copied().flatten().collect();
+            while let Some(pattern) = pending.pop() {
+                this.bind_unusable(pattern.as_name().as_slice());
+                pending.extend(pattern.children());
+            }
             this.salvage(body);
         });
     }

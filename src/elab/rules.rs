@@ -5,12 +5,18 @@ use geq_machine::{Float, Label, Level, Term, TermId};
 use super::{Elab, Elaborator, Typed};
 use crate::report::{Culprit, Form, Gradual, Problem};
 use crate::syntax::{Expr, ExprKind, Span, with_stack};
-use crate::value::Value;
+use crate::value::{Value, unify};
 
 impl<'a> Elaborator<'a> {
     /// Synthesis: `Γ ⊢ t ⇒ T`.
     pub(super) fn infer(&mut self, expr: &'a Expr<'a>) -> Elab<Typed> {
-        self.focused(expr.span, |this| this.synthesise(expr))
+        let outer = std::mem::replace(&mut self.is_stale, false);
+        let typed = self.focused(expr.span, |this| {
+            let Typed { term, ty } = this.synthesise(expr)?;
+            Ok(Typed { term: if this.is_stale { this.zonk(term, 0)? } else { term }, ty })
+        });
+        self.is_stale = outer;
+        typed
     }
 
     /// Checking: `Γ ⊢ t ⇐ T`.
@@ -20,10 +26,25 @@ impl<'a> Elaborator<'a> {
 
     /// Checking that fails if `expr` does, where [`check`](Self::check) would go on with `?`.
     pub(super) fn check_unpatched(&mut self, expr: &'a Expr<'a>, expected: Value) -> Elab<TermId> {
-        self.focused(expr.span, |this| {
-            let typed = this.analyse(expr, expected)?;
-            this.coerce(typed, expected, expr.span)
-        })
+        if !self.file.values.metas.is_empty()
+            && let Some(placeholder) = self.postpone(expr, expected)?
+        {
+            return Ok(placeholder);
+        }
+        self.check_now(expr, expected)
+    }
+
+    /// The same, however little is known of `expected`.
+    pub(super) fn check_now(&mut self, expr: &'a Expr<'a>, expected: Value) -> Elab<TermId> {
+        let outer = (self.is_stale, self.wants_own_type);
+        (self.is_stale, self.wants_own_type) = (false, false);
+        let term = self.focused(expr.span, |this| {
+            let Typed { term, ty } = this.analyse(expr, expected)?;
+            let term = if this.is_stale { this.zonk(term, 0)? } else { term };
+            this.coerce(Typed { term, ty }, expected, expr.span)
+        });
+        (self.is_stale, self.wants_own_type) = outer;
+        term
     }
 
     /// Checking if a type is expected, and synthesis if none is.
@@ -38,8 +59,10 @@ impl<'a> Elaborator<'a> {
         let span = expr.span;
         match expr.kind {
             // ElabVar, ElabApp, ElabInd, ElabCtor
-            ExprKind::Name { .. } | ExprKind::Apply { .. } | ExprKind::Instantiate { .. } => {
-                self.application(expr, None)
+            ExprKind::Name { .. } | ExprKind::Apply { .. } => self.application(expr, None),
+            ExprKind::Wildcard => self.wildcard(span, None),
+            ExprKind::Braced { .. } => {
+                Err(self.fail(span, Problem::MisplacedBraces { callee: None }))
             }
             // ElabType
             ExprKind::Universe(level) => {
@@ -55,6 +78,7 @@ impl<'a> Elaborator<'a> {
             }
             ExprKind::Numeral(digits) => self.numeral(digits),
             ExprKind::Float(number) => {
+                self.is_novel |= number.is_sign_negative();
                 let ty = self.float_type()?;
                 Ok(Typed { term: self.intern(Term::Float(Float::new(number))), ty })
             }
@@ -76,14 +100,14 @@ impl<'a> Elaborator<'a> {
             ExprKind::Arithmetic { operator, left, right } => {
                 self.arithmetic(operator, left, right)
             }
+            ExprKind::Operator { operator, left, right } => self.operation(operator, left, right),
             ExprKind::Sigma { binders, second } => self.sigma(binders, second),
             ExprKind::Tuple(components) => self.infer_tuple(components),
-            ExprKind::Project { pair, component } => self.projection(pair, component),
+            ExprKind::Project { record, component } => self.projection(record, component),
             ExprKind::List([first, rest @ ..]) => self.infer_list(first, rest),
 
-            // Nothing is made gradual behind the programmer's back.
-            ExprKind::List([]) => Err(self.fail(span, Problem::NeedsType(Form::List))),
-            ExprKind::Refl(None) => Err(self.fail(span, Problem::NeedsType(Form::Refl))),
+            ExprKind::List([]) => self.infer_empty_list(span),
+            ExprKind::Refl(None) => self.infer_reflexivity(span),
             ExprKind::Err => Err(self.fail(span, Problem::NeedsType(Form::Err))),
         }
     }
@@ -99,9 +123,10 @@ impl<'a> Elaborator<'a> {
                 let error = Term::Err { ty: self.quote(expected)?, label };
                 Ok(Typed { term: self.intern(error), ty: expected })
             }
-            ExprKind::Name { .. } | ExprKind::Apply { .. } | ExprKind::Instantiate { .. } => {
+            ExprKind::Name { .. } | ExprKind::Apply { .. } => {
                 self.application(expr, Some(expected))
             }
+            ExprKind::Wildcard => self.wildcard(span, Some(expected)),
             ExprKind::Fun { binders, body } => self.check_function(expr, binders, body, expected),
             ExprKind::Let(_) => self.definitions(expr, Some(expected)),
             ExprKind::Match(matching) => self.matching(matching, span, Some(expected)),
@@ -131,9 +156,13 @@ impl<'a> Elaborator<'a> {
     /// The `?` that is written at `span`, at the type `ty`.
     pub(super) fn unknown(&mut self, ty: Value, span: Span) -> Elab<Typed> {
         self.file.output.gradual.push((span, Gradual::Unknown));
-        if self.options.holes {
-            self.describe_hole(ty, span);
+        if !self.file.values.metas.is_empty() {
+            self.ask(|cx| unify::soften(cx, &[ty]))?;
         }
+        if self.options.holes {
+            self.note_hole(ty, span);
+        }
+        let ty = self.resolved(ty)?;
         // An unknown type never fails, and without a label every mention of it has the same id.
         let annotation = self.quote(ty)?;
         let is_type = matches!(self.node(annotation), Term::Universe(_));
@@ -151,9 +180,24 @@ impl<'a> Elaborator<'a> {
         span: Span,
         rule: impl FnOnce(&mut Self) -> Elab<T>,
     ) -> Elab<T> {
+        self.at(span, |this| this.tick().and_then(|()| with_stack(|| rule(this))))
+    }
+
+    /// Does `work` for the term at `span`, which is where a limit is then reported.
+    #[inline]
+    pub(super) fn at<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.focus, span);
-        let result = self.tick().and_then(|()| with_stack(|| rule(self)));
+        let result = work(self);
         self.focus = outer;
         result
+    }
+
+    /// Fails for a term of this `form`, which has no type of its own, if it is only that which is wanted.
+    pub(super) fn may_infer(&mut self, span: Span, form: impl FnOnce(&Self) -> Form) -> Elab<()> {
+        if self.wants_own_type {
+            Err(self.fail(span, Problem::NeedsType(form(self))))
+        } else {
+            Ok(())
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! Templates: declarations with a level variable, elaborated anew at each level that is used.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use bumpalo::Bump;
@@ -17,6 +18,13 @@ use crate::syntax::{Commands, Span, with_stack};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct TemplateId(usize);
 
+impl TemplateId {
+    /// The member at this `position` of the group that it is the first of.
+    pub fn sibling(self, position: usize) -> TemplateId {
+        TemplateId(self.0 + position)
+    }
+}
+
 /// A template at a level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Instance {
@@ -26,6 +34,8 @@ pub(super) struct Instance {
 
 struct Template {
     name: Box<str>,
+    /// Those that are declared by the same command, and so are checked together.
+    group: Range<usize>,
     /// Its command. Parsing that again costs less than keeping the syntax tree of its whole file.
     place: Place,
     /// The global names that it uses, as they were then. It is `None` until level 0 is checked.
@@ -48,16 +58,34 @@ pub(super) struct Templates {
 }
 
 impl Templates {
-    /// Adds a template whose level 0 is about to be checked.
-    pub fn begin(&mut self, name: &str, place: Place) -> Instance {
-        let instance = Instance { template: TemplateId(self.templates.len()), level: Level(0) };
-        self.templates.push(Template { name: name.into(), place, captured: None });
-        self.instances.insert(instance, State::Underway);
-        instance
+    /// Adds a group of templates whose level 0 is about to be checked, and gives that of the first.
+    pub fn begin<'n>(
+        &mut self,
+        names: impl Iterator<Item = &'n str> + Clone,
+        place: Place,
+    ) -> Instance {
+        let group = self.templates.len()..self.templates.len() + names.clone().count();
+        for name in names {
+            self.templates.push(Template {
+                name: name.into(),
+                group: group.clone(),
+                place: place.clone(),
+                captured: None,
+            });
+        }
+        let first = Instance { template: TemplateId(group.start), level: Level(0) };
+        self.instances.extend(self.group_of(first).map(|instance| (instance, State::Underway)));
+        first
     }
 
-    pub fn capture(&mut self, template: TemplateId, names: Module) {
-        self.templates[template.0].captured = Some(Rc::new(names));
+    /// The instances that are checked together with `instance`, in order.
+    fn group_of(&self, instance: Instance) -> impl Iterator<Item = Instance> + Clone + use<> {
+        let group = self.templates[instance.template.0].group.clone();
+        group.map(move |it| Instance { template: TemplateId(it), ..instance })
+    }
+
+    pub fn capture(&mut self, template: TemplateId, names: &Rc<Module>) {
+        self.templates[template.0].captured = Some(Rc::clone(names));
     }
 
     pub fn complete(&mut self, instance: Instance, global: Global, uses: Vec<Instance>) {
@@ -121,7 +149,8 @@ impl Elaborator<'_> {
         let (command, _) = Commands::new(place.text()).next(&arena).ok_or(None)?;
         let declared = Declared::of(&command).ok_or(None)?;
 
-        self.world.templates.instances.insert(instance, State::Underway);
+        let group = self.world.templates.group_of(instance);
+        self.world.templates.instances.extend(group.clone().map(|it| (it, State::Underway)));
         // It has fuel of its own, so that what a command is charged does not depend on whether an
         // earlier file made the instance.
         let steps = self.meter.steps(&self.world.machine);
@@ -131,8 +160,9 @@ impl Elaborator<'_> {
         inner.offset = place.span.start;
         inner.outer_variables = self.outer_variables + self.context.len();
         inner.recovers = false;
-        let result = with_stack(|| inner.declare(declared, Some(instance)));
-        let uses = inner.instances_used;
+        let result = with_stack(|| inner.declare(declared, group.clone().next()));
+        let uses = std::mem::take(&mut inner.instances_used);
+        drop(inner);
         self.meter.resume(steps, &mut self.world.machine, self.options);
         self.file.is_cut_short |= file.is_cut_short;
         if Rc::ptr_eq(&place.source, self.source) {
@@ -140,15 +170,23 @@ impl Elaborator<'_> {
         }
 
         match result {
-            Ok(global) if file.output.findings.is_empty() => {
-                self.world.templates.complete(instance, global, uses);
-                if let Global::Data(data) = global {
-                    self.world.register_instance(data);
+            Ok(globals) if file.output.findings.is_empty() => {
+                let wanted = group.clone().position(|it| it == instance).ok_or(None)?;
+                for (member, &global) in group.clone().zip(&globals) {
+                    let siblings = group.clone().filter(|&it| it != member);
+                    self.world.templates.complete(
+                        member,
+                        global,
+                        uses.iter().copied().chain(siblings).collect(),
+                    );
+                    if let Global::Data(data) = global {
+                        self.world.register_instance(data);
+                    }
                 }
-                Ok(global)
+                Ok(globals[wanted])
             }
             _ => {
-                self.world.templates.instances.remove(&instance);
+                group.for_each(|member| drop(self.world.templates.instances.remove(&member)));
                 Err(file.output.findings.into_iter().next())
             }
         }

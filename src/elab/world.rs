@@ -3,13 +3,13 @@
 use std::rc::Rc;
 use std::time::Duration;
 
-use geq_machine::{Clock, DataId, Label, Machine, Mode, Primitive, Program};
+use geq_machine::{Clock, CtorId, DataId, Label, Machine, Mode, Primitive, Program};
 
 use super::scope::{Entry, Epoch, Global, Module, Scope};
 use super::template::Templates;
 use super::{Language, Options, elaborate};
 use crate::limits::Limits;
-use crate::print::Notation;
+use crate::print::{Constant, Notation, Parameter, Parameters, Plicity};
 use crate::report::{Culprit, Place, Source};
 use crate::syntax::{Arithmetic, Span};
 
@@ -31,6 +31,11 @@ pub(super) const LIST: &str = "List";
 /// The prelude's template behind `(a, b)`, `**` and projections.
 pub(super) const SIGMA: &str = "Sigma";
 
+/// The function behind `++`. It is defined with the prelude, but only `Std` has its name.
+pub(super) const APPEND: &str = "append";
+const APPEND_DEFINITION: &str = "def append {A : Type} (xs ys : List A) : List A :=
+  match xs with | nil => ys | cons h t => cons h (append {A} t ys) end";
+
 /// The machine and its program, and what the elaborator knows about them. It only ever grows.
 pub(crate) struct World {
     pub machine: Machine,
@@ -51,18 +56,41 @@ impl World {
             notation: Notation::default(),
             labels: Vec::new(),
         };
+        let predecessor = Parameter { name: "pred".into(), plicity: Plicity::Explicit };
+        world.name_parameters(Constant::Constructor(CtorId::SUC), Some([predecessor].into()));
         let mut scope = Scope::default();
         scope.own = built_in_names(world.machine.program());
-        let source = Source::new("<prelude>".into(), PRELUDE.into(), false);
+        world.prelude = Rc::new(world.built_in(PRELUDE, scope));
+        let append = world.built_in(APPEND_DEFINITION, world.scope()).names.get(APPEND);
+        if let Some(Entry { global: Global::Definition(id), .. }) = append {
+            world.notation.append = Some(id);
+        }
+        world.register_notation();
+        world
+    }
+
+    fn built_in(&mut self, text: &str, mut scope: Scope) -> Module {
+        let source = Source::new("<prelude>".into(), text.into(), false);
         // The prelude is neither limited nor timed, and the system may have no clock.
         let limits = Limits { clock: Clock::new(|| Duration::ZERO), ..Limits::NONE };
         let options = Options { limits, ..Options::default() };
-        let output =
-            elaborate(&mut world, &mut scope, &source, Language::Program, vec![], &options);
+        let output = elaborate(self, &mut scope, &source, Language::Program, vec![], &options);
         assert!(output.findings.is_empty(), "the prelude checks");
-        world.prelude = Rc::new(scope.into_module());
-        world.register_notation();
-        world
+        scope.into_module()
+    }
+
+    pub(super) fn append(&self) -> Global {
+        self.notation.append.map_or(Global::Broken, Global::Definition)
+    }
+
+    /// Says what the declaration of `constant` calls its `parameters`, if anyone needs to know.
+    pub(super) fn name_parameters(&mut self, constant: Constant, parameters: Option<Parameters>) {
+        self.notation.parameters.extend(parameters.map(|it| (constant, it)));
+    }
+
+    /// Says that so many of the last parameters of `data` are indices.
+    pub(super) fn set_indices(&mut self, data: DataId, count: usize) {
+        self.notation.indices.extend((count > 0).then_some((data, count)));
     }
 
     fn register_notation(&mut self) {

@@ -72,9 +72,10 @@ impl Lattice {
         for command in parse_program(self.source.text(), &arena).items.iter() {
             let place = self.source.at(command.span);
             match command.kind {
-                CommandKind::Def(def) => {
-                    self.annotations.extend(Annotation::all_of(def, &place, &universes))
-                }
+                CommandKind::Def(group) => self.annotations.extend(group.iter().flat_map(|def| {
+                    let start = Span { start: def.name.span.start, ..command.span };
+                    Annotation::all_of(def, &self.source.at(start), &universes)
+                })),
                 CommandKind::Eval(term) | CommandKind::Size(term) => {
                     if !matches!(term.kind, ExprKind::Ascription { .. }) {
                         let ty = checked.type_of(position).value;

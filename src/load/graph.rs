@@ -54,6 +54,7 @@ impl Graph {
             imported: Vec::new(),
             reached: FxHashMap::default(),
             trail: Vec::new(),
+            standard_library: None,
         };
         // Most files import nothing, and are spared the system calls.
         let resolve =
@@ -90,6 +91,8 @@ struct Search<'a> {
     reached: FxHashMap<PathBuf, Progress>,
     /// The names of the files that are being searched, from the root on.
     trail: Vec<String>,
+    /// The node of `Std`, once it has been imported.
+    standard_library: Option<usize>,
 }
 
 impl Search<'_> {
@@ -107,12 +110,21 @@ impl Search<'_> {
                 .extend(resolved.clone().map(|path| (path, Progress::Open(self.trail.len()))));
             self.trail.push(file.source.name());
             let folder = resolved.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
-            targets.extend(
-                imports.iter().map(|import| with_stack(|| self.follow(folder, &import.path))),
-            );
+            targets.extend(imports.iter().map(|import| match &import.path {
+                Some(path) => with_stack(|| self.follow(folder, path)),
+                None => Ok(self.standard_library()),
+            }));
             self.trail.pop();
         }
         Node { file, language, targets }
+    }
+
+    fn standard_library(&mut self) -> usize {
+        *self.standard_library.get_or_insert_with(|| {
+            let file = self.shelf.standard_library();
+            self.imported.push(Node { file, language: Language::Standard, targets: Vec::new() });
+            self.imported.len() - 1
+        })
     }
 
     /// Follows an import of `path` by the last file of the trail, which is in `folder`.
@@ -155,7 +167,7 @@ fn imports(file: &File, language: Language) -> Option<Vec<ImportPath>> {
     let (mut commands, mut arena, mut imports) = (language.commands(text), Bump::new(), Vec::new());
     while let Some(is_trial) = commands.skip_to_import(last + 1) {
         if let CommandKind::Import { path, .. } = commands.next(&arena)?.0.kind {
-            imports.push(ImportPath { path: path.to_owned(), is_trial });
+            imports.push(ImportPath { path: path.map(str::to_owned), is_trial });
         }
         arena.reset();
     }

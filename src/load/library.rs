@@ -22,7 +22,8 @@ pub(super) struct File {
 
 /// The path of an `import`.
 pub(super) struct ImportPath {
-    pub path: String,
+    /// `Std` has none.
+    pub path: Option<String>,
     /// Whether the import is under `#fail`.
     pub is_trial: bool,
 }

@@ -10,10 +10,13 @@ use xxhash_rust::xxh3::xxh3_128;
 use super::files::{self, Files};
 use super::library::File;
 
+const STANDARD_LIBRARY: &str = include_str!("Std.geq");
+
 /// Some [`Files`], and the latest of each that has been imported, by its resolved path.
 pub(super) struct Shelf {
     files: Box<dyn Files>,
     kept: FxHashMap<PathBuf, Kept>,
+    standard_library: Option<Rc<File>>,
     bytes: usize,
 }
 
@@ -24,7 +27,7 @@ struct Kept {
 
 impl Shelf {
     pub fn new(files: Box<dyn Files>) -> Self {
-        Shelf { files, kept: FxHashMap::default(), bytes: 0 }
+        Shelf { files, kept: FxHashMap::default(), standard_library: None, bytes: 0 }
     }
 
     pub fn files(&self) -> &dyn Files {
@@ -37,7 +40,13 @@ impl Shelf {
     }
 
     pub fn clear(&mut self) {
-        (self.kept, self.bytes) = Default::default();
+        (self.kept, self.standard_library, self.bytes) = Default::default();
+    }
+
+    /// The file behind `import Std`.
+    pub fn standard_library(&mut self) -> Rc<File> {
+        let read = || File::new("<Std>".into(), STANDARD_LIBRARY.into());
+        Rc::clone(self.standard_library.get_or_insert_with(read))
     }
 
     /// The file at the `resolved` path, as it is now.

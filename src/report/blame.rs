@@ -17,6 +17,8 @@ pub(crate) enum Culprit {
     Unknown,
     Err,
     Composition,
+    /// A match that leaves out a branch, which some filling of a `?` would rule out.
+    Match,
 }
 
 /// How a fault came to light.
@@ -72,6 +74,7 @@ pub(crate) fn blame(
 
 fn message(fault: &Fault, culprit: Option<Culprit>, sides: Option<&[String; 2]>) -> String {
     let headline = match (fault.cause, culprit) {
+        (Cause::Written, Some(Culprit::Match)) => "a value reached a branch that is left out",
         (Cause::Written, _) => "an `err` that the program wrote reached the result",
         (Cause::Uninhabited, _) | (Cause::Composition, Some(Culprit::Unknown)) => {
             "an omitted proof is false"
@@ -116,6 +119,7 @@ fn point(
         (None, Some(Culprit::Unknown)) => "this is checked as the program runs",
         (None, Some(Culprit::Err)) => "written here",
         (None, Some(Culprit::Composition)) => "composed here",
+        (None, Some(Culprit::Match)) => "this match has no branch for it",
         (None, None) => "while running this query",
     };
     let blamed = |place, label| Diagnostic::at(Status::Err, place, message).label(label);

@@ -22,7 +22,9 @@ pub(crate) use blame::{Culprit, Occasion, Trail, blame};
 pub use diagnostic::Diagnostic;
 pub use hole::Hole;
 pub(crate) use phrases::NameList;
-pub(crate) use problem::{Bound, FileProblem, Finding, Form, Gradual, NameHint, Problem, Shape};
+pub(crate) use problem::{
+    Bound, FileProblem, Finding, Form, Gradual, NameHint, Problem, Shape, Unsolved,
+};
 pub(crate) use source::{Place, Source};
 pub use status::Status;
 pub(crate) use suggest::closest;

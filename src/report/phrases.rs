@@ -37,7 +37,9 @@ impl Form {
             Form::Refl => "give it a type with `::`, or an argument, as in `refl 0`".into(),
             Form::EmptyMatch | Form::Recursor(_) => "give the match a type with `return`".into(),
             Form::Operands => "give one of them a type with `::`".into(),
-            Form::Function | Form::Tuple | Form::Err => "give it a type with `::`".into(),
+            Form::Function | Form::Numeral | Form::Tuple | Form::Err => {
+                "give it a type with `::`".into()
+            }
         }
     }
 }
@@ -50,6 +52,7 @@ impl fmt::Display for Form {
             Form::Constructor { name, data } => {
                 write!(formatter, "the constructor {} of {}", quote(name), quote(data))
             }
+            Form::Numeral => formatter.write_str("a numeral"),
             Form::List => formatter.write_str("a list"),
             Form::Tuple => formatter.write_str("a tuple"),
             Form::Refl => formatter.write_str("`refl`"),

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use geq_machine::Stop;
+use smol_str::SmolStr;
 
 use super::{NameList, Place, Source, Status};
 use crate::limits::Exceeded;
@@ -105,6 +106,38 @@ pub(crate) enum Problem {
         found: String,
     },
     NeedsType(Form),
+    Unsolved(Unsolved),
+    NoSuchImplicit {
+        name: String,
+        callee: String,
+        suggestion: Option<String>,
+    },
+    RepeatedArgument {
+        name: String,
+    },
+    /// Braces without a name, where no implicit parameter comes next.
+    MisplacedBraces {
+        callee: Option<String>,
+    },
+    /// Braces in a function type that is no constructor's.
+    ImplicitArrow,
+    NoSuchField {
+        name: String,
+        ty: String,
+        is_record: bool,
+        suggestion: Option<String>,
+    },
+    MutualNeedsType {
+        name: String,
+    },
+    /// Some members of a group have a level variable, and some have none.
+    MixedTemplates,
+    DependentIndex,
+    /// The type of a constructor does not end in this `shape`.
+    ConstructorResult {
+        shape: String,
+        has_indices: bool,
+    },
     TooManyArguments {
         function: String,
         takes: usize,
@@ -117,6 +150,7 @@ pub(crate) enum Problem {
         data: String,
         level: u32,
         field_level: u32,
+        is_index: bool,
     },
 
     // Constructors and matches
@@ -144,9 +178,32 @@ pub(crate) enum Problem {
         name: String,
         first: Span,
     },
+    /// Values that no branch takes.
     MissingBranches {
         names: NameList,
     },
+    /// `as`, `return` or `rec` on a match that is not flat.
+    NotFlat,
+    PatternCount {
+        scrutinees: usize,
+        patterns: usize,
+    },
+    /// A pattern of this form is for a value of another type.
+    PatternMismatch {
+        form: Form,
+        ty: String,
+    },
+    RepeatedVariable {
+        name: String,
+        first: Span,
+    },
+    /// One alternative binds this name, and the one `without` does not.
+    UnevenAlternatives {
+        name: String,
+        without: Span,
+    },
+    /// The tests of earlier branches leave an equation unsolved that this one has solved.
+    ConflictingTests,
     /// No branch names the data type of a scrutinee whose type is unknown.
     UnnamedDataType,
     /// A data type is matched on in the types of its own fields.
@@ -168,6 +225,12 @@ pub(crate) enum Problem {
         name: String,
         first: Span,
     },
+    /// It may be because of a variable, in an earlier branch, that was meant to be this constructor.
+    NeverTaken {
+        misspelling: Option<(Span, String)>,
+    },
+    /// A `#fail` whose command the first release refused.
+    NewlyAccepted,
     /// The file has this many warnings, and here is the first that is left out.
     TooManyWarnings(usize),
 
@@ -193,6 +256,8 @@ impl Problem {
             Problem::Instance { cause, .. } => cause.problem.status(),
             Problem::FieldLikeConstructor { .. }
             | Problem::RepeatedField { .. }
+            | Problem::NeverTaken { .. }
+            | Problem::NewlyAccepted
             | Problem::TooManyWarnings(_) => Status::Ok,
             Problem::Syntax(
                 SyntaxErrorKind::TooDeep { .. }
@@ -260,9 +325,38 @@ impl FileProblem {
 pub(crate) enum Bound {
     ImportDepth(usize),
     UniverseLevel(u32),
+    /// The tests that a match comes to.
+    Cases(usize),
+    /// How often a term is checked, for the alternatives around it.
+    Repetitions(usize),
+    NumeralPattern,
+}
+
+/// What a metavariable stands for.
+#[derive(Clone)]
+pub(crate) enum Unsolved {
+    Argument {
+        name: SmolStr,
+        callee: SmolStr,
+    },
+    /// A parameter of the type that a constructor builds.
+    Parameter {
+        name: SmolStr,
+        constructor: SmolStr,
+    },
+    Wildcard,
+    /// The type of a variable.
+    Variable {
+        name: SmolStr,
+        is_implicit: bool,
+    },
+    TypeOf(Form),
+    /// A part of a type of which only the head is known.
+    Part,
 }
 
 /// A term that may have no type of its own.
+#[derive(Clone)]
 pub(crate) enum Form {
     Function,
     /// The variable of a `fun`, written without a type.
@@ -271,6 +365,7 @@ pub(crate) enum Form {
         name: String,
         data: String,
     },
+    Numeral,
     List,
     Tuple,
     Refl,

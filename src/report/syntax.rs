@@ -53,9 +53,6 @@ pub(super) fn malformed(status: Status, place: &Place, kind: SyntaxErrorKind) ->
         SyntaxErrorKind::ReservedWord => {
             error(&format!("{token} is a reserved word, so it cannot be a name"))
         }
-        SyntaxErrorKind::WildcardTerm => {
-            error("`_` binds nothing, so it is not a term").help("a term that is left out is `?`")
-        }
         SyntaxErrorKind::NeedsParentheses => {
             error(&format!("an argument that starts with {token} needs parentheses around it"))
         }
@@ -66,16 +63,17 @@ pub(super) fn malformed(status: Status, place: &Place, kind: SyntaxErrorKind) ->
             .help("to give a term a type, write `t :: T`"),
         SyntaxErrorKind::UntypedParameter => error("a parameter or field needs a name and a type")
             .help("write `(x : A)`; the type may be `?`"),
-        SyntaxErrorKind::NestedPattern => error("a pattern is a constructor followed by names")
-            .help("to look further in, name the field and match on it"),
-        SyntaxErrorKind::WildcardPattern => error("a branch must name its constructor")
-            .help("there is no catch-all pattern; write one branch for each constructor"),
+        SyntaxErrorKind::NotAUniverse => error("the type of a data type must end in a universe")
+            .help("write `Type`, or with indices as in `Nat -> Type`"),
+        SyntaxErrorKind::UnnamedField => {
+            error("an implicit field is matched by its name").help("write `{name := pattern}`")
+        }
         SyntaxErrorKind::ForeignOperator { instead } => {
             error(&format!("there is no operator {token}"))
                 .help(format!("for `a {} b`, write `{instead}`", place.text()))
         }
-        SyntaxErrorKind::MisplacedBraces => error("braces must directly follow a constructor")
-            .note("they give its data type's parameters, as in `cons {Nat} 1 nil`"),
+        SyntaxErrorKind::ImplicitVariable => error("the variable of a `fun` cannot be implicit")
+            .help("make it a parameter of a `def`, as in `def id {A} (a : A) : A := a`"),
         SyntaxErrorKind::UnknownProjection => {
             error(&format!("unknown projection {token}")).help("a pair has `.1` and `.2`")
         }
@@ -93,8 +91,9 @@ pub(super) fn malformed(status: Status, place: &Place, kind: SyntaxErrorKind) ->
         SyntaxErrorKind::UnclosedString => error("this path has no closing `\"` on its line"),
         SyntaxErrorKind::MalformedNumber => error(&format!("malformed number {token}"))
             .help("a `Nat` is written like `12`, and a `Float` like `1.5`"),
-        SyntaxErrorKind::NegativeNumber => error("there are no negative literals")
-            .help("a negative `Float` is a difference, as in `fsub 0.0 1.5`"),
+        SyntaxErrorKind::NegativeNumber => {
+            error("a `Nat` cannot be negative").help("a negative `Float` has a point, as in `-1.0`")
+        }
         SyntaxErrorKind::NumeralTooLarge => {
             error(&format!("this numeral is longer than the limit of {MAX_DIGITS} digits"))
         }
@@ -120,8 +119,9 @@ fn describe(expected: Expected) -> String {
         Expected::Term => "a term",
         Expected::Name => "a name",
         Expected::Constructor => "the name of a constructor",
+        Expected::Pattern => "a pattern",
         Expected::Level => "a level, such as `1`, `i` or `(i+1)`",
-        Expected::Path => "a path in double quotes",
+        Expected::Path => "`Std`, or a path in double quotes",
         Expected::Motive => "the motive of `J`, as in `(x => P)`",
         Expected::OperandOfJ => "another operand of `J (x => P) a b p e`",
         Expected::EndOfLine => "the end of the line",

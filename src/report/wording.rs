@@ -3,7 +3,8 @@
 use super::phrases::{count, did_you_mean, namesakes, universe};
 use super::text::quote;
 use super::{
-    Bound, Diagnostic, FileProblem, Finding, NameHint, Place, Problem, Shape, Status, syntax,
+    Bound, Diagnostic, FileProblem, Finding, Form, NameHint, Place, Problem, Shape, Status,
+    Unsolved, syntax,
 };
 
 const LAST_CHECKED: &str = "the file was given up at this command";
@@ -120,6 +121,81 @@ impl Finding {
             Problem::NeedsType(form) => error(format!("cannot infer the type of {form}"))
                 .label("needs a type")
                 .help(form.remedy()),
+            Problem::Unsolved(what) => unsolved(error, what),
+            Problem::NoSuchImplicit { name, callee, suggestion } => {
+                error(format!("{} has no implicit argument {}", quote(callee), quote(name)))
+                    .help_if(suggestion.as_deref().map(did_you_mean))
+            }
+            Problem::RepeatedArgument { name } => error(format!("{} is given twice", quote(name))),
+            Problem::MisplacedBraces { callee: Some(callee) } => {
+                error(format!("{} takes no implicit argument here", quote(callee)))
+                    .help("an implicit argument or field can be given by its name, as in `{n := 1}`")
+            }
+            Problem::MisplacedBraces { callee: None } => error("braces must follow a name that has implicit parameters".into())
+                .note("that belongs to the name that is declared with them, and not to its type"),
+            Problem::ImplicitArrow => error("a function type cannot have an implicit parameter".into())
+                .help("make it a parameter of the `def`, as in `def id {A} : A -> A`"),
+            Problem::NoSuchField { name, ty, is_record, suggestion } => {
+                error(format!("a value of type `{ty}` has no field {}", quote(name)))
+                    .note_if((!is_record).then_some("`.name` needs a data type with one constructor"))
+                    .help_if(suggestion.as_deref().map(did_you_mean))
+            }
+            Problem::MutualNeedsType { name } => {
+                error(format!("{} needs a result type, as it is defined with others", quote(name)))
+            }
+            Problem::MixedTemplates => error("this needs a level variable, as it is declared with one that has one".into()),
+            Problem::DependentIndex => error("the type of an index cannot mention another index".into())
+                .help("make the other a parameter, or put the two in one pair"),
+            Problem::ConstructorResult { shape, has_indices } => {
+                error(format!("the type of this constructor must end in `{shape}`"))
+                    .note("the parameters are as they are declared")
+                    .help_if(has_indices.then_some("give each index, as in `| vnil : Vec A 0`"))
+            }
+            Problem::NotFlat => error("only a flat match takes `as`, `return` or `rec`".into())
+                .note("it has one scrutinee, which is no proof and has no indices, and a name for each field")
+                .help("give the match a type with `::`"),
+            Problem::PatternCount { scrutinees, patterns } => error(format!(
+                "this match has {}, but this branch has {}",
+                count(*scrutinees, "scrutinee"),
+                count(*patterns, "pattern")
+            )),
+            Problem::PatternMismatch { form, ty } => {
+                error(format!("mismatched pattern: {form} cannot match a value of type `{ty}`"))
+            }
+            Problem::RepeatedVariable { name, first } => error(format!("these patterns bind {} twice", quote(name)))
+                .label("bound again here")
+                .related(&place.source.at(*first), "first bound here")
+                .help("give each a name of its own, or write `_` for one that is not used"),
+            Problem::UnevenAlternatives { name, without } => {
+                error(format!("{} is not bound by each alternative of this branch", quote(name)))
+                    .label("it is bound here")
+                    .related(&place.source.at(*without), "and not here")
+            }
+            Problem::ConflictingTests => error("these patterns cannot be matched after those of the earlier branches".into())
+                .note("an equation between indices that they need is stuck after the earlier tests")
+                .help("put this branch first, or test one scrutinee at a time"),
+            Problem::NeverTaken { misspelling } => {
+                let warning = error("this branch is never taken".into()).label("no value is left for this");
+                match misspelling {
+                    Some((span, meant)) => warning
+                        .related(&place.source.at(*span), "this is a variable, and matches any value")
+                        .help(did_you_mean(meant)),
+                    None => warning,
+                }
+            }
+            Problem::NewlyAccepted => error("this command is under `#fail`, but is now accepted".into())
+                .note("that is an error in a file that uses implicit arguments, nested patterns or the like"),
+            Problem::Beyond(Bound::Cases(limit)) => {
+                error(format!("this match comes to more than the limit of {limit} cases"))
+                    .help("test one part at a time, with a match in each branch")
+            }
+            Problem::Beyond(Bound::Repetitions(limit)) => {
+                error(format!("the alternatives around this branch would have it checked more than the limit of {limit} times"))
+                    .help("give the inner match a name with `def`")
+            }
+            Problem::Beyond(Bound::NumeralPattern) => {
+                error("this numeral is above the limit of 2^64 - 1 for a pattern".into()).help("compare with `<=`")
+            }
             Problem::TooManyArguments { function, takes } => {
                 let takes = count(*takes, "argument");
                 error(format!("too many arguments: a function of type `{function}` takes {takes}"))
@@ -131,9 +207,10 @@ impl Finding {
                 universe(*second)
             ))
             .help("universes are not cumulative; a `data` type can hold fields of several levels"),
-            Problem::FieldTooLarge { data, level, field_level } => {
+            Problem::FieldTooLarge { data, level, field_level, is_index } => {
+                let part = if *is_index { "index" } else { "field" };
                 let (own, needed) = (universe(*level), universe(*field_level));
-                error(format!("this field is too large for {}, which is in `{own}`", quote(data)))
+                error(format!("this {part} is too large for {}, which is in `{own}`", quote(data)))
                     .label(format!("this type is in `{needed}`"))
                     .help(format!("declare {} in `{needed}`", quote(data)))
             }
@@ -168,7 +245,8 @@ impl Finding {
             Problem::FieldLikeConstructor { name } => {
                 error(format!("{} is a new variable here, and not the constructor", quote(name)))
                     .label("this matches any value")
-                    .help("patterns do not nest: give the field another name, and `match` on that")
+                    .note("in a match with one branch for each constructor, the fields are names")
+                    .help("give it another name, or add the branches for the other values")
             }
             Problem::RepeatedField { name, first } => {
                 error(format!("this pattern binds {} twice", quote(name)))
@@ -218,6 +296,45 @@ impl Finding {
                 error(format!("this file has reached the limit of {limit} errors")).label(LAST_CHECKED)
             }
             Problem::Internal => internal(place),
+        }
+    }
+}
+
+fn unsolved(error: impl Fn(String) -> Diagnostic, what: &Unsolved) -> Diagnostic {
+    const LABEL: &str = "nothing determines it";
+    let needs_type =
+        |form: &Form| error(format!("cannot infer the type of {form}")).label("needs a type");
+    match what {
+        Unsolved::Argument { name, callee } => error(format!(
+            "cannot infer the implicit argument {} of {}",
+            quote(name),
+            quote(callee)
+        ))
+        .label(LABEL)
+        .help(format!("give it by name, as in {}", quote(&format!("{callee} {{{name} := …}}")))),
+        Unsolved::Parameter { name, constructor } => error(format!(
+            "cannot infer the parameter {} of the constructor {}",
+            quote(name),
+            quote(constructor)
+        ))
+        .label(LABEL)
+        .help(
+            Form::Constructor { name: constructor.as_str().into(), data: String::new() }.remedy(),
+        ),
+        Unsolved::Wildcard => error("cannot infer this `_`".into())
+            .label(LABEL)
+            .help("write the term, or `?` to leave it unknown"),
+        Unsolved::Variable { name, is_implicit: true } => {
+            needs_type(&Form::Parameter(name.as_str().into()))
+                .help(format!("write {}", quote(&format!("{{{name} : T}}"))))
+        }
+        Unsolved::Variable { name, .. } => {
+            let form = Form::Parameter(name.as_str().into());
+            needs_type(&form).help(form.remedy())
+        }
+        Unsolved::TypeOf(form) => needs_type(form).help(form.remedy()),
+        Unsolved::Part => {
+            error("cannot infer all of the type of this".into()).help("give it a type with `::`")
         }
     }
 }

@@ -6,9 +6,10 @@ use nom::sequence::preceded;
 
 use super::bounds::MAX_DIGITS;
 use super::input::{
-    Input, Step, absent, closing, closing_or, many, many_after, name, required, required_name,
+    Input, Step, absent, closing, closing_or, many, many_after, required, required_name, separated,
     token,
 };
+use super::pattern::pattern;
 use super::term::{spanning, term};
 use super::token::Kind;
 use super::{Branch, Component, Expected, Expr, ExprKind, Level, Match, Name, SyntaxErrorKind};
@@ -28,18 +29,37 @@ pub(super) fn argument<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a
         _ => return absent(),
     };
     start.chain(|| {
-        let (mut input, mut pair) = atom(start)?;
+        let (mut input, mut record) = atom(start)?;
         while input.is(Kind::Projection) {
-            let component = match input.text() {
-                ".1" => Component::First,
-                ".2" => Component::Second,
-                _ => return input.fail(SyntaxErrorKind::UnknownProjection),
+            let component = match &input.name().text[1..] {
+                "1" => Component::First,
+                "2" => Component::Second,
+                text if text.starts_with(|first: char| first.is_ascii_digit()) => {
+                    return input.fail(SyntaxErrorKind::UnknownProjection);
+                }
+                text => Component::Field(input.alloc(Name { text, span: input.token.span })),
             };
-            let kind = ExprKind::Project { pair, component };
-            (input, pair) = spanning(start, input.extend_chain()?.0, kind)?;
+            let kind = ExprKind::Project { record, component };
+            (input, record) = spanning(start, input.extend_chain()?.0, kind)?;
         }
-        Ok((input, pair))
+        Ok((input, record))
     })
+}
+
+/// `{t}` or `{name := t}`.
+pub(super) fn braced<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
+    let (input, opener) = token(Kind::OpenBrace).parse(start)?;
+    let (input, name) = opt(field_name).parse(input)?;
+    let (rest, (value, _)) = (term, closing(Kind::CloseBrace, opener)).parse(input)?;
+    spanning(start, rest, ExprKind::Braced { name: name.map(|name| rest.alloc(name)), value })
+}
+
+/// The `name :=` at the start of braces.
+pub(super) fn field_name<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Name<'a>> {
+    match matches!(input.kind(), Kind::Name | Kind::HiddenField).then(|| input.advance()) {
+        Some(next) if next.is(Kind::ColonEquals) => Ok((next.advance(), input.name())),
+        _ => absent(),
+    }
 }
 
 /// A name as a term, if the token after it `is_apart`. Most terms are these, and need no other rule.
@@ -61,26 +81,36 @@ pub(super) fn plain_name<'a, 's>(
 fn leaf<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
     let input = start.advance();
     let (rest, kind) = match start.kind() {
-        Kind::Name if start.text() == "_" => return start.fail(SyntaxErrorKind::WildcardTerm),
+        Kind::Name if start.text() == "_" => (input, ExprKind::Wildcard),
         Kind::Name => {
             level.map(|level| ExprKind::Name { name: start.name().text, level }).parse(input)?
         }
         Kind::Type => level.map(ExprKind::Universe).parse(input)?,
         Kind::Question => level.map(ExprKind::Unknown).parse(input)?,
-        Kind::Numeral => match start.text().trim_start_matches('0') {
-            "" => (input, ExprKind::Numeral("0")),
-            digits if digits.len() <= MAX_DIGITS => (input, ExprKind::Numeral(digits)),
-            _ => return start.fail(SyntaxErrorKind::NumeralTooLarge),
-        },
-        Kind::Float => match start.text().parse() {
-            Ok(float) if f64::is_finite(float) => (input, ExprKind::Float(float)),
-            _ => return start.fail(SyntaxErrorKind::FloatTooLarge),
-        },
+        Kind::Numeral => numeral.map(ExprKind::Numeral).parse(start)?,
+        Kind::Float => float.map(ExprKind::Float).parse(start)?,
         Kind::Refl => (input, ExprKind::Refl(None)),
         Kind::Err => (input, ExprKind::Err),
         _ => return start.fail_expecting(Expected::Term),
     };
     spanning(start, rest, kind)
+}
+
+/// The digits of the numeral that comes next.
+pub(super) fn numeral<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, &'a str> {
+    match input.text().trim_start_matches('0') {
+        "" => Ok((input.advance(), "0")),
+        digits if digits.len() <= MAX_DIGITS => Ok((input.advance(), digits)),
+        _ => input.fail(SyntaxErrorKind::NumeralTooLarge),
+    }
+}
+
+/// The float that comes next.
+pub(super) fn float<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, f64> {
+    match input.text().parse() {
+        Ok(float) if f64::is_finite(float) => Ok((input.advance(), float)),
+        _ => input.fail(SyntaxErrorKind::FloatTooLarge),
+    }
 }
 
 /// `[@2]`, `[@i]` or `[@(i+2)]`.
@@ -151,48 +181,25 @@ fn rest_of_sequence<'a, 's>(
     closing_or(Some(Kind::Comma), closer, opener.token.span).map(|_| terms).parse(input)
 }
 
-/// `match t [as z] [return P] [rec f] with | c x y => u … end`.
+/// `match t, u [as z] [return P] [rec f] with | p, q => v … end`.
 fn elimination<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
     let keyword = start.token.span;
+    let scrutinees = separated(Kind::Comma, |input| term.map(Expr::clone).parse(input));
     let binder = |introducer| opt(preceded(token(introducer), required_name));
     let motive = opt(preceded(token(Kind::Return), term));
-    let (input, (scrutinee, variable, motive, recursor, _)) =
-        (term, binder(Kind::As), motive, binder(Kind::Rec), closing(Kind::With, keyword))
+    let (input, (scrutinees, variable, motive, recursor, _)) =
+        (scrutinees, binder(Kind::As), motive, binder(Kind::Rec), closing(Kind::With, keyword))
             .parse(start.advance())?;
     let (input, branches) = many(branch).parse(input)?;
     let (rest, _) = closing_or(Some(Kind::Bar), Kind::End, keyword).parse(input)?;
-    let elimination = Match { scrutinee, variable, motive, recursor, branches };
+    let elimination = Match { scrutinees, variable, motive, recursor, branches, is_binding: false };
     spanning(start, rest, ExprKind::Match(rest.alloc(elimination)))
 }
 
-/// `| c x y => u`.
+/// `| p, q | r, s => v`.
 fn branch<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Branch<'a>> {
-    let (input, _) = token(Kind::Bar).parse(input)?;
-    if input.text() == "_" {
-        return input.fail(SyntaxErrorKind::WildcardPattern);
-    }
-    reject_nested_pattern(input)?;
-    let (input, (constructor, fields)) = (constructor_name, many(name)).parse(input)?;
-    reject_nested_pattern(input)?;
-    preceded(required(Kind::FatArrow), term)
-        .map(|body| Branch { constructor, fields, body })
+    let alternative = |input| separated(Kind::Comma, pattern).parse(input);
+    (token(Kind::Bar), separated(Kind::Bar, alternative), required(Kind::FatArrow), term)
+        .map(|(_, alternatives, _, body)| Branch { alternatives, body })
         .parse(input)
-}
-
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn reject_nested_pattern<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, ()> {
-    match input.kind() {
-        Kind::OpenParen | Kind::OpenBracket | Kind::Numeral | Kind::Float | Kind::Question => {
-            input.fail(SyntaxErrorKind::NestedPattern)
-        }
-        _ => Ok((input, ())),
-    }
-}
-
-/// The name after a `|`.
-pub(super) fn constructor_name<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Name<'a>> {
-    match input.kind() {
-        Kind::Name if input.text() != "_" => name(input),
-        _ => input.fail_expecting(Expected::Constructor),
-    }
 }

@@ -11,10 +11,17 @@ impl<'a> Command<'a> {
             command = failing;
         }
         match command.kind {
-            CommandKind::Def(def) => types(def.params).chain(def.ty).chain([def.body]).collect(),
-            CommandKind::Data(data) => {
-                let fields = data.constructors.iter().flat_map(|each| types(each.fields));
-                types(data.params).chain(fields).collect()
+            CommandKind::Def(group) => group
+                .iter()
+                .flat_map(|def| types(def.params).chain(def.ty).chain([def.body]))
+                .collect(),
+            CommandKind::Data(group) => {
+                let parts = group.iter().flat_map(|data| {
+                    let fields =
+                        data.constructors.iter().flat_map(|it| types(it.fields).chain(it.result));
+                    types(data.params).chain(types(data.indices)).chain(fields)
+                });
+                parts.collect()
             }
             CommandKind::Eval(term) | CommandKind::Check(term) | CommandKind::Size(term) => {
                 vec![term]
@@ -32,13 +39,17 @@ impl<'a> Expr<'a> {
     pub fn children(&self) -> Vec<&'a Expr<'a>> {
         match self.kind {
             ExprKind::Name { .. }
+            | ExprKind::Wildcard
             | ExprKind::Universe(_)
             | ExprKind::Unknown(_)
             | ExprKind::Err
             | ExprKind::Numeral(_)
             | ExprKind::Float(_) => Vec::new(),
+            // That is how the type of a `let` with a tuple stands.
+            ExprKind::Ascription { term, ty } if ty.span < term.span => vec![ty, term],
             ExprKind::Ascription { term: left, ty: right }
             | ExprKind::Compose { left, right }
+            | ExprKind::Operator { left, right, .. }
             | ExprKind::Arithmetic { left, right, .. } => vec![left, right],
             ExprKind::Fun { binders, body }
             | ExprKind::Pi { binders, codomain: body }
@@ -52,19 +63,20 @@ impl<'a> Expr<'a> {
             ExprKind::Equality { ty, left, right } => {
                 [left].into_iter().chain(ty).chain([right]).collect()
             }
-            ExprKind::Apply { function: head, arguments: rest }
-            | ExprKind::Instantiate { constructor: head, params: rest } => {
-                [head].into_iter().chain(rest).collect()
+            ExprKind::Apply { function, arguments } => {
+                [function].into_iter().chain(arguments).collect()
             }
             ExprKind::Refl(witness) => witness.into_iter().collect(),
             ExprKind::J(&J { motive, left, right, base, proof, .. }) => {
                 vec![motive, left, right, base, proof]
             }
-            ExprKind::Project { pair, .. } => vec![pair],
+            ExprKind::Project { record: part, .. } | ExprKind::Braced { value: part, .. } => {
+                vec![part]
+            }
             ExprKind::Tuple(terms) | ExprKind::List(terms) => terms.iter().collect(),
-            ExprKind::Match(&Match { scrutinee, motive, branches, .. }) => {
+            ExprKind::Match(&Match { scrutinees, motive, branches, .. }) => {
                 let bodies = branches.iter().map(|branch| branch.body);
-                [scrutinee].into_iter().chain(motive).chain(bodies).collect()
+                scrutinees.iter().chain(motive).chain(bodies).collect()
             }
         }
     }

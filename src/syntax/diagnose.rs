@@ -24,16 +24,8 @@ const LOOK_ALIKES: &[(&[&str], &str)] = &[
     (&["？"], "?"),
 ];
 
-/// Operators that other languages have, longest first, and what to write for `a OPERATOR b`.
-const FOREIGN_OPERATORS: &[(&str, &str)] = &[
-    (">=", "b <= a"),
-    ("≥", "b <= a"),
-    (">", "b < a"),
-    ("&&", "and a b"),
-    ("||", "or a b"),
-    ("!=", "a == b -> Empty"),
-    ("≠", "a == b -> Empty"),
-];
+/// What other languages write for "is not equal to".
+const INEQUALITIES: &[&str] = &["!=", "≠", "/="];
 
 /// `error` as it should be reported. `culprit` is at its token, and parsing resumes at `rest`.
 pub(super) fn diagnose(
@@ -53,18 +45,12 @@ pub(super) fn diagnose(
     })
 }
 
-/// The first half of `&&` or `||` is a token, so the `culprit` may be the second.
 fn foreign_operator(culprit: Input<'_, '_>) -> Option<SyntaxError> {
-    let at = culprit.token.span.start as usize;
-    let mut starts = [at, at.saturating_sub(1)].into_iter().filter(|_| !culprit.is_untyped());
-    starts.find_map(|start| {
-        let text = culprit.whole_text().get(start..)?;
-        let &(operator, instead) = FOREIGN_OPERATORS
-            .iter()
-            .find(|(operator, _)| text.starts_with(operator) && start + operator.len() > at)?;
-        let kind = SyntaxErrorKind::ForeignOperator { instead };
-        Some(SyntaxError { span: Span::new(start..start + operator.len()), kind })
-    })
+    let start = culprit.token.span.start as usize;
+    let text = culprit.whole_text().get(start..).filter(|_| !culprit.is_untyped())?;
+    let operator = INEQUALITIES.iter().find(|&operator| text.starts_with(operator))?;
+    let kind = SyntaxErrorKind::ForeignOperator { instead: "a == b -> Empty" };
+    Some(SyntaxError { span: Span::new(start..start + operator.len()), kind })
 }
 
 /// The error of a token that is wrong wherever it is.
@@ -100,7 +86,7 @@ fn slip(
     let is_reserved = KEYWORDS.contains(&culprit.text()) && !culprit.is(Kind::Name);
     let next = culprit.advance();
     let intended = match (expected, culprit.kind()) {
-        (Expected::Name | Expected::Constructor, _) if is_reserved => {
+        (Expected::Name | Expected::Constructor | Expected::Pattern, _) if is_reserved => {
             return Some(SyntaxErrorKind::ReservedWord);
         }
         // A later one of several binders, as in `(start end : Nat)`.
@@ -110,18 +96,23 @@ fn slip(
             return Some(SyntaxErrorKind::ReservedWord);
         }
         _ if culprit.is_untyped() => return None,
-        (Expected::Term, Kind::Minus) if matches!(next.kind(), Kind::Numeral | Kind::Float) => {
+        (Expected::Term, Kind::Minus) if next.is(Kind::Numeral) => {
             return Some(SyntaxErrorKind::NegativeNumber);
         }
         (Expected::Term, Kind::Projection) => return Some(SyntaxErrorKind::MalformedNumber),
         (Expected::Token("=>"), Kind::Colon) => return Some(SyntaxErrorKind::UntypedParameter),
+        (Expected::Token("=>"), Kind::DoubleColon) => {
+            return Some(SyntaxErrorKind::ForeignOperator { instead: "cons a b" });
+        }
         (_, Kind::Backslash) => "fun",
         (Expected::Token("=>"), Kind::Arrow | Kind::Equals | Kind::ColonEquals) => "=>",
         (Expected::Token("->"), Kind::FatArrow) => "->",
         (Expected::Token(":"), Kind::DoubleColon) => ":",
         (Expected::Token(":="), Kind::Equals) if !has_definiens(next, rest) => ":=",
         (Expected::Token("where"), Kind::Equals | Kind::ColonEquals) => "where",
-        (Expected::Term | Expected::Name | Expected::Constructor, _) => return None,
+        (Expected::Term | Expected::Name | Expected::Constructor | Expected::Pattern, _) => {
+            return None;
+        }
         (_, Kind::Equals) => "==",
         (Expected::Token(")") | Expected::Either(",", _) | Expected::Command, Kind::Colon) => "::",
         (Expected::Either(",", _), Kind::Semicolon) => ",",

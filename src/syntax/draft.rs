@@ -68,6 +68,7 @@ impl Draft {
             If => &[Some(Else)],
             Let => &[Some(In)],
             Def => &[Some(ColonEquals)],
+            HiddenField => &[Some(ColonEquals)],
             Data => &[Some(Where)],
             J => &[None; 5],
             CloseParen | CloseBracket | CloseBrace | End | Where | Path | Projection => &[],

@@ -27,8 +27,6 @@ pub enum SyntaxErrorKind {
     MissingKeyword(&'static str),
     /// A reserved word where a name must be.
     ReservedWord,
-    /// `_` where a term must be. An omitted term is written `?`.
-    WildcardTerm,
     /// A `fun`, `let`, `if` or `J` as an argument, without parentheses around it.
     NeedsParentheses,
     /// A second `==` after the one at `first`.
@@ -37,15 +35,15 @@ pub enum SyntaxErrorKind {
     DanglingBinder,
     /// A parameter or field that is not of the form `(x : A)`.
     UntypedParameter,
-    /// A pattern that is not a constructor followed by names.
-    NestedPattern,
-    /// `_` in the place of a branch's constructor.
-    WildcardPattern,
+    /// What follows the colon of a `data` does not end in a universe.
+    NotAUniverse,
+    /// Braces in a pattern, without the name of a field.
+    UnnamedField,
     /// An operator of other languages, and what takes its place here.
     ForeignOperator { instead: &'static str },
-    /// Braces that do not directly follow the name of a constructor.
-    MisplacedBraces,
-    /// A projection other than `.1` and `.2`.
+    /// Braces around a variable of a `fun`.
+    ImplicitVariable,
+    /// A projection by a number other than 1 and 2.
     UnknownProjection,
     /// `#word`, which is none of [`COMMANDS`](super::COMMANDS).
     UnknownCommand,
@@ -57,7 +55,7 @@ pub enum SyntaxErrorKind {
     UnclosedString,
     /// Digits that run into letters, as in `1e5` and `0x10`, or a `.` with no digit on one side.
     MalformedNumber,
-    /// A `-` before a number where a term must start. There are no negative literals.
+    /// A `-` before a numeral where a term must start. Only a float can be negative.
     NegativeNumber,
     /// A numeral of more than [`MAX_DIGITS`](super::MAX_DIGITS).
     NumeralTooLarge,
@@ -86,9 +84,11 @@ pub enum Expected {
     Name,
     /// The name of a constructor.
     Constructor,
+    /// A pattern.
+    Pattern,
     /// A level: `1`, `i` or `(i+1)`.
     Level,
-    /// A path in double quotes.
+    /// A path in double quotes, or `Std`.
     Path,
     /// The `(x => P)` of a `J`.
     Motive,

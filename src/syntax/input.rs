@@ -5,6 +5,7 @@
 
 use bumpalo::Bump;
 use nom::error::{ErrorKind, ParseError};
+use nom::sequence::preceded;
 use nom::{Finish, IResult, Parser};
 use smallvec::SmallVec;
 use unicode_normalization::UnicodeNormalization;
@@ -266,6 +267,14 @@ pub(super) fn many_after<'a: 's, 's, T: Copy + 'a>(
     mut item: impl Rule<'a, 's, T>,
 ) -> impl Rule<'a, 's, &'a [T]> {
     move |input| repeat(input, SmallVec::from_slice(&[first]), &mut item)
+}
+
+/// One `item` or more, with a `separator` between each two.
+pub(super) fn separated<'a: 's, 's, T: Copy + 'a>(
+    separator: Kind,
+    item: impl Fn(Input<'a, 's>) -> Step<'a, 's, T> + Copy,
+) -> impl Rule<'a, 's, &'a [T]> {
+    item.flat_map(move |first| many_after(first, preceded(token(separator), item)))
 }
 
 /// One name or more.

@@ -158,6 +158,10 @@ fn ascii_token(bytes: &[u8]) -> Option<(u32, Kind)> {
         [b'-', b'>', ..] => (2, Kind::Arrow),
         [b'*', b'*', ..] => (2, Kind::DoubleStar),
         [b'<', b'=', ..] => (2, Kind::LessEquals),
+        [b'>', b'=', ..] => (2, Kind::GreaterEquals),
+        [b'&', b'&', ..] => (2, Kind::DoubleAmpersand),
+        [b'|', b'|', ..] => (2, Kind::DoubleBar),
+        [b'+', b'+', ..] => (2, Kind::DoublePlus),
         [b':', ..] => (1, Kind::Colon),
         [b'(', ..] => (1, Kind::OpenParen),
         [b')', ..] => (1, Kind::CloseParen),
@@ -180,6 +184,7 @@ fn geq_token(text: &str, previous: Kind) -> Lexed<'_, Kind> {
         [b'0'..=b'9', ..] => number(text),
         [b'.', ..] => value(Kind::Projection, (char('.'), take_while1(is_in_name))).parse(text),
         [b'"', ..] => path(text),
+        [b'#', b'0'..=b'9', ..] => value(Kind::HiddenField, (char('#'), digit1)).parse(text),
         [b'#', ..] => {
             let (rest, _) = (char('#'), take_while1(is_in_name)).parse(text)?;
             let command = Kind::spelt(&text.as_bytes()[..text.len() - rest.len()]);
@@ -191,6 +196,7 @@ fn geq_token(text: &str, previous: Kind) -> Lexed<'_, Kind> {
             Some(first @ '→') => symbol(first.len_utf8(), Kind::Arrow),
             Some(first @ '×') => symbol(first.len_utf8(), Kind::DoubleStar),
             Some(first @ '≤') => symbol(first.len_utf8(), Kind::LessEquals),
+            Some(first @ '≥') => symbol(first.len_utf8(), Kind::GreaterEquals),
             Some(first @ '℧') => symbol(first.len_utf8(), Kind::Err),
             _ => Ok(stray(text)),
         },

@@ -5,6 +5,7 @@
 //! independent error.
 
 mod atom;
+mod binding;
 mod bounds;
 #[cfg(any(test, feature = "cli"))]
 mod children;
@@ -19,6 +20,7 @@ mod input;
 mod lexer;
 #[cfg(feature = "cli")]
 mod narrow;
+mod pattern;
 mod recover;
 mod span;
 mod stack;

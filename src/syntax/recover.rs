@@ -1,5 +1,6 @@
 //! After a syntax error: where to go on, and what the broken command meant to define.
 
+use super::command::STD;
 use super::diagnose::diagnose;
 use super::input::Input;
 use super::token::Kind;
@@ -88,15 +89,18 @@ fn seek<'a, 's>(start: Input<'a, 's>, error: SyntaxError) -> Input<'a, 's> {
 fn resumes_commands(at: Input<'_, '_>) -> bool {
     match at.kind() {
         Kind::Def | Kind::Data if !at.starts_line() => starts_declaration(at.advance()),
-        Kind::Import if !at.starts_line() => at.advance().is(Kind::Path),
+        Kind::Import if !at.starts_line() => {
+            at.advance().is(Kind::Path) || at.advance().text() == STD
+        }
         kind => kind.starts_command() || kind == Kind::EndOfText,
     }
 }
 
 /// Whether this looks like what follows `def` or `data`.
 fn starts_declaration(at: Input<'_, '_>) -> bool {
-    use Kind::{At, Colon, ColonEquals, OpenParen};
-    at.is(Kind::Name) && matches!(at.advance().kind(), At | OpenParen | Colon | ColonEquals)
+    use Kind::{At, Colon, ColonEquals, OpenBrace, OpenParen};
+    at.is(Kind::Name)
+        && matches!(at.advance().kind(), At | OpenParen | OpenBrace | Colon | ColonEquals)
 }
 
 /// The keyword that was meant and the input at the declared name, if a line like

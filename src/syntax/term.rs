@@ -1,16 +1,14 @@
 //! The grammar of terms, from ascription down to application.
 
 use nom::Parser;
-use nom::branch::alt;
 use nom::combinator::opt;
 use nom::sequence::{preceded, terminated};
 
-use super::atom::{argument, plain_name};
-use super::input::{
-    Input, Step, closing, expect, many, many_after, name, names, required, required_name, token,
-};
+use super::atom::{argument, braced, float, plain_name};
+use super::binding::{function, local_definition, starts_binders, telescope};
+use super::input::{Input, Step, closing, many, name, token};
 use super::token::Kind;
-use super::{Arithmetic, Binders, Expected, Expr, ExprKind, J, Let, Name, SyntaxErrorKind};
+use super::{Arithmetic, Binders, Expected, Expr, ExprKind, J, Name, Operator, SyntaxErrorKind};
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,7 +19,10 @@ pub enum Precedence {
     Sigma,
     Equality,
     Composition,
+    Disjunction,
+    Conjunction,
     Comparison,
+    Append,
     Sum,
     Product,
     Application,
@@ -32,7 +33,7 @@ impl Arithmetic {
     /// Its own precedence, which its left operand may share, and that of its right operand.
     pub fn precedence(self) -> (Precedence, Precedence) {
         match self {
-            Arithmetic::Lt | Arithmetic::Le => (Precedence::Comparison, Precedence::Sum),
+            Arithmetic::Lt | Arithmetic::Le => (Precedence::Comparison, Precedence::Append),
             Arithmetic::Add | Arithmetic::Sub => (Precedence::Sum, Precedence::Product),
             Arithmetic::Mul => (Precedence::Product, Precedence::Application),
         }
@@ -47,6 +48,7 @@ enum Infix {
     Equality,
     Composition,
     Arithmetic(Arithmetic),
+    Other(Operator),
 }
 
 impl Infix {
@@ -62,6 +64,11 @@ impl Infix {
             Kind::Plus => Infix::Arithmetic(Arithmetic::Add),
             Kind::Minus => Infix::Arithmetic(Arithmetic::Sub),
             Kind::Star => Infix::Arithmetic(Arithmetic::Mul),
+            Kind::DoubleBar => Infix::Other(Operator::Or),
+            Kind::DoubleAmpersand => Infix::Other(Operator::And),
+            Kind::Greater => Infix::Other(Operator::Gt),
+            Kind::GreaterEquals => Infix::Other(Operator::Ge),
+            Kind::DoublePlus => Infix::Other(Operator::Append),
             _ => return None,
         })
     }
@@ -73,8 +80,12 @@ impl Infix {
             Infix::Arrow => (Precedence::Arrow, Precedence::Arrow),
             Infix::Sigma => (Precedence::Sigma, Precedence::Sigma),
             Infix::Equality => (Precedence::Equality, Precedence::Composition),
-            Infix::Composition => (Precedence::Composition, Precedence::Comparison),
+            Infix::Composition => (Precedence::Composition, Precedence::Disjunction),
             Infix::Arithmetic(operator) => operator.precedence(),
+            Infix::Other(Operator::Or) => (Precedence::Disjunction, Precedence::Disjunction),
+            Infix::Other(Operator::And) => (Precedence::Conjunction, Precedence::Conjunction),
+            Infix::Other(Operator::Gt | Operator::Ge) => Arithmetic::Lt.precedence(),
+            Infix::Other(Operator::Append) => (Precedence::Append, Precedence::Append),
         }
     }
 }
@@ -96,7 +107,10 @@ pub(super) fn spanning<'a, 's>(
 }
 
 /// A term with no operator looser than `loosest`, by precedence climbing.
-fn operators<'a, 's>(start: Input<'a, 's>, loosest: Precedence) -> Step<'a, 's, &'a Expr<'a>> {
+pub(super) fn operators<'a, 's>(
+    start: Input<'a, 's>,
+    loosest: Precedence,
+) -> Step<'a, 's, &'a Expr<'a>> {
     start.nested(|| {
         if let Some(whole) = plain_name(start, Kind::ends_term) {
             return Ok(whole);
@@ -128,7 +142,7 @@ fn operation<'a, 's>(
     let (input, right) = operators(input, infix.precedence().1)?;
     let anonymous = || {
         let names = input.alloc_slice(&[Name { text: "_", span: left.span }]);
-        input.alloc_slice(&[Binders { names, ty: Some(left) }])
+        input.alloc_slice(&[Binders { names, ty: Some(left), is_implicit: false }])
     };
     let kind = match infix {
         Infix::Ascription => ExprKind::Ascription { term: left, ty: right },
@@ -140,6 +154,7 @@ fn operation<'a, 's>(
         Infix::Equality => ExprKind::Equality { ty, left, right },
         Infix::Composition => ExprKind::Compose { left, right },
         Infix::Arithmetic(operator) => ExprKind::Arithmetic { operator, left, right },
+        Infix::Other(operator) => ExprKind::Operator { operator, left, right },
     };
     Ok((input, kind))
 }
@@ -151,69 +166,17 @@ fn operand<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
         Kind::Let => local_definition,
         Kind::If => conditional,
         Kind::OpenParen if starts_binders(input) => telescope,
+        Kind::OpenBrace => telescope,
+        Kind::Minus if input.advance().is(Kind::Float) => negative_float,
         _ => application,
     };
     form(input)
 }
 
-/// Whether `(x y :` comes next. It looks only at names, so it never looks at a token twice.
-fn starts_binders(input: Input<'_, '_>) -> bool {
-    let mut input = input.advance();
-    let has_name = input.is(Kind::Name);
-    while input.is(Kind::Name) {
-        input = input.advance();
-    }
-    has_name && input.is(Kind::Colon)
-}
-
-/// `(x y : A)`.
-pub(super) fn binders<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Binders<'a>> {
-    let (input, opener) = token(Kind::OpenParen).parse(input)?;
-    (expect(Expected::Name, names), required(Kind::Colon), term, closing(Kind::CloseParen, opener))
-        .map(|(names, _, ty, _)| Binders { names, ty: Some(ty) })
-        .parse(input)
-}
-
-/// `(x : A) (y : B) -> C` or `(x : A) (y : B) ** C`.
-fn telescope<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
-    let (input, binders) = many(binders).parse(start)?;
-    let body = |loosest| operators(input.advance(), loosest);
-    match input.kind() {
-        Kind::Arrow => {
-            let (rest, codomain) = body(Precedence::Arrow)?;
-            spanning(start, rest, ExprKind::Pi { binders, codomain })
-        }
-        Kind::DoubleStar => {
-            let (rest, second) = body(Precedence::Sigma)?;
-            spanning(start, rest, ExprKind::Sigma { binders, second })
-        }
-        Kind::FatArrow | Kind::UnknownCharacter => input.fail_expecting(Expected::Token("->")),
-        _ => input.fail_at(input.since(start), SyntaxErrorKind::DanglingBinder),
-    }
-}
-
-/// `fun x (y z : A) => t`.
-fn function<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
-    let group = || alt((binders, names.map(|names| Binders { names, ty: None })));
-    let groups = expect(Expected::Name, group()).flat_map(|first| many_after(first, group()));
-    let (rest, (binders, _, body)) =
-        (groups, required(Kind::FatArrow), term).parse(start.advance())?;
-    spanning(start, rest, ExprKind::Fun { binders, body })
-}
-
-/// `let x [: T] := t in u`.
-fn local_definition<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
-    let (input, (name, ty, value)) =
-        (required_name, annotation, preceded(required(Kind::ColonEquals), term))
-            .parse(start.advance())?;
-    let (input, _) = closing(Kind::In, start.token.span).parse(input)?;
-    let (rest, body) = term(input)?;
-    spanning(start, rest, ExprKind::Let(rest.alloc(Let { name, ty, value, body })))
-}
-
-/// `[: T]`.
-pub(super) fn annotation<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Option<&'a Expr<'a>>> {
-    opt(preceded(token(Kind::Colon), term)).parse(input)
+/// `-1.5`.
+fn negative_float<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
+    let (rest, magnitude) = float(start.advance())?;
+    spanning(start, rest, ExprKind::Float(-magnitude))
 }
 
 /// `if c then a else b`.
@@ -233,32 +196,20 @@ fn application<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
         _ => return start.fail_expecting(Expected::Term),
     };
     let (input, head) = head(start)?;
-    let (input, head) = match head.kind {
-        ExprKind::Name { .. } if input.is(Kind::OpenBrace) => instantiation(start, input, head)?,
-        _ => (input, head),
+    let argument_or_braces = |input: Input<'a, 's>| {
+        let rule = if input.is(Kind::OpenBrace) { braced } else { argument };
+        rule.map(Expr::clone).parse(input)
     };
-    let (rest, arguments) = match input.kind().starts_atom() {
-        true => many(argument.map(Expr::clone)).parse(input)?,
+    let (rest, arguments) = match input.kind().starts_atom() || input.is(Kind::OpenBrace) {
+        true => many(argument_or_braces).parse(input)?,
         false => (input, &[][..]),
     };
     match rest.kind() {
         // A `let` here more likely follows another that lacks its `in`.
         Kind::Fun | Kind::If | Kind::J => rest.fail(SyntaxErrorKind::NeedsParentheses),
-        Kind::OpenBrace => rest.fail(SyntaxErrorKind::MisplacedBraces),
         _ if arguments.is_empty() => Ok((rest, head)),
         _ => spanning(start, rest, ExprKind::Apply { function: head, arguments }),
     }
-}
-
-/// The `{P}…` after a constructor.
-fn instantiation<'a, 's>(
-    start: Input<'a, 's>,
-    input: Input<'a, 's>,
-    constructor: &'a Expr<'a>,
-) -> Step<'a, 's, &'a Expr<'a>> {
-    let braces = |opener| terminated(term.map(Expr::clone), closing(Kind::CloseBrace, opener));
-    let (rest, params) = many(token(Kind::OpenBrace).flat_map(braces)).parse(input)?;
-    spanning(start, rest, ExprKind::Instantiate { constructor, params })
 }
 
 /// `refl [t]`.

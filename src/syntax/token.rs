@@ -64,6 +64,8 @@ kinds! {
     Path,
     /// A `.` and the digits or letters after it.
     Projection,
+    /// `#1`, the name of a hidden field.
+    HiddenField,
     UnknownCommand,
     UnknownCharacter,
     MalformedNumber,
@@ -82,6 +84,7 @@ kinds! {
     Colon = ":", DoubleColon = "::", ColonEquals = ":=", FatArrow = "=>", Arrow = "->",
     DoubleStar = "**", DoubleEquals = "==", EqualsAtType = "==[", Ampersand = "&",
     Less = "<", LessEquals = "<=", Plus = "+", Minus = "-", Star = "*",
+    Greater = ">", GreaterEquals = ">=", DoubleAmpersand = "&&", DoubleBar = "||", DoublePlus = "++",
     Backslash = "\\", Dot = ".", Equals = "=", Semicolon = ";",
 }
 

@@ -35,12 +35,12 @@ pub struct Command<'a> {
 /// The forms of a [`Command`].
 #[derive(Clone, Copy, Debug)]
 pub enum CommandKind<'a> {
-    /// `def name[@i] (x y : A)… [: T] := t`.
-    Def(&'a Def<'a>),
-    /// `data Name[@i] (params)… : Type[@l] where | ctor (fields)… | …`.
-    Data(&'a Data<'a>),
-    /// `import "path"`. The span is that of the path, with its quotes.
-    Import { path: &'a str, span: Span },
+    /// `def name[@i] (x y : A)… [: T] := t`, and any more that are joined to it by `with`.
+    Def(&'a [Def<'a>]),
+    /// `data Name[@i] (params)… : Type[@l] where | ctor (fields)… | …`, and any more likewise.
+    Data(&'a [Data<'a>]),
+    /// `import "path"`, or without a path `import Std`. The span is that of what follows the keyword.
+    Import { path: Option<&'a str>, span: Span },
     /// `#eval t`.
     Eval(&'a Expr<'a>),
     /// `#check t`.
@@ -61,7 +61,6 @@ pub enum CommandKind<'a> {
 pub struct Def<'a> {
     pub name: Name<'a>,
     pub level_variable: Option<Name<'a>>,
-    /// Each has a type.
     pub params: &'a [Binders<'a>],
     pub ty: Option<&'a Expr<'a>>,
     pub body: &'a Expr<'a>,
@@ -72,28 +71,31 @@ pub struct Def<'a> {
 pub struct Data<'a> {
     pub name: Name<'a>,
     pub level_variable: Option<Name<'a>>,
-    /// Each has a type.
     pub params: &'a [Binders<'a>],
-    /// The `l` of `: Type@l`.
+    /// The domains of `: A -> B -> Type`.
+    pub indices: &'a [Binders<'a>],
+    /// The `l` of `Type@l`.
     pub level: Option<&'a Level<'a>>,
     pub constructors: &'a [Constructor<'a>],
 }
 
-/// `| name (fields)…` in a [`Data`].
+/// `| name (fields)… [: result]` in a [`Data`].
 #[derive(Clone, Copy, Debug)]
 pub struct Constructor<'a> {
     pub name: Name<'a>,
-    /// Each has a type.
+    /// Those before the colon, and then the domains of the arrows after it.
     pub fields: &'a [Binders<'a>],
+    pub result: Option<&'a Expr<'a>>,
 }
 
-/// `(x y : A)`, or a bare `x` after `fun`. The type is outside the scope of all the names.
+/// `(x y : A)`, `{x y [: A]}`, or a bare `x` after `fun`. The type is outside the scope of all the names.
 #[derive(Clone, Copy, Debug)]
 pub struct Binders<'a> {
     /// At least one.
     pub names: &'a [Name<'a>],
-    /// Only a `fun` may leave it out.
+    /// Only a `fun` or braces may leave it out.
     pub ty: Option<&'a Expr<'a>>,
+    pub is_implicit: bool,
 }
 
 /// `@2`, `@i` or `@(i+2)`: the variable, if there is one, plus the offset.
@@ -117,6 +119,8 @@ pub struct Expr<'a> {
 pub enum ExprKind<'a> {
     /// `x` or `x@1`. It is never `_`.
     Name { name: &'a str, level: Option<&'a Level<'a>> },
+    /// `_`: a term that is to be inferred.
+    Wildcard,
     /// `Type` or `Type@1`.
     Universe(Option<&'a Level<'a>>),
     /// `?` or `?@1`.
@@ -125,7 +129,7 @@ pub enum ExprKind<'a> {
     Err,
     /// `12`, as its digits. Only zero starts with a `0`.
     Numeral(&'a str),
-    /// `1.5`. It is finite.
+    /// `1.5` or `-1.5`. It is finite.
     Float(f64),
     /// `term :: ty`.
     Ascription { term: &'a Expr<'a>, ty: &'a Expr<'a> },
@@ -145,21 +149,23 @@ pub enum ExprKind<'a> {
     Compose { left: &'a Expr<'a>, right: &'a Expr<'a> },
     /// `left + right`, and the like.
     Arithmetic { operator: Arithmetic, left: &'a Expr<'a>, right: &'a Expr<'a> },
+    /// `left && right`, and the like.
+    Operator { operator: Operator, left: &'a Expr<'a>, right: &'a Expr<'a> },
     /// `function a b`, with at least one argument. `(f a) b` stays nested.
     Apply { function: &'a Expr<'a>, arguments: &'a [Expr<'a>] },
-    /// `constructor {P}…`, with at least one parameter. The constructor is a [`Name`](Self::Name).
-    Instantiate { constructor: &'a Expr<'a>, params: &'a [Expr<'a>] },
+    /// `{value}` or `{name := value}`. It is only ever an argument.
+    Braced { name: Option<&'a Name<'a>>, value: &'a Expr<'a> },
     /// `refl` or `refl t`.
     Refl(Option<&'a Expr<'a>>),
     /// `J (x => P) a b p e`.
     J(&'a J<'a>),
-    /// `pair.1` or `pair.2`.
-    Project { pair: &'a Expr<'a>, component: Component },
+    /// `record.1`, `record.2` or `record.name`.
+    Project { record: &'a Expr<'a>, component: Component<'a> },
     /// `(a, b, c)`, with at least two components.
     Tuple(&'a [Expr<'a>]),
     /// `[a, b]`.
     List(&'a [Expr<'a>]),
-    /// `match t [as z] [return P] [rec f] with | c x y => u … end`.
+    /// `match t, u with | p, q => v … end`, or what a `let` or a `fun` with a tuple stands for.
     Match(&'a Match<'a>),
 }
 
@@ -173,11 +179,22 @@ pub enum Arithmetic {
     Mul,
 }
 
-/// Which side of a pair a projection takes.
+/// An operator that stands for some other function, or for one of those with its operands exchanged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Component {
+pub enum Operator {
+    Or,
+    And,
+    Gt,
+    Ge,
+    Append,
+}
+
+/// Which part a projection takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Component<'a> {
     First,
     Second,
+    Field(&'a Name<'a>),
 }
 
 /// `let name [: ty] := value in body`.
@@ -200,22 +217,74 @@ pub struct J<'a> {
     pub proof: &'a Expr<'a>,
 }
 
-/// `match scrutinee [as variable] [return motive] [rec recursor] with branches end`.
+/// `match scrutinees [as variable] [return motive] [rec recursor] with branches end`.
 #[derive(Clone, Copy, Debug)]
 pub struct Match<'a> {
-    pub scrutinee: &'a Expr<'a>,
+    /// At least one.
+    pub scrutinees: &'a [Expr<'a>],
     pub variable: Option<Name<'a>>,
     pub motive: Option<&'a Expr<'a>>,
     pub recursor: Option<Name<'a>>,
     pub branches: &'a [Branch<'a>],
+    /// Whether it was written as a `let` or a `fun`.
+    pub is_binding: bool,
 }
 
-/// `| constructor fields… => body`.
+/// `| p, q | r, s => body`.
 #[derive(Clone, Copy, Debug)]
 pub struct Branch<'a> {
-    pub constructor: Name<'a>,
-    pub fields: &'a [Name<'a>],
+    /// At least one, and each has at least one pattern.
+    pub alternatives: &'a [&'a [Pattern<'a>]],
     pub body: &'a Expr<'a>,
+}
+
+/// A pattern. Its span leaves out any parentheses around it.
+#[derive(Clone, Copy, Debug)]
+pub struct Pattern<'a> {
+    pub span: Span,
+    pub kind: PatternKind<'a>,
+}
+
+/// The forms of a [`Pattern`].
+#[derive(Clone, Copy, Debug)]
+pub enum PatternKind<'a> {
+    /// `name p q`. Without fields it may be a variable, or `_`.
+    Name {
+        name: Name<'a>,
+        fields: &'a [Pattern<'a>],
+    },
+    /// `{name := pattern}`. It is only ever a field.
+    Braced {
+        name: Name<'a>,
+        pattern: &'a Pattern<'a>,
+    },
+    /// As [`ExprKind::Numeral`].
+    Numeral(&'a str),
+    List(&'a [Pattern<'a>]),
+    /// It has at least two components.
+    Tuple(&'a [Pattern<'a>]),
+    Refl,
+}
+
+impl<'a> Pattern<'a> {
+    /// The name that is all of it, if there is one.
+    pub fn as_name(&self) -> Option<Name<'a>> {
+        match self.kind {
+            PatternKind::Name { name, fields: [] } => Some(name),
+            _ => None,
+        }
+    }
+
+    /// The patterns directly inside it.
+    pub fn children(&self) -> &'a [Pattern<'a>] {
+        match self.kind {
+            PatternKind::Name { fields: parts, .. }
+            | PatternKind::List(parts)
+            | PatternKind::Tuple(parts) => parts,
+            PatternKind::Braced { pattern, .. } => std::slice::from_ref(pattern),
+            PatternKind::Numeral(_) | PatternKind::Refl => &[],
+        }
+    }
 }
 
 /// A term of a `.lam` file.

@@ -3,7 +3,7 @@
 use geq_machine::{Gauge, Index, Machine, Metered, Signature, Stop, TermId, Terms};
 
 use super::pace::Pace;
-use super::{Env, Value, Values};
+use super::{Env, Meta, Role, Value, Values};
 use crate::limits::Limits;
 use crate::syntax::{stack_bytes, with_stack};
 
@@ -91,6 +91,28 @@ impl<'a> Context<'a> {
         self.locals.env = outer;
         self.entered.truncate(count);
         result
+    }
+
+    /// Runs `inside` with the variables of `env` in the place of those in scope. It must not ask the
+    /// machine.
+    pub(super) fn within<T>(&mut self, env: Env, inside: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.locals.env, env);
+        let entered = std::mem::take(&mut self.entered);
+        let result = inside(self);
+        (self.locals.env, self.entered) = (outer, entered);
+        result
+    }
+
+    /// Whether `term` has a metavariable or a provisional cast.
+    #[inline]
+    pub fn is_open_term(&mut self, term: TermId) -> bool {
+        self.values.metas.is_open(&self.machine.program().terms, term)
+    }
+
+    /// A new metavariable of a type, whose solution may mention the variables of an environment.
+    pub fn add_meta(&mut self, typed: (Env, Value), role: Role, origin: u32) -> Meta {
+        let arenas = [&mut self.machine.program_mut().terms, &mut self.values.nodes];
+        self.values.metas.add(arenas, typed, role, origin)
     }
 
     /// Asks the machine about terms that are under the variables in scope.

@@ -56,6 +56,12 @@ impl Environments {
         self.at_level(env, self.len(env).checked_sub(index + 1)?)
     }
 
+    /// The others, and the innermost.
+    pub fn split(&self, env: Env) -> Option<(Env, Value)> {
+        let Frame { parent, value, .. } = self.frames[env.0 as usize];
+        (env != Env::EMPTY).then_some((parent, value))
+    }
+
     /// The value that has `level` others outside it.
     pub fn at_level(&self, env: Env, level: u32) -> Option<Value> {
         let frame = &self.frames[self.first(env, level + 1).0 as usize];

@@ -3,7 +3,7 @@
 use geq_machine::{Index, Stop, Term, TermId, TermList};
 
 use super::store::Atom;
-use super::{Context, Env, Family, Parts, Value, expose, instantiate};
+use super::{Context, Env, Family, Parts, Value, expose, instantiate, is_open};
 
 /// A value with no more nodes than this, read as a tree, is always written out.
 const LARGE: u32 = 128;
@@ -24,14 +24,18 @@ pub(super) struct Size {
 /// after those that its type, or its definition, mentions.
 pub(super) fn lifting(cx: &mut Context, value: Value) -> Result<Option<Parts>, Stop> {
     let Size { as_tree, as_written } = size(cx, value)?;
-    if as_tree <= LARGE || as_written <= LEAST_SAVED {
+    if as_tree <= LARGE || as_written <= LEAST_SAVED || is_open(cx, value)? {
         return Ok(None);
     }
     let Some(free) = free_variables(cx, value)? else { return Ok(None) };
-    let free = &cx.values.nodes[free];
-    let is_worth_it = as_written > LEAST_SAVED + 2 * free.len() as u32
-        && free.iter().all(|&it| cx.values.type_of_variable(Value(it)).is_some());
-    Ok(is_worth_it.then(|| free.iter().copied().map(Value).collect()))
+    let free: Parts = cx.values.nodes[free].iter().copied().map(Value).collect();
+    for &variable in &free {
+        match cx.values.type_of_variable(variable) {
+            Some(ty) if !is_open(cx, ty)? => {}
+            _ => return Ok(None),
+        }
+    }
+    Ok((as_written > LEAST_SAVED + 2 * free.len() as u32).then_some(free))
 }
 
 pub(super) fn is_large(cx: &mut Context, value: Value) -> Result<bool, Stop> {
@@ -111,7 +115,7 @@ fn free_variables(cx: &mut Context, value: Value) -> Result<Option<TermList>, St
 
 /// How many of the context's variables `value` needs, unless it needs one that is none of them, or
 /// may need a great many.
-pub(super) fn least_context(cx: &mut Context, value: Value) -> Result<Option<u32>, Stop> {
+pub(crate) fn least_context(cx: &mut Context, value: Value) -> Result<Option<u32>, Stop> {
     match cx.values.atom(value) {
         Some(Atom::Variable { level, .. } | Atom::Let { level, .. }) => return Ok(Some(level + 1)),
         Some(Atom::Fresh { .. }) => return Ok(None),

@@ -39,9 +39,10 @@ pub(super) struct Memo {
     /// In how many more comparisons it gets an early turn.
     pub head_starts: u32,
 
-    /// What is known to lead to no patch, and to no cast.
+    /// What is known to lead to no patch, to no cast, and to no `?`.
     pub unpatched: FxHashSet<super::reach::Item>,
     pub uncast: FxHashSet<super::reach::Item>,
+    pub precise: FxHashSet<super::reach::Item>,
 }
 
 impl Memo {
@@ -54,7 +55,7 @@ impl Memo {
             self.sizes.len() + self.contexts.len() + self.free_variables.len() + self.levels.len();
         let reduction = self.contracted.len() + self.steps.len() + self.weak_heads.len();
         let answers = self.machine_heads.len() + self.verdicts.len() + self.clashes.len();
-        let searches = self.unpatched.len() + self.uncast.len();
+        let searches = self.unpatched.len() + self.uncast.len() + self.precise.len();
         PER_ENTRY * (evaluation + quoting + analysis + reduction + answers + searches)
     }
 }

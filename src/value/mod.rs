@@ -6,7 +6,7 @@
 //!
 //! [`reduce`] knows β, `let`, unfolding, and `match` and `J` on constructors, which is all that most
 //! proofs need. Casts, composition and long computations are the machine's, and the two [take
-//! turns](turns) on a question until one of them answers.
+//! turns](turns) on a question until one of them answers. [Metavariables](meta) are solved by [`unify`].
 
 mod clash;
 mod compare;
@@ -15,25 +15,33 @@ mod environment;
 mod eval;
 mod extent;
 mod memo;
+mod meta;
 mod pace;
 mod quote;
 mod reach;
 mod reduce;
+mod resolve;
+mod rewrite;
 mod rigid;
 mod sketch;
 mod sort;
 mod store;
 mod turns;
 mod unfold;
+pub(crate) mod unify;
 
 pub(crate) use clash::{Clash, Reducts};
 pub(crate) use compare::{clash, consistency};
 pub(crate) use context::{Context, Locals};
 pub(crate) use environment::Env;
 pub(crate) use eval::{apply, eval, eval_written, expose, instantiate, suspend};
+pub(crate) use extent::least_context;
+pub(crate) use meta::{Meta, Metas, Moment, Role, provisional};
 pub(crate) use quote::{quote, quote_head};
-pub(crate) use reach::is_patched;
+pub(crate) use reach::{is_patched, is_vague};
+pub(crate) use resolve::{is_open, resolve, unsolved_in, unsolved_in_terms, zonk};
+pub(crate) use rewrite::{Substitution, variables_of};
 pub(crate) use sketch::sketch;
-pub(crate) use sort::level_of;
+pub(crate) use sort::{level_of, type_of};
 pub(crate) use store::{Family, Form, PATCH, Parts, Value, Values};
-pub(crate) use turns::weak_head;
+pub(crate) use turns::{settled_head, weak_head};

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::extent::{is_large, least_context, lifting, shows_head};
 use super::store::Atom;
-use super::{Context, Env, Family, Value, expose, instantiate};
+use super::{Context, Env, Family, Value, eval_written, expose, instantiate};
 
 /// The term of `value`, under the variables in scope and so many more `binders`.
 #[inline]
@@ -27,6 +27,28 @@ pub(crate) fn quote(cx: &mut Context, value: Value, binders: u32) -> Result<Term
 pub(crate) fn quote_head(cx: &mut Context, value: Value) -> Result<TermId, Stop> {
     let mut scope = Scope::of(cx);
     head(cx, &mut scope, value)
+}
+
+/// `body` under one `binder` for each of `variables`, which are not in scope or are hidden by these.
+/// Each comes with its type.
+pub(super) fn abstraction(
+    cx: &mut Context,
+    variables: &[(Value, Value)],
+    body: Value,
+    binder: fn(TermId, TermId) -> Term,
+) -> Result<Value, Stop> {
+    if variables.is_empty() {
+        return Ok(body);
+    }
+    let (mut scope, mut domains) = (Scope::of(cx), Vec::new());
+    for &(variable, ty) in variables {
+        domains.push(term(cx, &mut scope, ty)?);
+        scope.bind(cx, variable);
+    }
+    let body = term(cx, &mut scope, body)?;
+    let whole =
+        domains.into_iter().rfold(body, |body, domain| cx.terms_mut().intern(binder(domain, body)));
+    eval_written(cx, whole)
 }
 
 /// The variables that a term is written under.

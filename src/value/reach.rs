@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::extent::dependencies;
 use super::memo::Memo;
+use super::meta::is_marked;
 use super::store::Atom;
 use super::{Context, PATCH, Value};
 
@@ -24,6 +25,18 @@ pub(crate) fn is_patched(cx: &mut Context, value: Value) -> Result<bool, Stop> {
 pub(super) fn may_cast(cx: &mut Context, value: Value) -> Result<bool, Stop> {
     let casts = |it| matches!(it, Term::Cast { .. } | Term::Compose { .. } | Term::Unknown { .. });
     reaches(cx, value, casts, |memo| &mut memo.uncast)
+}
+
+/// Whether reducing `value` may show a `?` or an `err`.
+pub(crate) fn is_vague(cx: &mut Context, value: Value) -> Result<bool, Stop> {
+    if let Some(&known) = cx.values.metas.vague.get(&value) {
+        return Ok(known);
+    }
+    let is_unknown =
+        |node| matches!(node, Term::Unknown { .. } | Term::Err { .. }) && !is_marked(node);
+    let found = reaches(cx, value, is_unknown, |memo| &mut memo.precise)?;
+    cx.values.metas.vague.extend(found.then_some((value, found)));
+    Ok(found)
 }
 
 /// The items that `lack` what is wanted are remembered, and not searched again.

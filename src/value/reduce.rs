@@ -1,9 +1,10 @@
 //! Reduction at the head, one unfolding at a time. Every step is remembered.
 
-use geq_machine::{DefId, Index, Term, TermId, TermList};
+use geq_machine::{CtorId, DefId, Index, Stop, Term, TermId, TermList, Terms};
 
 use super::eval::with_scrutinee;
-use super::pace::{Halt, Reduction};
+use super::meta::is_marked;
+use super::pace::{Halt, Pace, Reduction};
 use super::store::Atom;
 use super::{Context, Env, Family, Parts, Value, eval, expose, instantiate};
 
@@ -83,6 +84,23 @@ pub(super) fn whnf(cx: &mut Context, mut value: Value) -> Reduction<WeakHead> {
     Ok(found)
 }
 
+/// What `value` has come to when it can take no further step, or has taken so many `steps`.
+pub(super) fn furthest(cx: &mut Context, mut value: Value, steps: u64) -> Result<Value, Stop> {
+    let outer = std::mem::replace(&mut cx.pace, Pace::round(steps));
+    let halt = loop {
+        let stepped = contract(cx, value).and_then(|contracted| {
+            value = contracted;
+            step(cx, contracted)
+        });
+        match stepped {
+            Ok(Step::Next(next)) => value = next,
+            other => break other.err(),
+        }
+    };
+    cx.pace = outer;
+    if let Some(Halt::Stop(stop)) = halt { Err(stop) } else { Ok(value) }
+}
+
 /// One unfolding or elimination at the head of a [contracted](contract) `value`.
 pub(super) fn step(cx: &mut Context, value: Value) -> Reduction<Step> {
     if let Some(shape) = evident_shape(cx, value) {
@@ -128,6 +146,7 @@ fn new_step(cx: &mut Context, value: Value) -> Reduction<Step> {
             _ => return Err(Halt::Blocked),
         },
         (_, Term::Cast { from, to, term, .. }) if from == to => Step::Next(Value(term)), // Law 1
+        (_, node) if is_marked(node) => return Err(Halt::Blocked),
         (_, Term::Unknown { ty, .. }) => {
             whnf(cx, Value(ty)).map(|_| Step::Done(Shape::Canonical))?
         }
@@ -144,12 +163,7 @@ fn branch(
     branches: TermList,
 ) -> Reduction<Value> {
     let (ctor, mut bound) = cx.values.constructor(scrutinee).ok_or(Halt::Blocked)?;
-    let nodes = &cx.values.nodes;
-    let body = nodes[branches].iter().find_map(|&branch| match nodes[branch] {
-        Term::Branch { ctor: own, body, .. } if own == ctor => Some(Value(body)),
-        _ => None,
-    });
-    let body = body.ok_or(Halt::Blocked)?;
+    let body = Value(body_for(&cx.values.nodes, branches, ctor).ok_or(Halt::Blocked)?);
     let mut recursor = Value::NONE;
     if let Some(Atom::Closure { body, .. }) = cx.values.atom(body)
         && cx.may_mention(body, Index(bound.len() as u32))?
@@ -188,28 +202,76 @@ fn prefix(cx: &Context, def: DefId) -> (Vec<Option<TermId>>, Term) {
 fn guarded_arity(cx: &Context, def: DefId) -> Option<u32> {
     let (binders, inner) = cx.signature()[def].is_recursive.then(|| prefix(cx, def))?;
     let parameters = binders.iter().filter(|binder| binder.is_none());
-    matches!(inner, Term::Match { .. }).then(|| parameters.count() as u32)
+    (cx.signature()[def].is_by_cases || matches!(inner, Term::Match { .. }))
+        .then(|| parameters.count() as u32)
 }
 
-/// A call of a guarded definition unfolds once no argument is `missing`, unless its scrutinee is neutral.
+/// A call of a guarded definition unfolds once no argument is `missing`, unless it waits.
 fn guarded_call(cx: &mut Context, call: Value, missing: u32) -> Reduction<Step> {
     if missing > 0 {
         return Ok(Step::Done(Shape::PartialCall { missing }));
     }
     let (head, arguments) = cx.values.spine(call);
     let Term::Global(def) = cx.values.node(head) else { return Err(Halt::Blocked) };
-    let (binders, Term::Match { scrutinee, .. }) = prefix(cx, def) else {
-        return Err(Halt::Blocked);
-    };
-    let (mut env, mut given) = (Env::EMPTY, arguments.iter().copied());
-    for binder in binders {
-        let defined = binder.map(|value| eval(cx, value, env)).transpose()?;
-        env = cx.values.extend(env, defined.or_else(|| given.next()).ok_or(Halt::Blocked)?);
-    }
-    let scrutinee = eval(cx, scrutinee, env)?;
-    if let (_, Shape::Neutral) = whnf(cx, scrutinee)? {
+    if waits(cx, def, &arguments)? {
         return Ok(Step::Done(Shape::Neutral));
     }
     let body = eval(cx, cx.signature()[def].body, Env::EMPTY)?;
     Ok(Step::Next(arguments.into_iter().fold(body, |call, it| cx.values.application(call, it))))
+}
+
+/// Whether a call of `def` meets a neutral: at its first match, or if it is by cases at any test on the
+/// way to a branch.
+fn waits(cx: &mut Context, def: DefId, arguments: &[Value]) -> Reduction<bool> {
+    let (mut term, is_by_cases) = (cx.signature()[def].body, cx.signature()[def].is_by_cases);
+    let (mut env, mut pending) = (Env::EMPTY, Parts::from_iter(arguments.iter().rev().copied()));
+    loop {
+        cx.spend(1)?;
+        term = match cx.terms()[term] {
+            Term::Lam { body, .. } => {
+                let Some(argument) = pending.pop() else { return Ok(false) };
+                env = cx.values.extend(env, argument);
+                body
+            }
+            Term::Let { value, body, .. } => {
+                let value = eval(cx, value, env)?;
+                env = cx.values.extend(env, value);
+                body
+            }
+            Term::App { function, argument } => {
+                pending.push(eval(cx, argument, env)?);
+                function
+            }
+            Term::Cast { term, .. } => term,
+            Term::J { base, proof, .. } => {
+                let proof = eval(cx, proof, env)?;
+                if whnf(cx, proof)?.1 == Shape::Neutral {
+                    return Ok(true);
+                }
+                base
+            }
+            Term::Match { scrutinee, branches, .. } => {
+                let scrutinee = eval(cx, scrutinee, env)?;
+                let (form, shape) = whnf(cx, scrutinee)?;
+                if shape == Shape::Neutral || !is_by_cases {
+                    return Ok(shape == Shape::Neutral);
+                }
+                let (ctor, fields) = cx.values.constructor(form).ok_or(Halt::Blocked)?;
+                env = [Value::NONE]
+                    .into_iter()
+                    .chain(fields)
+                    .fold(env, |env, it| cx.values.extend(env, it));
+                body_for(cx.terms(), branches, ctor).ok_or(Halt::Blocked)?
+            }
+            _ => return Ok(false),
+        };
+    }
+}
+
+/// The body of the one of `branches` that is for `ctor`.
+fn body_for(terms: &Terms, branches: TermList, ctor: CtorId) -> Option<TermId> {
+    terms[branches].iter().find_map(|&branch| match terms[branch] {
+        Term::Branch { ctor: own, body, .. } if own == ctor => Some(body),
+        _ => None,
+    })
 }

@@ -6,14 +6,14 @@ use smallvec::SmallVec;
 use super::extent::is_large;
 use super::quote::{Scope, rebuild};
 use super::store::Atom;
-use super::{Context, Family, Value, expose, instantiate};
+use super::{Context, Family, Value, expose, instantiate, resolve};
 
 /// More nodes than a message has bytes for. The rest are erased.
 const NODES: u32 = 1000;
 
 /// The term of `value`, without the annotations that are not printed, and with nothing lifted.
 pub(crate) fn sketch(cx: &mut Context, value: Value) -> Result<TermId, Stop> {
-    let mut scope = Scope::of(cx);
+    let (value, mut scope) = (resolve(cx, value)?, Scope::of(cx));
     sketch_within(cx, &mut scope, value, &mut { NODES })
 }
 
@@ -33,6 +33,7 @@ fn sketch_within(
     cx.nested(|cx| match (cx.values.atom(value), cx.values.node(value)) {
         (Some(Atom::Let { value, .. }), _) => sketch_within(cx, scope, value, nodes),
         (Some(_), _) => Ok(TermId::ERASED),
+        _ if cx.values.meta(cx.values.head(value)).is_some() => Ok(TermId::ERASED),
         (None, Term::Ctor { ctor: geq_machine::CtorId::LIMBS, .. }) => super::quote(cx, value, 0),
         (None, node) => {
             let mut children = SmallVec::<[TermId; 6]>::new();

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use super::environment::{Env, Environments};
 use super::memo::{Memo, table_bytes};
+use super::meta::{Meta, Metas, is_marked};
 
 /// The label of a `?` that stands for something that failed to check.
 pub(crate) const PATCH: Label = Label(u32::MAX >> 1);
@@ -77,6 +78,7 @@ pub(crate) struct Values {
     bindings: FxHashMap<(Env, Value), (Value, Env)>,
     pub(super) envs: Environments,
     pub(super) memo: Memo,
+    pub metas: Metas,
     /// The size when the command began, and the most that a command has added.
     first_bytes: usize,
     most_added: usize,
@@ -86,6 +88,9 @@ impl Values {
     /// Readies it for the next command, which may use no earlier value. What it keeps does not count
     /// against that command's `memory`, so it is only a small part of that.
     pub fn begin_command(&mut self, memory: Option<usize>) {
+        if !self.metas.is_empty() {
+            self.metas = Metas::default();
+        }
         let (bytes, most_added) = (self.total_bytes(), self.most_added.max(self.bytes()));
         let most = LEAST_KEPT_BYTES + KEPT_COMMANDS * most_added;
         if bytes > memory.map_or(most, |memory| most.min(memory / 8)) {
@@ -106,6 +111,7 @@ impl Values {
             + table_bytes(&self.bindings)
             + self.envs.bytes()
             + self.memo.bytes()
+            + self.metas.bytes()
     }
 
     /// The outermost node. Its parts are values.
@@ -156,7 +162,7 @@ impl Values {
     }
 
     /// The constructor and the fields of a value that has them. A numeral of one word does.
-    pub(super) fn constructor(&mut self, value: Value) -> Option<(CtorId, Parts)> {
+    pub fn constructor(&mut self, value: Value) -> Option<(CtorId, Parts)> {
         match self.node(value) {
             Term::Ctor { ctor: CtorId::LIMBS, .. } => None,
             Term::Ctor { ctor, fields, .. } => {
@@ -202,6 +208,52 @@ impl Values {
         (ty != Value::NONE).then_some(ty)
     }
 
+    /// How many variables of the context are outside `variable`, if it is one of them.
+    pub fn level(&self, variable: Value) -> Option<usize> {
+        match self.atom(variable)? {
+            Atom::Variable { level, .. } | Atom::Let { level, .. } => Some(level as usize),
+            _ => None,
+        }
+    }
+
+    /// The metavariable that `value` is, whether or not that is solved.
+    pub(super) fn meta(&self, value: Value) -> Option<Meta> {
+        self.metas.of(self.node(value))
+    }
+
+    /// Whether `value` is a `?` or an `err`.
+    pub fn is_blank(&self, value: Value) -> bool {
+        let node = self.node(value);
+        matches!(node, Term::Unknown { .. } | Term::Err { .. }) && !is_marked(node)
+    }
+
+    /// `value` without the casts around it.
+    pub fn uncast(&self, mut value: Value) -> Value {
+        while let Term::Cast { term, .. } = self.node(value) {
+            value = Value(term);
+        }
+        value
+    }
+
+    /// The variables of `env` that are not among those of `scope`, and are no `let`s.
+    pub fn beyond(&self, mut env: Env, scope: Env) -> Vec<Value> {
+        let mut variables = Vec::new();
+        while self.envs.first(scope, self.envs.len(env)) != env
+            && let Some((outer, variable)) = self.envs.split(env)
+        {
+            let is_let = matches!(self.atom(variable), Some(Atom::Let { .. }));
+            variables.extend((!is_let).then_some(variable));
+            env = outer;
+        }
+        variables.reverse();
+        variables
+    }
+
+    /// How many variables `env` has.
+    pub fn len(&self, env: Env) -> usize {
+        self.envs.len(env) as usize
+    }
+
     /// The term whose variable `family` is over, if it was made from one.
     pub(super) fn binder_of(&self, Family(family): Family) -> Option<TermId> {
         let Atom::Closure { binder, .. } = self.atom(family)? else { return None };
@@ -225,6 +277,7 @@ impl Values {
                 Form::Eq { ty: Value(ty), left: Value(left), right: Value(right) }
             }
             Term::FloatType => Form::FloatType,
+            node if is_marked(node) => Form::Other,
             Term::Unknown { ty, label } => Form::Unknown { ty: Value(ty), label },
             _ => Form::Other,
         }
@@ -313,6 +366,15 @@ impl Values {
 
     pub fn construct(&mut self, ctor: CtorId, ty: Value, fields: &[Value]) -> Value {
         Value(self.nodes.ctor(ctor, ty.0, &ids(fields)))
+    }
+
+    pub fn cast(&mut self, [from, to]: [Value; 2], value: Value, label: Label) -> Value {
+        self.intern(Term::Cast { from: from.0, to: to.0, term: value.0, label })
+    }
+
+    pub fn reflexivity(&mut self, ty: Value, witness: Value) -> Value {
+        let equality = self.equality(ty, [witness; 2]);
+        self.intern(Term::Refl { equality: equality.0, witness: witness.0 })
     }
 
     pub fn equality(&mut self, ty: Value, [left, right]: [Value; 2]) -> Value {

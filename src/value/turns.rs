@@ -8,9 +8,9 @@ use geq_machine::{Consistency, Stop};
 use super::clash::Reducts;
 use super::compare::Verdict;
 use super::pace::{FIRST_ROUND, Halt, MACHINE_STEPS, Pace, Reduction};
-use super::reduce::{evident_shape, whnf};
+use super::reduce::{WeakHead, evident_shape, whnf};
 use super::unfold::converge;
-use super::{Context, Value, eval, expose, quote};
+use super::{Context, Value, eval, expose, is_open, quote, resolve};
 
 const FIRST_TURN: u64 = 1 << 19;
 
@@ -32,6 +32,11 @@ const FUEL_PER_STEP: u64 = 64;
 
 /// What to compile a question costs, in steps on values.
 const STEPS_TO_ASK: u64 = 8;
+
+/// The steps that an open value may take, since the machine cannot take over.
+pub(super) const OPEN_STEPS: u64 = 1 << 16;
+/// Those on values, and then the machine's, for a form that would only be good to know.
+const QUICK: (u64, u64) = (1 << 8, 1 << 14);
 
 /// The answer that comes first, `on_values` or `on_machine` within some steps.
 fn take_turns<T>(
@@ -103,7 +108,47 @@ fn head_start(cx: &mut Context, pair: [Value; 2]) -> Result<Option<Verdict>, Sto
     }
 }
 
-/// The weak-head form of `value`.
+/// The weak-head form of `value`, which may be open, unless that waits for a metavariable.
+pub(crate) fn settled_head(cx: &mut Context, value: Value) -> Result<Option<Value>, Stop> {
+    let value = resolve(cx, value)?;
+    match is_open(cx, value)? {
+        true => Ok(whnf_within(cx, value, OPEN_STEPS)?.map(|(form, _)| form)),
+        false => weak_head(cx, value).map(Some),
+    }
+}
+
+/// That of a resolved `value`, if it comes at once.
+pub(super) fn quick_head(cx: &mut Context, value: Value) -> Result<Option<Value>, Stop> {
+    if let Some((form, _)) = whnf_within(cx, value, QUICK.0)? {
+        return Ok(Some(form));
+    }
+    if is_open(cx, value)? {
+        return Ok(None);
+    }
+    let (term, steps) = (quote(cx, value, 0)?, within_fuel(cx, QUICK.1));
+    match cx.on_machine(|machine| machine.weak_head_within(term, steps)) {
+        Ok(Some(form)) => eval(cx, form, cx.scope()).map(Some),
+        Ok(None) | Err(Stop::Loop) => Ok(None),
+        Err(stop) => Err(stop),
+    }
+}
+
+/// What so many `steps` on values alone make of `value`.
+pub(super) fn whnf_within(
+    cx: &mut Context,
+    value: Value,
+    steps: u64,
+) -> Result<Option<WeakHead>, Stop> {
+    let outer = std::mem::replace(&mut cx.pace, Pace::round(steps));
+    let outcome = whnf(cx, value);
+    cx.pace = outer;
+    match outcome {
+        Err(Halt::Stop(stop)) => Err(stop),
+        outcome => Ok(outcome.ok()),
+    }
+}
+
+/// The weak-head form of `value`, which is not open.
 pub(crate) fn weak_head(cx: &mut Context, value: Value) -> Result<Value, Stop> {
     let (value, scope) = (expose(cx, value)?, cx.scope());
     if evident_shape(cx, value).is_some() {

@@ -39,7 +39,12 @@ fn operators_group_as_the_table_says() {
         "let x : a := ‹b :: c› in ‹d :: e›",
         "if a then b else ‹c == ‹fun x => ‹x + 1›››",
         "λx => ‹‹a × ‹b ≤ ℧›› → c›",
-        "‹cons {Nat} {‹f x›}› 1 nil",
+        "cons ‹{Nat}› ‹{‹f x›}› 1 ‹{#1 := _}› nil",
+        "a & ‹‹b && ‹c && ‹d > e››› || ‹f || ‹‹g ++ ‹h ++ ‹i + j››› ≥ k›››",
+        "‹‹r.one›.two› - -1.5",
+        "match a, ‹f b› with | [], (x, 0) | cons {n := k} refl [_], _ => ‹x + 1› end",
+        "fun x ‹(a, b) ‹y ‹((c, d), e) => ‹f a››››",
+        "let (a, b) : ‹‹A ** B› := t› in ‹f a›",
         "‹refl f› refl a",
         "‹J (x => ‹p x›) a b refl ‹e.1›› c",
         "f ‹match ‹g a› as z return ‹p z› rec r with | c x _ => ‹x :: a› | d => y end› b",
@@ -102,12 +107,12 @@ fn commands_need_no_layout() {
     assert_eq!(parsed.errors, []);
     use CommandKind::{Check, Data, Def, Eval, Fail, Import, Size};
     let kinds: Vec<_> = parsed.items.iter().map(|command| command.kind).collect();
-    let [Import { path, .. }, Data(data), Def(def), Fail(_), Eval(_), Check(_), Size(_)] =
+    let [Import { path, .. }, Data([data]), Def([def]), Fail(_), Eval(_), Check(_), Size(_)] =
         kinds[..]
     else {
         panic!("{kinds:?}")
     };
-    assert_eq!(path, "a b.geq");
+    assert_eq!(path, Some("a b.geq"));
     assert_eq!(data.constructors[1].fields[0].names.len(), 2);
     assert!(def.ty.is_none());
     assert_eq!(&text[parsed.items[3].span.range()], "#fail def _ : T := 1");

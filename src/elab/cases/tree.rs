@@ -1,0 +1,477 @@
+//! The case tree: the tests of the first clause that may still fit, from left to right. It is also what
+//! finds a value that no branch takes, and a branch that takes none.
+
+use geq_machine::{CtorId, DataId, Term, TermId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::case::{Case, Generalisation, Site, View};
+use super::clause::{Checked, data_of, known_constructor};
+use super::leaf::{Clause, positions};
+use super::rows::{Demand, Pending, Row, Slot, Tests, merged};
+use super::{Cases, numerals};
+use crate::elab::cast::{DataType, Head};
+use crate::elab::context::{ANONYMOUS, Binding};
+use crate::elab::{Elab, Elaborator, Failed, Typed};
+use crate::report::{Bound, Form, NameList, Problem, Shape};
+use crate::syntax::with_stack;
+use crate::value::{self, Parts, Value};
+
+/// A tree may have so many branches, and so many more for each test that is written.
+const MOST_CASES: usize = 100_000;
+const CASES_PER_TEST: usize = 16;
+/// To pass on this many rows is as much work as a branch.
+const ROWS_PER_CASE: usize = 32;
+const MOST_EXAMPLES: usize = 8;
+/// How many tests deep it looks for a reason that a value cannot be, where no clause is left.
+const DEEPEST_SEARCH: usize = 8;
+const WIDEST_SEARCH: usize = 16;
+
+/// What a test has found a slot to be.
+#[derive(Clone, Copy)]
+pub(super) enum Outcome {
+    /// A constructor, whose fields have the slots from this one on.
+    Constructor(CtorId, Slot),
+    /// So many `suc`s on a slot, or else on zero.
+    Successors(u64, Option<Slot>),
+    Refl,
+}
+
+/// A search for such a reason.
+#[derive(Clone, Copy, Default)]
+struct Search {
+    depth: usize,
+    /// The first slot that is worth a test.
+    from: Slot,
+}
+
+/// A part of the tree, unless some value comes to no branch in it.
+pub(super) type Subtree = Elab<Option<TermId>>;
+
+pub(super) struct Tree<'t> {
+    clauses: Vec<Clause>,
+    tests: &'t Tests,
+    marks_leaves: bool,
+    /// The data type that some clause takes each scrutinee to have, or `None` for an equality.
+    presumed: Vec<Option<Option<DataId>>>,
+    /// The value of each slot on the way here, as it was bound.
+    slots: Vec<Value>,
+    /// The tests on the way here.
+    path: Vec<(Slot, Outcome)>,
+    findings: Vec<(Value, Parts)>,
+    search: Search,
+    examples: Vec<String>,
+    limit: usize,
+    cases: usize,
+}
+
+/// The term that takes the scrutinees in `slots` to the first of `clauses` that fits, at the type `goal`.
+pub(super) fn build(
+    el: &mut Elaborator,
+    cases: &Cases,
+    (slots, goal): (&[Value], Value),
+    (clauses, tests): (Vec<Checked>, &Tests),
+    marks_leaves: bool,
+) -> Elab<TermId> {
+    let clauses = clauses.into_iter().map(|it| Clause::new(el, it)).collect::<Elab<Vec<_>>>()?;
+    let needed = clauses.iter().flat_map(|clause| &clause.needs).map(|&it| el.context[it].value);
+    let wanted = positions(el, &Vec::from_iter(needed.chain(slots.iter().copied()).chain([goal])))?;
+    let (start, stage) = (el.context.len(), el.context.refinements.stage());
+    let site =
+        Site { start, stage, span: cases.header(), wanted: Some(wanted.into_iter().collect()) };
+    let mut presumed = vec![None; slots.len()];
+    for &(slot, test) in clauses.iter().flat_map(|clause| &clause.tests) {
+        presumed[slot].get_or_insert(tests[test].demand.data());
+    }
+    let mut tree = Tree {
+        clauses,
+        tests,
+        marks_leaves,
+        presumed,
+        slots: slots.to_vec(),
+        path: Vec::new(),
+        findings: vec![(Value::NONE, Parts::new()); tests.len()],
+        search: Search::default(),
+        examples: Vec::new(),
+        limit: MOST_CASES + CASES_PER_TEST * tests.len(),
+        cases: 0,
+    };
+    let Some(term) = el.scoped(|el| tree.root(el, Case::new(&site, goal), cases))? else {
+        for &slot in slots {
+            el.retries.suspect(slot);
+        }
+        let names = NameList::of(tree.examples.iter().map(String::as_str));
+        return Err(el.fail(site.span, Problem::MissingBranches { names }));
+    };
+    tree.warn_of_unused(el)?;
+    if !tree.clauses.iter().any(Clause::is_shared) {
+        return Ok(term);
+    }
+    el.scoped(|el| {
+        let mut held = Vec::new();
+        for clause in tree.clauses.iter_mut().filter(|clause| clause.is_shared()) {
+            held.push(clause.function(el)?);
+            clause.holder = Some(el.context.len());
+            el.bind(ANONYMOUS, Binding::Unusable);
+        }
+        tree.clauses
+            .iter_mut()
+            .filter(|clause| clause.holder.is_none())
+            .for_each(|clause| clause.leaves = 0);
+        tree.cases = 0;
+        let term = tree.root(el, Case::new(&site, goal), cases)?.ok_or(Failed)?;
+        Ok(held
+            .into_iter()
+            .rfold(term, |body, [ty, value]| el.intern(Term::Let { ty, value, body })))
+    })
+}
+
+impl Tree<'_> {
+    fn root(&mut self, el: &mut Elaborator, mut case: Case, cases: &Cases) -> Subtree {
+        let pending =
+            |&(slot, test): &(Slot, usize)| Pending { slot, test, demand: self.tests[test].demand };
+        let row = |(clause, own): (usize, &Clause)| Row {
+            clause,
+            pending: own.tests.iter().rev().map(pending).collect(),
+        };
+        let rows = Vec::from_iter(self.clauses.iter().enumerate().map(row));
+        if !rows.is_empty() || self.slots.len() > 1 {
+            return self.within(el, |tree, el| tree.node(el, case, merged(rows, &[])));
+        }
+        // With no branch there is still one test, so that what is missing has a name.
+        let (span, own) = (cases.span_of_scrutinee(0), el.type_of(self.slots[0])?);
+        let mut value = self.slots[0];
+        if let Head::Unknown(..) = el.head(own)? {
+            let (found, ty) = (Typed { term: el.quote(value)?, ty: own }, el.empty_type());
+            let term = el.cast(found, ty, span)?;
+            value = case.name(el, Typed { term, ty })?;
+        }
+        match case.view(el, value, None, span)? {
+            Some(viewed) => {
+                self.within(el, |tree, el| tree.test(el, case, (0, viewed), Vec::new()))
+            }
+            None => Err(el.wrong_shape(Shape::Data, own, span)),
+        }
+    }
+
+    /// Runs `inside`, and then forgets the variables, the slots and the tests that it added.
+    pub fn within<'a>(
+        &mut self,
+        el: &mut Elaborator<'a>,
+        inside: impl FnOnce(&mut Self, &mut Elaborator<'a>) -> Subtree,
+    ) -> Subtree {
+        let (slots, path) = (self.slots.len(), self.path.len());
+        let subtree = el.scoped(|el| with_stack(|| inside(self, el)));
+        self.slots.truncate(slots);
+        self.path.truncate(path);
+        subtree
+    }
+
+    /// Notes the `outcome` of a test of `slot`, and gives slots to the `fields` that it has found.
+    pub fn pass(
+        &mut self,
+        slot: Slot,
+        outcome: impl FnOnce(Slot) -> Outcome,
+        fields: &[Value],
+    ) -> Slot {
+        let first = self.slots.len();
+        self.slots.extend(fields);
+        self.path.push((slot, outcome(first)));
+        first
+    }
+
+    /// Whether it is no use to go on after a part that misses some value.
+    pub fn has_seen_enough(&self) -> bool {
+        self.search.depth > 0 || self.examples.len() >= MOST_EXAMPLES
+    }
+
+    /// The tree for these `rows`, in what `case` has bound.
+    pub fn node(&mut self, el: &mut Elaborator, mut case: Case, rows: Vec<Row>) -> Subtree {
+        el.tick()?;
+        self.cases += 1 + rows.len() / ROWS_PER_CASE;
+        if self.cases > self.limit {
+            return Err(el.fail(case.site.span, Problem::Beyond(Bound::Cases(self.limit))));
+        }
+        let Some(first) = rows.first() else { return self.without_rows(el, case) };
+        for &Pending { slot, test, demand } in first.pending.iter().rev() {
+            let value = case.current(el, self.slots[slot])?;
+            if let Some(viewed) = case.view(el, value, demand.data(), self.tests[test].span)? {
+                return with_stack(|| self.test(el, case, (slot, viewed), rows));
+            }
+        }
+        let clause = &mut self.clauses[first.clause];
+        let body = first
+            .pending
+            .is_empty()
+            .then(|| clause.at(el, &case, &self.findings, self.marks_leaves));
+        let term = match (body.transpose()?.flatten(), case.absurdity) {
+            (Some(term), _) => term,
+            (None, Some(absurdity)) => absurdity.refute(el, &case)?,
+            (None, None) => return Err(el.fail(clause.span, Problem::ConflictingTests)),
+        };
+        Ok(Some(case.wrap(el, term)))
+    }
+
+    /// Makes the test of `slot`, which holds `value`.
+    fn test(
+        &mut self,
+        el: &mut Elaborator,
+        mut case: Case,
+        (slot, (value, view)): (Slot, (Value, View)),
+        rows: Vec<Row>,
+    ) -> Subtree {
+        let (mut tested, mut others) = (Vec::new(), Vec::new());
+        for row in rows {
+            match row.test_of(slot) {
+                Some(at) => tested.push((row, at)),
+                None => others.push(row),
+            }
+        }
+        for (row, at) in &tested {
+            self.require_fit(el, row.pending[*at], value, &view)?;
+        }
+        let View::Data(ty) = view else {
+            let proof = case.enter_refl(el, value)?;
+            let rows = self.passed(slot, |_| Outcome::Refl, (proof, Parts::new()), tested);
+            return self.node(el, case, merged(rows, &others));
+        };
+        let generalisation = case.generalise(el, value)?.filter(|it| it.matters);
+        let is_numeral =
+            |(row, at): &(Row, usize)| matches!(row.pending[*at].demand, Demand::Numeral(_));
+        let known = known_constructor(el, value)?;
+        let leads = tested.first().is_some_and(|(row, at)| {
+            at + 1 == row.pending.len() && others.first().is_none_or(|it| it.clause > row.clause)
+        });
+        if leads && known.is_none() && generalisation.is_none() && tested.iter().all(is_numeral) {
+            return numerals::switch(self, el, case, (slot, value), (tested, &others));
+        }
+        let mut by_constructor = FxHashMap::<usize, Vec<_>>::default();
+        for (row, at) in tested {
+            let position = match row.pending[at].demand {
+                Demand::Constructor(_, position) => position,
+                demand => usize::from(!matches!(demand, Demand::Numeral(0))),
+            };
+            by_constructor.entry(position).or_default().push((row, at));
+        }
+        let Some((ctor, fields)) = known else {
+            return self.split(
+                el,
+                case,
+                (slot, value, &ty),
+                generalisation,
+                (by_constructor, &others),
+            );
+        };
+        let position = el.signature()[ty.data].ctors.partition_point(|&other| other < ctor);
+        let own = by_constructor.remove(&position).unwrap_or_default();
+        let rows =
+            self.passed(slot, |first| Outcome::Constructor(ctor, first), (value, fields), own);
+        self.node(el, case, merged(rows, &others))
+    }
+
+    /// Requires a test to be for the type that an earlier branch has taken a value of an unknown one to have.
+    fn require_fit(
+        &self,
+        el: &mut Elaborator,
+        Pending { test, demand, .. }: Pending,
+        value: Value,
+        view: &View,
+    ) -> Elab<()> {
+        let form = match (demand, view) {
+            (Demand::Refl, View::Equality) => return Ok(()),
+            (_, View::Data(ty))
+                if demand.data().is_some_and(|it| el.world.templates.are_akin(it, ty.data)) =>
+            {
+                return Ok(());
+            }
+            (Demand::Refl, _) => Form::Refl,
+            (Demand::Numeral(_), _) => Form::Numeral,
+            (Demand::Constructor(data, position), _) => Form::Constructor {
+                name: el.constructor_name(data, position),
+                data: el.data_name(data),
+            },
+        };
+        let ty = el.type_of(value).map(|ty| el.show(ty))?;
+        Err(el.fail(self.tests[test].span, Problem::PatternMismatch { form, ty }))
+    }
+
+    /// The `rows` once the test of `slot` has had the `outcome` that they ask for.
+    fn passed(
+        &mut self,
+        slot: Slot,
+        outcome: impl FnOnce(Slot) -> Outcome,
+        finding: (Value, Parts),
+        rows: Vec<(Row, usize)>,
+    ) -> Vec<Row> {
+        let first = self.pass(slot, outcome, &finding.1);
+        let pass = |(mut row, at): (Row, usize)| {
+            self.findings[row.pending[at].test] = finding.clone();
+            row.pass(at, self.tests, first);
+            row
+        };
+        rows.into_iter().map(pass).collect()
+    }
+
+    /// An eliminator, with the rows for each constructor and the `others` in each branch.
+    fn split(
+        &mut self,
+        el: &mut Elaborator,
+        case: Case,
+        (slot, value, ty): (Slot, Value, &DataType),
+        generalisation: Option<Generalisation>,
+        (mut by_constructor, others): (FxHashMap<usize, Vec<(Row, usize)>>, &[Row]),
+    ) -> Subtree {
+        let (motive, arguments) = match &generalisation {
+            Some(generalisation) => case.motive(el, generalisation)?,
+            None => (el.quote_under_binder(case.goal)?, Vec::new()),
+        };
+        // Where nothing is learnt, the constructors that no row names differ only in their number of fields.
+        let learns = generalisation.is_some() || el.count_indices(ty.data) > 0;
+        let (mut branches, mut defaults, mut is_complete) =
+            (Vec::new(), FxHashMap::default(), true);
+        for (position, ctor) in el.signature()[ty.data].ctors.clone().into_iter().enumerate() {
+            el.spend(1)?;
+            let (own, fields) =
+                (by_constructor.remove(&position), el.signature()[ctor].fields.len() as u32);
+            let is_default = own.is_none() && !learns && !others.is_empty();
+            let mut body = defaults.get(&fields).copied().filter(|_| is_default);
+            if body.is_none() {
+                body = self.within(el, |tree, el| {
+                    let mut inner = case.branch();
+                    el.bind(ANONYMOUS, Binding::Unusable);
+                    let bound = inner.enter(el, (ty, ctor), generalisation.as_ref())?;
+                    let rows = tree.passed(
+                        slot,
+                        |first| Outcome::Constructor(ctor, first),
+                        (value, bound),
+                        own.unwrap_or_default(),
+                    );
+                    tree.node(el, inner, merged(rows, others))
+                })?;
+                if let Some(body) = body.filter(|_| is_default)
+                    && el
+                        .metered(|terms| terms.few_free_variables(body))?
+                        .is_some_and(|it| it.first().is_none_or(|it| it.0 >= fields))
+                {
+                    defaults.insert(fields, body);
+                }
+            }
+            match body {
+                Some(body) => branches.push(el.intern(Term::Branch { ctor, fields, body })),
+                None if self.has_seen_enough() => return Ok(None),
+                None => is_complete = false,
+            }
+        }
+        if !is_complete {
+            return Ok(None);
+        }
+        let (ty, scrutinee, branches) =
+            (el.quote_head(ty.ty)?, el.quote(value)?, el.terms().list(&branches));
+        let eliminator = el.intern(Term::Match { ty, scrutinee, motive, branches });
+        let term = el.terms().apply(eliminator, &arguments);
+        Ok(Some(case.wrap(el, term)))
+    }
+
+    /// No branch is left, so no value must be either.
+    fn without_rows(&mut self, el: &mut Elaborator, case: Case) -> Subtree {
+        if let Some(absurdity) = case.absurdity {
+            let term = absurdity.refute(el, &case)?;
+            return Ok(Some(case.wrap(el, term)));
+        }
+        let outer @ Search { depth, from } = self.search;
+        let tested = FxHashSet::from_iter(self.path.iter().map(|&(slot, _)| slot));
+        let untested = (from..self.slots.len())
+            .filter(|slot| depth < DEEPEST_SEARCH && !tested.contains(slot));
+        for slot in untested.take(if depth == 0 { usize::MAX } else { WIDEST_SEARCH }) {
+            let value = case.current(el, self.slots[slot])?;
+            let presumed = self.presumed.get(slot).copied().flatten();
+            if !may_be_empty(el, value, presumed)? {
+                continue;
+            }
+            // Two values may rule each other out. Beyond that, only their parts are tried.
+            self.search = Search {
+                depth: depth + 1,
+                from: if depth == 0 { slot + 1 } else { self.slots.len() },
+            };
+            let found = self.within(el, |tree, el| {
+                let mut inner = case.branch();
+                let viewed =
+                    inner.view(el, value, presumed.flatten(), case.site.span)?.ok_or(Failed)?;
+                tree.test(el, inner, (slot, viewed), Vec::new())
+            });
+            self.search = outer;
+            if let Some(term) = found? {
+                return Ok(Some(case.wrap(el, term)));
+            }
+        }
+        if depth == 0 {
+            let example = self.example(el);
+            self.examples.push(example);
+        }
+        Ok(None)
+    }
+
+    /// The scrutinees as patterns, with all that the tests on the way here have found.
+    fn example(&self, el: &mut Elaborator) -> String {
+        const LONGEST_CHAIN: u64 = 3;
+        let mut terms = vec![TermId::ERASED; self.slots.len()];
+        for &(slot, outcome) in self.path.iter().rev() {
+            let successor =
+                |el: &mut Elaborator, term| el.terms().ctor(CtorId::SUC, TermId::ERASED, &[term]);
+            terms[slot] = match outcome {
+                Outcome::Constructor(ctor, first) => {
+                    let fields = &terms[first..][..el.signature()[ctor].fields.len()];
+                    el.terms().ctor(ctor, TermId::ERASED, fields)
+                }
+                Outcome::Successors(count @ ..=LONGEST_CHAIN, Some(rest)) => {
+                    (0..count).fold(terms[rest], |it, _| successor(el, it))
+                }
+                Outcome::Successors(count, rest) => match rest.map(|rest| el.node(terms[rest])) {
+                    Some(Term::Numeral(more)) => {
+                        el.intern(Term::Numeral(count.saturating_add(more)))
+                    }
+                    _ => el.intern(Term::Numeral(count)),
+                },
+                Outcome::Refl => {
+                    el.intern(Term::Refl { equality: TermId::ERASED, witness: TermId::ERASED })
+                }
+            };
+        }
+        Vec::from_iter(terms[..self.presumed.len()].iter().map(|&term| el.show_pattern(term)))
+            .join(", ")
+    }
+
+    fn warn_of_unused(&self, el: &mut Elaborator) -> Elab<()> {
+        let mut misspelling = None;
+        if self.clauses.iter().any(|clause| clause.leaves == 0) {
+            for (slot, span, name) in
+                self.clauses.iter().take_while(|it| it.leaves > 0).flat_map(|it| &it.catch_alls)
+            {
+                let meant = data_of(el, self.slots[*slot])?
+                    .and_then(|data| el.similar_constructor(name, data));
+                misspelling = misspelling.or(meant.map(|meant| (el.absolute(*span), meant)));
+            }
+        }
+        for clause in self.clauses.iter().filter(|clause| clause.leaves == 0) {
+            el.warn(clause.span, Problem::NeverTaken { misspelling: misspelling.take() });
+        }
+        Ok(())
+    }
+}
+
+/// Whether a test of `value` may show that there is none. If its type is unknown, it has the one that
+/// some clause has `presumed`.
+fn may_be_empty(el: &mut Elaborator, value: Value, presumed: Option<Option<DataId>>) -> Elab<bool> {
+    let ty = el.type_of(value)?;
+    let data = match (el.head(ty)?, presumed) {
+        (Head::Known(ty), _) => match el.file.values.form(ty) {
+            value::Form::Data { data, .. } => Some(data),
+            form => return Ok(matches!(form, value::Form::Eq { .. })),
+        },
+        (Head::Unknown(..), Some(data)) => data,
+        _ => return Ok(false),
+    };
+    Ok(data.is_none_or(|it| {
+        !el.is_being_declared(it)
+            && (el.count_indices(it) > 0 || el.signature()[it].ctors.len() <= 1)
+    }))
+}
