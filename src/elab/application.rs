@@ -3,7 +3,7 @@
 use geq_machine::{DataId, Level, Primitive, Term, TermId};
 use smallvec::SmallVec;
 
-use super::arguments::{Argument, Call};
+use super::arguments::{Argument, Call, first_implicit};
 use super::cast::FunctionType;
 use super::constructor::Construction;
 use super::context::{ANONYMOUS, Binding, Position};
@@ -128,7 +128,7 @@ impl<'a> Elaborator<'a> {
                 let failed = match written(&argument) {
                     Some(extra) if takes > 0 => {
                         let function = self.show(callee.ty);
-                        self.fail(extra.span, Problem::TooManyArguments { function, takes })
+                        self.fail(extra.span, Problem::TooManyArguments { function, takes, implicit: first_implicit(call.parameters) })
                     }
                     _ => self.wrong_shape(Shape::Function, ty, call.span),
                 };

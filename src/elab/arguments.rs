@@ -3,6 +3,7 @@
 use geq_machine::TermId;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use smol_str::SmolStr;
 
 use super::{Elab, Elaborator};
 use crate::print::{Constant, Parameter, Parameters, Plicity};
@@ -38,6 +39,11 @@ pub(super) fn parameters(groups: &[Binders<'_>]) -> impl Iterator<Item = Paramet
 /// The same, if any is implicit.
 pub(super) fn implicit_parameters(groups: &[Binders<'_>]) -> Option<Parameters> {
     groups.iter().any(|group| group.is_implicit).then(|| parameters(groups).collect())
+}
+
+/// The name of the first of `parameters` that was declared in braces.
+pub(super) fn first_implicit(parameters: &[Parameter]) -> Option<SmolStr> {
+    parameters.iter().find(|it| it.plicity == Plicity::Implicit).map(|it| it.name.clone())
 }
 
 impl<'a> Elaborator<'a> {

@@ -1,6 +1,5 @@
 //! One command: what it adds to the scope and to the file's output.
 
-use std::iter::once;
 use std::rc::Rc;
 
 use geq_machine::TermId;
@@ -68,10 +67,7 @@ impl<'a> Elaborator<'a> {
     }
 
     fn declaration(&mut self, declared: Declared<'a>, span: Span) {
-        let members = declared.members();
-        let names = members
-            .clone()
-            .flat_map(|it| once(it.name).chain(it.constructors.iter().map(|it| it.name)));
+        let (members, names) = (declared.members(), declared.names());
         let are_new = self.refuse_redefinitions(names.clone(), names.take(2).count() == 1);
         let is_template = members.clone().any(|member| member.level_variable.is_some());
         let first = is_template.then(|| {

@@ -4,7 +4,7 @@ use geq_machine::{CtorId, DataId, Term, TermId};
 use smallvec::SmallVec;
 
 use super::application::Spine;
-use super::arguments::{Argument, Call};
+use super::arguments::{Argument, Call, first_implicit};
 use super::cast::{DataType, Head};
 use super::context::{ANONYMOUS, Binding};
 use super::{Elab, Elaborator, Typed};
@@ -99,7 +99,7 @@ impl<'a> Elaborator<'a> {
         let constructor = self.constructor_name(call.data, call.position);
         let includes_params = given == has + self.count_params(call.data);
         let failed =
-            self.fail(call.span, Problem::FieldCount { constructor, has, given, includes_params });
+            self.fail(call.span, Problem::FieldCount { constructor, has, given, includes_params, implicit: first_implicit(fields).filter(|_| given > has) });
         self.salvage_construction(call);
         failed
     }

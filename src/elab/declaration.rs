@@ -15,7 +15,7 @@ use crate::syntax::{Command, CommandKind, Constructor, Data, Def, Name};
 
 /// One `def` or `data`, or several that are joined by `with`: its *members*.
 #[derive(Clone, Copy)]
-pub(super) enum Declared<'a> {
+pub(crate) enum Declared<'a> {
     Def(&'a [Def<'a>]),
     Data(&'a [Data<'a>]),
 }
@@ -40,7 +40,12 @@ impl<'a> Declared<'a> {
         }
     }
 
-    pub fn members(self) -> impl Iterator<Item = Header<'a>> + Clone {
+    /// Those of its members and their constructors.
+    pub fn names(self) -> impl Iterator<Item = Name<'a>> + Clone {
+        self.members().flat_map(|it| std::iter::once(it.name).chain(it.constructors.iter().map(|it| it.name)))
+    }
+
+    pub(super) fn members(self) -> impl Iterator<Item = Header<'a>> + Clone {
         let (defs, data) = match self {
             Declared::Def(defs) => (defs, &[][..]),
             Declared::Data(data) => (&[][..], data),

@@ -7,7 +7,8 @@ use geq_machine::{Index, Level, Term, TermId};
 use super::agenda::Purpose;
 use super::cast::Head;
 use super::constraint::Relation;
-use super::context::{Binding, Position};
+use super::context::{ANONYMOUS, Binding, Position};
+use super::refinements::Alias;
 use super::{Elab, Elaborator, Failed, Typed};
 use crate::report::{Form, Problem};
 use crate::syntax::{Binders, Expr, ExprKind, Let, Name, Span};
@@ -132,7 +133,11 @@ impl<'a> Elaborator<'a> {
         let is_exact = whole == Relation::Convertible;
         let (position, domain) = (self.context.len(), self.quote(own)?);
         let target = (!is_exact).then(|| self.quote(expected)).transpose()?;
-        self.bind(name, Binding::Bound { ty: own });
+        let bound = self.bind(name, Binding::Bound { ty: own });
+        let declared = self.file.values.binder_of(wanted.codomain).filter(|_| name == ANONYMOUS);
+        if let Some(name) = declared.and_then(|binder| self.scope.binder_name(binder)).cloned() {
+            self.context.refinements.set_alias(bound, Alias::Field { name, is_listed: false });
+        }
         let variable = self.variable(position)?;
         let argument = self.cast_if(relation, variable, wanted.domain, span)?;
         let codomain = self.instantiate(wanted.codomain, argument)?;

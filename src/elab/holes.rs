@@ -38,8 +38,12 @@ impl Elaborator<'_> {
         let mut variables = Vec::new();
         for position in 0..self.context.len() {
             let Ok(ty) = self.listed_type(position) else { return };
-            let Some(ty) = ty.map(|ty| self.show(ty)) else { continue };
-            variables.extend(self.name_at(position).map(|name| (name.into(), ty)));
+            let Some(((ty, image), name)) = ty.zip(self.name_at(position).map(String::from)) else { continue };
+            let (ty, image) = (self.show(ty), image.map(|image| self.show(image)));
+            variables.push(match image.filter(|image| *image != name) {
+                Some(image) => (name, format!("{ty} := {image}")),
+                None => (name, ty),
+            });
         }
         self.file.output.hole_variables += variables.len();
         let hole = Hole::new(&self.place(span), self.show(goal), variables);
@@ -52,8 +56,9 @@ impl Elaborator<'_> {
         }
     }
 
-    /// The type of the variable at `position`, if it has a name or is an implicit field.
-    fn listed_type(&mut self, position: Position) -> Elab<Option<Value>> {
+    /// The type of the variable at `position`, if it has a name or is an implicit field, and
+    /// what it stands for if a pattern has said.
+    fn listed_type(&mut self, position: Position) -> Elab<Option<(Value, Option<Value>)>> {
         let (local, refinements) = (self.context[position], &self.context.refinements);
         let is_field =
             matches!(refinements.alias(local.value), Some(Alias::Field { is_listed: true, .. }));
@@ -61,6 +66,6 @@ impl Elaborator<'_> {
             return Ok(None);
         }
         self.tick()?;
-        Ok(self.image_of(position)?.map(|(_, ty)| ty).or(local.ty()))
+        Ok(self.image_of(position)?.map(|(image, ty)| (ty, Some(image))).or(local.ty().map(|ty| (ty, None))))
     }
 }

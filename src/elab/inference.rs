@@ -9,9 +9,9 @@ use super::cast::Head;
 use super::context::{Binding, Position};
 use super::{Elab, Elaborator, Failed, Typed};
 use crate::report::{Problem, Unsolved};
-use crate::syntax::{Binders, Expr, ExprKind, Match, Span};
+use crate::syntax::{Expr, ExprKind, Match, Span};
 use crate::value::unify::{self, Manner};
-use crate::value::{self, Form, Meta, Moment, PATCH, Role, Value};
+use crate::value::{self, Meta, Moment, PATCH, Role, Value};
 
 impl<'a> Elaborator<'a> {
     /// A new metavariable of the type `ty`, or if that is [`Value::NONE`] a type of any universe.
@@ -42,7 +42,10 @@ impl<'a> Elaborator<'a> {
     fn awaited(&mut self, expr: &Expr<'_>, expected: Value) -> Elab<Vec<Meta>> {
         let decisive = match expr.kind {
             ExprKind::Match(Match { motive: None, .. }) | ExprKind::If { .. } => vec![expected],
-            ExprKind::Fun { binders, .. } => self.domains_wanted(binders, expected)?,
+            ExprKind::Fun { binders, .. } => {
+                let bare = binders.iter().flat_map(|group| group.names.iter().map(|_| group.ty.is_none()));
+                return self.ask(|cx| unify::unsolved_domains(cx, expected, bare));
+            }
             ExprKind::Refl(_) | ExprKind::Tuple(_)
                 if matches!(self.head(expected)?, Head::Open) =>
             {
@@ -51,26 +54,6 @@ impl<'a> Elaborator<'a> {
             _ => return Ok(Vec::new()),
         };
         self.ask(|cx| value::unsolved_in(cx, &decisive))
-    }
-
-    /// The parts of `expected` that give these `binders` their types.
-    fn domains_wanted(&mut self, binders: &[Binders<'_>], mut expected: Value) -> Elab<Vec<Value>> {
-        let mut wanted = Vec::new();
-        for group in binders.iter().flat_map(|group| group.names.iter().map(move |_| group)) {
-            let form = match self.head(expected)? {
-                Head::Known(ty) => self.file.values.form(ty),
-                Head::Unknown(..) => break,
-                Head::Open => {
-                    wanted.push(expected);
-                    break;
-                }
-            };
-            let Form::Pi { domain, codomain } = form else { break };
-            wanted.extend(group.ty.is_none().then_some(domain));
-            let Some(rest) = self.file.values.constant(codomain) else { break };
-            expected = rest;
-        }
-        Ok(wanted)
     }
 
     /// Takes up the tasks for which something has been solved.

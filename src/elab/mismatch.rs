@@ -50,8 +50,11 @@ impl Elaborator<'_> {
             ]
         );
         let [expected, found] = self.show_under(pair, variables, names);
+        let metas = self.ask(|cx| cx.under(variables, |cx| value::unsolved_in(cx, &pair)));
+        let only = metas.ok().filter(|it| it.len() == 1).map(|it| self.file.values.metas[it[0]].origin);
+        let unsolved = only.map(|origin| self.agenda.origin(origin).1.clone());
         let problem = match purpose {
-            Purpose::Type => Problem::Mismatch { expected, found, clashes, lacks_argument },
+            Purpose::Type => Problem::Mismatch { expected, found, clashes, lacks_argument, unsolved },
             Purpose::Sides => Problem::Unequal { sides: [expected, found], clashes },
             Purpose::Domain => Problem::DomainMismatch { expected, found, clashes },
         };

@@ -50,6 +50,7 @@ use std::rc::Rc;
 use geq_machine::{Moment, Signature, Term, TermId, Terms};
 use rustc_hash::FxHashSet;
 
+pub(crate) use declaration::Declared;
 pub(crate) use file::{Import, Language, elaborate};
 pub(crate) use meter::MAX_ERRORS;
 pub(crate) use output::{Declaration, Definition, Elaborated, Universe};
@@ -57,7 +58,7 @@ pub(crate) use query::Query;
 pub use query::QueryKind;
 pub(crate) use scope::{Module, Scope};
 pub(crate) use view::View;
-pub(crate) use world::World;
+pub(crate) use world::{APPEND, World};
 
 use crate::limits::Limits;
 use crate::report::{Place, Source};

@@ -4,7 +4,7 @@ use geq_machine::{CtorId, DataId, Signature};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::arguments::Call;
+use super::arguments::{Call, first_implicit};
 use super::context::ANONYMOUS;
 use super::refinements::Alias;
 use super::{Elab, Elaborator};
@@ -62,7 +62,7 @@ impl<'a> Elaborator<'a> {
                 constructor: name.text.into(),
                 has,
                 given,
-                includes_params: false,
+                includes_params: false, implicit: first_implicit(call.parameters).filter(|_| given > has),
             };
             return Err(self.fail(name.span, problem));
         }

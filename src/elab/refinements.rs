@@ -14,7 +14,7 @@ use crate::value::Value;
 pub(super) enum Alias {
     /// The name of this variable, which stands for it.
     Of(Position),
-    /// A name that is made from that of its field.
+    /// A name that is made from that of its field or parameter.
     Field { name: SmolStr, is_listed: bool },
 }
 

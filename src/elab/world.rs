@@ -32,7 +32,7 @@ pub(super) const LIST: &str = "List";
 pub(super) const SIGMA: &str = "Sigma";
 
 /// The function behind `++`. It is defined with the prelude, but only `Std` has its name.
-pub(super) const APPEND: &str = "append";
+pub(crate) const APPEND: &str = "append";
 const APPEND_DEFINITION: &str = "def append {A : Type} (xs ys : List A) : List A :=
   match xs with | nil => ys | cons h t => cons h (append {A} t ys) end";
 

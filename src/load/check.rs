@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::graph::{Graph, Node};
 use super::library::{File, Library};
-use super::{Checked, Options};
+use super::{Checked, Options, standard};
 use crate::elab::{self, Elaborated, Module, Scope, World};
 use crate::report::{Diagnostic, Finding, Gradual, NameHint, Problem, Status};
 use crate::syntax::Span;
@@ -130,7 +130,8 @@ impl Checker<'_> {
                 let later =
                     scope.own().span_of(name).map(|span| NameHint::Later(file.source.at(span)));
                 let elsewhere = || searches.next().and_then(|_| self.not_imported(name, &needs));
-                *hint = later.or_else(elsewhere).or(hint.take());
+                let in_std = || standard::has(name).then_some(NameHint::InStd);
+                *hint = later.or_else(elsewhere).or_else(in_std).or(hint.take());
             }
         }
         output

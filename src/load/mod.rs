@@ -10,6 +10,7 @@ mod library;
 #[cfg(feature = "cli")]
 mod lines;
 mod shelf;
+mod standard;
 #[cfg(test)]
 mod tests;
 mod workspace;

@@ -9,8 +9,7 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::files::{self, Files};
 use super::library::File;
-
-const STANDARD_LIBRARY: &str = include_str!("Std.geq");
+use super::standard;
 
 /// Some [`Files`], and the latest of each that has been imported, by its resolved path.
 pub(super) struct Shelf {
@@ -45,7 +44,7 @@ impl Shelf {
 
     /// The file behind `import Std`.
     pub fn standard_library(&mut self) -> Rc<File> {
-        let read = || File::new("<Std>".into(), STANDARD_LIBRARY.into());
+        let read = || File::new("<Std>".into(), standard::TEXT.into());
         Rc::clone(self.standard_library.get_or_insert_with(read))
     }
 

@@ -24,7 +24,8 @@ pub struct Hole {
     pub end_column: u32,
     /// Its type.
     pub goal: String,
-    /// The name and type of each local variable around it, outermost first.
+    /// The name and type of each local variable around it, outermost first. The type of one that
+    /// has been matched is followed by `:=` and its pattern.
     pub context: Vec<(String, String)>,
     excerpts: Vec<Excerpt>,
 }

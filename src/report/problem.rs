@@ -83,6 +83,8 @@ pub(crate) enum Problem {
         clashes: Clashes,
         /// Whether the term is a function, where no function is expected.
         lacks_argument: bool,
+        /// What the first `_` in them stands for.
+        unsolved: Option<Unsolved>,
     },
     /// The annotation of a `fun`'s variable does not fit the expected domain.
     DomainMismatch {
@@ -141,6 +143,8 @@ pub(crate) enum Problem {
     TooManyArguments {
         function: String,
         takes: usize,
+        /// The first implicit parameter, which the first argument may have been meant for.
+        implicit: Option<SmolStr>,
     },
     PairLevels {
         first: u32,
@@ -168,6 +172,8 @@ pub(crate) enum Problem {
         given: usize,
         /// Whether it is given as many too many as its data type has parameters.
         includes_params: bool,
+        /// Its first implicit field, if it is given too many.
+        implicit: Option<SmolStr>,
     },
     ForeignConstructor {
         name: String,
@@ -193,6 +199,8 @@ pub(crate) enum Problem {
         form: Form,
         ty: String,
     },
+    /// What may be meant as a variable is a constructor of another `data` type than this one.
+    VariableLikeConstructor { name: String, data: String, ty: String },
     RepeatedVariable {
         name: String,
         first: Span,
@@ -296,6 +304,8 @@ pub(crate) enum NameHint {
     Later(Place),
     /// What is declared here, in a file that only an import imports.
     NotImported(Place),
+    /// What `Std` has.
+    InStd,
 }
 
 /// Why a file's bytes are not to be had.

@@ -85,10 +85,11 @@ impl Finding {
                     .note("two levels of a template cannot use each other")
             }
 
-            Problem::Mismatch { expected, found, clashes, lacks_argument } => {
+            Problem::Mismatch { expected, found, clashes, lacks_argument, unsolved } => {
                 let message = format!("mismatched types: expected `{expected}`, found `{found}`");
                 let diagnostic = error(message).label(format!("this has type `{found}`"));
                 explain_mismatch(diagnostic, [expected, found], clashes)
+                    .note_if(unsolved.as_ref().and_then(Unsolved::meaning))
                     .help_if(lacks_argument.then_some("this is a function; is an argument missing?"))
             }
             Problem::DomainMismatch { expected, found, clashes } => {
@@ -162,6 +163,10 @@ impl Finding {
             Problem::PatternMismatch { form, ty } => {
                 error(format!("mismatched pattern: {form} cannot match a value of type `{ty}`"))
             }
+            Problem::VariableLikeConstructor { name, data, ty } => {
+                error(format!("mismatched pattern: {} is a constructor of {}, and not of `{ty}`", quote(name), quote(data)))
+                    .help("a variable needs a name that no constructor has")
+            }
             Problem::RepeatedVariable { name, first } => error(format!("these patterns bind {} twice", quote(name)))
                 .label("bound again here")
                 .related(&place.source.at(*first), "first bound here")
@@ -196,10 +201,11 @@ impl Finding {
             Problem::Beyond(Bound::NumeralPattern) => {
                 error("this numeral is above the limit of 2^64 - 1 for a pattern".into()).help("compare with `<=`")
             }
-            Problem::TooManyArguments { function, takes } => {
+            Problem::TooManyArguments { function, takes, implicit } => {
                 let takes = count(*takes, "argument");
                 error(format!("too many arguments: a function of type `{function}` takes {takes}"))
                     .label("unexpected argument")
+                    .help_if(implicit.as_deref().map(leave_out))
             }
             Problem::PairLevels { first, second } => error(format!(
                 "the types of a pair must be in one universe, but are in `{}` and `{}`",
@@ -223,11 +229,11 @@ impl Finding {
                 quote(data),
                 count(*takes, "parameter")
             )),
-            Problem::FieldCount { constructor, has, given, includes_params } => error(format!(
+            Problem::FieldCount { constructor, has, given, includes_params, implicit } => error(format!(
                 "{} has {}, but is given {given}",
                 quote(constructor),
                 count(*has, "field")
-            )).help_if(includes_params.then_some(
+            )).help_if(implicit.as_deref().map(leave_out)).help_if((*includes_params && implicit.is_none()).then_some(
                 "leave out the data type's parameters, or put each in braces, as in `cons {Nat} 1 nil`",
             )),
             Problem::ForeignConstructor { name, data, suggestion } => {
@@ -339,6 +345,10 @@ fn unsolved(error: impl Fn(String) -> Diagnostic, what: &Unsolved) -> Diagnostic
     }
 }
 
+fn leave_out(implicit: &str) -> String {
+    format!("{} is implicit: leave it out, or write {}", quote(implicit), quote(&format!("{{{implicit} := …}}")))
+}
+
 fn internal(place: &Place) -> Diagnostic {
     Diagnostic::at(Status::Crashed, place, "geq built an ill-typed term while checking this")
         .note("this is a bug in geq; please report it with this program")
@@ -349,6 +359,7 @@ fn explain_name(diagnostic: Diagnostic, hint: Option<&NameHint>) -> Diagnostic {
     match hint {
         None => diagnostic,
         Some(NameHint::Similar(name)) => diagnostic.help(did_you_mean(name)),
+        Some(NameHint::InStd) => diagnostic.help("it comes with `import Std`"),
         Some(NameHint::Later(place)) => diagnostic
             .related(place, "it is defined here")
             .note("a command sees only the names that are defined before it"),

@@ -3,7 +3,6 @@
 use geq_machine::{Stop, Term, TermId};
 use smallvec::SmallVec;
 
-use super::extent::is_large;
 use super::quote::{Scope, rebuild};
 use super::store::Atom;
 use super::{Context, Family, Value, expose, instantiate, resolve};
@@ -29,7 +28,9 @@ fn sketch_within(
     if let Some(variable) = scope.variable(cx, value) {
         return Ok(variable);
     }
-    let value = lowered(cx, value)?.unwrap_or(value);
+    if let Some(lowered) = lowered(cx, value)? {
+        return cx.nested(|cx| sketch_within(cx, scope, lowered, nodes));
+    }
     cx.nested(|cx| match (cx.values.atom(value), cx.values.node(value)) {
         (Some(Atom::Let { value, .. }), _) => sketch_within(cx, scope, value, nodes),
         (Some(_), _) => Ok(TermId::ERASED),
@@ -60,7 +61,7 @@ fn hides_type(node: Term) -> bool {
         || matches!(node, Refl { .. } | Err { .. } | Cast { .. } | Compose { .. })
 }
 
-/// The large value that `call` stands for, if it is what [lifting](super::quote) makes of one.
+/// What `call` comes to if its function is a `fun`, as a solution or a [lifted](super::quote) value is.
 fn lowered(cx: &mut Context, call: Value) -> Result<Option<Value>, Stop> {
     let (mut value, arguments) = cx.values.spine(call);
     let mut arguments = arguments.into_iter();
@@ -68,9 +69,10 @@ fn lowered(cx: &mut Context, call: Value) -> Result<Option<Value>, Stop> {
         let (body, argument) = match cx.values.node(value) {
             Term::Lam { body, .. } => (body, arguments.next().unwrap_or(Value::NONE)),
             Term::Let { value, body, .. } => (body, Value(value)),
-            _ => return Ok(None),
+            _ => break,
         };
         value = instantiate(cx, Family(Value(body)), &[argument])?;
     }
-    Ok((value != call && cx.values.atom(value).is_none() && is_large(cx, value)?).then_some(value))
+    let value = arguments.fold(value, |function, it| cx.values.application(function, it));
+    Ok((value != call).then_some(value))
 }

@@ -255,7 +255,7 @@ impl Values {
     }
 
     /// The term whose variable `family` is over, if it was made from one.
-    pub(super) fn binder_of(&self, Family(family): Family) -> Option<TermId> {
+    pub fn binder_of(&self, Family(family): Family) -> Option<TermId> {
         let Atom::Closure { binder, .. } = self.atom(family)? else { return None };
         Some(binder)
     }

@@ -111,7 +111,7 @@ fn head_start(cx: &mut Context, pair: [Value; 2]) -> Result<Option<Verdict>, Sto
 /// The weak-head form of `value`, which may be open, unless that waits for a metavariable.
 pub(crate) fn settled_head(cx: &mut Context, value: Value) -> Result<Option<Value>, Stop> {
     let value = resolve(cx, value)?;
-    match is_open(cx, value)? {
+    match value == Value::NONE || is_open(cx, value)? {
         true => Ok(whnf_within(cx, value, OPEN_STEPS)?.map(|(form, _)| form)),
         false => weak_head(cx, value).map(Some),
     }

@@ -540,20 +540,20 @@ fn not_a_constructor(el: &mut Elaborator, name: Name<'_>, value: Value) -> Faile
 
 /// Reports that `part` cannot match `value`.
 fn mismatch<'a>(el: &mut Elaborator<'a>, part: Part<'a>, value: Value) -> Failed {
+    let Ok(ty) = el.type_of(value).map(|ty| el.show(ty)) else { return Failed };
     let form = match part.simplified() {
         Part::Elements(..) => Form::List,
         Part::Components(..) => Form::Tuple,
-        Part::Whole(&Pattern { kind: PatternKind::Name { name, .. }, .. }) => {
-            match (data_of(el, value), el.data_of_constructor(name)) {
-                (Ok(None), Ok(Some(data))) => {
-                    Form::Constructor { name: name.text.into(), data: el.data_name(data) }
-                }
-                _ => return not_a_constructor(el, name, value),
+        Part::Whole(&Pattern { kind: PatternKind::Name { name, fields }, .. }) => {
+            let Ok(Some(data)) = el.data_of_constructor(name) else { return not_a_constructor(el, name, value) };
+            let (span, name, data) = (name.span, name.text.into(), el.data_name(data));
+            if fields.is_empty() {
+                return el.fail(span, Problem::VariableLikeConstructor { name, data, ty });
             }
+            Form::Constructor { name, data }
         }
         Part::Whole(Pattern { kind: PatternKind::Numeral(_), .. }) => Form::Numeral,
         Part::Whole(_) => Form::Refl,
     };
-    let Ok(ty) = el.type_of(value).map(|ty| el.show(ty)) else { return Failed };
     el.fail(part.span(), Problem::PatternMismatch { form, ty })
 }

@@ -23,7 +23,7 @@ use super::rigid::{Pairs, corresponding, side_by_side};
 use super::sort::type_of;
 use super::turns::{OPEN_STEPS, quick_head, whnf_within};
 use super::{
-    Context, Family, Value, apply, consistency, expose, instantiate, is_open, resolve, weak_head,
+    Context, Family, Meta, Value, apply, consistency, expose, instantiate, is_open, resolve, weak_head,
 };
 
 /// What unification has made of two values. That of two wholes is the greatest among their parts.
@@ -281,4 +281,28 @@ fn domain_of(cx: &mut Context, function: Value) -> Result<Option<Value>, Stop> {
         Some(Term::Pi { domain, .. }) => Some(Value(domain)),
         _ => None,
     })
+}
+
+/// The metavariables that keep the first domains of the function type `ty` from being known. Of each it
+/// is told whether that one is `wanted`.
+pub(crate) fn unsolved_domains(cx: &mut Context, mut ty: Value, wanted: impl Iterator<Item = bool>) -> Result<Vec<Meta>, Stop> {
+    let (mut variables, mut unsolved) = (Vec::new(), Vec::new());
+    for is_wanted in wanted {
+        let form = cx.under(&variables, |cx| {
+            ty = resolve(cx, ty)?;
+            let form = is_open(cx, ty)?.then(|| super::settled_head(cx, ty)).transpose()?;
+            let part = match form.map(|form| form.map(|it| cx.values.node(it))) {
+                Some(None) => Some(ty),
+                Some(Some(Term::Pi { domain, .. })) if is_wanted => Some(Value(domain)),
+                _ => None,
+            };
+            unsolved.extend(super::unsolved_in(cx, part.as_slice())?);
+            Ok::<_, Stop>(form.flatten())
+        })?;
+        let Some((form, Term::Pi { codomain, .. })) = form.map(|it| (it, cx.values.node(it))) else { break };
+        let (codomain, variable) = (Family(Value(codomain)), cx.values.fresh(form, 1));
+        variables.extend(variable.iter().filter(|_| cx.values.constant(codomain).is_none()));
+        ty = instantiate(cx, codomain, &variable)?;
+    }
+    Ok(unsolved)
 }
