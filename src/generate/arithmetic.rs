@@ -5,6 +5,7 @@
 
 use num_bigint::BigUint;
 
+use super::dice::Dice;
 use super::expr::{Expr, Form, Part};
 use super::generator::{Generator, Size, share};
 use super::level::Level;

@@ -2,6 +2,7 @@
 
 use super::build::Typed;
 use super::declaration::{Command, Constructor, DataType, Definition};
+use super::dice::Dice;
 use super::expr::{Binding, Expr, Form, Part};
 use super::generator::{Generator, Rule, Size};
 use super::level::Level;

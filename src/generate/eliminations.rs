@@ -3,6 +3,7 @@
 use std::slice;
 
 use super::build::Typed;
+use super::dice::Dice;
 use super::expr::{Binding, Expr, Form, Name, Part, Substitution};
 use super::generator::{Fact, Generator, Size, share};
 use super::prelude::{self, SIGMA};

@@ -6,6 +6,7 @@ use fastrand::Rng;
 
 use super::build::Typed;
 use super::declaration::{Command, DataType};
+use super::dice::Dice;
 use super::expr::{Binding, Expr, Form, Name};
 use super::level::Level;
 use super::prelude;
@@ -76,6 +77,12 @@ pub(super) struct Generator {
     facts: Vec<Fact>,
 }
 
+impl Dice for Generator {
+    fn below(&mut self, bound: usize) -> usize {
+        self.rng.below(bound)
+    }
+}
+
 impl Generator {
     pub fn new(rng: Rng, dialect: Dialect) -> Generator {
         let mut generator = Generator {
@@ -94,31 +101,6 @@ impl Generator {
             generator.learn(function, true);
         }
         generator
-    }
-
-    /// A number below `bound`. No `usize` is drawn, since that would differ between platforms.
-    pub fn below(&mut self, bound: usize) -> usize {
-        self.rng.u32(..bound as u32) as usize
-    }
-
-    pub fn chance(&mut self, percent: u32) -> bool {
-        self.rng.u32(..100) < percent
-    }
-
-    pub fn pick<T: Clone>(&mut self, choices: &[T]) -> Option<T> {
-        (!choices.is_empty()).then(|| choices[self.below(choices.len())].clone())
-    }
-
-    /// Removes one of the weighted `choices`.
-    pub fn draw<T>(&mut self, choices: &mut Vec<(u32, T)>) -> Option<T> {
-        let total: u32 = choices.iter().map(|(weight, _)| weight).sum();
-        let mut ticket = (total > 0).then(|| self.rng.u32(..total))?;
-        let position = choices.iter().position(|(weight, _)| {
-            let is_drawn = ticket < *weight;
-            ticket = ticket.saturating_sub(*weight);
-            is_drawn
-        })?;
-        Some(choices.swap_remove(position).1)
     }
 
     /// Tries the weighted `rules` in a random order, until one succeeds.

@@ -1,6 +1,7 @@
 //! The rules that make a term gradual: casts, untyped code and composition.
 
 use super::build::Typed;
+use super::dice::Dice;
 use super::expr::{Expr, Form};
 use super::generator::{Generator, Size, share};
 use super::level::Level;

@@ -4,6 +4,7 @@
 //! static program is more precise than it, unless one slip has been made on purpose.
 
 use super::declaration::Command;
+use super::dice::Dice;
 use super::generator::Generator;
 use super::shape::{BOOL, Head, NAT, Shape, TYPE};
 use super::shapes::Scope;

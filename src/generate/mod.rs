@@ -3,6 +3,7 @@
 //! The generator picks a type and then a term of that type, running the typing rules backwards.
 //! It builds fully annotated terms ([`expr`]) and writes them in the surface syntax ([`write`]).
 //! Three kinds of query, [`relay`], [`loosened`] and [`nested`], are written as text from small families.
+//! Half of the programs go on with a part in the forms that need inference ([`surface`]).
 //! It never asks the elaborator, so each program that checks is a test of the elaborator too.
 
 mod arithmetic;
@@ -10,6 +11,7 @@ mod build;
 mod commands;
 mod conversion;
 mod declaration;
+mod dice;
 mod eliminations;
 mod expr;
 mod generator;
@@ -27,6 +29,7 @@ mod shapes;
 mod shrink;
 #[cfg(test)]
 pub(crate) mod specimens;
+pub(crate) mod surface;
 mod terms;
 #[cfg(test)]
 mod tests;
@@ -38,6 +41,7 @@ mod write;
 use fastrand::Rng;
 
 use declaration::Command;
+use dice::Dice;
 use generator::{Dialect, Generator, Size};
 pub(crate) use outline::Language;
 pub(crate) use shrink::shrink;
@@ -67,7 +71,13 @@ pub(crate) fn program(seed: u64, index: u64, size: u32) -> String {
         let query = generator.any_query(size);
         generator.commands.push(query);
     }
-    generator.finish()
+    let mut rng = generator.rng.clone().fork();
+    let mut text = generator.finish();
+    if rng.bool() {
+        let is_gradual = dialect != Dialect::Static && rng.u32(..3) > 0;
+        text += &surface::Program::new(rng, is_gradual, size).text(surface::Style::default());
+    }
+    text
 }
 
 impl Generator {

@@ -3,6 +3,7 @@
 //! Some of those calls recur and stay folded. Others unfold to an end, by a counter or by chance.
 
 use super::declaration::Command;
+use super::dice::Dice;
 use super::generator::Generator;
 
 /// A family of definitions, on two parameters `a` and `b` of one type and a number `c`. In its

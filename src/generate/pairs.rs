@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use super::dice::Dice;
 use super::generator::{Dialect, Generator, Size};
 use super::prelude;
 use super::write::Writer;

@@ -3,6 +3,7 @@
 //! Each cast is written at a place of its own, so blame tells which of them failed.
 
 use super::declaration::Command;
+use super::dice::Dice;
 use super::generator::Generator;
 use super::shape::{Head, NAT, Shape, TYPE};
 use super::shapes::Scope;

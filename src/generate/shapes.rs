@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::declaration::Command;
+use super::dice::Dice;
 use super::generator::Generator;
 use super::level::Level;
 use super::shape::{self, BOOL, Borrowed, Head, NAT, Shape, TYPE};

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::build::Typed;
 use super::declaration::{Command, Definition};
+use super::dice::Dice;
 use super::expr::{Binding, Expr, Form, Part};
 use super::generator::{Dialect, Generator, Size};
 use super::level::Level;

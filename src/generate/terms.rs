@@ -5,6 +5,7 @@ use std::mem;
 use fastrand::Rng;
 
 use super::declaration::Constructor;
+use super::dice::Dice;
 use super::expr::{Binding, Expr, Form, Name, Substitution};
 use super::generator::{Dialect, Generator, Rule, Size, share};
 use super::level::Level;

@@ -1,5 +1,6 @@
 //! Random types, each in a given universe.
 
+use super::dice::Dice;
 use super::eliminations::is_data;
 use super::expr::{Binding, Expr, Form};
 use super::generator::{Generator, Rule, Size, share};

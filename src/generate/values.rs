@@ -2,6 +2,7 @@
 //!
 //! Each is an atom. A value needs an expected type, and a term that is read must have its own.
 
+use super::dice::Dice;
 use super::generator::Generator;
 use super::shape::{BOOL, Head, NAT, Shape, TYPE};
 use super::shapes::Scope;

@@ -1,6 +1,7 @@
 //! Types that differ from a given one in a few parts: the other ends of casts, and motives.
 
 use super::build::Typed;
+use super::dice::Dice;
 use super::expr::{Binding, Expr, Form, assign};
 use super::generator::Generator;
 use super::prelude::{FLOAT, SUC};
