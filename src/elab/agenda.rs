@@ -145,6 +145,12 @@ impl<'a> Agenda<'a> {
         if let Task::Constraint(it) = self.tasks[id] { Some((id, it)) } else { None }
     }
 
+    /// The first constraint that is not decided, and has waited for `meta`.
+    pub fn constraint_awaiting(&self, meta: Meta) -> Option<Constraint> {
+        let mut watchers = self.watchers.get(&meta)?.iter();
+        watchers.find_map(|&id| self.constraint_from(id).filter(|it| it.0 == id)).map(|it| it.1)
+    }
+
     pub fn scope_start(&self) -> TaskId {
         self.scope_start
     }
@@ -163,6 +169,10 @@ impl<'a> Agenda<'a> {
     pub fn add_origin(&mut self, span: Span, what: Unsolved) -> u32 {
         self.origins.push((span, what));
         self.origins.len() as u32 - 1
+    }
+
+    pub fn set_origin(&mut self, origin: u32, what: Unsolved) {
+        self.origins[origin as usize].1 = what;
     }
 
     pub fn origin(&self, origin: u32) -> &(Span, Unsolved) {

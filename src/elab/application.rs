@@ -4,7 +4,7 @@ use geq_machine::{DataId, Level, Primitive, Term, TermId};
 use smallvec::SmallVec;
 
 use super::arguments::{Argument, Call, first_implicit};
-use super::cast::FunctionType;
+use super::cast::{FunctionType, Head};
 use super::constructor::Construction;
 use super::context::{ANONYMOUS, Binding, Position};
 use super::name::Resolved;
@@ -36,7 +36,7 @@ impl<'a> Spine<'a> {
 }
 
 impl<'a> Elaborator<'a> {
-    /// A name or an application. Only a constructor has any use for the expected type.
+    /// A name or an application. The expected type gives a constructor its type, and solves implicit arguments.
     pub(super) fn application(
         &mut self,
         expr: &'a Expr<'a>,
@@ -90,7 +90,7 @@ impl<'a> Elaborator<'a> {
             Resolved::Local(position) => self.local(position, function.span),
         };
         let callee = callee.inspect_err(|_| self.salvage_spine(&spine))?;
-        self.apply_from(callee, &call, &arranged, (0, callee))
+        self.apply_from(callee, &call, &arranged, (0, callee), expected)
     }
 
     /// `callee`, which is at `span` and has no implicit parameters, applied to `arguments`.
@@ -102,6 +102,7 @@ impl<'a> Elaborator<'a> {
             &Call { callee: "", span, parameters: &[] },
             &arguments,
             (0, callee),
+            None,
         )
     }
 
@@ -113,6 +114,7 @@ impl<'a> Elaborator<'a> {
         call: &Call<'_>,
         arguments: &[Argument<'a>],
         (first, so_far): (usize, Typed),
+        mut expected: Option<Value>,
     ) -> Elab<Typed> {
         let written =
             |it: &Argument<'a>| if let &Argument::Written(expr) = it { Some(expr) } else { None };
@@ -121,7 +123,18 @@ impl<'a> Elaborator<'a> {
             .rposition(|it| !matches!(it, Argument::Missing))
             .map_or(0, |last| last + 1);
         let (Typed { mut term, mut ty }, mut span) = (so_far, call.span);
+        // The type of the result depends on no argument from this one on, as far as has been looked.
+        let mut independent = first;
         for (taken, &argument) in arguments.iter().enumerate().take(end).skip(first) {
+            if let (Some(wanted), Argument::Written(_)) = (expected, argument)
+                && taken >= independent
+                && self.is_open(ty)?
+            {
+                match self.result_type(ty, &arguments[taken..end])? {
+                    Ok(result) => (expected, ()) = (None, self.anticipate([wanted, result])?),
+                    Err(needed) => independent = taken + needed,
+                }
+            }
             let head = self.head_now(ty)?;
             let Some(function) = self.function_type(head)? else {
                 let takes = arguments[..taken].iter().filter_map(written).count();
@@ -138,7 +151,7 @@ impl<'a> Elaborator<'a> {
             term = self.constrain(Typed { term, ty }, head, function.ty, span)?;
             if let Argument::Missing = argument {
                 return self.eta(term, function, |this, applied| {
-                    this.apply_from(callee, call, arguments, (taken + 1, applied))
+                    this.apply_from(callee, call, arguments, (taken + 1, applied), None)
                 });
             }
             span = written(&argument).map_or(span, |last| call.span.to(last.span));
@@ -147,6 +160,22 @@ impl<'a> Elaborator<'a> {
             ty = self.instantiate(function.codomain, argument)?;
         }
         Ok(Typed { term, ty })
+    }
+
+    /// The type that a function of the type `ty` gives for any such `arguments`, or else how many of them
+    /// it takes at least to know that.
+    fn result_type(&mut self, mut ty: Value, arguments: &[Argument<'_>]) -> Elab<Result<Value, usize>> {
+        for (taken, argument) in arguments.iter().enumerate() {
+            let function = match (self.head(ty)?, argument) {
+                (_, Argument::Missing) | (Head::Unknown(..) | Head::Open, _) => None,
+                (head, _) => self.function_type(head)?,
+            };
+            let Some(codomain) = function.and_then(|it| self.file.values.constant(it.codomain)) else {
+                return Ok(Err(taken + 1));
+            };
+            ty = codomain;
+        }
+        Ok(Ok(ty))
     }
 
     /// `fun x => function x …`, for the sake of an implicit parameter that comes after `x`.
@@ -175,6 +204,7 @@ impl<'a> Elaborator<'a> {
         operator: Operator,
         left: &'a Expr<'a>,
         right: &'a Expr<'a>,
+        expected: Option<Value>,
     ) -> Elab<Typed> {
         self.is_novel = true;
         let (global, operands) = match operator {
@@ -195,7 +225,7 @@ impl<'a> Elaborator<'a> {
             parameters: parameters.as_deref().unwrap_or(&[]),
         };
         let arranged = self.arrange(&call, &operands)?;
-        self.apply_from(callee, &call, &arranged, (0, callee))
+        self.apply_from(callee, &call, &arranged, (0, callee), expected)
     }
 
     pub(super) fn arithmetic(

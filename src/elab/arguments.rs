@@ -7,7 +7,7 @@ use smol_str::SmolStr;
 
 use super::{Elab, Elaborator};
 use crate::print::{Constant, Parameter, Parameters, Plicity};
-use crate::report::{Problem, Unsolved, brief, closest};
+use crate::report::{NameList, Problem, Unsolved, brief, closest};
 use crate::syntax::{Binders, Expr, ExprKind, Name, Span};
 use crate::value::Value;
 
@@ -26,6 +26,15 @@ pub(super) struct Call<'c> {
     pub callee: &'c str,
     pub span: Span,
     pub parameters: &'c [Parameter],
+}
+
+impl Call<'_> {
+    pub fn misplaced_braces(&self) -> Problem {
+        let implicit = self.parameters.iter().filter(|it| it.plicity == Plicity::Implicit);
+        let names = || NameList::of(implicit.map(|it| it.name.as_str()));
+        let implicits = first_implicit(self.parameters).is_some().then(names);
+        Problem::MisplacedBraces { callee: brief(self.callee), implicits }
+    }
 }
 
 /// The parameters that these `groups` declare.
@@ -86,8 +95,7 @@ impl<'a> Elaborator<'a> {
         }
         for extra in rest {
             if let ExprKind::Braced { .. } = extra.kind {
-                let callee = Some(brief(call.callee));
-                return Err(self.fail(extra.span, Problem::MisplacedBraces { callee }));
+                return Err(self.fail(extra.span, call.misplaced_braces()));
             }
             arranged.push(Argument::Written(extra));
         }

@@ -63,6 +63,17 @@ impl Elaborator<'_> {
         Ok(relation)
     }
 
+    /// Solves what a `pair` determines that is going to be related, so that the terms which are checked
+    /// before then know more of their types. A clash is left to be found then.
+    pub(super) fn anticipate(&mut self, pair: [Value; 2]) -> Elab<()> {
+        let before = self.file.values.metas.now();
+        if let Outcome::Clash(_) = self.ask(|cx| unify(cx, pair, Manner::Exact))? {
+            self.file.values.metas.roll_back(before);
+        }
+        self.wake();
+        Ok(())
+    }
+
     /// Tries a constraint again, and gives the metavariables that it still waits for.
     pub(super) fn retry(
         &mut self,

@@ -55,6 +55,16 @@ struct Fields<'f, 'a> {
     arguments: &'f [Argument<'a>],
 }
 
+/// What an index is `wanted` to be, and the constructor's `own` term for it.
+struct ExpectedIndex {
+    /// The hidden field, in whose type that term is.
+    field: usize,
+    own: TermId,
+    /// How many of the first fields the term may mention.
+    needs: usize,
+    wanted: Value,
+}
+
 impl<'a> Elaborator<'a> {
     // ElabCtor
     pub(super) fn construct(
@@ -69,8 +79,7 @@ impl<'a> Elaborator<'a> {
         let call = Call { callee: construction.name(), span: spine.function.span, parameters };
         let braces = |it: &&&Expr<'_>| matches!(it.kind, ExprKind::Braced { name: None, .. });
         let arguments = match spine.arguments.iter().find(braces) {
-            Some(stray) => Err(self
-                .fail(stray.span, Problem::MisplacedBraces { callee: Some(brief(call.callee)) })),
+            Some(stray) => Err(self.fail(stray.span, call.misplaced_braces())),
             None => self.arrange(&call, &spine.arguments),
         };
         let arguments = arguments.inspect_err(|_| self.salvage_construction(construction))?;
@@ -151,9 +160,20 @@ impl<'a> Elaborator<'a> {
         (params.len()..self.signature()[ty.data].params.len())
             .for_each(|_| env = self.values().extend(env, Value::NONE));
         let (mut terms, mut last) = (SmallVec::<[(TermId, usize); 4]>::new(), None);
+        let mut indices = self.expected_indices(ctor, ty, arguments)?;
         for (field, &argument) in arguments.iter().enumerate() {
             if let Some(last) = last.take() {
                 env = self.extend_with(env, last)?;
+            }
+            while matches!(argument, Argument::Written(_))
+                && let Some(index) = indices.pop_if(|it| it.needs <= field)
+            {
+                let unknown = field..index.field;
+                let env = unknown.fold(env, |env, _| self.values().extend(env, Value::NONE));
+                let own = self.ask(|cx| value::eval(cx, index.own, env))?;
+                if self.is_open(own)? {
+                    self.anticipate([index.wanted, own])?;
+                }
             }
             let term = match argument {
                 _ if call.parameters[field].plicity == Plicity::Hidden => {
@@ -193,6 +213,27 @@ impl<'a> Elaborator<'a> {
         let built = if params == ty.params { ty.ty } else { self.values().data(ty.data, &params) };
         let annotation = self.quote_head(built)?;
         Ok(Typed { term: self.terms().ctor(ctor, annotation, &terms), ty: built })
+    }
+
+    /// The indices that `ty` has, unless the proofs for them are among the `arguments`. The one that needs
+    /// the fewest fields is last.
+    fn expected_indices(
+        &mut self,
+        ctor: CtorId,
+        ty: &DataType,
+        arguments: &[Argument<'a>],
+    ) -> Elab<Vec<ExpectedIndex>> {
+        let (wanted, mut indices) = (&ty.params[self.count_params(ty.data)..], Vec::new());
+        for (field, &wanted) in (arguments.len() - wanted.len()..).zip(wanted) {
+            let declared = self.node(self.signature()[ctor].fields[field]);
+            if let (Term::Eq { right: own, .. }, Argument::Inferred) = (declared, arguments[field]) {
+                let innermost = self.metered(|terms| terms.free_variables(own))?.first().copied();
+                let needs = innermost.map_or(0, |it| field.saturating_sub(it.0 as usize));
+                indices.push(ExpectedIndex { field, own, needs, wanted });
+            }
+        }
+        indices.sort_by_key(|it| std::cmp::Reverse(it.needs));
+        Ok(indices)
     }
 
     /// An index, and the proof that it is what the constructor gives. Unless that proof is written it is

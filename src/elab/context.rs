@@ -174,8 +174,7 @@ impl<'a> Elaborator<'a> {
 
     /// Adds a variable to the context, and gives it as a value.
     pub(super) fn bind(&mut self, name: &'a str, mut binding: Binding) -> Value {
-        let has_metas = !self.file.values.metas.is_empty();
-        if has_metas {
+        if !self.file.values.metas.is_empty() {
             self.hurry();
             binding = self.with_solutions(binding).unwrap_or(binding);
         }
@@ -186,7 +185,7 @@ impl<'a> Elaborator<'a> {
         };
         let (variable, env) = self.file.values.bind(self.context.env(), ty, definition);
         // What mentions an open `let` is open too, so the machine is never asked about it.
-        let is_open = has_metas && self.ask(|cx| value::is_open(cx, variable)).unwrap_or(true);
+        let is_open = self.is_open(variable).unwrap_or(true);
         self.context.push(name, binding, variable, env);
         match binding {
             Binding::Let { value, .. } if !is_open => self.world.machine.define(value),

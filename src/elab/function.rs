@@ -10,7 +10,7 @@ use super::constraint::Relation;
 use super::context::{ANONYMOUS, Binding, Position};
 use super::refinements::Alias;
 use super::{Elab, Elaborator, Failed, Typed};
-use crate::report::{Form, Problem};
+use crate::report::{Form, Problem, Unsolved};
 use crate::syntax::{Binders, Expr, ExprKind, Let, Name, Span};
 use crate::value::Value;
 
@@ -118,6 +118,9 @@ impl<'a> Elaborator<'a> {
     ) -> Elab<Option<OpenFunction>> {
         let head = self.head(expected)?;
         let Some(wanted) = self.function_type(head)? else { return Ok(None) };
+        if let Head::Open = head {
+            self.attribute(wanted.domain, Unsolved::Variable { name: name.into(), is_implicit: false });
+        }
         let (own, span) = annotation.unwrap_or((wanted.domain, self.focus));
         let relation = self.relate([wanted.domain, own], Purpose::Domain, span)?;
         let whole = match head {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::agenda::{Postponed, Task, TaskId};
 use super::cast::Head;
 use super::context::{Binding, Position};
+use super::world::SIGMA;
 use super::{Elab, Elaborator, Failed, Typed};
 use crate::report::{Problem, Unsolved};
 use crate::syntax::{Expr, ExprKind, Match, Span};
@@ -25,6 +26,13 @@ impl<'a> Elaborator<'a> {
         self.is_novel = true;
         let (env, origin) = (self.context.env(), self.agenda.add_origin(span, what));
         self.ask(|cx| Ok(cx.add_meta((env, ty), role, origin)))
+    }
+
+    /// Says `what` the new metavariable `value` stands for.
+    pub(super) fn attribute(&mut self, value: Value, what: Unsolved) {
+        if let Some(meta) = self.file.values.meta(value) {
+            self.agenda.set_origin(self.file.values.metas[meta].origin, what);
+        }
     }
 
     /// What holds the place of `expr`, if that is better checked once more is known of `expected`.
@@ -50,6 +58,10 @@ impl<'a> Elaborator<'a> {
                 if matches!(self.head(expected)?, Head::Open) =>
             {
                 vec![expected]
+            }
+            ExprKind::Tuple(_) => {
+                let sigma = self.head(expected).and_then(|head| self.prelude_type(SIGMA, head))?;
+                return sigma.map_or(Ok(Vec::new()), |it| self.unsolved_family(&it));
             }
             _ => return Ok(Vec::new()),
         };
@@ -213,11 +225,20 @@ impl<'a> Elaborator<'a> {
             // What is no argument is mostly a part of some other, which says more.
             let is_derived = matches!(what, Unsolved::Part) && !reported.is_empty();
             if !is_quiet && !is_derived && reported.insert(span) {
-                self.fail(span, Problem::Unsolved(what));
+                let constraint = self.constraint_on(meta);
+                self.fail(span, Problem::Unsolved { what, constraint });
             }
             self.is_patched = true;
             let _ = self.ask(|cx| unify::give_up(cx, meta, PATCH));
         }
+    }
+
+    /// The sides of a constraint that waits for `meta`, as text.
+    fn constraint_on(&mut self, meta: Meta) -> Option<[String; 2]> {
+        let constraint = self.agenda.constraint_awaiting(meta)?;
+        let variables = self.file.values.beyond(constraint.env, self.context.env());
+        let names = Vec::from_iter(variables.iter().map(|&it| self.agenda.name_of(it)));
+        Some(self.show_under(constraint.pair, &variables, &names))
     }
 
     /// `term`, which is under the context and so many `binders`, with its solutions put in.
@@ -233,6 +254,12 @@ impl<'a> Elaborator<'a> {
             true => Ok(term),
             false => self.ask(|cx| value::zonk(cx, term, depth as u32)),
         }
+    }
+
+    /// Whether `value` has a metavariable, solved or not.
+    #[inline]
+    pub(super) fn is_open(&mut self, value: Value) -> Elab<bool> {
+        Ok(!self.file.values.metas.is_empty() && self.ask(|cx| value::is_open(cx, value))?)
     }
 
     #[inline]

@@ -7,7 +7,7 @@ use super::world::{LIST, SIGMA};
 use super::{Elab, Elaborator, Failed, Typed};
 use crate::report::{Form, Problem, Unsolved};
 use crate::syntax::{Binders, Expr, Span};
-use crate::value::{self, Family, Value};
+use crate::value::{self, Family, Meta, Value, unify};
 
 impl<'a> Elaborator<'a> {
     /// A list takes its first element's type.
@@ -126,12 +126,18 @@ impl<'a> Elaborator<'a> {
         for (position, first) in firsts.iter().enumerate() {
             let head = self.head(remainder)?;
             let span = if position == 0 { whole.span } else { first.span.to(last.span) };
-            if let Head::Open = head {
+            let sigma = (!matches!(head, Head::Open)).then(|| self.prelude_type(SIGMA, head));
+            let sigma = sigma.transpose()?;
+            let is_unknown = match &sigma {
+                Some(Some(sigma)) => !self.unsolved_family(sigma)?.is_empty(),
+                known => known.is_none(),
+            };
+            if is_unknown {
                 let found = self.at(span, |this| this.infer_tuple(&components[position..]))?;
                 rest = Some(self.coerce(found, remainder, span)?);
                 break;
             }
-            let Some(sigma) = self.prelude_type(SIGMA, head)? else {
+            let Some(sigma) = sigma.flatten() else {
                 if position == 0 {
                     return self.misfit(whole, Form::Tuple, expected);
                 }
@@ -157,6 +163,14 @@ impl<'a> Elaborator<'a> {
             }
         }
         Ok(Typed { term, ty: expected })
+    }
+
+    /// The metavariable that is to say how the second type of a pair depends on the first, if there is one.
+    pub(super) fn unsolved_family(&mut self, sigma: &DataType) -> Elab<Vec<Meta>> {
+        match self.is_open(sigma.params[1])? {
+            true => self.ask(|cx| unify::unsolved_family(cx, sigma.params[0], sigma.params[1])),
+            false => Ok(Vec::new()),
+        }
     }
 
     /// The type of the second component of a pair, whose `first` is evaluated only if that can matter.

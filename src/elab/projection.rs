@@ -64,7 +64,12 @@ impl<'a> Elaborator<'a> {
         {
             return Ok((ty, field));
         }
-        let suggestion = self.may_suggest().then(|| closest(name.text, names())).flatten();
+        let suggestion = match name.text {
+            "fst" | "snd" if self.prelude_type(SIGMA, head)?.is_some() => {
+                Some(if name.text == "fst" { ".1" } else { ".2" }.into())
+            }
+            _ => self.may_suggest().then(|| closest(name.text, names())).flatten(),
+        };
         let (is_record, ty) = (fields.is_some(), self.show(written));
         Err(self.fail(
             name.span,

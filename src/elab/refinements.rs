@@ -26,12 +26,15 @@ pub(super) struct Stage(usize);
 enum Change {
     Image(Value),
     Alias(Value, Option<Alias>),
+    Unused,
 }
 
 #[derive(Clone, Default)]
 pub(super) struct Refinements {
     images: FxHashMap<Value, (Value, Stage)>,
     aliases: FxHashMap<Value, Alias>,
+    /// The equalities that the patterns around could make no use of.
+    unused: Vec<Value>,
     changes: Vec<Change>,
 }
 
@@ -55,7 +58,7 @@ impl Refinements {
     pub fn superseded_since(&self, Stage(stage): Stage) -> impl Iterator<Item = Value> {
         self.changes[stage..].iter().filter_map(|change| match *change {
             Change::Image(variable) => Some(variable),
-            Change::Alias(..) => None,
+            Change::Alias(..) | Change::Unused => None,
         })
     }
 
@@ -73,6 +76,15 @@ impl Refinements {
         self.changes.push(Change::Alias(variable, earlier));
     }
 
+    pub fn unused(&self) -> &[Value] {
+        &self.unused
+    }
+
+    pub fn leave_unused(&mut self, equality: Value) {
+        self.unused.push(equality);
+        self.changes.push(Change::Unused);
+    }
+
     #[inline]
     pub fn stage(&self) -> Stage {
         Stage(self.changes.len())
@@ -87,6 +99,7 @@ impl Refinements {
                     drop(self.aliases.insert(variable, earlier))
                 }
                 Some(Change::Alias(variable, None)) => drop(self.aliases.remove(&variable)),
+                Some(Change::Unused) => drop(self.unused.pop()),
                 None => {}
             }
         }

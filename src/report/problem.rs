@@ -85,6 +85,8 @@ pub(crate) enum Problem {
         lacks_argument: bool,
         /// What the first `_` in them stands for.
         unsolved: Option<Unsolved>,
+        /// An equation that the patterns around it have not solved.
+        unused: Option<String>,
     },
     /// The annotation of a `fun`'s variable does not fit the expected domain.
     DomainMismatch {
@@ -96,6 +98,7 @@ pub(crate) enum Problem {
     Unequal {
         sides: [String; 2],
         clashes: Clashes,
+        unused: Option<String>,
     },
     /// A term that has no type of its own cannot have this one.
     FormMismatch {
@@ -108,7 +111,11 @@ pub(crate) enum Problem {
         found: String,
     },
     NeedsType(Form),
-    Unsolved(Unsolved),
+    Unsolved {
+        what: Unsolved,
+        /// Two types or terms with it that must be consistent.
+        constraint: Option<[String; 2]>,
+    },
     NoSuchImplicit {
         name: String,
         callee: String,
@@ -119,8 +126,11 @@ pub(crate) enum Problem {
     },
     /// Braces without a name, where no implicit parameter comes next.
     MisplacedBraces {
-        callee: Option<String>,
+        callee: String,
+        implicits: Option<NameList>,
     },
+    /// Braces after what is no name.
+    StrayBraces,
     /// Braces in a function type that is no constructor's.
     ImplicitArrow,
     NoSuchField {

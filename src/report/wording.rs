@@ -85,11 +85,12 @@ impl Finding {
                     .note("two levels of a template cannot use each other")
             }
 
-            Problem::Mismatch { expected, found, clashes, lacks_argument, unsolved } => {
+            Problem::Mismatch { expected, found, clashes, lacks_argument, unsolved, unused } => {
                 let message = format!("mismatched types: expected `{expected}`, found `{found}`");
                 let diagnostic = error(message).label(format!("this has type `{found}`"));
                 explain_mismatch(diagnostic, [expected, found], clashes)
                     .note_if(unsolved.as_ref().and_then(Unsolved::meaning))
+                    .note_if(unused.as_deref().map(unused_equation))
                     .help_if(lacks_argument.then_some("this is a function; is an argument missing?"))
             }
             Problem::DomainMismatch { expected, found, clashes } => {
@@ -99,11 +100,12 @@ impl Finding {
                 let diagnostic = error(message).label(format!("expected `{expected}`"));
                 explain_mismatch(diagnostic, [expected, found], clashes)
             }
-            Problem::Unequal { sides: [left, right], clashes } => {
+            Problem::Unequal { sides: [left, right], clashes, unused } => {
                 let message =
                     format!("mismatched sides: `refl` does not prove `{left}` equal to `{right}`");
                 let diagnostic = error(message).label("needs two sides that are consistent");
                 note_clashes(diagnostic, [left, right], clashes.iter().map(<[_; 2]>::each_ref))
+.note_if(unused.as_deref().map(unused_equation))
             }
             Problem::FormMismatch { form, expected } => {
                 error(format!("mismatched types: expected `{expected}`, found {form}"))
@@ -122,17 +124,23 @@ impl Finding {
             Problem::NeedsType(form) => error(format!("cannot infer the type of {form}"))
                 .label("needs a type")
                 .help(form.remedy()),
-            Problem::Unsolved(what) => unsolved(error, what),
+            Problem::Unsolved { what, constraint: None } => unsolved(error, what),
+            Problem::Unsolved { what, constraint: Some([expected, found]) } => unsolved(error, what)
+                .label("no single solution is found")
+                .note(format!("it must make `{found}` consistent with `{expected}`")),
             Problem::NoSuchImplicit { name, callee, suggestion } => {
                 error(format!("{} has no implicit argument {}", quote(callee), quote(name)))
                     .help_if(suggestion.as_deref().map(did_you_mean))
             }
             Problem::RepeatedArgument { name } => error(format!("{} is given twice", quote(name))),
-            Problem::MisplacedBraces { callee: Some(callee) } => {
-                error(format!("{} takes no implicit argument here", quote(callee)))
-                    .help("an implicit argument or field can be given by its name, as in `{n := 1}`")
+            Problem::MisplacedBraces { callee, implicits: None } => {
+                error(format!("{} takes no implicit argument", quote(callee))).help("leave out the braces")
             }
-            Problem::MisplacedBraces { callee: None } => error("braces must follow a name that has implicit parameters".into())
+            Problem::MisplacedBraces { callee, implicits: Some(names) } => {
+                error(format!("{} takes no implicit argument here", quote(callee)))
+                    .help(format!("{names} can be given once, and by name as in `{{name := …}}`"))
+            }
+            Problem::StrayBraces => error("braces must follow a name that has implicit parameters".into())
                 .note("that belongs to the name that is declared with them, and not to its type"),
             Problem::ImplicitArrow => error("a function type cannot have an implicit parameter".into())
                 .help("make it a parameter of the `def`, as in `def id {A} : A -> A`"),
@@ -345,6 +353,10 @@ fn unsolved(error: impl Fn(String) -> Diagnostic, what: &Unsolved) -> Diagnostic
     }
 }
 
+fn unused_equation(equation: &str) -> String {
+    format!("the patterns give `{equation}`, but that cannot be solved, and is not used")
+}
+
 fn leave_out(implicit: &str) -> String {
     format!("{} is implicit: leave it out, or write {}", quote(implicit), quote(&format!("{{{implicit} := …}}")))
 }
@@ -393,7 +405,8 @@ fn note_clashes<'p>(
 ) -> Diagnostic {
     let mut last = whole;
     for pair @ [a, b] in clashes {
-        if pair != last {
+        let are_numerals = last.iter().all(|it| it.bytes().all(|byte| byte.is_ascii_digit()));
+        if pair != last && !are_numerals {
             let lead = if last == whole { "" } else { "unfolded, " };
             diagnostic = diagnostic.note(format!("{lead}`{a}` is not consistent with `{b}`"));
             last = pair;

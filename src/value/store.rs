@@ -174,6 +174,11 @@ impl Values {
         }
     }
 
+    /// The number that `value` is, if it is a numeral of one word.
+    pub fn numeral(&self, value: Value) -> Option<u64> {
+        if let Term::Numeral(number) = self.node(value) { Some(number) } else { None }
+    }
+
     /// The variables that `binder` is opened with.
     pub(super) fn fresh(&mut self, binder: Value, count: u32) -> Parts {
         (0..count).map(|position| self.intern_atom(Atom::Fresh { binder, position })).collect()
@@ -217,7 +222,7 @@ impl Values {
     }
 
     /// The metavariable that `value` is, whether or not that is solved.
-    pub(super) fn meta(&self, value: Value) -> Option<Meta> {
+    pub fn meta(&self, value: Value) -> Option<Meta> {
         self.metas.of(self.node(value))
     }
 

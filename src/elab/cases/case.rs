@@ -6,7 +6,8 @@
 use geq_machine::{CtorId, DataId, Term, TermId};
 use rustc_hash::FxHashSet;
 
-use super::equation::{self, Absurdity};
+use super::equation;
+use super::evidence::Absurdity;
 use crate::elab::agenda::Purpose;
 use crate::elab::cast::{DataType, Head};
 use crate::elab::constraint::Relation;

@@ -175,6 +175,10 @@ impl<'a> Checker<'_, 'a> {
             superseded.filter(|&position| position < site.start).collect();
         refine_lets(el, &site, &superseded, self.goal)?;
         left.bind_variables(el)?;
+        for &proof in &left.case.stuck {
+            let equality = el.type_of(proof)?;
+            el.context.refinements.leave_unused(equality);
+        }
         *has_context = true;
         let body = el.elaborate(branch.body, self.goal.map(|_| left.case.goal))?;
         el.hurry();

@@ -1,32 +1,16 @@
 //! The equation of an index, or of a proof that `refl` matches: solved by substitution, injectivity and
 //! K, each of which is a `J` on its proof, or else refuted.
 
-use geq_machine::{Consistency, CtorId, Index, Label, Term, TermId};
+use geq_machine::{Consistency, CtorId, Label, Term};
 
 use super::case::{Case, mentions, position_of, supersede};
-use crate::elab::cast::{DataType, Head};
+use super::evidence::{Absurdity, Equation, Field, data_type};
+use crate::elab::cast::Head;
 use crate::elab::{Elab, Elaborator, Failed};
-use crate::report::Culprit;
 use crate::value::{self, Form, Value};
 
 /// How many constructors deep a `?` is looked for.
 const DEEPEST_UNKNOWN: u32 = 8;
-
-#[derive(Clone, Copy)]
-struct Equation {
-    ty: Value,
-    sides: [Value; 2],
-    /// It is [`Value::NONE`] if no term is being built.
-    proof: Value,
-}
-
-/// An equation whose sides are different constructors, or else would be for some filling of a `?`.
-#[derive(Clone, Copy)]
-pub(super) struct Absurdity {
-    equation: Equation,
-    /// The constructor on its left, if they are.
-    left: Option<CtorId>,
-}
 
 enum Step {
     Solved,
@@ -76,16 +60,7 @@ pub(super) fn solve(el: &mut Elaborator, case: &mut Case, proof: Value) -> Elab<
     else {
         return Ok(());
     };
-    // K, of section 7.1.2.
-    case.substitute(el, &generalisation, reflexivity, |el| {
-        let ty = el.type_of(rest.proof)?;
-        let [ty, left, right] = [el.quote(ty)?, el.quote(reflexivity)?, el.quote(rest.proof)?];
-        let label = el.label(el.focus, Culprit::Cast);
-        let [equality, witness] =
-            [Term::Eq { ty, left, right }, Term::Compose { ty, left, right, label }]
-                .map(|it| el.intern(it));
-        Ok(el.intern(Term::Refl { equality, witness }))
-    })
+    case.substitute(el, &generalisation, reflexivity, |el| rest.uniqueness(el))
 }
 
 /// Tries again the equations that have changed since they were stuck.
@@ -149,13 +124,8 @@ fn step(
             case.absurdity = Some(Absurdity { equation, left: Some(a) });
         }
         _ if may_clash(el, case, [left, right], DEEPEST_UNKNOWN)? => suspect(case, equation),
-        _ => {
-            let are_equal = el.ask(|cx| {
-                let is_open = value::is_open(cx, left)? || value::is_open(cx, right)?;
-                Ok(!is_open && value::consistency(cx, left, right)? == Consistency::Convertible)
-            });
-            return Ok(if are_equal? { Step::Solved } else { Step::Stuck });
-        }
+        _ if are_convertible(el, [left, right])? => return Ok(Step::Solved),
+        _ => {}
     }
     Ok(Step::Stuck)
 }
@@ -171,7 +141,7 @@ fn by_variable(
     equation: Equation,
     whole: Option<Value>,
 ) -> Elab<Option<Step>> {
-    let Equation { ty, sides, proof } = equation;
+    let Equation { sides, proof, .. } = equation;
     // The later goes, so that the names of the program stay, and before that one that is blurred.
     let rank =
         sides.map(|side| position_of(el, side).map(|position| (is_blurred(case, side), position)));
@@ -203,7 +173,7 @@ fn by_variable(
         }
         let generalisation = case.generalise(el, variable)?.ok_or(Failed)?;
         case.substitute(el, &generalisation, other, |el| {
-            if side == 1 { el.quote(proof) } else { symmetric(el, ty, sides, proof) }
+            if side == 1 { el.quote(proof) } else { equation.symmetric(el) }
         })?;
         return Ok(Some(Step::Solved));
     }
@@ -271,131 +241,51 @@ fn may_clash(el: &mut Elaborator, case: &Case, sides: [Value; 2], depth: u32) ->
     })
 }
 
-/// The proof of `right == left`.
-fn symmetric(
-    el: &mut Elaborator,
-    ty: Value,
-    [left, right]: [Value; 2],
-    proof: Value,
-) -> Elab<TermId> {
-    let (inner_ty, variable, inner_left) =
-        (el.quote_under_binder(ty)?, el.terms().var(0), el.quote_under_binder(left)?);
-    let motive = el.intern(Term::Eq { ty: inner_ty, left: variable, right: inner_left });
-    let base = el.values().reflexivity(ty, left);
-    let base = el.quote_head(base)?;
-    transport(el, Equation { ty, sides: [left, right], proof }, motive, base)
+fn are_convertible(el: &mut Elaborator, [a, b]: [Value; 2]) -> Elab<bool> {
+    let [a, b] = [el.resolved(a)?, el.resolved(b)?];
+    el.ask(|cx| {
+        let is_closed = !value::is_open(cx, a)? && !value::is_open(cx, b)?;
+        Ok(a == b || is_closed && value::consistency(cx, a, b)? == Consistency::Convertible)
+    })
 }
 
-fn transport(
-    el: &mut Elaborator,
-    Equation { ty, sides, proof }: Equation,
-    motive: TermId,
-    base: TermId,
-) -> Elab<TermId> {
-    let equality = el.values().equality(ty, sides);
-    let (equality, proof) = (el.quote_head(equality)?, el.quote(proof)?);
-    Ok(el.intern(Term::J { equality, motive, base, proof }))
-}
-
-fn data_type(el: &mut Elaborator, ty: Value) -> Elab<Option<DataType>> {
-    match el.head(ty)? {
-        head @ Head::Known(_) => el.data_type(head, None),
-        _ => Ok(None),
-    }
-}
-
-/// A match of the type `result` on the innermost variable, which is beyond the context. The `body` of each
-/// branch is told its constructor, and how many variables beyond the context it is under.
-fn match_on_variable(
-    el: &mut Elaborator,
-    data: &DataType,
-    result: Value,
-    mut body: impl FnMut(&mut Elaborator, CtorId, u32) -> Elab<TermId>,
-) -> Elab<TermId> {
-    let mut branches = Vec::new();
-    for ctor in el.signature()[data.data].ctors.clone() {
-        el.spend(1)?;
-        let fields = el.signature()[ctor].fields.len() as u32;
-        let body = body(el, ctor, fields + 2)?;
-        branches.push(el.intern(Term::Branch { ctor, fields, body }));
-    }
-    let (ty, motive) = (el.quote_head(data.ty)?, el.ask(|cx| value::quote(cx, result, 2))?);
-    let (ty, scrutinee, branches) =
-        (el.metered(|terms| terms.shift(ty, 1))?, el.terms().var(0), el.terms().list(&branches));
-    Ok(el.intern(Term::Match { ty, scrutinee, motive, branches }))
-}
-
-/// Injectivity: the equation between a `field` of the two sides, unless the types of those may differ.
-/// Also whether that is the last.
+/// Injectivity: the equation between the fields of the two sides at this `position`, unless the types of
+/// those differ. Also whether that is the last.
 fn field_of(
     el: &mut Elaborator,
     case: &Case,
     outer: Equation,
-    field: usize,
+    position: usize,
 ) -> Elab<(Option<Equation>, bool)> {
-    let [left, right] = [form_of(el, outer.sides[0])?, form_of(el, outer.sides[1])?];
-    let [left, right] = [left, right].map(|side| side.and_then(|it| el.values().constructor(it)));
+    let (Some(left), Some(right)) = (form_of(el, outer.sides[0])?, form_of(el, outer.sides[1])?) else {
+        return Ok((None, true));
+    };
+    let needs_proof = |[a, b]: [Value; 2]| a != b && case.site.builds_terms();
+    // Two numerals lose all the `suc`s that they share at once.
+    if let [Some(a), Some(b)] = [left, right].map(|it| el.file.values.numeral(it)) {
+        let [left, right] = [a, b].map(|it| el.intern(Term::Numeral(it - a.min(b))));
+        let sides = [el.value_of(left)?, el.value_of(right)?];
+        let proof = needs_proof(sides).then(|| outer.difference(el, a.min(b), sides[0]));
+        let proof = proof.map_or(Ok(Value::NONE), |it| el.value_of(it?))?;
+        return Ok((Some(Equation { sides, proof, ..outer }), true));
+    }
+    let [left, right] = [left, right].map(|it| el.values().constructor(it));
     let (Some((ctor, left)), Some((_, right)), Some(data)) =
         (left, right, data_type(el, outer.ty)?)
     else {
         return Ok((None, true));
     };
-    let (sides, is_last) = ([left[field], right[field]], field + 1 == left.len());
-    let env = el.values().env_of(&[&data.params[..], &left[..field]].concat());
-    let ty = el.field_type(ctor, field, env)?;
-    let declared = el.signature()[ctor].fields[field];
-    let earlier = el.metered(|terms| terms.free_variables(declared))?;
-    let earlier = Vec::from_iter(
-        earlier.iter().filter_map(|&Index(index)| field.checked_sub(index as usize + 1)),
-    );
-    if sides[0] == sides[1] || !case.site.builds_terms() && earlier.is_empty() {
-        return Ok((Some(Equation { ty, sides, proof: Value::NONE }), is_last));
-    }
-    if !earlier.is_empty() {
+    let (sides, is_last) = ([left[position], right[position]], position + 1 == left.len());
+    let [ty, other] = [left, right].map(|fields| {
+        let env = el.values().env_of(&[&data.params[..], &fields[..position]].concat());
+        el.field_type(ctor, position, env)
+    });
+    let ty = ty?;
+    if !are_convertible(el, [ty, other?])? {
         return Ok((None, is_last));
     }
-    let projection = match_on_variable(el, &data, ty, |el, own, binders| match own == ctor {
-        true => Ok(el.terms().var((left.len() - 1 - field) as u32)),
-        false => el.ask(|cx| value::quote(cx, sides[0], binders)),
-    })?;
-    let (inner_ty, inner_left) = (el.quote_under_binder(ty)?, el.quote_under_binder(sides[0])?);
-    let motive = el.intern(Term::Eq { ty: inner_ty, left: inner_left, right: projection });
-    let base = el.values().reflexivity(ty, sides[0]);
-    let proof = el.quote_head(base).and_then(|base| transport(el, outer, motive, base))?;
-    Ok((Some(Equation { ty, sides, proof: el.value_of(proof)? }), is_last))
-}
-
-impl Absurdity {
-    /// A term of the type `goal`. It casts through a match on the witness, as `exfalso` does in section
-    /// 7.1.1, so it is the `err` in that if there is one.
-    pub fn refute(self, el: &mut Elaborator, case: &Case) -> Elab<TermId> {
-        let (Absurdity { equation, left }, goal) = (self, el.quote(case.goal)?);
-        let Some(data) = data_type(el, equation.ty)? else {
-            let label = el.label(case.site.span, Culprit::Match);
-            return Ok(el.intern(Term::Err { ty: goal, label }));
-        };
-        let level = el.level_of(case.goal)?;
-        let (universe, endo) = (
-            el.values().universe(level),
-            el.values().pi(case.goal, value::Family::constant(case.goal)),
-        );
-        let motive = match_on_variable(el, &data, universe, |el, ctor, binders| {
-            el.ask(|cx| {
-                value::quote(cx, if Some(ctor) == left { endo } else { case.goal }, binders)
-            })
-        })?;
-        if left.is_some() {
-            let body = el.terms().var(0);
-            let identity = el.intern(Term::Lam { domain: goal, body });
-            return transport(el, equation, motive, identity);
-        }
-        let [from, to] = [el.quote(equation.sides[0])?, el.quote(equation.sides[1])?];
-        let [from, to] = el.metered(|terms| {
-            Ok([terms.instantiate(motive, &[from])?, terms.instantiate(motive, &[to])?])
-        })?;
-        let label = el.label(case.site.span, Culprit::Match);
-        let error = el.intern(Term::Err { ty: from, label });
-        let term = transport(el, equation, motive, error)?;
-        Ok(el.intern(Term::Cast { from: to, to: goal, term, label }))
-    }
+    let field = Field { data: &data, ctor, position, ty, left: sides[0] };
+    let proof = needs_proof(sides).then(|| outer.injectivity(el, &field));
+    let proof = proof.map_or(Ok(Value::NONE), |it| el.value_of(it?))?;
+    Ok((Some(Equation { ty, sides, proof }), is_last))
 }

@@ -3,11 +3,12 @@
 //! Each alternative is first checked as a [`clause`], knowing only its own patterns. The [`tree`] then
 //! makes the tests of them all, in order, and puts a clause at each [`leaf`]. Both go through a
 //! [`case`], which refines the context as a value is taken apart, and solves the [`equation`]s of its
-//! indices (Goguen, McBride and McKinna, *Eliminating Dependent Pattern Matching*).
+//! indices, each by some [`evidence`] (Goguen, McBride and McKinna, *Eliminating Dependent Pattern Matching*).
 
 mod case;
 mod clause;
 mod equation;
+mod evidence;
 mod leaf;
 mod numerals;
 mod rows;

@@ -90,7 +90,8 @@ pub(super) fn switch(
     Ok(whole.map(|term| case.wrap(el, term)))
 }
 
-fn call(el: &mut Elaborator, operator: Arithmetic, operands: [TermId; 2]) -> Elab<TermId> {
+/// The prelude's function for `operator`, applied.
+pub(super) fn call(el: &mut Elaborator, operator: Arithmetic, operands: [TermId; 2]) -> Elab<TermId> {
     let Global::Definition(id) = el.world.in_prelude(function_of(operator)) else {
         return Err(Failed);
     };

@@ -306,3 +306,12 @@ pub(crate) fn unsolved_domains(cx: &mut Context, mut ty: Value, wanted: impl Ite
     }
     Ok(unsolved)
 }
+
+/// The metavariable that a `family` over `domain` passes its variable to, if that is all that it does.
+pub(crate) fn unsolved_family(cx: &mut Context, domain: Value, family: Value) -> Result<Vec<Meta>, Stop> {
+    let binder = cx.values.pi(domain, Family::constant(family));
+    let variable = cx.values.fresh(binder, 1);
+    let member = cx.under(&variable, |cx| apply(cx, family, variable[0]).and_then(|it| resolve(cx, it)))?;
+    let (head, arguments) = cx.values.spine(member);
+    Ok(Vec::from_iter(cx.values.meta(head).filter(|_| arguments.contains(&variable[0]))))
+}
