@@ -28,6 +28,7 @@ mod sharing;
 mod signals;
 mod sources;
 mod speculation;
+mod standard_library;
 #[cfg(unix)]
 mod terminal;
 mod untyped;
