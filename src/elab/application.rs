@@ -234,6 +234,9 @@ impl<'a> Elaborator<'a> {
         left: &'a Expr<'a>,
         right: &'a Expr<'a>,
     ) -> Elab<Typed> {
+        if let (Arithmetic::Sub, ExprKind::Float(number)) = (operator, right.kind) {
+            return Err(self.fail(self.focus, Problem::SubtractedFloat(number)));
+        }
         let function = self.global(self.world.in_prelude(function_of(operator)))?;
         self.apply(function, left.span, &[left, right])
     }

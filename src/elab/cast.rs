@@ -1,6 +1,7 @@
 //! Where casts come from: consistency, and constrained synthesis through the germs.
 
 use geq_machine::{DataId, Label, Level, Term, TermId};
+use smallvec::SmallVec;
 
 use super::agenda::Purpose;
 use super::constraint::Relation;
@@ -75,7 +76,26 @@ impl<'a> Elaborator<'a> {
             Relation::Pending(label) => label,
             _ => self.label(span, Culprit::Cast),
         };
+        if self.has_only_indices([from, to]) {
+            self.world.set_culprit(value::settled(label), Culprit::Index);
+        }
         self.intern(Term::Cast { from, to, term, label })
+    }
+
+    /// Whether the outermost parts of these `types` have an indexed family, and no equality.
+    fn has_only_indices(&self, types: [TermId; 2]) -> bool {
+        const MOST_NODES: usize = 32;
+        let (terms, indices) = (&self.world.machine.program().terms, &self.world.notation().indices);
+        let (mut pending, mut found) = (SmallVec::<[TermId; 8]>::from_slice(&types), false);
+        for _ in (0..MOST_NODES).take_while(|_| !indices.is_empty()) {
+            match pending.pop().map(|it| terms[it]) {
+                None => break,
+                Some(Term::Eq { .. }) => return false,
+                Some(Term::Data { data, .. }) if indices.contains_key(&data) => found = true,
+                Some(node) => terms.for_each_child(node, |part, _| pending.push(part)),
+            }
+        }
+        found
     }
 
     /// The head of the type `ty`.

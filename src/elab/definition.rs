@@ -12,7 +12,7 @@ use super::{Elab, Elaborator, Failed, Universe};
 use crate::print::Constant;
 use crate::report::Problem;
 use crate::syntax::{Def, Expr, ExprKind, Span};
-use crate::value::PATCH;
+use crate::value::{self, PATCH};
 
 /// The match that decides when a call of the definition unfolds.
 #[derive(Clone, Copy, Default)]
@@ -152,6 +152,11 @@ impl<'a> Elaborator<'a> {
         let result = signature.has_result.map(|_| self.value_of(rest)).transpose()?;
         self.guard = Guard::default();
         self.guard.seek(def.body);
+        if self.guard.span.is_some() && !self.file.values.metas.is_empty() {
+            // Each branch sees the signature at its own pattern, so what has met a `?` there is that.
+            let metas = self.ask(|cx| value::unsolved_in_terms(cx, vec![signature.ty]))?;
+            self.give_up_soft(&metas)?;
+        }
         let body = self.elaborate(def.body, result)?;
         if later == 1 {
             // What is unsolved is reported while its variables have their names.

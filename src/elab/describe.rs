@@ -88,9 +88,7 @@ impl Elaborator<'_> {
 
     /// A closed `pattern`, in which [`TermId::ERASED`] is a wildcard.
     pub(super) fn show_pattern(&self, pattern: TermId) -> String {
-        let text =
-            self.printer().readable(&self.world.machine.program().terms, pattern, &self.names(&[]));
-        text.replace("(refl _)", "refl").replace("refl _", "refl")
+        self.printer().pattern(&self.world.machine.program().terms, pattern)
     }
 
     /// Two values, with as much as it takes to tell them apart. They are under these `variables` too,
@@ -107,7 +105,10 @@ impl Elaborator<'_> {
     }
 
     fn sketch(&mut self, value: Value, variables: &[Value]) -> TermId {
-        self.retries.suspect(value);
+        let mentioned = self.ask(|cx| {
+            cx.under(variables, |cx| value::resolve(cx, value).and_then(|it| value::variables_of(cx, &[it], 0)))
+        });
+        self.retries.suspect(mentioned.unwrap_or_default());
         let sketch = self.ask(|cx| cx.under(variables, |cx| value::sketch(cx, value)));
         sketch.unwrap_or(TermId::ERASED)
     }

@@ -56,7 +56,7 @@ impl Elaborator<'_> {
         }
     }
 
-    /// The type of the variable at `position`, if it has a name or is an implicit field, and
+    /// The type of the variable at `position`, if it has a name or is a field that a type may mention, and
     /// what it stands for if a pattern has said.
     fn listed_type(&mut self, position: Position) -> Elab<Option<(Value, Option<Value>)>> {
         let (local, refinements) = (self.context[position], &self.context.refinements);

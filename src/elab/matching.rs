@@ -38,7 +38,7 @@ struct Elimination<'a> {
 /// What is known about the flat matches that fail unless they refine the context.
 #[derive(Default)]
 pub(super) struct Retries {
-    /// What messages have shown. A match is tried again only if some of that mentions its scrutinee.
+    /// The variables in what messages have shown. A match is tried again only if its scrutinee is one.
     suspects: Vec<Value>,
     /// Those that have been. To try each twice at each level of a nest would take exponential time.
     refining: FxHashSet<Span>,
@@ -47,8 +47,8 @@ pub(super) struct Retries {
 }
 
 impl Retries {
-    pub fn suspect(&mut self, value: Value) {
-        self.suspects.push(value);
+    pub fn suspect(&mut self, variables: Vec<Value>) {
+        self.suspects.extend(variables);
     }
 }
 
@@ -133,9 +133,7 @@ impl<'a> Elaborator<'a> {
             if self.file.output.findings.len() == checkpoint.findings || self.is_halted {
                 return result;
             }
-            let (shown, own) =
-                (self.retries.suspects[suspects..].to_vec(), self.context[variable].value);
-            if !self.variables_of(&shown, variable)?.contains(&own) {
+            if !self.retries.suspects[suspects..].contains(&self.context[variable].value) {
                 return result;
             }
             self.roll_back(&checkpoint);

@@ -93,7 +93,7 @@ impl<'a> Elaborator<'a> {
             _ if field.name == ANONYMOUS => "x".into(),
             _ => field.name.clone(),
         };
-        let is_listed = field.plicity == Plicity::Implicit;
+        let is_listed = field.plicity != Plicity::Hidden;
         self.context.refinements.set_alias(variable, Alias::Field { name, is_listed });
     }
 

@@ -144,6 +144,10 @@ impl World {
         Label(self.labels.len() as u32)
     }
 
+    pub(super) fn set_culprit(&mut self, Label(label): Label, culprit: Culprit) {
+        self.labels[label as usize - 1].1 = culprit;
+    }
+
     /// What `label` stands for.
     pub fn origin(&self, label: Label) -> Option<&(Place, Culprit)> {
         self.labels.get((label.0 as usize).checked_sub(1)?)

@@ -14,6 +14,8 @@ const AUDITED_SIDE_BYTES: usize = 160;
 pub(crate) enum Culprit {
     /// A cast that the elaborator put around a term.
     Cast,
+    /// The same, between types that have an index and no equality.
+    Index,
     Unknown,
     Err,
     Composition,
@@ -74,13 +76,16 @@ pub(crate) fn blame(
 
 fn message(fault: &Fault, culprit: Option<Culprit>, sides: Option<&[String; 2]>) -> String {
     let headline = match (fault.cause, culprit) {
-        (Cause::Written, Some(Culprit::Match)) => "a value reached a branch that is left out",
+        (_, Some(Culprit::Match)) => return "a value reached a branch that is left out".into(),
         (Cause::Written, _) => "an `err` that the program wrote reached the result",
         (Cause::Uninhabited, _) | (Cause::Composition, Some(Culprit::Unknown)) => {
             "an omitted proof is false"
         }
         (Cause::Composition, Some(Culprit::Cast)) => {
             "a proof was cast to an equality that it refutes"
+        }
+        (Cause::Composition, Some(Culprit::Index)) => {
+            "a value was cast to an index that it does not have"
         }
         (Cause::Composition, _) => "a composition failed",
         _ => "a cast failed",
@@ -115,7 +120,7 @@ fn point(
     let label = match (party, culprit) {
         (Some(Party::Caller), _) => "this is cast, and is not at fault",
         (Some(Party::Function), _) => "this is cast, and does not keep to its new type",
-        (None, Some(Culprit::Cast)) => "this is cast as the program runs",
+        (None, Some(Culprit::Cast | Culprit::Index)) => "this is cast as the program runs",
         (None, Some(Culprit::Unknown)) => "this is checked as the program runs",
         (None, Some(Culprit::Err)) => "written here",
         (None, Some(Culprit::Composition)) => "composed here",

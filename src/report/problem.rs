@@ -156,6 +156,8 @@ pub(crate) enum Problem {
         /// The first implicit parameter, which the first argument may have been meant for.
         implicit: Option<SmolStr>,
     },
+    /// `a - 1.5`, which may be meant as `a (-1.5)`.
+    SubtractedFloat(f64),
     PairLevels {
         first: u32,
         second: u32,

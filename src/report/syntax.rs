@@ -65,6 +65,7 @@ pub(super) fn malformed(status: Status, place: &Place, kind: SyntaxErrorKind) ->
             .help("write `(x : A)`; the type may be `?`"),
         SyntaxErrorKind::NotAUniverse => error("the type of a data type must end in a universe")
             .help("write `Type`, or with indices as in `Nat -> Type`"),
+        SyntaxErrorKind::MixedGroup => error("a `def` and a `data` cannot be declared together"),
         SyntaxErrorKind::UnnamedField => {
             error("an implicit field is matched by its name").help("write `{name := pattern}`")
         }

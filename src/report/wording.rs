@@ -215,6 +215,8 @@ impl Finding {
                     .label("unexpected argument")
                     .help_if(implicit.as_deref().map(leave_out))
             }
+            Problem::SubtractedFloat(number) => error("`-` subtracts natural numbers, and not floats".into())
+                .help(format!("write `fsub`, or `(-{number:?})` for a negative argument")),
             Problem::PairLevels { first, second } => error(format!(
                 "the types of a pair must be in one universe, but are in `{}` and `{}`",
                 universe(*first),

@@ -41,7 +41,7 @@ impl Explainer {
         let fuel = FREE_STEPS + self.earned.saturating_sub(self.spent);
         let is_cast = |fault: &Fault| {
             let culprit = workspace.origin(fault.label).map(|&(_, culprit)| culprit);
-            fault.cause == Cause::Cast || culprit == Some(Culprit::Cast)
+            fault.cause == Cause::Cast || matches!(culprit, Some(Culprit::Cast | Culprit::Index))
         };
         if fuel < steps || !faults.iter().any(is_cast) {
             return;

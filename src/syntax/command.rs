@@ -64,7 +64,11 @@ fn group<'a: 's, 's, T: Copy + 'a>(
     member: fn(Input<'a, 's>) -> Step<'a, 's, T>,
 ) -> impl Rule<'a, 's, &'a [T]> {
     member.flat_map(move |first| {
-        many_after(first, preceded((token(Kind::With), required(keyword)), member))
+        let same_keyword = move |input: Input<'a, 's>| match input.kind() {
+            Kind::Def | Kind::Data if !input.is(keyword) => input.fail(SyntaxErrorKind::MixedGroup),
+            _ => required(keyword).parse(input),
+        };
+        many_after(first, preceded((token(Kind::With), same_keyword), member))
     })
 }
 

@@ -39,6 +39,8 @@ pub enum SyntaxErrorKind {
     NotAUniverse,
     /// Braces in a pattern, without the name of a field.
     UnnamedField,
+    /// `with def` after a `data`, or the reverse.
+    MixedGroup,
     /// An operator of other languages, and what takes its place here.
     ForeignOperator { instead: &'static str },
     /// Braces around a variable of a `fun`.

@@ -97,6 +97,11 @@ pub(crate) fn provisional(label: Label) -> Label {
     Label(label.0 | MARK)
 }
 
+/// The label that such a cast has if it stays.
+pub(crate) fn settled(label: Label) -> Label {
+    Label(label.0 & !MARK)
+}
+
 /// Whether `node` is a metavariable or a provisional cast.
 pub(super) fn is_marked(node: Term) -> bool {
     matches!(node, Term::Unknown { label, .. } | Term::Cast { label, .. } if label.0 & MARK != 0)
@@ -210,7 +215,7 @@ impl Metas {
     pub(super) fn verdict(&self, label: Label) -> Option<Label> {
         match self.verdicts.get(&label) {
             None => Some(label),
-            Some(stays) => stays.then_some(Label(label.0 & !MARK)),
+            Some(stays) => stays.then_some(settled(label)),
         }
     }
 

@@ -36,7 +36,7 @@ pub(crate) use context::{Context, Locals};
 pub(crate) use environment::Env;
 pub(crate) use eval::{apply, eval, eval_written, expose, instantiate, suspend};
 pub(crate) use extent::least_context;
-pub(crate) use meta::{Meta, Metas, Moment, Role, provisional};
+pub(crate) use meta::{Meta, Metas, Moment, Role, provisional, settled};
 pub(crate) use quote::{quote, quote_head};
 pub(crate) use reach::{is_patched, is_vague};
 pub(crate) use resolve::{is_open, resolve, unsolved_in, unsolved_in_terms, zonk};

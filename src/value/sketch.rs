@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::quote::{Scope, rebuild};
 use super::store::Atom;
-use super::{Context, Family, Value, expose, instantiate, resolve};
+use super::{Context, Family, Role, Value, expose, instantiate, resolve};
 
 /// More nodes than a message has bytes for. The rest are erased.
 const NODES: u32 = 1000;
@@ -34,7 +34,10 @@ fn sketch_within(
     cx.nested(|cx| match (cx.values.atom(value), cx.values.node(value)) {
         (Some(Atom::Let { value, .. }), _) => sketch_within(cx, scope, value, nodes),
         (Some(_), _) => Ok(TermId::ERASED),
-        _ if cx.values.meta(cx.values.head(value)).is_some() => Ok(TermId::ERASED),
+        // The variables that a metavariable has been raised over are no arguments that were written.
+        _ if cx.values.meta(cx.values.head(value)).is_some_and(|it| {
+            cx.values.meta(value).is_some() || matches!(cx.values.metas[it].role, Role::Raised { .. })
+        }) => Ok(TermId::ERASED),
         (None, Term::Ctor { ctor: geq_machine::CtorId::LIMBS, .. }) => super::quote(cx, value, 0),
         (None, node) => {
             let mut children = SmallVec::<[TermId; 6]>::new();

@@ -3,7 +3,7 @@
 //! To learn that a variable is some value is to eliminate it: the variables whose types mention it are
 //! passed through the eliminator as arguments, and come out with more precise types.
 
-use geq_machine::{CtorId, DataId, Term, TermId};
+use geq_machine::{CtorId, DataId, Label, Term, TermId};
 use rustc_hash::FxHashSet;
 
 use super::equation;
@@ -13,7 +13,7 @@ use crate::elab::cast::{DataType, Head};
 use crate::elab::constraint::Relation;
 use crate::elab::context::{ANONYMOUS, Binding, Position};
 use crate::elab::refinements::{Alias, Stage};
-use crate::elab::{Elab, Elaborator, Typed};
+use crate::elab::{Elab, Elaborator, Failed, Typed};
 use crate::print::Constant;
 use crate::report::Culprit;
 use crate::syntax::Span;
@@ -149,17 +149,37 @@ impl<'s> Case<'s> {
         let found = Typed { term: el.quote(value)?, ty: own };
         let term = el.cast_if(relation, found, ty, span)?;
         let tested = self.name(el, Typed { term, ty })?;
+        if let Some(position) = position_of(el, value) {
+            el.context.refinements.set_alias(tested, Alias::Of(position));
+        }
         if let (Head::Unknown(..), Some(generalisation)) = (head, self.generalise(el, value)?)
             && (generalisation.matters || !self.site.builds_terms())
         {
-            // That it is the injection of what it was cast to is left to be checked as the program runs.
-            let label = el.label(span, Culprit::Cast);
-            let injection = el.values().cast([ty, own], tested, label);
-            let equality = el.values().equality(own, [injection, value]);
-            let proof = el.values().unknown(equality, label);
-            self.substitute(el, &generalisation, injection, |el| el.quote(proof))?;
+            self.presume_cast(el, value, (tested, ty), span)?;
         }
         Ok(Some((tested, view)))
+    }
+
+    /// Takes `variable` to be a `value` of another type, cast to its own.
+    pub fn presume_cast(
+        &mut self,
+        el: &mut Elaborator,
+        variable: Value,
+        (value, ty): (Value, Value),
+        span: Span,
+    ) -> Elab<()> {
+        let (own, label) = (el.type_of(variable)?, el.label(span, Culprit::Cast));
+        let image = el.values().cast([ty, own], value, label);
+        self.presume(el, variable, image, label)
+    }
+
+    /// Takes `variable` to be `image`. The proof of that is a `?` with this `label`.
+    pub fn presume(&mut self, el: &mut Elaborator, variable: Value, image: Value, label: Label) -> Elab<()> {
+        let own = el.type_of(variable)?;
+        let equality = el.values().equality(own, [image, variable]);
+        let proof = el.values().unknown(equality, label);
+        let generalisation = self.generalise(el, variable)?.ok_or(Failed)?;
+        self.substitute(el, &generalisation, image, |el| el.quote(proof))
     }
 
     /// What it takes to eliminate `value`, if that is a variable which can be.

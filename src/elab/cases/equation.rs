@@ -7,6 +7,7 @@ use super::case::{Case, mentions, position_of, supersede};
 use super::evidence::{Absurdity, Equation, Field, data_type};
 use crate::elab::cast::Head;
 use crate::elab::{Elab, Elaborator, Failed};
+use crate::report::Culprit;
 use crate::value::{self, Form, Value};
 
 /// How many constructors deep a `?` is looked for.
@@ -17,6 +18,8 @@ enum Step {
     Stuck,
     /// Both sides have this constructor.
     Injective(CtorId),
+    /// A variable of it has been replaced, though it is not solved by that.
+    Changed,
 }
 
 enum Work {
@@ -46,13 +49,21 @@ pub(super) fn solve(el: &mut Elaborator, case: &mut Case, proof: Value) -> Elab<
         match step(el, case, equation, (is_solved && work.is_empty()).then_some(proof))? {
             Step::Solved => {}
             Step::Stuck => is_solved = false,
+            Step::Changed => work.push(Work::Whole(refreshed(el, case, equation)?)),
             Step::Injective(ctor) if el.signature()[ctor].fields.is_empty() => {}
             Step::Injective(_) => work.push(Work::Fields(equation, 0)),
         }
     }
     let Some(rest) = equation_of(el, case, proof)? else { return Ok(()) };
     if !is_solved {
-        case.stuck.push(rest.proof);
+        let is_vague = has_unknown(el, rest.sides[0], 1)? || has_unknown(el, rest.sides[1], 1)?;
+        if is_vague && case.generalise(el, rest.proof)?.is_some_and(|it| it.matters) {
+            // A call in a type would wait for ever on a proof that is a variable.
+            let (ty, label) = (el.type_of(rest.proof)?, el.label(case.site.span, Culprit::Cast));
+            let unknown = el.values().unknown(ty, label);
+            return case.presume(el, rest.proof, unknown, label);
+        }
+        case.stuck.extend((!is_vague).then_some(rest.proof));
         return Ok(());
     }
     let (Some(generalisation), reflexivity) =
@@ -118,6 +129,13 @@ fn step(
     {
         return Ok(step);
     }
+    if let Some(unknown) = forms.sides.iter().position(|&it| is_blank(el, it)) {
+        blur_fields(el, case, forms, forms.sides[1 - unknown])?;
+        return Ok(Step::Stuck);
+    }
+    if through_cast(el, case, forms)? {
+        return Ok(Step::Changed);
+    }
     match [left, right].map(|it| el.values().constructor(it).map(|(ctor, _)| ctor)) {
         [Some(a), Some(b)] if a == b => return Ok(Step::Injective(a)),
         [Some(a), Some(_)] if case.absurdity.is_none_or(|it| it.left.is_none()) => {
@@ -180,7 +198,29 @@ fn by_variable(
     Ok(None)
 }
 
-/// What a blurred variable is solved as is no better known, and is not sure to be what the `?` stands for.
+/// Substitution, if a side is a cast of a variable that the other does not depend on. That the variable is
+/// the other side cast back is left to be checked as the program runs.
+fn through_cast(el: &mut Elaborator, case: &mut Case, equation: Equation) -> Elab<bool> {
+    let Equation { ty, sides: [left, right], .. } = equation;
+    let mut choices = [(right, left), (left, right)].map(|(side, other)| {
+        let variable = el.file.values.uncast(side);
+        position_of(el, variable).filter(|_| variable != side).map(|at| (at, variable, other))
+    });
+    choices.sort_unstable();
+    for (position, variable, other) in choices.into_iter().rev().flatten() {
+        if !has_unknown(el, other, 1)? && !el.variables_of(&[other, ty], position)?.contains(&variable) {
+            case.presume_cast(el, variable, (other, ty), case.site.span)?;
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+fn is_blank(el: &Elaborator, form: Value) -> bool {
+    el.file.values.is_blank(el.file.values.uncast(form))
+}
+
+/// The fields in what a `?` or a blurred variable equals are no better known than that.
 fn blur_fields(
     el: &mut Elaborator,
     case: &mut Case,

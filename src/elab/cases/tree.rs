@@ -12,8 +12,8 @@ use super::{Cases, numerals};
 use crate::elab::cast::{DataType, Head};
 use crate::elab::context::{ANONYMOUS, Binding};
 use crate::elab::{Elab, Elaborator, Failed, Typed};
-use crate::report::{Bound, Form, NameList, Problem, Shape};
-use crate::syntax::with_stack;
+use crate::report::{Bound, Culprit, Form, NameList, Problem, Shape};
+use crate::syntax::{Span, with_stack};
 use crate::value::{self, Parts, Value};
 
 /// A tree may have so many branches, and so many more for each test that is written.
@@ -51,6 +51,8 @@ pub(super) struct Tree<'t> {
     clauses: Vec<Clause>,
     tests: &'t Tests,
     marks_leaves: bool,
+    /// Where each scrutinee is written.
+    scrutinees: Vec<Span>,
     /// The data type that some clause takes each scrutinee to have, or `None` for an equality.
     presumed: Vec<Option<Option<DataId>>>,
     /// The value of each slot on the way here, as it was bound.
@@ -86,6 +88,7 @@ pub(super) fn build(
         clauses,
         tests,
         marks_leaves,
+        scrutinees: (0..slots.len()).map(|slot| cases.span_of_scrutinee(slot)).collect(),
         presumed,
         slots: slots.to_vec(),
         path: Vec::new(),
@@ -95,10 +98,9 @@ pub(super) fn build(
         limit: MOST_CASES + CASES_PER_TEST * tests.len(),
         cases: 0,
     };
-    let Some(term) = el.scoped(|el| tree.root(el, Case::new(&site, goal), cases))? else {
-        for &slot in slots {
-            el.retries.suspect(slot);
-        }
+    let Some(term) = el.scoped(|el| tree.root(el, Case::new(&site, goal)))? else {
+        let variables = el.variables_of(slots, 0)?;
+        el.retries.suspect(variables);
         let names = NameList::of(tree.examples.iter().map(String::as_str));
         return Err(el.fail(site.span, Problem::MissingBranches { names }));
     };
@@ -118,7 +120,7 @@ pub(super) fn build(
             .filter(|clause| clause.holder.is_none())
             .for_each(|clause| clause.leaves = 0);
         tree.cases = 0;
-        let term = tree.root(el, Case::new(&site, goal), cases)?.ok_or(Failed)?;
+        let term = tree.root(el, Case::new(&site, goal))?.ok_or(Failed)?;
         Ok(held
             .into_iter()
             .rfold(term, |body, [ty, value]| el.intern(Term::Let { ty, value, body })))
@@ -126,7 +128,7 @@ pub(super) fn build(
 }
 
 impl Tree<'_> {
-    fn root(&mut self, el: &mut Elaborator, mut case: Case, cases: &Cases) -> Subtree {
+    fn root(&mut self, el: &mut Elaborator, mut case: Case) -> Subtree {
         let pending =
             |&(slot, test): &(Slot, usize)| Pending { slot, test, demand: self.tests[test].demand };
         let row = |(clause, own): (usize, &Clause)| Row {
@@ -138,11 +140,12 @@ impl Tree<'_> {
             return self.within(el, |tree, el| tree.node(el, case, merged(rows, &[])));
         }
         // With no branch there is still one test, so that what is missing has a name.
-        let (span, own) = (cases.span_of_scrutinee(0), el.type_of(self.slots[0])?);
+        let (span, own) = (self.scrutinees[0], el.type_of(self.slots[0])?);
         let mut value = self.slots[0];
         if let Head::Unknown(..) = el.head(own)? {
-            let (found, ty) = (Typed { term: el.quote(value)?, ty: own }, el.empty_type());
-            let term = el.cast(found, ty, span)?;
+            let (ty, label) = (el.empty_type(), el.label(case.site.span, Culprit::Match));
+            let term = el.values().cast([own, ty], value, label);
+            let term = el.quote(term)?;
             value = case.name(el, Typed { term, ty })?;
         }
         match case.view(el, value, None, span)? {
@@ -194,7 +197,8 @@ impl Tree<'_> {
         let Some(first) = rows.first() else { return self.without_rows(el, case) };
         for &Pending { slot, test, demand } in first.pending.iter().rev() {
             let value = case.current(el, self.slots[slot])?;
-            if let Some(viewed) = case.view(el, value, demand.data(), self.tests[test].span)? {
+            let span = self.scrutinees.get(slot).copied().unwrap_or(self.tests[test].span);
+            if let Some(viewed) = case.view(el, value, demand.data(), span)? {
                 return with_stack(|| self.test(el, case, (slot, viewed), rows));
             }
         }

@@ -70,6 +70,8 @@ fn solve(
                 _ if is_new && pattern.reach(cx, form)? == Reach::Within => {
                     return assign(unifier, cx, pattern, pair[side], form);
                 }
+                // It may yet be `?`.
+                _ if cx.values.metas[pattern.meta].is_soft => Some(Outcome::Stuck),
                 Reach::Beyond if unsolved_in(cx, &[form])?.is_empty() && !is_vague(cx, form)? => {
                     Some(Outcome::Clash(Some(pair)))
                 }
