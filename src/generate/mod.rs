@@ -3,7 +3,7 @@
 //! The generator picks a type and then a term of that type, running the typing rules backwards.
 //! It builds fully annotated terms ([`expr`]) and writes them in the surface syntax ([`write`]).
 //! Three kinds of query, [`relay`], [`loosened`] and [`nested`], are written as text from small families.
-//! Half of the programs go on with a part in the forms that need inference ([`surface`]).
+//! Half of the programs start with a part in the forms that need inference ([`surface`]).
 //! It never asks the elaborator, so each program that checks is a test of the elaborator too.
 
 mod arithmetic;
@@ -72,12 +72,13 @@ pub(crate) fn program(seed: u64, index: u64, size: u32) -> String {
         generator.commands.push(query);
     }
     let mut rng = generator.rng.clone().fork();
-    let mut text = generator.finish();
     if rng.bool() {
-        let is_gradual = dialect != Dialect::Static && rng.u32(..3) > 0;
-        text += &surface::Program::new(rng, is_gradual, size).text(surface::Style::default());
+        return generator.finish();
     }
-    text
+    let is_gradual = dialect != Dialect::Static && rng.u32(..3) > 0;
+    // This part comes first, since a relay may declare a `Vec` that hides the one of `Std`.
+    surface::Program::new(rng, is_gradual, size).text(surface::Style::default())
+        + &generator.finish()
 }
 
 impl Generator {

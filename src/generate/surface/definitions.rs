@@ -86,7 +86,7 @@ impl Author {
             last.is_implicit = false;
         }
         let measure = params.iter().position(|it| it.var() == measure).expect("it is one of them");
-        let (name, loose) = (self.name("go"), self.sometimes_loosened(&result));
+        let (name, loose) = (self.name("visit"), self.sometimes_loosened(&result));
         (Rc::new(Signature { name, params, result, loose, inherited: None }), measure)
     }
 

@@ -15,8 +15,14 @@ const PRELUDE_DATA: [(&str, &[&str]); 6] = [
     ("== A, A, A", &["refl: {a} A, == A a a"]),
 ];
 
-const STD_DATA: [(&str, &[&str]); 2] = [
+const STD_DATA: [(&str, &[&str]); 5] = [
     ("Option A", &["none: Option A", "some: value A, Option A"]),
+    ("Either A B", &["left: value A, Either A B", "right: value B, Either A B"]),
+    ("Fin, Nat", &["fzero: {n} Nat, Fin suc n", "fsuc: {n} Nat, i Fin n, Fin suc n"]),
+    (
+        "Le, Nat, Nat",
+        &["leZero: {n} Nat, Le zero n", "leSuc: {m} Nat, {n} Nat, p Le m n, Le suc m suc n"],
+    ),
     ("Vec A, Nat", &["vnil: Vec A zero", "vcons: {n} Nat, head A, tail Vec A n, Vec A suc n"]),
 ];
 

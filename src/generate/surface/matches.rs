@@ -14,13 +14,18 @@ pub(super) struct Subject {
     pub slot: Slot,
     descent: Descent,
     is_loose: bool,
+    /// Whether types may mention its value.
+    is_index: bool,
 }
 
 impl Author {
     pub fn subject_of(&mut self, local: &Local) -> Subject {
-        let value = local.index.clone().unwrap_or_else(|| Term::Var(self.name("s")));
+        // An equation that is ignored may have solved it, and then a test of it refines nothing.
+        let index = local.index.clone().filter(|_| !self.scope.is_blind);
+        let is_index = index.is_some();
+        let value = index.unwrap_or_else(|| Term::Var(self.name("s")));
         let (term, slot) = (Self::mention(local, false), Slot { value, ty: local.ty.clone() });
-        Subject { term, slot, descent: local.descent, is_loose: false }
+        Subject { term, slot, descent: local.descent, is_loose: false, is_index }
     }
 
     /// A `match` with no branches, on a variable that can have no value.
@@ -41,13 +46,7 @@ impl Author {
         let mut subjects = self.subjects(first, is_blind, goal)?;
         let slots: Vec<_> = subjects.iter().map(|it| it.slot.clone()).collect();
         let rows = self.matrix(&slots, 3)?;
-        let mut groups: Vec<Vec<Row>> = Vec::new();
-        for row in rows {
-            match groups.last_mut() {
-                Some(group) if self.rng.chance(15) => group.push(row),
-                _ => groups.push(vec![row]),
-            }
-        }
+        let groups = self.grouped(rows);
         let part = goal.known().part(groups.len().div_ceil(2));
         let branches = groups
             .into_iter()
@@ -58,6 +57,18 @@ impl Author {
         });
         let term = Expr::Match(terms.collect(), branches);
         Some(if goal.is_known { term } else { term.ascribed(goal.ty) })
+    }
+
+    /// The alternatives of each branch.
+    pub fn grouped(&mut self, rows: Vec<Row>) -> Vec<Vec<Row>> {
+        let mut groups: Vec<Vec<Row>> = Vec::new();
+        for row in rows {
+            match groups.last_mut() {
+                Some(group) if self.rng.chance(15) => group.push(row),
+                _ => groups.push(vec![row]),
+            }
+        }
+        groups
     }
 
     fn subjects(
@@ -80,13 +91,21 @@ impl Author {
             let (term, ty) = self.any_term(share(goal.size, 3))?;
             self.data(&ty)?;
             let slot = Slot { value: Term::Var(self.name("s")), ty };
-            subjects.push(Subject { term, slot, descent: Descent::Unrelated, is_loose: false });
+            subjects.push(Subject {
+                term,
+                slot,
+                descent: Descent::Unrelated,
+                is_loose: false,
+                is_index: false,
+            });
         }
         for subject in subjects.iter_mut().filter(|_| is_blind) {
             if self.is_gradual && self.rng.chance(50) {
                 let (term, ty) = (subject.term.clone(), &subject.slot.ty);
                 let term = if let Expr::Term(_) = term { term } else { term.ascribed(ty) };
                 (subject.term, subject.is_loose) = (term.ascribed(&self.loosened(ty)), true);
+                // It is a variable no more, so a test of it says nothing of an index.
+                subject.slot.value = Term::Var(self.name("s"));
             }
         }
         Some(subjects)
@@ -115,7 +134,7 @@ impl Author {
     }
 
     /// Puts a name for each `_` of `row`, and gives those variables.
-    pub fn bind_row(
+    fn bind_row(
         &mut self,
         subjects: &[Subject],
         row: &mut Row,
@@ -128,8 +147,9 @@ impl Author {
             if knowledge.is_blind {
                 slot.value = Term::Var(name.clone());
             }
-            let Subject { descent, is_loose, .. } = *subject;
-            let whole = Local { descent, is_loose, ..Local::new(&name, &slot.ty) };
+            let Subject { descent, is_loose, is_index, .. } = *subject;
+            let index = (is_index && !knowledge.is_blind).then(|| slot.value.clone());
+            let whole = Local { descent, is_loose, index, ..Local::new(&name, &slot.ty) };
             self.bind(pattern, &slot, whole, knowledge, &mut locals)?;
         }
         Some(locals)
@@ -151,19 +171,33 @@ impl Author {
         let fields = self.split(slot, ctor, knowledge).ok()?;
         let descent =
             if whole.descent == Descent::Unrelated { whole.descent } else { Descent::Smaller };
+        let mut tested = Vec::new();
         for ((param, part), (name, slot)) in ctor.fields().iter().zip(parts).zip(fields) {
             let is_index = (ctor.depends_on(param) || whole.index.is_some()) && !whole.is_loose;
             let index = is_index.then(|| slot.value.clone());
-            let field = Local { name, ty: slot.ty.clone(), index, descent, ..whole.clone() };
+            // The equations that are ignored may clash with what a test says of an index.
+            let is_usable = !knowledge.is_blind || !tested.iter().any(|it| slot.ty.mentions(it));
+            tested.extend(matches!(part, Pattern::Ctor(..)).then(|| name.clone()));
+            let (known, field) = (
+                locals.len(),
+                Local { name, ty: slot.ty.clone(), index, descent, ..whole.clone() },
+            );
             if ctor.name != "refl" {
                 self.bind(part, &slot, field, knowledge, locals)?;
+            }
+            if !is_usable {
+                locals.truncate(known);
             }
         }
         Some(())
     }
 
     /// Names the variables that all the `rows` can have in common.
-    fn bind_alternatives(&mut self, subjects: &[Subject], rows: &mut [Row]) -> Option<Vec<Local>> {
+    pub fn bind_alternatives(
+        &mut self,
+        subjects: &[Subject],
+        rows: &mut [Row],
+    ) -> Option<Vec<Local>> {
         let mut bound = Vec::new();
         for row in &mut *rows {
             let mut knowledge = Knowledge { is_blind: true, ..Knowledge::default() };

@@ -27,13 +27,6 @@ pub(super) struct Knowledge {
     pub is_partial: bool,
 }
 
-/// A case that no row takes.
-pub(super) struct Gap {
-    pub row: Row,
-    /// Whether it surely has a value.
-    pub is_certain: bool,
-}
-
 impl Author {
     /// Learns that `slot` holds a `ctor`. Gives its fields, with their names.
     pub fn split(
@@ -84,7 +77,7 @@ impl Author {
         while let Some(gap) = self.gap(slots, &rows, Knowledge::default()).ok()? {
             let is_last = rows.len() >= MOST_ROWS || self.rng.chance(10);
             let row =
-                gap.row.into_iter().map(|it| if is_last { Pattern::Any } else { self.widened(it) });
+                gap.into_iter().map(|it| if is_last { Pattern::Any } else { self.widened(it) });
             rows.push(row.collect());
         }
         (!self.is_misread(slots, &rows)).then_some(rows)
@@ -129,16 +122,14 @@ impl Author {
     }
 
     /// A case that none of the `rows` takes. The tests are those of the first row that is left.
-    pub fn gap(
+    fn gap(
         &mut self,
         slots: &[Slot],
         rows: &[Row],
         knowledge: Knowledge,
-    ) -> Result<Option<Gap>, Unsolved> {
+    ) -> Result<Option<Row>, Unsolved> {
         let Some(first) = rows.first() else {
-            let is_certain =
-                !knowledge.is_partial && !slots.iter().any(|it| self.may_be_empty(&it.ty));
-            return Ok(Some(Gap { row: vec![Pattern::Any; slots.len()], is_certain }));
+            return Ok(Some(vec![Pattern::Any; slots.len()]));
         };
         let Some(column) = first.iter().position(|it| matches!(it, Pattern::Ctor(..))) else {
             return Ok(None);
@@ -159,19 +150,12 @@ impl Author {
                 Some([&row[..column], &parts, &row[column + 1..]].concat())
             });
             if let Some(mut gap) = self.gap(&inner, &left.collect::<Vec<_>>(), knowledge)? {
-                let parts = gap.row.drain(column..column + count).collect();
-                gap.row.insert(column, self.ctor_pattern(ctor, parts));
+                let parts = gap.drain(column..column + count).collect();
+                gap.insert(column, self.ctor_pattern(ctor, parts));
                 return Ok(Some(gap));
             }
         }
         Ok(None)
-    }
-
-    fn may_be_empty(&self, ty: &Term) -> bool {
-        let first = self.ctors(ty).into_iter().next();
-        self.is_indexed(ty)
-            || first
-                .is_some_and(|it| Self::field_types(&it, ty).iter().any(|it| self.may_be_empty(it)))
     }
 
     /// Whether the `match` could be flat, so that a constructor in it would be read as a variable.

@@ -55,6 +55,14 @@ impl Program {
         self.write(&mut Writer::new(style))
     }
 
+    /// How many types, indices and proofs there are for [`Style::omission`] to choose from.
+    #[cfg(test)]
+    pub fn sites(&self) -> usize {
+        let mut writer = Writer::default();
+        self.write(&mut writer);
+        writer.sites
+    }
+
     fn write(&self, writer: &mut Writer) -> String {
         let import = if self.has_std { "import Std\n" } else { "" };
         self.commands.iter().fold(import.to_owned(), |text, it| text + &writer.command(it))

@@ -56,7 +56,7 @@ impl Author {
             (large, Self::conditional),
             (large, |author, goal| Some(author.term(goal.known().part(1))?.ascribed(goal.ty))),
             (5 * large * gradual, Self::round_trip),
-            (large * gradual, Self::doubtful),
+            (large * gradual * if self.is_indexed(goal.ty) { 12 } else { 1 }, Self::doubtful),
         ];
         loop {
             let rule = self.rng.draw(&mut rules)?;
@@ -148,7 +148,7 @@ impl Author {
             };
         let position = self.rng.pick(&self.fields_of(&ty, goal.ty))?;
         let name = self.ctors(&ty)[0].fields()[position].name.clone();
-        Some(Expr::Field(Box::new(record.informative(&ty)), name, position))
+        Some(Expr::Field(Box::new(record.informative(&ty)), name))
     }
 
     /// A term that determines its type, and that type. It is likely to be a recursive call.
@@ -195,7 +195,7 @@ impl Author {
 
     /// `?`, or a term of another type that is cast to this one.
     fn doubtful(&mut self, goal: Goal) -> Option<Expr> {
-        let term = if self.rng.chance(40) {
+        let term = if self.rng.chance(30) {
             Expr::Term(node("?", []))
         } else {
             let ty =
@@ -205,6 +205,6 @@ impl Author {
             let between = if is_alike { ty.join(goal.ty) } else { node("?", []) };
             self.loosely(goal.inferred(&ty))?.ascribed(&between)
         };
-        Some(Expr::Doubtful(Box::new(if goal.is_known { term } else { term.ascribed(goal.ty) })))
+        Some(if goal.is_known { term } else { term.ascribed(goal.ty) })
     }
 }

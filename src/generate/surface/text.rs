@@ -15,6 +15,8 @@ pub(super) enum Tier {
     Sum,
     Application,
     Atom,
+    /// An atom too, whose parentheses an outer tuple may share.
+    Tuple,
 }
 
 #[derive(Clone)]
@@ -55,7 +57,10 @@ impl Text {
         let is_list =
             |it: &Text| it.0 == Tier::Atom && it.1.starts_with('[') && it.1.ends_with(']');
         Some(match (head, args) {
-            ("pair", [a, b]) => Text::atom(format!("({}, {})", a.1, b.1)),
+            ("pair", [a, b]) if variant % 2 == 1 && b.0 == Tier::Tuple => {
+                Text(Tier::Tuple, format!("({}, {}", a.1, &b.1[1..]))
+            }
+            ("pair", [a, b]) => Text(Tier::Tuple, format!("({}, {})", a.1, b.1)),
             ("++", [a, b]) => right(Tier::Append, a, "++", b),
             ("->", [a, b]) => right(Tier::Arrow, a, "->", b),
             ("**", [a, b]) => right(Tier::Product, a, "**", b),

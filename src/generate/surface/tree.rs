@@ -87,14 +87,11 @@ pub(super) enum Expr {
     Let(Pattern, Option<Term>, Box<[Expr; 2]>),
     If(Box<[Expr; 3]>),
     Match(Vec<Expr>, Vec<Branch>),
-    /// A record, and the name and the position of a field.
-    Field(Box<Expr>, Name, usize),
+    Field(Box<Expr>, Name),
     Ascribed(Box<Expr>, Term),
     /// A term from whose type something is inferred, and that type.
     Informative(Box<Expr>, Term),
     Proof(Box<Expr>),
-    /// A `?`, or a cast that may fail.
-    Doubtful(Box<Expr>),
 }
 
 impl Expr {

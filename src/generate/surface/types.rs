@@ -158,7 +158,8 @@ impl Author {
         {
             choices.made.fit(&ty, &local.ty);
         } else if self.is_indexed(&ty) {
-            let weight = |position: u32| if depth == 0 && position == 0 { 50 } else { 1 + position };
+            let weight =
+                |position: u32| if depth == 0 && position == 0 { 50 } else { 1 + position };
             let mut ctors = (0..).map(weight).zip(self.ctors(&ty)).collect();
             while let Some(ctor) = self.rng.draw(&mut ctors) {
                 let ctor = self.open(&ctor, choices);

@@ -18,6 +18,8 @@ pub(crate) struct Style {
     pub is_anchored: bool,
     /// The number of a type, an index or a proof for which `?` is written.
     pub omission: Option<usize>,
+    /// Whether a parameter or a field that is an index keeps its type, whatever the omission.
+    pub keeps_sorts: bool,
 }
 
 #[derive(Default)]
@@ -118,7 +120,9 @@ impl Writer {
         let is_bare =
             may_be_bare && param.is_implicit && is_odd(name) && types.any(|ty| occurs(name, ty));
         let ty = param.loose.as_ref().unwrap_or(&param.ty);
-        let ty = if is_bare { self.extra(|writer| writer.ty(ty)) } else { self.ty(ty) }.1;
+        let whole = self.extra(|writer| writer.ty(ty)).1;
+        let ty = if is_bare { whole.clone() } else { self.ty(ty).1 };
+        let ty = if self.style.keeps_sorts && owner.depends_on(param) { whole } else { ty };
         match param.is_implicit {
             true if is_bare && !self.style.is_explicit => format!("{{{name}}}"),
             true => format!("{{{name} : {ty}}}"),
@@ -162,7 +166,7 @@ impl Writer {
         }
     }
 
-    fn expr(&mut self, expr: &Expr) -> Text {
+    pub fn expr(&mut self, expr: &Expr) -> Text {
         match expr {
             Expr::Term(term) => self.value(term),
             Expr::Call(call) => self.call(call),
@@ -196,14 +200,14 @@ impl Writer {
                 let branches: String = branches.iter().map(|it| self.branch(it)).collect();
                 Text::atom(format!("match {} with{branches} end", subjects.join(", ")))
             }
-            Expr::Field(record, name, _) => {
+            Expr::Field(record, name) => {
                 Text::atom(format!("{}.{name}", self.expr(record).at(Tier::Atom)))
             }
             Expr::Ascribed(term, ty) => Self::ascription(self.expr(term), self.ty(ty)),
             Expr::Informative(term, ty) if self.style.is_anchored => {
                 Self::ascription(self.expr(term), self.extra(|writer| writer.ty(ty)))
             }
-            Expr::Informative(term, _) | Expr::Doubtful(term) => self.expr(term),
+            Expr::Informative(term, _) => self.expr(term),
             Expr::Proof(proof) => {
                 let text = self.expr(proof);
                 self.site(text)
@@ -235,6 +239,8 @@ impl Writer {
                 None => *given == Given::ByName && !self.style.is_explicit,
             };
             words.push(match param.is_implicit {
+                // `{-` would open a comment.
+                true if !is_named && text.1.starts_with('-') => format!("{{({})}}", text.1),
                 true if is_named => format!("{{{} := {}}}", param.name, text.1),
                 true => format!("{{{}}}", text.1),
                 false => text.clone().at(Tier::Atom),

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use geq_machine::{Cause, Normalised, Term};
 
+use crate::generate::QUERIES;
 use crate::properties::lab::{Lab, contains};
 use crate::properties::{generated, seeds};
 
@@ -15,7 +16,7 @@ const LOOSENED: [&str; 9] =
 struct Sample {
     /// The first such stem in each, its text with the definitions that it calls, and its result.
     queries: Vec<(&'static str, String, Normalised)>,
-    /// How many queries there were of any kind.
+    /// How many queries there were in all, outside the parts that need inference.
     total: usize,
 }
 
@@ -31,8 +32,8 @@ impl Sample {
         };
         let (mut lab, mut sample) = (Lab::new(), Sample { queries: Vec::new(), total: 0 });
         for program in seeds(400).map(generated) {
+            sample.total += QUERIES;
             for query in lab.load(&program).expect("it is well typed").queries {
-                sample.total += 1;
                 let mut text = query.place.text().to_owned();
                 let Some(stem) = words(&text).find_map(stem_of) else { continue };
                 for callee in words(query.place.text()).filter(|word| stem_of(word).is_some()) {

@@ -1,4 +1,5 @@
 mod cycles;
+mod forms;
 mod programs;
 mod results;
 mod shrinking;
