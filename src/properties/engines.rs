@@ -20,7 +20,7 @@ const CORNERS: [&str; 6] = [
 ];
 
 /// Claims that a program checks, and that `geq diff` finds agreement on each of its queries.
-fn engines_agree(lab: &mut Lab, text: &str) -> Case {
+pub(super) fn engines_agree(lab: &mut Lab, text: &str) -> Case {
     is_agreement(lab.compare(text, false))
 }
 
@@ -50,7 +50,7 @@ fn the_jit_changes_nothing(lab: &mut Lab, text: &str) -> Case {
     assume(has_run_code)
 }
 
-fn collecting_and_optimising_change_nothing(lab: &mut Lab, text: &str) -> Case {
+pub(super) fn collecting_and_optimising_change_nothing(lab: &mut Lab, text: &str) -> Case {
     for query in lab.load(text)?.queries {
         let (expected, ..) = lab.machine_with(Tuning::default(), query.term)?;
         for (jit, optimise) in

@@ -5,7 +5,7 @@ use geq_machine::{Cause, DataId, Fault, Term, TermId};
 use super::lab::{Lab, contains, subterms, well_typed};
 use super::{Case, Unconfirmed, assume, claim, for_all, unless};
 use crate::generate::specimens::{self, Omission, Twins, twins};
-use crate::load::Declaration;
+use crate::load::{Checked, Declaration};
 use crate::reference::Options;
 
 fn is_gradual(term: Term) -> bool {
@@ -15,26 +15,28 @@ fn is_gradual(term: Term) -> bool {
     )
 }
 
+/// Whether some command of a file elaborates to a term with a part that is `wanted`.
+pub(super) fn elaboration_has(lab: &Lab, checked: &Checked, wanted: fn(Term) -> bool) -> bool {
+    let program = lab.program();
+    let mut elaborated = checked.declarations.iter().flat_map(|declaration| match *declaration {
+        Declaration::Definition(id) => {
+            vec![program.signature[id].ty, program.signature[id].body]
+        }
+        Declaration::Data(id) => {
+            let data = &program.signature[id];
+            let fields = data.ctors.iter().flat_map(|&ctor| &program.signature[ctor].fields);
+            data.params.iter().chain(fields).copied().collect()
+        }
+        Declaration::Query(index) => vec![checked.queries[index as usize].term],
+    });
+    elaborated.any(|term| subterms(&program.terms, term).any(|part| wanted(program.terms[part])))
+}
+
 #[test]
 fn conservativity() {
     for_all(200, 95, |lab, seed| {
         let checked = lab.load(&specimens::static_program(seed))?;
-        let program = lab.program();
-        let mut elaborated =
-            checked.declarations.iter().flat_map(|declaration| match *declaration {
-                Declaration::Definition(id) => {
-                    vec![program.signature[id].ty, program.signature[id].body]
-                }
-                Declaration::Data(id) => {
-                    let data = &program.signature[id];
-                    let fields =
-                        data.ctors.iter().flat_map(|&ctor| &program.signature[ctor].fields);
-                    data.params.iter().chain(fields).copied().collect()
-                }
-                Declaration::Query(index) => vec![checked.queries[index as usize].term],
-            });
-        let is_static = !elaborated
-            .any(|term| subterms(&program.terms, term).any(|part| is_gradual(program.terms[part])));
+        let is_static = !elaboration_has(lab, &checked, is_gradual);
         claim(is_static, || "its elaboration is not static".to_owned())?;
 
         // Under binders `J` leaves casts and compositions stuck, but those make nothing unknown.

@@ -13,6 +13,7 @@ mod recovery;
 mod reduction;
 mod round_trip;
 mod safety;
+mod surface;
 
 use std::ops::Range;
 

@@ -3,7 +3,7 @@
 use geq_machine::{Term, TermId};
 
 use super::lab::{Lab, well_typed};
-use super::{assume, claim, for_all, generated};
+use super::{Case, assume, claim, for_all, generated};
 use crate::generate::specimens;
 use crate::load::{Checked, Declaration};
 use crate::reference::{Options, Order};
@@ -20,14 +20,17 @@ fn judgements(lab: &mut Lab, checked: &Checked) -> Vec<(TermId, TermId)> {
     judgements
 }
 
+/// Claims that a program is accepted, and that its elaboration is well typed.
+pub(super) fn is_sound(lab: &mut Lab, text: &str) -> Case {
+    let checked = lab.load(text)?;
+    let judgements = judgements(lab, &checked);
+    assume(!judgements.is_empty())?;
+    well_typed(lab.program(), &judgements)
+}
+
 #[test]
 fn elaboration_is_sound() {
-    for_all(150, 95, |lab, seed| {
-        let checked = lab.load(&generated(seed))?;
-        let judgements = judgements(lab, &checked);
-        assume(!judgements.is_empty())?;
-        well_typed(lab.program(), &judgements)
-    });
+    for_all(150, 95, |lab, seed| is_sound(lab, &generated(seed)));
 }
 
 #[test]
