@@ -7,6 +7,8 @@ use std::time::Duration;
 
 use geq::{Checker, Options, Status};
 
+const IMPORT_STD: &str = "import Std";
+
 thread_local! {
     /// One serves all inputs, as it does in a batch.
     static CHECKER: RefCell<Checker> = RefCell::new(Checker::new(small_limits()));
@@ -23,8 +25,9 @@ fn small_limits() -> Options {
 }
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    // An import would read whatever file the fuzzer thought of.
-    let text = text.replace("import", "--");
+    // Any other import would read whatever file the fuzzer thought of.
+    let parts = text.split(IMPORT_STD).map(|part| part.replace("import", "--"));
+    let text = Vec::from_iter(parts).join(IMPORT_STD);
     let name = if text.contains('\\') { "input.lam" } else { "input.geq" };
     let record = CHECKER.with_borrow_mut(|checker| checker.check_source(name, &text).into_record());
     let report: String = record.diagnostics.iter().map(ToString::to_string).collect();
