@@ -12,7 +12,7 @@ use super::scope::Global;
 use super::world::{APPEND, function_of};
 use super::{Elab, Elaborator, Typed};
 use crate::print::Constant;
-use crate::report::{Form, Problem, Shape};
+use crate::report::{Form, Problem, Shape, brief};
 use crate::syntax::{Arithmetic, Expr, ExprKind, Operator, Span, with_stack};
 use crate::value::{self, Env, Value};
 
@@ -125,6 +125,7 @@ impl<'a> Elaborator<'a> {
         let (Typed { mut term, mut ty }, mut span) = (so_far, call.span);
         // The type of the result depends on no argument from this one on, as far as has been looked.
         let mut independent = first;
+        let findings = self.file.output.findings.len();
         for (taken, &argument) in arguments.iter().enumerate().take(end).skip(first) {
             if let (Some(wanted), Argument::Written(_)) = (expected, argument)
                 && taken >= independent
@@ -139,9 +140,16 @@ impl<'a> Elaborator<'a> {
             let Some(function) = self.function_type(head)? else {
                 let takes = arguments[..taken].iter().filter_map(written).count();
                 let failed = match written(&argument) {
+                    Some(extra) if takes > 0 && call.parameters.iter().any(|it| !it.is_explicit()) => {
+                        // The first may be meant for an implicit parameter, and then none is in its place.
+                        let given = Vec::from_iter(arguments[..taken].iter().filter_map(written));
+                        self.retract_mismatches(findings, &given);
+                        let (callee, implicit) = (brief(call.callee), first_implicit(call.parameters));
+                        self.fail(extra.span, Problem::TooManyExplicit { callee, takes, implicit })
+                    }
                     Some(extra) if takes > 0 => {
                         let function = self.show(callee.ty);
-                        self.fail(extra.span, Problem::TooManyArguments { function, takes, implicit: first_implicit(call.parameters) })
+                        self.fail(extra.span, Problem::TooManyArguments { function, takes })
                     }
                     _ => self.wrong_shape(Shape::Function, ty, call.span),
                 };

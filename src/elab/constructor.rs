@@ -10,7 +10,7 @@ use super::context::{ANONYMOUS, Binding};
 use super::{Elab, Elaborator, Typed};
 use crate::print::{Constant, Parameter, Plicity};
 use crate::report::{Form, Problem, Unsolved, brief};
-use crate::syntax::{Expr, ExprKind, Span, with_stack};
+use crate::syntax::{Expr, ExprKind, Name, Span, with_stack};
 use crate::value::{self, Env, Parts, Value};
 
 /// A constructor as it is written, with its braces and arguments.
@@ -77,9 +77,17 @@ impl<'a> Elaborator<'a> {
         let parameters = self.parameters_of(Constant::Constructor(ctor));
         let parameters = parameters.as_deref().unwrap_or(&[]);
         let call = Call { callee: construction.name(), span: spine.function.span, parameters };
-        let braces = |it: &&&Expr<'_>| matches!(it.kind, ExprKind::Braced { name: None, .. });
-        let arguments = match spine.arguments.iter().find(braces) {
-            Some(stray) => Err(self.fail(stray.span, call.misplaced_braces())),
+        let is_among = |all: &[Parameter], name: &str| all.iter().any(|it| it.name == name);
+        let stray = spine.arguments.iter().find_map(|it| match it.kind {
+            ExprKind::Braced { name: None, .. } => Some((it.span, call.misplaced_braces())),
+            ExprKind::Braced { name: Some(&Name { text, span }), .. } if !is_among(parameters, text) => {
+                let problem = Problem::NamedParameter { name: text.into(), constructor: brief(call.callee) };
+                is_among(&self.parameters_of(Constant::Data(data))?, text).then_some((span, problem))
+            }
+            _ => None,
+        });
+        let arguments = match stray {
+            Some((span, problem)) => Err(self.fail(span, problem)),
             None => self.arrange(&call, &spine.arguments),
         };
         let arguments = arguments.inspect_err(|_| self.salvage_construction(construction))?;

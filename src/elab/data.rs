@@ -23,6 +23,7 @@ type Telescope = SmallVec<[TermId; 4]>;
 impl<'a> Elaborator<'a> {
     pub(super) fn data_types_together(&mut self, group: &'a [Data<'a>]) -> Elab<Globals> {
         let mut headers = SmallVec::<[_; 1]>::new();
+        self.declaring.is_in_signature = true;
         for (position, data) in group.iter().enumerate() {
             self.turn_to(data.name, data.level_variable);
             let (types, id) = self.scoped(|this| this.header(data))?;

@@ -80,6 +80,8 @@ pub(super) struct Declaring<'a> {
     /// Those after the first, by name.
     positions: FxHashMap<&'a str, usize>,
     level: u32,
+    /// Whether the term at hand is in the type of a member or of a constructor.
+    pub is_in_signature: bool,
 }
 
 impl<'a> Declaring<'a> {

@@ -53,6 +53,7 @@ struct Signature {
 impl<'a> Elaborator<'a> {
     pub(super) fn definitions_together(&mut self, defs: &'a [Def<'a>]) -> Elab<Globals> {
         let mut signatures = SmallVec::<[Signature; 1]>::new();
+        self.declaring.is_in_signature = true;
         for (position, def) in defs.iter().enumerate() {
             self.turn_to(def.name, def.level_variable);
             if def.ty.is_none() && defs.len() > 1 {
@@ -75,6 +76,7 @@ impl<'a> Elaborator<'a> {
             }
             signatures.push(signature);
         }
+        self.declaring.is_in_signature = false;
         let mut members = SmallVec::<[Elab<(TermId, TermId, bool)>; 1]>::new();
         for (position, (def, signature)) in defs.iter().zip(signatures).enumerate() {
             self.turn_to(def.name, def.level_variable);

@@ -47,11 +47,16 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The metavariables of `expected` on which it depends how `expr` is checked.
-    fn awaited(&mut self, expr: &Expr<'_>, expected: Value) -> Elab<Vec<Meta>> {
+    fn awaited<'e>(&mut self, expr: &'e Expr<'e>, expected: Value) -> Elab<Vec<Meta>> {
         let decisive = match expr.kind {
             ExprKind::Match(Match { motive: None, .. }) | ExprKind::If { .. } => vec![expected],
-            ExprKind::Fun { binders, .. } => {
-                let bare = binders.iter().flat_map(|group| group.names.iter().map(|_| group.ty.is_none()));
+            ExprKind::Fun { .. } => {
+                let parts = |it: &'e Expr<'e>| match it.kind {
+                    ExprKind::Fun { binders, body } => Some((binders, body)),
+                    _ => None,
+                };
+                let functions = std::iter::successors(parts(expr), |&(_, body)| parts(body));
+                let bare = functions.flat_map(|(binders, _)| binders).flat_map(|group| group.names.iter().map(|_| group.ty.is_none()));
                 return self.ask(|cx| unify::unsolved_domains(cx, expected, bare));
             }
             ExprKind::Refl(_) | ExprKind::Tuple(_)

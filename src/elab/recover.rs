@@ -93,6 +93,16 @@ impl<'a> Elaborator<'a> {
         (self.guard, self.is_novel) = (checkpoint.guard, checkpoint.is_novel);
     }
 
+    /// Takes back the findings from the `first` on that say one of `terms` has the wrong type.
+    pub(super) fn retract_mismatches(&mut self, first: usize, terms: &[&Expr<'_>]) {
+        let spans = Vec::from_iter(terms.iter().map(|it| self.absolute(it.span)));
+        let is_void = |it: &mut Finding| {
+            matches!(it.problem, Problem::Mismatch { .. } | Problem::FormMismatch { .. })
+                && spans.contains(&it.place.span)
+        };
+        self.file.output.findings.extract_if(first.., is_void).for_each(drop);
+    }
+
     /// Drops what has been noted since `checkpoint` about a text that was checked before it too.
     pub(super) fn forget_remarks(&mut self, checkpoint: &Checkpoint) {
         self.file.output.warnings.truncate(checkpoint.warnings);

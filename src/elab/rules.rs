@@ -1,11 +1,11 @@
 //! The two judgements of elaboration, with one case for each form of term.
 
-use geq_machine::{Float, Label, Level, Term, TermId};
+use geq_machine::{DataId, Float, Label, Level, Term, TermId};
 
 use super::{Elab, Elaborator, Typed};
 use crate::report::{Culprit, Form, Gradual, Problem};
 use crate::syntax::{Expr, ExprKind, Span, with_stack};
-use crate::value::{Value, unify};
+use crate::value::{self, Value, unify};
 
 impl<'a> Elaborator<'a> {
     /// Synthesis: `Γ ⊢ t ⇒ T`.
@@ -138,6 +138,12 @@ impl<'a> Elaborator<'a> {
             ExprKind::Operator { operator, left, right } => self.operation(operator, left, right, Some(expected)),
             ExprKind::Tuple(components) => self.check_tuple(expr, components, expected),
             ExprKind::List(elements) => self.check_list(expr, elements, expected),
+            ExprKind::Equality { .. }
+                if matches!(self.file.values.form(expected), value::Form::Data { data: DataId::BOOL, .. }) =>
+            {
+                self.salvage(expr);
+                Err(self.fail(span, Problem::EqualityAsTest))
+            }
             // ElabCst
             _ => self.synthesise(expr),
         }

@@ -75,7 +75,7 @@ impl Notation {
 }
 
 impl Parameter {
-    pub(super) fn is_explicit(&self) -> bool {
+    pub fn is_explicit(&self) -> bool {
         self.plicity == Plicity::Explicit
     }
 }

@@ -12,7 +12,7 @@ use crate::search::{Decisions, Halt, Hole, Problem, Solver};
 use crate::syntax::with_stack;
 
 /// The label of the casts by which arguments enter the unknown type. No source has so many labels.
-pub(super) const MADE: Label = Label((1 << 28) - 1);
+pub(super) const MADE: Label = Label((1 << 27) - 1);
 
 /// A case is discarded once this many of its choices have led nowhere.
 const MOST_DEAD_ENDS: u32 = 32;
@@ -185,7 +185,7 @@ impl Maker<'_, '_, '_> {
         Ok(Some(chosen))
     }
 
-    /// A value for `hole`, perhaps with new holes, if its type is known and is no data type.
+    /// A value for `hole`, perhaps with new holes, if its type is known and no constructor is to be picked.
     fn other_than_data(
         &mut self,
         problem: &mut Problem,
@@ -210,6 +210,24 @@ impl Maker<'_, '_, '_> {
                 let kind = self.choices.preferring(wanted, types.len());
                 self.kinds.push(kind as u64);
                 let from = types[kind];
+                let term = problem.add_hole(self.solver, from, hole.size);
+                self.solver.terms().intern(Term::Cast { from, to: hole.ty, term, label: MADE })
+            }
+            Term::Data { data, params } => {
+                let params = self.solver.terms()[params].to_vec();
+                let mut own = params.clone();
+                for param in &mut own {
+                    // No equation with a `?` is solved, so an index that is one is chosen too.
+                    if let Term::Unknown { ty, .. } = self.solver.node(*param)
+                        && matches!(self.solver.node(ty), Term::Data { .. })
+                    {
+                        *param = problem.add_hole(self.solver, ty, hole.size);
+                    }
+                }
+                if own == params {
+                    return Ok(None);
+                }
+                let from = self.solver.terms().data(data, &own);
                 let term = problem.add_hole(self.solver, from, hole.size);
                 self.solver.terms().intern(Term::Cast { from, to: hole.ty, term, label: MADE })
             }

@@ -121,6 +121,8 @@ pub(crate) enum Problem {
         callee: String,
         suggestion: Option<String>,
     },
+    /// A parameter of a data type is given to its constructor by name.
+    NamedParameter { name: String, constructor: String },
     RepeatedArgument {
         name: String,
     },
@@ -153,11 +155,18 @@ pub(crate) enum Problem {
     TooManyArguments {
         function: String,
         takes: usize,
+    },
+    /// The same for a name that has implicit parameters.
+    TooManyExplicit {
+        callee: String,
+        takes: usize,
         /// The first implicit parameter, which the first argument may have been meant for.
         implicit: Option<SmolStr>,
     },
     /// `a - 1.5`, which may be meant as `a (-1.5)`.
     SubtractedFloat(f64),
+    /// `a == b` where a `Bool` is expected.
+    EqualityAsTest,
     PairLevels {
         first: u32,
         second: u32,
@@ -318,6 +327,8 @@ pub(crate) enum NameHint {
     NotImported(Place),
     /// What `Std` has.
     InStd,
+    /// An implicit parameter that is not bound.
+    Unbound,
 }
 
 /// Why a file's bytes are not to be had.

@@ -47,7 +47,7 @@ impl Finding {
             Problem::FaultyImport(_) => error("the imported file could not be checked".into()),
 
             Problem::UnknownName { name, hint } => {
-                explain_name(error(format!("unknown name {}", quote(name))), hint.as_ref())
+                explain_name(error(format!("unknown name {}", quote(name))), name, hint.as_ref())
             }
             Problem::RecursionNeedsType { name } => {
                 error(format!("{} is not in scope in its own definition here", quote(name)))
@@ -132,6 +132,10 @@ impl Finding {
                 error(format!("{} has no implicit argument {}", quote(callee), quote(name)))
                     .help_if(suggestion.as_deref().map(did_you_mean))
             }
+            Problem::NamedParameter { name, constructor } => {
+                error(format!("{} is a parameter of the data type, and not a field", quote(name)))
+                    .help(format!("give all the parameters by position, as in {}", quote(&format!("{constructor} {{…}}"))))
+            }
             Problem::RepeatedArgument { name } => error(format!("{} is given twice", quote(name))),
             Problem::MisplacedBraces { callee, implicits: None } => {
                 error(format!("{} takes no implicit argument", quote(callee))).help("leave out the braces")
@@ -209,14 +213,21 @@ impl Finding {
             Problem::Beyond(Bound::NumeralPattern) => {
                 error("this numeral is above the limit of 2^64 - 1 for a pattern".into()).help("compare with `<=`")
             }
-            Problem::TooManyArguments { function, takes, implicit } => {
+            Problem::TooManyArguments { function, takes } => {
                 let takes = count(*takes, "argument");
                 error(format!("too many arguments: a function of type `{function}` takes {takes}"))
+                    .label("unexpected argument")
+            }
+            Problem::TooManyExplicit { callee, takes, implicit } => {
+                error(format!("too many arguments: {} takes {}", quote(callee), count(*takes, "argument")))
                     .label("unexpected argument")
                     .help_if(implicit.as_deref().map(leave_out))
             }
             Problem::SubtractedFloat(number) => error("`-` subtracts natural numbers, and not floats".into())
                 .help(format!("write `fsub`, or `(-{number:?})` for a negative argument")),
+            Problem::EqualityAsTest => error("mismatched types: expected `Bool`, found a type".into())
+                .note("`a == b` is the type of the proofs that `a` equals `b`")
+                .help("`eq` from `Std` compares two numbers"),
             Problem::PairLevels { first, second } => error(format!(
                 "the types of a pair must be in one universe, but are in `{}` and `{}`",
                 universe(*first),
@@ -368,12 +379,13 @@ fn internal(place: &Place) -> Diagnostic {
         .note("this is a bug in geq; please report it with this program")
 }
 
-fn explain_name(diagnostic: Diagnostic, hint: Option<&NameHint>) -> Diagnostic {
+fn explain_name(diagnostic: Diagnostic, name: &str, hint: Option<&NameHint>) -> Diagnostic {
     let diagnostic = diagnostic.label("not in scope");
     match hint {
         None => diagnostic,
         Some(NameHint::Similar(name)) => diagnostic.help(did_you_mean(name)),
         Some(NameHint::InStd) => diagnostic.help("it comes with `import Std`"),
+        Some(NameHint::Unbound) => diagnostic.help(format!("to make it an implicit parameter, bind it with {}", quote(&format!("{{{name}}}")))),
         Some(NameHint::Later(place)) => diagnostic
             .related(place, "it is defined here")
             .note("a command sees only the names that are defined before it"),

@@ -14,9 +14,10 @@ pub(crate) enum Tracing {
     Calls,
 }
 
-const PLACE_BITS: u32 = 28;
+const PLACE_BITS: u32 = 27;
 const PARTIES: [Option<Party>; 4] = [None, Some(Party::Caller), Some(Party::Function), None];
 const AUDITED: u32 = 1 << (PLACE_BITS + 2);
+const TRANSPORTED: u32 = 1 << (PLACE_BITS + 3);
 
 /// The meaning of a label in traced code.
 #[derive(Clone, Copy)]
@@ -27,6 +28,8 @@ pub(crate) struct Provenance {
     pub(crate) party: Option<Party>,
     /// Whether strict code has met it. The same term in an annotation is no obligation.
     pub(crate) is_audited: bool,
+    /// Whether a `J` casts with it. Then only the proof can be at fault, whatever is transported.
+    pub(crate) is_transported: bool,
 }
 
 impl Provenance {
@@ -35,17 +38,20 @@ impl Provenance {
             place: Label(bits % (1 << PLACE_BITS)),
             party: PARTIES[(bits >> PLACE_BITS) as usize % PARTIES.len()],
             is_audited: bits & AUDITED != 0,
+            is_transported: bits & TRANSPORTED != 0,
         }
     }
 
     pub(crate) fn label(self) -> Label {
         let party = PARTIES.iter().position(|&it| it == self.party).unwrap_or(0) as u32;
-        Label(self.place.0 | party << PLACE_BITS | if self.is_audited { AUDITED } else { 0 })
+        let flags = u32::from(self.is_audited) * AUDITED + u32::from(self.is_transported) * TRANSPORTED;
+        Label(self.place.0 | party << PLACE_BITS | flags)
     }
 
     /// The labels of the two casts in RedCastFun: that of the argument, and that of the result.
     pub(crate) fn of_function(self) -> [Label; 2] {
         let parties = match self.party {
+            _ if self.is_transported => return [self.label(); 2],
             Some(Party::Caller) => [Party::Function, Party::Caller],
             Some(Party::Function) | None => [Party::Caller, Party::Function],
         };

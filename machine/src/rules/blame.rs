@@ -7,7 +7,7 @@
 //! the `zero` and `suc` at which it finds them to differ.
 
 use super::{Context, Outcome};
-use crate::code::Rule;
+use crate::code::{Provenance, Rule, Tracing};
 use crate::heap::{Form, Heap, Kind, Value};
 use crate::normal_form::Cause;
 use crate::term::Label;
@@ -36,6 +36,15 @@ pub(crate) fn label(heap: &Heap, record: Value) -> Label {
 pub(super) fn with_entry(cx: &mut Context, label: Value, entry: Value) -> Value {
     let [low, high] = [label, entry].map(|it| u64::from(cx.short_number(it)));
     cx.alloc(Form::Numeral(low | high << u32::BITS))
+}
+
+/// The label for the casts of a `J` whose proof has this `label`.
+pub(super) fn transported(cx: &mut Context, label: Value) -> Value {
+    if cx.code().tracing() == Tracing::Off {
+        return label;
+    }
+    let own = Provenance::of(Label(cx.short_number(label)));
+    cx.alloc(Form::Numeral(Provenance { is_transported: true, ..own }.label().0.into()))
 }
 
 fn is_bare(heap: &Heap, blame: Value) -> bool {

@@ -1,6 +1,6 @@
 //! Proofs of equality and `J`.
 
-use super::blame::label_of;
+use super::blame::{label_of, transported};
 use super::cast::delay_cast;
 use super::compose::delay_composition;
 use super::suspend::delay_application;
@@ -41,7 +41,7 @@ pub(super) fn transport(cx: &mut Context, [equality, motive, base, proof]: [Valu
     };
     let proof = expand_proof(cx, proof);
     let View::Refl { witness } = cx.view(proof) else { return Err(Need::IllTyped) };
-    let label = cx.label_of_proof(proof);
+    let label = transported(cx, cx.label_of_proof(proof));
     let [from, middle, to] =
         [left, witness, right].map(|index| delay_application(cx, motive, index));
     let halfway = delay_cast(cx, from, middle, base, label)?;

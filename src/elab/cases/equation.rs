@@ -1,10 +1,11 @@
 //! The equation of an index, or of a proof that `refl` matches: solved by substitution, injectivity and
 //! K, each of which is a `J` on its proof, or else refuted.
 
-use geq_machine::{Consistency, CtorId, Label, Term};
+use geq_machine::{Consistency, Label, Term};
 
 use super::case::{Case, mentions, position_of, supersede};
-use super::evidence::{Absurdity, Equation, Field, data_type};
+use super::evidence::{Absurdity, Equation, Field, composition, data_type};
+use super::former::Former;
 use crate::elab::cast::Head;
 use crate::elab::{Elab, Elaborator, Failed};
 use crate::report::Culprit;
@@ -16,15 +17,15 @@ const DEEPEST_UNKNOWN: u32 = 8;
 enum Step {
     Solved,
     Stuck,
-    /// Both sides have this constructor.
-    Injective(CtorId),
+    /// Both sides have the same [`Former`], which has some parts.
+    Injective,
     /// A variable of it has been replaced, though it is not solved by that.
     Changed,
 }
 
 enum Work {
     Whole(Equation),
-    /// The fields from this one on, of an equation between two uses of one constructor.
+    /// The parts from this one on, of an equation between two uses of one former.
     Fields(Equation, usize),
 }
 
@@ -50,8 +51,7 @@ pub(super) fn solve(el: &mut Elaborator, case: &mut Case, proof: Value) -> Elab<
             Step::Solved => {}
             Step::Stuck => is_solved = false,
             Step::Changed => work.push(Work::Whole(refreshed(el, case, equation)?)),
-            Step::Injective(ctor) if el.signature()[ctor].fields.is_empty() => {}
-            Step::Injective(_) => work.push(Work::Fields(equation, 0)),
+            Step::Injective => work.push(Work::Fields(equation, 0)),
         }
     }
     let Some(rest) = equation_of(el, case, proof)? else { return Ok(()) };
@@ -136,10 +136,12 @@ fn step(
     if through_cast(el, case, forms)? {
         return Ok(Step::Changed);
     }
-    match [left, right].map(|it| el.values().constructor(it).map(|(ctor, _)| ctor)) {
-        [Some(a), Some(b)] if a == b => return Ok(Step::Injective(a)),
-        [Some(a), Some(_)] if case.absurdity.is_none_or(|it| it.left.is_none()) => {
-            case.absurdity = Some(Absurdity { equation, left: Some(a) });
+    match [left, right].map(|it| Former::of(el, it)) {
+        [Some((a, parts)), Some((b, _))] if a == b => {
+            return Ok(if parts.is_empty() { Step::Solved } else { Step::Injective });
+        }
+        [Some((Former::Constructor(ctor), _)), Some(_)] if case.absurdity.is_none_or(|it| it.left.is_none()) => {
+            case.absurdity = Some(Absurdity { equation, left: Some(ctor) });
         }
         _ if may_clash(el, case, [left, right], DEEPEST_UNKNOWN)? => suspect(case, equation),
         _ if are_convertible(el, [left, right])? => return Ok(Step::Solved),
@@ -247,7 +249,7 @@ fn form_of(el: &mut Elaborator, value: Value) -> Elab<Option<Value>> {
     el.ask(|cx| value::settled_head(cx, value))
 }
 
-/// Whether `value` comes to a `?` or an `err`, or has one under fewer than `depth` constructors.
+/// Whether `value` comes to a `?` or an `err`, or has one under fewer than `depth` formers.
 fn has_unknown(el: &mut Elaborator, value: Value, depth: u32) -> Elab<bool> {
     if depth == 0 || !el.ask(|cx| value::is_vague(cx, value))? {
         return Ok(false);
@@ -256,20 +258,20 @@ fn has_unknown(el: &mut Elaborator, value: Value, depth: u32) -> Elab<bool> {
         return Ok(false);
     };
     let mut found = el.file.values.is_blank(form);
-    for field in el.values().constructor(form).map(|(_, fields)| fields).unwrap_or_default() {
+    for field in Former::of(el, form).map(|(_, parts)| parts).unwrap_or_default() {
         found = found || has_unknown(el, field, depth - 1)?;
     }
     Ok(found)
 }
 
-/// Whether some filling of the `?`s in `sides`, and in their types, makes them different constructors.
+/// Whether some filling of the `?`s in `sides`, and in their types, gives them different formers.
 fn may_clash(el: &mut Elaborator, case: &Case, sides: [Value; 2], depth: u32) -> Elab<bool> {
     let (Some(left), Some(right)) = (form_of(el, sides[0])?, form_of(el, sides[1])?) else {
         return Ok(false);
     };
     let forms = [left, right].map(|it| el.file.values.uncast(it));
     let is_free = forms.map(|it| el.file.values.is_blank(it) || is_blurred(case, it));
-    Ok(match (forms.map(|it| el.values().constructor(it)), is_free) {
+    Ok(match (forms.map(|it| Former::of(el, it)), is_free) {
         ([Some((a, xs)), Some((b, ys))], _) => {
             let mut found = a != b;
             for pair in xs.into_iter().zip(ys).filter(|_| depth > 0) {
@@ -309,13 +311,13 @@ fn field_of(
         let proof = proof.map_or(Ok(Value::NONE), |it| el.value_of(it?))?;
         return Ok((Some(Equation { sides, proof, ..outer }), true));
     }
-    let [left, right] = [left, right].map(|it| el.values().constructor(it));
-    let (Some((ctor, left)), Some((_, right)), Some(data)) =
-        (left, right, data_type(el, outer.ty)?)
-    else {
+    let [Some((former, left)), Some((_, right))] = [left, right].map(|it| Former::of(el, it)) else {
         return Ok((None, true));
     };
     let (sides, is_last) = ([left[position], right[position]], position + 1 == left.len());
+    let (Former::Constructor(ctor), Some(data)) = (former, data_type(el, outer.ty)?) else {
+        return Ok((part_of_types(el, case, sides)?, is_last));
+    };
     let [ty, other] = [left, right].map(|fields| {
         let env = el.values().env_of(&[&data.params[..], &fields[..position]].concat());
         el.field_type(ctor, position, env)
@@ -328,4 +330,20 @@ fn field_of(
     let proof = needs_proof(sides).then(|| outer.injectivity(el, &field));
     let proof = proof.map_or(Ok(Value::NONE), |it| el.value_of(it?))?;
     Ok((Some(Equation { ty, sides, proof }), is_last))
+}
+
+/// The equation between these parts of two equal types, unless their own types differ. Of two constant
+/// families it is that of their members.
+fn part_of_types(el: &mut Elaborator, case: &Case, parts: [Value; 2]) -> Elab<Option<Equation>> {
+    let [left, right] = [form_of(el, parts[0])?, form_of(el, parts[1])?];
+    let sides = match [left, right].map(|it| el.file.values.constant_result(it?)) {
+        [Some(left), Some(right)] => [left, right],
+        _ => parts,
+    };
+    let types @ [ty, _] = [el.type_of(sides[0])?, el.type_of(sides[1])?];
+    if ty == Value::NONE || !are_convertible(el, types)? {
+        return Ok(None);
+    }
+    let proof = case.site.builds_terms().then(|| composition(el, ty, sides));
+    Ok(Some(Equation { ty, sides, proof: proof.map_or(Ok(Value::NONE), |it| el.value_of(it?))? }))
 }

@@ -52,12 +52,7 @@ impl Equation {
     /// The proof that its own is `refl`, once its sides are the same: the K of section 7.1.2.
     pub fn uniqueness(self, el: &mut Elaborator) -> Elab<TermId> {
         let (ty, left) = (el.type_of(self.proof)?, el.values().reflexivity(self.ty, self.sides[0]));
-        let [ty, left, right] = [el.quote(ty)?, el.quote(left)?, el.quote(self.proof)?];
-        let label = el.label(el.focus, Culprit::Cast);
-        let [equality, witness] =
-            [Term::Eq { ty, left, right }, Term::Compose { ty, left, right, label }]
-                .map(|it| el.intern(it));
-        Ok(el.intern(Term::Refl { equality, witness }))
+        composition(el, ty, [left, self.proof])
     }
 
     /// The proof that two numbers are equal with `amount` taken from each, which leaves `left` of the first.
@@ -150,6 +145,16 @@ impl Equation {
     }
 }
 
+/// A proof that two `sides` of the type `ty` are equal, with their composition for its witness. It is for
+/// equations that hold, but that no `J` gives.
+pub(super) fn composition(el: &mut Elaborator, ty: Value, sides: [Value; 2]) -> Elab<TermId> {
+    let [ty, left, right] = [el.quote(ty)?, el.quote(sides[0])?, el.quote(sides[1])?];
+    let label = el.label(el.focus, Culprit::Cast);
+    let [equality, witness] = [Term::Eq { ty, left, right }, Term::Compose { ty, left, right, label }]
+        .map(|it| el.intern(it));
+    Ok(el.intern(Term::Refl { equality, witness }))
+}
+
 fn reflexivity(el: &mut Elaborator, ty: Value, witness: Value) -> Elab<TermId> {
     let proof = el.values().reflexivity(ty, witness);
     el.quote_head(proof)
@@ -202,10 +207,7 @@ impl Absurdity {
     /// 7.1.1, so it is the `err` in that if there is one.
     pub fn refute(self, el: &mut Elaborator, case: &Case) -> Elab<TermId> {
         let (Absurdity { equation, left }, goal) = (self, el.quote(case.goal)?);
-        let Some(data) = data_type(el, equation.ty)? else {
-            let label = el.label(case.site.span, Culprit::Match);
-            return Ok(el.intern(Term::Err { ty: goal, label }));
-        };
+        let Some(data) = data_type(el, equation.ty)? else { return refute_types(el, case, equation) };
         let level = el.level_of(case.goal)?;
         let (universe, endo) = (
             el.values().universe(level),
@@ -230,4 +232,28 @@ impl Absurdity {
         let term = equation.transport(el, motive, error)?;
         Ok(el.intern(Term::Cast { from: to, to: goal, term, label }))
     }
+}
+
+/// The same for an `equation` between types, on which nothing can match. So it is an `err` of one, which is
+/// transported to the other and matched there, if that is a data type.
+fn refute_types(el: &mut Elaborator, case: &Case, mut equation: Equation) -> Elab<TermId> {
+    let label = el.label(case.site.span, Culprit::Match);
+    let error = |el: &mut Elaborator, ty, binders| {
+        let ty = el.ask(|cx| value::quote(cx, ty, binders))?;
+        Ok(el.intern(Term::Err { ty, label }))
+    };
+    let [left, right] = equation.sides;
+    let data = match [data_type(el, left)?, data_type(el, right)?] {
+        [_, Some(data)] => data,
+        [Some(data), None] => {
+            let proof = equation.symmetric(el).and_then(|it| el.value_of(it))?;
+            equation = Equation { sides: [right, left], proof, ..equation };
+            data
+        }
+        [None, None] => return error(el, case.goal, 0),
+    };
+    let (motive, base) = (el.terms().var(0), error(el, equation.sides[0], 0)?);
+    let (ty, value) = (el.quote(data.ty)?, equation.transport(el, motive, base)?);
+    let body = match_on_variable(el, &data, case.goal, |el, _, binders| error(el, case.goal, binders))?;
+    Ok(el.intern(Term::Let { ty, value, body }))
 }

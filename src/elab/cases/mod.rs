@@ -9,6 +9,7 @@ mod case;
 mod clause;
 mod equation;
 mod evidence;
+mod former;
 mod leaf;
 mod numerals;
 mod rows;

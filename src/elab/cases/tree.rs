@@ -60,6 +60,9 @@ pub(super) struct Tree<'t> {
     /// The tests on the way here.
     path: Vec<(Slot, Outcome)>,
     findings: Vec<(Value, Parts)>,
+    /// Whether a tested variable is refined even where no type in scope mentions it. That is needed only
+    /// if a clause uses a variable that an earlier test has done away with, so it is the second try.
+    refines_all: bool,
     search: Search,
     examples: Vec<String>,
     limit: usize,
@@ -93,12 +96,19 @@ pub(super) fn build(
         slots: slots.to_vec(),
         path: Vec::new(),
         findings: vec![(Value::NONE, Parts::new()); tests.len()],
+        refines_all: false,
         search: Search::default(),
         examples: Vec::new(),
         limit: MOST_CASES + CASES_PER_TEST * tests.len(),
         cases: 0,
     };
-    let Some(term) = el.scoped(|el| tree.root(el, Case::new(&site, goal)))? else {
+    let mut first = el.scoped(|el| tree.root(el, Case::new(&site, goal)));
+    if tree.refines_all {
+        tree.clauses.iter_mut().for_each(|clause| clause.leaves = 0);
+        (tree.cases, tree.examples) = Default::default();
+        first = el.scoped(|el| tree.root(el, Case::new(&site, goal)));
+    }
+    let Some(term) = first? else {
         let variables = el.variables_of(slots, 0)?;
         el.retries.suspect(variables);
         let names = NameList::of(tree.examples.iter().map(String::as_str));
@@ -209,6 +219,10 @@ impl Tree<'_> {
             .then(|| clause.at(el, &case, &self.findings, self.marks_leaves));
         let term = match (body.transpose()?.flatten(), case.absurdity) {
             (Some(term), _) => term,
+            (None, absurdity) if !self.refines_all && absurdity.is_none_or(|it| it.left.is_none()) => {
+                self.refines_all = true;
+                return Err(Failed);
+            }
             (None, Some(absurdity)) => absurdity.refute(el, &case)?,
             (None, None) => return Err(el.fail(clause.span, Problem::ConflictingTests)),
         };
@@ -238,7 +252,7 @@ impl Tree<'_> {
             let rows = self.passed(slot, |_| Outcome::Refl, (proof, Parts::new()), tested);
             return self.node(el, case, merged(rows, &others));
         };
-        let generalisation = case.generalise(el, value)?.filter(|it| it.matters);
+        let generalisation = case.generalise(el, value)?.filter(|it| it.matters || self.refines_all);
         let is_numeral =
             |(row, at): &(Row, usize)| matches!(row.pending[*at].demand, Demand::Numeral(_));
         let known = known_constructor(el, value)?;
