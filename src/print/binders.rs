@@ -5,10 +5,10 @@ use geq_machine::{CtorId, Index, Term, TermId};
 use super::implicit::Head;
 use super::scope::{Binder, Optional};
 use super::walk::{Task, Walk};
-use super::{Constant, Parameter, Style};
+use super::{Constant, Parameter, Plicity, Style};
 use crate::syntax::Precedence;
 
-impl Walk<'_> {
+impl<'a> Walk<'a> {
     /// A function type if its `own` precedence is the arrow's, and otherwise a pair type. `binder`
     /// is the term that binds its variable.
     pub(super) fn quantifier(
@@ -157,17 +157,27 @@ impl Walk<'_> {
                 ]);
                 true
             }
-            (Some((ctor, body)), None) if self.is_pair(ctor) => {
-                let projection = match self.terms[body] {
-                    Term::Var(Index(1)) => ".1",
-                    Term::Var(Index(0)) => ".2",
-                    _ => return false,
-                };
-                self.schedule([Task::Term(scrutinee, Precedence::Atom), Task::Text(projection)]);
+            (Some((ctor, body)), None) => {
+                let Some(name) = self.selected_field(ctor, body) else { return false };
+                let record = Task::Term(scrutinee, Precedence::Atom);
+                self.schedule([record, Task::Text("."), Task::Text(name)]);
                 true
             }
             _ => false,
         }
+    }
+
+    /// What follows the dot, if the `body` of a branch is a field of `ctor` that a program can select.
+    fn selected_field(&self, ctor: CtorId, body: TermId) -> Option<&'a str> {
+        let Term::Var(Index(index)) = self.terms[body] else { return None };
+        if self.is_pair(ctor) {
+            return ["2", "1"].get(index as usize).copied();
+        }
+        let fields = self.printer.notation.parameters.get(&Constant::Constructor(ctor))?;
+        let (field, later) =
+            fields[fields.len().checked_sub(1 + index as usize)?..].split_first()?;
+        let has_name = field.plicity != Plicity::Hidden && field.name != "_";
+        (has_name && later.iter().all(|it| it.name != field.name)).then_some(&*field.name)
     }
 
     pub(super) fn recursor(&mut self, recursor: Optional) {

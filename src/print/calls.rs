@@ -100,7 +100,7 @@ impl<'a> Walk<'a> {
     fn operator(&self, id: DefId) -> Option<(&'static str, Precedence, [Precedence; 2])> {
         let notation = self.printer.notation;
         if notation.append == Some(id) {
-            return Some((" ++", Precedence::Comparison, [Precedence::Sum; 2]));
+            return Some((" ++", Precedence::Append, [Precedence::Sum, Precedence::Append]));
         }
         let &operator = notation.operators.get(&id)?;
         let (own, after) = operator.precedence();

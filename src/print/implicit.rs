@@ -114,7 +114,8 @@ impl<'a> Omissions<'a> {
             }
         }
         let shows_all = matches!(shown, Shown::All);
-        Omissions { terms, notation, shows_all, partial_calls, errors: Occurrences::of_errors() }
+        let errors = Occurrences::of_errors().among(terms);
+        Omissions { terms, notation, shows_all, partial_calls, errors }
     }
 
     /// Whether an implicit argument is still to follow `term`, which then cannot be written alone.

@@ -12,6 +12,7 @@ mod constant;
 mod constructors;
 mod decimal;
 mod forms;
+mod heading;
 mod implicit;
 mod measure;
 mod names;
@@ -35,7 +36,7 @@ pub use constant::{Constant, Globals};
 pub use decimal::decimal;
 #[cfg(feature = "cli")]
 pub use implicit::Argument;
-use implicit::{Head, Omissions, Shown};
+use implicit::{Call, Head, Omissions, Shown};
 pub use measure::{shows_error, size};
 pub use names::{Names, Numbered};
 pub use parameters::{Parameter, Parameters, Plicity};
@@ -205,6 +206,7 @@ impl<'p> Printer<'p> {
         };
         Walk::new(self, style, terms, Scope::numbered(free), max_bytes)
             .showing(shown)
+            .for_result()
             .whole(&[Task::term(root)])
     }
 
@@ -225,10 +227,19 @@ impl<'p> Printer<'p> {
     }
 
     /// A closed application for a message. Each argument is cut short on its own, so that all show.
+    /// An implicit one is left out if the type of an explicit one mentions it.
     pub fn call(self, terms: &Terms, call: TermId) -> String {
         let walk =
             |bytes| Walk::new(self, Style::Readable, terms, Scope::named(&Numbered(0)), bytes);
-        let (head, mut parts) = walk(0).head_and_arguments(call);
+        let undetermined = match Call::of(terms, call, |it| Style::Readable.visible(terms, it)).head
+        {
+            Head::Constant(Constant::Definition(def)) => self.undetermined(terms, def),
+            _ => Vec::new(),
+        };
+        let argument = |position| implicit::Argument { of: call, position };
+        let asked = undetermined.into_iter().map(argument).collect();
+        let (head, mut parts) =
+            walk(0).showing(Shown::Needed(Some(&asked))).head_and_arguments(call);
         parts.insert(
             0,
             match head {

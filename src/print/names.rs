@@ -42,3 +42,18 @@ impl Names for Numbered {
             .is_some_and(|depth: u32| depth < self.0)
     }
 }
+
+/// The first parameters of a declaration, by their own names.
+#[cfg(feature = "cli")]
+pub(super) struct Declared<'a>(pub &'a [Parameter]);
+
+#[cfg(feature = "cli")]
+impl Names for Declared<'_> {
+    fn variable(&self, Index(index): Index) -> Cow<'_, str> {
+        self.0.iter().rev().nth(index as usize).map_or("_", |parameter| &parameter.name).into()
+    }
+
+    fn has(&self, name: &str) -> bool {
+        self.0.iter().any(|parameter| parameter.name == name)
+    }
+}

@@ -8,6 +8,8 @@ use smallvec::SmallVec;
 pub(super) struct Occurrences {
     is_sought: fn(Term) -> bool,
     known: FxHashMap<TermId, bool>,
+    /// Whether the whole arena is known to have none.
+    is_absent: bool,
 }
 
 impl Occurrences {
@@ -21,10 +23,18 @@ impl Occurrences {
     }
 
     fn of(is_sought: fn(Term) -> bool) -> Self {
-        Occurrences { is_sought, known: FxHashMap::default() }
+        Occurrences { is_sought, known: FxHashMap::default(), is_absent: false }
+    }
+
+    /// The same, after a look at all `terms`. That is quicker for a result, which is most of its arena.
+    pub fn among(self, terms: &Terms) -> Self {
+        Occurrences { is_absent: !terms.ids().any(|id| (self.is_sought)(terms[id])), ..self }
     }
 
     pub fn are_in(&mut self, terms: &Terms, root: TermId) -> bool {
+        if self.is_absent {
+            return false;
+        }
         let mut pending = SmallVec::<[TermId; 8]>::from_elem(root, 1);
         while let Some(&term) = pending.last() {
             let (waiting, mut found) = (pending.len(), (self.is_sought)(terms[term]));

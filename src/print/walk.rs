@@ -104,6 +104,15 @@ impl<'a> Walk<'a> {
         }
     }
 
+    /// The same, for a term that has the arena to itself.
+    pub fn for_result(self) -> Self {
+        Walk {
+            errors: self.errors.among(self.terms),
+            clashes: self.clashes.among(self.terms),
+            ..self
+        }
+    }
+
     /// The same, but it says whether to write the casts that its style would leave out.
     pub fn keeping_casts(self, keeps_casts: bool) -> Self {
         Walk { keeps_casts, ..self }

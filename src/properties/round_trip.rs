@@ -3,7 +3,7 @@
 use geq_machine::{NormalForm, Term};
 
 use super::lab::{contains, subterms};
-use super::{assume, claim, for_all, unless};
+use super::{claim, for_all, unless};
 use crate::generate::specimens::{self, Specimen};
 
 /// Whether it has a stuck cast, whose two types may be inconsistent, and whose source is not printed.
@@ -27,10 +27,6 @@ fn a_printed_result_checks_back_to_itself() {
         let program = |term: &str| format!("{declarations}#eval ({term}) :: {ty}\n");
         let [query] = lab.queries(&program(&term))?;
         let (form, text) = lab.explicit_result(query.term)?;
-        assume(!contains(
-            &form,
-            |it| matches!(it, Term::Float(it) if it.get().is_sign_negative()),
-        ))?;
         let [query] = unless(lab.queries(&program(&text)), |_| has_a_stuck_cast(&form))?;
         let (_, again) = lab.explicit_result(query.term)?;
         let is_same = claim(again == text, || format!("{text} comes back as {again}"));

@@ -140,9 +140,7 @@ impl Session {
                 Some(file) => self.load_or_complain(file),
                 None => self.console.complain("no file is loaded; use `:load FILE`"),
             },
-            (Some(":type"), term) => {
-                evaluate(&mut self.console, self.checker.extend(&format!("#check {term}")))?;
-            }
+            (Some(":type"), term) => self.print_type(term)?,
             (Some(":help"), _) => self.console.print(HELP)?,
             (Some(":quit"), _) => self.has_quit = true,
             _ => {
@@ -150,6 +148,15 @@ impl Session {
             }
         }
         Ok(())
+    }
+
+    /// A name with implicit parameters has no type until those are known, so it gets its heading.
+    fn print_type(&mut self, term: &str) -> Result<(), Error> {
+        let (view, program) = (self.checker.workspace.view(None), self.checker.workspace.program());
+        match view.definition(term).and_then(|def| view.printer().heading(&program.terms, def)) {
+            Some(heading) => self.console.print(heading),
+            None => evaluate(&mut self.console, self.checker.extend(&format!("#check {term}"))),
+        }
     }
 
     fn load_or_complain(&mut self, file: PathBuf) {

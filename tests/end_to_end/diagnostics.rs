@@ -48,7 +48,7 @@ fn the_messages_are_as_pinned() {
 fn the_reference_takes_the_same_sides_and_shows_the_same_calls() {
     for arguments in ["sides.geq", "--audit sides.geq", "--audit audit.geq"] {
         let [machine, reference] = ["machine", "reference"].map(|engine| {
-            geq_in("tests/diagnostics", &format!("run --engine {engine} {arguments}"))
+            geq_in("tests/diagnostics", &format!("run --timeout 0 --engine {engine} {arguments}"))
         });
         assert_eq!(machine.exits(1).stderr, reference.exits(1).stderr);
     }
@@ -58,7 +58,7 @@ fn the_reference_takes_the_same_sides_and_shows_the_same_calls() {
 fn the_omitted_proof_of_quicksort_is_blamed() {
     geq_in("corpus", "run paper/quicksort.geq")
         .exits(1)
-        .says("--> paper/quicksort.geq:13:44")
+        .says("--> paper/quicksort.geq:14:32")
         .says("the two sides came to `3` and `4`");
 }
 

@@ -32,8 +32,8 @@ fn the_types_that_cannot_be_inferred_are_printed() {
 
 #[test]
 fn a_witness_that_clashes_with_its_sides_is_cast() {
-    assert_reads_back("", "? :: 1 == 2", "(refl (suc err) :: ? == ?)");
-    assert_reads_back("", "fun (n : Nat) => ? :: n == 0", "fun x0 => (refl (0 & x0) :: ? == ?)");
+    assert_reads_back("", "? :: 1 == 2", "(refl (suc err) :: ? ==[_] ?)");
+    assert_reads_back("", "fun (n : Nat) => ? :: n == 0", "fun x0 => (refl (0 & x0) :: ? ==[_] ?)");
 }
 
 #[test]
@@ -73,4 +73,78 @@ fn a_record_is_resumed_only_with_the_setting_that_made_it() {
         sandbox.geq(&batch).says("1 done before");
         sandbox.geq(&format!("diff a.geq --baseline out {flag}")).exits(0);
     }
+}
+
+const DEFINITIONS: &str = "
+    import Std
+    def vmap {A B n} (f : A -> B) (v : Vec A n) : Vec B n :=
+      match v with | vnil => vnil | vcons h t => vcons (f h) (vmap f t) end
+    def even (n : Nat) : Bool := match n with | zero => true | suc k => odd k end
+    with def odd (n : Nat) : Bool := match n with | zero => false | suc k => even k end
+";
+
+#[test]
+fn implicit_arguments_and_hidden_fields_are_printed() {
+    for (term, printed) in [
+        ("vcons 7 vnil", "vcons {n := 0} 7 (vnil {#1 := refl 0}) {#1 := refl 1}"),
+        ("leZero :: Le 0 2", "leZero {n := 2} {#1 := refl 0} {#2 := refl 2}"),
+        ("vcons {n := ?} 1 ?", "vcons {n := ?} 1 ? {#1 := refl (suc ?)}"),
+        ("vnil :: Vec Nat ? :: Vec Nat 1", "vnil {#1 := (refl err :: ? ==[_] ?)}"),
+        ("length {Bool}", "fun x0 => length {Bool} x0"),
+    ] {
+        assert_reads_back(DEFINITIONS, term, printed);
+    }
+}
+
+#[test]
+fn stuck_calls_of_definitions_by_cases_and_of_mutual_ones_read_back() {
+    for (term, printed) in [
+        ("fun (xs : List Nat) => zip [1] xs", "fun x0 => zip {Nat} {Nat} [1] x0"),
+        ("fun (n : Nat) => even (3 + n)", "fun x0 => odd x0"),
+        (
+            "fun (n : Nat) (v : Vec Bool n) => vmap (and true) v",
+            "fun x0 x1 => vmap {Bool} {Bool} {x0} (fun x2 => x2) x1",
+        ),
+    ] {
+        assert_reads_back(DEFINITIONS, term, printed);
+    }
+}
+
+#[test]
+fn a_stuck_match_on_a_family_reads_back() {
+    let declarations = "data Zero : Nat -> Type where | it : Zero 0";
+    let stuck = "fun x0 x1 => match x1 return Bool with | it {#1 := x2} => true end";
+    let program = format!(
+        "{DEFINITIONS} {declarations}
+        def head {{A n}} (v : Vec A (suc n)) : A := match v with | vcons h _ => h end"
+    );
+    for (term, ty) in [
+        (stuck, "(n : Nat) -> Zero n -> Bool"),
+        ("fun v => head v", "Vec Nat 1 -> Nat"),
+        (
+            "fun n v => match v with | vnil => 0 | vcons h _ => h end",
+            "(n : Nat) -> Vec Nat n -> Nat",
+        ),
+        ("fun e => match e with end", "0 == 1 -> Nat"),
+    ] {
+        let term = format!("({term}) :: {ty}");
+        let sandbox = Sandbox::with(&[("a.geq", &format!("{program}\n#eval {term}"))]);
+        let ran = sandbox.geq("run --explicit a.geq");
+        assert_reads_back(&program, &term, ran.exits(0).stdout.trim_end());
+    }
+}
+
+#[test]
+fn append_is_an_operator_where_it_has_no_name() {
+    let term = "fun (xs ys : List Nat) => (xs ++ ys) ++ xs ++ [1]";
+    assert_reads_back("", term, "fun x0 x1 => (x0 ++ x1) ++ x0 ++ [1]");
+    let term = "fun (xs : List Nat) => xs ++ xs";
+    assert_reads_back("import Std", term, "fun x0 => append {Nat} x0 x0");
+}
+
+#[test]
+fn negative_floats_read_back() {
+    assert_reads_back("", "[-1.5, fmul (-2.0) 0.0]", "[-1.5, -0.0]");
+    assert_reads_back("", "fun (x : Float) => fadd x (-1.0)", "fun x0 => fadd x0 (-1.0)");
+    assert_reads_back("", "fdiv (-2.0) 0.0", "fdiv (-1.0) 0.0");
 }

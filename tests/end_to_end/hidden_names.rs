@@ -74,7 +74,7 @@ fn messages_holes_and_blame_are_marked() {
     geq("run", "def f (Nat : Type) : Nat := 1").says("expected `Nat`, found `Nat#1`");
     geq("run", "data Nat : Type where | n (p : (1 :: Nat) == 1)").says("found `Nat#1`");
     geq("run", "data Nat : Type where | none\n#eval match 1 with | none => 0 end")
-        .says("not a constructor of `Nat#1`");
+        .says("and not of `Nat#1`");
     geq("check --holes", "def f (Nat : Type) := 1 + ?").shows("Nat#1");
     geq("run", "data Nat : Type where\n#eval (1 :: ?) :: Nat")
         .says("a value of type `Nat#1` was used at type `Nat`");

@@ -8,6 +8,7 @@ mod diagnostics;
 mod environments;
 mod erasure;
 mod explicit;
+mod families;
 mod folding;
 mod hidden_names;
 mod indices;

@@ -68,3 +68,32 @@ fn ctrl_c_ends_the_query_and_not_the_session() {
     assert_eq!(output.next().unwrap().unwrap(), "2");
     Ran::from(repl.wait_with_output().unwrap()).exits(0).says("interrupted");
 }
+
+#[test]
+fn it_takes_families_mutual_declarations_and_operators() {
+    let input = "\
+data T : Nat -> Type where
+  | a : T 0
+  | b {n} (t : T n) : T (suc n)
+b a
+:type b a
+def even (n : Nat) : Bool := match n with | 0 => true | suc k => odd k end
+with def odd (n : Nat) : Bool := match n with | 0 => false | suc k => even k end
+even 4 && 3 > 2
+data A : Type where | leaf | node (inner : B)
+with data B : Type where | box (item : A)
+(box leaf).item
+-1.5
+let (x, y) := (1, 2) in cons x nil ++ [y]
+";
+    let ran = Sandbox::with(&[]).geq_reading("repl", input);
+    assert_eq!(ran.exits(0).prints("b a\nT 1\ntrue\nleaf\n-1.5\n[1, 2]\n").stderr, "");
+}
+
+#[test]
+fn the_type_of_a_name_with_implicit_parameters_is_its_heading() {
+    let input = "import Std\n:type sym\n:type length {Nat}\n:type min\n";
+    Sandbox::with(&[]).geq_reading("repl", input).prints(
+        "sym {A : Type} {a : A} {b : A} (e : a == b) : b == a\nList Nat -> Nat\nNat -> Nat -> Nat\n",
+    );
+}
