@@ -50,8 +50,8 @@ fn families_indices_and_synonyms_are_inferred() {
     is_erased(
         "data Vec (n : Nat) : Type where | vnil (e : n == 0) | vcons (k : Nat) (t : Vec k) (e : n == suc k)
          def fill (n : Nat) : «Vec n|Vec ?» := match n as m return Vec m with | zero => vnil refl | suc k => vcons k (fill k) refl end
-         #eval fill 1 :: Vec 1",
-        "vcons 0 (vnil (refl 0)) (refl 1)",
+         #eval match fill 2 :: Vec 2 return Nat with | vnil _ => 0 | vcons k _ _ => k end",
+        "1",
     );
     is_erased(
         "def Row : Type := «List Nat|List ?»

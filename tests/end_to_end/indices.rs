@@ -1,6 +1,6 @@
 //! A static query runs without the indices and proofs that only its types need, and has the same result.
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Ran, Sandbox};
 
 const VECTORS: &str = "
     data Vec (n : Nat) : Type where
@@ -82,4 +82,148 @@ fn a_function_that_is_passed_on_keeps_its_parameters() {
         def at (f : Vec 4 -> Nat) : Nat := let g := fun (n : Nat) (_ : Bool) => f (fill 4) in g 0 true
         #eval (both sum, at (sum 4))";
     assert_eq!(run(&format!("{VECTORS}{queries}")).0, ["(5, 4)"]);
+}
+
+const REVERSAL: &str = "
+    import Std
+    def fill (n : Nat) : Vec Nat n := match n with | zero => vnil | suc k => vcons k (fill k) end
+    def onto {A m n} (v : Vec A m) (done : Vec A n) : Vec A (m + n) :=
+      match v with
+      | vnil => done
+      | vcons {n := k} h t => subst (Vec A) (addSuc k n) (onto t (vcons h done))
+      end
+";
+
+#[test]
+fn a_shown_vector_takes_the_steps_of_a_list_and_runs_no_lemma() {
+    let lists = "
+        def fill (n : Nat) : List Nat := match n with | zero => nil | suc k => cons k (fill k) end
+        def onto (v done : List Nat) : List Nat := match v with | nil => done | cons h t => onto t (cons h done) end
+        #size onto (fill 30) nil";
+    assert_eq!(run(&format!("{REVERSAL} #size onto (fill 30) vnil")).1, run(lists).1);
+}
+
+#[test]
+fn read_back_makes_the_indices_again() {
+    let program = format!(
+        "{REVERSAL}
+        data Stack : List Bool -> Type where | empty : Stack [] | on {{bs}} (b : Bool) (s : Stack bs) : Stack (cons b bs)
+        data Sized : Nat -> Type where | one : Sized 1 | two {{m n}} (l : Sized m) (r : Sized n) : Sized (m + n)
+        data Big : Nat -> Type where | top : Big 18446744073709551615 | over {{n}} (b : Big n) : Big (suc n)
+        data Pick : Fin 2 -> Type where | pick (i : Fin 2) : Pick i | again {{i}} (p : Pick i) : Pick i
+        #eval onto (fill 2) (fill 1)
+        #eval vcons (fill 2) (vcons (fill 2) vnil)
+        #eval (leRefl 2, fsuc (fsuc fzero) :: Fin 5)
+        #eval on true (on false empty)
+        #eval two one (two one one)
+        #eval over (over top)
+        #eval again (pick (fsuc fzero))
+        #eval (2, fill 2) :: (n : Nat) ** Vec Nat n"
+    );
+    let sandbox = Sandbox::with(&[("a.geq", &program)]);
+    let written = sandbox.geq("run a.geq --explicit");
+    sandbox.geq("run a.geq --explicit --optimise always").exits(0).prints(&written.exits(0).stdout);
+}
+
+#[test]
+fn a_field_whose_type_matches_on_an_index_is_data_if_every_branch_is() {
+    let boxed = |ty: &str, value: &str| {
+        run(&format!(
+            "{REVERSAL}
+            def El (n : Nat) : Type := match n with | zero => {ty} | suc k => El k ** Bool end
+            data Box : Nat -> Type where | box {{n}} (value : El n) : Box n
+            #eval box {{n := 1}} ({value}, true)"
+        ))
+    };
+    let (results, steps) = boxed("Vec Nat 100", "onto (fill 100) vnil");
+    assert!(results[0].starts_with("box (vcons 0 (vcons 1") && steps[0] < 5000, "{steps:?}");
+    let (results, _) = boxed("Nat -> Vec Nat 1", "fun n => vcons n vnil");
+    assert_eq!(results, ["box (fun x0 => vcons x0 vnil, true)"]);
+}
+
+#[test]
+fn read_back_keeps_the_sharing_of_a_family() {
+    let program = "
+        data Full : Nat -> Type where | leaf : Full 0 | fork {n} (l r : Full n) : Full (suc n)
+        def full (n : Nat) : Full n := match n with | zero => leaf | suc k => let t := full k in fork t t end
+        #size full 100";
+    let sandbox = Sandbox::with(&[("a.geq", program)]);
+    let written = sandbox.geq("run a.geq");
+    sandbox.geq("run a.geq --optimise always --fuel 10000").prints(&written.exits(0).stdout);
+}
+
+/// Runs a query that waits for `proof`, and does nothing else that takes long.
+fn transport_along(declarations: &str, proof: &str) -> Ran {
+    let program =
+        format!("{REVERSAL} {declarations} #eval subst {{Nat}} (Vec Nat) ({proof}) (fill 1)");
+    Sandbox::with(&[("a.geq", &program)]).geq("run a.geq --optimise always --fuel 100000")
+}
+
+#[test]
+fn a_proof_that_is_known_to_end_is_not_run() {
+    for declarations in [
+        "def p (n : Nat) : 1 == 1 := match n with | 0 | 1 => refl | suc (suc k) => p (suc k) end",
+        "def p (n : Nat) : 1 == 1 := match n with | zero => refl | suc k => q k end
+         with def q (n : Nat) : 1 == 1 := p n",
+        "def q (m n : Nat) : 1 == 1 :=
+           match m, n with | 0, _ => refl | suc j, 0 => q j j | _, suc k => q m k end
+         def p (n : Nat) : 1 == 1 := q n n",
+        "def q (m n : Nat) : 1 == 1 := match m with | zero => refl | suc k => q n k end
+         def p (n : Nat) : 1 == 1 := q n n",
+        "def q {n} (v : Vec Nat n) : 1 == 1 := match v with | vnil => refl | vcons _ t => q t end
+         def p (n : Nat) : 1 == 1 := q (fill n)",
+        "data Rose : Type where | rose (children : List Rose)
+         def q (r : Rose) (n : Nat) : 1 == 1 := match n with | zero => refl | suc k => q r k end
+         def p := q (rose [])",
+    ] {
+        transport_along(declarations, "p 1000000").exits(0).prints("vcons 0 vnil\n");
+    }
+}
+
+#[test]
+fn a_proof_that_may_not_end_is_run() {
+    for declarations in [
+        "def p (n : Nat) : 1 == 1 := match n with | zero => refl | suc k => p (suc k) end",
+        "def p (n : Nat) : 1 == 1 := match n with | zero => refl | suc k => q k end
+         with def q (n : Nat) : 1 == 1 := p (suc n)",
+        "def q (m n : Nat) : 1 == 1 := match m with | zero => q n m | suc k => q k (suc n) end
+         def p (n : Nat) : 1 == 1 := q n 0",
+        "def p (n : Nat) : 1 == 1 :=
+           match n with | zero => refl | suc k => let f := fun (k : Nat) => p k in trans (f k) (f n) end",
+        "def p (n : Nat) : 1 == 1 := match n with | zero => refl | suc k => id p n end",
+        "def p (n : Nat) : 1 == 1 := match n with | zero => refl | suc k => p (if n < 0 then k else n) end",
+        "def endless : Nat := suc endless
+         def q (n : Nat) : 1 == 1 := match n with | zero => refl | suc k => q k end
+         def p (n : Nat) : 1 == 1 := q endless",
+        "data Bad : Type where | bad (f : Bad -> 1 == 1)
+         def self (b : Bad) : 1 == 1 := b.f b
+         def p (n : Nat) : 1 == 1 := self (bad self)",
+        "data Not (A : Type) : Type where | refute (f : A -> 1 == 1)
+         data Bad : Type where | bad (inner : Not Bad)
+         def self (b : Bad) : 1 == 1 := b.inner.f b
+         def p (n : Nat) : 1 == 1 := self (bad (refute self))",
+        "data A : Type where | a (inner : B) with data B : Type where | b (f : A -> 1 == 1)
+         def self (x : A) : 1 == 1 := x.inner.f x
+         def p (n : Nat) : 1 == 1 := self (a (b self))",
+    ] {
+        transport_along(declarations, "p 3").exits(4).prints("");
+    }
+}
+
+#[test]
+fn a_matched_variable_is_not_built_again() {
+    let merged = |body: &str| {
+        run(&format!(
+            "def merge (xs ys : List Nat) : List Nat := {body}
+            def from (n x : Nat) : List Nat := match n with | zero => [] | suc k => cons x (from k (2 + x)) end
+            #size merge (from 100 0) (from 100 1)"
+        ))
+    };
+    let step = "if x < y then cons x (merge s ys) else cons y (merge xs t)";
+    let flat = format!(
+        "match xs with | nil => ys | cons x s => match ys with | nil => xs | cons y t => {step} end end"
+    );
+    let nested =
+        format!("match xs, ys with | [], _ => ys | _, [] => xs | cons x s, cons y t => {step} end");
+    assert_eq!(merged(&nested), merged(&flat));
 }

@@ -21,13 +21,15 @@ mod slim;
 mod solver;
 mod strip;
 mod survey;
+mod total;
 mod unify;
 
 use rustc_hash::FxHashMap;
 
-use slim::{Shown, Slimmer};
+use slim::{Shown, Slimmer, Trust};
 use solver::{GiveUp, Hazards, Metas, Solver};
 use survey::{Cycle, Grade, Survey};
+use total::Totality;
 
 use crate::gauge::Gauge;
 use crate::limits::Stop;
@@ -66,7 +68,8 @@ pub(crate) struct Eraser {
     /// Of the gradual definitions for which inference has succeeded.
     schemes: FxHashMap<DefId, Scheme>,
     metas: Metas,
-    slimmers: FxHashMap<Shown, Slimmer>,
+    totality: Totality,
+    slimmers: FxHashMap<(Shown, Trust), Slimmer>,
 }
 
 impl Eraser {
@@ -104,12 +107,25 @@ impl Eraser {
         let stripped = if is_cast_free { None } else { self.without_casts(program, gauge, query)? };
         let source = if is_cast_free { Some(query) } else { stripped.map(|it| it.term) };
         let Some(source) = source.filter(|_| has_family) else { return Ok(stripped) };
-        let Some(shown) = self.solve(program, gauge, size, |s| result::shown(s, query))? else {
-            return Ok(stripped);
-        };
-        let slimmer = self.slimmers.entry(shown.clone()).or_insert_with(|| Slimmer::new(shown));
+        let shown = |s: &mut Solver| result::shown(s, query, is_cast_free);
+        let Some(shown) = self.solve(program, gauge, size, shown)? else { return Ok(stripped) };
+        let trust = if is_cast_free { self.trust(program, gauge, query)? } else { Trust::Stripped };
+        let slimmer = self.slimmers.entry((shown.clone(), trust));
+        let slimmer = slimmer.or_insert_with(|| Slimmer::new(shown, trust));
         let slim = slimmer.query(program, gauge, &self.survey, source)?;
         Ok(slim.map(|term| Erased { term, injected: term }).or(stripped))
+    }
+
+    /// That of a `query` which can reach no cast.
+    fn trust(
+        &mut self,
+        program: &mut Program,
+        gauge: &mut Gauge,
+        query: TermId,
+    ) -> Result<Trust, Stop> {
+        let is_total = Switch::ProofErasure.is_on()
+            && self.totality.holds(program, gauge, &mut self.survey, query)?;
+        Ok(if is_total { Trust::Total } else { Trust::Static })
     }
 
     fn without_casts(

@@ -13,10 +13,20 @@ use super::solver::{Attempt, Binder, GiveUp, Parts, Solver, require};
 use super::unify::finish;
 use crate::term::{DataId, Term, TermId};
 
+/// Where a type comes from, which decides what counts as data.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Use {
+    /// The result is cast from it, so it may hold no proof.
+    Cast,
+    Written,
+    /// The query has no cast, so no index is `?`, and a type that matches on one is one of its branches.
+    Static,
+}
+
 /// The two types of the cast that the result of the erased `query` needs, if it needs one.
 pub(super) fn injection(s: &mut Solver, query: TermId) -> Attempt<Option<[TermId; 2]>> {
     let written = written_type(s, query)?;
-    let is_precise = is_data(s, written, &mut FxHashSet::default(), false).is_ok();
+    let is_precise = is_data(s, written, &mut FxHashSet::default(), Use::Written).is_ok();
     let term = freshen::term(s, query)?;
     let inferred = infer(s, term)?;
     finish(s)?;
@@ -24,21 +34,21 @@ pub(super) fn injection(s: &mut Solver, query: TermId) -> Attempt<Option<[TermId
         return Ok(None);
     }
     let inferred = simple_type(s, inferred)?;
-    is_data(s, inferred, &mut FxHashSet::default(), true)?;
+    is_data(s, inferred, &mut FxHashSet::default(), Use::Cast)?;
     Ok(Some([inferred, simple_type(s, written)?]))
 }
 
 /// What the result of `query` can hold, if its type says that it is data.
-pub(super) fn shown(s: &mut Solver, query: TermId) -> Attempt<Shown> {
+pub(super) fn shown(s: &mut Solver, query: TermId, is_cast_free: bool) -> Attempt<Shown> {
     let (written, mut seen) = (written_type(s, query)?, FxHashSet::default());
-    is_data(s, written, &mut seen, false)?;
+    is_data(s, written, &mut seen, if is_cast_free { Use::Static } else { Use::Written })?;
     let mut shown = Shown::default();
     for ty in seen {
         match s.node(ty) {
             Term::Data { data, .. } => {
                 shown.families.extend(s.program().is_family(data).then_some(data))
             }
-            _ => shown.has_proofs = true,
+            node => shown.has_proofs |= matches!(node, Term::Eq { .. }),
         }
     }
     shown.families.sort_unstable();
@@ -79,15 +89,15 @@ fn written_type(s: &mut Solver, term: TermId) -> Attempt<TermId> {
     })
 }
 
-/// Requires the values of `ty` to hold only constructors and floats, and proofs about those unless
-/// it is to be `cast`. What has been `seen` is taken to.
-fn is_data(s: &mut Solver, ty: TermId, seen: &mut FxHashSet<TermId>, is_cast: bool) -> Attempt {
+/// Requires the values of `ty` to hold only constructors and floats, and proofs about those. What has
+/// been `seen` is taken to.
+fn is_data(s: &mut Solver, ty: TermId, seen: &mut FxHashSet<TermId>, usage: Use) -> Attempt {
     let ty = weak_head(s, ty)?;
     s.nested(|s| match s.node(ty) {
         Term::FloatType => Ok(()),
-        Term::Eq { ty: inner, .. } if !is_cast => {
+        Term::Eq { ty: inner, .. } if usage != Use::Cast => {
             seen.insert(ty);
-            is_data(s, inner, seen, is_cast)
+            is_data(s, inner, seen, usage)
         }
         Term::Data { data, .. } => {
             // Its indices change from one field to the next, but decide nothing unless a type is stuck.
@@ -96,14 +106,39 @@ fn is_data(s: &mut Solver, ty: TermId, seen: &mut FxHashSet<TermId>, is_cast: bo
                 for ctor in s.signature()[data].ctors.clone() {
                     let fields = fields_of(s, ctor, ty, 0)?;
                     for (earlier, ty) in (0..).zip(fields) {
-                        s.under_any(earlier, |s| is_data(s, ty, seen, is_cast))?;
+                        s.under_any(earlier, |s| is_data(s, ty, seen, usage))?;
                     }
                 }
             }
             Ok(())
         }
+        Term::App { .. } | Term::Match { .. } if usage == Use::Static => {
+            let ty = s.terms().substitute(ty, |_, _| Ok(TermId::ERASED))?;
+            let outcomes = if seen.insert(ty) { outcomes(s, ty)? } else { Parts::new() };
+            outcomes.into_iter().try_for_each(|ty| is_data(s, ty, seen, usage))
+        }
         _ => Err(GiveUp::Dynamic),
     })
+}
+
+/// What the closed type `stuck` may come to, with nothing for the fields that its match binds.
+fn outcomes(s: &mut Solver, stuck: TermId) -> Attempt<Parts> {
+    let (head, arguments) = s.spine(stuck);
+    let unfolded = match s.node(head) {
+        Term::Global(def) => {
+            let body = s.signature()[def].body;
+            let call = s.terms().apply(body, &arguments);
+            weak_head(s, call)?
+        }
+        _ => stuck,
+    };
+    let Term::Match { branches, .. } = s.node(unfolded) else { return Err(GiveUp::Dynamic) };
+    let branches = s.list(branches);
+    let outcome = |branch| match s.node(branch) {
+        Term::Branch { body, .. } => Ok(s.terms().substitute(body, |_, _| Ok(TermId::ERASED))?),
+        _ => Err(GiveUp::Dynamic),
+    };
+    branches.into_iter().map(outcome).collect()
 }
 
 /// The data type `ty`, with nothing for each free variable and each parameter that is data itself.

@@ -27,7 +27,7 @@ pub(super) struct Traits {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Declaration {
+pub(super) enum Declaration {
     Definition(DefId),
     Data(DataId),
 }
@@ -58,6 +58,8 @@ pub(super) struct Survey {
     /// The gradual definitions that have not been taken yet.
     unclaimed: Vec<Cycle>,
     unclaimed_nodes: usize,
+    /// The same for the declarations that can reach no cast, by their cycles.
+    cast_free: Vec<Vec<Declaration>>,
 }
 
 impl Survey {
@@ -97,6 +99,11 @@ impl Survey {
     pub(super) fn take_definitions(&mut self) -> Vec<Cycle> {
         self.unclaimed_nodes = 0;
         std::mem::take(&mut self.unclaimed)
+    }
+
+    /// The cycles that are new and can reach no cast, each after those that it uses.
+    pub(super) fn take_cast_free(&mut self) -> Vec<Vec<Declaration>> {
+        std::mem::take(&mut self.cast_free)
     }
 
     /// Grades all that `query` reaches. It gives its traits, and its number of nodes with those of the
@@ -153,6 +160,7 @@ impl Survey {
         if traits != Traits::default() {
             self.traits.extend(members.iter().map(|&member| (member, traits)));
         }
+        self.cast_free.extend((!traits.has_casts).then(|| members.to_vec()));
         if self.grade_all(program, &terms) == Grade::Static {
             return;
         }
@@ -209,7 +217,7 @@ pub(super) fn is_trap(terms: &Terms, node: Term) -> bool {
     }
 }
 
-fn mention(node: Term) -> Option<Declaration> {
+pub(super) fn mention(node: Term) -> Option<Declaration> {
     match node {
         Term::Global(def) => Some(Declaration::Definition(def)),
         Term::Data { data, .. } => Some(Declaration::Data(data)),
@@ -217,7 +225,7 @@ fn mention(node: Term) -> Option<Declaration> {
     }
 }
 
-fn roots(Program { signature, .. }: &Program, declaration: Declaration) -> Vec<TermId> {
+pub(super) fn roots(Program { signature, .. }: &Program, declaration: Declaration) -> Vec<TermId> {
     match declaration {
         Declaration::Definition(def) => vec![signature[def].ty, signature[def].body],
         Declaration::Data(data) => {

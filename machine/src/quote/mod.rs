@@ -5,6 +5,7 @@ mod numbers;
 mod outline;
 mod read_back;
 mod reify;
+mod restore;
 
 pub(crate) use faults::{Sides, meter_sides, read_sides};
 pub(crate) use read_back::read_back;

@@ -13,7 +13,7 @@ pub(super) fn numeral(terms: &mut Terms, number: &BigUint) -> TermId {
 }
 
 /// What `term` stands for, if it is a numeral.
-fn number(terms: &Terms, term: TermId) -> Option<BigUint> {
+pub(super) fn number(terms: &Terms, term: TermId) -> Option<BigUint> {
     let digits = |limb: u64| [limb as u32, (limb >> u32::BITS) as u32];
     terms.limbs(term).map(|limbs| BigUint::new(limbs.into_iter().flat_map(digits).collect()))
 }

@@ -7,6 +7,7 @@ use num_bigint::BigUint;
 use super::faults::Faults;
 use super::numbers::{Spelling, numeral};
 use super::outline::{Part, outline};
+use super::restore::restored;
 use crate::code::Verdict;
 use crate::eval::{Caller, Evaluator};
 use crate::heap::{Codomain, Form, Question, Value, View};
@@ -147,10 +148,7 @@ impl Reader<'_> {
                     self.combine(parts as usize, |terms, parts| terms.with_children(node, parts));
                 }
                 Task::Apply => self.combine(2, |terms, parts| terms.apply(parts[0], &parts[1..])),
-                Task::Construct(ctor) => {
-                    let fields = self.program.signature[ctor].fields.len();
-                    self.combine(fields, |terms, fields| terms.ctor(ctor, TermId::ERASED, fields));
-                }
+                Task::Construct(ctor) => self.construct(ctor)?,
                 Task::Successors => self.successors()?,
             }
         }
@@ -178,6 +176,22 @@ impl Reader<'_> {
         let result = make(&mut self.work.terms, &self.work.results[first..]);
         self.work.results.truncate(first);
         self.work.results.push(result);
+    }
+
+    #[inline(always)]
+    fn construct(&mut self, ctor: CtorId) -> Result<(), Stop> {
+        let (declared, Work { results, terms, .. }) =
+            (&self.program.signature[ctor], &mut self.work);
+        let first = results.len() - declared.fields.len();
+        let result = match &declared.origin {
+            None => terms.ctor(ctor, TermId::ERASED, &results[first..]),
+            Some(origin) => {
+                restored(self.program, terms, origin, &results[first..]).ok_or(Stop::IllTyped)?
+            }
+        };
+        results.truncate(first);
+        results.push(result);
+        Ok(())
     }
 
     fn build(&mut self, node: Term, parts: usize) {

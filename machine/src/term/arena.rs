@@ -81,7 +81,8 @@ impl Terms {
         }
         let mut newest = TermId::ERASED;
         self.for_each_child(term, |child, _| newest = newest.max(child));
-        let id = match self.lookup.place(term) {
+        let id = match self.lookup.further_place(term) {
+            Some(&mut id) if id != TermId::ERASED => id,
             Some(place) => {
                 *place = TermId(self.nodes.len() as u32);
                 *place

@@ -8,7 +8,7 @@ use std::hash::BuildHasher;
 use std::mem::discriminant;
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::metered::table_bytes;
 use super::{DataId, DefId, Index, Level, Term, TermId, TermList};
@@ -18,6 +18,9 @@ const NEAR: usize = 3;
 
 /// Variables, numerals and universes below this are the commonest leaves, and are not hashed.
 const TABULATED: u32 = 256;
+
+/// Larger numerals are hashed in runs of this many, since one often follows its neighbour.
+const RUN: usize = 8;
 
 /// The terms that come just after `part`.
 #[inline]
@@ -36,6 +39,9 @@ pub(super) struct Lookup {
     globals: Vec<TermId>,
     /// Those without parameters.
     data_types: Vec<TermId>,
+    runs: FxHashMap<u64, [TermId; RUN]>,
+    /// The proofs of a normal form, by their witnesses.
+    proofs: Vec<TermId>,
     others: HashTable<TermId>,
 }
 
@@ -57,6 +63,24 @@ impl Lookup {
             grow(table, position as usize);
         }
         table.get_mut(position as usize)
+    }
+
+    /// The same for what a large result is full of, which takes longer to find.
+    #[inline]
+    pub(super) fn further_place(&mut self, term: Term) -> Option<&mut TermId> {
+        match term {
+            Term::Numeral(number) if number >= TABULATED.into() => {
+                let run = self.runs.entry(number / RUN as u64).or_insert([TermId::ERASED; RUN]);
+                Some(&mut run[(number % RUN as u64) as usize])
+            }
+            Term::Refl { equality: TermId::ERASED, witness } => {
+                if witness.position() >= self.proofs.len() {
+                    grow(&mut self.proofs, witness.position());
+                }
+                self.proofs.get_mut(witness.position())
+            }
+            _ => self.place(term),
+        }
     }
 
     /// The id of any other `term` among the `nodes`. If it has none, the next is recorded as its own.
@@ -89,6 +113,8 @@ impl Lookup {
     pub(super) fn bytes(&self) -> usize {
         size_of_val(&self.globals[..])
             + size_of_val(&self.data_types[..])
+            + size_of_val(&self.proofs[..])
+            + table_bytes::<(u64, [TermId; RUN])>(self.runs.len())
             + 2 * table_bytes::<TermId>(self.others.len())
     }
 }

@@ -8,6 +8,7 @@ mod lineage;
 mod lookup;
 mod metered;
 mod numeral;
+mod origin;
 mod recursion;
 mod signature;
 mod substitute;
@@ -15,6 +16,7 @@ mod substitute;
 pub use arena::{TermId, TermList, Terms};
 pub use arithmetic::Arithmetic;
 pub use metered::Metered;
+pub(crate) use origin::{Origin, Source};
 pub use signature::{
     Constructor, CtorId, DataId, DataType, DefId, Definition, Member, Program, Signature,
 };

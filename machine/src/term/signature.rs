@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::lineage::Lineage;
-use super::{Arithmetic, Level, Term, TermId, Terms};
+use super::{Arithmetic, Level, Origin, Term, TermId, Terms};
 
 /// A definition in a [`Signature`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -118,6 +118,8 @@ pub struct Constructor {
     pub data: DataId,
     /// The types of its fields. Each is under the parameters, and then the fields before it.
     pub fields: Box<[TermId]>,
+    /// What it stands for, if it is a copy without indices that a result can hold.
+    pub(crate) origin: Option<Box<Origin>>,
 }
 
 /// The declarations of a [`Program`]. Index it with the ids that the program gave out.
@@ -190,7 +192,8 @@ impl Default for Program {
         let naturals = program.declare_data("Nat", Level(0), &[]);
         let nat = program.terms.data(naturals, &[]);
         program.declare_constructors(naturals, [("zero", &[][..]), ("suc", &[nat])]);
-        let limbs = Constructor { name: "#limbs".into(), data: naturals, fields: Box::default() };
+        let (name, fields) = ("#limbs".into(), Box::default());
+        let limbs = Constructor { name, data: naturals, fields, origin: None };
         program.signature.constructors.push(limbs);
         program
     }
@@ -278,6 +281,11 @@ impl Program {
         slim_copies.insert(def, copy);
     }
 
+    /// Has a normal form show `origin` in place of the constructor `copy`.
+    pub(crate) fn set_origin(&mut self, copy: CtorId, origin: Origin) {
+        self.signature.constructors[copy.0 as usize].origin = Some(Box::new(origin));
+    }
+
     /// Whether `data` is the encoding of an indexed family: some field of it is written as an equality.
     pub(crate) fn is_family(&self, data: DataId) -> bool {
         let mut fields =
@@ -327,7 +335,12 @@ impl Program {
         assert!(ids.is_empty(), "a data type's constructors are declared together");
         for (name, fields) in ctors {
             ids.push(CtorId(constructors.len() as u32));
-            constructors.push(Constructor { name: name.into(), data, fields: fields.into() });
+            constructors.push(Constructor {
+                name: name.into(),
+                data,
+                fields: fields.into(),
+                origin: None,
+            });
         }
         ids
     }

@@ -5,7 +5,7 @@ use smallvec::smallvec;
 use super::builder::{Builder, Known, UNUSED};
 use super::cases::{self, Position};
 use super::guard::{self, Guard};
-use super::{calls, coercions, floats, variants};
+use super::{calls, coercions, floats, reuse, variants};
 use crate::code::{Rule, Slot, Source};
 use crate::compile::ir::{Call, End, Slots};
 use crate::compile::{coercion, lower};
@@ -114,6 +114,7 @@ fn branch_for(b: &Builder, branches: &[TermId], ctor: CtorId) -> Option<(usize, 
 /// The `body` of a branch of the `eliminator`, with its `fields`.
 fn arm(b: &mut Builder, eliminator: Source, fields: Slots, body: TermId, at: Position) -> End {
     bind_pattern(b, eliminator, fields, body);
+    let body = reuse::in_branch(b, body);
     match at.guard {
         Guard::First { call, may_recur: true } | Guard::Later(call) => {
             guard::later_result(b, body, call)

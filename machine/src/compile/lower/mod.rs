@@ -14,6 +14,7 @@ mod floats;
 mod guard;
 mod inline;
 mod matches;
+mod reuse;
 mod strict;
 mod variants;
 

@@ -5,13 +5,14 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Shown;
 use super::read::Reader;
+use super::sources::Sources;
 use super::tree::{Callee, Forest, Node, NodeId, Place};
+use super::{Shown, Trust};
 use crate::erase::solver::{Attempt, require};
 use crate::erase::survey::Survey;
 use crate::gauge::Gauge;
-use crate::term::{CtorId, DataId, DefId, Program, Term, TermId};
+use crate::term::{CtorId, DataId, DefId, Program, Source, Term, TermId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Fact {
@@ -32,6 +33,7 @@ pub(super) struct Function {
 
 pub(super) struct Demand {
     shown: Shown,
+    trust: Trust,
     forest: Forest,
     functions: Vec<Function>,
     /// The position of each among those, or nothing for one that stays as it is.
@@ -39,6 +41,8 @@ pub(super) struct Demand {
     /// The families that get a copy, and the places of the fields of their constructors.
     families: Vec<DataId>,
     fields: FxHashMap<CtorId, Range<Place>>,
+    /// For the constructors of those that the result can hold.
+    sources: FxHashMap<CtorId, Box<[Source]>>,
     data_types: FxHashSet<DataId>,
     facts: FxHashSet<Fact>,
     waiting: FxHashMap<Fact, Vec<Fact>>,
@@ -46,16 +50,18 @@ pub(super) struct Demand {
 }
 
 impl Demand {
-    pub(super) fn new(shown: Shown) -> Demand {
+    pub(super) fn new(shown: Shown, trust: Trust) -> Demand {
         let (forest, functions, positions, families, fields) = Default::default();
-        let (data_types, facts, waiting, pending) = Default::default();
+        let (sources, data_types, facts, waiting, pending) = Default::default();
         Demand {
             shown,
+            trust,
             forest,
             functions,
             positions,
             families,
             fields,
+            sources,
             data_types,
             facts,
             waiting,
@@ -84,6 +90,11 @@ impl Demand {
     /// Those of `ctor`, if its family gets a copy.
     pub(super) fn fields(&self, ctor: CtorId) -> Option<Range<Place>> {
         self.fields.get(&ctor).cloned()
+    }
+
+    /// Where a result would get each field of `ctor` from if it were dead, if it can hold one.
+    pub(super) fn sources(&self, ctor: CtorId) -> Option<&[Source]> {
+        self.sources.get(&ctor).map(|sources| &sources[..])
     }
 
     pub(super) fn is_live(&self, place: Place) -> bool {
@@ -163,14 +174,38 @@ impl Demand {
 
     fn meet_constructor(&mut self, program: &Program, ctor: CtorId) {
         let (signature, data) = (&program.signature, program.signature[ctor].data);
-        if self.data_types.insert(data)
-            && program.is_family(data)
-            && !self.shown.families.contains(&data)
-        {
-            self.families.push(data);
-            for &ctor in &signature[data].ctors {
-                self.fields.insert(ctor, self.forest.new_places(signature[ctor].fields.len()));
+        if !self.data_types.insert(data) || !program.is_family(data) {
+            return;
+        }
+        let (is_shown, mut sources) = (self.shown.families.contains(&data), Sources::default());
+        if is_shown && self.trust == Trust::Stripped {
+            return;
+        }
+        self.families.push(data);
+        for &ctor in &signature[data].ctors {
+            let places = self.forest.new_places(signature[ctor].fields.len());
+            self.fields.insert(ctor, places.clone());
+            if is_shown {
+                let sources = sources.of(program, ctor);
+                places.zip(&sources).for_each(|(place, &source)| self.show(place, source));
+                self.sources.insert(ctor, sources);
             }
+        }
+    }
+
+    /// Notes that the result can hold the field at `place`.
+    fn show(&mut self, place: Place, source: Source) {
+        match source {
+            Source::Kept => self.pending.push(Fact::Live(place)),
+            Source::Index { .. } => {}
+            Source::Proof(_) => self.await_proof(place),
+        }
+    }
+
+    /// Has the proof at `place` evaluated, if it may not end.
+    fn await_proof(&mut self, place: Place) {
+        if self.trust != Trust::Total {
+            self.implies(Fact::Opaque(place), Fact::Live(place));
         }
     }
 
@@ -206,7 +241,7 @@ impl Demand {
             }
             Node::Transport { place, proof, base } => {
                 self.pending.extend(base.map(Fact::Used));
-                self.implies(Fact::Opaque(place), Fact::Live(place));
+                self.await_proof(place);
                 self.pass(&[proof], Some(place..place + 1));
             }
             Node::Refl(witness) => {

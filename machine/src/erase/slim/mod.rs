@@ -5,15 +5,17 @@
 //! family that flows only into types, witnesses and such proofs is then dead, and so is what it is
 //! computed from. Each definition gets a *slim* copy without those, and each family too.
 //!
-//! The copies are not typed, and must not be seen. So a family whose values the result can hold stays
-//! as it is, and the result holds no function and no type.
+//! The copies are not typed, and must not be seen. So the result holds no function and no type, and a
+//! family whose values it can hold loses only the fields that read-back can [make again](sources).
 
 mod demand;
 mod read;
+mod sources;
 mod tree;
 mod write;
 
 use demand::Demand;
+pub(super) use read::under_parameters;
 use write::Copies;
 
 use super::solver::{Attempt, GiveUp};
@@ -34,7 +36,17 @@ pub(super) struct Shown {
     pub(super) has_proofs: bool,
 }
 
-/// The copies for all queries that show the same. Those share the values of their definitions.
+/// How far the types of a query can be relied on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Trust {
+    /// It has lost its casts, so any index may be a trap.
+    Stripped,
+    Static,
+    /// It is static, and each of its proofs is known to [end](super::total).
+    Total,
+}
+
+/// The copies for all queries that show the same and are trusted alike. Those share the values of their definitions.
 pub(super) struct Slimmer {
     demand: Demand,
     copies: Copies,
@@ -42,8 +54,8 @@ pub(super) struct Slimmer {
 }
 
 impl Slimmer {
-    pub(super) fn new(shown: Shown) -> Slimmer {
-        let (demand, copies) = (Demand::new(shown), Copies::default());
+    pub(super) fn new(shown: Shown, trust: Trust) -> Slimmer {
+        let (demand, copies) = (Demand::new(shown, trust), Copies::default());
         Slimmer { demand, copies, revisions_left: Some(MOST_REVISIONS) }
     }
 
@@ -58,7 +70,10 @@ impl Slimmer {
         match self.attempt(program, gauge, survey, query) {
             Ok(term) => Ok(Some(term)),
             Err(GiveUp::Dynamic) => {
-                *self = Slimmer { revisions_left: None, ..Slimmer::new(Shown::default()) };
+                *self = Slimmer {
+                    revisions_left: None,
+                    ..Slimmer::new(Shown::default(), Trust::Stripped)
+                };
                 Ok(None)
             }
             Err(GiveUp::Stop(stop)) => Err(stop),

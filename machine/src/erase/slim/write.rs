@@ -8,7 +8,7 @@ use super::demand::Demand;
 use super::tree::{Arm, Callee, Node, NodeId, Place};
 use crate::erase::solver::{Attempt, on_grown_stack};
 use crate::gauge::Gauge;
-use crate::term::{CtorId, DataId, DefId, Program, Term, TermId, Terms};
+use crate::term::{CtorId, DataId, DefId, Origin, Program, Source, Term, TermId, Terms};
 
 /// What stands for every annotation.
 const NONE: TermId = TermId::ERASED;
@@ -53,6 +53,7 @@ impl Copies {
     }
 
     /// A family that comes to the shape of `Nat`, as `Fin` does, becomes that, and takes no memory.
+    /// It cannot if the result can hold it.
     fn declare(&mut self, program: &mut Program, demand: &Demand, data: DataId) {
         let own = program.signature[data].clone();
         let live = |&ctor: &CtorId| {
@@ -64,8 +65,11 @@ impl Copies {
         let ctors: Vec<(Box<str>, Vec<TermId>)> = own.ctors.iter().map(live).collect();
         let is_own =
             |ty: TermId| matches!(program.terms[ty], Term::Data { data: it, .. } if it == data);
+        let is_shown = own.ctors.iter().any(|&ctor| demand.sources(ctor).is_some());
         let copies = match &ctors[..] {
-            [(_, zero), (_, suc)] if zero.is_empty() && matches!(suc[..], [ty] if is_own(ty)) => {
+            [(_, zero), (_, suc)]
+                if !is_shown && zero.is_empty() && matches!(suc[..], [ty] if is_own(ty)) =>
+            {
                 &[CtorId::ZERO, CtorId::SUC]
             }
             _ => {
@@ -77,9 +81,21 @@ impl Copies {
                 )
             }
         };
-        self.constructors.extend(own.ctors.into_iter().zip(copies.iter().copied()));
+        for (ctor, copy) in own.ctors.into_iter().zip(copies.to_vec()) {
+            self.constructors.insert(ctor, copy);
+            origin(demand, ctor).into_iter().for_each(|origin| program.set_origin(copy, origin));
+        }
         self.families += 1;
     }
+}
+
+/// How the copy of `ctor` is read back, if the result can hold it.
+fn origin(demand: &Demand, ctor: CtorId) -> Option<Origin> {
+    let source = |(place, &source)| if demand.is_live(place) { Source::Kept } else { source };
+    Some(Origin {
+        ctor,
+        sources: demand.fields(ctor)?.zip(demand.sources(ctor)?).map(source).collect(),
+    })
 }
 
 struct Writer<'a> {

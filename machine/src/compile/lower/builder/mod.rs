@@ -302,6 +302,13 @@ impl<'c> Builder<'c> {
         recent.find(|(other, _)| *other == slot).map(|(_, known)| known)
     }
 
+    /// The slot that is known to hold `ctor` with these `fields`.
+    pub(super) fn holder_of(&self, ctor: CtorId, fields: &[Slot]) -> Option<Slot> {
+        let is_same = |known: &Known| matches!(known, Known::Constructor(own, slots) if *own == ctor && slots[..] == *fields);
+        let mut recent = self.known.iter().rev().take(NODES_PER_OPTIMISED_UNIT as usize);
+        recent.find(|(_, known)| is_same(known)).map(|&(slot, _)| slot)
+    }
+
     pub(super) fn remember_cast(&mut self, delayed: DelayedCast) {
         if Switch::CastVariants.is_on() {
             self.learn(delayed.slot, Known::Cast(delayed));

@@ -71,6 +71,15 @@ impl Builder<'_> {
         }
     }
 
+    /// A variable that is in `slot`.
+    pub(in crate::compile::lower) fn variable_in(&self, slot: Slot) -> Option<Index> {
+        let own = self.bound.iter().rev().take(NEAREST as usize).position(|&it| it == slot);
+        own.map(|index| Index(index as u32)).or_else(|| {
+            let Index(outer) = self.captured.get(slot.checked_sub(self.arity)? as usize)?;
+            Some(Index(outer + self.bound.len() as u32))
+        })
+    }
+
     /// The position of a variable among those that the unit binds. It is negative for the others.
     fn place(&self, Index(index): Index) -> i64 {
         self.bound.len() as i64 - 1 - i64::from(index)
