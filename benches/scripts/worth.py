@@ -53,6 +53,8 @@ WORKLOAD_BY_SWITCH = {
     "merged-updates": "extremes/static/tail_thunks",
     "erasure": "gradual/factorial",
     "index-erasure": "static/vectors",
+    "proof-erasure": "pairs/rich/rewriting",
+    "reuse": "pairs/rich/patterns",
     "merging": "extremes/gradual/untyped_tail",
     "absorption": "extremes/gradual/omitted_lengths",
     "coercions": "extremes/gradual/queens_with_casts",
