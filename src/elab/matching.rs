@@ -44,6 +44,8 @@ pub(super) struct Retries {
     refining: FxHashSet<Span>,
     /// How many times the term at hand is checked, for the alternatives of the branches around it.
     pub repetitions: usize,
+    /// How many matches that are not flat it is in.
+    pub nesting: usize,
 }
 
 impl Retries {

@@ -3,11 +3,11 @@
 //! To learn that a variable is some value is to eliminate it: the variables whose types mention it are
 //! passed through the eliminator as arguments, and come out with more precise types.
 
-use geq_machine::{CtorId, DataId, Label, Term, TermId};
+use geq_machine::{CtorId, DataId, Term, TermId};
 use rustc_hash::FxHashSet;
 
 use super::equation;
-use super::evidence::Absurdity;
+use super::evidence::{Absurdity, composition};
 use crate::elab::agenda::Purpose;
 use crate::elab::cast::{DataType, Head};
 use crate::elab::constraint::Relation;
@@ -170,16 +170,14 @@ impl<'s> Case<'s> {
     ) -> Elab<()> {
         let (own, label) = (el.type_of(variable)?, el.label(span, Culprit::Cast));
         let image = el.values().cast([ty, own], value, label);
-        self.presume(el, variable, image, label)
+        el.at(span, |el| self.presume(el, variable, image))
     }
 
-    /// Takes `variable` to be `image`. The proof of that is a `?` with this `label`.
-    pub fn presume(&mut self, el: &mut Elaborator, variable: Value, image: Value, label: Label) -> Elab<()> {
+    /// Takes `variable` to be `image`, which is left to be checked as the program runs.
+    pub fn presume(&mut self, el: &mut Elaborator, variable: Value, image: Value) -> Elab<()> {
         let own = el.type_of(variable)?;
-        let equality = el.values().equality(own, [image, variable]);
-        let proof = el.values().unknown(equality, label);
         let generalisation = self.generalise(el, variable)?.ok_or(Failed)?;
-        self.substitute(el, &generalisation, image, |el| el.quote(proof))
+        self.substitute(el, &generalisation, image, |el| composition(el, own, [image, variable]))
     }
 
     /// What it takes to eliminate `value`, if that is a variable which can be.

@@ -14,6 +14,9 @@ use crate::report::{Bound, Culprit, Form, Problem};
 use crate::syntax::{Branch, Name, Pattern, PatternKind, Span};
 use crate::value::{self, Parts, Substitution, Value};
 
+/// The clauses of a match that is within no more others than this are copied to their leaves.
+const SHALLOW_NESTING: usize = 16;
+
 /// What a variable of a clause stands for, in terms that hold wherever the clause fits.
 #[derive(Clone, Copy)]
 pub(super) enum Origin {
@@ -45,6 +48,8 @@ pub(super) struct Checked {
     pub tests: Vec<(Slot, TestId)>,
     /// The variables that match a whole scrutinee.
     pub catch_alls: Vec<(Slot, Span, Box<str>)>,
+    /// So many of the first binders are only [room](super::body).
+    pub room: usize,
     pub binders: Vec<Binder>,
     /// Both are under all the binders.
     pub body: TermId,
@@ -144,6 +149,8 @@ impl<'a> Checker<'_, 'a> {
             span,
             wanted: None,
         };
+        let room = if el.retries.nesting > SHALLOW_NESTING { room_for(patterns) } else { 0 };
+        (0..room).for_each(|_| _ = el.bind(ANONYMOUS, Binding::Unusable));
         let items = patterns.iter().zip(self.slots).enumerate().rev();
         let mut left = Left {
             case: Case::new(&site, self.goal.unwrap_or(Value::NONE)),
@@ -199,6 +206,7 @@ impl<'a> Checker<'_, 'a> {
         Ok(Checked {
             span,
             catch_alls: catch_alls.collect(),
+            room,
             binders: left.binders(el)?,
             tests: left.roots,
             body: body.term,
@@ -206,6 +214,16 @@ impl<'a> Checker<'_, 'a> {
             superseded,
         })
     }
+}
+
+/// About as many variables as the tests of these `patterns` bind.
+fn room_for(patterns: &[Pattern<'_>]) -> usize {
+    let (mut pending, mut room) = (Vec::from_iter(patterns), 3);
+    while let Some(pattern) = pending.pop() {
+        room += 2;
+        pending.extend(pattern.children());
+    }
+    room
 }
 
 /// The variables of an alternative, and where each is bound.

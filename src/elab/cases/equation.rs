@@ -8,7 +8,6 @@ use super::evidence::{Absurdity, Equation, Field, composition, data_type};
 use super::former::Former;
 use crate::elab::cast::Head;
 use crate::elab::{Elab, Elaborator, Failed};
-use crate::report::Culprit;
 use crate::value::{self, Form, Value};
 
 /// How many constructors deep a `?` is looked for.
@@ -59,9 +58,8 @@ pub(super) fn solve(el: &mut Elaborator, case: &mut Case, proof: Value) -> Elab<
         let is_vague = has_unknown(el, rest.sides[0], 1)? || has_unknown(el, rest.sides[1], 1)?;
         if is_vague && case.generalise(el, rest.proof)?.is_some_and(|it| it.matters) {
             // A call in a type would wait for ever on a proof that is a variable.
-            let (ty, label) = (el.type_of(rest.proof)?, el.label(case.site.span, Culprit::Cast));
-            let unknown = el.values().unknown(ty, label);
-            return case.presume(el, rest.proof, unknown, label);
+            let proof = composition(el, rest.ty, rest.sides).and_then(|it| el.value_of(it))?;
+            return el.at(case.site.span, |el| case.presume(el, rest.proof, proof));
         }
         case.stuck.extend((!is_vague).then_some(rest.proof));
         return Ok(());

@@ -1,6 +1,6 @@
 //! The proofs that the rules of unification stand for: symmetry, K, injectivity and conflict.
 
-use geq_machine::{CtorId, Index, Term, TermId};
+use geq_machine::{CtorId, DataId, Index, Label, Level, Term, TermId};
 
 use super::case::Case;
 use super::numerals;
@@ -91,7 +91,7 @@ impl Equation {
     ) -> Elab<TermId> {
         let level = el.level_of(field.ty)?;
         let [sort, above] =
-            [level, geq_machine::Level(level.0 + 1)].map(|it| el.values().universe(it));
+            [level, Level(level.0 + 1)].map(|it| el.values().universe(it));
         let motive = match_on_variable(el, field.data, above, |el, ctor, binders| {
             if ctor != field.ctor {
                 return el.quote(sort);
@@ -146,7 +146,7 @@ impl Equation {
 }
 
 /// A proof that two `sides` of the type `ty` are equal, with their composition for its witness. It is for
-/// equations that hold, but that no `J` gives.
+/// equations that no `J` gives.
 pub(super) fn composition(el: &mut Elaborator, ty: Value, sides: [Value; 2]) -> Elab<TermId> {
     let [ty, left, right] = [el.quote(ty)?, el.quote(sides[0])?, el.quote(sides[1])?];
     let label = el.label(el.focus, Culprit::Cast);
@@ -228,7 +228,7 @@ impl Absurdity {
             Ok([terms.instantiate(motive, &[from])?, terms.instantiate(motive, &[to])?])
         })?;
         let label = el.label(case.site.span, Culprit::Match);
-        let error = el.intern(Term::Err { ty: from, label });
+        let error = failure(el, from, label)?;
         let term = equation.transport(el, motive, error)?;
         Ok(el.intern(Term::Cast { from: to, to: goal, term, label }))
     }
@@ -240,7 +240,7 @@ fn refute_types(el: &mut Elaborator, case: &Case, mut equation: Equation) -> Ela
     let label = el.label(case.site.span, Culprit::Match);
     let error = |el: &mut Elaborator, ty, binders| {
         let ty = el.ask(|cx| value::quote(cx, ty, binders))?;
-        Ok(el.intern(Term::Err { ty, label }))
+        failure(el, ty, label)
     };
     let [left, right] = equation.sides;
     let data = match [data_type(el, left)?, data_type(el, right)?] {
@@ -256,4 +256,17 @@ fn refute_types(el: &mut Elaborator, case: &Case, mut equation: Equation) -> Ela
     let (ty, value) = (el.quote(data.ty)?, equation.transport(el, motive, base)?);
     let body = match_on_variable(el, &data, case.goal, |el, _, binders| error(el, case.goal, binders))?;
     Ok(el.intern(Term::Let { ty, value, body }))
+}
+
+/// An `err` of the type `ty`. It comes of a match on `false & true`, since an audit lets a written one pass.
+fn failure(el: &mut Elaborator, ty: TermId, label: Label) -> Elab<TermId> {
+    let motive = el.metered(|terms| terms.shift(ty, 1))?;
+    let terms = el.terms();
+    let (ty, body) = (terms.data(DataId::BOOL, &[]), terms.intern(Term::Err { ty: motive, label }));
+    let ctors = [CtorId::FALSE, CtorId::TRUE];
+    let [left, right] = ctors.map(|ctor| terms.ctor(ctor, ty, &[]));
+    let scrutinee = terms.intern(Term::Compose { ty, left, right, label });
+    let branches = ctors.map(|ctor| terms.intern(Term::Branch { ctor, fields: 0, body }));
+    let branches = terms.list(&branches);
+    Ok(terms.intern(Term::Match { ty, scrutinee, motive, branches }))
 }

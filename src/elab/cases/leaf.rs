@@ -5,11 +5,12 @@
 
 use std::collections::BTreeSet;
 
-use geq_machine::{Consistency, Index, Term, TermId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use geq_machine::{Consistency, Term, TermId};
+use rustc_hash::FxHashMap;
 
+use super::body::{Body, Image, relocate};
 use super::case::Case;
-use super::clause::{Binder, Checked, Origin};
+use super::clause::{Checked, Origin};
 use super::rows::{Slot, TestId};
 use crate::elab::agenda::Purpose;
 use crate::elab::constraint::Relation;
@@ -17,9 +18,6 @@ use crate::elab::context::{Binding, Position};
 use crate::elab::{Elab, Elaborator, Typed};
 use crate::syntax::Span;
 use crate::value::{self, Parts, Substitution, Value};
-
-/// A body with more nodes than this is not copied twice.
-const LARGE: usize = 96;
 
 /// For each test on the way to a leaf, the value that it was made of and the fields of that.
 pub(super) type Findings = [(Value, Parts)];
@@ -30,9 +28,11 @@ pub(super) struct Clause {
     pub catch_alls: Vec<(Slot, Span, Box<str>)>,
     /// The length of the outer context.
     start: Position,
+    /// How many variables a leaf may have bound, if it is to take the body in place.
+    room: usize,
     /// Each type is under the outer variables and the parameters before it.
     parameters: Vec<(Origin, TermId)>,
-    body: TermId,
+    body: Body,
     goal: TermId,
     /// The outer variables that it mentions, or that those do, and that its patterns leave as they are.
     mentioned: Vec<Position>,
@@ -54,98 +54,26 @@ struct Fit {
     result: (Value, Relation),
 }
 
-/// `term`, which is under `len` variables, with the `image` of each position, or else with the variable
-/// that has that position among `new_len`.
-fn relocate(
-    el: &mut Elaborator,
-    term: TermId,
-    [len, new_len]: [usize; 2],
-    image: impl Fn(Position) -> Image,
-) -> Elab<TermId> {
-    el.metered(|terms| {
-        terms.substitute(term, |terms, Index(index)| {
-            Ok(match image(len - 1 - index as usize) {
-                Image::Term(term) => term,
-                Image::At(position) => terms.var((new_len - 1 - position) as u32),
-            })
-        })
-    })
-}
-
-enum Image {
-    Term(TermId),
-    At(Position),
-}
-
 impl Clause {
     /// `checked` without the variables that it does not use. The context must be the outer one.
     pub fn new(el: &mut Elaborator, checked: Checked) -> Elab<Clause> {
-        let Checked { span, tests, catch_alls, mut binders, body, goal, superseded } = checked;
-        let (start, len) = (el.context.len(), el.context.len() + binders.len());
-        let mut used = FxHashSet::default();
-        let note = |el: &mut Elaborator, used: &mut FxHashSet<Position>, term, len: usize| {
-            let term = el.zonk_at(term, len)?;
-            used.extend(
-                el.metered(|terms| terms.free_variables(term))?
-                    .iter()
-                    .map(|it| len - 1 - it.0 as usize),
-            );
-            Elab::Ok(term)
-        };
-        let (body, goal) = (note(el, &mut used, body, len)?, note(el, &mut used, goal, len)?);
-        for (position, binder) in (start..len).zip(&mut binders).rev() {
-            *binder = match *binder {
-                _ if !used.contains(&position) => Binder::Gone,
-                Binder::Parameter { origin, ty } => {
-                    Binder::Parameter { origin, ty: note(el, &mut used, ty, position)? }
-                }
-                Binder::Let { ty, value } => Binder::Let {
-                    ty: note(el, &mut used, ty, position)?,
-                    value: note(el, &mut used, value, position)?,
-                },
-                Binder::Gone => return Err(el.fail(span, crate::report::Problem::Internal)),
-            };
-        }
-        let (mut places, mut parameters, mut lets) = (Vec::new(), Vec::new(), Vec::new());
-        let moved = |el: &mut Elaborator, places: &[Position], term, kept: usize| {
-            let place =
-                |it: Position| Image::At(it.checked_sub(start).map_or(it, |own| places[own]));
-            relocate(el, term, [start + places.len(), start + kept], place)
-        };
-        for binder in binders {
-            let kept = parameters.len() + lets.len();
-            match binder {
-                Binder::Parameter { origin, ty } => {
-                    parameters.push((origin, moved(el, &places, ty, kept)?))
-                }
-                Binder::Let { ty, value } => {
-                    lets.push([moved(el, &places, ty, kept)?, moved(el, &places, value, kept)?])
-                }
-                Binder::Gone => {}
-            }
-            places.push(start + kept);
-        }
-        let kept = parameters.len() + lets.len();
-        let [body, goal] =
-            [moved(el, &places, body, kept)?, moved(el, &places, goal, parameters.len())?];
-        let body = lets
-            .into_iter()
-            .rfold(body, |body, [ty, value]| el.intern(Term::Let { ty, value, body }));
-        let outer = Vec::from_iter(
-            used.into_iter().filter(|&it| it < start).map(|it| el.context[it].value),
-        );
+        let Checked { span, tests, catch_alls, room, binders, body, goal, superseded } = checked;
+        let (body, goal, outer) = Body::new(el, binders, [body, goal])?;
+        let (start, parameters) = (el.context.len(), body.parameters(el)?);
+        let outer = Vec::from_iter(outer.into_iter().map(|it| el.context[it].value));
         let mut mentioned = positions(el, &outer)?;
         let retyped = parameters.iter().filter_map(|it| {
             if let Origin::Outer(position) = it.0 { Some(position) } else { None }
         });
         let needs = mentioned.iter().copied().chain(retyped).collect();
         mentioned.retain(|position| !superseded.contains(position));
-        let (is_large, moved) = (is_large(el, body), BTreeSet::new());
+        let (is_large, moved) = (body.is_large(el), BTreeSet::new());
         Ok(Clause {
             span,
             tests,
             catch_alls,
             start,
+            room,
             parameters,
             body,
             goal,
@@ -181,7 +109,7 @@ impl Clause {
         self.moved.extend(images.keys());
         if let Some(&first) = images.keys().min() {
             // A metavariable does not show its variables, so it must do without those that move.
-            let (terms, env) = (vec![self.body], el.context.env_of_first(first));
+            let (terms, env) = (self.body.terms(), el.context.env_of_first(first));
             el.ask(|cx| {
                 value::unsolved_in_terms(cx, terms)
                     .and_then(|metas| value::unify::narrow(cx, &metas, env))
@@ -203,7 +131,13 @@ impl Clause {
                 el.terms().apply(function, &arguments)
             }
             None if self.is_shared() => return Ok(Some(TermId::ERASED)),
-            None => self.placed(el, self.body, &images, &arguments)?,
+            None if images.is_empty() && el.context.len() < self.start + self.room => {
+                self.body.in_place(el, arguments)?
+            }
+            None => {
+                let body = self.body.under_parameters(el)?;
+                self.placed(el, body, &images, &arguments)?
+            }
         };
         let term = el.cast_if(relation, Typed { term, ty }, case.goal, self.span)?;
         if marks {
@@ -321,7 +255,8 @@ impl Clause {
                 .push((relocate(el, ty, [self.start + own, base + binders.len()], place)?, None));
         }
         let lens = [self.start + self.parameters.len(), base + binders.len()];
-        let inner = [relocate(el, self.goal, lens, place)?, relocate(el, self.body, lens, place)?];
+        let body = self.body.under_parameters(el)?;
+        let inner = [relocate(el, self.goal, lens, place)?, relocate(el, body, lens, place)?];
         Ok(binders.into_iter().rfold(inner, |[codomain, body], (ty, value)| {
             let nodes = match value {
                 Some(value) => [codomain, body].map(|body| Term::Let { ty, value, body }),
@@ -341,13 +276,4 @@ pub(super) fn positions(el: &mut Elaborator, values: &[Value]) -> Elab<Vec<Posit
     let mut positions = Vec::from_iter(variables.filter_map(in_context));
     positions.sort_unstable();
     Ok(positions)
-}
-
-fn is_large(el: &Elaborator, body: TermId) -> bool {
-    let mut pending = vec![body];
-    for _ in 0..LARGE {
-        let Some(term) = pending.pop() else { return false };
-        pending.extend(el.parts(el.node(term)).into_iter().map(|(part, _)| part));
-    }
-    true
 }

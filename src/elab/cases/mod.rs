@@ -5,6 +5,7 @@
 //! [`case`], which refines the context as a value is taken apart, and solves the [`equation`]s of its
 //! indices, each by some [`evidence`] (Goguen, McBride and McKinna, *Eliminating Dependent Pattern Matching*).
 
+mod body;
 mod case;
 mod clause;
 mod equation;
@@ -120,7 +121,10 @@ pub(super) fn compile<'a>(
         }
         let mut checker =
             Checker { cases, slots: &slots, outer, goal: expected, tests: Tests::default() };
-        let clauses = check_branches(el, &mut checker)?;
+        el.retries.nesting += 1;
+        let clauses = check_branches(el, &mut checker);
+        el.retries.nesting -= 1;
+        let clauses = clauses?;
         let Checker { goal, tests, .. } = checker;
         let ty = goal.ok_or_else(|| el.fail(cases.span, Problem::NeedsType(Form::EmptyMatch)))?;
         let body = tree::build(el, cases, (&slots, ty), (clauses, &tests), marks_leaves)?;
