@@ -47,7 +47,10 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The metavariables of `expected` on which it depends how `expr` is checked.
-    fn awaited<'e>(&mut self, expr: &'e Expr<'e>, expected: Value) -> Elab<Vec<Meta>> {
+    fn awaited<'e>(&mut self, mut expr: &'e Expr<'e>, expected: Value) -> Elab<Vec<Meta>> {
+        while let ExprKind::Let(definition) = expr.kind {
+            expr = definition.body;
+        }
         let decisive = match expr.kind {
             ExprKind::Match(Match { motive: None, .. }) | ExprKind::If { .. } => vec![expected],
             ExprKind::Fun { .. } => {

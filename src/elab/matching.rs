@@ -73,7 +73,8 @@ impl<'a> Elaborator<'a> {
         span: Span,
         expected: Option<Value>,
     ) -> Elab<Typed> {
-        let found: SmallVec<[_; 2]> = node.scrutinees.iter().map(|it| self.infer(it)).collect();
+        // What waits in a scrutinee is checked now, and what waits around the match is not.
+        let found: SmallVec<[_; 2]> = self.scoped(|this| node.scrutinees.iter().map(|it| this.infer(it)).collect());
         let found = found
             .into_iter()
             .collect::<Elab<SmallVec<[_; 2]>>>()

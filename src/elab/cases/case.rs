@@ -60,8 +60,8 @@ pub(super) struct Case<'s> {
     pub absurdity: Option<Absurdity>,
     /// The proofs whose equations could not be solved when they had these types.
     pub stuck: Vec<Value>,
-    /// The fields whose index has met a `?`, and what they are in the types of a branch.
-    pub blurred: Vec<(Value, Value)>,
+    /// The fields whose index has met a `?`, so that they are `?` in the types of a branch.
+    pub blurred: Vec<Value>,
     /// Each variable that has got a new type, after the one that took its place.
     pub retyped: Vec<(Value, Value)>,
     frames: Vec<Frame>,

@@ -1,6 +1,6 @@
 //! One alternative of a branch: the context that its own patterns give, and its body checked there.
 
-use geq_machine::{DataId, Level, Term, TermId};
+use geq_machine::{DataId, Label, Level, Term, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Cases;
@@ -440,9 +440,10 @@ impl<'a> Left<'_, 'a> {
     fn bind_variables(&mut self, el: &mut Elaborator<'a>) -> Elab<()> {
         let (start, span) = (self.case.site.start, self.case.site.span);
         let mut images = FxHashMap::default();
-        for (field, image) in self.case.blurred.clone() {
+        for &field in &self.case.blurred {
             if position_of(el, field).is_some() {
-                images.insert(field, self.case.current(el, image)?);
+                let ty = el.type_of(field)?;
+                images.insert(field, el.values().unknown(ty, Label::NONE));
             }
         }
         let blur = |el: &mut Elaborator, images: &FxHashMap<Value, Value>, value| {

@@ -1,7 +1,7 @@
 //! The equation of an index, or of a proof that `refl` matches: solved by substitution, injectivity and
 //! K, each of which is a `J` on its proof, or else refuted.
 
-use geq_machine::{Consistency, Label, Term};
+use geq_machine::{Consistency, Term};
 
 use super::case::{Case, mentions, position_of, supersede};
 use super::evidence::{Absurdity, Equation, Field, composition, data_type};
@@ -173,7 +173,7 @@ fn by_variable(
             if may_clash(el, case, sides, DEEPEST_UNKNOWN)? {
                 suspect(case, equation);
             }
-            case.blurred.extend((is_field && !was_blurred).then_some((variable, other)));
+            case.blurred.extend((is_field && !was_blurred).then_some(variable));
             return Ok(Some(Step::Stuck));
         }
         if el.variables_of(&[other], position)?.contains(&variable) {
@@ -232,15 +232,14 @@ fn blur_fields(
     }
     for field in el.variables_of(&[solution], case.site.start)? {
         if !is_blurred(case, field) && mentions(el, solution, case.site.start, |it| it == field)? {
-            let ty = el.type_of(field)?;
-            case.blurred.push((field, el.values().unknown(ty, Label::NONE)));
+            case.blurred.push(field);
         }
     }
     Ok(())
 }
 
 fn is_blurred(case: &Case, value: Value) -> bool {
-    case.blurred.iter().any(|&(variable, _)| variable == value)
+    case.blurred.contains(&value)
 }
 
 fn form_of(el: &mut Elaborator, value: Value) -> Elab<Option<Value>> {

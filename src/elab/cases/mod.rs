@@ -112,7 +112,6 @@ pub(super) fn compile<'a>(
     {
         el.guard.seek(only.body);
     }
-    el.hurry();
     let outer = el.context.len();
     el.scoped(|el| {
         let (mut slots, mut bound) = (Vec::new(), Vec::new());
