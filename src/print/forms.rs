@@ -49,7 +49,7 @@ impl<'a> Walk<'a> {
                 if self.is_explicit() && self.clashes.are_in(self.terms, witness) =>
             {
                 self.output.push("(refl");
-                self.schedule([Task::Argument(witness), Task::Text(" :: ? ==[_] ?)")]);
+                self.schedule([Task::Argument(witness), Task::Text(" :: ? == ?)")]);
             }
             Term::Refl { equality, witness } => {
                 self.begin(Precedence::Application, context);

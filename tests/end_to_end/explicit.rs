@@ -32,8 +32,8 @@ fn the_types_that_cannot_be_inferred_are_printed() {
 
 #[test]
 fn a_witness_that_clashes_with_its_sides_is_cast() {
-    assert_reads_back("", "? :: 1 == 2", "(refl (suc err) :: ? ==[_] ?)");
-    assert_reads_back("", "fun (n : Nat) => ? :: n == 0", "fun x0 => (refl (0 & x0) :: ? ==[_] ?)");
+    assert_reads_back("", "? :: 1 == 2", "(refl (suc err) :: ? == ?)");
+    assert_reads_back("", "fun (n : Nat) => ? :: n == 0", "fun x0 => (refl (0 & x0) :: ? == ?)");
 }
 
 #[test]
@@ -89,7 +89,7 @@ fn implicit_arguments_and_hidden_fields_are_printed() {
         ("vcons 7 vnil", "vcons {n := 0} 7 (vnil {#1 := refl 0}) {#1 := refl 1}"),
         ("leZero :: Le 0 2", "leZero {n := 2} {#1 := refl 0} {#2 := refl 2}"),
         ("vcons {n := ?} 1 ?", "vcons {n := ?} 1 ? {#1 := refl (suc ?)}"),
-        ("vnil :: Vec Nat ? :: Vec Nat 1", "vnil {#1 := (refl err :: ? ==[_] ?)}"),
+        ("vnil :: Vec Nat ? :: Vec Nat 1", "vnil {#1 := (refl err :: ? == ?)}"),
         ("length {Bool}", "fun x0 => length {Bool} x0"),
     ] {
         assert_reads_back(DEFINITIONS, term, printed);
