@@ -25,6 +25,8 @@ pub(super) struct Meaning {
     entry: Option<Label>,
     /// Whether an audit has met it.
     pub is_audited: bool,
+    /// Whether a `J` casts with it. Then only the proof can be at fault, whatever is transported.
+    is_transported: bool,
     /// How it has failed, or will have if an `err` comes of it.
     pub failure: Option<(Cause, [TermId; 2])>,
 }
@@ -62,15 +64,18 @@ impl Blame {
         }
     }
 
-    /// `label` as it was before anything failed.
-    pub fn before_failure(&mut self, label: Label) -> Label {
-        self.label(Meaning { failure: None, ..self.meaning(label) })
+    /// The label for the casts of a `J` whose witness has this `label`. Nothing has failed there yet.
+    pub fn transported(&mut self, label: Label) -> Label {
+        self.label(Meaning { failure: None, is_transported: true, ..self.meaning(label) })
     }
 
     /// The labels for the argument and for the result of a function whose cast has this `label`.
     pub fn of_function(&mut self, label: Label) -> [Label; 2] {
         let meaning = self.meaning(label);
         let parties = match meaning.party {
+            _ if meaning.is_transported => {
+                return [self.label(Meaning { entry: None, ..meaning }); 2];
+            }
             Some(Party::Caller) => [Party::Function, Party::Caller],
             Some(Party::Function) | None => [Party::Caller, Party::Function],
         };
@@ -122,7 +127,14 @@ impl Blame {
 
 impl Meaning {
     fn plain(source: Label) -> Meaning {
-        Meaning { source, party: None, entry: None, is_audited: false, failure: None }
+        Meaning {
+            source,
+            party: None,
+            entry: None,
+            is_audited: false,
+            is_transported: false,
+            failure: None,
+        }
     }
 }
 

@@ -79,9 +79,7 @@ impl Interpreter<'_> {
         };
         // `J` has no label of its own, so whoever made the witness answers for these casts.
         let label = match self.terms[witness] {
-            Term::Compose { label, .. } | Term::Err { label, .. } => {
-                self.blame.before_failure(label)
-            }
+            Term::Compose { label, .. } | Term::Err { label, .. } => self.blame.transported(label),
             _ => Label::NONE,
         };
         let mut at = |point| self.metered().instantiate(motive, &[point]);
