@@ -9,6 +9,7 @@ mod engines;
 mod exceptions;
 mod guarantees;
 pub(crate) mod lab;
+mod patterns;
 mod recovery;
 mod reduction;
 mod round_trip;

@@ -11,6 +11,8 @@ mod definitions;
 mod library;
 mod matches;
 mod matrix;
+#[cfg(test)]
+pub(crate) mod puzzle;
 mod term;
 mod terms;
 mod text;
