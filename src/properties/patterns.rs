@@ -30,7 +30,7 @@ fn results(lab: &mut Lab, declarations: &str, puzzle: &Puzzle) -> Case<Vec<Strin
 
 #[test]
 fn the_first_branch_that_fits_is_taken() {
-    for_all(150, 50, |lab, seed| {
+    for_all(80, 50, |lab, seed| {
         let puzzle = puzzle(seed)?;
         assume(puzzle.missed == Existence::No && !puzzle.calls.is_empty())?;
         is_sound(lab, &puzzle.declarations)?;

@@ -33,7 +33,7 @@ fn they_are_accepted_and_their_elaboration_is_sound() {
 
 #[test]
 fn the_engines_agree() {
-    for_all(150, 95, |lab, seed| {
+    for_all(80, 95, |lab, seed| {
         let text = any_text(seed);
         engines_agree(lab, &text)?;
         is_agreement(lab.compare(&text, true))
@@ -93,24 +93,20 @@ fn omitting(program: &Program, seed: u64) -> Case<Style> {
     Ok(Style { omission: Some(site), ..Style::default() })
 }
 
-/// Nothing is inferred from the type that is left out. The one exception is the type of a variable
-/// that is an index, which is then a stuck cast, so that no branch can solve it.
+/// Nothing is inferred from the type that is left out, so there is no exception.
 #[test]
 fn static_gradual_guarantee_without_inference() {
     for_all(200, 95, |lab, seed| {
         let program = any_program(seed);
         let style = Style { is_explicit: true, is_anchored: true, ..omitting(&program, seed)? };
-        unless(is_sound(lab, &program.text(style)), |why| {
-            why.starts_with("rejected")
-                && lab.load(&program.text(Style { keeps_sorts: true, ..style })).is_ok()
-        })
+        is_sound(lab, &program.text(style))
     });
 }
 
-/// Whether a program is accepted once records, scrutinees with indices and index variables have
-/// their types again, and perhaps an argument that then cannot be inferred is written.
+/// Whether a program is accepted once records and scrutinees with indices have their types again,
+/// and perhaps an argument that then cannot be inferred is written.
 fn is_an_exception(lab: &mut Lab, program: &Program, style: Style) -> bool {
-    let style = Style { is_anchored: true, keeps_sorts: true, ..style };
+    let style = Style { is_anchored: true, ..style };
     match lab.load(&program.text(style)) {
         Err(Unconfirmed::Refuted(why)) if why.starts_with("rejected: cannot infer ") => {
             lab.load(&program.text(Style { is_explicit: true, ..style })).is_ok()

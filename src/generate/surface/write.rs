@@ -18,8 +18,6 @@ pub(crate) struct Style {
     pub is_anchored: bool,
     /// The number of a type, an index or a proof for which `?` is written.
     pub omission: Option<usize>,
-    /// Whether a parameter or a field that is an index keeps its type, whatever the omission.
-    pub keeps_sorts: bool,
 }
 
 #[derive(Default)]
@@ -120,9 +118,7 @@ impl Writer {
         let is_bare =
             may_be_bare && param.is_implicit && is_odd(name) && types.any(|ty| occurs(name, ty));
         let ty = param.loose.as_ref().unwrap_or(&param.ty);
-        let whole = self.extra(|writer| writer.ty(ty)).1;
-        let ty = if is_bare { whole.clone() } else { self.ty(ty).1 };
-        let ty = if self.style.keeps_sorts && owner.depends_on(param) { whole } else { ty };
+        let ty = if is_bare { self.extra(|writer| writer.ty(ty)) } else { self.ty(ty) }.1;
         match param.is_implicit {
             true if is_bare && !self.style.is_explicit => format!("{{{name}}}"),
             true => format!("{{{name} : {ty}}}"),
