@@ -59,7 +59,7 @@ WORKLOAD_BY_SWITCH = {
     "absorption": "extremes/gradual/omitted_lengths",
     "coercions": "extremes/gradual/queens_with_casts",
     "cast-variants": "extremes/gradual/sort_with_casts",
-    "plain-proofs": "static/vectors",
+    "plain-proofs": "extremes/static/kept_indices",
     "shared-applications": "gradual/sharing",
     "rivals": "extremes/static/equal_neutrals",
     "memo-trials": "static/open_fold",
