@@ -18,11 +18,11 @@ class Family:
 FAMILIES: dict[str, Family] = {}
 
 
-def family(description: str, size: int) -> Callable[[Program], Program]:
+def family(description: str, size: int, among: dict[str, Family] = FAMILIES) -> Callable[[Program], Program]:
     """Registers a program under its own name, to be run at `size` and at ten times that."""
 
     def register(program: Program) -> Program:
-        FAMILIES[program.__name__] = Family(description, size, program)
+        among[program.__name__] = Family(description, size, program)
         return program
 
     return register

@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 from families import FAMILIES
+from notation import NOTATION
 from processes import Run, build_geq, fastest, is_right, markdown_table, positive, run
 
 
@@ -31,20 +32,22 @@ def cells(small: Run | None, large: Run | None) -> list[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, epilog=f"The families are {', '.join(FAMILIES)}.")
-    parser.add_argument("names", nargs="*", metavar="FAMILY", help="those to run (default: all)")
+    families = FAMILIES | NOTATION
+    parser = argparse.ArgumentParser(description=__doc__, epilog=f"The families are {', '.join(families)}.")
+    parser.add_argument("names", nargs="*", metavar="FAMILY", help="those to run (default: all the proofs)")
+    parser.add_argument("--notation", action="store_true", help="run those for implicit arguments and patterns")
     parser.add_argument("--size", type=positive, help="n (default: each family's own)")
     parser.add_argument("--print", action="store_true", help="print the program of one family, and run nothing")
     parser.add_argument("--runs", type=positive, default=5, help="each time is the best of this many (default 5)")
     parser.add_argument("--geq", type=Path, help="the binary to time (default: build it)")
     options = parser.parse_args()
     for name in options.names:
-        if name not in FAMILIES:
+        if name not in families:
             parser.error(f"there is no family {name}")
     if options.print:
         if len(options.names) != 1:
             parser.error("--print takes one family")
-        family = FAMILIES[options.names[0]]
+        family = families[options.names[0]]
         print(family.program(options.size or family.size), end="")
         return
 
@@ -52,8 +55,8 @@ def main() -> None:
     rows = [["family", "what it is", "n", "s at n", "s at 10n", "ratio", "MB at n", "MB at 10n"]]
     is_complete = True
     with tempfile.TemporaryDirectory() as folder:
-        for name in options.names or FAMILIES:
-            family, program = FAMILIES[name], Path(folder, f"{name}.geq")
+        for name in options.names or (NOTATION if options.notation else FAMILIES):
+            family, program = families[name], Path(folder, f"{name}.geq")
             size, results = options.size or family.size, []
             for scale in (1, 10):
                 program.write_text(family.program(scale * size))

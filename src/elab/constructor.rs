@@ -79,7 +79,7 @@ impl<'a> Elaborator<'a> {
         let call = Call { callee: construction.name(), span: spine.function.span, parameters };
         let is_among = |all: &[Parameter], name: &str| all.iter().any(|it| it.name == name);
         let stray = spine.arguments.iter().find_map(|it| match it.kind {
-            ExprKind::Braced { name: None, .. } => Some((it.span, call.misplaced_braces())),
+            ExprKind::Braced { name: None, .. } => Some((it.span, Problem::LateBraces)),
             ExprKind::Braced { name: Some(&Name { text, span }), .. } if !is_among(parameters, text) => {
                 let problem = Problem::NamedParameter { name: text.into(), constructor: brief(call.callee) };
                 is_among(&self.parameters_of(Constant::Data(data))?, text).then_some((span, problem))

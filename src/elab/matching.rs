@@ -115,6 +115,11 @@ impl<'a> Elaborator<'a> {
                     this.eliminator(node, (found[0], head, data), span, expected)
                 })
             }
+            (Some(Head::Known(ty)), None)
+                if node.branches.is_empty() && !matches!(self.values().form(ty), value::Form::Eq { .. }) =>
+            {
+                Err(self.wrong_shape(Shape::Data, found[0].ty, node.scrutinees[0].span))
+            }
             _ => cases::compile(self, &cases, expected),
         }
     }

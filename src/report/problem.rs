@@ -133,6 +133,8 @@ pub(crate) enum Problem {
     },
     /// Braces after what is no name.
     StrayBraces,
+    /// Braces without a name, after a field of a constructor.
+    LateBraces,
     /// Braces in a function type that is no constructor's.
     ImplicitArrow,
     NoSuchField {

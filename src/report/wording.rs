@@ -144,6 +144,9 @@ impl Finding {
                 error(format!("{} takes no implicit argument here", quote(callee)))
                     .help(format!("{names} can be given once, and by name as in `{{name := …}}`"))
             }
+            Problem::LateBraces => error("braces without a name must directly follow their constructor".into())
+                .note("they give its data type's parameters, as in `cons {Nat} 1 nil`")
+                .help("an implicit field is given by name, as in `{n := 1}`"),
             Problem::StrayBraces => error("braces must follow a name that has implicit parameters".into())
                 .note("that belongs to the name that is declared with them, and not to its type"),
             Problem::ImplicitArrow => error("a function type cannot have an implicit parameter".into())

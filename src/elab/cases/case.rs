@@ -143,19 +143,32 @@ impl<'s> Case<'s> {
             Head::Unknown(..) => Relation::Consistent,
             Head::Open => el.relate([ty, own], Purpose::Type, span)?,
         };
-        if relation == Relation::Convertible {
+        // An equation may have solved it as a cast of a variable, about which the test then tells.
+        let variable = match position_of(el, value) {
+            None => el.ask(|cx| value::settled_head(cx, value))?,
+            Some(_) => None,
+        };
+        let variable = variable.and_then(|form| variable_under_cast(el, form));
+        if relation == Relation::Convertible && variable.is_none() {
             return Ok(Some((value, view)));
         }
         let found = Typed { term: el.quote(value)?, ty: own };
         let term = el.cast_if(relation, found, ty, span)?;
+        if position_of(el, value).is_none()
+            && let cast = el.value_of(term)?
+            && known_constructor(el, cast)?.is_some()
+        {
+            return Ok(Some((cast, view)));
+        }
         let tested = self.name(el, Typed { term, ty })?;
-        if let Some(position) = position_of(el, value) {
+        let variable = variable.or(matches!(head, Head::Unknown(..)).then_some(value));
+        if let Some(position) = position_of(el, variable.unwrap_or(value)) {
             el.context.refinements.set_alias(tested, Alias::Of(position));
         }
-        if let (Head::Unknown(..), Some(generalisation)) = (head, self.generalise(el, value)?)
-            && (generalisation.matters || !self.site.builds_terms())
+        if let Some(variable) = variable
+            && self.generalise(el, variable)?.is_some_and(|it| it.matters || !self.site.builds_terms())
         {
-            self.presume_cast(el, value, (tested, ty), span)?;
+            self.presume_cast(el, variable, (tested, ty), span)?;
         }
         Ok(Some((tested, view)))
     }
@@ -347,6 +360,22 @@ pub(super) fn position_of(el: &Elaborator, value: Value) -> Option<Position> {
             && el.declaring.at(position).is_none()
             && el.context.refinements.image(value).is_none()
     })
+}
+
+/// The constructor and the fields of `value`, if an equation has told them.
+pub(super) fn known_constructor(
+    el: &mut Elaborator,
+    value: Value,
+) -> Elab<Option<(CtorId, Parts)>> {
+    if position_of(el, value).is_some() {
+        return Ok(None);
+    }
+    Ok(el.ask(|cx| value::settled_head(cx, value))?.and_then(|form| el.values().constructor(form)))
+}
+
+/// The variable that a match can refine, if `form` is one under some casts.
+pub(super) fn variable_under_cast(el: &Elaborator, form: Value) -> Option<Value> {
+    Some(el.file.values.uncast(form)).filter(|&it| it != form && position_of(el, it).is_some())
 }
 
 /// Whether `value` mentions a variable that `is_wanted`. None of those is before the `first`.

@@ -4,7 +4,7 @@ use geq_machine::{DataId, Label, Level, Term, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Cases;
-use super::case::{Case, Site, View, mentions, position_of, supersede};
+use super::case::{Case, Site, View, known_constructor, mentions, position_of, supersede};
 use super::rows::{Demand, Slot, Test, TestId, Tests};
 use crate::elab::cast::{DataType, Head};
 use crate::elab::context::{ANONYMOUS, Binding, Position};
@@ -12,7 +12,7 @@ use crate::elab::world::{LIST, SIGMA};
 use crate::elab::{Elab, Elaborator, Failed};
 use crate::report::{Bound, Culprit, Form, Problem};
 use crate::syntax::{Branch, Name, Pattern, PatternKind, Span};
-use crate::value::{self, Parts, Substitution, Value};
+use crate::value::{self, Substitution, Value};
 
 /// The clauses of a match that is within no more others than this are copied to their leaves.
 const SHALLOW_NESTING: usize = 16;
@@ -520,17 +520,6 @@ impl<'a> Part<'a> {
             _ => Part::Whole(pattern),
         }
     }
-}
-
-/// The constructor and the fields of `value`, if an equation has told them.
-pub(super) fn known_constructor(
-    el: &mut Elaborator,
-    value: Value,
-) -> Elab<Option<(geq_machine::CtorId, Parts)>> {
-    if position_of(el, value).is_some() {
-        return Ok(None);
-    }
-    Ok(el.ask(|cx| value::settled_head(cx, value))?.and_then(|form| el.values().constructor(form)))
 }
 
 /// The data type of `value`, if its type says.

@@ -3,7 +3,7 @@
 
 use geq_machine::{Consistency, Term};
 
-use super::case::{Case, mentions, position_of, supersede};
+use super::case::{Case, mentions, position_of, supersede, variable_under_cast};
 use super::evidence::{Absurdity, Equation, Field, composition, data_type};
 use super::former::Former;
 use crate::elab::cast::Head;
@@ -203,8 +203,8 @@ fn by_variable(
 fn through_cast(el: &mut Elaborator, case: &mut Case, equation: Equation) -> Elab<bool> {
     let Equation { ty, sides: [left, right], .. } = equation;
     let mut choices = [(right, left), (left, right)].map(|(side, other)| {
-        let variable = el.file.values.uncast(side);
-        position_of(el, variable).filter(|_| variable != side).map(|at| (at, variable, other))
+        let variable = variable_under_cast(el, side)?;
+        Some((position_of(el, variable)?, variable, other))
     });
     choices.sort_unstable();
     for (position, variable, other) in choices.into_iter().rev().flatten() {

@@ -4,8 +4,8 @@
 use geq_machine::{CtorId, DataId, Term, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::case::{Case, Generalisation, Site, View};
-use super::clause::{Checked, data_of, known_constructor};
+use super::case::{Case, Generalisation, Site, View, known_constructor};
+use super::clause::{Checked, data_of};
 use super::leaf::{Clause, positions};
 use super::rows::{Demand, Pending, Row, Slot, Tests, merged};
 use super::{Cases, numerals};

@@ -29,7 +29,8 @@ fn two_sides_take_the_type_of_the_first_that_has_one() {
         ("#check ? & 1 #check ? & ? #check [?] & [1]", "Nat; ?; List ?"),
     ]);
     rejects(&[
-        ("#eval nil == nil", "cannot infer the type of either side"),
+        ("#eval nil == nil", "cannot infer the parameter `A` of the constructor `nil`"),
+        ("#eval err == err", "cannot infer the type of either side"),
         ("#eval 1 & true", "expected `Nat`, found `Bool`"),
     ]);
 }
@@ -51,6 +52,6 @@ fn j_takes_its_type_from_the_proof_or_else_from_the_endpoints() {
     rejects(&[
         ("#eval J (x => Nat) 1 2 0 (refl 1)", "expected `1 == 2`, found `1 == 1`"),
         ("#eval J (x => Nat) 1 1 0 true", "expected a proof of an equality"),
-        ("#eval J (x => Nat) nil nil 0 refl", "cannot infer the type of either side"),
+        ("#eval J (x => Nat) nil nil 0 refl", "cannot infer the parameter `A` of the constructor `nil`"),
     ]);
 }

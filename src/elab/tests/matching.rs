@@ -29,20 +29,26 @@ fn the_motive_is_otherwise_constant() {
             "def f (b : Bool) : Choice (not b) := if not b then 1 else ?",
             "expected `Choice (not b)`",
         ),
-        ("def f (b : Bool) (x : Choice b) : Nat := if b then x else 0", "found `Choice b`"),
+        ("def f (b : Bool) (x : Choice b) : Nat := if not b then 0 else x", "found `Choice b`"),
     ]);
+}
+
+#[test]
+fn the_context_is_refined_where_that_is_needed() {
+    prints(&[("def f (b : Bool) (x : Choice b) : Nat := if b then x else 0 #eval f true 2", "2")]);
 }
 
 #[test]
 fn with_no_expected_type_the_first_branch_gives_one() {
     prints(&[
         ("#eval match 3 with | suc k => [k] | zero => nil end", "[2]"),
+        ("#eval match 3 with | zero => nil | suc k => [k] end", "[2]"),
         ("#eval match 3 with | zero => ? | suc k => k end", "(2 :: ?)"),
         ("#check match (1, 2) with | pair a b => let T := Nat in (b :: T) end", "Nat"),
         ("#eval match 3 rec f with | zero => 0 | suc k => 2 + f k end", "6"),
     ]);
     rejects(&[
-        ("#eval match 3 with | zero => nil | suc k => [k] end", "cannot infer"),
+        ("#eval match 3 with | zero => nil | suc k => nil end", "cannot infer"),
         ("#eval match 3 with | suc k => refl k | zero => ? end", "mentions the branch's own"),
         ("#eval match 3 rec f with | suc k => f k | zero => 0 end", "cannot infer the type of `f`"),
         ("#eval fun (v : Void) => match v with end", "a match without branches"),
@@ -62,10 +68,10 @@ fn the_branches_name_the_data_type_of_an_unknown_scrutinee() {
 #[test]
 fn each_constructor_has_one_branch_that_binds_its_fields() {
     rejects(&[
-        ("#eval match 1 with | zero => 0 end", "no branch for `suc`"),
-        ("#eval match 1 with | zero => 0 | zero => 0 | suc k => k end", "two branches for `zero`"),
+        ("#eval match 1 with | zero => 0 end", "no branch for `suc _`"),
+        ("#eval match 1 return Nat with | zero => 0 | zero => 0 | suc k => k end", "two branches for `zero`"),
         ("#eval match 1 with | zero => 0 | suc => 1 end", "has 1 field, but is given 0"),
-        ("#eval match 1 with | nil => 0 | cons h t => 1 end", "not a constructor of `Nat`"),
-        ("#eval match refl 1 return Nat with end", "expected data to match on"),
+        ("#eval match 1 return Nat with | nil => 0 | cons h t => 1 end", "not a constructor of `Nat`"),
+        ("#eval match suc return Nat with end", "expected data to match on"),
     ]);
 }

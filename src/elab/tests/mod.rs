@@ -2,12 +2,16 @@
 
 mod arithmetic;
 mod equality;
+mod families;
 mod functions;
+mod inference;
 mod limits;
 mod matching;
+mod mutual;
 mod names;
 mod notation;
 mod numerals;
+mod patterns;
 mod recovery;
 mod scaling;
 mod unfolding;
@@ -26,13 +30,18 @@ data Vec (A : Type) (n : Nat) : Type where
   | vcons (k : Nat) (head : A) (tail : Vec A k) (longer : n == suc k)
 ";
 
+/// `program` after the declarations above, unless it has `Std`'s instead.
+fn whole(program: &str) -> String {
+    if program.starts_with("import Std") { program.into() } else { format!("{DECLARATIONS}{program}") }
+}
+
 /// Asserts that each program is accepted, that the cast calculus's own type checker agrees, and
 /// that its results, with `; ` between them, are as given.
 #[track_caller]
 fn prints(cases: &[(&str, &str)]) {
     let mut checker = Checker::default();
     for (program, expected) in cases {
-        let mut file = checker.check_source("test.geq", &format!("{DECLARATIONS}{program}"));
+        let mut file = checker.check_source("test.geq", &whole(program));
         assert_eq!(file.status(), Status::Ok, "{program}\n{}", file.diagnostics()[0]);
         #[cfg(feature = "cli")]
         assert_eq!(file.verify(), Ok(()), "{program}");
@@ -43,7 +52,7 @@ fn prints(cases: &[(&str, &str)]) {
 
 /// The message of each error in `program`.
 fn errors(checker: &mut Checker, program: &str) -> Vec<String> {
-    let file = checker.check_source("test.geq", &format!("{DECLARATIONS}{program}"));
+    let file = checker.check_source("test.geq", &whole(program));
     file.diagnostics().iter().map(|diagnostic| diagnostic.message.clone()).collect()
 }
 
@@ -54,5 +63,13 @@ fn rejects(cases: &[(&str, &str)]) {
     for (program, cause) in cases {
         let errors = errors(&mut checker, program);
         assert!(matches!(&errors[..], [error] if error.contains(cause)), "{program}\n{errors:#?}");
+    }
+}
+
+/// Runs a `test`, which is one of those above, on these `cases` after `import Std` and some `declarations`.
+#[track_caller]
+fn with_std(declarations: &str, test: fn(&[(&str, &str)]), cases: &[(&str, &str)]) {
+    for (program, expected) in cases {
+        test(&[(&format!("import Std {declarations} {program}"), expected)]);
     }
 }

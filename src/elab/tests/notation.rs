@@ -8,9 +8,9 @@ fn a_constructor_takes_its_parameters_from_the_expected_type_or_from_braces() {
         ("def L (n : Nat) := List Nat #eval (cons 1) nil :: L 2", "[1]"),
     ]);
     rejects(&[
-        ("#eval nil", "cannot infer the type of the constructor `nil`"),
+        ("#eval nil", "cannot infer the parameter `A` of the constructor `nil`"),
         ("#eval vnil {Nat} refl", "has 2 parameters, but the braces give 1"),
-        ("#eval not {Nat} true", "`not` is not a constructor"),
+        ("#eval not {Nat} true", "`not` takes no implicit argument"),
         ("#eval nil :: Nat", "expected `Nat`, found the constructor `nil`"),
         ("#eval suc 1 2", "has 1 field, but is given 2"),
     ]);

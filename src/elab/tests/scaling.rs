@@ -1,6 +1,6 @@
 //! Types that are small as graphs and huge as trees, and contexts that are long.
 
-use super::prints;
+use super::{prints, rejects};
 use crate::limits::Limits;
 use crate::report::Status;
 use crate::run::{Checker, Options};
@@ -123,4 +123,37 @@ fn lifted_types_are_well_typed_and_run() {
         ),
         (&format!("{}#eval (t Nat 7){firsts}", doubling(8, "(p{i}, refl p{i})")), "7"),
     ]);
+}
+
+#[test]
+fn many_implicit_arguments() {
+    let nested = |before: &str, inside: &str| format!("{}{inside}{}", before.repeat(1500), ")".repeat(1500));
+    checks(&format!("import Std def _ : Nat := {}0", "id ".repeat(200)));
+    checks(&format!("import Std def _ := {}", nested("map (fun x => x) (", "[1]")));
+    checks(&format!("import Std def _ : Le 1500 2000 := {}", nested("leSuc (", "leZero")));
+}
+
+#[test]
+fn many_constructors_with_numerals_for_indices() {
+    let constructors = each(1000, "| c{i} : T {i} ");
+    checks(&format!("data T : Nat -> Type where {constructors} def f (t : T 500) := match t with | c500 => 0 end"));
+}
+
+#[test]
+fn a_deep_nest_of_patterns_that_uses_the_outermost_variable() {
+    let nest = |count| {
+        let lets = each(count, "let (a{j}, b{j}) := (a{i} + b0, a{i}) in ");
+        format!("def f (a0 b0 : Nat) := {lets}a{count} + b{count} + a0\n")
+    };
+    checks(&nest(800));
+    prints(&[(&format!("{}#eval f 1 2", nest(40)), "161")]);
+}
+
+#[test]
+fn a_match_whose_cases_explode_is_refused() {
+    let row = |i| Vec::from_iter((0..80).map(|j| if j % 40 == i { "true" } else { "_" })).join(", ");
+    let rows: String = (0..=40).map(|i| format!("| {} => {i} ", row(i))).collect();
+    let (parameters, scrutinees) = (each(80, "x{i} "), each(79, "x{i}, "));
+    let program = format!("def f ({parameters}: Bool) : Nat := match {scrutinees}x79 with {rows}end");
+    rejects(&[(&program, "this match comes to more than the limit")]);
 }
