@@ -140,11 +140,14 @@ impl<'a> Elaborator<'a> {
             let Some(function) = self.function_type(head)? else {
                 let takes = arguments[..taken].iter().filter_map(written).count();
                 let failed = match written(&argument) {
-                    Some(extra) if takes > 0 && call.parameters.iter().any(|it| !it.is_explicit()) => {
+                    Some(extra)
+                        if takes > 0 && call.parameters.iter().any(|it| !it.is_explicit()) =>
+                    {
                         // The first may be meant for an implicit parameter, and then none is in its place.
                         let given = Vec::from_iter(arguments[..taken].iter().filter_map(written));
                         self.retract_mismatches(findings, &given);
-                        let (callee, implicit) = (brief(call.callee), first_implicit(call.parameters));
+                        let (callee, implicit) =
+                            (brief(call.callee), first_implicit(call.parameters));
                         self.fail(extra.span, Problem::TooManyExplicit { callee, takes, implicit })
                     }
                     Some(extra) if takes > 0 => {
@@ -172,13 +175,18 @@ impl<'a> Elaborator<'a> {
 
     /// The type that a function of the type `ty` gives for any such `arguments`, or else how many of them
     /// it takes at least to know that.
-    fn result_type(&mut self, mut ty: Value, arguments: &[Argument<'_>]) -> Elab<Result<Value, usize>> {
+    fn result_type(
+        &mut self,
+        mut ty: Value,
+        arguments: &[Argument<'_>],
+    ) -> Elab<Result<Value, usize>> {
         for (taken, argument) in arguments.iter().enumerate() {
             let function = match (self.head(ty)?, argument) {
                 (_, Argument::Missing) | (Head::Unknown(..) | Head::Open, _) => None,
                 (head, _) => self.function_type(head)?,
             };
-            let Some(codomain) = function.and_then(|it| self.file.values.constant(it.codomain)) else {
+            let Some(codomain) = function.and_then(|it| self.file.values.constant(it.codomain))
+            else {
                 return Ok(Err(taken + 1));
             };
             ty = codomain;

@@ -85,7 +85,8 @@ impl<'a> Elaborator<'a> {
     /// Whether the outermost parts of these `types` have an indexed family, and no equality.
     fn has_only_indices(&self, types: [TermId; 2]) -> bool {
         const MOST_NODES: usize = 32;
-        let (terms, indices) = (&self.world.machine.program().terms, &self.world.notation().indices);
+        let (terms, indices) =
+            (&self.world.machine.program().terms, &self.world.notation().indices);
         let (mut pending, mut found) = (SmallVec::<[TermId; 8]>::from_slice(&types), false);
         for _ in (0..MOST_NODES).take_while(|_| !indices.is_empty()) {
             match pending.pop().map(|it| terms[it]) {

@@ -80,9 +80,13 @@ impl<'a> Elaborator<'a> {
         let is_among = |all: &[Parameter], name: &str| all.iter().any(|it| it.name == name);
         let stray = spine.arguments.iter().find_map(|it| match it.kind {
             ExprKind::Braced { name: None, .. } => Some((it.span, Problem::LateBraces)),
-            ExprKind::Braced { name: Some(&Name { text, span }), .. } if !is_among(parameters, text) => {
-                let problem = Problem::NamedParameter { name: text.into(), constructor: brief(call.callee) };
-                is_among(&self.parameters_of(Constant::Data(data))?, text).then_some((span, problem))
+            ExprKind::Braced { name: Some(&Name { text, span }), .. }
+                if !is_among(parameters, text) =>
+            {
+                let problem =
+                    Problem::NamedParameter { name: text.into(), constructor: brief(call.callee) };
+                is_among(&self.parameters_of(Constant::Data(data))?, text)
+                    .then_some((span, problem))
             }
             _ => None,
         });
@@ -115,8 +119,16 @@ impl<'a> Elaborator<'a> {
         let given = call.spine.arguments.iter().filter(is_plain).count() + added;
         let constructor = self.constructor_name(call.data, call.position);
         let includes_params = given == has + self.count_params(call.data);
-        let failed =
-            self.fail(call.span, Problem::FieldCount { constructor, has, given, includes_params, implicit: first_implicit(fields).filter(|_| given > has) });
+        let failed = self.fail(
+            call.span,
+            Problem::FieldCount {
+                constructor,
+                has,
+                given,
+                includes_params,
+                implicit: first_implicit(fields).filter(|_| given > has),
+            },
+        );
         self.salvage_construction(call);
         failed
     }
@@ -234,7 +246,8 @@ impl<'a> Elaborator<'a> {
         let (wanted, mut indices) = (&ty.params[self.count_params(ty.data)..], Vec::new());
         for (field, &wanted) in (arguments.len() - wanted.len()..).zip(wanted) {
             let declared = self.node(self.signature()[ctor].fields[field]);
-            if let (Term::Eq { right: own, .. }, Argument::Inferred) = (declared, arguments[field]) {
+            if let (Term::Eq { right: own, .. }, Argument::Inferred) = (declared, arguments[field])
+            {
                 let innermost = self.metered(|terms| terms.free_variables(own))?.first().copied();
                 let needs = innermost.map_or(0, |it| field.saturating_sub(it.0 as usize));
                 indices.push(ExpectedIndex { field, own, needs, wanted });

@@ -42,7 +42,8 @@ impl<'a> Declared<'a> {
 
     /// Those of its members and their constructors.
     pub fn names(self) -> impl Iterator<Item = Name<'a>> + Clone {
-        self.members().flat_map(|it| std::iter::once(it.name).chain(it.constructors.iter().map(|it| it.name)))
+        self.members()
+            .flat_map(|it| std::iter::once(it.name).chain(it.constructors.iter().map(|it| it.name)))
     }
 
     pub(super) fn members(self) -> impl Iterator<Item = Header<'a>> + Clone {

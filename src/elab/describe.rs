@@ -106,7 +106,9 @@ impl Elaborator<'_> {
 
     fn sketch(&mut self, value: Value, variables: &[Value]) -> TermId {
         let mentioned = self.ask(|cx| {
-            cx.under(variables, |cx| value::resolve(cx, value).and_then(|it| value::variables_of(cx, &[it], 0)))
+            cx.under(variables, |cx| {
+                value::resolve(cx, value).and_then(|it| value::variables_of(cx, &[it], 0))
+            })
         });
         self.retries.suspect(mentioned.unwrap_or_default());
         let sketch = self.ask(|cx| cx.under(variables, |cx| value::sketch(cx, value)));

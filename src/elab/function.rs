@@ -119,7 +119,10 @@ impl<'a> Elaborator<'a> {
         let head = self.head(expected)?;
         let Some(wanted) = self.function_type(head)? else { return Ok(None) };
         if let Head::Open = head {
-            self.attribute(wanted.domain, Unsolved::Variable { name: name.into(), is_implicit: false });
+            self.attribute(
+                wanted.domain,
+                Unsolved::Variable { name: name.into(), is_implicit: false },
+            );
         }
         let (own, span) = annotation.unwrap_or((wanted.domain, self.focus));
         let relation = self.relate([wanted.domain, own], Purpose::Domain, span)?;

@@ -38,7 +38,9 @@ impl Elaborator<'_> {
         let mut variables = Vec::new();
         for position in 0..self.context.len() {
             let Ok(ty) = self.listed_type(position) else { return };
-            let Some(((ty, image), name)) = ty.zip(self.name_at(position).map(String::from)) else { continue };
+            let Some(((ty, image), name)) = ty.zip(self.name_at(position).map(String::from)) else {
+                continue;
+            };
             let (ty, image) = (self.show(ty), image.map(|image| self.show(image)));
             variables.push(match image.filter(|image| *image != name) {
                 Some(image) => (name, format!("{ty} := {image}")),
@@ -66,6 +68,9 @@ impl Elaborator<'_> {
             return Ok(None);
         }
         self.tick()?;
-        Ok(self.image_of(position)?.map(|(image, ty)| (ty, Some(image))).or(local.ty().map(|ty| (ty, None))))
+        Ok(self
+            .image_of(position)?
+            .map(|(image, ty)| (ty, Some(image)))
+            .or(local.ty().map(|ty| (ty, None))))
     }
 }

@@ -59,7 +59,9 @@ impl<'a> Elaborator<'a> {
                     _ => None,
                 };
                 let functions = std::iter::successors(parts(expr), |&(_, body)| parts(body));
-                let bare = functions.flat_map(|(binders, _)| binders).flat_map(|group| group.names.iter().map(|_| group.ty.is_none()));
+                let bare = functions
+                    .flat_map(|(binders, _)| binders)
+                    .flat_map(|group| group.names.iter().map(|_| group.ty.is_none()));
                 return self.ask(|cx| unify::unsolved_domains(cx, expected, bare));
             }
             ExprKind::Refl(_) | ExprKind::Tuple(_)

@@ -74,7 +74,8 @@ impl<'a> Elaborator<'a> {
         expected: Option<Value>,
     ) -> Elab<Typed> {
         // What waits in a scrutinee is checked now, and what waits around the match is not.
-        let found: SmallVec<[_; 2]> = self.scoped(|this| node.scrutinees.iter().map(|it| this.infer(it)).collect());
+        let found: SmallVec<[_; 2]> =
+            self.scoped(|this| node.scrutinees.iter().map(|it| this.infer(it)).collect());
         let found = found
             .into_iter()
             .collect::<Elab<SmallVec<[_; 2]>>>()
@@ -116,7 +117,8 @@ impl<'a> Elaborator<'a> {
                 })
             }
             (Some(Head::Known(ty)), None)
-                if node.branches.is_empty() && !matches!(self.values().form(ty), value::Form::Eq { .. }) =>
+                if node.branches.is_empty()
+                    && !matches!(self.values().form(ty), value::Form::Eq { .. }) =>
             {
                 Err(self.wrong_shape(Shape::Data, found[0].ty, node.scrutinees[0].span))
             }

@@ -153,7 +153,9 @@ impl Elaborator<'_> {
         self.file.is_cut_short |= stop == Stop::Interrupted;
         let problem = match stop {
             // What is left of a command that has an error need not be well typed.
-            Stop::IllTyped if self.file.output.findings.len() > self.earlier_findings => return Failed,
+            Stop::IllTyped if self.file.output.findings.len() > self.earlier_findings => {
+                return Failed;
+            }
             Stop::IllTyped => Problem::Internal,
             _ => Problem::Stopped(self.options.limits.explain(stop)),
         };

@@ -52,11 +52,14 @@ impl Elaborator<'_> {
         );
         let [expected, found] = self.show_under(pair, variables, names);
         let metas = self.ask(|cx| cx.under(variables, |cx| value::unsolved_in(cx, &pair)));
-        let only = metas.ok().filter(|it| it.len() == 1).map(|it| self.file.values.metas[it[0]].origin);
+        let only =
+            metas.ok().filter(|it| it.len() == 1).map(|it| self.file.values.metas[it[0]].origin);
         let unsolved = only.map(|origin| self.agenda.origin(origin).1.clone());
         let unused = self.unused_equation(pair).ok().flatten();
         let problem = match purpose {
-            Purpose::Type => Problem::Mismatch { expected, found, clashes, lacks_argument, unsolved, unused },
+            Purpose::Type => {
+                Problem::Mismatch { expected, found, clashes, lacks_argument, unsolved, unused }
+            }
             Purpose::Sides => Problem::Unequal { sides: [expected, found], clashes, unused },
             Purpose::Domain => Problem::DomainMismatch { expected, found, clashes },
         };

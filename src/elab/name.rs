@@ -135,7 +135,8 @@ impl<'a> Elaborator<'a> {
             .chain(["Type", "refl"]);
         let hint = suggests.then(|| closest(name, candidates)).flatten().map(NameHint::Similar);
         let is_letter = name.chars().skip(1).all(|it| !it.is_alphabetic());
-        let hint = (is_letter && self.declaring.is_in_signature).then_some(NameHint::Unbound).or(hint);
+        let hint =
+            (is_letter && self.declaring.is_in_signature).then_some(NameHint::Unbound).or(hint);
         self.fail(span, Problem::UnknownName { name: name.into(), hint })
     }
 

@@ -62,7 +62,8 @@ impl<'a> Elaborator<'a> {
                 constructor: name.text.into(),
                 has,
                 given,
-                includes_params: false, implicit: first_implicit(call.parameters).filter(|_| given > has),
+                includes_params: false,
+                implicit: first_implicit(call.parameters).filter(|_| given > has),
             };
             return Err(self.fail(name.span, problem));
         }

@@ -61,9 +61,7 @@ impl<'a> Elaborator<'a> {
             // ElabVar, ElabApp, ElabInd, ElabCtor
             ExprKind::Name { .. } | ExprKind::Apply { .. } => self.application(expr, None),
             ExprKind::Wildcard => self.wildcard(span, None),
-            ExprKind::Braced { .. } => {
-                Err(self.fail(span, Problem::StrayBraces))
-            }
+            ExprKind::Braced { .. } => Err(self.fail(span, Problem::StrayBraces)),
             // ElabType
             ExprKind::Universe(level) => {
                 let level = self.level(level)?;
@@ -100,7 +98,9 @@ impl<'a> Elaborator<'a> {
             ExprKind::Arithmetic { operator, left, right } => {
                 self.arithmetic(operator, left, right)
             }
-            ExprKind::Operator { operator, left, right } => self.operation(operator, left, right, None),
+            ExprKind::Operator { operator, left, right } => {
+                self.operation(operator, left, right, None)
+            }
             ExprKind::Sigma { binders, second } => self.sigma(binders, second),
             ExprKind::Tuple(components) => self.infer_tuple(components),
             ExprKind::Project { record, component } => self.projection(record, component),
@@ -135,11 +135,16 @@ impl<'a> Elaborator<'a> {
             }
             ExprKind::Refl(endpoint) => self.check_reflexivity(expr, endpoint, expected),
             ExprKind::Compose { left, right } => self.composition(left, right, Some(expected)),
-            ExprKind::Operator { operator, left, right } => self.operation(operator, left, right, Some(expected)),
+            ExprKind::Operator { operator, left, right } => {
+                self.operation(operator, left, right, Some(expected))
+            }
             ExprKind::Tuple(components) => self.check_tuple(expr, components, expected),
             ExprKind::List(elements) => self.check_list(expr, elements, expected),
             ExprKind::Equality { .. }
-                if matches!(self.file.values.form(expected), value::Form::Data { data: DataId::BOOL, .. }) =>
+                if matches!(
+                    self.file.values.form(expected),
+                    value::Form::Data { data: DataId::BOOL, .. }
+                ) =>
             {
                 self.salvage(expr);
                 Err(self.fail(span, Problem::EqualityAsTest))

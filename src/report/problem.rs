@@ -122,7 +122,10 @@ pub(crate) enum Problem {
         suggestion: Option<String>,
     },
     /// A parameter of a data type is given to its constructor by name.
-    NamedParameter { name: String, constructor: String },
+    NamedParameter {
+        name: String,
+        constructor: String,
+    },
     RepeatedArgument {
         name: String,
     },
@@ -223,7 +226,11 @@ pub(crate) enum Problem {
         ty: String,
     },
     /// What may be meant as a variable is a constructor of another `data` type than this one.
-    VariableLikeConstructor { name: String, data: String, ty: String },
+    VariableLikeConstructor {
+        name: String,
+        data: String,
+        ty: String,
+    },
     RepeatedVariable {
         name: String,
         first: Span,

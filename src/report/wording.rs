@@ -374,7 +374,11 @@ fn unused_equation(equation: &str) -> String {
 }
 
 fn leave_out(implicit: &str) -> String {
-    format!("{} is implicit: leave it out, or write {}", quote(implicit), quote(&format!("{{{implicit} := …}}")))
+    format!(
+        "{} is implicit: leave it out, or write {}",
+        quote(implicit),
+        quote(&format!("{{{implicit} := …}}"))
+    )
 }
 
 fn internal(place: &Place) -> Diagnostic {
@@ -388,7 +392,10 @@ fn explain_name(diagnostic: Diagnostic, name: &str, hint: Option<&NameHint>) -> 
         None => diagnostic,
         Some(NameHint::Similar(name)) => diagnostic.help(did_you_mean(name)),
         Some(NameHint::InStd) => diagnostic.help("it comes with `import Std`"),
-        Some(NameHint::Unbound) => diagnostic.help(format!("to make it an implicit parameter, bind it with {}", quote(&format!("{{{name}}}")))),
+        Some(NameHint::Unbound) => diagnostic.help(format!(
+            "to make it an implicit parameter, bind it with {}",
+            quote(&format!("{{{name}}}"))
+        )),
         Some(NameHint::Later(place)) => diagnostic
             .related(place, "it is defined here")
             .note("a command sees only the names that are defined before it"),

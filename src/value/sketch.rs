@@ -36,8 +36,12 @@ fn sketch_within(
         (Some(_), _) => Ok(TermId::ERASED),
         // The variables that a metavariable has been raised over are no arguments that were written.
         _ if cx.values.meta(cx.values.head(value)).is_some_and(|it| {
-            cx.values.meta(value).is_some() || matches!(cx.values.metas[it].role, Role::Raised { .. })
-        }) => Ok(TermId::ERASED),
+            cx.values.meta(value).is_some()
+                || matches!(cx.values.metas[it].role, Role::Raised { .. })
+        }) =>
+        {
+            Ok(TermId::ERASED)
+        }
         (None, Term::Ctor { ctor: geq_machine::CtorId::LIMBS, .. }) => super::quote(cx, value, 0),
         (None, node) => {
             let mut children = SmallVec::<[TermId; 6]>::new();

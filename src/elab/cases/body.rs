@@ -7,13 +7,38 @@
 use geq_machine::{CtorId, DataId, Index, Term, TermId};
 use rustc_hash::FxHashSet;
 
-use super::clause::{Binder, Origin};
+use super::rows::TestId;
 use crate::elab::context::Position;
 use crate::elab::{Elab, Elaborator};
 use crate::report::Problem;
 
 /// A body with more nodes than this is not copied twice.
 const LARGE: usize = 96;
+
+/// What a variable of a clause stands for, in terms that hold wherever the clause fits.
+#[derive(Clone, Copy)]
+pub(super) enum Origin {
+    /// This outer variable, which has got a more precise type.
+    Outer(Position),
+    /// The value that this test was made of.
+    Tested(TestId),
+    Field(TestId, usize),
+}
+
+/// A variable that a clause has added to the context.
+#[derive(Clone, Copy)]
+pub(super) enum Binder {
+    Parameter {
+        origin: Origin,
+        ty: TermId,
+    },
+    Let {
+        ty: TermId,
+        value: TermId,
+    },
+    /// No term mentions it.
+    Gone,
+}
 
 pub(super) struct Body {
     /// The length of the outer context.

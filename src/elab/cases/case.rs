@@ -166,7 +166,9 @@ impl<'s> Case<'s> {
             el.context.refinements.set_alias(tested, Alias::Of(position));
         }
         if let Some(variable) = variable
-            && self.generalise(el, variable)?.is_some_and(|it| it.matters || !self.site.builds_terms())
+            && self
+                .generalise(el, variable)?
+                .is_some_and(|it| it.matters || !self.site.builds_terms())
         {
             self.presume_cast(el, variable, (tested, ty), span)?;
         }

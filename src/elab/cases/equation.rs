@@ -138,7 +138,9 @@ fn step(
         [Some((a, parts)), Some((b, _))] if a == b => {
             return Ok(if parts.is_empty() { Step::Solved } else { Step::Injective });
         }
-        [Some((Former::Constructor(ctor), _)), Some(_)] if case.absurdity.is_none_or(|it| it.left.is_none()) => {
+        [Some((Former::Constructor(ctor), _)), Some(_)]
+            if case.absurdity.is_none_or(|it| it.left.is_none()) =>
+        {
             case.absurdity = Some(Absurdity { equation, left: Some(ctor) });
         }
         _ if may_clash(el, case, [left, right], DEEPEST_UNKNOWN)? => suspect(case, equation),
@@ -208,7 +210,9 @@ fn through_cast(el: &mut Elaborator, case: &mut Case, equation: Equation) -> Ela
     });
     choices.sort_unstable();
     for (position, variable, other) in choices.into_iter().rev().flatten() {
-        if !has_unknown(el, other, 1)? && !el.variables_of(&[other, ty], position)?.contains(&variable) {
+        if !has_unknown(el, other, 1)?
+            && !el.variables_of(&[other, ty], position)?.contains(&variable)
+        {
             case.presume_cast(el, variable, (other, ty), case.site.span)?;
             return Ok(true);
         }
@@ -296,7 +300,8 @@ fn field_of(
     outer: Equation,
     position: usize,
 ) -> Elab<(Option<Equation>, bool)> {
-    let (Some(left), Some(right)) = (form_of(el, outer.sides[0])?, form_of(el, outer.sides[1])?) else {
+    let (Some(left), Some(right)) = (form_of(el, outer.sides[0])?, form_of(el, outer.sides[1])?)
+    else {
         return Ok((None, true));
     };
     let needs_proof = |[a, b]: [Value; 2]| a != b && case.site.builds_terms();
@@ -308,7 +313,8 @@ fn field_of(
         let proof = proof.map_or(Ok(Value::NONE), |it| el.value_of(it?))?;
         return Ok((Some(Equation { sides, proof, ..outer }), true));
     }
-    let [Some((former, left)), Some((_, right))] = [left, right].map(|it| Former::of(el, it)) else {
+    let [Some((former, left)), Some((_, right))] = [left, right].map(|it| Former::of(el, it))
+    else {
         return Ok((None, true));
     };
     let (sides, is_last) = ([left[position], right[position]], position + 1 == left.len());

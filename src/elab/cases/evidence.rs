@@ -90,8 +90,7 @@ impl Equation {
         later: u32,
     ) -> Elab<TermId> {
         let level = el.level_of(field.ty)?;
-        let [sort, above] =
-            [level, Level(level.0 + 1)].map(|it| el.values().universe(it));
+        let [sort, above] = [level, Level(level.0 + 1)].map(|it| el.values().universe(it));
         let motive = match_on_variable(el, field.data, above, |el, ctor, binders| {
             if ctor != field.ctor {
                 return el.quote(sort);
@@ -118,20 +117,30 @@ impl Equation {
             let (domain, own) = (el.quote_head(trivial)?, el.quote(field.ty)?);
             let value = el.quote_under_binder(field.left)?;
             let motive = equal_along(el, field, (domain, own, value), 0)?;
-            let (unique, plain) =
-                (Equation { proof, ..types }.uniqueness(el)?, el.values().reflexivity(sort, field.ty));
-            let proofs = Equation { ty: trivial, sides: [plain, proof], proof: el.value_of(unique)? };
+            let (unique, plain) = (
+                Equation { proof, ..types }.uniqueness(el)?,
+                el.values().reflexivity(sort, field.ty),
+            );
+            let proofs =
+                Equation { ty: trivial, sides: [plain, proof], proof: el.value_of(unique)? };
             let base = reflexivity(el, field.ty, field.left)?;
             let body = proofs.transport(el, motive, base)?;
             el.close_function(start, body)
         })?;
-        let (function, argument) = (self.transport(el, motive, base)?, reflexivity(el, sort, field.ty)?);
+        let (function, argument) =
+            (self.transport(el, motive, base)?, reflexivity(el, sort, field.ty)?);
         Ok(el.intern(Term::App { function, argument }))
     }
 
     /// The proof that its sides have equal images. The `image` is under one binder, has the type `ty`, and
     /// is `left` on the left.
-    fn congruence(self, el: &mut Elaborator, image: TermId, ty: Value, left: Value) -> Elab<TermId> {
+    fn congruence(
+        self,
+        el: &mut Elaborator,
+        image: TermId,
+        ty: Value,
+        left: Value,
+    ) -> Elab<TermId> {
         let (inner_ty, inner_left) = (el.quote_under_binder(ty)?, el.quote_under_binder(left)?);
         let motive = el.intern(Term::Eq { ty: inner_ty, left: inner_left, right: image });
         let base = reflexivity(el, ty, left)?;
@@ -150,8 +159,9 @@ impl Equation {
 pub(super) fn composition(el: &mut Elaborator, ty: Value, sides: [Value; 2]) -> Elab<TermId> {
     let [ty, left, right] = [el.quote(ty)?, el.quote(sides[0])?, el.quote(sides[1])?];
     let label = el.label(el.focus, Culprit::Cast);
-    let [equality, witness] = [Term::Eq { ty, left, right }, Term::Compose { ty, left, right, label }]
-        .map(|it| el.intern(it));
+    let [equality, witness] =
+        [Term::Eq { ty, left, right }, Term::Compose { ty, left, right, label }]
+            .map(|it| el.intern(it));
     Ok(el.intern(Term::Refl { equality, witness }))
 }
 
@@ -168,8 +178,10 @@ fn equal_along(
     (equality, own, value): (TermId, TermId, TermId),
     binders: u32,
 ) -> Elab<TermId> {
-    let [equality, ty] = el.metered(|terms| Ok([terms.shift(equality, 1)?, terms.shift(own, 1)?]))?;
-    let (base, variable) = (el.ask(|cx| value::quote(cx, field.left, binders + 1))?, el.terms().var(0));
+    let [equality, ty] =
+        el.metered(|terms| Ok([terms.shift(equality, 1)?, terms.shift(own, 1)?]))?;
+    let (base, variable) =
+        (el.ask(|cx| value::quote(cx, field.left, binders + 1))?, el.terms().var(0));
     let left = el.intern(Term::J { equality, motive: variable, base, proof: variable });
     Ok(el.intern(Term::Eq { ty, left, right: value }))
 }
@@ -207,7 +219,9 @@ impl Absurdity {
     /// 7.1.1, so it is the `err` in that if there is one.
     pub fn refute(self, el: &mut Elaborator, case: &Case) -> Elab<TermId> {
         let (Absurdity { equation, left }, goal) = (self, el.quote(case.goal)?);
-        let Some(data) = data_type(el, equation.ty)? else { return refute_types(el, case, equation) };
+        let Some(data) = data_type(el, equation.ty)? else {
+            return refute_types(el, case, equation);
+        };
         let level = el.level_of(case.goal)?;
         let (universe, endo) = (
             el.values().universe(level),
@@ -254,7 +268,8 @@ fn refute_types(el: &mut Elaborator, case: &Case, mut equation: Equation) -> Ela
     };
     let (motive, base) = (el.terms().var(0), error(el, equation.sides[0], 0)?);
     let (ty, value) = (el.quote(data.ty)?, equation.transport(el, motive, base)?);
-    let body = match_on_variable(el, &data, case.goal, |el, _, binders| error(el, case.goal, binders))?;
+    let body =
+        match_on_variable(el, &data, case.goal, |el, _, binders| error(el, case.goal, binders))?;
     Ok(el.intern(Term::Let { ty, value, body }))
 }
 

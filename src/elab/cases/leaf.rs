@@ -8,9 +8,9 @@ use std::collections::BTreeSet;
 use geq_machine::{Consistency, Term, TermId};
 use rustc_hash::FxHashMap;
 
-use super::body::{Body, Image, relocate};
+use super::body::{Body, Image, Origin, relocate};
 use super::case::Case;
-use super::clause::{Checked, Origin};
+use super::clause::Checked;
 use super::rows::{Slot, TestId};
 use crate::elab::agenda::Purpose;
 use crate::elab::constraint::Relation;

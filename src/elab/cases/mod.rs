@@ -8,10 +8,12 @@
 mod body;
 mod case;
 mod clause;
+mod coverage;
 mod equation;
 mod evidence;
 mod former;
 mod leaf;
+mod left;
 mod numerals;
 mod rows;
 mod tree;

@@ -1,13 +1,16 @@
-//! The tests of one number against many numerals, where nothing depends on it.
+//! The tests of one number against many numerals.
 //!
 //! They are those that `zero` and `suc` would make. But the rows are sorted once, and not at each `suc`,
-//! and a long run that no numeral falls in is passed by one comparison.
+//! and a long run that no numeral falls in is passed by one comparison. They refine nothing on the way. A
+//! number that types depend on is only taken to be the numeral that it has come to.
 
 use geq_machine::{CtorId, DataId, Term, TermId};
 
 use super::case::Case;
+use super::coverage::Outcome;
+use super::equation;
 use super::rows::{Demand, Row, Slot, merged};
-use super::tree::{Outcome, Subtree, Tree};
+use super::tree::{Subtree, Tree};
 use crate::elab::context::{ANONYMOUS, Binding};
 use crate::elab::scope::Global;
 use crate::elab::world::function_of;
@@ -15,7 +18,8 @@ use crate::elab::{Elab, Elaborator, Failed};
 use crate::syntax::Arithmetic;
 use crate::value::Value;
 
-const LONGEST_RUN: u64 = 16;
+/// So many `suc`s are worth testing one by one.
+pub(super) const LONGEST_RUN: u64 = 16;
 
 /// A test, and the branch for the numbers that end there. The others go on in its second branch.
 #[derive(Clone, Copy)]
@@ -28,12 +32,13 @@ struct Link {
 }
 
 /// Tests the `number` in a slot for the rows that have a numeral `at` some position, as long as that is
-/// the next test of the first row.
+/// the next test of the first row. It is `dependent` if it is a variable that types mention.
 pub(super) fn switch(
     tree: &mut Tree,
     el: &mut Elaborator,
     case: Case,
     (slot, mut number): (Slot, Value),
+    dependent: Option<Value>,
     (mut numbered, others): (Vec<(Row, usize)>, &[Row]),
 ) -> Subtree {
     let numeral = |(row, at): &(Row, usize)| {
@@ -58,7 +63,13 @@ pub(super) fn switch(
         let ended = tree.within(el, |tree, el| {
             el.bind(ANONYMOUS, Binding::Unusable);
             tree.pass(slot, |_| Outcome::Successors(passed, None), &[]);
-            tree.node(el, case.branch(), merged(own, others))
+            let mut inner = case.branch();
+            if let Some(variable) = dependent.filter(|_| !own.is_empty()) {
+                let numeral = el.intern(Term::Numeral(passed));
+                el.value_of(numeral).and_then(|it| inner.presume(el, variable, it))?;
+                equation::retry_stuck(el, &mut inner)?;
+            }
+            tree.node(el, inner, merged(own, others))
         })?;
         if ended.is_none() && tree.has_seen_enough() {
             return Ok(None);
@@ -91,7 +102,11 @@ pub(super) fn switch(
 }
 
 /// The prelude's function for `operator`, applied.
-pub(super) fn call(el: &mut Elaborator, operator: Arithmetic, operands: [TermId; 2]) -> Elab<TermId> {
+pub(super) fn call(
+    el: &mut Elaborator,
+    operator: Arithmetic,
+    operands: [TermId; 2],
+) -> Elab<TermId> {
     let Global::Definition(id) = el.world.in_prelude(function_of(operator)) else {
         return Err(Failed);
     };

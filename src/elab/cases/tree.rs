@@ -1,11 +1,12 @@
 //! The case tree: the tests of the first clause that may still fit, from left to right. It is also what
 //! finds a value that no branch takes, and a branch that takes none.
 
-use geq_machine::{CtorId, DataId, Term, TermId};
+use geq_machine::{DataId, Term, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::case::{Case, Generalisation, Site, View, known_constructor};
-use super::clause::{Checked, data_of};
+use super::clause::Checked;
+use super::coverage::{Outcome, example, may_be_empty, warn_of_unused};
 use super::leaf::{Clause, positions};
 use super::rows::{Demand, Pending, Row, Slot, Tests, merged};
 use super::{Cases, numerals};
@@ -14,7 +15,7 @@ use crate::elab::context::{ANONYMOUS, Binding};
 use crate::elab::{Elab, Elaborator, Failed, Typed};
 use crate::report::{Bound, Culprit, Form, NameList, Problem, Shape};
 use crate::syntax::{Span, with_stack};
-use crate::value::{self, Parts, Value};
+use crate::value::{Parts, Value};
 
 /// A tree may have so many branches, and so many more for each test that is written.
 const MOST_CASES: usize = 100_000;
@@ -26,22 +27,21 @@ const MOST_EXAMPLES: usize = 8;
 const DEEPEST_SEARCH: usize = 8;
 const WIDEST_SEARCH: usize = 16;
 
-/// What a test has found a slot to be.
-#[derive(Clone, Copy)]
-pub(super) enum Outcome {
-    /// A constructor, whose fields have the slots from this one on.
-    Constructor(CtorId, Slot),
-    /// So many `suc`s on a slot, or else on zero.
-    Successors(u64, Option<Slot>),
-    Refl,
-}
-
 /// A search for such a reason.
 #[derive(Clone, Copy, Default)]
 struct Search {
     depth: usize,
     /// The first slot that is worth a test.
     from: Slot,
+}
+
+/// How much a test refines. Most trees need only what the types in scope mention, and no long numeral.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Effort {
+    Least,
+    /// The same, but something has been left out, so the tree is built again if it fails.
+    Wanting,
+    Full,
 }
 
 /// A part of the tree, unless some value comes to no branch in it.
@@ -60,9 +60,7 @@ pub(super) struct Tree<'t> {
     /// The tests on the way here.
     path: Vec<(Slot, Outcome)>,
     findings: Vec<(Value, Parts)>,
-    /// Whether a tested variable is refined even where no type in scope mentions it. That is needed only
-    /// if a clause uses a variable that an earlier test has done away with, so it is the second try.
-    refines_all: bool,
+    effort: Effort,
     search: Search,
     examples: Vec<String>,
     limit: usize,
@@ -96,14 +94,19 @@ pub(super) fn build(
         slots: slots.to_vec(),
         path: Vec::new(),
         findings: vec![(Value::NONE, Parts::new()); tests.len()],
-        refines_all: false,
+        effort: Effort::Least,
         search: Search::default(),
         examples: Vec::new(),
         limit: MOST_CASES + CASES_PER_TEST * tests.len(),
         cases: 0,
     };
+    let findings = el.file.output.findings.len();
     let mut first = el.scoped(|el| tree.root(el, Case::new(&site, goal)));
-    if tree.refines_all {
+    if tree.effort == Effort::Wanting
+        && !matches!(first, Ok(Some(_)))
+        && el.file.output.findings.len() == findings
+    {
+        tree.effort = Effort::Full;
         tree.clauses.iter_mut().for_each(|clause| clause.leaves = 0);
         (tree.cases, tree.examples) = Default::default();
         first = el.scoped(|el| tree.root(el, Case::new(&site, goal)));
@@ -114,7 +117,7 @@ pub(super) fn build(
         let names = NameList::of(tree.examples.iter().map(String::as_str));
         return Err(el.fail(site.span, Problem::MissingBranches { names }));
     };
-    tree.warn_of_unused(el)?;
+    warn_of_unused(el, &tree.clauses, slots)?;
     if !tree.clauses.iter().any(Clause::is_shared) {
         return Ok(term);
     }
@@ -219,8 +222,10 @@ impl Tree<'_> {
             .then(|| clause.at(el, &case, &self.findings, self.marks_leaves));
         let term = match (body.transpose()?.flatten(), case.absurdity) {
             (Some(term), _) => term,
-            (None, absurdity) if !self.refines_all && absurdity.is_none_or(|it| it.left.is_none()) => {
-                self.refines_all = true;
+            (None, absurdity)
+                if self.effort != Effort::Full && absurdity.is_none_or(|it| it.left.is_none()) =>
+            {
+                self.effort = Effort::Wanting;
                 return Err(Failed);
             }
             (None, Some(absurdity)) => absurdity.refute(el, &case)?,
@@ -252,15 +257,21 @@ impl Tree<'_> {
             let rows = self.passed(slot, |_| Outcome::Refl, (proof, Parts::new()), tested);
             return self.node(el, case, merged(rows, &others));
         };
-        let generalisation = case.generalise(el, value)?.filter(|it| it.matters || self.refines_all);
+        let generalisation =
+            case.generalise(el, value)?.filter(|it| it.matters || self.effort == Effort::Full);
         let is_numeral =
             |(row, at): &(Row, usize)| matches!(row.pending[*at].demand, Demand::Numeral(_));
         let known = known_constructor(el, value)?;
         let leads = tested.first().is_some_and(|(row, at)| {
             at + 1 == row.pending.len() && others.first().is_none_or(|it| it.clause > row.clause)
         });
-        if leads && known.is_none() && generalisation.is_none() && tested.iter().all(is_numeral) {
-            return numerals::switch(self, el, case, (slot, value), (tested, &others));
+        let is_far = |(row, at): &(Row, usize)| matches!(row.pending[*at].demand, Demand::Numeral(it) if it > numerals::LONGEST_RUN);
+        let may_skip =
+            generalisation.is_none() || self.effort != Effort::Full && tested.iter().any(is_far);
+        if leads && known.is_none() && may_skip && tested.iter().all(is_numeral) {
+            let dependent = generalisation.map(|_| value);
+            self.effort = self.effort.max(dependent.map_or(Effort::Least, |_| Effort::Wanting));
+            return numerals::switch(self, el, case, (slot, value), dependent, (tested, &others));
         }
         let mut by_constructor = FxHashMap::<usize, Vec<_>>::default();
         for (row, at) in tested {
@@ -422,74 +433,9 @@ impl Tree<'_> {
             }
         }
         if depth == 0 {
-            let example = self.example(el);
+            let example = example(el, &self.path, self.slots.len(), self.scrutinees.len());
             self.examples.push(example);
         }
         Ok(None)
     }
-
-    /// The scrutinees as patterns, with all that the tests on the way here have found.
-    fn example(&self, el: &mut Elaborator) -> String {
-        const LONGEST_CHAIN: u64 = 3;
-        let mut terms = vec![TermId::ERASED; self.slots.len()];
-        for &(slot, outcome) in self.path.iter().rev() {
-            let successor =
-                |el: &mut Elaborator, term| el.terms().ctor(CtorId::SUC, TermId::ERASED, &[term]);
-            terms[slot] = match outcome {
-                Outcome::Constructor(ctor, first) => {
-                    let fields = &terms[first..][..el.signature()[ctor].fields.len()];
-                    el.terms().ctor(ctor, TermId::ERASED, fields)
-                }
-                Outcome::Successors(count @ ..=LONGEST_CHAIN, Some(rest)) => {
-                    (0..count).fold(terms[rest], |it, _| successor(el, it))
-                }
-                Outcome::Successors(count, rest) => match rest.map(|rest| el.node(terms[rest])) {
-                    Some(Term::Numeral(more)) => {
-                        el.intern(Term::Numeral(count.saturating_add(more)))
-                    }
-                    _ => el.intern(Term::Numeral(count)),
-                },
-                Outcome::Refl => {
-                    el.intern(Term::Refl { equality: TermId::ERASED, witness: TermId::ERASED })
-                }
-            };
-        }
-        Vec::from_iter(terms[..self.presumed.len()].iter().map(|&term| el.show_pattern(term)))
-            .join(", ")
-    }
-
-    fn warn_of_unused(&self, el: &mut Elaborator) -> Elab<()> {
-        let mut misspelling = None;
-        if self.clauses.iter().any(|clause| clause.leaves == 0) {
-            for (slot, span, name) in
-                self.clauses.iter().take_while(|it| it.leaves > 0).flat_map(|it| &it.catch_alls)
-            {
-                let meant = data_of(el, self.slots[*slot])?
-                    .and_then(|data| el.similar_constructor(name, data));
-                misspelling = misspelling.or(meant.map(|meant| (el.absolute(*span), meant)));
-            }
-        }
-        for clause in self.clauses.iter().filter(|clause| clause.leaves == 0) {
-            el.warn(clause.span, Problem::NeverTaken { misspelling: misspelling.take() });
-        }
-        Ok(())
-    }
-}
-
-/// Whether a test of `value` may show that there is none. If its type is unknown, it has the one that
-/// some clause has `presumed`.
-fn may_be_empty(el: &mut Elaborator, value: Value, presumed: Option<Option<DataId>>) -> Elab<bool> {
-    let ty = el.type_of(value)?;
-    let data = match (el.head(ty)?, presumed) {
-        (Head::Known(ty), _) => match el.file.values.form(ty) {
-            value::Form::Data { data, .. } => Some(data),
-            form => return Ok(matches!(form, value::Form::Eq { .. })),
-        },
-        (Head::Unknown(..), Some(data)) => data,
-        _ => return Ok(false),
-    };
-    Ok(data.is_none_or(|it| {
-        !el.is_being_declared(it)
-            && (el.count_indices(it) > 0 || el.signature()[it].ctors.len() <= 1)
-    }))
 }

@@ -52,6 +52,9 @@ fn j_takes_its_type_from_the_proof_or_else_from_the_endpoints() {
     rejects(&[
         ("#eval J (x => Nat) 1 2 0 (refl 1)", "expected `1 == 2`, found `1 == 1`"),
         ("#eval J (x => Nat) 1 1 0 true", "expected a proof of an equality"),
-        ("#eval J (x => Nat) nil nil 0 refl", "cannot infer the parameter `A` of the constructor `nil`"),
+        (
+            "#eval J (x => Nat) nil nil 0 refl",
+            "cannot infer the parameter `A` of the constructor `nil`",
+        ),
     ]);
 }

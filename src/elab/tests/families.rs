@@ -43,38 +43,68 @@ fn constructors_are_injective_in_dependent_fields_too() {
 
 #[test]
 fn types_are_told_apart_and_are_injective() {
-    with_std(DECLARATIONS, prints, &[
-        ("def f (e : Expr Nat) : Nat := match e with | number n => n end
-             #eval f (number 2) #eval f (truth :: Expr ?)", "2; err"),
-        ("def f {A} (e : Expr (List A)) : Expr A := match e with | single x => x end
-             #eval f (single truth)", "truth"),
-        ("def f {A B} (e : Expr (A ** B)) : Expr B := match e with | both _ y => y end
-             #eval f (both truth (number 1))", "number 1"),
-    ]);
+    with_std(
+        DECLARATIONS,
+        prints,
+        &[
+            (
+                "def f (e : Expr Nat) : Nat := match e with | number n => n end
+             #eval f (number 2) #eval f (truth :: Expr ?)",
+                "2; err",
+            ),
+            (
+                "def f {A} (e : Expr (List A)) : Expr A := match e with | single x => x end
+             #eval f (single truth)",
+                "truth",
+            ),
+            (
+                "def f {A B} (e : Expr (A ** B)) : Expr B := match e with | both _ y => y end
+             #eval f (both truth (number 1))",
+                "number 1",
+            ),
+        ],
+    );
 }
 
 #[test]
 fn a_branch_whose_equations_clash_may_be_left_out() {
-    with_std(DECLARATIONS, prints, &[
-        ("#eval head (vcons 1 vnil) #eval head (vnil :: Vec Nat ?)", "1; err"),
-        ("def f (n : Named 1000000) := match n with | million => 1 end #eval f million", "1"),
-        ("def f {n} (p : 0 == suc n) : Nat := match p with end #eval f {0} ?", "err"),
-        ("def f (p : Le 2 1) : Nat := match p with end #eval f (leZero :: Le ? 1)", "err"),
-        ("def f (x : ?) : Nat := match x with end #eval f 1", "err"),
-    ]);
+    with_std(
+        DECLARATIONS,
+        prints,
+        &[
+            ("#eval head (vcons 1 vnil) #eval head (vnil :: Vec Nat ?)", "1; err"),
+            ("def f (n : Named 1000000) := match n with | million => 1 end #eval f million", "1"),
+            ("def f {n} (p : 0 == suc n) : Nat := match p with end #eval f {0} ?", "err"),
+            ("def f (p : Le 2 1) : Nat := match p with end #eval f (leZero :: Le ? 1)", "err"),
+            ("def f (x : ?) : Nat := match x with end #eval f 1", "err"),
+        ],
+    );
 }
 
 #[test]
 fn a_field_whose_index_meets_the_unknown_is_unknown() {
-    with_std(DECLARATIONS, prints, &[
-        ("def f (v : Vec Nat ?) : Vec Nat 1 := match v with | vcons _ t => t end
-             #eval f (vcons 1 (vcons 2 vnil)) #eval f vnil", "vcons 2 vnil; err"),
-        ("def f (v : ?) : Vec Nat 0 := match v with | vcons _ t => t end #eval f (vcons 1 vnil)", "vnil"),
-        ("data Below : Nat -> Type where | below {n} (i : Fin n) : Below n
+    with_std(
+        DECLARATIONS,
+        prints,
+        &[
+            (
+                "def f (v : Vec Nat ?) : Vec Nat 1 := match v with | vcons _ t => t end
+             #eval f (vcons 1 (vcons 2 vnil)) #eval f vnil",
+                "vcons 2 vnil; err",
+            ),
+            (
+                "def f (v : ?) : Vec Nat 0 := match v with | vcons _ t => t end #eval f (vcons 1 vnil)",
+                "vnil",
+            ),
+            (
+                "data Below : Nat -> Type where | below {n} (i : Fin n) : Below n
              def f (b : Below (suc ?)) : Nat :=
                match b with | below {n := k} i => let j : Fin k := i in k end
-             #eval f (below (fzero :: Fin 2))", "2"),
-    ]);
+             #eval f (below (fzero :: Fin 2))",
+                "2",
+            ),
+        ],
+    );
 }
 
 #[test]
@@ -93,19 +123,33 @@ fn an_index_of_the_unknown_type_is_still_refined() {
 
 #[test]
 fn an_equation_that_is_not_solved_is_not_used() {
-    with_std(DECLARATIONS, rejects, &[
-        ("def f (g : Nat -> Nat) {a b} (p : g a == g b) : a == b := match p with | refl => refl end", "`refl` does not prove `a` equal to `b`"),
-        ("def f {m n} (v : Vec Nat (m + n)) : Nat := match v with | vcons h _ => h end", "no branch for `vnil`"),
-        ("def f {n} (p : n == suc n) : Empty := match p with end", "no branch for `refl`"),
-    ]);
+    with_std(
+        DECLARATIONS,
+        rejects,
+        &[
+            (
+                "def f (g : Nat -> Nat) {a b} (p : g a == g b) : a == b := match p with | refl => refl end",
+                "`refl` does not prove `a` equal to `b`",
+            ),
+            (
+                "def f {m n} (v : Vec Nat (m + n)) : Nat := match v with | vcons h _ => h end",
+                "no branch for `vnil`",
+            ),
+            ("def f {n} (p : n == suc n) : Empty := match p with end", "no branch for `refl`"),
+        ],
+    );
 }
 
 #[test]
 fn a_declaration_keeps_to_the_encoding() {
-    with_std(DECLARATIONS, rejects, &[
-        ("data T : (n : Nat) -> Fin n -> Type where", "cannot mention another index"),
-        ("data T : Type -> Type where", "this index is too large for `T`"),
-        ("data T (A : Type) : Nat -> Type where | c : T Nat 0", "must end in `T A …`"),
-        ("data T : Nat -> Type where | c (n : Nat)", "must end in `T …`"),
-    ]);
+    with_std(
+        DECLARATIONS,
+        rejects,
+        &[
+            ("data T : (n : Nat) -> Fin n -> Type where", "cannot mention another index"),
+            ("data T : Type -> Type where", "this index is too large for `T`"),
+            ("data T (A : Type) : Nat -> Type where | c : T Nat 0", "must end in `T A …`"),
+            ("data T : Nat -> Type where | c (n : Nat)", "must end in `T …`"),
+        ],
+    );
 }

@@ -69,9 +69,15 @@ fn the_branches_name_the_data_type_of_an_unknown_scrutinee() {
 fn each_constructor_has_one_branch_that_binds_its_fields() {
     rejects(&[
         ("#eval match 1 with | zero => 0 end", "no branch for `suc _`"),
-        ("#eval match 1 return Nat with | zero => 0 | zero => 0 | suc k => k end", "two branches for `zero`"),
+        (
+            "#eval match 1 return Nat with | zero => 0 | zero => 0 | suc k => k end",
+            "two branches for `zero`",
+        ),
         ("#eval match 1 with | zero => 0 | suc => 1 end", "has 1 field, but is given 0"),
-        ("#eval match 1 return Nat with | nil => 0 | cons h t => 1 end", "not a constructor of `Nat`"),
+        (
+            "#eval match 1 return Nat with | nil => 0 | cons h t => 1 end",
+            "not a constructor of `Nat`",
+        ),
         ("#eval match suc return Nat with end", "expected data to match on"),
     ]);
 }

@@ -32,7 +32,11 @@ data Vec (A : Type) (n : Nat) : Type where
 
 /// `program` after the declarations above, unless it has `Std`'s instead.
 fn whole(program: &str) -> String {
-    if program.starts_with("import Std") { program.into() } else { format!("{DECLARATIONS}{program}") }
+    if program.starts_with("import Std") {
+        program.into()
+    } else {
+        format!("{DECLARATIONS}{program}")
+    }
 }
 
 /// Asserts that each program is accepted, that the cast calculus's own type checker agrees, and

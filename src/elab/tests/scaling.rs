@@ -127,7 +127,8 @@ fn lifted_types_are_well_typed_and_run() {
 
 #[test]
 fn many_implicit_arguments() {
-    let nested = |before: &str, inside: &str| format!("{}{inside}{}", before.repeat(1500), ")".repeat(1500));
+    let nested =
+        |before: &str, inside: &str| format!("{}{inside}{}", before.repeat(1500), ")".repeat(1500));
     checks(&format!("import Std def _ : Nat := {}0", "id ".repeat(200)));
     checks(&format!("import Std def _ := {}", nested("map (fun x => x) (", "[1]")));
     checks(&format!("import Std def _ : Le 1500 2000 := {}", nested("leSuc (", "leZero")));
@@ -136,7 +137,9 @@ fn many_implicit_arguments() {
 #[test]
 fn many_constructors_with_numerals_for_indices() {
     let constructors = each(1000, "| c{i} : T {i} ");
-    checks(&format!("data T : Nat -> Type where {constructors} def f (t : T 500) := match t with | c500 => 0 end"));
+    checks(&format!(
+        "data T : Nat -> Type where {constructors} def f (t : T 500) := match t with | c500 => 0 end"
+    ));
 }
 
 #[test]
@@ -151,9 +154,11 @@ fn a_deep_nest_of_patterns_that_uses_the_outermost_variable() {
 
 #[test]
 fn a_match_whose_cases_explode_is_refused() {
-    let row = |i| Vec::from_iter((0..80).map(|j| if j % 40 == i { "true" } else { "_" })).join(", ");
+    let row =
+        |i| Vec::from_iter((0..80).map(|j| if j % 40 == i { "true" } else { "_" })).join(", ");
     let rows: String = (0..=40).map(|i| format!("| {} => {i} ", row(i))).collect();
     let (parameters, scrutinees) = (each(80, "x{i} "), each(79, "x{i}, "));
-    let program = format!("def f ({parameters}: Bool) : Nat := match {scrutinees}x79 with {rows}end");
+    let program =
+        format!("def f ({parameters}: Bool) : Nat := match {scrutinees}x79 with {rows}end");
     rejects(&[(&program, "this match comes to more than the limit")]);
 }

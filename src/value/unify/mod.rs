@@ -23,7 +23,8 @@ use super::rigid::{Pairs, corresponding, side_by_side};
 use super::sort::type_of;
 use super::turns::{OPEN_STEPS, quick_head, whnf_within};
 use super::{
-    Context, Family, Meta, Value, apply, consistency, expose, instantiate, is_open, resolve, weak_head,
+    Context, Family, Meta, Value, apply, consistency, expose, instantiate, is_open, resolve,
+    weak_head,
 };
 
 /// What unification has made of two values. That of two wholes is the greatest among their parts.
@@ -285,7 +286,11 @@ fn domain_of(cx: &mut Context, function: Value) -> Result<Option<Value>, Stop> {
 
 /// The metavariables that keep the first domains of the function type `ty` from being known. Of each it
 /// is told whether that one is `wanted`.
-pub(crate) fn unsolved_domains(cx: &mut Context, mut ty: Value, wanted: impl Iterator<Item = bool>) -> Result<Vec<Meta>, Stop> {
+pub(crate) fn unsolved_domains(
+    cx: &mut Context,
+    mut ty: Value,
+    wanted: impl Iterator<Item = bool>,
+) -> Result<Vec<Meta>, Stop> {
     let (mut variables, mut unsolved) = (Vec::new(), Vec::new());
     for is_wanted in wanted {
         let form = cx.under(&variables, |cx| {
@@ -299,7 +304,10 @@ pub(crate) fn unsolved_domains(cx: &mut Context, mut ty: Value, wanted: impl Ite
             unsolved.extend(super::unsolved_in(cx, part.as_slice())?);
             Ok::<_, Stop>(form.flatten())
         })?;
-        let Some((form, Term::Pi { codomain, .. })) = form.map(|it| (it, cx.values.node(it))) else { break };
+        let Some((form, Term::Pi { codomain, .. })) = form.map(|it| (it, cx.values.node(it)))
+        else {
+            break;
+        };
         let (codomain, variable) = (Family(Value(codomain)), cx.values.fresh(form, 1));
         variables.extend(variable.iter().filter(|_| cx.values.constant(codomain).is_none()));
         ty = instantiate(cx, codomain, &variable)?;
@@ -308,10 +316,15 @@ pub(crate) fn unsolved_domains(cx: &mut Context, mut ty: Value, wanted: impl Ite
 }
 
 /// The metavariable that a `family` over `domain` passes its variable to, if that is all that it does.
-pub(crate) fn unsolved_family(cx: &mut Context, domain: Value, family: Value) -> Result<Vec<Meta>, Stop> {
+pub(crate) fn unsolved_family(
+    cx: &mut Context,
+    domain: Value,
+    family: Value,
+) -> Result<Vec<Meta>, Stop> {
     let binder = cx.values.pi(domain, Family::constant(family));
     let variable = cx.values.fresh(binder, 1);
-    let member = cx.under(&variable, |cx| apply(cx, family, variable[0]).and_then(|it| resolve(cx, it)))?;
+    let member =
+        cx.under(&variable, |cx| apply(cx, family, variable[0]).and_then(|it| resolve(cx, it)))?;
     let (head, arguments) = cx.values.spine(member);
     Ok(Vec::from_iter(cx.values.meta(head).filter(|_| arguments.contains(&variable[0]))))
 }
