@@ -122,6 +122,8 @@ impl Author {
         self.enter(signature, measure);
         let goal = Goal { ty: &signature.result, is_known: signature.loose.is_none(), size };
         if self.rng.chance(15) {
+            // With no `match` for a guard, a recursive call on open arguments would unfold for ever.
+            self.scope.recursive.clear();
             return self.loosely(goal);
         }
         let subject = self.scope.locals[measure].clone();

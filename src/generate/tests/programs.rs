@@ -52,7 +52,7 @@ fn a_seed_gives_the_same_programs_on_every_platform() {
     let text: String = (0..20).map(|index| program(1, index, DEFAULT_SIZE)).collect();
     let hash =
         text.bytes().fold(0u64, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
-    assert_eq!(hash, 8972120103034833850);
+    assert_eq!(hash, 3607561557842402528);
     assert_ne!(program(1, 2, DEFAULT_SIZE), program(2, 1, DEFAULT_SIZE));
 }
 
