@@ -12,7 +12,7 @@ use super::scope::Global;
 use super::world::{APPEND, function_of};
 use super::{Elab, Elaborator, Typed};
 use crate::print::Constant;
-use crate::report::{Form, Problem, Shape, brief};
+use crate::report::{Form, ImplicitProblem, Problem, Shape, brief};
 use crate::syntax::{Arithmetic, Expr, ExprKind, Operator, Span, with_stack};
 use crate::value::{self, Env, Value};
 
@@ -148,7 +148,10 @@ impl<'a> Elaborator<'a> {
                         self.retract_mismatches(findings, &given);
                         let (callee, implicit) =
                             (brief(call.callee), first_implicit(call.parameters));
-                        self.fail(extra.span, Problem::TooManyExplicit { callee, takes, implicit })
+                        self.fail(
+                            extra.span,
+                            ImplicitProblem::TooManyExplicit { callee, takes, implicit },
+                        )
                     }
                     Some(extra) if takes > 0 => {
                         let function = self.show(callee.ty);

@@ -7,7 +7,7 @@ use smol_str::SmolStr;
 
 use super::{Elab, Elaborator};
 use crate::print::{Constant, Parameter, Parameters, Plicity};
-use crate::report::{NameList, Problem, Unsolved, brief, closest};
+use crate::report::{ImplicitProblem, NameList, Unsolved, brief, closest};
 use crate::syntax::{Binders, Expr, ExprKind, Name, Span};
 use crate::value::Value;
 
@@ -29,11 +29,11 @@ pub(super) struct Call<'c> {
 }
 
 impl Call<'_> {
-    pub fn misplaced_braces(&self) -> Problem {
+    pub fn misplaced_braces(&self) -> ImplicitProblem {
         let implicit = self.parameters.iter().filter(|it| it.plicity == Plicity::Implicit);
         let names = || NameList::of(implicit.map(|it| it.name.as_str()));
         let implicits = first_implicit(self.parameters).is_some().then(names);
-        Problem::MisplacedBraces { callee: brief(self.callee), implicits }
+        ImplicitProblem::MisplacedBraces { callee: brief(self.callee), implicits }
     }
 }
 
@@ -117,11 +117,11 @@ impl<'a> Elaborator<'a> {
                 .get_or_insert_with(|| implicit().map(|(at, it)| (it.name.as_str(), at)).collect());
             let problem = match positions.get(text).map(|&position| found.insert(position, value)) {
                 Some(None) => continue,
-                Some(Some(_)) => Problem::RepeatedArgument { name: text.into() },
+                Some(Some(_)) => ImplicitProblem::RepeatedArgument { name: text.into() },
                 None => {
                     let names = implicit().map(|(_, it)| it.name.as_str());
                     let suggestion = self.may_suggest().then(|| closest(text, names)).flatten();
-                    Problem::NoSuchImplicit {
+                    ImplicitProblem::NoSuchImplicit {
                         name: text.into(),
                         callee: brief(call.callee),
                         suggestion,

@@ -9,7 +9,7 @@ use super::cast::{DataType, Head};
 use super::context::{ANONYMOUS, Binding};
 use super::{Elab, Elaborator, Typed};
 use crate::print::{Constant, Parameter, Plicity};
-use crate::report::{Form, Problem, Unsolved, brief};
+use crate::report::{Form, ImplicitProblem, Problem, Unsolved, brief};
 use crate::syntax::{Expr, ExprKind, Name, Span, with_stack};
 use crate::value::{self, Env, Parts, Value};
 
@@ -79,12 +79,14 @@ impl<'a> Elaborator<'a> {
         let call = Call { callee: construction.name(), span: spine.function.span, parameters };
         let is_among = |all: &[Parameter], name: &str| all.iter().any(|it| it.name == name);
         let stray = spine.arguments.iter().find_map(|it| match it.kind {
-            ExprKind::Braced { name: None, .. } => Some((it.span, Problem::LateBraces)),
+            ExprKind::Braced { name: None, .. } => Some((it.span, ImplicitProblem::LateBraces)),
             ExprKind::Braced { name: Some(&Name { text, span }), .. }
                 if !is_among(parameters, text) =>
             {
-                let problem =
-                    Problem::NamedParameter { name: text.into(), constructor: brief(call.callee) };
+                let problem = ImplicitProblem::NamedParameter {
+                    name: text.into(),
+                    constructor: brief(call.callee),
+                };
                 is_among(&self.parameters_of(Constant::Data(data))?, text)
                     .then_some((span, problem))
             }

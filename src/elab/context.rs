@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::refinements::{Refinements, Stage};
 use super::{Elab, Elaborator, Failed, Typed};
-use crate::report::{Problem, Unsolved};
+use crate::report::{ImplicitProblem, Unsolved};
 use crate::syntax::{Binders, Name, is_same_name};
 use crate::value::{self, Env, Substitution, Value};
 
@@ -255,7 +255,7 @@ impl<'a> Elaborator<'a> {
     /// Binds the variables of `(x y : A)`. The result is the level of `A`, unless that failed.
     pub(super) fn bind_group(&mut self, group: &'a Binders<'a>) -> Option<u32> {
         if group.is_implicit {
-            self.fail(group.names[0].span, Problem::ImplicitArrow);
+            self.fail(group.names[0].span, ImplicitProblem::ImplicitArrow);
         }
         self.bind_parameters(group).filter(|_| !group.is_implicit)
     }

@@ -9,7 +9,7 @@ use super::cast::Head;
 use super::context::{Binding, Position};
 use super::world::SIGMA;
 use super::{Elab, Elaborator, Failed, Typed};
-use crate::report::{Problem, Unsolved};
+use crate::report::{ImplicitProblem, Unsolved};
 use crate::syntax::{Expr, ExprKind, Match, Span};
 use crate::value::unify::{self, Manner};
 use crate::value::{self, Meta, Moment, PATCH, Role, Value};
@@ -236,7 +236,7 @@ impl<'a> Elaborator<'a> {
             let is_derived = matches!(what, Unsolved::Part) && !reported.is_empty();
             if !is_quiet && !is_derived && reported.insert(span) {
                 let constraint = self.constraint_on(meta);
-                self.fail(span, Problem::Unsolved { what, constraint });
+                self.fail(span, ImplicitProblem::Unsolved { what, constraint });
             }
             self.is_patched = true;
             let _ = self.ask(|cx| unify::give_up(cx, meta, PATCH));

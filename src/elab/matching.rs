@@ -11,7 +11,7 @@ use super::motive::Motive;
 use super::scope::Global;
 use super::{Elab, Elaborator, Failed, Typed};
 use crate::print::{Constant, Plicity};
-use crate::report::{Form, NameList, Problem, Shape};
+use crate::report::{Form, MatchProblem, NameList, Problem, Shape};
 use crate::syntax::{Branch, Expr, Match, Name, Pattern, PatternKind, Span};
 use crate::value::{self, Parts, Value};
 
@@ -96,14 +96,14 @@ impl<'a> Elaborator<'a> {
                 let failed = match (head, data) {
                     (Some(Head::Unknown(..)), None) if self.is_patched => Failed,
                     (Some(Head::Unknown(..)), None) if node.branches.is_empty() => {
-                        self.fail(node.scrutinees[0].span, Problem::UnnamedDataType)
+                        self.fail(node.scrutinees[0].span, MatchProblem::UnnamedDataType)
                     }
                     (Some(Head::Known(ty)), None)
                         if !matches!(self.values().form(ty), value::Form::Eq { .. }) =>
                     {
                         self.wrong_shape(Shape::Data, found[0].ty, node.scrutinees[0].span)
                     }
-                    _ => self.fail(span.to(node.scrutinees[0].span), Problem::NotFlat),
+                    _ => self.fail(span.to(node.scrutinees[0].span), MatchProblem::NotFlat),
                 };
                 self.salvage_match(node);
                 Err(failed)
@@ -183,7 +183,8 @@ impl<'a> Elaborator<'a> {
     pub(super) fn finished(&mut self, data: DataId, span: Span) -> Elab<DataId> {
         match self.is_being_declared(data) {
             true => {
-                Err(self.fail(span, Problem::UnfinishedDataType { data: self.data_name(data) }))
+                Err(self
+                    .fail(span, MatchProblem::UnfinishedDataType { data: self.data_name(data) }))
             }
             false => Ok(data),
         }
@@ -296,7 +297,7 @@ impl<'a> Elaborator<'a> {
                     (!is_repeated).then(|| self.foreign_constructor(constructor.text, data))
                 }
                 Some(position) => match written[position].replace(constructor.span) {
-                    Some(first) => Some(Problem::RepeatedBranch {
+                    Some(first) => Some(MatchProblem::RepeatedBranch {
                         name: constructor.text.into(),
                         first: self.absolute(first),
                     }),
@@ -326,7 +327,7 @@ impl<'a> Elaborator<'a> {
             let missing = (0..written.len()).filter(|&position| written[position].is_none());
             let ctors = &self.signature()[data].ctors;
             let names = NameList::of(missing.map(|it| &*self.signature()[ctors[it]].name));
-            self.fail(span.to(node.scrutinees[0].span), Problem::MissingBranches { names });
+            self.fail(span.to(node.scrutinees[0].span), MatchProblem::MissingBranches { names });
         }
         let is_exhaustive = arms.len() == written.len() && arms.len() == node.branches.len();
         Ok((arms, is_exhaustive))

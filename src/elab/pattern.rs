@@ -9,7 +9,7 @@ use super::context::ANONYMOUS;
 use super::refinements::Alias;
 use super::{Elab, Elaborator};
 use crate::print::{Constant, Parameter, Plicity};
-use crate::report::{Problem, closest};
+use crate::report::{MatchProblem, Problem, closest};
 use crate::syntax::{Name, Pattern, PatternKind, is_same_name};
 use crate::value::{Form, Value};
 
@@ -75,9 +75,13 @@ impl<'a> Elaborator<'a> {
         Ok(call.parameters.iter().enumerate().map(pattern).collect())
     }
 
-    pub(super) fn foreign_constructor(&mut self, name: &str, data: DataId) -> Problem {
+    pub(super) fn foreign_constructor(&mut self, name: &str, data: DataId) -> MatchProblem {
         let suggestion = self.similar_constructor(name, data);
-        Problem::ForeignConstructor { name: name.into(), data: self.data_name(data), suggestion }
+        MatchProblem::ForeignConstructor {
+            name: name.into(),
+            data: self.data_name(data),
+            suggestion,
+        }
     }
 
     pub(super) fn similar_constructor(&mut self, name: &str, data: DataId) -> Option<String> {

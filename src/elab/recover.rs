@@ -31,7 +31,8 @@ pub(super) struct Checkpoint {
 
 impl<'a> Elaborator<'a> {
     /// Reports `problem`.
-    pub(super) fn fail(&mut self, span: Span, problem: Problem) -> Failed {
+    pub(super) fn fail(&mut self, span: Span, problem: impl Into<Problem>) -> Failed {
+        let problem = problem.into();
         let is_one_too_many = self.file.output.findings.len() >= MAX_ERRORS;
         self.is_halted |= is_one_too_many || problem.status() >= Status::Limit;
         if !is_one_too_many {

@@ -3,7 +3,7 @@
 use geq_machine::{DataId, Float, Label, Level, Term, TermId};
 
 use super::{Elab, Elaborator, Typed};
-use crate::report::{Culprit, Form, Gradual, Problem};
+use crate::report::{Culprit, Form, Gradual, ImplicitProblem, Problem};
 use crate::syntax::{Expr, ExprKind, Span, with_stack};
 use crate::value::{self, Value, unify};
 
@@ -61,7 +61,7 @@ impl<'a> Elaborator<'a> {
             // ElabVar, ElabApp, ElabInd, ElabCtor
             ExprKind::Name { .. } | ExprKind::Apply { .. } => self.application(expr, None),
             ExprKind::Wildcard => self.wildcard(span, None),
-            ExprKind::Braced { .. } => Err(self.fail(span, Problem::StrayBraces)),
+            ExprKind::Braced { .. } => Err(self.fail(span, ImplicitProblem::StrayBraces)),
             // ElabType
             ExprKind::Universe(level) => {
                 let level = self.level(level)?;

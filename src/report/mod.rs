@@ -6,6 +6,8 @@ mod diagnostic;
 mod draw;
 mod excerpt;
 mod hole;
+mod implicit;
+mod matches;
 mod phrases;
 mod problem;
 mod source;
@@ -21,10 +23,10 @@ pub use audit::{Audit, Location};
 pub(crate) use blame::{Culprit, Occasion, Trail, blame};
 pub use diagnostic::Diagnostic;
 pub use hole::Hole;
+pub(crate) use implicit::{ImplicitProblem, Unsolved};
+pub(crate) use matches::MatchProblem;
 pub(crate) use phrases::NameList;
-pub(crate) use problem::{
-    Bound, FileProblem, Finding, Form, Gradual, NameHint, Problem, Shape, Unsolved,
-};
+pub(crate) use problem::{Bound, FileProblem, Finding, Form, Gradual, NameHint, Problem, Shape};
 pub(crate) use source::{Place, Source};
 pub use status::Status;
 pub(crate) use suggest::closest;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::text::quote;
-use super::{FileProblem, Form, Gradual, Shape, Unsolved};
+use super::{FileProblem, Form, Gradual, Shape};
 use crate::limits::Size;
 
 /// A message lists at most this many names.
@@ -40,21 +40,6 @@ impl Form {
             Form::Function | Form::Numeral | Form::Tuple | Form::Err => {
                 "give it a type with `::`".into()
             }
-        }
-    }
-}
-
-impl Unsolved {
-    /// Says what it is where a type shows it as `_`.
-    pub(super) fn meaning(&self) -> Option<String> {
-        match self {
-            Unsolved::Argument { name, callee } => {
-                Some(format!("`_` is the implicit argument {} of {}", quote(name), quote(callee)))
-            }
-            Unsolved::Parameter { name, constructor } => {
-                Some(format!("`_` is the parameter {} of {}", quote(name), quote(constructor)))
-            }
-            _ => None,
         }
     }
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use geq_machine::Stop;
 use smol_str::SmolStr;
 
-use super::{NameList, Place, Source, Status};
+use super::{ImplicitProblem, MatchProblem, Place, Source, Status, Unsolved};
 use crate::limits::Exceeded;
 use crate::syntax::{DecodeErrorKind, Span, SyntaxError, SyntaxErrorKind};
 
@@ -111,35 +111,7 @@ pub(crate) enum Problem {
         found: String,
     },
     NeedsType(Form),
-    Unsolved {
-        what: Unsolved,
-        /// Two types or terms with it that must be consistent.
-        constraint: Option<[String; 2]>,
-    },
-    NoSuchImplicit {
-        name: String,
-        callee: String,
-        suggestion: Option<String>,
-    },
-    /// A parameter of a data type is given to its constructor by name.
-    NamedParameter {
-        name: String,
-        constructor: String,
-    },
-    RepeatedArgument {
-        name: String,
-    },
-    /// Braces without a name, where no implicit parameter comes next.
-    MisplacedBraces {
-        callee: String,
-        implicits: Option<NameList>,
-    },
-    /// Braces after what is no name.
-    StrayBraces,
-    /// Braces without a name, after a field of a constructor.
-    LateBraces,
-    /// Braces in a function type that is no constructor's.
-    ImplicitArrow,
+    Implicit(ImplicitProblem),
     NoSuchField {
         name: String,
         ty: String,
@@ -161,13 +133,6 @@ pub(crate) enum Problem {
         function: String,
         takes: usize,
     },
-    /// The same for a name that has implicit parameters.
-    TooManyExplicit {
-        callee: String,
-        takes: usize,
-        /// The first implicit parameter, which the first argument may have been meant for.
-        implicit: Option<SmolStr>,
-    },
     /// `a - 1.5`, which may be meant as `a (-1.5)`.
     SubtractedFloat(f64),
     /// `a == b` where a `Bool` is expected.
@@ -184,9 +149,7 @@ pub(crate) enum Problem {
     },
 
     // Constructors and matches
-    NotAConstructor {
-        name: String,
-    },
+    Match(MatchProblem),
     ParameterCount {
         data: String,
         takes: usize,
@@ -200,53 +163,6 @@ pub(crate) enum Problem {
         includes_params: bool,
         /// Its first implicit field, if it is given too many.
         implicit: Option<SmolStr>,
-    },
-    ForeignConstructor {
-        name: String,
-        data: String,
-        suggestion: Option<String>,
-    },
-    RepeatedBranch {
-        name: String,
-        first: Span,
-    },
-    /// Values that no branch takes.
-    MissingBranches {
-        names: NameList,
-    },
-    /// `as`, `return` or `rec` on a match that is not flat.
-    NotFlat,
-    PatternCount {
-        scrutinees: usize,
-        patterns: usize,
-    },
-    /// A pattern of this form is for a value of another type.
-    PatternMismatch {
-        form: Form,
-        ty: String,
-    },
-    /// What may be meant as a variable is a constructor of another `data` type than this one.
-    VariableLikeConstructor {
-        name: String,
-        data: String,
-        ty: String,
-    },
-    RepeatedVariable {
-        name: String,
-        first: Span,
-    },
-    /// One alternative binds this name, and the one `without` does not.
-    UnevenAlternatives {
-        name: String,
-        without: Span,
-    },
-    /// The tests of earlier branches leave an equation unsolved that this one has solved.
-    ConflictingTests,
-    /// No branch names the data type of a scrutinee whose type is unknown.
-    UnnamedDataType,
-    /// A data type is matched on in the types of its own fields.
-    UnfinishedDataType {
-        data: String,
     },
     /// The first branch's type, which is to be the motive, mentions that branch's fields.
     EscapingField {
@@ -372,29 +288,6 @@ pub(crate) enum Bound {
     /// How often a term is checked, for the alternatives around it.
     Repetitions(usize),
     NumeralPattern,
-}
-
-/// What a metavariable stands for.
-#[derive(Clone)]
-pub(crate) enum Unsolved {
-    Argument {
-        name: SmolStr,
-        callee: SmolStr,
-    },
-    /// A parameter of the type that a constructor builds.
-    Parameter {
-        name: SmolStr,
-        constructor: SmolStr,
-    },
-    Wildcard,
-    /// The type of a variable.
-    Variable {
-        name: SmolStr,
-        is_implicit: bool,
-    },
-    TypeOf(Form),
-    /// A part of a type of which only the head is known.
-    Part,
 }
 
 /// A term that may have no type of its own.

@@ -1,10 +1,11 @@
 //! The words for each problem of files, scopes and types.
 
+use super::implicit::leave_out;
 use super::phrases::{count, did_you_mean, namesakes, universe};
 use super::text::quote;
 use super::{
-    Bound, Diagnostic, FileProblem, Finding, Form, NameHint, Place, Problem, Shape, Status,
-    Unsolved, syntax,
+    Bound, Diagnostic, FileProblem, Finding, NameHint, Place, Problem, Shape, Status, Unsolved,
+    syntax,
 };
 
 const LAST_CHECKED: &str = "the file was given up at this command";
@@ -121,36 +122,11 @@ impl Finding {
                     _ => diagnostic,
                 }
             }
+            Problem::Implicit(problem) => problem.worded(place),
+            Problem::Match(problem) => problem.worded(place),
             Problem::NeedsType(form) => error(format!("cannot infer the type of {form}"))
                 .label("needs a type")
                 .help(form.remedy()),
-            Problem::Unsolved { what, constraint: None } => unsolved(error, what),
-            Problem::Unsolved { what, constraint: Some([expected, found]) } => unsolved(error, what)
-                .label("no single solution is found")
-                .note(format!("it must make `{found}` consistent with `{expected}`")),
-            Problem::NoSuchImplicit { name, callee, suggestion } => {
-                error(format!("{} has no implicit argument {}", quote(callee), quote(name)))
-                    .help_if(suggestion.as_deref().map(did_you_mean))
-            }
-            Problem::NamedParameter { name, constructor } => {
-                error(format!("{} is a parameter of the data type, and not a field", quote(name)))
-                    .help(format!("give all the parameters by position, as in {}", quote(&format!("{constructor} {{…}}"))))
-            }
-            Problem::RepeatedArgument { name } => error(format!("{} is given twice", quote(name))),
-            Problem::MisplacedBraces { callee, implicits: None } => {
-                error(format!("{} takes no implicit argument", quote(callee))).help("leave out the braces")
-            }
-            Problem::MisplacedBraces { callee, implicits: Some(names) } => {
-                error(format!("{} takes no implicit argument here", quote(callee)))
-                    .help(format!("{names} can be given once, and by name as in `{{name := …}}`"))
-            }
-            Problem::LateBraces => error("braces without a name must directly follow their constructor".into())
-                .note("they give its data type's parameters, as in `cons {Nat} 1 nil`")
-                .help("an implicit field is given by name, as in `{n := 1}`"),
-            Problem::StrayBraces => error("braces must follow a name that has implicit parameters".into())
-                .note("that belongs to the name that is declared with them, and not to its type"),
-            Problem::ImplicitArrow => error("a function type cannot have an implicit parameter".into())
-                .help("make it a parameter of the `def`, as in `def id {A} : A -> A`"),
             Problem::NoSuchField { name, ty, is_record, suggestion } => {
                 error(format!("a value of type `{ty}` has no field {}", quote(name)))
                     .note_if((!is_record).then_some("`.name` needs a data type with one constructor"))
@@ -167,33 +143,6 @@ impl Finding {
                     .note("the parameters are as they are declared")
                     .help_if(has_indices.then_some("give each index, as in `| vnil : Vec A 0`"))
             }
-            Problem::NotFlat => error("only a flat match takes `as`, `return` or `rec`".into())
-                .note("it has one scrutinee, which is no proof and has no indices, and a name for each field")
-                .help("give the match a type with `::`"),
-            Problem::PatternCount { scrutinees, patterns } => error(format!(
-                "this match has {}, but this branch has {}",
-                count(*scrutinees, "scrutinee"),
-                count(*patterns, "pattern")
-            )),
-            Problem::PatternMismatch { form, ty } => {
-                error(format!("mismatched pattern: {form} cannot match a value of type `{ty}`"))
-            }
-            Problem::VariableLikeConstructor { name, data, ty } => {
-                error(format!("mismatched pattern: {} is a constructor of {}, and not of `{ty}`", quote(name), quote(data)))
-                    .help("a variable needs a name that no constructor has")
-            }
-            Problem::RepeatedVariable { name, first } => error(format!("these patterns bind {} twice", quote(name)))
-                .label("bound again here")
-                .related(&place.source.at(*first), "first bound here")
-                .help("give each a name of its own, or write `_` for one that is not used"),
-            Problem::UnevenAlternatives { name, without } => {
-                error(format!("{} is not bound by each alternative of this branch", quote(name)))
-                    .label("it is bound here")
-                    .related(&place.source.at(*without), "and not here")
-            }
-            Problem::ConflictingTests => error("these patterns cannot be matched after those of the earlier branches".into())
-                .note("an equation between indices that they need is stuck after the earlier tests")
-                .help("put this branch first, or test one scrutinee at a time"),
             Problem::NeverTaken { misspelling } => {
                 let warning = error("this branch is never taken".into()).label("no value is left for this");
                 match misspelling {
@@ -221,11 +170,6 @@ impl Finding {
                 error(format!("too many arguments: a function of type `{function}` takes {takes}"))
                     .label("unexpected argument")
             }
-            Problem::TooManyExplicit { callee, takes, implicit } => {
-                error(format!("too many arguments: {} takes {}", quote(callee), count(*takes, "argument")))
-                    .label("unexpected argument")
-                    .help_if(implicit.as_deref().map(leave_out))
-            }
             Problem::SubtractedFloat(number) => error("`-` subtracts natural numbers, and not floats".into())
                 .help(format!("write `fsub`, or `(-{number:?})` for a negative argument")),
             Problem::EqualityAsTest => error("mismatched types: expected `Bool`, found a type".into())
@@ -245,9 +189,6 @@ impl Finding {
                     .help(format!("declare {} in `{needed}`", quote(data)))
             }
 
-            Problem::NotAConstructor { name } => {
-                error(format!("{} is not a constructor", quote(name)))
-            }
             Problem::ParameterCount { data, takes, given } => error(format!(
                 "{} has {}, but the braces give {given}",
                 quote(data),
@@ -260,18 +201,6 @@ impl Finding {
             )).help_if(implicit.as_deref().map(leave_out)).help_if((*includes_params && implicit.is_none()).then_some(
                 "leave out the data type's parameters, or put each in braces, as in `cons {Nat} 1 nil`",
             )),
-            Problem::ForeignConstructor { name, data, suggestion } => {
-                error(format!("{} is not a constructor of {}", quote(name), quote(data)))
-                    .help_if(suggestion.as_deref().map(did_you_mean))
-            }
-            Problem::RepeatedBranch { name, first } => {
-                error(format!("this match has two branches for {}", quote(name)))
-                    .label("the second branch")
-                    .related(&place.source.at(*first), "the first branch")
-            }
-            Problem::MissingBranches { names } => {
-                error(format!("this match has no branch for {names}"))
-            }
             Problem::FieldLikeConstructor { name } => {
                 error(format!("{} is a new variable here, and not the constructor", quote(name)))
                     .label("this matches any value")
@@ -288,14 +217,6 @@ impl Finding {
             Problem::TooManyWarnings(limit) => {
                 error(format!("this file has more than {limit} warnings"))
                     .label("those from here on are not shown")
-            }
-            Problem::UnnamedDataType => {
-                error("cannot tell which data type this match is on".into())
-                    .note("the scrutinee's type is unknown, and there is no branch to name one")
-                    .help("give the scrutinee a type with `::`")
-            }
-            Problem::UnfinishedDataType { data } => {
-                error(format!("cannot match on {} inside its own declaration", quote(data)))
             }
             Problem::EscapingField { ty } => error(format!(
                 "the type of this branch, `{ty}`, mentions the branch's own variables"
@@ -330,55 +251,8 @@ impl Finding {
     }
 }
 
-fn unsolved(error: impl Fn(String) -> Diagnostic, what: &Unsolved) -> Diagnostic {
-    const LABEL: &str = "nothing determines it";
-    let needs_type =
-        |form: &Form| error(format!("cannot infer the type of {form}")).label("needs a type");
-    match what {
-        Unsolved::Argument { name, callee } => error(format!(
-            "cannot infer the implicit argument {} of {}",
-            quote(name),
-            quote(callee)
-        ))
-        .label(LABEL)
-        .help(format!("give it by name, as in {}", quote(&format!("{callee} {{{name} := …}}")))),
-        Unsolved::Parameter { name, constructor } => error(format!(
-            "cannot infer the parameter {} of the constructor {}",
-            quote(name),
-            quote(constructor)
-        ))
-        .label(LABEL)
-        .help(
-            Form::Constructor { name: constructor.as_str().into(), data: String::new() }.remedy(),
-        ),
-        Unsolved::Wildcard => error("cannot infer this `_`".into())
-            .label(LABEL)
-            .help("write the term, or `?` to leave it unknown"),
-        Unsolved::Variable { name, is_implicit: true } => {
-            needs_type(&Form::Parameter(name.as_str().into()))
-                .help(format!("write {}", quote(&format!("{{{name} : T}}"))))
-        }
-        Unsolved::Variable { name, .. } => {
-            let form = Form::Parameter(name.as_str().into());
-            needs_type(&form).help(form.remedy())
-        }
-        Unsolved::TypeOf(form) => needs_type(form).help(form.remedy()),
-        Unsolved::Part => {
-            error("cannot infer all of the type of this".into()).help("give it a type with `::`")
-        }
-    }
-}
-
 fn unused_equation(equation: &str) -> String {
     format!("the patterns give `{equation}`, but that cannot be solved, and is not used")
-}
-
-fn leave_out(implicit: &str) -> String {
-    format!(
-        "{} is implicit: leave it out, or write {}",
-        quote(implicit),
-        quote(&format!("{{{implicit} := …}}"))
-    )
 }
 
 fn internal(place: &Place) -> Diagnostic {

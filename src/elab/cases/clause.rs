@@ -10,7 +10,7 @@ use super::left::Left;
 use super::rows::{Slot, TestId, Tests};
 use crate::elab::context::{ANONYMOUS, Binding, Position};
 use crate::elab::{Elab, Elaborator, Failed};
-use crate::report::Problem;
+use crate::report::MatchProblem;
 use crate::syntax::{Branch, Name, Pattern, Span};
 use crate::value::Value;
 
@@ -86,7 +86,10 @@ impl<'a> Checker<'_, 'a> {
         if patterns.len() != self.slots.len() {
             return Err(el.fail(
                 span,
-                Problem::PatternCount { scrutinees: self.slots.len(), patterns: patterns.len() },
+                MatchProblem::PatternCount {
+                    scrutinees: self.slots.len(),
+                    patterns: patterns.len(),
+                },
             ));
         }
         let site = Site {
@@ -168,7 +171,7 @@ fn distinct<'a>(el: &mut Elaborator, left: &Left<'_, 'a>) -> Elab<Names<'a>> {
         if let Some(first) = names.insert(text, span).filter(|_| !left.has_only_names) {
             return Err(el.fail(
                 span,
-                Problem::RepeatedVariable { name: text.into(), first: el.absolute(first) },
+                MatchProblem::RepeatedVariable { name: text.into(), first: el.absolute(first) },
             ));
         }
     }
@@ -182,7 +185,10 @@ fn same_names(el: &mut Elaborator, [a, b]: [(&Names, Span); 2]) -> Elab<()> {
         {
             return Err(el.fail(
                 span,
-                Problem::UnevenAlternatives { name: name.into(), without: el.absolute(without) },
+                MatchProblem::UnevenAlternatives {
+                    name: name.into(),
+                    without: el.absolute(without),
+                },
             ));
         }
     }

@@ -10,7 +10,7 @@ use crate::elab::cast::{DataType, Head};
 use crate::elab::context::Binding;
 use crate::elab::world::{LIST, SIGMA};
 use crate::elab::{Elab, Elaborator, Failed};
-use crate::report::{Bound, Culprit, Form, Problem};
+use crate::report::{Bound, Culprit, Form, MatchProblem, Problem};
 use crate::syntax::{Name, Pattern, PatternKind, Span};
 use crate::value::{self, Substitution, Value};
 
@@ -310,7 +310,9 @@ fn constructed_by<'a>(
 fn not_a_constructor(el: &mut Elaborator, name: Name<'_>, value: Value) -> Failed {
     let problem = match data_of(el, value) {
         Ok(Some(data)) => el.foreign_constructor(name.text, data),
-        Ok(None) if !el.scope.is_incomplete => Problem::NotAConstructor { name: name.text.into() },
+        Ok(None) if !el.scope.is_incomplete => {
+            MatchProblem::NotAConstructor { name: name.text.into() }
+        }
         _ => return Failed,
     };
     el.fail(name.span, problem)
@@ -328,12 +330,12 @@ fn mismatch<'a>(el: &mut Elaborator<'a>, part: Part<'a>, value: Value) -> Failed
             };
             let (span, name, data) = (name.span, name.text.into(), el.data_name(data));
             if fields.is_empty() {
-                return el.fail(span, Problem::VariableLikeConstructor { name, data, ty });
+                return el.fail(span, MatchProblem::VariableLikeConstructor { name, data, ty });
             }
             Form::Constructor { name, data }
         }
         Part::Whole(Pattern { kind: PatternKind::Numeral(_), .. }) => Form::Numeral,
         Part::Whole(_) => Form::Refl,
     };
-    el.fail(part.span(), Problem::PatternMismatch { form, ty })
+    el.fail(part.span(), MatchProblem::PatternMismatch { form, ty })
 }

@@ -13,7 +13,7 @@ use super::{Cases, numerals};
 use crate::elab::cast::{DataType, Head};
 use crate::elab::context::{ANONYMOUS, Binding};
 use crate::elab::{Elab, Elaborator, Failed, Typed};
-use crate::report::{Bound, Culprit, Form, NameList, Problem, Shape};
+use crate::report::{Bound, Culprit, Form, MatchProblem, NameList, Problem, Shape};
 use crate::syntax::{Span, with_stack};
 use crate::value::{Parts, Value};
 
@@ -115,7 +115,7 @@ pub(super) fn build(
         let variables = el.variables_of(slots, 0)?;
         el.retries.suspect(variables);
         let names = NameList::of(tree.examples.iter().map(String::as_str));
-        return Err(el.fail(site.span, Problem::MissingBranches { names }));
+        return Err(el.fail(site.span, MatchProblem::MissingBranches { names }));
     };
     warn_of_unused(el, &tree.clauses, slots)?;
     if !tree.clauses.iter().any(Clause::is_shared) {
@@ -229,7 +229,7 @@ impl Tree<'_> {
                 return Err(Failed);
             }
             (None, Some(absurdity)) => absurdity.refute(el, &case)?,
-            (None, None) => return Err(el.fail(clause.span, Problem::ConflictingTests)),
+            (None, None) => return Err(el.fail(clause.span, MatchProblem::ConflictingTests)),
         };
         Ok(Some(case.wrap(el, term)))
     }
@@ -320,7 +320,7 @@ impl Tree<'_> {
             },
         };
         let ty = el.type_of(value).map(|ty| el.show(ty))?;
-        Err(el.fail(self.tests[test].span, Problem::PatternMismatch { form, ty }))
+        Err(el.fail(self.tests[test].span, MatchProblem::PatternMismatch { form, ty }))
     }
 
     /// The `rows` once the test of `slot` has had the `outcome` that they ask for.

@@ -96,6 +96,10 @@ fn a_solution_is_the_composition_of_what_it_meets() {
                 "#check first ((1, 2) :: ? ** Nat) ((true, 2) :: Bool ** ?)",
                 "Sigma Bool (fun x0 => Nat)",
             ),
+            (
+                "def f (n : Nat) (a : Fin (n + ?)) (b : Fin (n + 1)) := first a b #check f",
+                "(x0 : Nat) -> Fin (add x0 ?) -> Fin (add x0 1) -> Fin (add x0 1)",
+            ),
             ("#check first loose loose #check id ? #check first ? 1", "List ?; ?; Nat"),
         ],
     );

@@ -5,10 +5,11 @@ use geq_machine::{Label, Level, Stop, Term};
 use super::scope::{Pattern, Reach};
 use super::{Outcome, Unifier, with};
 use crate::value::reach::is_vague;
+use crate::value::reduce::Shape;
 use crate::value::sort::type_of;
-use crate::value::turns::quick_head;
+use crate::value::turns::{OPEN_STEPS, quick_head, whnf_within};
 use crate::value::{
-    Context, Env, Family, Meta, Parts, Role, Value, eval, instantiate, level_of, resolve,
+    Context, Env, Family, Meta, Parts, Role, Value, eval, instantiate, is_open, level_of, resolve,
     settled_head, unsolved_in,
 };
 
@@ -178,10 +179,37 @@ fn imitate(
                 _ => return Ok(false),
             }
         }
+        Term::App { .. } => {
+            let before = cx.values.metas.now();
+            let Some(call) = neutral_call(cx, pattern, form)? else {
+                cx.values.metas.roll_back(before);
+                return Ok(false);
+            };
+            call
+        }
         _ => return Ok(false),
     };
     Ok(cx.values.metas[pattern.meta].solution.is_some()
         || assign(unifier, cx, pattern, flex, skeleton)? <= Outcome::Loose)
+}
+
+/// `call` with a new part of `pattern` for each argument that has a `?`, if it is neutral whatever those are.
+fn neutral_call(cx: &mut Context, pattern: &Pattern, call: Value) -> Result<Option<Value>, Stop> {
+    if pattern.reach(cx, call)? != Reach::Within {
+        return Ok(None);
+    }
+    let (mut skeleton, arguments) = cx.values.spine(call);
+    for mut argument in arguments {
+        let Some(domain) = super::domain_of(cx, skeleton)? else { return Ok(None) };
+        if is_vague(cx, argument)? {
+            argument = pattern.part(cx, domain, None)?;
+        } else if is_open(cx, domain)? {
+            return Ok(None);
+        }
+        skeleton = cx.values.application(skeleton, argument);
+    }
+    let is_neutral = whnf_within(cx, skeleton, OPEN_STEPS)? == Some((skeleton, Shape::Neutral));
+    Ok((is_neutral && skeleton != call).then_some(skeleton))
 }
 
 /// A new part of `pattern` for each of these `types`, which are under `env` and the parts before them.
