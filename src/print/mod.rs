@@ -220,9 +220,10 @@ impl<'p> Printer<'p> {
     /// A closed pattern for a message, in which [`TermId::ERASED`] is a wildcard. It has each implicit
     /// field that is none.
     pub fn pattern(self, terms: &Terms, pattern: TermId) -> String {
-        let text = Walk::new(self, Style::Readable, terms, Scope::named(&Numbered(0)), READABLE_BYTES)
-            .showing(Shown::Unerased)
-            .abridged(&[Task::term(pattern)]);
+        let text =
+            Walk::new(self, Style::Readable, terms, Scope::named(&Numbered(0)), READABLE_BYTES)
+                .showing(Shown::Unerased)
+                .abridged(&[Task::term(pattern)]);
         text.replace("(refl _)", "refl").replace("refl _", "refl")
     }
 

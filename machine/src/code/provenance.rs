@@ -44,7 +44,8 @@ impl Provenance {
 
     pub(crate) fn label(self) -> Label {
         let party = PARTIES.iter().position(|&it| it == self.party).unwrap_or(0) as u32;
-        let flags = u32::from(self.is_audited) * AUDITED + u32::from(self.is_transported) * TRANSPORTED;
+        let flags =
+            u32::from(self.is_audited) * AUDITED + u32::from(self.is_transported) * TRANSPORTED;
         Label(self.place.0 | party << PLACE_BITS | flags)
     }
 
