@@ -8,7 +8,7 @@ use super::constraint::Relation;
 use super::{Elab, Elaborator, Failed, Typed};
 use crate::report::{Culprit, Problem, Shape, Unsolved};
 use crate::syntax::{Expr, ExprKind, Span};
-use crate::value::{self, Env, Family, Form, PATCH, Parts, Value};
+use crate::value::{self, Env, Family, Form, PATCH, Parts, Role, Value};
 
 /// A type in weak-head form, seen as `(x : domain) -> codomain`.
 #[derive(Clone, Copy)]
@@ -145,7 +145,11 @@ impl<'a> Elaborator<'a> {
 
     /// A metavariable for a part of a type whose head is open.
     fn part(&mut self, ty: Value) -> Elab<Value> {
-        Ok(self.fresh(ty, self.focus, Unsolved::Part)?.1)
+        // A family, as that of a pair is, need not depend on its variable.
+        let is_family = matches!(self.file.values.form(ty), Form::Pi { .. });
+        let role = if is_family { Role::Raised { arity: 1 } } else { Role::Inferred };
+        let meta = self.add_meta(ty, role, (self.focus, Unsolved::Part))?;
+        Ok(self.file.values.metas[meta].value)
     }
 
     /// The function type that has this head, or the germ `? -> ?` for an unknown type. An open head

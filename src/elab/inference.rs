@@ -10,7 +10,7 @@ use super::context::{Binding, Position};
 use super::world::SIGMA;
 use super::{Elab, Elaborator, Failed, Typed};
 use crate::report::{ImplicitProblem, Unsolved};
-use crate::syntax::{Expr, ExprKind, Match, Span};
+use crate::syntax::{Binders, Expr, ExprKind, Match, Span};
 use crate::value::unify::{self, Manner};
 use crate::value::{self, Meta, Moment, PATCH, Role, Value};
 
@@ -22,7 +22,12 @@ impl<'a> Elaborator<'a> {
         Ok((entry.term, entry.value))
     }
 
-    fn add_meta(&mut self, ty: Value, role: Role, (span, what): (Span, Unsolved)) -> Elab<Meta> {
+    pub(super) fn add_meta(
+        &mut self,
+        ty: Value,
+        role: Role,
+        (span, what): (Span, Unsolved),
+    ) -> Elab<Meta> {
         self.is_novel = true;
         let (env, origin) = (self.context.env(), self.agenda.add_origin(span, what));
         self.ask(|cx| Ok(cx.add_meta((env, ty), role, origin)))
@@ -47,21 +52,17 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The metavariables of `expected` on which it depends how `expr` is checked.
-    fn awaited<'e>(&mut self, mut expr: &'e Expr<'e>, expected: Value) -> Elab<Vec<Meta>> {
+    fn awaited(&mut self, mut expr: &Expr<'_>, expected: Value) -> Elab<Vec<Meta>> {
         while let ExprKind::Let(definition) = expr.kind {
             expr = definition.body;
         }
         let decisive = match expr.kind {
             ExprKind::Match(Match { motive: None, .. }) | ExprKind::If { .. } => vec![expected],
             ExprKind::Fun { .. } => {
-                let parts = |it: &'e Expr<'e>| match it.kind {
-                    ExprKind::Fun { binders, body } => Some((binders, body)),
-                    _ => None,
-                };
-                let functions = std::iter::successors(parts(expr), |&(_, body)| parts(body));
-                let bare = functions
-                    .flat_map(|(binders, _)| binders)
-                    .flat_map(|group| group.names.iter().map(|_| group.ty.is_none()));
+                let groups =
+                    std::iter::successors(function_in(expr), |&(_, body)| function_in(body));
+                let groups = groups.flat_map(|(groups, _)| groups);
+                let bare = groups.flat_map(|group| group.names.iter().map(|_| group.ty.is_none()));
                 return self.ask(|cx| unify::unsolved_domains(cx, expected, bare));
             }
             ExprKind::Refl(_) | ExprKind::Tuple(_)
@@ -287,5 +288,17 @@ impl<'a> Elaborator<'a> {
             None => self.fresh(Value::NONE, span, Unsolved::Wildcard)?.1,
         };
         Ok(Typed { term: self.fresh(ty, span, Unsolved::Wildcard)?.0, ty })
+    }
+}
+
+/// The variables and the body of the `fun` that `expr` is, under any `let`s.
+fn function_in<'e>(mut expr: &'e Expr<'e>) -> Option<(&'e [Binders<'e>], &'e Expr<'e>)> {
+    loop {
+        expr = match expr.kind {
+            ExprKind::Fun { binders, body } => return Some((binders, body)),
+            ExprKind::Let(definition) => definition.body,
+            ExprKind::Match(&Match { is_binding: true, branches: [only], .. }) => only.body,
+            _ => return None,
+        }
     }
 }

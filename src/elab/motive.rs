@@ -164,7 +164,10 @@ impl<'a> Elaborator<'a> {
         self.hurry();
         let outer = self.context.env_of_first(self.context.len() - count as usize);
         self.ask(|cx| {
-            value::unsolved_in(cx, &[ty]).and_then(|metas| value::unify::narrow(cx, &metas, outer))
+            value::unsolved_in(cx, &[ty])
+                .and_then(|metas| value::unify::narrow(cx, &metas, outer))?;
+            let metas = value::unsolved_in(cx, &[ty])?;
+            metas.into_iter().try_for_each(|meta| value::unify::make_constant(cx, meta).map(drop))
         })?;
         let ty = self.resolved(ty)?;
         let term = self.quote(ty)?;

@@ -245,10 +245,12 @@ fn waits(cx: &mut Context, def: DefId, arguments: &[Value]) -> Reduction<bool> {
             Term::Cast { term, .. } => term,
             Term::J { base, proof, .. } => {
                 let proof = eval(cx, proof, env)?;
-                if whnf(cx, proof)?.1 == Shape::Neutral {
-                    return Ok(true);
+                match whnf(cx, proof)? {
+                    (_, Shape::Neutral) => return Ok(true),
+                    (proof, _) if pending.is_empty() || is_plain_proof(cx, proof)? => base,
+                    // The pending arguments would be cast.
+                    _ => return Err(Halt::Blocked),
                 }
-                base
             }
             Term::Match { scrutinee, branches, .. } => {
                 let scrutinee = eval(cx, scrutinee, env)?;

@@ -174,6 +174,10 @@ impl Values {
         }
     }
 
+    pub fn is_float(&self, value: Value) -> bool {
+        matches!(self.node(value), Term::Float(_))
+    }
+
     /// The number that `value` is, if it is a numeral of one word.
     pub fn numeral(&self, value: Value) -> Option<u64> {
         if let Term::Numeral(number) = self.node(value) { Some(number) } else { None }

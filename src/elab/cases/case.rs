@@ -3,8 +3,8 @@
 //! To learn that a variable is some value is to eliminate it: the variables whose types mention it are
 //! passed through the eliminator as arguments, and come out with more precise types.
 
-use geq_machine::{CtorId, DataId, Term, TermId};
-use rustc_hash::FxHashSet;
+use geq_machine::{CtorId, DataId, Label, Term, TermId};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::equation;
 use super::evidence::{Absurdity, composition};
@@ -128,7 +128,14 @@ impl<'s> Case<'s> {
         span: Span,
     ) -> Elab<Option<(Value, View)>> {
         let own = el.type_of(value)?;
-        let head = el.head_now(own)?;
+        let mut head = el.head_now(own)?;
+        let is_stuck = matches!(head, Head::Known(ty) if matches!(el.file.values.form(ty), value::Form::Other));
+        let blurred =
+            is_stuck.then(|| self.unknowns(el).and_then(|it| blur(el, self.site, &it, own)));
+        let blurred = blurred.transpose()?.flatten();
+        if let Some(ty) = blurred {
+            head = el.head_now(ty)?;
+        }
         let (ty, view) = match el.data_type(head, presumed)? {
             Some(data) => (data.ty, el.finished(data.data, span).map(|_| View::Data(data))?),
             None => match el.equality_type(head)? {
@@ -139,8 +146,8 @@ impl<'s> Case<'s> {
             },
         };
         let relation = match head {
-            Head::Known(_) => Relation::Convertible,
-            Head::Unknown(..) => Relation::Consistent,
+            Head::Known(_) if blurred.is_none() => Relation::Convertible,
+            Head::Known(_) | Head::Unknown(..) => Relation::Consistent,
             Head::Open => el.relate([ty, own], Purpose::Type, span)?,
         };
         // An equation may have solved it as a cast of a variable, about which the test then tells.
@@ -193,6 +200,18 @@ impl<'s> Case<'s> {
         let own = el.type_of(variable)?;
         let generalisation = self.generalise(el, variable)?.ok_or(Failed)?;
         self.substitute(el, &generalisation, image, |el| composition(el, own, [image, variable]))
+    }
+
+    /// A `?` for each field that is blurred.
+    pub fn unknowns(&self, el: &mut Elaborator) -> Elab<FxHashMap<Value, Value>> {
+        let mut images = FxHashMap::default();
+        for &field in &self.blurred {
+            if position_of(el, field).is_some() {
+                let ty = el.type_of(field)?;
+                images.insert(field, el.values().unknown(ty, Label::NONE));
+            }
+        }
+        Ok(images)
     }
 
     /// What it takes to eliminate `value`, if that is a variable which can be.
@@ -378,6 +397,20 @@ pub(super) fn known_constructor(
 /// The variable that a match can refine, if `form` is one under some casts.
 pub(super) fn variable_under_cast(el: &Elaborator, form: Value) -> Option<Value> {
     Some(el.file.values.uncast(form)).filter(|&it| it != form && position_of(el, it).is_some())
+}
+
+/// `ty` with these `images` for some variables of a match, if it mentions any.
+pub(super) fn blur(
+    el: &mut Elaborator,
+    site: &Site,
+    images: &FxHashMap<Value, Value>,
+    ty: Value,
+) -> Elab<Option<Value>> {
+    if images.is_empty() || !mentions(el, ty, site.start, |it| images.contains_key(&it))? {
+        return Ok(None);
+    }
+    let mut substitution = Substitution::new(site.start, |it| images.get(&it).copied()).once();
+    el.ask(|cx| substitution.apply(cx, ty)).map(Some)
 }
 
 /// Whether `value` mentions a variable that `is_wanted`. None of those is before the `first`.

@@ -7,6 +7,7 @@ use super::case::{Case, mentions, position_of, supersede, variable_under_cast};
 use super::evidence::{Absurdity, Equation, Field, composition, data_type};
 use super::former::Former;
 use crate::elab::cast::Head;
+use crate::elab::refinements::Stage;
 use crate::elab::{Elab, Elaborator, Failed};
 use crate::value::{self, Form, Value};
 
@@ -31,28 +32,16 @@ enum Work {
 /// Solves what it can of the equation that the variable `proof` proves. If that is all of it, `proof`
 /// is `refl` from then on.
 pub(super) fn solve(el: &mut Elaborator, case: &mut Case, proof: Value) -> Elab<()> {
-    let Some(whole) = equation_of(el, case, proof)? else { return Ok(()) };
-    let (mut work, mut is_solved) = (vec![Work::Whole(whole)], true);
-    while let Some(next) = work.pop() {
-        el.tick()?;
-        let equation = match next {
-            Work::Whole(equation) => equation,
-            Work::Fields(outer, field) => {
-                let outer = refreshed(el, case, outer)?;
-                let (inner, is_last) = field_of(el, case, outer, field)?;
-                work.extend((!is_last).then_some(Work::Fields(outer, field + 1)));
-                is_solved &= inner.is_some();
-                let Some(inner) = inner else { continue };
-                inner
-            }
-        };
-        match step(el, case, equation, (is_solved && work.is_empty()).then_some(proof))? {
-            Step::Solved => {}
-            Step::Stuck => is_solved = false,
-            Step::Changed => work.push(Work::Whole(refreshed(el, case, equation)?)),
-            Step::Injective => work.push(Work::Fields(equation, 0)),
+    let Some(mut whole) = equation_of(el, case, proof)? else { return Ok(()) };
+    let is_solved = loop {
+        // A part that was stuck may no longer be, if a later one has solved a variable.
+        let Some(stage) = solve_parts(el, case, whole, proof)? else { break true };
+        let has_changed = el.context.refinements.superseded_since(stage).next().is_some();
+        match equation_of(el, case, proof)? {
+            Some(again) if has_changed => whole = again,
+            _ => break false,
         }
-    }
+    };
     let Some(rest) = equation_of(el, case, proof)? else { return Ok(()) };
     if !is_solved {
         let is_vague = has_unknown(el, rest.sides[0], 1)? || has_unknown(el, rest.sides[1], 1)?;
@@ -70,6 +59,38 @@ pub(super) fn solve(el: &mut Elaborator, case: &mut Case, proof: Value) -> Elab<
         return Ok(());
     };
     case.substitute(el, &generalisation, reflexivity, |el| rest.uniqueness(el))
+}
+
+/// One pass over the `whole` equation that `proof` proves. It gives the moment at which a part was first stuck.
+fn solve_parts(
+    el: &mut Elaborator,
+    case: &mut Case,
+    whole: Equation,
+    proof: Value,
+) -> Elab<Option<Stage>> {
+    let (mut work, mut stuck) = (vec![Work::Whole(whole)], None);
+    while let Some(next) = work.pop() {
+        el.tick()?;
+        let equation = match next {
+            Work::Whole(equation) => Some(equation),
+            Work::Fields(outer, field) => {
+                let outer = refreshed(el, case, outer)?;
+                let (inner, is_last) = field_of(el, case, outer, field)?;
+                work.extend((!is_last).then_some(Work::Fields(outer, field + 1)));
+                inner
+            }
+        };
+        let last_of = (stuck.is_none() && work.is_empty()).then_some(proof);
+        match equation.map(|it| step(el, case, it, last_of).map(|step| (step, it))).transpose()? {
+            Some((Step::Solved, _)) => {}
+            Some((Step::Changed, it)) => work.push(Work::Whole(refreshed(el, case, it)?)),
+            Some((Step::Injective, it)) => work.push(Work::Fields(it, 0)),
+            Some((Step::Stuck, _)) | None => {
+                _ = stuck.get_or_insert(el.context.refinements.stage())
+            }
+        }
+    }
+    Ok(stuck)
 }
 
 /// Tries again the equations that have changed since they were stuck.

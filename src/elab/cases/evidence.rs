@@ -248,7 +248,7 @@ impl Absurdity {
     }
 }
 
-/// The same for an `equation` between types, on which nothing can match. So it is an `err` of one, which is
+/// The same for an `equation` between types or floats, on which nothing can match. An `err` of one type is
 /// transported to the other and matched there, if that is a data type.
 fn refute_types(el: &mut Elaborator, case: &Case, mut equation: Equation) -> Elab<TermId> {
     let label = el.label(case.site.span, Culprit::Match);

@@ -1,4 +1,4 @@
-//! The heads that unification of indices tells apart, and goes under: constructors and type formers.
+//! The heads that unification of indices tells apart, and goes under: constructors, floats and type formers.
 
 use geq_machine::{CtorId, DataId, Level};
 
@@ -11,7 +11,9 @@ pub(super) enum Former {
     Data(DataId),
     Function,
     Equality,
-    Float,
+    FloatType,
+    /// This float.
+    Float(Value),
     Universe(Level),
 }
 
@@ -25,8 +27,9 @@ impl Former {
                 (Former::Function, [domain, values.function(domain, codomain)][..].into())
             }
             Form::Eq { ty, left, right } => (Former::Equality, [ty, left, right][..].into()),
-            Form::FloatType => (Former::Float, Parts::new()),
+            Form::FloatType => (Former::FloatType, Parts::new()),
             Form::Universe(level) => (Former::Universe(level), Parts::new()),
+            Form::Other if values.is_float(form) => (Former::Float(form), Parts::new()),
             Form::Unknown { .. } | Form::Other => {
                 let (ctor, fields) = values.constructor(form)?;
                 (Former::Constructor(ctor), fields)

@@ -1,10 +1,10 @@
 //! The left-hand side of a clause: its patterns, matched against the scrutinees to give it a context.
 
-use geq_machine::{DataId, Label, Level, Term};
+use geq_machine::{DataId, Level, Term};
 use rustc_hash::FxHashMap;
 
 use super::body::{Binder, Origin};
-use super::case::{Case, View, known_constructor, mentions, position_of, supersede};
+use super::case::{Case, View, blur, known_constructor, position_of, supersede};
 use super::rows::{Demand, Slot, Test, TestId, Tests};
 use crate::elab::cast::{DataType, Head};
 use crate::elab::context::Binding;
@@ -12,7 +12,7 @@ use crate::elab::world::{LIST, SIGMA};
 use crate::elab::{Elab, Elaborator, Failed};
 use crate::report::{Bound, Culprit, Form, MatchProblem, Problem};
 use crate::syntax::{Name, Pattern, PatternKind, Span};
-use crate::value::{self, Substitution, Value};
+use crate::value::{self, Value};
 
 /// A pattern, or the rest of one that is a sequence.
 #[derive(Clone, Copy)]
@@ -205,33 +205,22 @@ impl<'l, 'a> Left<'l, 'a> {
     /// type that has a `?` there.
     pub fn bind_variables(&mut self, el: &mut Elaborator<'a>) -> Elab<()> {
         let (start, span) = (self.case.site.start, self.case.site.span);
-        let mut images = FxHashMap::default();
-        for &field in &self.case.blurred {
-            if position_of(el, field).is_some() {
-                let ty = el.type_of(field)?;
-                images.insert(field, el.values().unknown(ty, Label::NONE));
-            }
-        }
-        let blur = |el: &mut Elaborator, images: &FxHashMap<Value, Value>, value| {
+        let mut images = self.case.unknowns(el)?;
+        let blurred = |el: &mut Elaborator, images: &FxHashMap<Value, Value>, value| {
             let own = el.type_of(value)?;
-            if !mentions(el, own, start, |it| images.contains_key(&it))? {
-                return Ok(None);
-            }
-            let ty = el.ask(|cx| {
-                Substitution::new(start, |it| images.get(&it).copied()).once().apply(cx, own)
-            })?;
+            let Some(ty) = blur(el, self.case.site, images, own)? else { return Ok(None) };
             let label = el.label(span, Culprit::Cast);
             Ok(Some((el.values().cast([own, ty], value, label), ty)))
         };
         for position in (start..el.context.len()).filter(|_| !self.case.blurred.is_empty()) {
             let variable = el.context[position].value;
             if position_of(el, variable).is_some() && !images.contains_key(&variable) {
-                images.extend(blur(el, &images, variable)?.map(|(cast, _)| (variable, cast)));
+                images.extend(blurred(el, &images, variable)?.map(|(cast, _)| (variable, cast)));
             }
         }
         for &(name, value) in &self.variables {
             let value = self.case.current(el, value)?;
-            match (!images.is_empty()).then(|| blur(el, &images, value)).transpose()?.flatten() {
+            match (!images.is_empty()).then(|| blurred(el, &images, value)).transpose()?.flatten() {
                 Some((cast, ty)) => {
                     let value = el.quote(cast)?;
                     el.bind(name.text, Binding::Let { ty, value });

@@ -11,6 +11,7 @@ mod clause;
 mod coverage;
 mod equation;
 mod evidence;
+mod filling;
 mod former;
 mod leaf;
 mod left;

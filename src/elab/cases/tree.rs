@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::case::{Case, Generalisation, Site, View, known_constructor};
 use super::clause::Checked;
 use super::coverage::{Outcome, example, may_be_empty, warn_of_unused};
+use super::filling::fits_every_filling;
 use super::leaf::{Clause, positions};
 use super::rows::{Demand, Pending, Row, Slot, Tests, merged};
 use super::{Cases, numerals};
@@ -407,7 +408,15 @@ impl Tree<'_> {
             return Ok(Some(case.wrap(el, term)));
         }
         let outer @ Search { depth, from } = self.search;
-        let tested = FxHashSet::from_iter(self.path.iter().map(|&(slot, _)| slot));
+        let mut tested = FxHashSet::from_iter(self.path.iter().map(|&(slot, _)| slot));
+        for &(_, outcome) in &self.path {
+            // The hidden fields were tested with their constructor.
+            if let Outcome::Constructor(ctor, first) = outcome {
+                let (end, data) =
+                    (first + el.signature()[ctor].fields.len(), el.signature()[ctor].data);
+                tested.extend(end - el.count_indices(data)..end);
+            }
+        }
         let untested = (from..self.slots.len())
             .filter(|slot| depth < DEEPEST_SEARCH && !tested.contains(slot));
         for slot in untested.take(if depth == 0 { usize::MAX } else { WIDEST_SEARCH }) {
@@ -425,6 +434,11 @@ impl Tree<'_> {
                 let mut inner = case.branch();
                 let viewed =
                     inner.view(el, value, presumed.flatten(), case.site.span)?.ok_or(Failed)?;
+                if let View::Data(ty) = &viewed.1
+                    && fits_every_filling(el, &inner, ty)?
+                {
+                    return Ok(None);
+                }
                 tree.test(el, inner, (slot, viewed), Vec::new())
             });
             self.search = outer;

@@ -153,3 +153,63 @@ fn a_declaration_keeps_to_the_encoding() {
         ],
     );
 }
+
+#[test]
+fn a_value_is_taken_not_to_exist_only_if_one_filling_shows_that() {
+    with_std(
+        DECLARATIONS,
+        prints,
+        &[(
+            "def f (i : Fin (suc ?)) : Nat := match i with | fzero => 0 end #eval f (fzero :: Fin 1)",
+            "0",
+        )],
+    );
+    with_std(
+        DECLARATIONS,
+        rejects,
+        &[
+            ("def f (v : Vec Nat (suc ?)) : Nat := match v with end", "no branch for `vcons _ _`"),
+            (
+                "def f (n : Nat) (v : Vec Nat ?) := match n, v with | 0, _ => 0 end",
+                "no branch for `suc _, _`",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn a_stuck_part_is_tried_again_and_floats_clash() {
+    with_std(
+        DECLARATIONS,
+        prints,
+        &[
+            (
+                "def f {n m} (e : (n + m, n) == (1, 0)) : m == 1 := match e with | refl => refl end
+          #eval f {0} {1} refl",
+                "refl 1",
+            ),
+            ("def f (e : 1.0 == 2.0) : Nat := match e with end #eval f ?", "err"),
+        ],
+    );
+}
+
+#[test]
+fn a_field_is_tested_at_the_type_that_its_index_gives_it() {
+    let declarations = "def Item (n : Nat) : Type := match n with | 0 => Bool | _ => Nat end
+        data Tagged : Nat -> Type where | tagged {n} (item : Item n) : Tagged n
+        def f (k : Nat) (t : Tagged 0) : Nat :=
+          match k, t with | 0, _ => 0 | suc j, tagged true => f j t | _, _ => 1 end";
+    with_std(
+        declarations,
+        prints,
+        &[
+            (
+                "def g (t : Tagged ?) : Nat := match t with | tagged true => 1 | _ => 0 end
+          #eval g (tagged {n := 0} true) #eval g (tagged {n := 1} 1)",
+                "1; err",
+            ),
+            ("#eval f 1 (tagged {n := 1} 1 :: Tagged ?)", "err"),
+            ("#eval fun (b : Bool) => f 1 (tagged {n := ?} b)", "fun x0 => f 1 (tagged (x0 :: ?))"),
+        ],
+    );
+}

@@ -59,9 +59,9 @@ fn a_pattern_refines_the_goal_and_the_context() {
 #[test]
 fn a_large_numeral_refines_too() {
     with_std(DECLARATIONS, prints, &[
-        ("def f (n : Nat) : Option (n == 1000000) := match n with | 1000000 => some refl | _ => none end
-          def _ : f 1000000 == some refl := refl
-          #eval f 1000000 #eval f 7", "some (refl 1000000); none"),
+        ("def f (n : Nat) : Option (n == 500) := match n with | 500 => some refl | _ => none end
+          def _ : f 500 == some refl := refl
+          #eval f 500 #eval f 7", "some (refl 500); none"),
         ("def f (n : Nat) (v : Vec Nat n) : Nat :=
             match n, v with | 0, vnil => 0 | 20, _ => 1 | _, vcons h _ => h end
           #eval f 1 (vcons 5 vnil)", "5"),

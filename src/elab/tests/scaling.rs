@@ -135,7 +135,8 @@ fn many_implicit_arguments() {
 }
 
 #[test]
-fn many_constructors_with_numerals_for_indices() {
+fn large_numerals_as_indices_and_as_patterns() {
+    checks("def f (n : Nat) : n == n := match n with | 1000000000 => refl | _ => refl end");
     let constructors = each(1000, "| c{i} : T {i} ");
     checks(&format!(
         "data T : Nat -> Type where {constructors} def f (t : T 500) := match t with | c500 => 0 end"

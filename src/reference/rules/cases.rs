@@ -1,6 +1,6 @@
 //! The guard of a definition by cases: a call unfolds once its tests have chosen a leaf.
 
-use geq_machine::{Index, Term, TermId};
+use geq_machine::{Index, Label, Term, TermId};
 
 use super::Value;
 use super::eliminate::{branch_for, recursor};
@@ -33,11 +33,19 @@ impl Interpreter<'_> {
                     bound.extend(pending.pop());
                     body
                 }
-                Term::J { base, proof, .. } => {
+                Term::J { equality, motive, base, proof } => {
                     let proof = self.metered().instantiate(proof, &bound)?;
                     if self.weak_head(proof)?.1 == Value::Neutral {
                         return Ok(true);
                     }
+                    let Term::Eq { left, right, .. } = self.terms[equality] else {
+                        return Err(Need::IllTyped);
+                    };
+                    let [from, to] = [right, left].map(|side| {
+                        let ty = self.metered().instantiate(motive, &[side])?;
+                        self.metered().instantiate(ty, &bound)
+                    });
+                    self.cast_arguments(&mut pending, from?, to?)?;
                     base
                 }
                 Term::Match { scrutinee, branches, .. } => {
@@ -59,6 +67,26 @@ impl Interpreter<'_> {
                 _ => return Ok(false),
             };
         }
+    }
+
+    /// Casts the `pending` arguments of a function of the type `from`, for one of the type `to`.
+    fn cast_arguments(
+        &mut self,
+        pending: &mut [TermId],
+        mut from: TermId,
+        mut to: TermId,
+    ) -> Attempt<()> {
+        for argument in pending.iter_mut().rev() {
+            let (Term::Pi { domain: a, codomain: p }, Term::Pi { domain: b, codomain: q }) =
+                (self.terms[from], self.terms[to])
+            else {
+                break;
+            };
+            from = self.metered().instantiate(p, &[*argument])?;
+            *argument = self.terms.cast(a, b, *argument, Label::NONE);
+            to = self.metered().instantiate(q, &[*argument])?;
+        }
+        Ok(())
     }
 
     /// The recursive binder of the match `term`, which is under the variables `bound`.

@@ -66,12 +66,43 @@ fn general(b: &mut Builder, term: TermId, proof: Slot, at: Position) -> End {
     }
     let is_stuck = guard::is_neutral(b, proof);
     guard::unless(b, is_stuck, at.guard, |b| match at.guard {
-        Guard::Probe => End::Call(cases::subtree_call(b, base, at)),
+        Guard::Probe => probe(b, term, at).map_or(End::IllTyped, End::Call),
         // Its casts wait for the result of the base, so a probe goes first.
         _ if cases::has_test(b, base, at.pending.len()) => {
-            let probe = cases::subtree_call(b, base, Position { guard: Guard::Probe, ..at });
+            let Some(probe) = probe(b, term, at) else { return End::IllTyped };
             guard::unless(b, probe, at.guard, by_rule)
         }
         _ => by_rule(b),
     })
+}
+
+/// The probe of the base of the `J` `term`. That takes the pending arguments at the types which the motive
+/// has on the left, so they are cast from those on the right.
+fn probe(b: &mut Builder, term: TermId, at: Position) -> Option<Call> {
+    let Term::J { equality, motive, base, .. } = b.terms()[term] else { return None };
+    let Term::Eq { left, right, .. } = b.terms()[equality] else { return None };
+    let function = b.within_limits(|compiler| {
+        let terms = &mut compiler.terms();
+        let (mut given, mut domains) = (terms.instantiate(motive, &[right])?, Vec::new());
+        while domains.len() < at.pending.len()
+            && let Term::Pi { domain, codomain } = terms[given]
+        {
+            domains.push(domain);
+            given = codomain;
+        }
+        let (count, wanted) = (domains.len() as u32, terms.instantiate(motive, &[left])?);
+        let (mut wanted, mut body) = (terms.shift(wanted, count)?, terms.shift(base, count)?);
+        for (&from, index) in domains.iter().zip((0..count).rev()) {
+            let mut argument = terms.var(index);
+            if let Term::Pi { domain: to, codomain } = terms[wanted] {
+                let from = terms.shift(from, index + 1)?;
+                argument =
+                    terms.intern(Term::Cast { from, to, term: argument, label: Label::NONE });
+                wanted = terms.instantiate(codomain, &[argument])?;
+            }
+            body = terms.apply(body, &[argument]);
+        }
+        Ok(domains.into_iter().rfold(body, |body, domain| terms.intern(Term::Lam { domain, body })))
+    })?;
+    Some(cases::subtree_call(b, function, Position { guard: Guard::Probe, ..at }))
 }
