@@ -130,10 +130,10 @@ impl Elaborator<'_> {
         let local = &self.context[position];
         let (name, times) =
             match (self.declaring.at(position), self.context.refinements.alias(local.value)) {
-                (Some(own), _) => (own.name, self.context.count(own.name)),
                 _ if local.name != ANONYMOUS => {
                     (local.name, self.context.times_hidden(position) as usize)
                 }
+                (Some(own), _) => (own.name, self.context.count(own.name)),
                 (_, Some(&Alias::Of(other))) => return self.name_at(other),
                 (_, Some(Alias::Field { name, .. })) => {
                     return Some(self.name_of_field(position, name).into());

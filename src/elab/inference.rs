@@ -125,6 +125,11 @@ impl<'a> Elaborator<'a> {
         if let Head::Open = self.head(ty)? {
             let wanted = self.ask(|cx| value::unsolved_in(cx, &[ty]))?;
             self.guess(self.agenda.scope_start(), |_, meta| wanted.contains(&meta));
+            // A type that computes from a metavariable cannot be given a head, as the metavariable can.
+            let ty = self.resolved(ty)?;
+            if matches!(self.head(ty)?, Head::Open) && !self.file.values.is_flexible(ty) {
+                self.give_up_soft(&wanted)?;
+            }
         }
         self.head(ty)
     }
@@ -147,21 +152,23 @@ impl<'a> Elaborator<'a> {
     /// Readies the metavariables that have been made `since` for the end of the variables from `start` on.
     pub(super) fn leave_variables(&mut self, start: Position, since: Moment) {
         self.hurry();
+        let first_task = self.agenda.scope_start();
+        let has_constraints =
+            start < self.context.len() && self.agenda.constraint_from(first_task).is_some();
+        for position in (start..self.context.len()).filter(|_| has_constraints) {
+            if let Some(name) = self.name_at(position).map(|name| name.as_ref().into()) {
+                self.agenda.remember_name(self.context[position].value, name);
+            }
+        }
         if !self.file.values.metas.has_made_any(since) {
             return;
         }
         self.is_stale = true;
-        let first_task = self.agenda.scope_start();
-        if start < self.context.len() && self.agenda.constraint_from(first_task).is_some() {
+        if has_constraints {
             self.guess(first_task, |this, meta| {
                 let entry = &this.file.values.metas[meta];
                 !entry.is_soft && this.file.values.len(entry.env) > start
             });
-            for position in start..self.context.len() {
-                if let Some(name) = self.name_at(position).map(|name| name.as_ref().into()) {
-                    self.agenda.remember_name(self.context[position].value, name);
-                }
-            }
         }
         let is_live = |&position: &Position| {
             matches!(self.context[position].binding, Binding::Bound { .. })

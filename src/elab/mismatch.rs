@@ -54,7 +54,7 @@ impl Elaborator<'_> {
         let metas = self.ask(|cx| cx.under(variables, |cx| value::unsolved_in(cx, &pair)));
         let only =
             metas.ok().filter(|it| it.len() == 1).map(|it| self.file.values.metas[it[0]].origin);
-        let unsolved = only.map(|origin| self.agenda.origin(origin).1.clone());
+        let unsolved = only.map(|origin| Box::new(self.agenda.origin(origin).1.clone()));
         let unused = self.unused_equation(pair).ok().flatten();
         let problem = match purpose {
             Purpose::Type => {
@@ -67,12 +67,12 @@ impl Elaborator<'_> {
     }
 
     /// The innermost equation that a pattern has left unsolved, if it is about a variable of `pair`.
-    fn unused_equation(&mut self, pair: [Value; 2]) -> Elab<Option<String>> {
+    fn unused_equation(&mut self, pair: [Value; 2]) -> Elab<Option<Box<str>>> {
         let Some(&equality) = self.context.refinements.unused().last() else { return Ok(None) };
         let Form::Eq { left, right, .. } = self.file.values.form(equality) else { return Ok(None) };
         let own = FxHashSet::from_iter(self.variables_of(&[left, right], 0)?);
         let is_relevant = self.variables_of(&pair, 0)?.iter().any(|it| own.contains(it));
-        Ok(is_relevant.then(|| self.show(equality)))
+        Ok(is_relevant.then(|| self.show(equality).into()))
     }
 
     /// The innermost parts at which `a` and `b` are inconsistent: as they are written, and then what

@@ -47,7 +47,7 @@ pub(crate) enum ImplicitProblem {
 
 impl From<ImplicitProblem> for Problem {
     fn from(problem: ImplicitProblem) -> Self {
-        Problem::Implicit(problem)
+        Problem::Implicit(Box::new(problem))
     }
 }
 

@@ -84,9 +84,9 @@ pub(crate) enum Problem {
         /// Whether the term is a function, where no function is expected.
         lacks_argument: bool,
         /// What the first `_` in them stands for.
-        unsolved: Option<Unsolved>,
+        unsolved: Option<Box<Unsolved>>,
         /// An equation that the patterns around it have not solved.
-        unused: Option<String>,
+        unused: Option<Box<str>>,
     },
     /// The annotation of a `fun`'s variable does not fit the expected domain.
     DomainMismatch {
@@ -98,7 +98,7 @@ pub(crate) enum Problem {
     Unequal {
         sides: [String; 2],
         clashes: Clashes,
-        unused: Option<String>,
+        unused: Option<Box<str>>,
     },
     /// A term that has no type of its own cannot have this one.
     FormMismatch {
@@ -111,7 +111,7 @@ pub(crate) enum Problem {
         found: String,
     },
     NeedsType(Form),
-    Implicit(ImplicitProblem),
+    Implicit(Box<ImplicitProblem>),
     NoSuchField {
         name: String,
         ty: String,

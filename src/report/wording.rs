@@ -90,7 +90,7 @@ impl Finding {
                 let message = format!("mismatched types: expected `{expected}`, found `{found}`");
                 let diagnostic = error(message).label(format!("this has type `{found}`"));
                 explain_mismatch(diagnostic, [expected, found], clashes)
-                    .note_if(unsolved.as_ref().and_then(Unsolved::meaning))
+                    .note_if(unsolved.as_deref().and_then(Unsolved::meaning))
                     .note_if(unused.as_deref().map(unused_equation))
                     .help_if(lacks_argument.then_some("this is a function; is an argument missing?"))
             }

@@ -230,6 +230,11 @@ impl Values {
         self.metas.of(self.node(value))
     }
 
+    /// Whether `value` is a metavariable, perhaps with arguments.
+    pub fn is_flexible(&self, value: Value) -> bool {
+        self.meta(self.head(value)).is_some()
+    }
+
     /// Whether `value` is a `?` or an `err`.
     pub fn is_blank(&self, value: Value) -> bool {
         let node = self.node(value);

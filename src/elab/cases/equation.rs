@@ -32,18 +32,16 @@ enum Work {
 /// Solves what it can of the equation that the variable `proof` proves. If that is all of it, `proof`
 /// is `refl` from then on.
 pub(super) fn solve(el: &mut Elaborator, case: &mut Case, proof: Value) -> Elab<()> {
-    let Some(mut whole) = equation_of(el, case, proof)? else { return Ok(()) };
-    let is_solved = loop {
-        // A part that was stuck may no longer be, if a later one has solved a variable.
-        let Some(stage) = solve_parts(el, case, whole, proof)? else { break true };
-        let has_changed = el.context.refinements.superseded_since(stage).next().is_some();
-        match equation_of(el, case, proof)? {
-            Some(again) if has_changed => whole = again,
-            _ => break false,
-        }
-    };
+    let Some(whole) = equation_of(el, case, proof)? else { return Ok(()) };
+    let mut stuck = solve_parts(el, case, whole, proof)?;
+    // A part that was stuck may no longer be, if a later one has solved a variable.
+    while stuck.is_some_and(|stage| el.context.refinements.superseded_since(stage).next().is_some())
+        && let Some(whole) = equation_of(el, case, proof)?
+    {
+        stuck = again(case, |case| solve_parts(el, case, whole, proof))?;
+    }
     let Some(rest) = equation_of(el, case, proof)? else { return Ok(()) };
-    if !is_solved {
+    if stuck.is_some() {
         let is_vague = has_unknown(el, rest.sides[0], 1)? || has_unknown(el, rest.sides[1], 1)?;
         if is_vague && case.generalise(el, rest.proof)?.is_some_and(|it| it.matters) {
             // A call in a type would wait for ever on a proof that is a variable.
@@ -93,13 +91,22 @@ fn solve_parts(
     Ok(stuck)
 }
 
+/// Makes a further `pass` over an equation. A field that the first has blurred would now seem to clash with
+/// its own `?`, so only a clash of two constructors counts.
+fn again<T>(case: &mut Case, pass: impl FnOnce(&mut Case) -> Elab<T>) -> Elab<T> {
+    let earlier = case.absurdity;
+    let result = pass(case);
+    case.absurdity = case.absurdity.filter(|it| it.left.is_some()).or(earlier);
+    result
+}
+
 /// Tries again the equations that have changed since they were stuck.
 pub(super) fn retry_stuck(el: &mut Elaborator, case: &mut Case) -> Elab<()> {
     let is_changed =
         |el: &Elaborator, proof: &Value| el.context.refinements.image(*proof).is_some();
     while let Some(position) = case.stuck.iter().position(|proof| is_changed(el, proof)) {
         let proof = case.stuck.remove(position);
-        solve(el, case, proof)?;
+        again(case, |case| solve(el, case, proof))?;
     }
     Ok(())
 }
@@ -305,6 +312,10 @@ fn may_clash(el: &mut Elaborator, case: &Case, sides: [Value; 2], depth: u32) ->
     })
 }
 
+fn needs_proof(el: &mut Elaborator, case: &Case, [a, b]: [Value; 2]) -> Elab<bool> {
+    Ok(case.site.builds_terms() && (a != b || has_unknown(el, a, DEEPEST_UNKNOWN)?))
+}
+
 fn are_convertible(el: &mut Elaborator, [a, b]: [Value; 2]) -> Elab<bool> {
     let [a, b] = [el.resolved(a)?, el.resolved(b)?];
     el.ask(|cx| {
@@ -325,12 +336,11 @@ fn field_of(
     else {
         return Ok((None, true));
     };
-    let needs_proof = |[a, b]: [Value; 2]| a != b && case.site.builds_terms();
     // Two numerals lose all the `suc`s that they share at once.
     if let [Some(a), Some(b)] = [left, right].map(|it| el.file.values.numeral(it)) {
         let [left, right] = [a, b].map(|it| el.intern(Term::Numeral(it - a.min(b))));
         let sides = [el.value_of(left)?, el.value_of(right)?];
-        let proof = needs_proof(sides).then(|| outer.difference(el, a.min(b), sides[0]));
+        let proof = needs_proof(el, case, sides)?.then(|| outer.difference(el, a.min(b), sides[0]));
         let proof = proof.map_or(Ok(Value::NONE), |it| el.value_of(it?))?;
         return Ok((Some(Equation { sides, proof, ..outer }), true));
     }
@@ -351,7 +361,7 @@ fn field_of(
         return Ok((None, is_last));
     }
     let field = Field { data: &data, ctor, position, ty, left: sides[0] };
-    let proof = needs_proof(sides).then(|| outer.injectivity(el, &field));
+    let proof = needs_proof(el, case, sides)?.then(|| outer.injectivity(el, &field));
     let proof = proof.map_or(Ok(Value::NONE), |it| el.value_of(it?))?;
     Ok((Some(Equation { ty, sides, proof }), is_last))
 }

@@ -93,11 +93,8 @@ impl<'l, 'a> Left<'l, 'a> {
             Part::Elements(..) => Some(el.prelude_data(LIST, Level(0), span)?),
             Part::Components(..) => Some(el.prelude_data(SIGMA, Level(0), span)?),
             Part::Whole(&Pattern { kind: PatternKind::Name { name: own, .. }, .. }) => {
-                let is_field = item.place.0.is_some();
-                match (self.has_only_names && is_field)
-                    .then_some(Ok(None))
-                    .unwrap_or_else(|| constructed_by(el, own, value))?
-                {
+                let is_variable = self.has_only_names && item.place.0.is_some();
+                match if is_variable { None } else { constructed_by(el, own, value)? } {
                     None if name.is_some() => {
                         self.variables.push((own, item.value));
                         return Ok(true);

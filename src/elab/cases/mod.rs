@@ -115,10 +115,13 @@ pub(super) fn compile<'a>(
     {
         el.guard.seek(only.body);
     }
-    let outer = el.context.len();
+    let (outer, is_empty) = (el.context.len(), cases.branches().is_empty());
     el.scoped(|el| {
         let (mut slots, mut bound) = (Vec::new(), Vec::new());
         for &scrutinee in cases.scrutinees {
+            if is_empty {
+                settle_type(el, scrutinee.ty)?;
+            }
             slots.push(variable_for(el, scrutinee, outer, &mut bound)?);
         }
         let mut checker =
@@ -150,9 +153,8 @@ fn variable_for(
         value::Form::Data { data, .. } => el.count_indices(data) > 0,
         form => matches!(form, value::Form::Eq { .. }),
     });
-    if has_equations && !el.file.values.metas.is_empty() {
-        let metas = el.ask(|cx| value::unsolved_in(cx, &[scrutinee.ty]))?;
-        el.give_up_soft(&metas)?;
+    if has_equations {
+        settle_type(el, scrutinee.ty)?;
     }
     let distance = (el.context.len() - outer) as u32;
     let term = el
@@ -167,6 +169,15 @@ fn variable_for(
     }
     bound.push([el.quote(scrutinee.ty)?, term]);
     Ok(el.bind(ANONYMOUS, Binding::Bound { ty: scrutinee.ty }))
+}
+
+/// Solves as `?` the metavariables of `ty` that may be.
+fn settle_type(el: &mut Elaborator, ty: Value) -> Elab<()> {
+    if !el.is_open(ty)? {
+        return Ok(());
+    }
+    let metas = el.ask(|cx| value::unsolved_in(cx, &[ty]))?;
+    el.give_up_soft(&metas)
 }
 
 /// A clause for each alternative. It goes on after one that fails, in order to find more errors.

@@ -10,7 +10,7 @@ use super::case::Case;
 use super::coverage::Outcome;
 use super::equation;
 use super::rows::{Demand, Row, Slot, merged};
-use super::tree::{Subtree, Tree};
+use super::tree::{Subtree, Tested, Tree};
 use crate::elab::context::{ANONYMOUS, Binding};
 use crate::elab::scope::Global;
 use crate::elab::world::function_of;
@@ -39,7 +39,7 @@ pub(super) fn switch(
     case: Case,
     (slot, mut number): (Slot, Value),
     dependent: Option<Value>,
-    (mut numbered, others): (Vec<(Row, usize)>, &[Row]),
+    (mut numbered, others): (Tested, &[Row]),
 ) -> Subtree {
     let numeral = |(row, at): &(Row, usize)| {
         if let Demand::Numeral(it) = row.pending[*at].demand { it } else { 0 }

@@ -45,6 +45,9 @@ enum Effort {
     Full,
 }
 
+/// Some rows, each with the position of its test of one slot.
+pub(super) type Tested = Vec<(Row, usize)>;
+
 /// A part of the tree, unless some value comes to no branch in it.
 pub(super) type Subtree = Elab<Option<TermId>>;
 
@@ -330,7 +333,7 @@ impl Tree<'_> {
         slot: Slot,
         outcome: impl FnOnce(Slot) -> Outcome,
         finding: (Value, Parts),
-        rows: Vec<(Row, usize)>,
+        rows: Tested,
     ) -> Vec<Row> {
         let first = self.pass(slot, outcome, &finding.1);
         let pass = |(mut row, at): (Row, usize)| {
@@ -348,7 +351,7 @@ impl Tree<'_> {
         case: Case,
         (slot, value, ty): (Slot, Value, &DataType),
         generalisation: Option<Generalisation>,
-        (mut by_constructor, others): (FxHashMap<usize, Vec<(Row, usize)>>, &[Row]),
+        (mut by_constructor, others): (FxHashMap<usize, Tested>, &[Row]),
     ) -> Subtree {
         let (motive, arguments) = match &generalisation {
             Some(generalisation) => case.motive(el, generalisation)?,

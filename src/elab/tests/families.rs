@@ -213,3 +213,22 @@ fn a_field_is_tested_at_the_type_that_its_index_gives_it() {
         ],
     );
 }
+
+#[test]
+fn a_branch_that_no_filling_rules_out_is_needed() {
+    with_std(
+        DECLARATIONS,
+        rejects,
+        &[
+            ("def f (e : Le 0 ?) : Nat := match e with end", "no branch for `leZero`"),
+            (
+                "def f (i : Fin (suc ?)) : Nat := match i with | fsuc _ => 1 end",
+                "no branch for `fzero`",
+            ),
+            (
+                "def f (v : Vec Nat (suc ?)) := match v with | vcons 0 _ => 1 end",
+                "`vcons (suc _) _`",
+            ),
+        ],
+    );
+}

@@ -162,3 +162,22 @@ fn a_wrong_argument_is_one_error() {
         ],
     );
 }
+
+#[test]
+fn what_has_met_the_unknown_type_is_that_once_its_head_is_needed() {
+    with_std(DECLARATIONS, prints, &[
+        ("def Curried (n : Nat) : Type := match n with | 0 => Nat | suc k => Nat -> Curried k end
+          def constant {n} (i : Fin n) : Curried n := ?
+          #eval constant (fzero :: Fin 1 :: Fin ?) 4", "?"),
+        ("def f (e : ?) : Nat := match id e with end #eval f 1", "err"),
+        ("def f (e : ?) : Nat := match cong suc e with end #eval f (refl 1)", "err"),
+    ]);
+}
+
+#[test]
+fn a_result_type_is_inferred_from_the_branches() {
+    with_std(DECLARATIONS, prints, &[
+        ("def f {A} (xs : List A) : List _ := match xs with | [] => [] | cons h t => cons (h, h) (f t) end
+          #eval f [1]", "[(1, 1)]"),
+    ]);
+}

@@ -43,7 +43,8 @@ pub(crate) enum Outcome {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Manner {
     Exact,
-    /// Two calls of one function that would wait are unified by their arguments.
+    /// Two calls of one function that would wait are unified by their arguments, and a raised metavariable
+    /// is taken not to depend on an argument that is no variable.
     ByArguments,
 }
 
@@ -86,6 +87,11 @@ impl Unifier {
         if pair.iter().any(|&side| is_unknown(cx, side)) {
             soften(cx, &pair)?;
             return Ok(Outcome::Loose);
+        }
+        if self.manner == Manner::ByArguments
+            && (scope::make_pattern(cx, pair[0])? || scope::make_pattern(cx, pair[1])?)
+        {
+            return self.unify(cx, pair);
         }
         if let Some(outcome) = solve::either(self, cx, pair)? {
             return Ok(outcome);

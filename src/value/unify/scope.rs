@@ -35,13 +35,8 @@ impl Pattern {
         let meta = cx.values.meta(cx.values.head(value))?;
         let (entry, (_, arguments)) = (&cx.values.metas[meta], cx.values.spine(value));
         let mut seen = FxHashSet::default();
-        let is_new_variable = |&argument: &Value| {
-            cx.values.type_of_variable(argument).is_some()
-                && !matches!(cx.values.atom(argument), Some(Atom::Let { .. }))
-                && !is_among(cx, argument, entry.env)
-                && seen.insert(argument)
-        };
-        (entry.role != Role::Reserved && arguments.iter().all(is_new_variable))
+        let is_distinct = |&it: &Value| is_new_variable(cx, it, entry.env) && seen.insert(it);
+        (entry.role != Role::Reserved && arguments.iter().all(is_distinct))
             .then(|| Pattern { meta, variables: arguments.into_vec() })
     }
 
@@ -121,6 +116,13 @@ impl Pattern {
         })?;
         close(cx, &[variable], body, binder)
     }
+}
+
+/// Whether `value` is a variable that is neither a `let` nor one of those of `env`.
+fn is_new_variable(cx: &Context, value: Value, env: Env) -> bool {
+    cx.values.type_of_variable(value).is_some()
+        && !matches!(cx.values.atom(value), Some(Atom::Let { .. }))
+        && !is_among(cx, value, env)
 }
 
 /// Whether `variable` is one of those of `env`.
@@ -267,17 +269,42 @@ pub(crate) fn narrow(cx: &mut Context, metas: &[Meta], env: Env) -> Result<(), S
 
 /// Takes a raised `meta` not to depend on its variables, and says whether its type allows that.
 pub(crate) fn make_constant(cx: &mut Context, meta: Meta) -> Result<bool, Stop> {
+    prune(cx, meta, |_| false)
+}
+
+/// The same for those of its variables for which `call` has no variable of its own, if it is a call of one.
+pub(super) fn make_pattern(cx: &mut Context, call: Value) -> Result<bool, Stop> {
+    let (head, arguments) = cx.values.spine(call);
+    let Some(meta) = cx.values.meta(head) else { return Ok(false) };
+    let mut seen = FxHashSet::default();
+    let is_kept =
+        |&it: &Value| is_new_variable(cx, it, cx.values.metas[meta].env) && seen.insert(it);
+    let kept = Vec::from_iter(arguments.iter().map(is_kept));
+    prune(cx, meta, |position| kept.get(position).is_none_or(|&it| it))
+}
+
+/// Solves a raised `meta` as a new one that takes only the variables at some positions, if that is fewer.
+fn prune(cx: &mut Context, meta: Meta, keeps: impl Fn(usize) -> bool) -> Result<bool, Stop> {
     let entry = cx.values.metas[meta];
     if !matches!(entry.role, Role::Raised { .. }) || entry.solution.is_some() {
         return Ok(false);
     }
     cx.within(entry.env, |cx| {
         let (pattern, ty) = Pattern::generic(cx, meta)?;
-        let ty = cx.under(&pattern.variables, |cx| resolve(cx, ty))?;
-        if escapes(cx, ty, entry.env, &[])? {
-            return Ok(false);
+        let is_within = |cx: &mut Context, ty, kept: &[Value]| {
+            let ty = cx.under(&pattern.variables, |cx| resolve(cx, ty))?;
+            Ok::<_, Stop>((!escapes(cx, ty, entry.env, kept)?).then_some(ty))
+        };
+        let mut kept = Vec::new();
+        for (position, &variable) in pattern.variables.iter().enumerate() {
+            let own = cx.values.type_of_variable(variable).filter(|_| keeps(position));
+            if own.map(|it| is_within(cx, it, &kept)).transpose()?.flatten().is_some() {
+                kept.push(variable);
+            }
         }
-        let heir = applied_meta(cx, (entry.env, &[]), ty, entry.origin)?;
+        let is_fewer = kept.len() < pattern.variables.len();
+        let Some(ty) = is_within(cx, ty, &kept)?.filter(|_| is_fewer) else { return Ok(false) };
+        let heir = applied_meta(cx, (entry.env, &kept), ty, entry.origin)?;
         let solution = pattern.abstraction(cx, heir)?;
         inherit(cx, meta, solution, heir).map(|()| true)
     })
