@@ -11,7 +11,7 @@ use super::motive::Motive;
 use super::scope::Global;
 use super::{Elab, Elaborator, Failed, Typed};
 use crate::print::{Constant, Plicity};
-use crate::report::{Form, MatchProblem, NameList, Problem, Shape};
+use crate::report::{Form, MatchProblem, NameList, Problem, Shape, Unsolved};
 use crate::syntax::{Branch, Expr, Match, Name, Pattern, PatternKind, Span};
 use crate::value::{self, Parts, Value};
 
@@ -71,7 +71,7 @@ impl<'a> Elaborator<'a> {
         &mut self,
         node: &'a Match<'a>,
         span: Span,
-        expected: Option<Value>,
+        mut expected: Option<Value>,
     ) -> Elab<Typed> {
         // What waits in a scrutinee is checked now, and what waits around the match is not.
         let found: SmallVec<[_; 2]> =
@@ -80,6 +80,13 @@ impl<'a> Elaborator<'a> {
             .into_iter()
             .collect::<Elab<SmallVec<[_; 2]>>>()
             .inspect_err(|_| self.salvage_match(node))?;
+        if expected.is_none()
+            && node.motive.is_none()
+            && node.branches.is_empty()
+            && !self.wants_own_type
+        {
+            expected = Some(self.fresh(Value::NONE, span, Unsolved::TypeOf(Form::EmptyMatch))?.1);
+        }
         let cases = Cases::of(node, &found, span);
         let is_eliminator =
             node.variable.is_some() || node.motive.is_some() || node.recursor.is_some();

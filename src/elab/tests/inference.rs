@@ -42,6 +42,7 @@ fn a_term_waits_for_its_type() {
             ("#eval map (fun p => p.1) [(1, true)]", "[1]"),
             ("#eval foldr (fun _ => fun (a, b) => (suc a, b)) (0, true) [7]", "(1, true)"),
             ("#eval (fun ((a, b), c) => b) ((1, 2), 3) #eval (fun (a, b) => b) (1, 2)", "2; 2"),
+            ("#check fun (i : Fin 0) => cons [match i with end] [[1]]", "Fin 0 -> List (List Nat)"),
             ("#check first refl (refl 2)", "2 == 2"),
             (
                 "def f {n} (v : Vec Nat n) :=
