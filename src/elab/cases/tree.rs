@@ -261,8 +261,9 @@ impl Tree<'_> {
             let rows = self.passed(slot, |_| Outcome::Refl, (proof, Parts::new()), tested);
             return self.node(el, case, merged(rows, &others));
         };
-        let generalisation =
-            case.generalise(el, value)?.filter(|it| it.matters || self.effort == Effort::Full);
+        // A value of a family is replaced in any case, or its indices would take it along.
+        let is_replaced = self.effort == Effort::Full || el.count_indices(ty.data) > 0;
+        let generalisation = case.generalise(el, value)?.filter(|it| it.matters || is_replaced);
         let is_numeral =
             |(row, at): &(Row, usize)| matches!(row.pending[*at].demand, Demand::Numeral(_));
         let known = known_constructor(el, value)?;
