@@ -232,7 +232,7 @@ impl<'a> Elaborator<'a> {
 
     /// Patches these `metas`. After another error they are most likely its doing, so they are not reported.
     fn report_unsolved(&mut self, metas: &[Meta]) {
-        let is_quiet = self.is_patched || self.file.output.findings.len() > self.earlier_findings;
+        let is_quiet = self.follows_an_error();
         let mut reported = FxHashSet::default();
         for &meta in metas {
             let entry = self.file.values.metas[meta];

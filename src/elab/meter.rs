@@ -152,8 +152,8 @@ impl Elaborator<'_> {
     pub(super) fn stopped(&mut self, stop: Stop) -> Failed {
         self.file.is_cut_short |= stop == Stop::Interrupted;
         let problem = match stop {
-            // What is left of a command that has an error need not be well typed.
-            Stop::IllTyped if self.file.output.findings.len() > self.earlier_findings => {
+            // What is left of a command after an error need not be well typed.
+            Stop::IllTyped if self.follows_an_error() => {
                 return Failed;
             }
             Stop::IllTyped => Problem::Internal,

@@ -51,6 +51,11 @@ impl<'a> Elaborator<'a> {
         self.file.output.warnings.push(Finding { place: self.place(span), problem });
     }
 
+    /// Whether the command has had an error, or has used a name that had one.
+    pub(super) fn follows_an_error(&self) -> bool {
+        self.is_patched || self.file.output.findings.len() > self.earlier_findings
+    }
+
     pub(super) fn goes_on(&self) -> bool {
         self.recovers && !self.is_halted
     }
