@@ -31,7 +31,7 @@ fn each_mistake_has_its_place_and_cause() {
         ("#eval fun x : Nat => x", ":", UntypedParameter),
         ("def f x := x", "x", UntypedParameter),
         ("data T : Nat -> Bool where", "Bool", NotAUniverse),
-        ("def f := 1 with data T : Type where", "", unexpected(Expected::Token("def"))),
+        ("def f := 1 with data T : Type where", "data", MixedGroup),
         ("#eval match v with | vcons {k} h t => k end", "{", UnnamedField),
         ("#eval fun {A} x => x", "{", ImplicitVariable),
         ("#eval p.3", ".3", UnknownProjection),
