@@ -123,17 +123,20 @@ impl<'a> Elaborator<'a> {
             .rposition(|it| !matches!(it, Argument::Missing))
             .map_or(0, |last| last + 1);
         let (Typed { mut term, mut ty }, mut span) = (so_far, call.span);
-        // The type of the result depends on no argument from this one on, as far as has been looked.
-        let mut independent = first;
+        // Before this argument, the type of the result is known not to be had yet.
+        let mut next_look = first;
         let findings = self.file.output.findings.len();
         for (taken, &argument) in arguments.iter().enumerate().take(end).skip(first) {
             if let (Some(wanted), Argument::Written(_)) = (expected, argument)
-                && taken >= independent
+                && taken >= next_look
                 && self.is_open(ty)?
             {
                 match self.result_type(ty, &arguments[taken..end])? {
-                    Ok(result) => (expected, ()) = (None, self.anticipate([wanted, result])?),
-                    Err(needed) => independent = taken + needed,
+                    Ok(result) => {
+                        self.anticipate([wanted, result])?;
+                        expected = None;
+                    }
+                    Err(needed) => next_look = taken + needed,
                 }
             }
             let head = self.head_now(ty)?;

@@ -81,14 +81,16 @@ impl<'a> Elaborator<'a> {
         let stray = spine.arguments.iter().find_map(|it| match it.kind {
             ExprKind::Braced { name: None, .. } => Some((it.span, ImplicitProblem::LateBraces)),
             ExprKind::Braced { name: Some(&Name { text, span }), .. }
-                if !is_among(parameters, text) =>
+                if self
+                    .parameters_of(Constant::Data(data))
+                    .is_some_and(|it| is_among(&it, text))
+                    && !is_among(parameters, text) =>
             {
                 let problem = ImplicitProblem::NamedParameter {
                     name: text.into(),
                     constructor: brief(call.callee),
                 };
-                is_among(&self.parameters_of(Constant::Data(data))?, text)
-                    .then_some((span, problem))
+                Some((span, problem))
             }
             _ => None,
         });

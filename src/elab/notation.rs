@@ -126,18 +126,18 @@ impl<'a> Elaborator<'a> {
         for (position, first) in firsts.iter().enumerate() {
             let head = self.head(remainder)?;
             let span = if position == 0 { whole.span } else { first.span.to(last.span) };
-            let sigma = (!matches!(head, Head::Open)).then(|| self.prelude_type(SIGMA, head));
-            let sigma = sigma.transpose()?;
+            let is_open = matches!(head, Head::Open);
+            let sigma = if is_open { None } else { self.prelude_type(SIGMA, head)? };
             let is_unknown = match &sigma {
-                Some(Some(sigma)) => !self.unsolved_family(sigma)?.is_empty(),
-                known => known.is_none(),
+                Some(sigma) => !self.unsolved_family(sigma)?.is_empty(),
+                None => is_open,
             };
             if is_unknown {
                 let found = self.at(span, |this| this.infer_tuple(&components[position..]))?;
                 rest = Some(self.coerce(found, remainder, span)?);
                 break;
             }
-            let Some(sigma) = sigma.flatten() else {
+            let Some(sigma) = sigma else {
                 if position == 0 {
                     return self.misfit(whole, Form::Tuple, expected);
                 }

@@ -1,7 +1,7 @@
 //! The equation of an index, or of a proof that `refl` matches: solved by substitution, injectivity and
 //! K, each of which is a `J` on its proof, or else refuted.
 
-use geq_machine::{Consistency, Term};
+use geq_machine::{Consistency, Term, TermId};
 
 use super::case::{Case, mentions, position_of, supersede, variable_under_cast};
 use super::evidence::{Absurdity, Equation, Field, composition, data_type};
@@ -312,8 +312,15 @@ fn may_clash(el: &mut Elaborator, case: &Case, sides: [Value; 2], depth: u32) ->
     })
 }
 
-fn needs_proof(el: &mut Elaborator, case: &Case, [a, b]: [Value; 2]) -> Elab<bool> {
-    Ok(case.site.builds_terms() && (a != b || has_unknown(el, a, DEEPEST_UNKNOWN)?))
+/// The proof that `build` makes for a part with these `sides`, unless no term is going to use it.
+fn proof_of_part(
+    el: &mut Elaborator,
+    case: &Case,
+    [a, b]: [Value; 2],
+    build: impl FnOnce(&mut Elaborator) -> Elab<TermId>,
+) -> Elab<Value> {
+    let is_needed = case.site.builds_terms() && (a != b || has_unknown(el, a, DEEPEST_UNKNOWN)?);
+    if is_needed { build(el).and_then(|it| el.value_of(it)) } else { Ok(Value::NONE) }
 }
 
 fn are_convertible(el: &mut Elaborator, [a, b]: [Value; 2]) -> Elab<bool> {
@@ -340,8 +347,7 @@ fn field_of(
     if let [Some(a), Some(b)] = [left, right].map(|it| el.file.values.numeral(it)) {
         let [left, right] = [a, b].map(|it| el.intern(Term::Numeral(it - a.min(b))));
         let sides = [el.value_of(left)?, el.value_of(right)?];
-        let proof = needs_proof(el, case, sides)?.then(|| outer.difference(el, a.min(b), sides[0]));
-        let proof = proof.map_or(Ok(Value::NONE), |it| el.value_of(it?))?;
+        let proof = proof_of_part(el, case, sides, |el| outer.difference(el, a.min(b), sides[0]))?;
         return Ok((Some(Equation { sides, proof, ..outer }), true));
     }
     let [Some((former, left)), Some((_, right))] = [left, right].map(|it| Former::of(el, it))
@@ -361,8 +367,7 @@ fn field_of(
         return Ok((None, is_last));
     }
     let field = Field { data: &data, ctor, position, ty, left: sides[0] };
-    let proof = needs_proof(el, case, sides)?.then(|| outer.injectivity(el, &field));
-    let proof = proof.map_or(Ok(Value::NONE), |it| el.value_of(it?))?;
+    let proof = proof_of_part(el, case, sides, |el| outer.injectivity(el, &field))?;
     Ok((Some(Equation { ty, sides, proof }), is_last))
 }
 

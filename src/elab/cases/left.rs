@@ -5,14 +5,15 @@ use rustc_hash::FxHashMap;
 
 use super::body::{Binder, Origin};
 use super::case::{Case, View, blur, known_constructor, position_of, supersede};
+use super::evidence::data_type;
 use super::rows::{Demand, Slot, Test, TestId, Tests};
-use crate::elab::cast::{DataType, Head};
+use crate::elab::cast::DataType;
 use crate::elab::context::Binding;
 use crate::elab::world::{LIST, SIGMA};
 use crate::elab::{Elab, Elaborator, Failed};
 use crate::report::{Bound, Culprit, Form, MatchProblem, Problem};
 use crate::syntax::{Name, Pattern, PatternKind, Span};
-use crate::value::{self, Value};
+use crate::value::Value;
 
 /// A pattern, or the rest of one that is a sequence.
 #[derive(Clone, Copy)]
@@ -277,8 +278,7 @@ impl<'a> Part<'a> {
 /// The data type of `value`, if its type says.
 pub(super) fn data_of(el: &mut Elaborator, value: Value) -> Elab<Option<DataId>> {
     let ty = el.type_of(value)?;
-    let Head::Known(ty) = el.head(ty)? else { return Ok(None) };
-    Ok(if let value::Form::Data { data, .. } = el.file.values.form(ty) { Some(data) } else { None })
+    Ok(data_type(el, ty)?.map(|it| it.data))
 }
 
 /// The data type that has a constructor of this `name`: that of `value`, or else one in scope.
