@@ -7,7 +7,7 @@
 //! A [`Program`] holds hash-consed [`Term`]s and what they declare. A [`Machine`] owns one, and
 //! gives weak-head forms, normal forms, conversion and consistency within a [`Budget`]. An
 //! [`Auditor`] checks the casts and omitted proofs that a lazy result may never look at, and a
-//! [`Tracer`] says whose fault a failed cast is.
+//! [`Tracer`] says whose fault a failed cast is. [`Totality`] says whether a proof is one.
 //!
 //! # Example
 //!
@@ -55,6 +55,7 @@ mod rules;
 mod state;
 mod switches;
 mod term;
+mod total;
 
 pub use audit::{Auditor, Search, Tracer};
 pub use clock::{Clock, Moment};
@@ -70,3 +71,4 @@ pub use term::{
     Arithmetic, Constructor, CtorId, DataId, DataType, DefId, Definition, Float, Index, Label,
     Level, Member, Metered, Primitive, Program, Signature, Term, TermId, TermList, Terms,
 };
+pub use total::{Occurrence, Position, RecursiveCall, Subject, Totality, Usage, Violation};

@@ -9,8 +9,9 @@ const COMMON: [&str; 7] =
     ["switches", "clock", "limits", "gauge", "term", "normal_form", "obligation"];
 
 /// Each layer, with the others that it may use. Those all come before it, so there is no cycle.
-const LAYERS: [(&str, &[&str]); 11] = [
-    ("erase", &[]),
+const LAYERS: [(&str, &[&str]); 12] = [
+    ("total", &[]),
+    ("erase", &["total"]),
     ("heap", &[]),
     ("code", &["heap"]),
     ("compile", &["heap", "code"]),

@@ -84,6 +84,9 @@ Examples:
         /// Reject `?`, `err` and `&`, in imports too
         #[arg(long = "static")]
         only_static: bool,
+        /// As --static, and check termination and strict positivity, so that each proof is one
+        #[arg(long = "total")]
+        only_total: bool,
         #[command(flatten)]
         jobs: JobFlags,
         /// With json, print one record per file

@@ -52,8 +52,8 @@ fn dispatch(
         Command::Run { files, results, stats, format, limits } => {
             commands::run(console, &files, &results.options(&limits)?, format, stats)
         }
-        Command::Check { paths, holes, only_static, jobs, format, limits } => {
-            let options = Options { holes, only_static, ..limits.options(Engine::Machine) };
+        Command::Check { paths, holes, only_static, only_total, jobs, format, limits } => {
+            let options = Options { holes, only_static, only_total, ..limits.options(Engine::Machine) };
             commands::check(console, &paths, &jobs.runner(options), format)
         }
         Command::Refute { file, names, cases, format, limits } => {

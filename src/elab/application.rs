@@ -77,7 +77,9 @@ impl<'a> Elaborator<'a> {
             Resolved::Global(Global::Data(data))
                 if is_whole(self.signature()[data].params.len()) =>
             {
-                return self.data(data, &call, &arranged);
+                return self
+                    .data(data, &call, &arranged)
+                    .and_then(|it| self.marked(it, name, expr.span));
             }
             Resolved::Global(Global::Primitive(op)) if is_whole(2) => {
                 let float = self.float_type()?;
@@ -87,7 +89,9 @@ impl<'a> Elaborator<'a> {
                 return self.with_closed_type(typed);
             }
             Resolved::Global(global) => self.global(global),
-            Resolved::Local(position) => self.local(position, function.span),
+            Resolved::Local(position) => {
+                self.local(position, function.span).and_then(|it| self.marked(it, name, expr.span))
+            }
         };
         let callee = callee.inspect_err(|_| self.salvage_spine(&spine))?;
         self.apply_from(callee, &call, &arranged, (0, callee), expected)

@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 use super::declaration::{Declared, Header};
 use super::scope::Global;
 use super::template::Instance;
-use super::{Declaration, Definition, Elaborator, Import, Module, Query, QueryKind};
+use super::totality::Outcome;
+use super::{Declaration, Definition, Elab, Elaborator, Failed, Import, Module, Query, QueryKind};
 use crate::report::{Finding, Problem, Status};
 use crate::syntax::{Command, CommandKind, Expr, Name, Span, with_stack};
 
@@ -47,19 +48,27 @@ impl<'a> Elaborator<'a> {
     }
 
     fn query(&mut self, kind: QueryKind, term: &'a Expr<'a>, span: Span) {
-        let typed = self.infer(term);
-        if let (Ok(()), Ok(typed)) = (self.at(term.span, Self::settle), typed)
-            && !self.is_patched
-            && !self.file.is_trial
-            && let Ok(typed) = self.focused(term.span, |this| {
-                let ty = this.resolved(typed.ty)?;
-                Ok([this.zonk(typed.term, 0)?, this.quote(ty)?])
-            })
+        let again = |this: &mut Self| this.subject(term).map(Outcome::Query);
+        if let Ok(typed) = self.subject(term)
+            && self.require_total(&Outcome::Query(typed), (None, term.span), again).is_ok()
         {
             self.list_instances();
             let query = self.new_query(kind, typed, span);
             self.file.output.add_query(query);
         }
+    }
+
+    /// The term of a query and its type, if it is to run.
+    fn subject(&mut self, term: &'a Expr<'a>) -> Elab<[TermId; 2]> {
+        let typed = self.infer(term);
+        let typed = self.at(term.span, Self::settle).and(typed)?;
+        if self.is_patched || self.file.is_trial {
+            return Err(Failed);
+        }
+        self.focused(term.span, |this| {
+            let ty = this.resolved(typed.ty)?;
+            Ok([this.zonk(typed.term, 0)?, this.quote(ty)?])
+        })
     }
 
     pub(super) fn new_query(&self, kind: QueryKind, typed: [TermId; 2], span: Span) -> Query {

@@ -8,7 +8,8 @@ use super::context::Position;
 use super::name::Resolved;
 use super::scope::Global;
 use super::template::{Instance, TemplateId};
-use super::{Elab, Elaborator};
+use super::totality::Outcome;
+use super::{Elab, Elaborator, Failed};
 use crate::print::Parameters;
 use crate::report::Problem;
 use crate::syntax::{Command, CommandKind, Constructor, Data, Def, Name};
@@ -160,10 +161,24 @@ impl<'a> Elaborator<'a> {
                 self.declaring.positions.insert(name.text, position);
             }
         }
-        self.scoped(|this| match declared {
-            Declared::Def(defs) => this.definitions_together(defs),
-            Declared::Data(data) => this.data_types_together(data),
-        })
+        let members = |this: &mut Self| {
+            this.declaring.members.iter_mut().for_each(|member| member.itself = None);
+            this.scoped(|this| match declared {
+                Declared::Def(defs) => this.definitions_together(defs),
+                Declared::Data(data) => this.data_types_together(data),
+            })
+        };
+        let globals = members(self)?;
+        let Some(first) = declared.members().next().filter(|_| self.is_proving()) else {
+            return Ok(globals);
+        };
+        let (outcome, again) = (Outcome::Declared(globals.clone()), |this: &mut Self| {
+            members(this).map(Outcome::Declared)
+        });
+        match self.require_total(&outcome, (Some(declared), first.name.span), again) {
+            Ok(()) => Ok(globals),
+            Err(Failed) => self.without_bodies(globals),
+        }
     }
 
     /// Goes on to a part of the member with this `name` and `level_variable`.

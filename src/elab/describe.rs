@@ -83,6 +83,11 @@ impl Elaborator<'_> {
 
     pub(super) fn show(&mut self, value: Value) -> String {
         let term = self.sketch(value, &[]);
+        self.show_term(term)
+    }
+
+    /// In `term`, [`TermId::ERASED`] is anything.
+    pub(super) fn show_term(&self, term: TermId) -> String {
         self.printer().readable(&self.world.machine.program().terms, term, &self.names(&[]))
     }
 

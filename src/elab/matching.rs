@@ -395,6 +395,7 @@ impl<'a> Elaborator<'a> {
             (Some(name), None) => self.bind(name.text, Binding::Premature),
             (Some(name), Some(codomain)) => {
                 let ty = self.values().pi(ty, codomain);
+                self.marks.iter_mut().for_each(|marks| _ = marks.recursors.insert(name.text));
                 self.bind(name.text, Binding::Bound { ty })
             }
         };

@@ -41,6 +41,7 @@ mod scope;
 mod template;
 #[cfg(test)]
 mod tests;
+mod totality;
 mod untyped;
 mod view;
 mod world;
@@ -73,6 +74,7 @@ use holes::LateHole;
 use matching::Retries;
 use meter::Meter;
 use template::Instance;
+use totality::Marks;
 
 /// How a file is checked.
 #[derive(Clone, Debug, Default)]
@@ -85,6 +87,8 @@ pub(crate) struct Options {
     pub holes: bool,
     /// Whether to reject `?`, `err` and `&`.
     pub only_static: bool,
+    /// Whether to check termination and strict positivity.
+    pub only_total: bool,
     /// Whether to note the [`Universe`] of each annotation.
     pub universes: bool,
     /// Whether the file is going to be audited, which needs its [`Definition`]s.
@@ -137,6 +141,8 @@ struct Elaborator<'a> {
     /// While a template is declared, the global names that it has used.
     captured: Option<Module>,
     instances_used: Vec<Instance>,
+    /// While a command that is not total is elaborated again, to find out where.
+    marks: Option<Marks<'a>>,
 
     /// Whether to go on after an error in order to find more.
     recovers: bool,
@@ -188,6 +194,7 @@ impl<'a> Elaborator<'a> {
             level_variable: None,
             captured: None,
             instances_used: Vec::new(),
+            marks: None,
             recovers: true,
             has_wrong_level: false,
             is_halted: false,

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::time::Duration;
 
-use geq_machine::{Clock, CtorId, DataId, Label, Machine, Mode, Primitive, Program};
+use geq_machine::{Clock, CtorId, DataId, Label, Machine, Mode, Primitive, Program, Totality};
 
 use super::scope::{Entry, Epoch, Global, Module, Scope};
 use super::template::Templates;
@@ -41,6 +41,7 @@ pub(crate) struct World {
     pub machine: Machine,
     pub(super) prelude: Rc<Module>,
     pub(super) templates: Templates,
+    pub(super) totality: Totality,
     notation: Notation,
     /// What each label stands for, from label 1 on.
     labels: Vec<(Place, Culprit)>,
@@ -53,6 +54,7 @@ impl World {
             machine: Machine::new(Program::new(), Mode::Checking),
             prelude: Rc::default(),
             templates: Templates::default(),
+            totality: Totality::default(),
             notation: Notation::default(),
             labels: Vec::new(),
         };

@@ -23,6 +23,8 @@ mod outline;
 #[cfg(test)]
 pub(crate) mod pairs;
 mod prelude;
+#[cfg(test)]
+pub(crate) mod recursion;
 mod relay;
 mod shape;
 mod shapes;

@@ -15,6 +15,7 @@ mod reduction;
 mod round_trip;
 mod safety;
 mod surface;
+mod totality;
 
 use std::ops::Range;
 

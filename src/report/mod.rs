@@ -17,6 +17,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 mod text;
+mod totality;
 mod wording;
 
 pub use audit::{Audit, Location};
@@ -31,3 +32,4 @@ pub(crate) use source::{Place, Source};
 pub use status::Status;
 pub(crate) use suggest::closest;
 pub(crate) use text::{brief, printable};
+pub(crate) use totality::{Step, TotalityProblem};

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use geq_machine::Stop;
 use smol_str::SmolStr;
 
-use super::{ImplicitProblem, MatchProblem, Place, Source, Status, Unsolved};
+use super::{ImplicitProblem, MatchProblem, Place, Source, Status, TotalityProblem, Unsolved};
 use crate::limits::Exceeded;
 use crate::syntax::{DecodeErrorKind, Span, SyntaxError, SyntaxErrorKind};
 
@@ -191,6 +191,7 @@ pub(crate) enum Problem {
     // Commands
     UnexpectedSuccess,
     NotStatic(Gradual),
+    Totality(Box<TotalityProblem>),
 
     // Limits
     Beyond(Bound),
@@ -288,6 +289,8 @@ pub(crate) enum Bound {
     /// How often a term is checked, for the alternatives around it.
     Repetitions(usize),
     NumeralPattern,
+    /// The work that `--total` does on one command.
+    Totality,
 }
 
 /// A term that may have no type of its own.

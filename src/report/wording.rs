@@ -230,7 +230,12 @@ impl Finding {
             Problem::NotStatic(gradual) => {
                 error(format!("{gradual} is not static")).label("rejected by `--static`")
             }
+            Problem::Totality(problem) => problem.worded(place),
 
+            Problem::Beyond(Bound::Totality) => {
+                error("to show that this is total takes more than the limit on that work".into())
+                    .help("split it into smaller definitions, or let fewer arguments change places")
+            }
             Problem::Beyond(Bound::ImportDepth(limit)) => {
                 error(format!("imports are nested beyond the limit of {limit} files"))
             }

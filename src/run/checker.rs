@@ -37,6 +37,8 @@ pub struct Options {
     pub holes: bool,
     /// Whether to reject `?`, `err` and `&`, in imports too.
     pub only_static: bool,
+    /// Whether to reject those too, and also what is not known to terminate or to be strictly positive.
+    pub only_total: bool,
     /// Whether to evaluate each `#eval` a second time, as a strict language would, and check every
     /// cast, `&` and omitted proof that this meets. See [`Checked::audit_definitions`].
     pub audit: bool,
@@ -112,14 +114,16 @@ impl Checker {
         name: String,
         load: impl FnOnce(&mut Workspace, &load::Options) -> load::Checked,
     ) -> Checked<'_> {
-        let Options { ref limits, holes, only_static, universes, audit, .. } = self.options;
+        let Options { ref limits, holes, only_static, only_total, universes, audit, .. } =
+            self.options;
         let start = limits.clock.now();
         let deadline = limits.timeout.map(|timeout| start.after(timeout));
         let options = load::Options {
             limits: limits.clone(),
             deadline,
             holes,
-            only_static,
+            only_static: only_static || only_total,
+            only_total,
             universes,
             audit,
         };

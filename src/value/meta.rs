@@ -9,7 +9,7 @@
 
 use std::ops::Index;
 
-use geq_machine::{Label, Term, TermId, Terms};
+use geq_machine::{Label, Level, Term, TermId, Terms};
 use rustc_hash::FxHashMap;
 
 use super::memo::table_bytes;
@@ -88,6 +88,8 @@ pub(crate) struct Metas {
     pub(super) open_envs: FxHashMap<Env, bool>,
     /// What open values have been resolved to, and after how many changes.
     pub(super) resolved: FxHashMap<Value, (Value, usize)>,
+    /// The universes of types. Each may rest on a solution or a pin, and so goes when one is taken back.
+    pub(super) levels: FxHashMap<Value, Level>,
     /// Whether a value has a `?`, in itself or in what it names.
     pub(super) vague: FxHashMap<Value, bool>,
 }
@@ -249,7 +251,7 @@ impl Metas {
     pub fn roll_back(&mut self, moment: Moment) {
         self.unsolved.truncate(moment.unsolved);
         if self.changes.len() > moment.changes {
-            self.resolved = FxHashMap::default();
+            (self.resolved, self.levels) = Default::default();
         }
         for change in self.changes.drain(moment.changes.min(self.changes.len())..) {
             match change {
@@ -266,6 +268,7 @@ impl Metas {
             + size_of_val(&self.changes[..])
             + table_bytes(&self.open_values)
             + table_bytes(&self.resolved)
+            + table_bytes(&self.levels)
     }
 }
 

@@ -43,5 +43,5 @@ pub(crate) use resolve::{is_open, resolve, unsolved_in, unsolved_in_terms, zonk}
 pub(crate) use rewrite::{Substitution, variables_of};
 pub(crate) use sketch::sketch;
 pub(crate) use sort::{level_of, type_of};
-pub(crate) use store::{Family, Form, PATCH, Parts, Value, Values};
+pub(crate) use store::{FILLER, Family, Form, PATCH, Parts, Value, Values};
 pub(crate) use turns::{settled_head, weak_head};

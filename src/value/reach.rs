@@ -7,7 +7,7 @@ use super::extent::dependencies;
 use super::memo::Memo;
 use super::meta::is_marked;
 use super::store::Atom;
-use super::{Context, PATCH, Value};
+use super::{Context, FILLER, PATCH, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Item {
@@ -32,8 +32,10 @@ pub(crate) fn is_vague(cx: &mut Context, value: Value) -> Result<bool, Stop> {
     if let Some(&known) = cx.values.metas.vague.get(&value) {
         return Ok(known);
     }
-    let is_unknown =
-        |node| matches!(node, Term::Unknown { .. } | Term::Err { .. }) && !is_marked(node);
+    let is_unknown = |node| match node {
+        Term::Err { label, .. } => label != FILLER,
+        _ => matches!(node, Term::Unknown { .. }) && !is_marked(node),
+    };
     let found = reaches(cx, value, is_unknown, |memo| &mut memo.precise)?;
     cx.values.metas.vague.extend(found.then_some((value, found)));
     Ok(found)

@@ -10,7 +10,8 @@ use super::{
 /// The level of the universe that the type `ty` lives in. One that is still to be inferred, and could
 /// be in any, is held to the lowest from then on.
 pub(crate) fn level_of(cx: &mut Context, ty: Value) -> Result<Level, Stop> {
-    if let Some(&level) = cx.values.memo.levels.get(&ty) {
+    if let Some(&level) = cx.values.memo.levels.get(&ty).or_else(|| cx.values.metas.levels.get(&ty))
+    {
         return Ok(level);
     }
     let ty = resolve(cx, ty)?;
@@ -24,7 +25,10 @@ pub(crate) fn level_of(cx: &mut Context, ty: Value) -> Result<Level, Stop> {
         }
         _ => return Err(Stop::IllTyped),
     };
-    cx.values.memo.levels.insert(ty, level);
+    match cx.values.metas.is_empty() {
+        true => cx.values.memo.levels.insert(ty, level),
+        false => cx.values.metas.levels.insert(ty, level),
+    };
     Ok(level)
 }
 

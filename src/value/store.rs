@@ -14,6 +14,9 @@ use super::meta::{Meta, Metas, is_marked};
 /// The label of a `?` that stands for something that failed to check.
 pub(crate) const PATCH: Label = Label(u32::MAX >> 1);
 
+/// The label of an `err` that only fills a branch which is never taken. It makes nothing gradual.
+pub(crate) const FILLER: Label = Label(PATCH.0 - 1);
+
 /// The arena is emptied between two commands once it has this many bytes, and several times what any
 /// one command has added. So no more work is done again than a part of what has been done since.
 const LEAST_KEPT_BYTES: usize = 1 << 19;

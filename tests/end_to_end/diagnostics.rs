@@ -37,6 +37,7 @@ fn the_messages_are_as_pinned() {
         ("conditionals", "run conditionals.lam", 1),
         ("holes", "check --holes holes.geq", 0),
         ("static", "check --static holes.geq", 3),
+        ("total", "check --total total.geq", 3),
         ("limits", "run --fuel 1000 limits.geq", 4),
     ] {
         let ran = geq_in("tests/diagnostics", arguments);

@@ -32,5 +32,6 @@ mod speculation;
 mod standard_library;
 #[cfg(unix)]
 mod terminal;
+mod total;
 mod untyped;
 mod warnings;

@@ -29,7 +29,7 @@ use rustc_hash::FxHashMap;
 use slim::{Shown, Slimmer, Trust};
 use solver::{GiveUp, Hazards, Metas, Solver};
 use survey::{Cycle, Grade, Survey};
-use total::Totality;
+use total::TotalQueries;
 
 use crate::gauge::Gauge;
 use crate::limits::Stop;
@@ -68,7 +68,7 @@ pub(crate) struct Eraser {
     /// Of the gradual definitions for which inference has succeeded.
     schemes: FxHashMap<DefId, Scheme>,
     metas: Metas,
-    totality: Totality,
+    total_queries: TotalQueries,
     slimmers: FxHashMap<(Shown, Trust), Slimmer>,
 }
 
@@ -124,7 +124,7 @@ impl Eraser {
         query: TermId,
     ) -> Result<Trust, Stop> {
         let is_total = Switch::ProofErasure.is_on()
-            && self.totality.holds(program, gauge, &mut self.survey, query)?;
+            && self.total_queries.has(program, gauge, &mut self.survey, query)?;
         Ok(if is_total { Trust::Total } else { Trust::Static })
     }
 

@@ -228,10 +228,7 @@ pub(super) fn mention(node: Term) -> Option<Declaration> {
 pub(super) fn roots(Program { signature, .. }: &Program, declaration: Declaration) -> Vec<TermId> {
     match declaration {
         Declaration::Definition(def) => vec![signature[def].ty, signature[def].body],
-        Declaration::Data(data) => {
-            let fields = signature[data].ctors.iter().flat_map(|&it| &signature[it].fields);
-            signature[data].params.iter().chain(fields).copied().collect()
-        }
+        Declaration::Data(data) => signature.types_in(data).collect(),
     }
 }
 

@@ -33,7 +33,7 @@ impl Terms {
 impl Metered<'_> {
     /// Counts `work`, for which `scratch_bytes` of tables are in use.
     #[inline]
-    pub(super) fn spend(&mut self, work: usize, scratch_bytes: usize) -> Result<(), Stop> {
+    pub(crate) fn spend(&mut self, work: usize, scratch_bytes: usize) -> Result<(), Stop> {
         self.gauge.spend(work, || self.terms.bytes() + self.other_bytes + scratch_bytes)
     }
 }

@@ -157,6 +157,12 @@ impl Signature {
         self.group(def).next().unwrap_or(def)
     }
 
+    /// The types of the parameters of `data`, and of all its fields.
+    pub(crate) fn types_in(&self, data: DataId) -> impl Iterator<Item = TermId> {
+        let fields = self[data].ctors.iter().flat_map(|&it| &self[it].fields);
+        self[data].params.iter().chain(fields).copied()
+    }
+
     /// The terms that name the copies of `def` which may run in its place.
     pub(crate) fn copies(&self, def: DefId) -> impl Iterator<Item = TermId> + use<> {
         self[def].twin().into_iter().chain(self.slim_copies.get(&def).copied())

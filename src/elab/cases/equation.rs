@@ -163,6 +163,16 @@ fn step(
         return Ok(Step::Changed);
     }
     match [left, right].map(|it| Former::of(el, it)) {
+        // That a type former is injective contradicts the excluded middle, so no proof may assume it.
+        [Some((a, _)), Some((b, _))]
+            if a == b && !matches!(a, Former::Constructor(_)) && el.is_proving() =>
+        {
+            return Ok(if are_convertible(el, [left, right])? {
+                Step::Solved
+            } else {
+                Step::Stuck
+            });
+        }
         [Some((a, parts)), Some((b, _))] if a == b => {
             return Ok(if parts.is_empty() { Step::Solved } else { Step::Injective });
         }
@@ -171,7 +181,7 @@ fn step(
         {
             case.absurdity = Some(Absurdity { equation, left: Some(ctor) });
         }
-        _ if may_clash(el, case, [left, right], DEEPEST_UNKNOWN)? => suspect(case, equation),
+        _ if may_clash(el, case, [left, right], DEEPEST_UNKNOWN)? => suspect(case, forms),
         _ if are_convertible(el, [left, right])? => return Ok(Step::Solved),
         _ => {}
     }
@@ -356,7 +366,7 @@ fn field_of(
     };
     let (sides, is_last) = ([left[position], right[position]], position + 1 == left.len());
     let (Former::Constructor(ctor), Some(data)) = (former, data_type(el, outer.ty)?) else {
-        return Ok((part_of_types(el, case, sides)?, is_last));
+        return Ok((part_of_types(el, case, outer, sides)?, is_last));
     };
     let [ty, other] = [left, right].map(|fields| {
         let env = el.values().env_of(&[&data.params[..], &fields[..position]].concat());
@@ -371,9 +381,14 @@ fn field_of(
     Ok((Some(Equation { ty, sides, proof }), is_last))
 }
 
-/// The equation between these parts of two equal types, unless their own types differ. Of two constant
+/// The equation between these parts of the types in an `outer` one, unless their own types differ. Of two constant
 /// families it is that of their members.
-fn part_of_types(el: &mut Elaborator, case: &Case, parts: [Value; 2]) -> Elab<Option<Equation>> {
+fn part_of_types(
+    el: &mut Elaborator,
+    case: &Case,
+    outer: Equation,
+    parts: [Value; 2],
+) -> Elab<Option<Equation>> {
     let [left, right] = [form_of(el, parts[0])?, form_of(el, parts[1])?];
     let sides = match [left, right].map(|it| el.file.values.constant_result(it?)) {
         [Some(left), Some(right)] => [left, right],
@@ -383,6 +398,10 @@ fn part_of_types(el: &mut Elaborator, case: &Case, parts: [Value; 2]) -> Elab<Op
     if ty == Value::NONE || !are_convertible(el, types)? {
         return Ok(None);
     }
-    let proof = case.site.builds_terms().then(|| composition(el, ty, sides));
-    Ok(Some(Equation { ty, sides, proof: proof.map_or(Ok(Value::NONE), |it| el.value_of(it?))? }))
+    let equality = el.values().equality(ty, sides);
+    let proof = |el: &mut Elaborator| {
+        let part = composition(el, ty, sides)?;
+        outer.after(el, part, equality)
+    };
+    Ok(Some(Equation { ty, sides, proof: proof_of_part(el, case, sides, proof)? }))
 }

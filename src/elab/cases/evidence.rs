@@ -147,6 +147,13 @@ impl Equation {
         self.transport(el, motive, base)
     }
 
+    /// `term`, of the type `ty`, once the proof is known. What holds only by the equation must wait for
+    /// that, or it would reduce to a term that unification can take out of the scope of the proof.
+    pub fn after(self, el: &mut Elaborator, term: TermId, ty: Value) -> Elab<TermId> {
+        let motive = el.quote_under_binder(ty)?;
+        self.transport(el, motive, term)
+    }
+
     fn transport(self, el: &mut Elaborator, motive: TermId, base: TermId) -> Elab<TermId> {
         let equality = el.values().equality(self.ty, self.sides);
         let (equality, proof) = (el.quote_head(equality)?, el.quote(self.proof)?);
@@ -220,7 +227,8 @@ impl Absurdity {
     pub fn refute(self, el: &mut Elaborator, case: &Case) -> Elab<TermId> {
         let (Absurdity { equation, left }, goal) = (self, el.quote(case.goal)?);
         let Some(data) = data_type(el, equation.ty)? else {
-            return refute_types(el, case, equation);
+            let error = refute_types(el, case, equation)?;
+            return equation.after(el, error, case.goal);
         };
         let level = el.level_of(case.goal)?;
         let (universe, endo) = (
@@ -277,7 +285,10 @@ fn refute_types(el: &mut Elaborator, case: &Case, mut equation: Equation) -> Ela
 fn failure(el: &mut Elaborator, ty: TermId, label: Label) -> Elab<TermId> {
     let motive = el.metered(|terms| terms.shift(ty, 1))?;
     let terms = el.terms();
-    let (ty, body) = (terms.data(DataId::BOOL, &[]), terms.intern(Term::Err { ty: motive, label }));
+    let (ty, body) = (
+        terms.data(DataId::BOOL, &[]),
+        terms.intern(Term::Err { ty: motive, label: value::FILLER }),
+    );
     let ctors = [CtorId::FALSE, CtorId::TRUE];
     let [left, right] = ctors.map(|ctor| terms.ctor(ctor, ty, &[]));
     let scrutinee = terms.intern(Term::Compose { ty, left, right, label });

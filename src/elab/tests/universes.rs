@@ -27,6 +27,19 @@ fn only_an_unknown_type_above_level_zero_holds_types() {
     ]);
 }
 
+/// The match is checked twice, and the second time must hold the type of `x` to `Type` again.
+#[test]
+fn a_level_is_forgotten_with_the_inference_that_gave_it() {
+    rejects(&[(
+        "def Is (n : Nat) : Type := n == 0
+        def Small (n : Nat) (e : Is n) : Type :=
+          let f := fun x => 0 in
+          let t : Type := match n with | zero => (let w : Is 0 := e in f == f) | suc k => Nat end in
+          let u := f Nat in t",
+        "mismatched types",
+    )]);
+}
+
 #[test]
 fn a_template_has_an_instance_at_each_level() {
     prints(&[

@@ -15,7 +15,6 @@ mod tree;
 mod write;
 
 use demand::Demand;
-pub(super) use read::under_parameters;
 use write::Copies;
 
 use super::solver::{Attempt, GiveUp};

@@ -14,7 +14,7 @@ use crate::term::{CtorId, DataId, Index, Program, Term, TermId, Terms};
 const MOST_WORK: u32 = 1 << 20;
 
 /// How many leading `fun`s `term` has, and what is under them.
-pub(in crate::erase) fn under_parameters(terms: &Terms, mut term: TermId) -> (usize, TermId) {
+pub(super) fn under_parameters(terms: &Terms, mut term: TermId) -> (usize, TermId) {
     let mut count = 0;
     while let Term::Lam { body, .. } = terms[term] {
         (count, term) = (count + 1, body);

@@ -1,0 +1,581 @@
+//! Finds the calls in a group of definitions, by evaluating each on unknown values.
+//!
+//! A function that may make a recursive call is followed to where it is applied, so that a `let`, a
+//! convoy through a `match` or a `J`, or a library's `map` hides nothing. Where it cannot be followed it
+//! *escapes*, and is taken to be called on anything.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::graph::{Graph, NodeId};
+use super::scope::{Scope, Scopes, Value};
+use super::sizes::{Bound, Parts, Size, Sizes};
+use super::syntax::{Arm, arity, arms, has_size, parameters, uses_rec};
+use super::work::{Attempt, Recursive, Work};
+use super::{RecursiveCall, Usage};
+use crate::term::{Arithmetic, CtorId, DefId, Index, Label, Term, TermId, TermList};
+
+/// A term that makes no call is only *sketched*, for its size. That reads so many constructors and
+/// variables, and any other node counts as many of those.
+const SKETCH: usize = 4096;
+const SKETCH_OF_OTHER: usize = 32;
+
+/// A library's recursive function is read within itself this often, each time with other functions.
+const MOST_SPECIALISATIONS: usize = 4;
+
+/// How far a function that may call is followed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Effort {
+    /// It is read at each use, in libraries too. That can take exponential time.
+    Inline,
+    /// It is read once, as a node of its own, and escapes into a library.
+    Summarise,
+}
+
+#[derive(Clone)]
+enum Function {
+    Closure {
+        term: TermId,
+        scope: Scope,
+    },
+    /// A node on too few arguments.
+    Partial {
+        node: NodeId,
+        arguments: Vec<Size>,
+        site: Option<RecursiveCall>,
+    },
+    /// The same for a recursive definition outside the group.
+    Library {
+        def: DefId,
+        arguments: Vec<Value>,
+    },
+}
+
+/// Arguments that wait for a function. The first comes last.
+type Pending = Vec<Value>;
+
+/// The parts of a match.
+#[derive(Clone, Copy)]
+struct Elimination {
+    ty: TermId,
+    motive: TermId,
+    branches: TermList,
+    scope: Scope,
+}
+
+/// A library's recursive function that is being read with these functions among its arguments.
+struct Specialisation {
+    def: DefId,
+    functions: Vec<(usize, usize)>,
+    node: NodeId,
+}
+
+struct Reader<'r, 'w, 't> {
+    work: &'r mut Work<'w, 't>,
+    effort: Effort,
+    members: FxHashMap<DefId, NodeId>,
+    /// The terms that mention one of those, or have a `rec`.
+    recursive: &'r FxHashSet<TermId>,
+    graph: Graph,
+    sizes: Sizes,
+    scopes: Scopes,
+    /// Each with whether it has been applied or has escaped.
+    functions: Vec<(Function, bool)>,
+    caller: NodeId,
+    specialisations: Vec<Specialisation>,
+    /// The outermost definition outside the group that is being read.
+    library: Option<DefId>,
+    /// What is left of a sketch, while one is being made.
+    sketch: Option<usize>,
+}
+
+/// The calls in the bodies of a `group`, of which each has so many parameters, and in some `others` that
+/// nothing calls.
+pub(super) fn graph(
+    work: &mut Work,
+    effort: Effort,
+    (group, others): (&[(DefId, usize)], &[TermId]),
+    recursive: &FxHashSet<TermId>,
+) -> Attempt<Graph> {
+    let (mut graph, mut sizes) = (Graph::default(), Sizes::default());
+    let caller = graph.add_node(&mut sizes, None, 0);
+    let node = |&(def, arity): &_| (def, graph.add_node(&mut sizes, None, arity));
+    let members = group.iter().map(node).collect();
+    let (scopes, functions, specialisations, library, sketch) = Default::default();
+    let mut reader = Reader {
+        work,
+        effort,
+        members,
+        recursive,
+        graph,
+        sizes,
+        scopes,
+        functions,
+        caller,
+        specialisations,
+        library,
+        sketch,
+    };
+    for &term in others {
+        reader.apart(|it| it.search(term, Scope::EMPTY, 0))?;
+    }
+    for (def, _) in group {
+        reader.within(reader.members[def], |it, mut pending| {
+            // The types of the parameters are those of the signature, which no call evaluates.
+            let (mut body, mut scope) = (it.work.signature[*def].body, Scope::EMPTY);
+            while let Term::Lam { body: inner, .. } = it.work.terms[body]
+                && let Some(parameter) = pending.pop()
+            {
+                (body, scope) = (inner, it.scopes.extend(scope, parameter));
+            }
+            it.read(body, scope, pending)
+        })?;
+    }
+    Ok(reader.graph)
+}
+
+impl<'w, 't> Recursive<'w, 't> for Reader<'_, 'w, 't> {
+    fn work(&mut self) -> &mut Work<'w, 't> {
+        self.work
+    }
+}
+
+impl Reader<'_, '_, '_> {
+    fn unknown(&mut self) -> Value {
+        Value::Plain(self.sizes.unknown(None))
+    }
+
+    fn function(&mut self, function: Function) -> Value {
+        self.functions.push((function, false));
+        Value::Function(self.functions.len() - 1)
+    }
+
+    fn may_call(&mut self, term: TermId, scope: Scope) -> Attempt<bool> {
+        if self.sketch.is_some() || self.recursive.contains(&term) {
+            return Ok(self.sketch.is_none());
+        }
+        let is_function =
+            |&it: &Index| matches!(self.scopes.get(scope, it), Some(Value::Function(_)));
+        Ok(self.scopes.has_function(scope, self.work.terms.scope(term))
+            && self
+                .work
+                .terms
+                .few_free_variables(term)?
+                .is_none_or(|it| it.iter().any(is_function)))
+    }
+
+    /// Does `work` under assumptions of its own. A function that it makes and never uses escapes.
+    fn apart<T>(&mut self, work: impl FnOnce(&mut Self) -> Attempt<T>) -> Attempt<T> {
+        let (stage, first) = (self.sizes.stage(), self.functions.len());
+        let result = work(self)?;
+        // The later go first, since they may use the earlier.
+        while let Some(&(_, is_used)) = self.functions[first..].last() {
+            let last = self.functions.len() - 1;
+            if is_used {
+                self.functions.pop();
+            } else {
+                self.escape(Value::Function(last))?;
+            }
+        }
+        self.sizes.go_back(stage);
+        Ok(result)
+    }
+
+    /// Reads the `body` of `node`, which is handed its own parameters.
+    fn within(
+        &mut self,
+        node: NodeId,
+        body: impl FnOnce(&mut Self, Pending) -> Attempt<Value>,
+    ) -> Attempt {
+        self.work.spend(self.graph.parameters(node).len())?;
+        let parameters = self.graph.own_parameters(node).iter().rev();
+        let pending = parameters.map(|&it| Value::Plain(it)).collect();
+        let outer = std::mem::replace(&mut self.caller, node);
+        self.apart(|this| body(this, pending).and_then(|it| this.escape(it)))?;
+        self.caller = outer;
+        Ok(())
+    }
+
+    /// Notes the calls in `term`, which is under so many `binders` beyond `scope`.
+    fn search(&mut self, term: TermId, mut scope: Scope, binders: u32) -> Attempt {
+        if self.sketch.is_some() {
+            return Ok(());
+        }
+        self.apart(|this| {
+            for _ in 0..binders {
+                let value = this.unknown();
+                scope = this.scopes.extend(scope, value);
+            }
+            this.may_call(term, scope)?.then(|| this.size(term, scope)).transpose().map(drop)
+        })
+    }
+
+    /// The same under one binder, whose variable is `value`.
+    fn search_at(&mut self, term: TermId, scope: Scope, value: Size) -> Attempt {
+        let scope = self.scopes.extend(scope, Value::Plain(value));
+        self.search(term, scope, 0)
+    }
+
+    fn size(&mut self, term: TermId, scope: Scope) -> Attempt<Size> {
+        self.read(term, scope, Pending::new()).and_then(|it| self.escape(it))
+    }
+
+    /// `term` on the `pending` arguments.
+    fn read(&mut self, term: TermId, scope: Scope, pending: Pending) -> Attempt<Value> {
+        if let Some(left) = self.sketch {
+            let is_plain = matches!(
+                self.work.terms[term],
+                Term::Var(_) | Term::Ctor { .. } | Term::Numeral(_)
+            );
+            let Some(left) = left.checked_sub(if is_plain { 1 } else { SKETCH_OF_OTHER }) else {
+                return Ok(self.unknown());
+            };
+            self.sketch = Some(left);
+        } else if !self.may_call(term, scope)? && pending.iter().all(|it| it.function().is_none()) {
+            self.sketch = Some(SKETCH);
+            let value = self.read(term, scope, pending);
+            self.sketch = None;
+            return value;
+        }
+        self.nested(|this| this.evaluate(term, scope, pending))
+    }
+
+    fn evaluate(&mut self, term: TermId, scope: Scope, mut pending: Pending) -> Attempt<Value> {
+        let size = match self.work.terms[term] {
+            Term::Var(index) => {
+                let value = self.scopes.get(scope, index).unwrap_or_else(|| self.unknown());
+                return self.apply(value, pending);
+            }
+            Term::Global(def) => return self.global(def, pending),
+            Term::App { function, argument } => {
+                pending.push(self.read(argument, scope, Pending::new())?);
+                return self.read(function, scope, pending);
+            }
+            Term::Lam { domain, body } => {
+                let Some(argument) = pending.pop() else { return self.closure(term, scope) };
+                self.search(domain, scope, 0)?;
+                let scope = self.scopes.extend(scope, argument);
+                return self.read(body, scope, pending);
+            }
+            Term::Let { ty, value, body } => {
+                self.search(ty, scope, 0)?;
+                let value = self.read(value, scope, Pending::new())?;
+                let scope = self.scopes.extend(scope, value);
+                return self.read(body, scope, pending);
+            }
+            Term::J { equality, motive, base, proof } => {
+                // The calls in the proof come first, since they may not assume what it proves.
+                self.search(proof, scope, 0)?;
+                let side = self.assume(equality, scope)?;
+                self.search_at(motive, scope, side)?;
+                return self.read(base, scope, pending);
+            }
+            Term::Match { ty, scrutinee, motive, branches } => {
+                let scrutinee = self.size(scrutinee, scope)?;
+                return self.matched(
+                    Elimination { ty, motive, branches, scope },
+                    scrutinee,
+                    pending,
+                );
+            }
+            Term::Cast { term, label, .. } => {
+                let value = self.read(term, scope, Pending::new())?;
+                let value = self.labelled(value, label);
+                return self.apply(value, pending);
+            }
+            Term::Numeral(number) => self.sizes.number(number, &[]),
+            Term::Ctor { ctor: CtorId::LIMBS, .. } => self.sizes.unknown(None),
+            Term::Ctor { ctor, ty, fields } => {
+                self.search(ty, scope, 0)?;
+                let (mut parts, mut is_heavy) = (Parts::new(), false);
+                for position in 0..self.work.terms[fields].len() {
+                    let field = self.work.terms[fields][position];
+                    let has_size = has_size(self.work, ctor, position);
+                    is_heavy |= has_size;
+                    parts.push(match has_size {
+                        true => self.size(field, scope)?,
+                        false => self.search(field, scope, 0).map(|()| Size::NONE)?,
+                    });
+                }
+                self.sizes.constructed(Some(ctor), is_heavy, &parts)
+            }
+            node => {
+                for (part, binders) in self.work.terms.children(term) {
+                    self.search(part, scope, binders)?;
+                }
+                match node {
+                    Term::Unknown { .. }
+                    | Term::Err { .. }
+                    | Term::Compose { .. }
+                    | Term::Erased => self.sizes.unknown(None),
+                    _ => Size::NONE,
+                }
+            }
+        };
+        self.apply(Value::Plain(size), pending)
+    }
+
+    /// Takes the sides of `equality` to be equal, and gives one of them.
+    fn assume(&mut self, equality: TermId, scope: Scope) -> Attempt<Size> {
+        let Term::Eq { ty, left, right } = self.work.terms[equality] else {
+            return self.search(equality, scope, 0).map(|()| self.sizes.unknown(None));
+        };
+        self.search(ty, scope, 0)?;
+        let (left, right) = (self.size(left, scope)?, self.size(right, scope)?);
+        self.sizes.equate(left, right);
+        Ok(right)
+    }
+
+    /// The `fun` that `term` is.
+    fn closure(&mut self, term: TermId, scope: Scope) -> Attempt<Value> {
+        if !self.may_call(term, scope)? {
+            return Ok(self.unknown());
+        }
+        if self.effort == Effort::Inline {
+            return Ok(self.function(Function::Closure { term, scope }));
+        }
+        let arity = parameters(self.work.terms, term);
+        let node = self.graph.add_node(&mut self.sizes, Some(self.caller), arity);
+        self.within(node, |this, pending| this.read(term, scope, pending))?;
+        Ok(self.function(Function::Partial { node, arguments: Vec::new(), site: None }))
+    }
+
+    /// `value`, as it is named at `label`.
+    fn labelled(&mut self, value: Value, label: Label) -> Value {
+        match value.function().map(|it| &mut self.functions[it]) {
+            Some((Function::Partial { node, arguments, site: Some(site) }, is_used)) => {
+                *is_used = true;
+                let (arguments, site) = (arguments.clone(), Some(RecursiveCall { label, ..*site }));
+                let function = Function::Partial { node: *node, arguments, site };
+                self.function(function)
+            }
+            _ => value,
+        }
+    }
+
+    fn apply(&mut self, function: Value, mut pending: Pending) -> Attempt<Value> {
+        if pending.is_empty() {
+            return Ok(function);
+        }
+        self.work.spend(pending.len())?;
+        let position = match function {
+            Value::Function(position) => position,
+            Value::Plain(size) => {
+                self.escape_all(pending)?;
+                return Ok(Value::Plain(self.sizes.within(size, false)));
+            }
+        };
+        self.functions[position].1 = true;
+        match self.functions[position].0.clone() {
+            Function::Closure { term, scope } => self.read(term, scope, pending),
+            Function::Library { def, arguments } => {
+                pending.extend(arguments);
+                self.global(def, pending)
+            }
+            Function::Partial { node, mut arguments, site } => {
+                arguments.extend(self.escape_all(pending)?);
+                if arguments.len() < self.graph.own_parameters(node).len() {
+                    return Ok(self.function(Function::Partial { node, arguments, site }));
+                }
+                self.call(node, &arguments, site).map(|()| self.unknown())
+            }
+        }
+    }
+
+    fn call(&mut self, callee: NodeId, arguments: &[Size], site: Option<RecursiveCall>) -> Attempt {
+        let usage = match self.library {
+            Some(def) => Usage::PassedTo(def),
+            None if arguments.len() < self.graph.own_parameters(callee).len() => Usage::Escapes,
+            None => Usage::Applied,
+        };
+        let site = site.map(|site| RecursiveCall { usage, ..site });
+        self.graph.add_call((self.work, &self.sizes), [self.caller, callee], arguments, site)
+    }
+
+    /// Gives up following `value`.
+    fn escape(&mut self, value: Value) -> Attempt<Size> {
+        let position = match value {
+            Value::Plain(size) => return Ok(size),
+            Value::Function(position) => position,
+        };
+        self.functions[position].1 = true;
+        match self.functions[position].0.clone() {
+            Function::Partial { node, arguments, site } => self.call(node, &arguments, site)?,
+            Function::Closure { .. } | Function::Library { .. } => self.nested(|this| {
+                this.apart(|this| {
+                    let argument = this.unknown();
+                    this.apply(value, vec![argument]).and_then(|it| this.escape(it)).map(drop)
+                })
+            })?,
+        }
+        Ok(self.sizes.unknown(None))
+    }
+
+    /// The same for arguments, which it puts in order.
+    fn escape_all(&mut self, pending: Pending) -> Attempt<Vec<Size>> {
+        pending.into_iter().rev().map(|it| self.escape(it)).collect()
+    }
+
+    fn global(&mut self, def: DefId, pending: Pending) -> Attempt<Value> {
+        if let Some(&node) = self.members.get(&def) {
+            let site = Some(RecursiveCall::of(Some(def)));
+            let function = self.function(Function::Partial { node, arguments: Vec::new(), site });
+            return self.apply(function, pending);
+        }
+        let definition = &self.work.signature[def];
+        if self.sketch.is_none() && self.effort == Effort::Summarise {
+            return self.escape_all(pending).map(|_| self.unknown());
+        }
+        let outer = self.library;
+        self.library.get_or_insert(def);
+        let value = match (definition.arithmetic, &pending[..]) {
+            _ if !definition.is_recursive => self.read(definition.body, Scope::EMPTY, pending)?,
+            (Some(Arithmetic::Add), &[Value::Plain(right), Value::Plain(left)]) => {
+                Value::Plain(self.sizes.number(0, &[left, right]))
+            }
+            (Some(Arithmetic::Sub), &[Value::Plain(right), Value::Plain(left)]) => {
+                Value::Plain(self.sizes.difference(left, right))
+            }
+            _ if pending.iter().all(|it| it.function().is_none()) => self.unknown(),
+            _ if pending.len() < parameters(self.work.terms, definition.body) => {
+                self.function(Function::Library { def, arguments: pending })
+            }
+            _ => self.specialise(def, pending).map(|()| self.unknown())?,
+        };
+        self.library = outer;
+        Ok(value)
+    }
+
+    /// Reads a library's recursive `def` as a node that knows the functions among its arguments.
+    fn specialise(&mut self, def: DefId, pending: Pending) -> Attempt {
+        let arguments = pending.iter().rev().enumerate();
+        let functions = Vec::from_iter(arguments.filter_map(|(at, it)| Some((at, it.function()?))));
+        self.work.spend(self.specialisations.len())?;
+        let mut earlier = self.specialisations.iter().filter(|it| it.def == def);
+        let node = match earlier.clone().find(|it| it.functions == functions) {
+            Some(same) => same.node,
+            None if earlier.nth(MOST_SPECIALISATIONS - 1).is_some() => {
+                return self.escape_all(pending).map(drop);
+            }
+            None => {
+                let node = self.graph.add_node(&mut self.sizes, Some(self.caller), pending.len());
+                self.specialisations.push(Specialisation { def, functions, node });
+                self.within(node, |this, mut own| {
+                    let given = own.iter_mut().zip(&pending);
+                    given.for_each(|(own, it)| *own = it.function().map_or(*own, Value::Function));
+                    this.read(this.work.signature[def].body, Scope::EMPTY, own)
+                })?;
+                self.specialisations.pop();
+                node
+            }
+        };
+        let size = |it| if let Value::Plain(size) = it { size } else { self.sizes.unknown(None) };
+        let arguments = Vec::from_iter(pending.into_iter().rev().map(size));
+        self.call(node, &arguments, None)
+    }
+
+    /// A match. One that uses its `rec` is a node, with the scrutinee for its first parameter.
+    fn matched(&mut self, of: Elimination, scrutinee: Size, pending: Pending) -> Attempt<Value> {
+        if !uses_rec(self.work, of.branches)? {
+            return self.cases(of, scrutinee, Value::Plain(Size::NONE), pending);
+        }
+        if self.sketch.is_some() {
+            return Ok(self.unknown());
+        }
+        let arity = 1 + arity(self.work.terms, of.motive).max(pending.len());
+        let node = self.graph.add_node(&mut self.sizes, Some(self.caller), arity);
+        let own = self.graph.own_parameters(node)[0];
+        self.within(node, |this, mut pending| {
+            let site = this.library.is_none().then(|| RecursiveCall::of(None));
+            this.functions.push((Function::Partial { node, arguments: Vec::new(), site }, true));
+            pending.pop();
+            this.cases(of, own, Value::Function(this.functions.len() - 1), pending)
+        })?;
+        let start =
+            self.function(Function::Partial { node, arguments: vec![scrutinee], site: None });
+        self.apply(start, pending)
+    }
+
+    /// Each branch of a match, and what is known of the result of all.
+    fn cases(
+        &mut self,
+        Elimination { ty, motive, branches, scope }: Elimination,
+        scrutinee: Size,
+        recursor: Value,
+        pending: Pending,
+    ) -> Attempt<Value> {
+        self.search(ty, scope, 0)?;
+        self.search_at(motive, scope, scrutinee)?;
+        let (outer, known) =
+            (self.scopes.extend(scope, recursor), self.sizes.constructor(scrutinee));
+        let arms = arms(self.work, branches, known.as_ref().map(|it| it.0))?;
+        let is_taken = |ctor: Option<CtorId>| {
+            arms.len() == 1 || ctor.is_some() && ctor == known.as_ref().map(|it| it.0)
+        };
+        let (stage, taken) = (self.sizes.stage(), arms.iter().find(|arm| is_taken(arm.ctor)));
+        // What bounds the results so far, if any has a size, and whether each is strictly below that.
+        let (mut bounds, mut is_strict) = (FxHashSet::default(), true);
+        for arm in arms.iter().filter(|arm| !is_taken(arm.ctor)) {
+            if self.sketch.is_some() && (taken.is_some() || bounds.contains(&None)) {
+                break;
+            }
+            self.apart(|this| {
+                let inner = this.enter(arm, (ty, scope), scrutinee, outer)?;
+                let result = this.read(arm.body, inner, pending.clone())?;
+                let result = this.escape(result)?;
+                let (sum, bound) = (this.sizes.sum(result), this.sizes.outermost(result));
+                is_strict &= bound.is_strict && !sum.is_zero();
+                let size = Some(bound.size).filter(|it| it.is_older_than(stage));
+                bounds.extend((!sum.is_zero()).then_some(size));
+                Ok(())
+            })?;
+        }
+        // No test is needed to come here, so what is learnt holds after the match too.
+        if let Some(arm) = taken {
+            let inner = self.enter(arm, (ty, scope), scrutinee, outer)?;
+            return self.read(arm.body, inner, pending);
+        }
+        let size = bounds.iter().next().copied().flatten().filter(|_| bounds.len() == 1);
+        Ok(Value::Plain(self.sizes.unknown(size.map(|size| Bound { size, is_strict }))))
+    }
+
+    /// `outer` with the fields of `arm`, for a `scrutinee` of the type `ty`. Any field that is an equality
+    /// holds from then on, as those of a family's indices do.
+    fn enter(
+        &mut self,
+        arm: &Arm,
+        (ty, scope): (TermId, Scope),
+        scrutinee: Size,
+        outer: Scope,
+    ) -> Attempt<Scope> {
+        self.work.spend(1 + arm.fields)?;
+        let has_size = |at| arm.ctor.is_none_or(|ctor| has_size(self.work, ctor, at));
+        let has_sizes = Vec::from_iter((0..arm.fields).map(has_size));
+        let field = |&has_size: &bool| match has_size {
+            true => self.sizes.within(scrutinee, true),
+            false => Size::NONE,
+        };
+        let fields = Parts::from_iter(has_sizes.iter().map(field));
+        let pattern = self.sizes.constructed(arm.ctor, has_sizes.contains(&true), &fields);
+        self.sizes.equate(scrutinee, pattern);
+        if let (Some(ctor), Term::Data { params, .. }) = (arm.ctor, self.work.terms[ty])
+            && has_sizes.contains(&false)
+        {
+            let mut declared = Scope::EMPTY;
+            for param in self.work.terms[params].to_vec() {
+                let size = if self.may_call(param, scope)? {
+                    self.sizes.unknown(None)
+                } else {
+                    self.size(param, scope)?
+                };
+                declared = self.scopes.extend(declared, Value::Plain(size));
+            }
+            for (&ty, &field) in self.work.signature[ctor].fields.iter().zip(&fields) {
+                if matches!(self.work.terms[ty], Term::Eq { .. }) {
+                    self.assume(ty, declared)?;
+                }
+                declared = self.scopes.extend(declared, Value::Plain(field));
+            }
+        }
+        Ok(fields.iter().fold(outer, |scope, &it| self.scopes.extend(scope, Value::Plain(it))))
+    }
+}

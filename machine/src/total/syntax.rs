@@ -1,0 +1,112 @@
+//! What the analyses read off a term without evaluating it.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::work::{Attempt, Work};
+use crate::term::{CtorId, DefId, Index, Term, TermId, TermList, Terms};
+
+/// A branch, or several that have the same body.
+pub(super) struct Arm {
+    /// Several have none, and each of their fields has a size.
+    pub ctor: Option<CtorId>,
+    pub fields: usize,
+    pub body: TermId,
+}
+
+/// The `branches` of a match. Those with one body are one arm, apart from that for the `known` constructor,
+/// since a nest of defaults is exponentially larger as a tree.
+pub(super) fn arms(
+    work: &mut Work,
+    branches: TermList,
+    known: Option<CtorId>,
+) -> Attempt<Vec<Arm>> {
+    let (mut arms, mut positions) = (Vec::<Arm>::new(), FxHashMap::default());
+    work.spend(work.terms[branches].len())?;
+    for &branch in &work.terms[branches] {
+        let Term::Branch { ctor, fields, body } = work.terms[branch] else { continue };
+        let fields = fields as usize;
+        let may_share = known != Some(ctor) && (0..fields).all(|at| has_size(work, ctor, at));
+        let position = may_share.then(|| *positions.entry((fields, body)).or_insert(arms.len()));
+        match position.and_then(|it| arms.get_mut(it)) {
+            Some(earlier) => earlier.ctor = None,
+            None => arms.push(Arm { ctor: Some(ctor), fields, body }),
+        }
+    }
+    Ok(arms)
+}
+
+/// Whether a field may hold something other than a proof or a type.
+pub(super) fn has_size(work: &Work, ctor: CtorId, field: usize) -> bool {
+    let ty = work.terms[work.signature[ctor].fields[field]];
+    !matches!(ty, Term::Eq { .. } | Term::Universe(_))
+}
+
+/// Whether one of `branches` mentions the match itself.
+pub(super) fn uses_rec(work: &mut Work, branches: TermList) -> Attempt<bool> {
+    for position in 0..work.terms[branches].len() {
+        if let Term::Branch { fields, body, .. } = work.terms[work.terms[branches][position]]
+            && work.terms.mentions(body, Index(fields))?
+        {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// How many `fun`s `term` starts with.
+pub(super) fn parameters(terms: &Terms, term: TermId) -> usize {
+    let inner = |&term: &TermId| match terms[term] {
+        Term::Lam { body, .. } => Some(body),
+        _ => None,
+    };
+    std::iter::successors(inner(&term), inner).count()
+}
+
+/// How many arrows `ty` starts with.
+pub(super) fn arity(terms: &Terms, ty: TermId) -> usize {
+    let inner = |&ty: &TermId| match terms[ty] {
+        Term::Pi { codomain, .. } => Some(codomain),
+        _ => None,
+    };
+    std::iter::successors(inner(&ty), inner).count()
+}
+
+/// How a group of definitions recurs.
+pub(super) struct Recursion {
+    /// The terms that mention a member, or have a `rec`.
+    pub terms: FxHashSet<TermId>,
+    /// Each member, with the most arguments that it is seen to take.
+    pub arities: Vec<(DefId, usize)>,
+}
+
+impl Recursion {
+    /// That of `group`, whose terms are among `nodes`. Each of those comes after its parts.
+    pub fn of(work: &mut Work, group: &[DefId], nodes: &[TermId]) -> Attempt<Recursion> {
+        let declared = |&def: &DefId| {
+            let definition = &work.signature[def];
+            (def, arity(work.terms, definition.ty).max(parameters(work.terms, definition.body)))
+        };
+        let mut arities = FxHashMap::from_iter(group.iter().map(declared));
+        let (mut terms, mut spines) = (FxHashSet::default(), FxHashMap::default());
+        for &term in nodes {
+            let node = work.terms[term];
+            let spine: Option<(DefId, usize)> = match node {
+                Term::Global(def) => arities.contains_key(&def).then_some((def, 0)),
+                Term::Cast { term, .. } => spines.get(&term).copied(),
+                Term::App { function, .. } => spines.get(&function).map(|&(def, n)| (def, n + 1)),
+                _ => None,
+            };
+            if let Some((def, arguments)) = spine {
+                spines.insert(term, (def, arguments));
+                arities.entry(def).and_modify(|most| *most = arguments.max(*most));
+            }
+            let mut recurs = spine.is_some();
+            work.terms.for_each_child(node, |part, _| recurs |= terms.contains(&part));
+            if let (false, Term::Match { branches, .. }) = (recurs, node) {
+                recurs = uses_rec(work, branches)?;
+            }
+            terms.extend(recurs.then_some(term));
+        }
+        Ok(Recursion { terms, arities: group.iter().map(|def| (*def, arities[def])).collect() })
+    }
+}
