@@ -73,7 +73,7 @@ Examples:
 Examples:
   geq check src
   geq check --holes sort.geq
-  geq check --static proofs")]
+  geq check --total proofs")]
     Check {
         /// Files, or folders to search
         #[arg(required = true, value_name = "PATH")]
