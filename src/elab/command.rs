@@ -40,6 +40,11 @@ impl<'a> Elaborator<'a> {
             }
             CommandKind::Broken { .. } => {}
         }
+        if let Some(span) = self.withheld.take()
+            && self.file.output.findings.len() > self.earlier_findings
+        {
+            self.warn(span, Problem::NotInjective);
+        }
     }
 
     /// Whether the names of a command that fails are kept, so that their uses are not errors too.

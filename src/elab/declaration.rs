@@ -172,9 +172,8 @@ impl<'a> Elaborator<'a> {
         let Some(first) = declared.members().next().filter(|_| self.is_proving()) else {
             return Ok(globals);
         };
-        let (outcome, again) = (Outcome::Declared(globals.clone()), |this: &mut Self| {
-            members(this).map(Outcome::Declared)
-        });
+        let (outcome, again) =
+            (Outcome::of(&globals), |this: &mut Self| members(this).map(|it| Outcome::of(&it)));
         match self.require_total(&outcome, (Some(declared), first.name.span), again) {
             Ok(()) => Ok(globals),
             Err(Failed) => self.without_bodies(globals),

@@ -43,6 +43,7 @@ mod template;
 mod tests;
 mod totality;
 mod untyped;
+mod verify;
 mod view;
 mod world;
 
@@ -143,6 +144,8 @@ struct Elaborator<'a> {
     instances_used: Vec<Instance>,
     /// While a command that is not total is elaborated again, to find out where.
     marks: Option<Marks<'a>>,
+    /// The first match at which `--total` has kept an equation from being solved.
+    withheld: Option<Span>,
 
     /// Whether to go on after an error in order to find more.
     recovers: bool,
@@ -195,6 +198,7 @@ impl<'a> Elaborator<'a> {
             captured: None,
             instances_used: Vec::new(),
             marks: None,
+            withheld: None,
             recovers: true,
             has_wrong_level: false,
             is_halted: false,

@@ -70,6 +70,16 @@ impl<'a> Elaborator<'a> {
         };
         let Some(variable) = self.bound_variable(variable) else { return Ok(None) };
         let Some(later) = self.variables_after(variable, expected)? else { return Ok(None) };
+        let mut parts = vec![expected];
+        for &position in &later {
+            if let Binding::Let { value, .. } = self.context[position].binding {
+                parts.push(self.zonk_at(value, position)?);
+            }
+            parts.push(self.domain(position)?);
+        }
+        if self.hides_variable(parts, variable)? {
+            return Ok(None);
+        }
         let mut image = self.terms().var(0);
         if let Some([unknown, data]) = downcast {
             let types =
@@ -93,6 +103,18 @@ impl<'a> Elaborator<'a> {
             }
         }
         self.replace(expected, self.context.len(), &images).map(Some)
+    }
+
+    /// Whether `terms` may be well typed only by something that is yet to be inferred about a `variable`.
+    /// To replace that variable would then leave a part of them behind, and make them ill typed.
+    pub(super) fn hides_variable(&mut self, terms: Vec<TermId>, variable: Position) -> Elab<bool> {
+        if self.file.values.metas.is_empty() {
+            return Ok(false);
+        }
+        let metas = self.ask(|cx| value::unsolved_in_terms(cx, terms.clone()))?;
+        let types = Vec::from_iter(metas.into_iter().map(|it| self.file.values.metas[it].ty));
+        Ok(self.variables_of(&types, variable)?.contains(&self.context[variable].value)
+            || self.ask(|cx| value::has_provisional_cast(cx, terms))?)
     }
 
     /// The bound variable that `term` is, seen through any `let`s that only rename it.

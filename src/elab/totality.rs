@@ -1,17 +1,18 @@
-//! `--total`: each command is put to the kernel's [`Totality`](geq_machine::Totality) once it is elaborated.
+//! `--total`: each command is put to the kernel's [`Totality`](geq_machine::Totality) once it is elaborated,
+//! and then to a [second type checker](verify).
 //!
 //! Core terms have no spans. So a command that is rejected is elaborated once more, with a labelled cast
 //! around each recursive name. That only places the message: the verdict is on the terms as they are.
 
 use geq_machine::{
-    DefId, Label, Member, Occurrence, Program, RecursiveCall, Subject, Term, TermId, Usage,
+    DataId, DefId, Label, Member, Occurrence, Program, RecursiveCall, Subject, Term, TermId, Usage,
     Violation,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declaration::{Declared, Globals};
 use super::scope::Global;
-use super::{Elab, Elaborator, Failed, Typed};
+use super::{Elab, Elaborator, Failed, Typed, verify};
 use crate::print::Constant;
 use crate::report::{Bound, Culprit, Problem, Step, TotalityProblem, brief};
 use crate::syntax::Span;
@@ -27,9 +28,36 @@ pub(super) struct Marks<'a> {
 
 /// What a command has come to.
 pub(super) enum Outcome {
-    Declared(Globals),
+    Definitions(Vec<DefId>),
+    Data(Vec<DataId>),
     /// A term and its type.
     Query([TermId; 2]),
+}
+
+impl Outcome {
+    pub fn of(globals: &Globals) -> Outcome {
+        let (mut definitions, mut data_types) = (Vec::new(), Vec::new());
+        for &global in globals {
+            match global {
+                Global::Definition(id) => definitions.push(id),
+                Global::Data(id) => data_types.push(id),
+                _ => {}
+            }
+        }
+        if data_types.is_empty() {
+            Outcome::Definitions(definitions)
+        } else {
+            Outcome::Data(data_types)
+        }
+    }
+
+    fn subject(&self) -> Subject<'_> {
+        match self {
+            Outcome::Definitions(group) => Subject::Definitions(group),
+            Outcome::Data(group) => Subject::Data(group),
+            Outcome::Query(typed) => Subject::Terms(typed),
+        }
+    }
 }
 
 impl<'a> Elaborator<'a> {
@@ -61,18 +89,33 @@ impl<'a> Elaborator<'a> {
         if !self.is_proving() || self.file.output.findings.len() > self.earlier_findings {
             return Ok(());
         }
-        let mut violation = self.at(span, |this| this.violation(outcome, false))?;
-        if let Some(Violation::Gradual(label)) = violation {
-            // What is written is reported where it stands, and would be again by all that uses it.
-            if !self.is_patched && self.file.output.gradual.is_empty() {
-                self.fail(span, TotalityProblem::Unproved);
+        // What is gradual is reported where it is written, and would be again by all that uses it.
+        let is_static = !self.is_patched && self.file.output.gradual.is_empty();
+        self.focus = span;
+        let violation = match self.violation(outcome, false)? {
+            None if is_static && !verify::is_well_typed(self, outcome.subject())? => {
+                return Err(self.fail(span, TotalityProblem::IllTyped));
             }
-            violation = if label == PATCH { None } else { self.violation(outcome, true)? };
+            Some(Violation::Gradual(_)) if is_static => {
+                return Err(self.fail(span, TotalityProblem::Unproved));
+            }
+            Some(Violation::Gradual(_)) => None,
+            violation => violation,
+        };
+        match violation {
+            None => Ok(()),
+            Some(Violation::TooComplex) => Err(self.fail(span, Problem::Beyond(Bound::Totality))),
+            Some(violation) => Err(self.report(violation, (declared, span), again)),
         }
-        let Some(violation) = violation else { return Ok(()) };
-        if let Violation::TooComplex = violation {
-            return Err(self.fail(span, Problem::Beyond(Bound::Totality)));
-        }
+    }
+
+    /// Reports a cycle or a negative occurrence, at the names that elaborating it `again` finds.
+    fn report(
+        &mut self,
+        violation: Violation,
+        (declared, span): (Option<Declared<'a>>, Span),
+        again: impl FnOnce(&mut Self) -> Elab<Outcome>,
+    ) -> Failed {
         let negative = if let Violation::Negative(it) = &violation { Some(it) } else { None };
         let negative = negative.map(|it| (self.negative(it), field_span(declared, it, self)));
         let checkpoint = self.checkpoint();
@@ -87,38 +130,38 @@ impl<'a> Elaborator<'a> {
                 } else {
                     Label::NONE
                 };
-                (marks.uses.get(&label).map(|it| it.1).or(field).unwrap_or(span), problem)
+                // The name may be that of another field, whose type was inferred for a part of this one.
+                let is_within = |it: &Span| {
+                    field.is_none_or(|field| field.start <= it.start && it.end <= field.end)
+                };
+                (
+                    marks
+                        .uses
+                        .get(&label)
+                        .map(|it| it.1)
+                        .filter(is_within)
+                        .or(field)
+                        .unwrap_or(span),
+                    problem,
+                )
             }
             (_, Some(Violation::Cycle(calls)), _) | (_, _, Violation::Cycle(calls)) => {
                 let first = calls.first().and_then(|it| marks.uses.get(&it.label));
                 let steps = calls.into_iter().map(|call| self.step(call, &marks)).collect();
                 (first.map_or(span, |it| it.1), TotalityProblem::Cycle(steps))
             }
-            _ => return Err(self.fail(span, Problem::Internal)),
+            _ => return self.fail(span, Problem::Internal),
         };
-        Err(self.fail(span, problem))
+        self.fail(span, problem)
     }
 
-    fn violation(&mut self, outcome: &Outcome, has_casts: bool) -> Elab<Option<Violation>> {
-        let (mut definitions, mut data_types) = (Vec::new(), Vec::new());
-        for &global in if let Outcome::Declared(globals) = outcome { &globals[..] } else { &[] } {
-            match global {
-                Global::Definition(id) => definitions.push(id),
-                Global::Data(id) => data_types.push(id),
-                _ => {}
-            }
-        }
-        let subject = match outcome {
-            Outcome::Query(typed) => Subject::Terms(typed),
-            _ if data_types.is_empty() => Subject::Definitions(&definitions),
-            _ => Subject::Data(&data_types),
-        };
+    fn violation(&mut self, outcome: &Outcome, has_marks: bool) -> Elab<Option<Violation>> {
         let other_bytes = self.world.bytes_beside_terms() + self.file.output.bytes();
         let Program { terms, signature, .. } = self.world.machine.program_mut();
         let terms = &mut terms.metered(self.meter.gauge(), other_bytes);
-        let found = match has_casts {
-            false => self.world.totality.check(terms, signature, subject),
-            true => self.world.totality.locate(terms, signature, subject),
+        let found = match has_marks {
+            false => self.world.totality.check(terms, signature, outcome.subject()),
+            true => self.world.totality.locate(terms, signature, outcome.subject()),
         };
         found.map_err(|stop| self.stopped(stop))
     }

@@ -21,21 +21,22 @@ enum Type {
     List,
     Tree,
     Ordinal,
+    Pair,
     /// The field of a `limit`.
     Sequence,
 }
 
 impl Type {
-    const OF_PARAMETERS: [Type; 6] =
-        [Self::Nat, Self::Nat, Self::Nat, Self::List, Self::Tree, Self::Ordinal];
+    const OF_PARAMETERS: [Type; 7] =
+        [Self::Nat, Self::Nat, Self::Nat, Self::List, Self::Tree, Self::Ordinal, Self::Pair];
 
     fn name(self) -> &'static str {
-        ["Nat", "List Nat", "Tree", "Ordinal", "Nat -> Ordinal"][self as usize]
+        ["Nat", "List Nat", "Tree", "Ordinal", "Nat ** Nat", "Nat -> Ordinal"][self as usize]
     }
 
     fn samples(self) -> &'static [&'static str] {
         match self {
-            Type::Nat => &["0", "1", "2", "3", "5"],
+            Type::Nat => &["0", "1", "2", "3", "5", "20"],
             Type::List => &["[]", "[0]", "[2, 1]", "[1, 0, 3]"],
             Type::Tree => &[
                 "leaf",
@@ -43,6 +44,7 @@ impl Type {
                 "(node (node leaf leaf) (node leaf (node leaf leaf)))",
             ],
             Type::Ordinal => &["nought", "omega", "(limit (fun _ => omega))"],
+            Type::Pair => &["(0, 2)", "(3, 0)", "(2, 3)"],
             Type::Sequence => &["(fun _ => nought)"],
         }
     }
@@ -51,7 +53,11 @@ impl Type {
     fn splits(self) -> &'static [&'static [(&'static str, &'static [Type])]] {
         use Type::{List, Nat, Sequence, Tree};
         match self {
-            Nat => &[&[("zero", &[]), ("suc #", &[Nat])], &[("suc (suc #)", &[Nat]), ("_", &[])]],
+            Nat => &[
+                &[("zero", &[]), ("suc #", &[Nat])],
+                &[("suc (suc #)", &[Nat]), ("_", &[])],
+                &[("20", &[]), ("#", &[Nat])],
+            ],
             List => &[
                 &[("nil", &[]), ("cons # #", &[Nat, List])],
                 &[("cons # (cons # #)", &[Nat, Nat, List]), ("[#]", &[Nat]), ("[]", &[])],
@@ -61,6 +67,7 @@ impl Type {
                 &[("node (node # #) #", &[Tree, Tree, Tree]), ("_", &[])],
             ],
             Type::Ordinal => &[&[("nought", &[]), ("limit #", &[Sequence])]],
+            Type::Pair => &[&[("(suc #, #)", &[Nat, Nat]), ("(0, suc #)", &[Nat]), ("_", &[])]],
             Sequence => &[],
         }
     }
@@ -140,11 +147,15 @@ impl Author {
     }
 
     fn test(&mut self) -> String {
-        format!("{} <= {}", self.variable(Type::Nat), self.rng.below(3))
+        let mut sides = [self.variable(Type::Nat), self.variable(Type::Nat)];
+        if let Some(side) = sides.get_mut(self.rng.below(3)) {
+            *side = self.rng.below(3).to_string();
+        }
+        sides.join(if self.rng.bool() { " <= " } else { " < " })
     }
 
     fn argument(&mut self, ty: Type) -> String {
-        use Type::{List, Nat, Ordinal, Sequence, Tree};
+        use Type::{List, Nat, Ordinal, Pair, Sequence, Tree};
         let (own, other) = (self.variable(ty), self.variable(ty));
         match (ty, self.rng.below(16)) {
             (_, 0) => format!("(if {} then {own} else {other})", self.test()),
@@ -157,6 +168,8 @@ impl Author {
             (Nat, 3) => format!("({own} + 1)"),
             (Nat, 4) => format!("({own} - {})", self.argument(Nat)),
             (Nat, 5) => format!("(pred {own})"),
+            (Nat, 6) => format!("{}.{}", self.variable(Pair), 1 + self.rng.below(2)),
+            (Pair, 2..12) => format!("({}, {})", self.argument(Nat), self.argument(Nat)),
             (List, 2..5) => format!("(cons {} {own})", self.variable(Nat)),
             (Tree, 2) => format!("(node {own} {other})"),
             (Tree, 3) => format!("(node {own} leaf)"),

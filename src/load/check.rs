@@ -102,7 +102,9 @@ impl Checker<'_> {
             let module = Rc::new(scope.into_module());
             Rc::new(Library { module, imported, findings, fuel, warnings, gradual, bytes })
         });
-        let own = library.findings.iter().map(|finding| finding.problem.status());
+        // This is what `#fail import` sees, which `--total` does not change.
+        let problems = library.findings.iter().map(|finding| &finding.problem);
+        let own = problems.filter(|it| !matches!(it, Problem::Totality(_))).map(Problem::status);
         let inherited = needs.iter().map(|&need| self.loaded[need].status);
         let status = own.chain(inherited).max().unwrap_or_default();
         let is_repeatable = library.findings.iter().all(|finding| finding.problem.is_repeatable());

@@ -50,6 +50,8 @@ pub(crate) enum MatchProblem {
     },
     /// The tests of earlier branches leave an equation unsolved that this one has solved.
     ConflictingTests,
+    /// A type that the match would refine has a part that is yet to be inferred, and that it would change.
+    OpenMotive,
     /// No branch names the data type of a scrutinee whose type is unknown.
     UnnamedDataType,
     /// A data type is matched on in the types of its own fields.
@@ -110,6 +112,9 @@ impl MatchProblem {
             MatchProblem::ConflictingTests => error("these patterns cannot be matched after those of the earlier branches".into())
                 .note("an equation between indices that they need is stuck after the earlier tests")
                 .help("put this branch first, or test one scrutinee at a time"),
+            MatchProblem::OpenMotive => error("this match refines a type that is not fully inferred yet".into())
+                .note("a part that is still unknown depends on what the patterns replace")
+                .help("write out the `_` or the implicit argument in that type"),
             MatchProblem::UnnamedDataType => {
                 error("cannot tell which data type this match is on".into())
                     .note("the scrutinee's type is unknown, and there is no branch to name one")

@@ -185,6 +185,8 @@ pub(crate) enum Problem {
     },
     /// A `#fail` whose command the first release refused.
     NewlyAccepted,
+    /// In a command that is rejected, a match that could have used the injectivity of a type former.
+    NotInjective,
     /// The file has this many warnings, and here is the first that is left out.
     TooManyWarnings(usize),
 
@@ -213,6 +215,7 @@ impl Problem {
             | Problem::RepeatedField { .. }
             | Problem::NeverTaken { .. }
             | Problem::NewlyAccepted
+            | Problem::NotInjective
             | Problem::TooManyWarnings(_) => Status::Ok,
             Problem::Syntax(
                 SyntaxErrorKind::TooDeep { .. }

@@ -21,6 +21,8 @@ pub(crate) enum TotalityProblem {
     },
     /// Nothing gradual is written, but the elaborated term has something.
     Unproved,
+    /// The second type checker refuses the elaborated term.
+    IllTyped,
 }
 
 /// A call in a cycle.
@@ -84,6 +86,11 @@ impl TotalityProblem {
                     .label("the negative occurrence")
                     .note(format!("in a field of {constructor}, {data} is {position}"))
                     .note_if(found)
+            }
+            TotalityProblem::IllTyped => {
+                error("what was inferred for this is not well typed".into())
+                    .label("rejected by `--total`")
+                    .help("write out each `_` and implicit argument in the type of a `match`")
             }
             TotalityProblem::Unproved => error("this depends on a check at run time".into())
                 .label("rejected by `--total`")

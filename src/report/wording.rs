@@ -143,6 +143,8 @@ impl Finding {
                     .note("the parameters are as they are declared")
                     .help_if(has_indices.then_some("give each index, as in `| vnil : Vec A 0`"))
             }
+            Problem::NotInjective => error("`--total` does not take a type former to be injective".into())
+                .label("so an equation between two types is not used here"),
             Problem::NeverTaken { misspelling } => {
                 let warning = error("this branch is never taken".into()).label("no value is left for this");
                 match misspelling {
@@ -228,7 +230,7 @@ impl Finding {
                 error("this command is under `#fail`, but has no type or scope error".into())
             }
             Problem::NotStatic(gradual) => {
-                error(format!("{gradual} is not static")).label("rejected by `--static`")
+                error(format!("{gradual} is not static")).label("rejected by `--static` and `--total`")
             }
             Problem::Totality(problem) => problem.worded(place),
 

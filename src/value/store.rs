@@ -389,6 +389,13 @@ impl Values {
         self.intern(Term::Cast { from: from.0, to: to.0, term: value.0, label })
     }
 
+    /// `left & right`, with the label of `model` if that is a composition too.
+    pub fn composition(&mut self, ty: Value, [left, right]: [Value; 2], model: Value) -> Value {
+        let label =
+            if let Term::Compose { label, .. } = self.node(model) { label } else { Label::NONE };
+        self.intern(Term::Compose { ty: ty.0, left: left.0, right: right.0, label })
+    }
+
     pub fn reflexivity(&mut self, ty: Value, witness: Value) -> Value {
         let equality = self.equality(ty, [witness; 2]);
         self.intern(Term::Refl { equality: equality.0, witness: witness.0 })

@@ -77,6 +77,29 @@ fn unification_takes_nothing_out_of_the_scope_of_a_false_assumption() {
     Sandbox::with(&[("a.geq", text)]).geq("check --static a.geq").exits(3).says("a.geq:3:");
 }
 
+/// Each match would replace `n` in its goal, but not in the type of a part that is inferred later.
+#[test]
+fn no_variable_is_replaced_in_a_goal_that_is_still_open_about_it() {
+    let library = "import Std
+        data Tag (A : Type) (a : A) : Type where | tag
+        def get {A a} (t : Tag A a) : A := a
+        def H (n : Nat) : Type := match n with | zero => Empty | suc _ => Unit end
+        def h (n : Nat) (e : n == 1) : H n := match e with | refl => unit end";
+    let induction = "match n rec f with | zero => fun t => get t | suc k => fun _ => f k tag end";
+    for body in [
+        format!("let x : Tag (H n) (h n _) -> Empty := {induction} in x (tag :: Tag (H n) (h n e))"),
+        format!(
+            "let G : Nat -> Type := _ in
+            let g : (x : G 0) -> Tag (H n) (h n x) -> Empty := fun x => {induction} in
+            let u : G == (fun _ => n == 1) := refl in g e tag"
+        ),
+        "let x : Tag (Fin n) _ := (match e with | refl => tag end) in let y : Tag (Fin n) i := x in 0".to_owned(),
+    ] {
+        let text = format!("{library} def bad (n : Nat) (e : n == 1) (i : Fin n) := {body}");
+        Sandbox::with(&[("a.geq", &text)]).geq("check a.geq").exits(3);
+    }
+}
+
 fn joined(count: usize, part: impl Fn(usize) -> String) -> String {
     (0..count).map(part).collect()
 }

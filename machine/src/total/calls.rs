@@ -6,48 +6,33 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::evidence::is_numeric;
+use super::functions::{Function, Functions};
 use super::graph::{Graph, NodeId};
 use super::scope::{Scope, Scopes, Value};
-use super::sizes::{Bound, Parts, Size, Sizes};
-use super::syntax::{Arm, arity, arms, has_size, parameters, uses_rec};
+use super::sizes::{Choice, Parts, Size, Sizes};
+use super::syntax::{Arm, arity, arms, has_size, parameters, records, sized_fields, uses_rec};
 use super::work::{Attempt, Recursive, Work};
 use super::{RecursiveCall, Usage};
 use crate::term::{Arithmetic, CtorId, DefId, Index, Label, Term, TermId, TermList};
 
-/// A term that makes no call is only *sketched*, for its size. That reads so many constructors and
-/// variables, and any other node counts as many of those.
-const SKETCH: usize = 4096;
-const SKETCH_OF_OTHER: usize = 32;
+/// A term that makes no call is only *sketched*, for its size. That reads so many nodes in all, and so many
+/// for one call of a definition.
+const SKETCH: usize = 8192;
+const SKETCH_OF_CALL: usize = 96;
 
 /// A library's recursive function is read within itself this often, each time with other functions.
-const MOST_SPECIALISATIONS: usize = 4;
+const MOST_SPECIALISATIONS: usize = 8;
 
-/// How far a function that may call is followed.
+/// How far a function that may call is followed. Each sees more than the last, and may take longer.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Effort {
-    /// It is read at each use, in libraries too. That can take exponential time.
-    Inline,
     /// It is read once, as a node of its own, and escapes into a library.
     Summarise,
-}
-
-#[derive(Clone)]
-enum Function {
-    Closure {
-        term: TermId,
-        scope: Scope,
-    },
-    /// A node on too few arguments.
-    Partial {
-        node: NodeId,
-        arguments: Vec<Size>,
-        site: Option<RecursiveCall>,
-    },
-    /// The same for a recursive definition outside the group.
-    Library {
-        def: DefId,
-        arguments: Vec<Value>,
-    },
+    /// The same, but the library is read too.
+    Specialise,
+    /// It is read at each use, with all that is known there.
+    Inline,
 }
 
 /// Arguments that wait for a function. The first comes last.
@@ -73,34 +58,43 @@ struct Reader<'r, 'w, 't> {
     work: &'r mut Work<'w, 't>,
     effort: Effort,
     members: FxHashMap<DefId, NodeId>,
-    /// The terms that mention one of those, or have a `rec`.
+    /// The terms that must be read, whatever their variables are.
     recursive: &'r FxHashSet<TermId>,
     graph: Graph,
     sizes: Sizes,
     scopes: Scopes,
-    /// Each with whether it has been applied or has escaped.
-    functions: Vec<(Function, bool)>,
+    functions: Functions,
     caller: NodeId,
     specialisations: Vec<Specialisation>,
     /// The outermost definition outside the group that is being read.
     library: Option<DefId>,
     /// What is left of a sketch, while one is being made.
     sketch: Option<usize>,
+    unproved: Option<Label>,
 }
 
-/// The calls in the bodies of a `group`, of which each has so many parameters, and in some `others` that
-/// nothing calls.
-pub(super) fn graph(
+pub(super) struct Reading {
+    pub graph: Graph,
+    /// The label of a composition of two numbers that the tests around it do not show to be equal.
+    pub unproved: Option<Label>,
+}
+
+/// Reads the bodies of a `group`, of which each has so many parameters, and some `others` that nothing calls.
+pub(super) fn read(
     work: &mut Work,
     effort: Effort,
     (group, others): (&[(DefId, usize)], &[TermId]),
     recursive: &FxHashSet<TermId>,
-) -> Attempt<Graph> {
+) -> Attempt<Reading> {
     let (mut graph, mut sizes) = (Graph::default(), Sizes::default());
     let caller = graph.add_node(&mut sizes, None, 0);
-    let node = |&(def, arity): &_| (def, graph.add_node(&mut sizes, None, arity));
-    let members = group.iter().map(node).collect();
-    let (scopes, functions, specialisations, library, sketch) = Default::default();
+    let mut members = FxHashMap::default();
+    for &(def, arity) in group {
+        let node = graph.add_node(&mut sizes, None, arity);
+        graph.open_records(&mut sizes, node, records(work, work.signature[def].ty, arity));
+        members.insert(def, node);
+    }
+    let (scopes, functions, specialisations, library, sketch, unproved) = Default::default();
     let mut reader = Reader {
         work,
         effort,
@@ -114,6 +108,7 @@ pub(super) fn graph(
         specialisations,
         library,
         sketch,
+        unproved,
     };
     for &term in others {
         reader.apart(|it| it.search(term, Scope::EMPTY, 0))?;
@@ -130,7 +125,7 @@ pub(super) fn graph(
             it.read(body, scope, pending)
         })?;
     }
-    Ok(reader.graph)
+    Ok(Reading { graph: reader.graph, unproved: reader.unproved })
 }
 
 impl<'w, 't> Recursive<'w, 't> for Reader<'_, 'w, 't> {
@@ -142,11 +137,6 @@ impl<'w, 't> Recursive<'w, 't> for Reader<'_, 'w, 't> {
 impl Reader<'_, '_, '_> {
     fn unknown(&mut self) -> Value {
         Value::Plain(self.sizes.unknown(None))
-    }
-
-    fn function(&mut self, function: Function) -> Value {
-        self.functions.push((function, false));
-        Value::Function(self.functions.len() - 1)
     }
 
     fn may_call(&mut self, term: TermId, scope: Scope) -> Attempt<bool> {
@@ -167,14 +157,8 @@ impl Reader<'_, '_, '_> {
     fn apart<T>(&mut self, work: impl FnOnce(&mut Self) -> Attempt<T>) -> Attempt<T> {
         let (stage, first) = (self.sizes.stage(), self.functions.len());
         let result = work(self)?;
-        // The later go first, since they may use the earlier.
-        while let Some(&(_, is_used)) = self.functions[first..].last() {
-            let last = self.functions.len() - 1;
-            if is_used {
-                self.functions.pop();
-            } else {
-                self.escape(Value::Function(last))?;
-            }
+        while let Some(unused) = self.functions.last_unused(first) {
+            self.escape(unused)?;
         }
         self.sizes.go_back(stage);
         Ok(result)
@@ -222,13 +206,7 @@ impl Reader<'_, '_, '_> {
     /// `term` on the `pending` arguments.
     fn read(&mut self, term: TermId, scope: Scope, pending: Pending) -> Attempt<Value> {
         if let Some(left) = self.sketch {
-            let is_plain = matches!(
-                self.work.terms[term],
-                Term::Var(_) | Term::Ctor { .. } | Term::Numeral(_)
-            );
-            let Some(left) = left.checked_sub(if is_plain { 1 } else { SKETCH_OF_OTHER }) else {
-                return Ok(self.unknown());
-            };
+            let Some(left) = left.checked_sub(1) else { return Ok(self.unknown()) };
             self.sketch = Some(left);
         } else if !self.may_call(term, scope)? && pending.iter().all(|it| it.function().is_none()) {
             self.sketch = Some(SKETCH);
@@ -279,8 +257,19 @@ impl Reader<'_, '_, '_> {
             }
             Term::Cast { term, label, .. } => {
                 let value = self.read(term, scope, Pending::new())?;
-                let value = self.labelled(value, label);
+                let value = self.functions.labelled(value, label);
                 return self.apply(value, pending);
+            }
+            node @ Term::Compose { left, right, label, .. }
+                if self.sketch.is_none() && is_numeric(self.work.terms, node) =>
+            {
+                let (left, right) = (self.size(left, scope)?, self.size(right, scope)?);
+                let [ours, theirs] = [left, right].map(|it| self.sizes.numeral(it));
+                self.work.spend(ours.1 + theirs.1)?;
+                if ours.0.is_none() || ours.0 != theirs.0 {
+                    self.unproved.get_or_insert(label);
+                }
+                left
             }
             Term::Numeral(number) => self.sizes.number(number, &[]),
             Term::Ctor { ctor: CtorId::LIMBS, .. } => self.sizes.unknown(None),
@@ -331,25 +320,12 @@ impl Reader<'_, '_, '_> {
             return Ok(self.unknown());
         }
         if self.effort == Effort::Inline {
-            return Ok(self.function(Function::Closure { term, scope }));
+            return Ok(self.functions.add(Function::Closure { term, scope }));
         }
         let arity = parameters(self.work.terms, term);
         let node = self.graph.add_node(&mut self.sizes, Some(self.caller), arity);
         self.within(node, |this, pending| this.read(term, scope, pending))?;
-        Ok(self.function(Function::Partial { node, arguments: Vec::new(), site: None }))
-    }
-
-    /// `value`, as it is named at `label`.
-    fn labelled(&mut self, value: Value, label: Label) -> Value {
-        match value.function().map(|it| &mut self.functions[it]) {
-            Some((Function::Partial { node, arguments, site: Some(site) }, is_used)) => {
-                *is_used = true;
-                let (arguments, site) = (arguments.clone(), Some(RecursiveCall { label, ..*site }));
-                let function = Function::Partial { node: *node, arguments, site };
-                self.function(function)
-            }
-            _ => value,
-        }
+        Ok(self.functions.add(Function::named(node, None)))
     }
 
     fn apply(&mut self, function: Value, mut pending: Pending) -> Attempt<Value> {
@@ -364,8 +340,7 @@ impl Reader<'_, '_, '_> {
                 return Ok(Value::Plain(self.sizes.within(size, false)));
             }
         };
-        self.functions[position].1 = true;
-        match self.functions[position].0.clone() {
+        match self.functions.take_up(position) {
             Function::Closure { term, scope } => self.read(term, scope, pending),
             Function::Library { def, arguments } => {
                 pending.extend(arguments);
@@ -374,7 +349,7 @@ impl Reader<'_, '_, '_> {
             Function::Partial { node, mut arguments, site } => {
                 arguments.extend(self.escape_all(pending)?);
                 if arguments.len() < self.graph.own_parameters(node).len() {
-                    return Ok(self.function(Function::Partial { node, arguments, site }));
+                    return Ok(self.functions.add(Function::Partial { node, arguments, site }));
                 }
                 self.call(node, &arguments, site).map(|()| self.unknown())
             }
@@ -388,7 +363,7 @@ impl Reader<'_, '_, '_> {
             None => Usage::Applied,
         };
         let site = site.map(|site| RecursiveCall { usage, ..site });
-        self.graph.add_call((self.work, &self.sizes), [self.caller, callee], arguments, site)
+        self.graph.add_call((self.work, &mut self.sizes), [self.caller, callee], arguments, site)
     }
 
     /// Gives up following `value`.
@@ -397,8 +372,7 @@ impl Reader<'_, '_, '_> {
             Value::Plain(size) => return Ok(size),
             Value::Function(position) => position,
         };
-        self.functions[position].1 = true;
-        match self.functions[position].0.clone() {
+        match self.functions.take_up(position) {
             Function::Partial { node, arguments, site } => self.call(node, &arguments, site)?,
             Function::Closure { .. } | Function::Library { .. } => self.nested(|this| {
                 this.apart(|this| {
@@ -418,7 +392,7 @@ impl Reader<'_, '_, '_> {
     fn global(&mut self, def: DefId, pending: Pending) -> Attempt<Value> {
         if let Some(&node) = self.members.get(&def) {
             let site = Some(RecursiveCall::of(Some(def)));
-            let function = self.function(Function::Partial { node, arguments: Vec::new(), site });
+            let function = self.functions.add(Function::named(node, site));
             return self.apply(function, pending);
         }
         let definition = &self.work.signature[def];
@@ -428,7 +402,16 @@ impl Reader<'_, '_, '_> {
         let outer = self.library;
         self.library.get_or_insert(def);
         let value = match (definition.arithmetic, &pending[..]) {
-            _ if !definition.is_recursive => self.read(definition.body, Scope::EMPTY, pending)?,
+            _ if !definition.is_recursive => {
+                let kept = self.sketch.map_or(0, |left| left.saturating_sub(SKETCH_OF_CALL));
+                self.sketch = self.sketch.map(|left| left - kept);
+                let value = self.read(definition.body, Scope::EMPTY, pending)?;
+                self.sketch = self.sketch.map(|left| left + kept);
+                value
+            }
+            (Some(Arithmetic::Le), &[Value::Plain(right), Value::Plain(left)]) => {
+                Value::Plain(self.sizes.comparison(left, right))
+            }
             (Some(Arithmetic::Add), &[Value::Plain(right), Value::Plain(left)]) => {
                 Value::Plain(self.sizes.number(0, &[left, right]))
             }
@@ -437,7 +420,7 @@ impl Reader<'_, '_, '_> {
             }
             _ if pending.iter().all(|it| it.function().is_none()) => self.unknown(),
             _ if pending.len() < parameters(self.work.terms, definition.body) => {
-                self.function(Function::Library { def, arguments: pending })
+                self.functions.add(Function::Library { def, arguments: pending })
             }
             _ => self.specialise(def, pending).map(|()| self.unknown())?,
         };
@@ -486,12 +469,12 @@ impl Reader<'_, '_, '_> {
         let own = self.graph.own_parameters(node)[0];
         self.within(node, |this, mut pending| {
             let site = this.library.is_none().then(|| RecursiveCall::of(None));
-            this.functions.push((Function::Partial { node, arguments: Vec::new(), site }, true));
+            let recursor = this.functions.offer(Function::named(node, site));
             pending.pop();
-            this.cases(of, own, Value::Function(this.functions.len() - 1), pending)
+            this.cases(of, own, recursor, pending)
         })?;
         let start =
-            self.function(Function::Partial { node, arguments: vec![scrutinee], site: None });
+            self.functions.add(Function::Partial { node, arguments: vec![scrutinee], site: None });
         self.apply(start, pending)
     }
 
@@ -511,22 +494,16 @@ impl Reader<'_, '_, '_> {
         let is_taken = |ctor: Option<CtorId>| {
             arms.len() == 1 || ctor.is_some() && ctor == known.as_ref().map(|it| it.0)
         };
-        let (stage, taken) = (self.sizes.stage(), arms.iter().find(|arm| is_taken(arm.ctor)));
-        // What bounds the results so far, if any has a size, and whether each is strictly below that.
-        let (mut bounds, mut is_strict) = (FxHashSet::default(), true);
+        let (mut choice, taken) =
+            (Choice::new(&self.sizes), arms.iter().find(|arm| is_taken(arm.ctor)));
         for arm in arms.iter().filter(|arm| !is_taken(arm.ctor)) {
-            if self.sketch.is_some() && (taken.is_some() || bounds.contains(&None)) {
+            if self.sketch.is_some() && (taken.is_some() || choice.is_unbounded()) {
                 break;
             }
             self.apart(|this| {
                 let inner = this.enter(arm, (ty, scope), scrutinee, outer)?;
                 let result = this.read(arm.body, inner, pending.clone())?;
-                let result = this.escape(result)?;
-                let (sum, bound) = (this.sizes.sum(result), this.sizes.outermost(result));
-                is_strict &= bound.is_strict && !sum.is_zero();
-                let size = Some(bound.size).filter(|it| it.is_older_than(stage));
-                bounds.extend((!sum.is_zero()).then_some(size));
-                Ok(())
+                this.escape(result).map(|result| choice.add(&this.sizes, result))
             })?;
         }
         // No test is needed to come here, so what is learnt holds after the match too.
@@ -534,8 +511,7 @@ impl Reader<'_, '_, '_> {
             let inner = self.enter(arm, (ty, scope), scrutinee, outer)?;
             return self.read(arm.body, inner, pending);
         }
-        let size = bounds.iter().next().copied().flatten().filter(|_| bounds.len() == 1);
-        Ok(Value::Plain(self.sizes.unknown(size.map(|size| Bound { size, is_strict }))))
+        Ok(Value::Plain(choice.result(&mut self.sizes)))
     }
 
     /// `outer` with the fields of `arm`, for a `scrutinee` of the type `ty`. Any field that is an equality
@@ -548,20 +524,14 @@ impl Reader<'_, '_, '_> {
         outer: Scope,
     ) -> Attempt<Scope> {
         self.work.spend(1 + arm.fields)?;
-        let has_size = |at| arm.ctor.is_none_or(|ctor| has_size(self.work, ctor, at));
-        let has_sizes = Vec::from_iter((0..arm.fields).map(has_size));
-        let field = |&has_size: &bool| match has_size {
-            true => self.sizes.within(scrutinee, true),
-            false => Size::NONE,
-        };
-        let fields = Parts::from_iter(has_sizes.iter().map(field));
-        let pattern = self.sizes.constructed(arm.ctor, has_sizes.contains(&true), &fields);
-        self.sizes.equate(scrutinee, pattern);
+        let has_sizes =
+            arm.ctor.map_or_else(|| vec![true; arm.fields], |it| sized_fields(self.work, it));
+        let fields = self.sizes.take_apart(scrutinee, arm.ctor, &has_sizes);
         if let (Some(ctor), Term::Data { params, .. }) = (arm.ctor, self.work.terms[ty])
             && has_sizes.contains(&false)
         {
             let mut declared = Scope::EMPTY;
-            for param in self.work.terms[params].to_vec() {
+            for param in self.work.list(params) {
                 let size = if self.may_call(param, scope)? {
                     self.sizes.unknown(None)
                 } else {

@@ -5,6 +5,7 @@
 //! aside first, which usually leaves no cycle to search.
 
 use std::collections::VecDeque;
+use std::hash::Hash;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
@@ -27,7 +28,7 @@ pub(super) fn endless<'g>(work: &mut Work, graph: &'g Graph) -> Attempt<Option<V
             if knot.len() == before {
                 // Any other endless run stops passing through this node.
                 let start = knot.iter().map(|call| call.caller).min().unwrap_or_default();
-                if let Some(cycle) = endless_through(work, start, &made_by)? {
+                if let Some(cycle) = endless_through(work, start, &made_by, &on_threads(&knot))? {
                     return Ok(Some(cycle));
                 }
                 knot.retain(|call| call.callee != start);
@@ -39,7 +40,10 @@ pub(super) fn endless<'g>(work: &mut Work, graph: &'g Graph) -> Attempt<Option<V
 }
 
 /// The `edges` of each strongly connected component that has any.
-fn knots<Edge: Copy>(edges: &[Edge], ends: impl Fn(Edge) -> [u32; 2]) -> Vec<Vec<Edge>> {
+fn knots<Edge: Copy, End: Eq + Hash>(
+    edges: &[Edge],
+    ends: impl Fn(Edge) -> [End; 2],
+) -> Vec<Vec<Edge>> {
     let (mut graph, mut nodes) = (DiGraph::<(), ()>::default(), FxHashMap::default());
     for &edge in edges {
         let [from, to] =
@@ -109,17 +113,32 @@ fn arcs_into(arcs: &[Arc], to: u32) -> &[Arc] {
     &later[..later.partition_point(|arc| arc.to == to)]
 }
 
+/// The parameters that a value may pass through as it gets smaller for ever. How the others change places
+/// does not matter.
+fn on_threads(knot: &[&Call]) -> Parameters {
+    let arcs =
+        Vec::from_iter(knot.iter().flat_map(|&call| call.arcs.iter().map(move |arc| (call, arc))));
+    let threads = knots(&arcs, |(call, arc)| [(call.caller, arc.from), (call.callee, arc.to)]);
+    let descending = threads.into_iter().filter(|arcs| arcs.iter().any(|it| it.1.is_strict));
+    descending.flatten().map(|(call, arc)| (call.callee, arc.to)).collect()
+}
+
 /// A shortest way from `start` back to itself on which nothing descends for ever.
 fn endless_through<'g>(
     work: &mut Work,
     start: NodeId,
     made_by: &ByCaller<'g>,
+    relevant: &Parameters,
 ) -> Attempt<Option<Vec<&'g Call>>> {
     // Each chain is its last call, and the position of the chain before that.
     let (mut chains, mut seen) = (Vec::<(&Call, Option<usize>)>::new(), FxHashSet::default());
     let first = made_by[&start].iter().map(|&call| (call, None, call.arcs.clone()));
     let mut pending = VecDeque::from_iter(first);
     while let Some((call, earlier, arcs)) = pending.pop_front() {
+        let is_relevant = |arc: &Arc| {
+            relevant.contains(&(call.callee, arc.to)) && relevant.contains(&(start, arc.from))
+        };
+        let arcs = Arcs::from_iter(arcs.into_iter().filter(is_relevant));
         if !seen.insert((call.callee, arcs.clone())) {
             continue;
         }

@@ -1,7 +1,7 @@
 //! Whether a term is a proof as it stands, or leaves something to be checked as it runs.
 //!
-//! Pattern compilation uses two gradual forms for what `J` cannot show. Each is true on its face, so it
-//! is judged here by its own syntax, and not by who made it: unification can move a term out of the
+//! Pattern compilation uses a few gradual forms for what `J` cannot show. Each is
+//! judged by the term that it stands in, and not by who made it: unification can move a term out of the
 //! scope of the assumption that justified it.
 
 use rustc_hash::FxHashMap;
@@ -24,6 +24,7 @@ pub(super) fn unproved(terms: &Terms, nodes: &[TermId], roots: &[TermId]) -> Opt
             {
                 [ty, left, right].into_iter().find_map(of)
             }
+            node @ Term::Compose { right, .. } if is_numeric(terms, node) => of(right),
             Term::Unknown { label, .. }
             | Term::Err { label, .. }
             | Term::Cast { label, .. }
@@ -34,6 +35,12 @@ pub(super) fn unproved(terms: &Terms, nodes: &[TermId], roots: &[TermId]) -> Opt
         found.extend(label.map(|label| (term, label)));
     }
     roots.iter().find_map(|root| found.get(root).copied())
+}
+
+/// Whether `node` takes a number to be a numeral. That is judged as the [calls](super::calls) are read, by
+/// the tests on the way to it.
+pub(super) fn is_numeric(terms: &Terms, node: Term) -> bool {
+    matches!(node, Term::Compose { left, .. } if matches!(terms[left], Term::Numeral(_)))
 }
 
 /// Whether `equality` is between different type formers or floats, so that a `J` on it is never reached.

@@ -3,11 +3,14 @@
 //! A node is a definition, or a function within one. The latter *inherits* the parameters of the node
 //! around it, so that a loop through it keeps what is known of those.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::RecursiveCall;
 use super::sizes::{Size, Sizes};
+use super::syntax::Record;
 use super::work::{Attempt, Work};
 
 /// A position among the nodes.
@@ -33,8 +36,10 @@ pub(super) struct Call {
 }
 
 struct Node {
+    /// Those that it inherits, its own, and then the fields of its records.
     parameters: Vec<Size>,
-    inherited: usize,
+    own: Range<usize>,
+    records: Vec<Record>,
 }
 
 #[derive(Default)]
@@ -49,8 +54,18 @@ impl Graph {
         let mut parameters = outer.map_or(&[][..], |outer| self.parameters(outer)).to_vec();
         let inherited = parameters.len();
         parameters.extend((0..own).map(|_| sizes.unknown(None)));
-        self.nodes.push(Node { parameters, inherited });
+        self.nodes.push(Node { parameters, own: inherited..inherited + own, records: Vec::new() });
         self.nodes.len() as NodeId - 1
+    }
+
+    /// Gives `node` a parameter for each field of its `records`, so that one may grow while another shrinks.
+    pub fn open_records(&mut self, sizes: &mut Sizes, node: NodeId, records: Vec<Record>) {
+        let node = &mut self.nodes[node as usize];
+        for Record { parameter, ctor, sizes: has_sizes } in &records {
+            let whole = node.parameters[node.own.start + parameter];
+            node.parameters.extend(sizes.take_apart(whole, Some(*ctor), has_sizes));
+        }
+        node.records = records;
     }
 
     pub fn parameters(&self, node: NodeId) -> &[Size] {
@@ -58,14 +73,26 @@ impl Graph {
     }
 
     pub fn own_parameters(&self, node: NodeId) -> &[Size] {
-        &self.parameters(node)[self.nodes[node as usize].inherited..]
+        &self.parameters(node)[self.nodes[node as usize].own.clone()]
+    }
+
+    /// What is known of the argument for each parameter of `callee` that it does not inherit.
+    fn arguments(&self, sizes: &mut Sizes, callee: NodeId, given: &[Size]) -> Vec<Option<Size>> {
+        let Node { own, records, .. } = &self.nodes[callee as usize];
+        let mut arguments = Vec::from_iter((0..own.len()).map(|at| given.get(at).copied()));
+        for record in records {
+            let built = arguments[record.parameter].and_then(|it| sizes.constructor(it));
+            let fields = built.filter(|it| it.0 == record.ctor).map(|it| it.1).unwrap_or_default();
+            arguments.extend((0..record.sizes.len()).map(|at| fields.get(at).copied()));
+        }
+        arguments
     }
 
     /// Adds a call on these `arguments`, by what `sizes` knows now. The `caller` is within all that the
     /// `callee` inherits from.
     pub fn add_call(
         &mut self,
-        (work, sizes): (&mut Work, &Sizes),
+        (work, sizes): (&mut Work, &mut Sizes),
         [caller, callee]: [NodeId; 2],
         arguments: &[Size],
         site: Option<RecursiveCall>,
@@ -82,11 +109,12 @@ impl Graph {
                 holders.entry(part).or_default().push(from);
             }
         }
-        let inherited = self.nodes[callee as usize].inherited as u32;
+        let inherited = self.nodes[callee as usize].own.start as u32;
         let mut arcs =
             Vec::from_iter((0..inherited).map(|to| Arc { to, from: to, is_strict: false }));
-        let own = inherited..self.parameters(callee).len() as u32;
-        for (&argument, to) in arguments.iter().zip(own) {
+        for (argument, to) in self.arguments(sizes, callee, arguments).into_iter().zip(inherited..)
+        {
+            let Some(argument) = argument else { continue };
             let outermost = sizes.outermost(argument);
             for (size, is_part) in [(argument, false), (outermost.size, outermost.is_strict)] {
                 // A parameter may be known in more detail than a sum holds.

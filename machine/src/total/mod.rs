@@ -6,6 +6,7 @@
 mod calls;
 mod descent;
 mod evidence;
+mod functions;
 mod graph;
 mod polarity;
 mod positive;
@@ -15,7 +16,8 @@ mod syntax;
 mod violation;
 mod work;
 
-use calls::Effort;
+use calls::{Effort, Reading};
+use graph::Call;
 use polarity::Summaries;
 use syntax::Recursion;
 pub use violation::{Occurrence, Position, RecursiveCall, Usage, Violation};
@@ -54,7 +56,7 @@ pub struct Totality {
 impl Default for Totality {
     fn default() -> Self {
         let deepest = if IS_STACK_FIXED { 512 } else { usize::MAX };
-        Totality { summaries: Summaries::default(), least_work: 1 << 23, deepest }
+        Totality { summaries: Summaries::default(), least_work: 1 << 22, deepest }
     }
 }
 
@@ -130,9 +132,10 @@ impl Totality {
         let allowance = self.least_work.saturating_add(nodes.len().saturating_mul(WORK_PER_NODE));
         let recursion = Recursion::of(work, group, &nodes)?;
         if !recursion.terms.is_empty()
-            && let Some(calls) = cycle(work, allowance, &recursion, &others)?
+            && let Some(violation) = in_calls(work, allowance, &recursion, &others)?
+            && !(has_marks && matches!(violation, Violation::Gradual(_)))
         {
-            return Ok(Some(Violation::Cycle(calls)));
+            return Ok(Some(violation));
         }
         let Subject::Data(group) = subject else { return Ok(None) };
         work.allow(allowance);
@@ -140,25 +143,33 @@ impl Totality {
     }
 }
 
-/// Calls that could go round for ever. Each effort is sound on its own, so the first to find none decides.
-fn cycle(
+/// The calls that could go round for ever, or a composition that is not known to hold. Each effort is
+/// sound on its own, so the first to find neither decides.
+fn in_calls(
     work: &mut Work,
     allowance: usize,
     recursion: &Recursion,
     others: &[TermId],
-) -> Attempt<Option<Vec<RecursiveCall>>> {
-    let mut found = None;
-    for (effort, allowance) in [(Effort::Inline, allowance / 4), (Effort::Summarise, allowance)] {
+) -> Attempt<Option<Violation>> {
+    let (mut found, mut is_thorough) = (None, false);
+    for effort in [Effort::Summarise, Effort::Specialise, Effort::Inline] {
         work.allow(allowance);
-        let graph = calls::graph(work, effort, (&recursion.arities, others), &recursion.terms);
-        let sites =
-            |calls: Vec<&graph::Call>| Vec::from_iter(calls.iter().filter_map(|it| it.site));
-        match graph.and_then(|graph| Ok(descent::endless(work, &graph)?.map(sites))) {
+        let reading = calls::read(work, effort, (&recursion.arities, others), &recursion.terms);
+        let outcome = reading.and_then(|Reading { graph, unproved }| {
+            let sites = |calls: Vec<&Call>| calls.iter().filter_map(|it| it.site).collect();
+            let cycle = descent::endless(work, &graph)?.map(sites).map(Violation::Cycle);
+            Ok(cycle.or(unproved.map(Violation::Gradual)))
+        });
+        is_thorough = outcome.is_ok();
+        match outcome {
             Ok(None) => return Ok(None),
-            Ok(cycle) => found = found.filter(|it: &Vec<_>| !it.is_empty()).or(cycle),
+            // A cycle within a library would say nothing of the definition.
+            Ok(Some(Violation::Cycle(calls))) if calls.is_empty() && found.is_some() => {}
+            Ok(violation) => found = violation,
             Err(Halt::TooComplex) => {}
             Err(stop) => return Err(stop),
         }
     }
-    found.map(Some).ok_or(Halt::TooComplex)
+    let is_doubtful = |found: &Violation| matches!(found, Violation::Cycle(calls) if calls.iter().any(|it| it.usage != Usage::Applied));
+    found.filter(|it| is_thorough || !is_doubtful(it)).map(Some).ok_or(Halt::TooComplex)
 }

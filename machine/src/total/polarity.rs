@@ -148,7 +148,7 @@ impl<'p, 'w, 't> Polarities<'p, 'w, 't> {
             | Term::J { base: inner, .. }
             | Term::Cast { term: inner, .. } => self.of(inner, Target::Argument(position)),
             Term::Match { branches, .. } => {
-                self.worst(self.work.terms[branches].to_vec(), Target::Argument(position))
+                self.worst(self.work.list(branches), Target::Argument(position))
             }
             _ => Ok(Polarity::Mixed),
         }
@@ -182,7 +182,7 @@ impl<'p, 'w, 't> Polarities<'p, 'w, 't> {
             Term::Data { data, params } => {
                 let is_target = target == Target::Group && self.is_member(data);
                 let mut found = if is_target { StrictlyPositive } else { Unused };
-                for (param, position) in self.work.terms[params].to_vec().into_iter().zip(0..) {
+                for (param, position) in self.work.list(params).into_iter().zip(0..) {
                     let declared =
                         |it: &mut Self| it.of_parameter(Declaration::Data(data), position);
                     found = found.max(self.through(param, target, declared)?);
@@ -193,7 +193,7 @@ impl<'p, 'w, 't> Polarities<'p, 'w, 't> {
                 self.worst([left, right], target)?.within(Mixed).max(self.of(ty, target)?)
             }
             Term::Match { scrutinee, branches, .. } => {
-                let branches = self.work.terms[branches].to_vec();
+                let branches = self.work.list(branches);
                 let mut found = self.worst(branches.iter().copied(), target)?;
                 // What a branch gives may come back through `rec`.
                 for branch in branches {
@@ -205,9 +205,7 @@ impl<'p, 'w, 't> Polarities<'p, 'w, 't> {
                 }
                 found.max(self.of(scrutinee, target)?.within(Mixed))
             }
-            Term::Ctor { fields, .. } => {
-                self.worst(self.work.terms[fields].to_vec(), target)?.within(Mixed)
-            }
+            Term::Ctor { fields, .. } => self.worst(self.work.list(fields), target)?.within(Mixed),
             Term::Prim { left, right, .. } | Term::Compose { left, right, .. } => {
                 self.worst([left, right], target)?.within(Mixed)
             }

@@ -8,12 +8,12 @@ use rustc_hash::FxHashSet;
 
 use super::polarity::{Polarities, Polarity, Summaries};
 use super::syntax::uses_rec;
-use super::work::{Attempt, Recursive, Work};
+use super::work::{Attempt, Halt, Recursive, Work};
 use super::{Occurrence, Position};
 use crate::term::{CtorId, DataId, Index, Label, Term, TermId, TermList};
 
-/// A type that has not come back after this many openings of recursive ones is taken to grow for ever.
-const MOST_OPENINGS: usize = 64;
+/// A type may grow for ever as recursive ones are opened, so each search goes only so deep.
+const MOST_OPENINGS: [usize; 3] = [4, 32, 1024];
 
 /// A part of a type that holds the group, and where it does.
 struct Fault {
@@ -28,7 +28,9 @@ struct Search<'p, 'w, 't> {
     seen: FxHashSet<TermId>,
     /// The definitions and data types on the way here.
     through: Vec<Term>,
+    /// How many more of those may be recursive, and whether that has been too few.
     openings: usize,
+    is_cut_short: bool,
 }
 
 /// The first occurrence of `group` in its own fields that is not strictly positive.
@@ -38,15 +40,15 @@ pub(super) fn negative(
     summaries: &mut Summaries,
 ) -> Attempt<Option<Occurrence>> {
     let (signature, polarities) = (work.signature, Polarities::new(work, group, summaries));
-    let (seen, through, openings) = Default::default();
-    let mut search = Search { polarities, seen, through, openings };
+    let (seen, through, openings, is_cut_short) = Default::default();
+    let mut search = Search { polarities, seen, through, openings, is_cut_short };
     for &ctor in group.iter().flat_map(|&data| &signature[data].ctors) {
         for (field, &ty) in signature[ctor].fields.iter().enumerate() {
             if search.polarities.of_group(ty)? < Polarity::Mixed {
                 continue;
             }
             let ty = search.work().terms.substitute(ty, |_, _| Ok(TermId::ERASED))?;
-            if let Some(Fault { part, position, ty }) = search.fault(ty)? {
+            if let Some(Fault { part, position, ty }) = search.nearest_fault(ty)? {
                 let (data, label) = search.mention(part)?.unwrap_or((group[0], Label::NONE));
                 let through = search.through;
                 return Ok(Some(Occurrence { ctor, field, data, label, position, ty, through }));
@@ -68,7 +70,7 @@ impl Search<'_, '_, '_> {
     }
 
     fn list(&self, list: TermList) -> Vec<TermId> {
-        self.polarities.work.terms[list].to_vec()
+        self.polarities.work.list(list)
     }
 
     /// The member that `part` holds, and the label of a cast around it.
@@ -100,6 +102,18 @@ impl Search<'_, '_, '_> {
         Ok(None)
     }
 
+    fn nearest_fault(&mut self, ty: TermId) -> Attempt<Option<Fault>> {
+        for openings in MOST_OPENINGS {
+            self.openings = openings;
+            let fault = self.fault(ty)?;
+            if fault.is_some() || !std::mem::take(&mut self.is_cut_short) {
+                return Ok(fault);
+            }
+            self.seen = FxHashSet::default();
+        }
+        Err(Halt::TooComplex)
+    }
+
     fn first_fault(&mut self, types: Vec<TermId>) -> Attempt<Option<Fault>> {
         types.into_iter().find_map(|ty| self.fault(ty).transpose()).transpose()
     }
@@ -114,13 +128,14 @@ impl Search<'_, '_, '_> {
             Term::Match { branches, .. } => uses_rec(self.work(), branches)?,
             node => matches!(node, Term::Data { .. }),
         };
-        if is_recursive && self.openings == MOST_OPENINGS {
-            return Ok(Some(Fault { part: ty, position: Position::Argument, ty }));
+        if is_recursive && self.openings == 0 {
+            self.is_cut_short = true;
+            return Ok(None);
         }
         let (through, openings) = (self.through.len(), self.openings);
         let node = self.node(head);
         self.through.extend(matches!(node, Term::Global(_) | Term::Data { .. }).then_some(node));
-        self.openings += usize::from(is_recursive);
+        self.openings -= usize::from(is_recursive);
         let fault = self.nested(|this| this.fault_within(ty, head, &arguments))?;
         if fault.is_none() {
             self.through.truncate(through);

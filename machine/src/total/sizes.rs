@@ -35,6 +35,8 @@ enum Shape {
 enum Former {
     Constructor(CtorId),
     Number,
+    /// Whether the one number is at most the other.
+    Comparison([Size; 2]),
     Other,
 }
 
@@ -42,6 +44,8 @@ enum Former {
 pub(super) struct Sum {
     pub constant: u128,
     pub unknowns: Parts,
+    /// How many were visited to find it.
+    pub parts: usize,
     /// Whether that is all of it.
     is_whole: bool,
 }
@@ -62,17 +66,9 @@ pub(super) struct Sizes {
 impl Size {
     /// A type, a proof, or anything else without a size.
     pub const NONE: Size = Size(0);
-
-    pub fn is_older_than(self, stage: Stage) -> bool {
-        (self.0 as usize) < stage.shapes
-    }
 }
 
 impl Sum {
-    pub fn is_zero(&self) -> bool {
-        self.is_whole && self.constant == 0 && self.unknowns.is_empty()
-    }
-
     /// Whether it is strictly below `other`, if it is known not to be above.
     pub fn is_below(&self, other: &Sum) -> Option<bool> {
         let mut others = other.unknowns.iter();
@@ -107,32 +103,94 @@ impl Sizes {
     }
 
     /// A number that is the `constant` more than the `parts`.
-    pub fn number(&mut self, constant: u64, parts: &[Size]) -> Size {
-        match (constant, parts) {
-            (0, &[only]) => only,
-            _ => self.add(Shape::Built { former: Former::Number, constant, parts: parts.into() }),
+    pub fn number(&mut self, mut constant: u64, summands: &[Size]) -> Size {
+        const MOST_SUMMANDS: usize = 8;
+        if let (0, &[only]) = (constant, summands) {
+            return only;
         }
+        let mut parts = Parts::new();
+        for &summand in summands {
+            match self.as_number(summand) {
+                Some((own, inner)) if inner.len() < MOST_SUMMANDS && own <= u64::MAX - constant => {
+                    constant += own;
+                    parts.extend(inner);
+                }
+                _ => parts.push(summand),
+            }
+        }
+        self.add(Shape::Built { former: Former::Number, constant, parts })
+    }
+
+    fn as_number(&self, size: Size) -> Option<(u64, Parts)> {
+        match &self.shapes[self.resolved(size).0 as usize] {
+            Shape::Built { former: Former::Number, constant, parts } => {
+                Some((*constant, parts.clone()))
+            }
+            _ => None,
+        }
+    }
+
+    /// Two numbers without the `suc`s that both are seen to start with, if there are any.
+    fn cancelled(&mut self, left: Size, right: Size) -> Option<[Size; 2]> {
+        let numbers = [self.as_number(left)?, self.as_number(right)?];
+        let shared = numbers[0].0.min(numbers[1].0);
+        (shared > 0)
+            .then(|| numbers.map(|(constant, parts)| self.number(constant - shared, &parts)))
+    }
+
+    /// `left <= right`, which has no size.
+    pub fn comparison(&mut self, left: Size, right: Size) -> Size {
+        self.add(Shape::Built {
+            former: Former::Comparison([left, right]),
+            constant: 0,
+            parts: Parts::new(),
+        })
+    }
+
+    /// The number that `size` is, if all of it is known, and the work that it took to find out.
+    pub fn numeral(&self, size: Size) -> (Option<u128>, usize) {
+        let sum = self.sum_of_first(size, self.shapes.len());
+        ((sum.is_whole && sum.unknowns.is_empty()).then_some(sum.constant), sum.parts)
     }
 
     /// A constructor, if it is known which, with these `fields`. It is `heavy` if one of those has a size.
     pub fn constructed(&mut self, ctor: Option<CtorId>, is_heavy: bool, fields: &[Size]) -> Size {
-        let former = match ctor {
-            Some(CtorId::ZERO | CtorId::SUC) => Former::Number,
-            ctor => ctor.map_or(Former::Other, Former::Constructor),
-        };
+        if let Some(CtorId::ZERO | CtorId::SUC) = ctor {
+            return self.number(is_heavy.into(), fields);
+        }
+        let former = ctor.map_or(Former::Other, Former::Constructor);
         self.add(Shape::Built { former, constant: is_heavy.into(), parts: fields.into() })
+    }
+
+    /// Takes `whole` to be a constructor, and gives its fields. Only some of those have `sizes`.
+    pub fn take_apart(&mut self, whole: Size, ctor: Option<CtorId>, sizes: &[bool]) -> Parts {
+        let field = |&has_size: &bool| if has_size { self.within(whole, true) } else { Size::NONE };
+        let fields = Parts::from_iter(sizes.iter().map(field));
+        let pattern = self.constructed(ctor, sizes.contains(&true), &fields);
+        self.equate(whole, pattern);
+        if let Shape::Built { former: Former::Comparison([left, right]), .. } =
+            self.shapes[self.resolved(whole).0 as usize]
+            && let Some(ctor) = ctor
+        {
+            let (lower, gap, upper) =
+                if ctor == CtorId::TRUE { (left, 0, right) } else { (right, 1, left) };
+            let rest = self.within(upper, gap > 0);
+            let sum = self.number(gap, &[lower, rest]);
+            self.equate(upper, sum);
+        }
+        fields
     }
 
     /// `left - right`, which stops at zero.
     pub fn difference(&mut self, mut left: Size, mut right: Size) -> Size {
         for _ in 0..MOST_PARTS {
-            match (self.constructor(left), self.constructor(right)) {
-                (_, Some((CtorId::ZERO, _))) => return left,
-                (Some((CtorId::SUC, a)), Some((CtorId::SUC, b))) => (left, right) = (a[0], b[0]),
-                _ => break,
-            }
+            let Some(smaller) = self.cancelled(left, right) else { break };
+            [left, right] = smaller;
         }
-        self.within(left, false)
+        match self.constructor(right) {
+            Some((CtorId::ZERO, _)) => left,
+            _ => self.within(left, false),
+        }
     }
 
     fn resolved(&self, mut size: Size) -> Size {
@@ -164,15 +222,21 @@ impl Sizes {
             (Former::Number, constant, parts) => {
                 Some((CtorId::SUC, [self.number(constant - 1, &parts)][..].into()))
             }
-            (Former::Other, ..) => None,
+            (Former::Comparison(_) | Former::Other, ..) => None,
         }
     }
 
     pub fn sum(&self, size: Size) -> Sum {
-        let mut sum = Sum { constant: 0, unknowns: Parts::new(), is_whole: false };
+        self.sum_of_first(size, MOST_PARTS)
+    }
+
+    fn sum_of_first(&self, size: Size, most_parts: usize) -> Sum {
+        let mut sum = Sum { constant: 0, unknowns: Parts::new(), parts: 0, is_whole: false };
         let mut pending = SmallVec::<[Size; 8]>::from_elem(size, 1);
-        for _ in 0..MOST_PARTS {
-            let Some(part) = pending.pop().map(|it| self.resolved(it)) else { break };
+        while sum.parts < most_parts
+            && let Some(part) = pending.pop().map(|it| self.resolved(it))
+        {
+            sum.parts += 1;
             match &self.shapes[part.0 as usize] {
                 Shape::Unknown { .. } => sum.unknowns.push(part),
                 Shape::Built { constant, parts, .. } => {
@@ -192,11 +256,13 @@ impl Sizes {
             let Some(pair) = pending.pop() else { return };
             let [left, right] = pair.map(|it| self.resolved(it));
             let [older, newer] = [left.min(right), left.max(right)];
-            if older != newer
-                && !self.solve(newer, older)
-                && !self.solve(older, newer)
-                && let (Some((a, xs)), Some((b, ys))) =
-                    (self.constructor(left), self.constructor(right))
+            if older == newer || self.solve(newer, older) || self.solve(older, newer) {
+                continue;
+            }
+            if let Some(smaller) = self.cancelled(left, right) {
+                pending.push(smaller);
+            } else if let (Some((a, xs)), Some((b, ys))) =
+                (self.constructor(left), self.constructor(right))
                 && a == b
             {
                 pending.extend(xs.into_iter().zip(ys).map(Into::into));
@@ -232,5 +298,45 @@ impl Sizes {
             self.set_equal(unknown, None);
         }
         self.shapes.truncate(stage.shapes);
+    }
+}
+
+/// What bounds the results of the branches of a match.
+pub(super) struct Choice {
+    /// Only a value from before this outlasts its branch.
+    stage: Stage,
+    /// That of the results so far, if any has a size.
+    bound: Option<Bound>,
+    has_zero: bool,
+    is_unbounded: bool,
+}
+
+impl Choice {
+    pub fn new(sizes: &Sizes) -> Choice {
+        Choice { stage: sizes.stage(), bound: None, has_zero: false, is_unbounded: false }
+    }
+
+    pub fn is_unbounded(&self) -> bool {
+        self.is_unbounded
+    }
+
+    /// Adds the `result` of a branch, by what `sizes` knows within it.
+    pub fn add(&mut self, sizes: &Sizes, result: Size) {
+        let (sum, own) = (sizes.sum(result), sizes.outermost(result));
+        if sum.is_whole && sum.constant == 0 && sum.unknowns.is_empty() {
+            self.has_zero = true;
+            return;
+        }
+        let common = self.bound.get_or_insert(own);
+        common.is_strict &= own.is_strict;
+        self.is_unbounded |= common.size != own.size || own.size.0 as usize >= self.stage.shapes;
+    }
+
+    /// The result of the match, once `sizes` has gone back to before its branches.
+    pub fn result(self, sizes: &mut Sizes) -> Size {
+        let bound = self.bound.filter(|_| !self.is_unbounded).map(|Bound { size, is_strict }| {
+            Bound { size, is_strict: is_strict && (!self.has_zero || sizes.sum(size).constant > 0) }
+        });
+        sizes.unknown(bound)
     }
 }

@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::evidence::is_numeric;
 use super::work::{Attempt, Work};
 use crate::term::{CtorId, DefId, Index, Term, TermId, TermList, Terms};
 
@@ -41,6 +42,57 @@ pub(super) fn has_size(work: &Work, ctor: CtorId, field: usize) -> bool {
     !matches!(ty, Term::Eq { .. } | Term::Universe(_))
 }
 
+/// The same for each field.
+pub(super) fn sized_fields(work: &Work, ctor: CtorId) -> Vec<bool> {
+    (0..work.signature[ctor].fields.len()).map(|at| has_size(work, ctor, at)).collect()
+}
+
+/// A parameter whose type has one constructor, as a tuple's has. Its fields count as further parameters.
+pub(super) struct Record {
+    pub parameter: usize,
+    pub ctor: CtorId,
+    /// Whether each field has a size.
+    pub sizes: Vec<bool>,
+}
+
+/// Those among the parameters of a function of the type `ty`, which has this `arity`, and among their fields.
+pub(super) fn records(work: &Work, mut ty: TermId, arity: usize) -> Vec<Record> {
+    const MOST_FIELDS: usize = 32;
+    let (terms, signature, mut types) = (&*work.terms, work.signature, Vec::new());
+    while let Term::Pi { domain, codomain } = terms[ty] {
+        (ty, _) = (codomain, types.push(domain));
+    }
+    types.resize(arity, TermId::ERASED);
+    let (mut records, mut next) = (Vec::new(), 0..);
+    while let Some((parameter, &ty)) = next.next().and_then(|it| Some((it, types.get(it)?))) {
+        let ty = if let Term::Global(alias) = terms[ty] { signature[alias].body } else { ty };
+        let Term::Data { data, params } = terms[ty] else { continue };
+        let &[ctor] = &signature[data].ctors[..] else { continue };
+        let fields = &signature[ctor].fields;
+        if types.len() + fields.len() > arity + MOST_FIELDS {
+            continue;
+        }
+        // Only the head of a type is read, so its variables need not be put right.
+        types.extend(fields.iter().zip(0..).map(|(&field, earlier)| {
+            let param = |term: TermId| match terms[term] {
+                Term::Var(Index(index)) => {
+                    terms[params].iter().rev().nth(index.checked_sub(earlier)? as usize)
+                }
+                _ => None,
+            };
+            match terms[field] {
+                Term::App { function, .. } => match param(function).map(|&it| terms[it]) {
+                    Some(Term::Lam { body, .. }) => body,
+                    _ => TermId::ERASED,
+                },
+                _ => param(field).copied().unwrap_or(field),
+            }
+        }));
+        records.push(Record { parameter, ctor, sizes: sized_fields(work, ctor) });
+    }
+    records
+}
+
 /// Whether one of `branches` mentions the match itself.
 pub(super) fn uses_rec(work: &mut Work, branches: TermList) -> Attempt<bool> {
     for position in 0..work.terms[branches].len() {
@@ -73,7 +125,7 @@ pub(super) fn arity(terms: &Terms, ty: TermId) -> usize {
 
 /// How a group of definitions recurs.
 pub(super) struct Recursion {
-    /// The terms that mention a member, or have a `rec`.
+    /// The terms that mention a member, or have a `rec` or a composition of numbers.
     pub terms: FxHashSet<TermId>,
     /// Each member, with the most arguments that it is seen to take.
     pub arities: Vec<(DefId, usize)>,
@@ -100,7 +152,7 @@ impl Recursion {
                 spines.insert(term, (def, arguments));
                 arities.entry(def).and_modify(|most| *most = arguments.max(*most));
             }
-            let mut recurs = spine.is_some();
+            let mut recurs = spine.is_some() || is_numeric(work.terms, node);
             work.terms.for_each_child(node, |part, _| recurs |= terms.contains(&part));
             if let (false, Term::Match { branches, .. }) = (recurs, node) {
                 recurs = uses_rec(work, branches)?;

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::limits::Stop;
-use crate::term::{Metered, Signature, TermId};
+use crate::term::{Metered, Signature, TermId, TermList};
 
 const SPARE_STACK: usize = 64 << 10;
 const STACK_SEGMENT: usize = 1 << 20;
@@ -53,6 +53,11 @@ impl<'w, 't> Work<'w, 't> {
             return Err(Halt::TooComplex);
         }
         Ok(self.terms.spend(units, self.depth * BYTES_PER_LEVEL + self.spent * BYTES_PER_UNIT)?)
+    }
+
+    /// A copy of `list`, so that the terms may grow while it is read.
+    pub fn list(&self, list: TermList) -> Vec<TermId> {
+        self.terms[list].to_vec()
     }
 
     /// The distinct nodes of some terms, each after its parts.

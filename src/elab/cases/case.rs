@@ -15,7 +15,7 @@ use crate::elab::context::{ANONYMOUS, Binding, Position};
 use crate::elab::refinements::{Alias, Stage};
 use crate::elab::{Elab, Elaborator, Failed, Typed};
 use crate::print::Constant;
-use crate::report::Culprit;
+use crate::report::{Culprit, MatchProblem};
 use crate::syntax::Span;
 use crate::value::{self, Parts, Substitution, Value};
 
@@ -259,6 +259,11 @@ impl<'s> Case<'s> {
                 .into_iter()
                 .rfold(goal, |codomain, domain| el.intern(Term::Pi { domain, codomain })))
         })?;
+        if let Some(position) = position_of(el, generalisation.variable)
+            && el.zonk(motive, 1).and_then(|it| el.hides_variable(vec![it], position))?
+        {
+            return Err(el.fail(self.site.span, MatchProblem::OpenMotive));
+        }
         let indices =
             Vec::from_iter(generalisation.dependents.iter().map(|&it| el.context.index_of(it)));
         Ok((motive, indices.into_iter().map(|index| el.terms().var(index)).collect()))

@@ -167,11 +167,10 @@ fn step(
         [Some((a, _)), Some((b, _))]
             if a == b && !matches!(a, Former::Constructor(_)) && el.is_proving() =>
         {
-            return Ok(if are_convertible(el, [left, right])? {
-                Step::Solved
-            } else {
-                Step::Stuck
-            });
+            if are_convertible(el, [left, right])? {
+                return Ok(Step::Solved);
+            }
+            el.withheld.get_or_insert(case.site.span);
         }
         [Some((a, parts)), Some((b, _))] if a == b => {
             return Ok(if parts.is_empty() { Step::Solved } else { Step::Injective });

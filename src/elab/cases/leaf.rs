@@ -174,14 +174,12 @@ impl Clause {
         let mut values = FxHashMap::default();
         for &position in self.mentioned.iter().filter(|_| is_refined) {
             let local = el.context[position];
-            let value = match local.binding {
-                Binding::Let { .. } => el.ask(|cx| {
-                    Substitution::new(0, |it| values.get(&it).copied())
-                        .once()
-                        .apply(cx, local.value)
-                })?,
-                _ => case.current(el, local.value)?,
-            };
+            // A `let` that has to change is refined in all its variables, or it would be ill typed.
+            let is_kept = matches!(local.binding, Binding::Let { .. })
+                && !el.ask(|cx| {
+                    Substitution::new(0, |it| values.get(&it).copied()).mentions(cx, local.value)
+                })?;
+            let value = if is_kept { local.value } else { case.current(el, local.value)? };
             if value != local.value {
                 values.insert(local.value, value);
                 images.insert(position, el.quote(value)?);

@@ -271,9 +271,8 @@ impl Tree<'_> {
             at + 1 == row.pending.len() && others.first().is_none_or(|it| it.clause > row.clause)
         });
         let is_far = |(row, at): &(Row, usize)| matches!(row.pending[*at].demand, Demand::Numeral(it) if it > numerals::LONGEST_RUN);
-        // To take a number for the numeral that it has come to needs a composition, which is no proof.
-        let may_presume = self.effort != Effort::Full && !el.is_proving();
-        let may_skip = generalisation.is_none() || may_presume && tested.iter().any(is_far);
+        let may_skip =
+            generalisation.is_none() || self.effort != Effort::Full && tested.iter().any(is_far);
         if leads && known.is_none() && may_skip && tested.iter().all(is_numeral) {
             let dependent = generalisation.map(|_| value);
             self.effort = self.effort.max(dependent.map_or(Effort::Least, |_| Effort::Wanting));
