@@ -140,6 +140,19 @@ fn what_is_exponential_as_a_tree_passes() {
 }
 
 #[test]
+fn a_rec_is_found_among_many_variables() {
+    let (names, sum) = (joined(100, |i| format!(" x{i}")), joined(100, |i| format!(" + x{i}")));
+    for (argument, status) in [("k", 0), ("n", 3)] {
+        let inner =
+            format!("match n return Nat rec g with | zero => 0 | suc k => g {argument}{sum} end");
+        total(&format!(
+            "def f (n{names} : Nat) : Nat := match x0 with | zero => 0 | suc _ => {inner} end"
+        ))
+        .exits(status);
+    }
+}
+
+#[test]
 fn deep_nesting_overflows_no_stack() {
     let depth = 5000;
     let matches = joined(depth, |i| format!("match x{i} with | zero => 0 | suc x{} => ", i + 1));

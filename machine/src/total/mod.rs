@@ -130,6 +130,7 @@ impl Totality {
             return Ok(Some(Violation::Gradual(label)));
         }
         let allowance = self.least_work.saturating_add(nodes.len().saturating_mul(WORK_PER_NODE));
+        work.allow(allowance);
         let recursion = Recursion::of(work, group, &nodes)?;
         if !recursion.terms.is_empty()
             && let Some(violation) = in_calls(work, allowance, &recursion, &others)?

@@ -95,14 +95,43 @@ pub(super) fn records(work: &Work, mut ty: TermId, arity: usize) -> Vec<Record> 
 
 /// Whether one of `branches` mentions the match itself.
 pub(super) fn uses_rec(work: &mut Work, branches: TermList) -> Attempt<bool> {
-    for position in 0..work.terms[branches].len() {
-        if let Term::Branch { fields, body, .. } = work.terms[work.terms[branches][position]]
-            && work.terms.mentions(body, Index(fields))?
-        {
+    for branch in work.list(branches) {
+        let Term::Branch { fields, body, .. } = work.terms[branch] else { continue };
+        let is_used = match work.terms.few_free_variables(body)? {
+            Some(variables) => variables.contains(&Index(fields)),
+            None if work.wide_branches.contains_key(&branch) => work.wide_branches[&branch],
+            None => survey(work, branch).map(|()| work.wide_branches[&branch])?,
+        };
+        if is_used {
             return Ok(true);
         }
     }
     Ok(false)
+}
+
+/// Finds that out for a `branch` with many variables and for all such within it, in one walk and not one each.
+fn survey(work: &mut Work, branch: TermId) -> Attempt {
+    // The branch whose `rec` each variable is, outermost first.
+    let mut owners = Vec::<Option<TermId>>::new();
+    let (mut pending, mut found) = (vec![(branch, 0, 0, None)], FxHashMap::default());
+    while let Some((term, outer, binders, owner)) = pending.pop() {
+        work.spend(1 + binders)?;
+        owners.truncate(outer);
+        owners.extend((0..binders).map(|nth| owner.filter(|_| nth == 0)));
+        let few = if term == branch { None } else { work.terms.few_free_variables(term)? };
+        let Some(variables) = few else {
+            let owner = matches!(work.terms[term], Term::Branch { .. }).then_some(term);
+            owner.into_iter().for_each(|it| _ = found.entry(it).or_default());
+            let parts = work.terms.children(term).into_iter();
+            pending
+                .extend(parts.map(|(part, binders)| (part, owners.len(), binders as usize, owner)));
+            continue;
+        };
+        let used = variables.iter().filter_map(|it| *owners.iter().rev().nth(it.0 as usize)?);
+        found.extend(used.map(|owner| (owner, true)));
+    }
+    work.wide_branches.extend(found);
+    Ok(())
 }
 
 /// How many `fun`s `term` starts with.

@@ -1,6 +1,6 @@
 //! The terms under their limits, and the further bounds on one analysis.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::limits::Stop;
 use crate::term::{Metered, Signature, TermId, TermList};
@@ -29,6 +29,8 @@ pub(super) type Attempt<T = ()> = Result<T, Halt>;
 pub(super) struct Work<'w, 't> {
     pub terms: &'w mut Metered<'t>,
     pub signature: &'w Signature,
+    /// Whether each branch that has many variables uses its `rec`, where that is known.
+    pub wide_branches: FxHashMap<TermId, bool>,
     deepest: usize,
     depth: usize,
     allowance: usize,
@@ -38,7 +40,15 @@ pub(super) struct Work<'w, 't> {
 impl<'w, 't> Work<'w, 't> {
     /// Work that may recurse to the `deepest` level.
     pub fn new(terms: &'w mut Metered<'t>, signature: &'w Signature, deepest: usize) -> Self {
-        Work { terms, signature, deepest, depth: 0, allowance: usize::MAX, spent: 0 }
+        Work {
+            terms,
+            signature,
+            wide_branches: FxHashMap::default(),
+            deepest,
+            depth: 0,
+            allowance: usize::MAX,
+            spent: 0,
+        }
     }
 
     /// Begins an analysis that may do so much.
