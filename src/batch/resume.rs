@@ -22,7 +22,8 @@ struct Earlier {
     status: Status,
     digest: Option<Box<str>>,
     is_audited: bool,
-    is_explicit: bool,
+    /// Whether it was made with `--explicit`, and with `--approximate`.
+    flags: [bool; 2],
 }
 
 /// What is known of a file that has a record with a digest.
@@ -50,8 +51,8 @@ pub(crate) fn resume(
     results.read(|line, record| {
         let (key, digest) = (key_of(&record.file).into(), record.digest.map(Into::into));
         let (file, is_audited) = (record.file.into(), record.audit.is_some());
-        let (status, is_explicit) = (record.status, record.explicit);
-        earlier.insert(key, Earlier { line, file, status, digest, is_audited, is_explicit });
+        let (status, flags) = (record.status, [record.explicit, record.approximate]);
+        earlier.insert(key, Earlier { line, file, status, digest, is_audited, flags });
     })?;
     let mut findings = examine(entries, &earlier, runner)?.into_iter();
 
@@ -98,7 +99,8 @@ fn examine(
     let earlier_digest = |entry: &Entry| {
         let record = earlier.get(&*entry.key())?;
         let lacks_audit = runner.options.audit && !record.is_audited;
-        let is_of_use = !lacks_audit && record.is_explicit == runner.options.explicit;
+        let is_of_use =
+            !lacks_audit && record.flags == [runner.options.explicit, runner.options.approximate];
         record.digest.as_deref().filter(|_| record.status != Status::Crashed && is_of_use)
     };
     let mut findings = Vec::with_capacity(entries.len());

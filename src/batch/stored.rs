@@ -30,6 +30,8 @@ pub(super) struct Stored {
     pub audit: Option<IgnoredAny>,
     #[serde(default)]
     pub explicit: bool,
+    #[serde(default)]
+    pub approximate: bool,
 }
 
 #[derive(Clone, Debug, Deserialize)]

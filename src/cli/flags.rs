@@ -27,6 +27,9 @@ pub(super) struct LimitFlags {
     /// Length of a printed result [default: 64M]
     #[arg(long, value_name = "SIZE")]
     max_output: Option<Size>,
+    /// While types are compared, take a call of a function that has been through `?` to give `?`
+    #[arg(long, help_heading = "Checking")]
+    approximate: bool,
 }
 
 /// All that decides a query's printed result, but for the limits.
@@ -185,7 +188,7 @@ impl LimitFlags {
             max_output: limit(bytes(self.max_output), default.max_output),
             ..default
         };
-        Options { limits, engine, ..Options::default() }
+        Options { limits, engine, approximate: self.approximate, ..Options::default() }
     }
 }
 

@@ -43,7 +43,8 @@ pub(crate) fn diff_engines(
     let work = |checker: &mut Checker, _: &Entry, input: Input<'_>| {
         let machine = checker.options.limits.clone();
         let reference = Limits { fuel: reference_fuel, ..machine.clone() };
-        let limits = EngineLimits { machine, reference, audit: checker.options.audit };
+        let (audit, approximate) = (checker.options.audit, checker.options.approximate);
+        let limits = EngineLimits { machine, reference, audit, approximate };
         let report = differential::compare(&mut checker.workspace, input, &limits);
         checker.lacked_memory |= report.lacked_memory;
         report

@@ -32,9 +32,9 @@ impl<'a> Judge<'a> {
     pub fn load(&mut self, input: Input<'_>) -> Checked {
         let limits = self.limits.machine.clone();
         let deadline = limits.timeout.map(|timeout| limits.clock.now().after(timeout));
-        let audit = self.limits.audit;
-        let file =
-            self.workspace.load(input, &Options { limits, deadline, audit, ..Options::default() });
+        let EngineLimits { audit, approximate, .. } = *self.limits;
+        let options = Options { limits, deadline, audit, approximate, ..Options::default() };
+        let file = self.workspace.load(input, &options);
         self.auditors = audit.then(|| Auditors::new(self.workspace));
         self.lacked_memory |= file.diagnostics.iter().any(|it| it.stop == Some(Stop::Memory));
         self.workspace.start_running(&file.queries);

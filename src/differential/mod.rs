@@ -29,6 +29,8 @@ pub(crate) struct EngineLimits {
     pub reference: Limits,
     /// Whether each may spend as much again on an audit.
     pub audit: bool,
+    /// Whether checking approximates.
+    pub approximate: bool,
 }
 
 /// What the engines made of a file.

@@ -6,7 +6,7 @@ use crate::load::Disk;
 
 fn limits() -> EngineLimits {
     let limits = Limits { fuel: Some(100_000), ..Limits::default() };
-    EngineLimits { machine: limits.clone(), reference: limits, audit: false }
+    EngineLimits { machine: limits.clone(), reference: limits, audit: false, approximate: false }
 }
 
 fn verdicts(text: &str, limits: &EngineLimits) -> Vec<Verdict> {

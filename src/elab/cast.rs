@@ -30,7 +30,8 @@ pub(super) struct DataType {
 #[derive(Clone, Copy)]
 pub(super) enum Head {
     /// The unknown type of this level. Its label is [`PATCH`] if it stands for a type that failed,
-    /// and so is that of each `?` in its germs.
+    /// and so is that of each `?` in its germs. An approximation has this head too, so a cast must
+    /// name the type itself.
     Unknown(Level, Label),
     /// Any other type, neutrals and errors among them.
     Known(Value),
@@ -112,6 +113,9 @@ impl<'a> Elaborator<'a> {
                     return Ok(Head::Known(form));
                 };
                 Some(level)
+            }
+            Form::Other if self.is_approximation(form)? => {
+                Some(self.ask(|cx| value::level_of(cx, ty))?)
             }
             Form::Other => None,
             _ => return Ok(Head::Known(form)),

@@ -56,6 +56,7 @@ impl<'a> Elaborator<'a> {
         let again = |this: &mut Self| this.subject(term).map(Outcome::Query);
         if let Ok(typed) = self.subject(term)
             && self.require_total(&Outcome::Query(typed), (None, term.span), again).is_ok()
+            && let Ok(typed) = self.at(term.span, |this| this.sharpened(term, typed))
         {
             self.list_instances();
             let query = self.new_query(kind, typed, span);
@@ -64,7 +65,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The term of a query and its type, if it is to run.
-    fn subject(&mut self, term: &'a Expr<'a>) -> Elab<[TermId; 2]> {
+    pub(super) fn subject(&mut self, term: &'a Expr<'a>) -> Elab<[TermId; 2]> {
         let typed = self.infer(term);
         let typed = self.at(term.span, Self::settle).and(typed)?;
         if self.is_patched || self.file.is_trial {

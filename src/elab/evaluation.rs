@@ -122,6 +122,17 @@ impl Elaborator<'_> {
         })
     }
 
+    /// Whether the weak-head `form` is taken for `?`, under [`Options::approximate`](super::Options).
+    pub(super) fn is_approximation(&mut self, form: Value) -> Elab<bool> {
+        Ok(self.options.approximate && self.ask(|cx| value::is_approximation(cx, form))?)
+    }
+
+    /// Whether the weak-head `form` is `?` or `err` under any casts, or is taken for `?`.
+    pub(super) fn is_blank(&mut self, form: Value) -> Elab<bool> {
+        let values = &self.file.values;
+        Ok(values.is_blank(values.uncast(form)) || self.is_approximation(form)?)
+    }
+
     /// The level of the universe that the type `ty` lives in.
     pub(super) fn level_of(&mut self, ty: Value) -> Elab<Level> {
         if self.rests_on_patch(ty)? {

@@ -108,7 +108,7 @@ pub(crate) fn elaborate(
 ) -> Elaborated {
     let mut commands = language.commands(source.text());
     // A cold machine spends the same on this file whatever was loaded before.
-    world.machine.restart(Mode::Checking);
+    world.machine.restart(if options.approximate { Mode::Approximating } else { Mode::Checking });
     let mut file =
         FileState { is_interactive: language == Language::Interactive, ..FileState::default() };
     if language == Language::Standard {

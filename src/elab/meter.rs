@@ -6,7 +6,7 @@
 
 use std::sync::atomic::Ordering;
 
-use geq_machine::{Gauge, Machine, Metered, Moment, Stop};
+use geq_machine::{Gauge, Machine, Metered, Mode, Moment, Stop};
 
 use super::{Elab, Elaborated, Elaborator, Failed, Options, World};
 use crate::report::{Finding, Problem};
@@ -96,6 +96,12 @@ impl Meter {
         self.steps + machine.stats().steps
     }
 
+    /// Starts `machine` afresh in another `mode`. It has yet to be given a budget.
+    pub fn change_mode(&mut self, machine: &mut Machine, mode: Mode) {
+        machine.restart(mode);
+        self.is_machine_told = false;
+    }
+
     /// Gives the machine what is left to a command that has taken these `steps`.
     pub fn resume(&mut self, steps: u64, machine: &mut Machine, options: &Options) {
         if std::mem::replace(&mut self.is_machine_told, true) && steps + self.steps(machine) == 0 {
@@ -157,7 +163,10 @@ impl Elaborator<'_> {
                 return Failed;
             }
             Stop::IllTyped => Problem::Internal,
-            _ => Problem::Stopped(self.options.limits.explain(stop)),
+            _ => Problem::Stopped {
+                why: self.options.limits.explain(stop),
+                is_in_untyped_call: std::mem::take(&mut self.file.values.wants_approximation),
+            },
         };
         self.fail(self.focus, problem)
     }

@@ -38,6 +38,7 @@ mod recover;
 mod refinements;
 mod rules;
 mod scope;
+mod sharpen;
 mod template;
 #[cfg(test)]
 mod tests;
@@ -90,6 +91,8 @@ pub(crate) struct Options {
     pub only_static: bool,
     /// Whether to check termination and strict positivity.
     pub only_total: bool,
+    /// Whether types take a call of a function that has been through the unknown type for `?`.
+    pub approximate: bool,
     /// Whether to note the [`Universe`] of each annotation.
     pub universes: bool,
     /// Whether the file is going to be audited, which needs its [`Definition`]s.

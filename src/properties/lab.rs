@@ -47,11 +47,13 @@ pub(crate) fn auditing(engine: Engine) -> Checker {
 pub(crate) struct Lab {
     workspace: Workspace,
     programs: Vec<String>,
+    /// Whether it checks, and compares terms, by approximate normalisation.
+    pub approximate: bool,
 }
 
 impl Lab {
     pub fn new() -> Self {
-        Lab { workspace: Workspace::new(Disk), programs: Vec::new() }
+        Lab { workspace: Workspace::new(Disk), programs: Vec::new(), approximate: false }
     }
 
     /// The programs that were loaded since the last call.
@@ -71,7 +73,8 @@ impl Lab {
     /// Elaborates a program that should be well typed. The terms of earlier ones may be dropped.
     pub fn load(&mut self, text: &str) -> Case<Checked> {
         self.programs.push(text.to_owned());
-        let options = load::Options { limits: limits(50 * FUEL), ..Default::default() };
+        let (limits, approximate) = (limits(50 * FUEL), self.approximate);
+        let options = load::Options { limits, approximate, ..Default::default() };
         let checked = self.workspace.load(Input::Text { name: NAME, text }, &options);
         match checked.diagnostics.first() {
             None => Ok(checked),
@@ -121,16 +124,19 @@ impl Lab {
 
     /// How the machine compares two terms for the type checker, under this many `variables`.
     pub fn consistency(&mut self, a: TermId, b: TermId, variables: usize) -> Case<Consistency> {
-        let machine = self.fresh_machine(Mode::Checking);
+        let mode = if self.approximate { Mode::Approximating } else { Mode::Checking };
+        let machine = self.fresh_machine(mode);
         (0..variables).for_each(|_| machine.assume());
         machine.consistency(a, b).map_err(stopped)
     }
 
     /// How the reference compares them.
     pub fn reference_consistency(&self, a: TermId, b: TermId) -> Case<Consistency> {
-        reference::consistency(self.program(), [a, b], &budget()).map_err(|why| match why {
-            Undecided::Stopped(stop) => stopped(stop),
-            Undecided::OrderDependent => Unconfirmed::Vacuous,
+        reference::consistency(self.program(), [a, b], self.approximate, &budget()).map_err(|why| {
+            match why {
+                Undecided::Stopped(stop) => stopped(stop),
+                Undecided::OrderDependent => Unconfirmed::Vacuous,
+            }
         })
     }
 
@@ -167,7 +173,8 @@ impl Lab {
     /// What `geq diff` makes of a program.
     pub fn compare(&mut self, text: &str, audit: bool) -> Report {
         self.programs.push(text.to_owned());
-        let limits = EngineLimits { machine: limits(50 * FUEL), reference: limits(FUEL), audit };
+        let (machine, reference) = (limits(50 * FUEL), limits(FUEL));
+        let limits = EngineLimits { machine, reference, audit, approximate: self.approximate };
         differential::compare(&mut self.workspace, Input::Text { name: NAME, text }, &limits)
     }
 

@@ -30,9 +30,11 @@ impl From<Stop> for Undecided {
 pub(crate) fn consistency(
     program: &Program,
     [a, b]: [TermId; 2],
+    approximate: bool,
     budget: &Budget,
 ) -> Result<Consistency, Undecided> {
     let mut interpreter = Interpreter::new(program, false, budget);
+    interpreter.approximate = approximate;
     Ok(if interpreter.settle(|this| this.convertible(a, b))? {
         Consistency::Convertible
     } else if interpreter.consistent(a, b, 0)? {
@@ -58,6 +60,13 @@ impl Interpreter<'_> {
             return Ok(true);
         }
         let ((a, _), (b, _)) = self.settle(|this| Ok((this.weak_head(a)?, this.weak_head(b)?)))?;
+        // An approximation is taken for `?`. In a composition, only that operand is.
+        for side in [a, b] {
+            let is_composition = matches!(self.terms[side], Term::Compose { .. });
+            if !is_composition && self.settle(|this| this.is_approximation(side))? {
+                return Ok(true);
+            }
+        }
         match (self.terms[a], self.terms[b]) {
             _ if a == b => Ok(true),
             (Term::Cast { term, .. }, _) => self.consistent(term, b, depth), // CstCastL

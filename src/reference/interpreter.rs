@@ -17,6 +17,8 @@ pub(super) struct Interpreter<'a> {
     pub terms: Terms,
     /// Whether the two laws are off.
     pub literal: bool,
+    /// Whether what comes out of the unknown type is sealed, as it may be while types are compared.
+    pub approximate: bool,
     /// Which annotations its normal forms keep.
     pub detail: Detail,
     pub answers: Answers,
@@ -39,6 +41,7 @@ impl<'a> Interpreter<'a> {
             program_bytes,
             terms: program.terms.clone(),
             literal,
+            approximate: false,
             detail: Detail::Plain,
             answers: Answers::default(),
             blame: Blame::default(),

@@ -10,6 +10,8 @@
 
 #[cfg(feature = "cli")]
 mod agreement;
+#[cfg(all(test, feature = "cli"))]
+mod approximation;
 mod audit;
 mod blame;
 #[cfg(all(test, feature = "cli"))]
@@ -40,7 +42,7 @@ use interpreter::Interpreter;
 pub(crate) use rule::Rule;
 use stepper::Stepper;
 #[cfg(feature = "cli")]
-pub(crate) use typing::{Typing, verify};
+pub(crate) use typing::{Typing, verify, verify_approximately};
 
 /// The steps that the reference may take unless it is told otherwise.
 pub(crate) const DEFAULT_FUEL: u64 = 20_000_000;

@@ -197,7 +197,11 @@ pub(crate) enum Problem {
 
     // Limits
     Beyond(Bound),
-    Stopped(Exceeded),
+    Stopped {
+        why: Exceeded,
+        /// Whether it was in a call that `--approximate` does not make.
+        is_in_untyped_call: bool,
+    },
     /// The file as a whole has met a limit, so its later commands are not checked.
     CutShort(Exceeded),
     /// The file has this many errors, so its later commands are not checked.
@@ -223,7 +227,7 @@ impl Problem {
                 | SyntaxErrorKind::Stopped(_),
             )
             | Problem::Beyond(_)
-            | Problem::Stopped(_)
+            | Problem::Stopped { .. }
             | Problem::CutShort(_) => Status::Limit,
             Problem::FaultyImport(status) => *status,
             Problem::Internal => Status::Crashed,
@@ -235,7 +239,7 @@ impl Problem {
     pub fn is_repeatable(&self) -> bool {
         match self {
             Problem::Instance { cause, .. } => cause.problem.is_repeatable(),
-            Problem::Stopped(why) => matches!(why.stop, Some(Stop::Fuel | Stop::Loop)),
+            Problem::Stopped { why, .. } => matches!(why.stop, Some(Stop::Fuel | Stop::Loop)),
             Problem::CutShort(_)
             | Problem::Import { .. }
             | Problem::ImportCycle { .. }

@@ -244,8 +244,11 @@ impl Finding {
             Problem::Beyond(Bound::UniverseLevel(limit)) => {
                 error(format!("this universe level is above the limit of {limit}"))
             }
-            Problem::Stopped(why) => {
+            Problem::Stopped { why, is_in_untyped_call } => {
+                let help = "a type calls a function that has been through the unknown type; with \
+                            `--approximate` such a call gives `?` while types are compared";
                 Diagnostic::exceeded(problem.status(), place, "checking this", why)
+                    .help_if(is_in_untyped_call.then_some(help))
             }
             Problem::CutShort(why) => {
                 Diagnostic::exceeded(problem.status(), place, "checking this file", why).label(LAST_CHECKED)

@@ -39,6 +39,10 @@ pub struct Options {
     pub only_static: bool,
     /// Whether to reject those too, and also what is not known to terminate or to be strictly positive.
     pub only_total: bool,
+    /// Whether a call of a function that has been through the unknown type gives `?` while types are
+    /// compared, in imports too. An untyped loop in a type then cannot keep checking from ending. The
+    /// cast is kept, and queries run exactly.
+    pub approximate: bool,
     /// Whether to evaluate each `#eval` a second time, as a strict language would, and check every
     /// cast, `&` and omitted proof that this meets. See [`Checked::audit_definitions`].
     pub audit: bool,
@@ -124,6 +128,7 @@ impl Checker {
             holes,
             only_static: only_static || only_total,
             only_total,
+            approximate: self.options.approximate,
             universes,
             audit,
         };

@@ -65,7 +65,11 @@ impl Checked<'_> {
             Declaration::Query(n) => self.file.queries.get(n as usize).map(|it| (it.term, it.ty)),
         };
         let judgements: Vec<_> = self.file.declarations.iter().filter_map(judgement).collect();
-        match reference::verify(program, &judgements, &self.checker.options.limits.budget()) {
+        let verify = match self.checker.options.approximate {
+            true => reference::verify_approximately,
+            false => reference::verify,
+        };
+        match verify(program, &judgements, &self.checker.options.limits.budget()) {
             Typing::WellTyped => Ok(()),
             Typing::IllTyped(error) => {
                 Err(self.remark(Status::Crashed, format!("elaboration is unsound: {error}")))

@@ -35,6 +35,9 @@ pub struct Record {
     /// As [`Options::explicit`](super::Options::explicit). The key is left out if it is false.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub explicit: bool,
+    /// As [`Options::approximate`](super::Options::approximate). The key is left out if it is false.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub approximate: bool,
 }
 
 /// The result of one query in a [`Record`].
@@ -69,6 +72,7 @@ impl Record {
             warnings: Vec::new(),
             audit: None,
             explicit: false,
+            approximate: false,
         }
     }
 
@@ -138,6 +142,7 @@ impl Checked<'_> {
             warnings: self.file.warnings.clone(),
             audit: None,
             explicit: self.checker.options.explicit,
+            approximate: self.checker.options.approximate,
         }
     }
 

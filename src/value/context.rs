@@ -1,6 +1,6 @@
 //! All that the work on values can see, and the limits that it is held to.
 
-use geq_machine::{Gauge, Index, Machine, Metered, Signature, Stop, TermId, Terms};
+use geq_machine::{Gauge, Index, Machine, Metered, Mode, Signature, Stop, TermId, Terms};
 
 use super::pace::Pace;
 use super::{Env, Meta, Role, Value, Values};
@@ -70,6 +70,10 @@ impl<'a> Context<'a> {
 
     pub(super) fn signature(&self) -> &Signature {
         &self.machine.program().signature
+    }
+
+    pub(super) fn mode(&self) -> Mode {
+        self.machine.mode()
     }
 
     /// The variables in scope.

@@ -32,6 +32,7 @@ pub(super) struct Memo {
     pub weak_heads: FxHashMap<Value, WeakHead>,
     /// Those that the machine has found. They may name any `let` that was in scope.
     pub machine_heads: FxHashMap<(Value, Env), Value>,
+    pub approximations: FxHashMap<Value, bool>,
     pub verdicts: FxHashMap<[Value; 2], Verdict>,
     pub clashes: Clashes,
     /// The round in which the machine was last beaten.
@@ -54,7 +55,8 @@ impl Memo {
         let analysis =
             self.sizes.len() + self.contexts.len() + self.free_variables.len() + self.levels.len();
         let reduction = self.contracted.len() + self.steps.len() + self.weak_heads.len();
-        let answers = self.machine_heads.len() + self.verdicts.len() + self.clashes.len();
+        let heads = self.machine_heads.len() + self.approximations.len();
+        let answers = heads + self.verdicts.len() + self.clashes.len();
         let searches = self.unpatched.len() + self.uncast.len() + self.precise.len();
         PER_ENTRY * (evaluation + quoting + analysis + reduction + answers + searches)
     }

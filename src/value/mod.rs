@@ -8,6 +8,7 @@
 //! proofs need. Casts, composition and long computations are the machine's, and the two [take
 //! turns](turns) on a question until one of them answers. [Metavariables](meta) are solved by [`unify`].
 
+mod approximation;
 mod clash;
 mod compare;
 mod context;
@@ -30,6 +31,7 @@ mod turns;
 mod unfold;
 pub(crate) mod unify;
 
+pub(crate) use approximation::is_approximation;
 pub(crate) use clash::{Clash, Reducts};
 pub(crate) use compare::{clash, consistency};
 pub(crate) use context::{Context, Locals};

@@ -1,6 +1,6 @@
 //! Reduction at the head, one unfolding at a time. Every step is remembered.
 
-use geq_machine::{CtorId, DefId, Index, Stop, Term, TermId, TermList, Terms};
+use geq_machine::{CtorId, DefId, Index, Label, Stop, Term, TermId, TermList, Terms};
 
 use super::eval::with_scrutinee;
 use super::meta::is_marked;
@@ -145,6 +145,7 @@ fn new_step(cx: &mut Context, value: Value) -> Reduction<Step> {
             (proof, _) if is_plain_proof(cx, proof)? => Step::Next(Value(base)), // RedJ, law 1
             _ => return Err(Halt::Blocked),
         },
+        (_, Term::Cast { label: Label::SEAL, .. }) => return Err(Halt::Blocked),
         (_, Term::Cast { from, to, term, .. }) if from == to => Step::Next(Value(term)), // Law 1
         (_, node) if is_marked(node) => return Err(Halt::Blocked),
         (_, Term::Unknown { ty, .. }) => {

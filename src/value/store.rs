@@ -82,6 +82,10 @@ pub(crate) struct Values {
     pub(super) envs: Environments,
     pub(super) memo: Memo,
     pub metas: Metas,
+    /// Whether a question has met a limit that approximate normalisation would have kept it from.
+    pub wants_approximation: bool,
+    /// Whether the command has found a weak-head form to be an approximation.
+    pub has_met_approximation: bool,
     /// The size when the command began, and the most that a command has added.
     first_bytes: usize,
     most_added: usize,
@@ -91,6 +95,7 @@ impl Values {
     /// Readies it for the next command, which may use no earlier value. What it keeps does not count
     /// against that command's `memory`, so it is only a small part of that.
     pub fn begin_command(&mut self, memory: Option<usize>) {
+        (self.wants_approximation, self.has_met_approximation) = (false, false);
         if !self.metas.is_empty() {
             self.metas = Metas::default();
         }

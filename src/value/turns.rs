@@ -5,6 +5,7 @@
 
 use geq_machine::{Consistency, Stop};
 
+use super::approximation::ask_or_diagnose;
 use super::clash::Reducts;
 use super::compare::Verdict;
 use super::pace::{FIRST_ROUND, Halt, MACHINE_STEPS, Pace, Reduction};
@@ -159,7 +160,7 @@ pub(crate) fn weak_head(cx: &mut Context, value: Value) -> Result<Value, Stop> {
     }
     let on_machine = |cx: &mut Context, steps| {
         let term = quote(cx, value, 0)?;
-        let form = cx.on_machine(|machine| match steps {
+        let form = ask_or_diagnose(cx, steps, |machine, steps| match steps {
             Some(steps) => machine.weak_head_within(term, steps),
             None => machine.weak_head(term).map(Some),
         })?;
@@ -177,7 +178,7 @@ pub(super) fn ask_machine(
     steps: Option<u64>,
 ) -> Result<Option<Verdict>, Stop> {
     let [a, b] = [quote(cx, pair[0], 0)?, quote(cx, pair[1], 0)?];
-    let found = cx.on_machine(|machine| match steps {
+    let found = ask_or_diagnose(cx, steps, |machine, steps| match steps {
         Some(steps) => machine.consistency_within(a, b, steps),
         None => machine.consistency(a, b).map(Some),
     })?;

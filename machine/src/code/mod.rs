@@ -42,7 +42,7 @@ use typed_arena::Arena;
 
 use crate::heap::{GermId, Mode, Selector, Selectors, UnitId};
 use crate::switches::Switch;
-use crate::term::{DefId, TermId};
+use crate::term::{DataId, DefId, TermId};
 
 /// What [`Code::allocation_bound`] is before anything is compiled.
 pub(crate) const LEAST_ALLOCATION_BOUND: usize = 64;
@@ -120,6 +120,8 @@ pub(crate) struct Code {
     telescopes: FxHashMap<Owner, Telescope>,
     templates: FxHashMap<Template, UnitId>,
     coercions: Coercions,
+    /// Whether each data type that has been asked about may hold a function.
+    holders: FxHashMap<DataId, bool>,
     /// Of the definitions whose code keeps their stuck calls.
     deciding_parameters: FxHashMap<DefId, Arc<[bool]>>,
 }
@@ -150,6 +152,7 @@ impl Code {
             telescopes: FxHashMap::default(),
             templates: FxHashMap::default(),
             coercions: Coercions::default(),
+            holders: FxHashMap::default(),
             deciding_parameters: FxHashMap::default(),
         };
         builtin::install(&mut code);
@@ -185,7 +188,13 @@ impl Code {
     /// Whether a cast between simple types may become a coercion.
     #[inline]
     pub(crate) fn has_coercions(&self) -> bool {
-        Switch::Coercions.is_on() && self.tracing == Tracing::Off
+        Switch::Coercions.is_on() && self.tracing == Tracing::Off && !self.is_approximating()
+    }
+
+    /// Whether it seals what comes out of the unknown type, which only the general rules do.
+    #[inline]
+    pub(crate) fn is_approximating(&self) -> bool {
+        self.mode == Mode::Approximating
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -432,6 +441,14 @@ impl Code {
 
     pub(crate) fn add_telescope(&mut self, owner: Owner, telescope: Telescope) {
         self.telescopes.insert(owner, telescope);
+    }
+
+    pub(crate) fn holds_functions(&self, data: DataId) -> Option<bool> {
+        self.holders.get(&data).copied()
+    }
+
+    pub(crate) fn set_holds_functions(&mut self, data: DataId, holds: bool) {
+        self.holders.insert(data, holds);
     }
 
     #[inline]

@@ -27,6 +27,8 @@ rules! {
     CastWithoutLaw(4),
     CastUndecided(4),
     InjectUnlessGerm(4),
+    /// A type and a value.
+    Seal(2),
     /// A value and a coercion.
     Coerce(2),
     /// The same, but it evaluates nothing, and may return a thunk.

@@ -10,6 +10,7 @@
 pub(crate) mod coercion;
 mod emit;
 mod germ;
+mod holding;
 mod ir;
 mod lower;
 mod prefix;
@@ -20,6 +21,7 @@ mod telescope;
 mod template;
 
 pub(crate) use germ::germ;
+pub(crate) use holding::holds_functions;
 pub(crate) use telescope::telescope;
 pub(crate) use template::template;
 

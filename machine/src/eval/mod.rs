@@ -139,6 +139,15 @@ impl Evaluator {
         self.state.is_open()
     }
 
+    /// Whether any function has been sealed.
+    pub(crate) fn has_approximated(&self) -> bool {
+        self.state.has_approximated()
+    }
+
+    pub(crate) fn jit_policy(&self) -> Jit {
+        self.tiering.policy()
+    }
+
     pub(crate) fn mode(&self) -> Mode {
         self.code.mode()
     }

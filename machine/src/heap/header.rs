@@ -71,7 +71,8 @@ kinds! {
     Wide,
     /// Its de Bruijn level, as a raw word. It is equal to itself alone.
     Variable,
-    /// A definition: the head of a recursive call that does not unfold.
+    /// A definition: the head of a recursive call that does not unfold. In approximating mode it
+    /// has a field, the neutral that the call waits for.
     Recursive,
     /// A neutral function and its argument.
     StuckApp,

@@ -39,13 +39,20 @@ pub enum Mode {
     Checking,
     /// They do not, which is faster.
     Running,
+    /// As `Checking`, but a function that has been through the unknown type is not called. The call is
+    /// stuck on a [seal](crate::Label::SEAL), and is consistent with everything, as `?` is.
+    Approximating,
 }
 
 impl Mode {
+    /// Whether constructors and proofs keep their types.
+    pub(crate) fn keeps_types(self) -> bool {
+        self != Mode::Running
+    }
+
     /// The number of fields in a constructor's object: its own, and then perhaps its type.
     pub(crate) fn constructor_size(self, signature: &Signature, ctor: CtorId) -> usize {
-        let is_annotated =
-            self == Mode::Checking && !signature[signature[ctor].data].params.is_empty();
+        let is_annotated = self.keeps_types() && !signature[signature[ctor].data].params.is_empty();
         signature[ctor].fields.len() + usize::from(is_annotated)
     }
 
@@ -54,6 +61,6 @@ impl Mode {
     /// No cast has sharpened it, so wherever it arrives both endpoints are convertible with its
     /// witness, and by law 1 `J` casts nothing. Every closed proof of a static program is plain.
     pub(crate) fn plain_proof(self) -> Header {
-        Header::new(Kind::Refl, 1 + usize::from(self == Mode::Checking), 0)
+        Header::new(Kind::Refl, 1 + usize::from(self.keeps_types()), 0)
     }
 }

@@ -19,6 +19,10 @@ pub(crate) enum Question {
     Composition,
     /// A value and a label; a record of a target type and the value cast to it.
     Cast,
+    /// A constructor and its type; the same with its fields sealed.
+    Seal,
+    /// A neutral; whether it is an approximation.
+    Approximation,
     /// A value and a coercion; the result.
     Coercion,
     /// Two values, of which the first is seen to be as precise as the second; nothing.

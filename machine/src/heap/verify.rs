@@ -133,7 +133,8 @@ fn has_shape(kind: Kind, fields: &[Value]) -> bool {
         Kind::Data | Kind::Choice => has_values,
         Kind::Constructor => !fields.is_empty() && has_values,
         Kind::Partial => fields.len() > 1 && has_values && !fields[0].is_immediate(),
-        Kind::FloatType | Kind::Recursive => are(0),
+        Kind::FloatType => are(0),
+        Kind::Recursive => are(0) || are(1),
         Kind::Indirection => are(1),
         Kind::Injection => are(1) || are(2),
         Kind::Numeral => match fields {

@@ -15,7 +15,7 @@ use super::masm::{Label, MacroAssembler, Memory, Op};
 use super::object::{self, field_at, header_of};
 use crate::code::{Code, ContinuationId, LEAST_ALLOCATION_BOUND, Rule, Verdict};
 use crate::heap::{Header, Kind, UnitId, Value};
-use crate::state;
+use crate::state::{self, VmContext};
 
 // The two values, their headers, and pointers to them.
 const LEFT: Reg = Object;
@@ -64,6 +64,9 @@ pub(super) fn comparison(m: &mut MacroAssembler, code: &Code) {
     m.branch(Target, Equal, Kind::Thunk, left_is_thunk);
     m.branch(Target, Equal, Kind::Constructor, rigid);
     m.branch(Target, NotEqual, Kind::StuckApp, rule);
+    // It may be a call of a sealed function, whose arguments do not matter.
+    let has_approximated = frame::context_field::<bool>(offset_of!(VmContext, has_approximated));
+    m.branch_memory(has_approximated, NotEqual, 0, rule);
     m.bind(rigid);
     m.branch(LEFT_HEADER, NotEqual, RIGHT_HEADER, unequal_heads);
     compare_parts(m, exits);

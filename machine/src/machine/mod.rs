@@ -1,5 +1,6 @@
 //! The machine as its users see it.
 
+mod approximate;
 mod race;
 mod retries;
 mod scope;

@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::heap::{Codomain, Mode, Value, View};
+use crate::heap::{Codomain, Value, View};
 use crate::rules::{self, Context};
 use crate::term::{CtorId, Label, Term, TermId, TermList};
 
@@ -68,11 +68,8 @@ pub(super) fn outline(cx: &mut Context, value: Value, view: View) -> Option<(Ter
             (Term::Err { ty: HOLE, label: label_of(fault) }, smallvec![Annotation(ty)])
         }
         View::Refl { witness } => {
-            let equality = if cx.code().mode() == Mode::Checking {
-                cx.equality_of(value)
-            } else {
-                Value::NONE
-            };
+            let equality =
+                if cx.code().mode().keeps_types() { cx.equality_of(value) } else { Value::NONE };
             (
                 Term::Refl { equality: HOLE, witness: HOLE },
                 smallvec![Annotation(equality), Shown(witness)],

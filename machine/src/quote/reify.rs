@@ -10,7 +10,7 @@ use crate::code::{Coercion, CoercionId, Rule, Source};
 use crate::heap::{Codomain, Kind, Value, Values, View};
 use crate::limits::Stop;
 use crate::rules::{self, Context, is_composed_function, members_of};
-use crate::term::{Arithmetic, CtorId, DataId, DefId, Index, Metered, Term, TermId, Terms};
+use crate::term::{Arithmetic, CtorId, DataId, DefId, Index, Label, Metered, Term, TermId, Terms};
 
 /// The terms of the values that have been reified so far.
 type Known = FxHashMap<Value, TermId>;
@@ -230,6 +230,7 @@ fn reify_rule(
     let label = |field: usize| label_of(cx.fields(value)[field]);
     let node = match (rule, captured) {
         (Rule::Cast, &[from, to, term, _]) => Term::Cast { from, to, term, label: label(3) },
+        (Rule::Seal, &[ty, term]) => Term::Cast { from: ty, to: ty, term, label: Label::SEAL },
         (Rule::Compose, &[ty, left, right, _]) => {
             Term::Compose { ty, left, right, label: label(3) }
         }

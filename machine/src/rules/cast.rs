@@ -6,6 +6,7 @@ use super::compose::delay_composition;
 use super::equality::{expand_proof, refl};
 use super::propagate::propagate;
 use super::quick::{force_if_free, quick_conversion};
+use super::seal::taken_out;
 use super::suspend::germ_type;
 use super::telescope::{binding_type, construct, constructor_fields, telescope};
 use super::templates::cast_function;
@@ -133,6 +134,7 @@ fn cast_from_unknown(cx: &mut Context, [from, to, value, label]: [Value; 4]) -> 
         View::Injection { germ, payload } => {
             let entry = cx.label_of_injection(value);
             let label = entry.map_or(label, |entry| traced_label(cx, germ, to, [label, entry]));
+            let payload = taken_out(cx, germ, payload)?;
             Ok(cx.jump(Rule::Cast, [germ_type(cx, germ), to, payload, label]))
         }
         _ if cx.is_neutral(value) => cx.answer(Form::StuckCast { from, to, value, label }),

@@ -9,7 +9,7 @@ use super::telescope::{construct, constructor_fields};
 use super::{Context, Need, Outcome, tail};
 use crate::code::{Action, Coercion, CoercionId, Merging, Rule};
 use crate::compile::coercion;
-use crate::heap::{Codomain, Form, Header, Kind, Mode, Question, Value, Values, View};
+use crate::heap::{Codomain, Form, Header, Kind, Question, Value, Values, View};
 use crate::limits::Stop;
 use crate::normal_form::Cause;
 use crate::state::Next;
@@ -217,7 +217,7 @@ fn coerce_constructor(cx: &mut Context, id: CoercionId, ctor: CtorId, value: Val
     for (field, coercion) in fields.iter_mut().zip(&plan.each) {
         *field = coercion.map_or(*field, |it| delay_coercion(cx, it, *field));
     }
-    let keeps_type = cx.code().mode() == Mode::Checking;
+    let keeps_type = cx.code().mode().keeps_types();
     let ty = if keeps_type { type_value(cx, cx.code().coercions()[id].to) } else { Value::NONE };
     let result = construct(cx, ctor, ty, &fields);
     if is_shared {

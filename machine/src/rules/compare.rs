@@ -5,6 +5,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::approximation::is_approximation;
 use super::digest::digest;
 use super::equality::expand_proof;
 use super::folded::compare_calls;
@@ -152,7 +153,7 @@ fn compare_rigid(cx: &mut Context, a: Value, b: Value, relation: Value) -> Optio
     let header = cx.header(a);
     let count = if a == b || header != cx.header(b) {
         return None;
-    } else if header.is(Kind::StuckApp) {
+    } else if header.is(Kind::StuckApp) && !cx.has_approximated() {
         2
     } else if header.is(Kind::Constructor) {
         cx.signature()[CtorId(header.id())].fields.len()
@@ -238,7 +239,12 @@ fn loose_pairs(cx: &mut Context, a: Value, b: Value) -> Result<Option<Pairs>, Ne
     // `?` is consistent even with a term that diverges, so it is looked at first.
     let order = if is_written_unknown(cx, b) { [b, a] } else { [a, b] };
     for side in order {
-        match cx.view(cx.whnf(side)?) {
+        let form = cx.whnf(side)?;
+        // The other operands of a composition are still known.
+        if is_approximation(cx, form) && cx.kind(form) != Kind::StuckCompose {
+            return Ok(Some(Pairs::new()));
+        }
+        match cx.view(form) {
             View::Unknown { .. } => return Ok(Some(Pairs::new())), // CstUnkL, CstUnkR
             // CstCastL, CstCastR
             View::Injection { payload: inner, .. } | View::StuckCast { value: inner, .. } => {

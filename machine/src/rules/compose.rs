@@ -5,6 +5,7 @@ use super::blame::{blame_within, fail, label_of};
 use super::cast::{delay_cast, injection};
 use super::equality::{expand_proof, refl};
 use super::numbers::{strip, successors};
+use super::seal::taken_out;
 use super::stuck::compose_stuck;
 use super::suspend::{codomain_at, delay_application, germ_type};
 use super::telescope::{binding_type, construct, telescope};
@@ -81,6 +82,7 @@ fn compose_heads(cx: &mut Context, operands @ [ty, a, b, blame]: [Value; 4]) -> 
         (View::Injection { germ, payload: x }, View::Injection { germ: other, payload: y })
             if germ == other =>
         {
+            let (x, y) = (taken_out(cx, germ, x)?, taken_out(cx, germ, y)?);
             let payload = delay_composition(cx, germ_type(cx, germ), x, y, blame);
             injection(cx, germ, payload, cx.label_of_injection(a))
         }

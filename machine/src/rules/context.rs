@@ -243,6 +243,16 @@ impl<'a> Context<'a> {
         self.state.end_speculation();
     }
 
+    /// Whether any function has been sealed, without which nothing is an approximation.
+    #[inline(always)]
+    pub(super) fn has_approximated(&self) -> bool {
+        self.state.has_approximated()
+    }
+
+    pub(super) fn note_approximation(&mut self) {
+        self.state.note_approximation();
+    }
+
     /// Whether every sum evaluates both of its operands in full.
     pub(super) fn looks_ahead(&self) -> bool {
         self.state.looks_ahead()

@@ -6,13 +6,13 @@ use super::compose::delay_composition;
 use super::suspend::delay_application;
 use super::{Context, Need, Outcome};
 use crate::code::Rule;
-use crate::heap::{Form, Kind, Mode, Value, View};
+use crate::heap::{Form, Kind, Value, View};
 use crate::state::Next;
 
 /// A proof of `equality`, whose `witness` has been sharpened by whoever has the `blame`.
 pub(super) fn refl(cx: &mut Context, equality: Value, witness: Value, blame: Value) -> Value {
     let label = label_of(cx, blame);
-    let equality = (cx.code().mode() == Mode::Checking).then_some(equality);
+    let equality = cx.code().mode().keeps_types().then_some(equality);
     cx.alloc(Form::Refl { witness, equality, label })
 }
 

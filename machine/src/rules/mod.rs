@@ -6,6 +6,7 @@
 //! costs the machine's stack, never the host's.
 
 mod absorb;
+mod approximation;
 mod arithmetic;
 mod audit;
 mod blame;
@@ -28,6 +29,7 @@ mod pattern;
 mod propagate;
 mod quick;
 mod recur;
+mod seal;
 mod strict;
 mod stuck;
 mod suspend;
@@ -35,6 +37,7 @@ mod tail;
 mod telescope;
 mod templates;
 
+pub(crate) use approximation::is_approximation;
 pub(crate) use blame::{FaultView, label, view_fault};
 pub(crate) use calls::{CallView, calls_under_way, home_of_failure};
 pub(crate) use compare::{Relation, start_comparison};
@@ -77,6 +80,7 @@ fn apply(cx: &mut Context, rule: Rule) -> Outcome {
         CastWithoutLaw => cast::cast_without_law,
         CastUndecided => cast::cast_undecided,
         InjectUnlessGerm => cast::inject_unless_germ [answer],
+        Seal => seal::seal,
         Coerce => coerce::coerce,
         Merge => coerce::merge,
         CoerceResult => coerce::coerce_result [answer],

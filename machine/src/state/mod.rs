@@ -70,6 +70,8 @@ pub(crate) struct State {
     most_room: usize,
     /// Whether any variable has been made.
     is_open: bool,
+    /// Whether any function has been sealed.
+    has_approximated: bool,
 }
 
 impl State {
@@ -164,6 +166,15 @@ impl State {
         self.is_open
     }
 
+    #[inline(always)]
+    pub(crate) fn has_approximated(&self) -> bool {
+        self.has_approximated
+    }
+
+    pub(crate) fn note_approximation(&mut self) {
+        self.has_approximated = true;
+    }
+
     pub(crate) fn gc(&self) -> Gc {
         self.pacer.gc()
     }
@@ -189,7 +200,7 @@ impl State {
         self.meter.poll_next();
         self.heap.clear();
         self.stack.release();
-        (self.memo, self.constants, self.is_open) = Default::default();
+        (self.memo, self.constants, self.is_open, self.has_approximated) = Default::default();
         (self.speculations, self.lookahead, self.budgets) = Default::default();
         self.merger.clear();
         (self.pacer, self.profile) = (Pacer::new(self.pacer.gc()), Profile::new(self.optimise()));
@@ -284,6 +295,7 @@ impl State {
         let context = &VmContext {
             barrier,
             is_open,
+            has_approximated: self.has_approximated,
             looks_ahead: self.speculations.looks_ahead(),
             constants: constants.as_ptr(),
             marks,

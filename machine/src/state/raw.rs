@@ -36,8 +36,10 @@ impl Mutator<'_> {
 #[repr(C)]
 pub(crate) struct VmContext {
     pub(crate) barrier: Barrier,
-    /// Whether any variable exists, without which nothing is neutral.
+    /// Whether any variable exists, without which only an approximation is neutral.
     pub(crate) is_open: bool,
+    /// Whether any function has been sealed.
+    pub(crate) has_approximated: bool,
     /// Whether a sum evaluates both of its operands in full.
     pub(crate) looks_ahead: bool,
     /// The values of the constants, by their ids.

@@ -40,6 +40,11 @@ impl Label {
     /// The label of a term that has no place in any source.
     pub const NONE: Label = Label(0);
 
+    /// The label of a *seal*: a cast from a type to itself, around what has come out of the unknown
+    /// type. It is stuck on a function in [`Mode::Approximating`](crate::Mode::Approximating), which
+    /// alone makes one, and is the identity in every other mode.
+    pub const SEAL: Label = Label((u32::MAX >> 1) - 1);
+
     /// Without the bit that does not count.
     pub(crate) fn significant(self) -> Label {
         Label(self.0 & u32::MAX >> 1)

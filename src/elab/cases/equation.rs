@@ -42,7 +42,7 @@ pub(super) fn solve(el: &mut Elaborator, case: &mut Case, proof: Value) -> Elab<
     }
     let Some(rest) = equation_of(el, case, proof)? else { return Ok(()) };
     if stuck.is_some() {
-        let is_vague = has_unknown(el, rest.sides[0], 1)? || has_unknown(el, rest.sides[1], 1)?;
+        let is_vague = is_unknown(el, rest.sides[0])? || is_unknown(el, rest.sides[1])?;
         if is_vague && case.generalise(el, rest.proof)?.is_some_and(|it| it.matters) {
             // A call in a type would wait for ever on a proof that is a variable.
             let proof = composition(el, rest.ty, rest.sides).and_then(|it| el.value_of(it))?;
@@ -155,7 +155,7 @@ fn step(
     {
         return Ok(step);
     }
-    if let Some(unknown) = forms.sides.iter().position(|&it| is_blank(el, it)) {
+    if let Some(unknown) = [el.is_blank(left)?, el.is_blank(right)?].iter().position(|&it| it) {
         blur_fields(el, case, forms, forms.sides[1 - unknown])?;
         return Ok(Step::Stuck);
     }
@@ -257,8 +257,11 @@ fn through_cast(el: &mut Elaborator, case: &mut Case, equation: Equation) -> Ela
     Ok(false)
 }
 
-fn is_blank(el: &Elaborator, form: Value) -> bool {
-    el.file.values.is_blank(el.file.values.uncast(form))
+/// Whether `value` comes to a `?`, an `err` or an approximation. Only the last can solve a variable,
+/// since it is an exact term.
+fn is_unknown(el: &mut Elaborator, value: Value) -> Elab<bool> {
+    let form = el.options.approximate.then(|| form_of(el, value)).transpose()?.flatten();
+    Ok(has_unknown(el, value, 1)? || form.map_or(Ok(false), |it| el.is_approximation(it))?)
 }
 
 /// The fields in what a `?` or a blurred variable equals are no better known than that.
@@ -308,8 +311,10 @@ fn may_clash(el: &mut Elaborator, case: &Case, sides: [Value; 2], depth: u32) ->
         return Ok(false);
     };
     let forms = [left, right].map(|it| el.file.values.uncast(it));
-    let is_free = forms.map(|it| el.file.values.is_blank(it) || is_blurred(case, it));
-    Ok(match (forms.map(|it| Former::of(el, it)), is_free) {
+    let are_blank = [el.is_blank(left)?, el.is_blank(right)?];
+    let is_free = [0, 1].map(|side| are_blank[side] || is_blurred(case, forms[side]));
+    let formers = [0, 1].map(|side| Former::of(el, forms[side]).filter(|_| !are_blank[side]));
+    Ok(match (formers, is_free) {
         ([Some((a, xs)), Some((b, ys))], _) => {
             let mut found = a != b;
             for pair in xs.into_iter().zip(ys).filter(|_| depth > 0) {

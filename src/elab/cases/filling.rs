@@ -55,9 +55,10 @@ impl Search<'_> {
         }
         let Some(part) = parts.pop() else { return Ok(false) };
         let form = part.map(|it| el.ask(|cx| value::settled_head(cx, it))).transpose()?.flatten();
-        let is_free = form
-            .map(|it| el.file.values.uncast(it))
-            .is_none_or(|it| el.file.values.is_blank(it) || self.case.blurred.contains(&it));
+        let is_free = match form {
+            Some(it) => el.is_blank(it)? || self.case.blurred.contains(&el.file.values.uncast(it)),
+            None => true,
+        };
         self.has_unknown |= is_free;
         let choices: Vec<(CtorId, Vec<Part>)> = match form.filter(|_| !is_free) {
             Some(form) => {

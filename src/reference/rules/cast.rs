@@ -19,7 +19,11 @@ pub(super) struct Cast {
 
 impl Interpreter<'_> {
     pub(super) fn cast(&mut self, cast: Cast) -> Attempt<Shape> {
-        if self.literal { self.literal_cast(cast) } else { self.cast_with_law(cast) }
+        match cast.label {
+            Label::SEAL if self.approximate => self.seal(cast.to, cast.term),
+            _ if self.literal => self.literal_cast(cast),
+            _ => self.cast_with_law(cast),
+        }
     }
 
     pub(super) fn literal_cast(&mut self, cast: Cast) -> Attempt<Shape> {
@@ -73,6 +77,7 @@ impl Interpreter<'_> {
                     }
                     _ => label,
                 };
+                let term = self.taken_out(germ, term);
                 self.step(Rule::RedCastUpDown, Term::Cast { from: germ, to, term, label })
             }
             Some(Term::Unknown { label, .. }) => {

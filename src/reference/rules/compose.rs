@@ -68,7 +68,8 @@ impl Interpreter<'_> {
                 if Head::of(terms[germ]) != Head::of(terms[other_germ]) {
                     return self.step(Rule::RedCompGermErr, Term::Err { ty, label });
                 }
-                let term = terms.compose(germ, a, b, label);
+                let [a, b] = [a, b].map(|payload| self.taken_out(germ, payload));
+                let term = self.terms.compose(germ, a, b, label);
                 self.step(Rule::RedCompGerm, Term::Cast { from: germ, to: ty, term, label: entry })
             }
             (Term::Refl { equality, witness: a }, Term::Refl { witness: b, .. }) => {

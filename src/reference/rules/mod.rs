@@ -12,6 +12,7 @@ mod folding;
 mod germ;
 mod laws;
 mod propagate;
+mod seal;
 
 use geq_machine::{Term, TermId};
 

@@ -14,7 +14,7 @@ use geq_machine::{Budget, DataId, DefId, Program, Stop, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::interpreter::Interpreter;
-use super::questions::table_bytes;
+use super::questions::{Answers, table_bytes};
 use super::rules::Value;
 use crate::syntax::stack_bytes;
 use context::{Context, Contexts};
@@ -51,7 +51,21 @@ pub(crate) fn verify(
     judgements: &[(TermId, TermId)],
     budget: &Budget,
 ) -> Typing {
-    match Checker::new(program, budget).verify(judgements) {
+    judge(Checker::new(program, budget), judgements)
+}
+
+/// The same, but no function that has been through the unknown type is called unless a premise fails
+/// without that. An approximate reduction is an exact one, so what holds by those holds.
+pub(crate) fn verify_approximately(
+    program: &Program,
+    judgements: &[(TermId, TermId)],
+    budget: &Budget,
+) -> Typing {
+    judge(Checker::approximate(program, budget), judgements)
+}
+
+fn judge(mut checker: Checker, judgements: &[(TermId, TermId)]) -> Typing {
+    match checker.verify(judgements) {
         Ok(Precision::Holds) => Typing::WellTyped,
         Ok(Precision::Fails) => Typing::IllTyped(TypeError {
             rule: "CastRefl",
@@ -100,6 +114,8 @@ struct SideCondition {
 
 struct Checker<'a> {
     interpreter: Interpreter<'a>,
+    /// Those of the mode that the interpreter is not in.
+    other_answers: Answers,
     contexts: Contexts,
     /// What each term synthesises, so that a shared term is checked once.
     types: FxHashMap<(Context, TermId), TermId>,
@@ -112,12 +128,41 @@ impl<'a> Checker<'a> {
     fn new(program: &'a Program, budget: &Budget) -> Self {
         Checker {
             interpreter: Interpreter::new(program, false, budget),
+            other_answers: Answers::default(),
             contexts: Contexts::default(),
             types: FxHashMap::default(),
             reached: FxHashSet::default(),
             unchecked: Vec::new(),
             side_conditions: Vec::new(),
         }
+    }
+
+    fn approximate(program: &'a Program, budget: &Budget) -> Self {
+        let mut checker = Checker::new(program, budget);
+        checker.interpreter.approximate = true;
+        checker
+    }
+
+    /// What `judge` gives. If it has approximated and that is not `enough`, what it gives exactly.
+    fn exactly_unless<T, E>(
+        &mut self,
+        enough: impl Fn(&T) -> bool,
+        judge: impl Fn(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let found = judge(self)?;
+        if !self.interpreter.approximate || enough(&found) {
+            return Ok(found);
+        }
+        self.change_mode();
+        let found = judge(self);
+        self.change_mode();
+        found
+    }
+
+    /// What is a value in one mode is a redex in the other, so each has its own answers.
+    fn change_mode(&mut self) {
+        self.interpreter.approximate ^= true;
+        std::mem::swap(&mut self.interpreter.answers, &mut self.other_answers);
     }
 
     /// Checks everything, and says whether the side conditions hold.
@@ -132,7 +177,8 @@ impl<'a> Checker<'a> {
         for SideCondition { context, witness, endpoint } in
             std::mem::take(&mut self.side_conditions)
         {
-            verdict = verdict.min(self.precision(context, witness, endpoint)?);
+            let judge = |this: &mut Self| this.precision(context, witness, endpoint);
+            verdict = verdict.min(self.exactly_unless(|&it| it == Precision::Holds, judge)?);
         }
         Ok(verdict)
     }
@@ -175,7 +221,8 @@ impl<'a> Checker<'a> {
 
     /// Pays for looking at a term.
     fn turn(&mut self) -> Result<(), Stop> {
-        self.interpreter.turn(table_bytes(&self.types) + self.contexts.bytes() + stack_bytes())
+        let tables = table_bytes(&self.types) + self.contexts.bytes() + self.other_answers.bytes();
+        self.interpreter.turn(tables + stack_bytes())
     }
 
     fn weak_head(&mut self, term: TermId) -> Result<(TermId, Value), Stop> {

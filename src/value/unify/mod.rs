@@ -23,8 +23,8 @@ use super::rigid::{Pairs, corresponding, side_by_side};
 use super::sort::type_of;
 use super::turns::{OPEN_STEPS, quick_head, whnf_within};
 use super::{
-    Context, Family, Meta, Value, apply, consistency, expose, instantiate, is_open, resolve,
-    weak_head,
+    Context, Family, Meta, Value, apply, consistency, expose, instantiate, is_approximation,
+    is_open, resolve, weak_head,
 };
 
 /// What unification has made of two values. That of two wholes is the greatest among their parts.
@@ -85,8 +85,7 @@ impl Unifier {
 
     fn open_pair(&mut self, cx: &mut Context, pair: [Value; 2]) -> Result<Outcome, Stop> {
         if pair.iter().any(|&side| is_unknown(cx, side)) {
-            soften(cx, &pair)?;
-            return Ok(Outcome::Loose);
+            return loosely(cx, pair);
         }
         if self.manner == Manner::ByArguments
             && (scope::make_pattern(cx, pair[0])? || scope::make_pattern(cx, pair[1])?)
@@ -104,6 +103,7 @@ impl Unifier {
                 Some((form, _)) if is_unknown(cx, form) => {
                     return self.unify(cx, with(pair, side, form));
                 }
+                Some((form, _)) if is_approximation(cx, form)? => return loosely(cx, pair),
                 Some(form) => forms[side] = form,
                 None => return self.waiting(cx, pair, side),
             }
@@ -128,7 +128,11 @@ impl Unifier {
             return Ok(inner.clamp(least, Outcome::Stuck));
         }
         let other = pair[1 - side];
-        let reduced = quick_head(cx, other)?.unwrap_or(other);
+        let form = quick_head(cx, other)?;
+        if form.map_or(Ok(false), |form| is_approximation(cx, form))? {
+            return loosely(cx, pair);
+        }
+        let reduced = form.unwrap_or(other);
         if is_unknown(cx, reduced) {
             return self.unify(cx, with(pair, 1 - side, reduced));
         }
@@ -252,6 +256,11 @@ impl Unifier {
             inner => inner.max(outer),
         })
     }
+}
+
+/// What comes of a `pair` of which one side is a `?`, or is taken for one.
+fn loosely(cx: &mut Context, pair: [Value; 2]) -> Result<Outcome, Stop> {
+    soften(cx, &pair).map(|()| Outcome::Loose)
 }
 
 /// `pair` with `value` for one `side`.

@@ -9,7 +9,7 @@ use crate::compile::ir::{Call, Callee, End, KnownCall, Op, Slots};
 use crate::compile::{lower, simple, strictness};
 use crate::heap::{Kind, UnitId};
 use crate::switches::Switch;
-use crate::term::{DefId, Term, TermId};
+use crate::term::{DefId, Label, Term, TermId};
 
 /// A definition with no more unfoldings than this is cheaper to run again than to look up. Larger
 /// ones may be a graph that is written out, each calling several of those before it.
@@ -30,6 +30,9 @@ pub(super) fn call(b: &mut Builder, term: TermId) -> Option<Call> {
             (Rule::Unknown, smallvec![lower::needed(b, ty), b.label(label)])
         }
         Term::Err { ty, label } => (Rule::Err, smallvec![lower::needed(b, ty), b.label(label)]),
+        Term::Cast { to, term, label: Label::SEAL, .. } if b.code().is_approximating() => {
+            (Rule::Seal, smallvec![lower::delayed(b, to), lower::delayed(b, term)])
+        }
         Term::Cast { from, to, term, label } => {
             // A cast must see a thunk to merge with it, and one of a call may be in a loop.
             let node = b.terms()[term];

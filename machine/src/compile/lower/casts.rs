@@ -10,7 +10,7 @@ use crate::code::{Action, CoercionId, Slot};
 use crate::compile::ir::{End, Op};
 use crate::compile::{coercion, lower};
 use crate::heap::GermId;
-use crate::term::{Term, TermId};
+use crate::term::{Label, Term, TermId};
 
 /// What a coercion comes to, if code can do it without a rule.
 #[derive(Clone, Copy)]
@@ -37,6 +37,7 @@ pub(super) fn plan(b: &Builder, id: CoercionId) -> Plan {
 /// The plan of the cast `term`.
 pub(super) fn plan_of(b: &mut Builder, term: TermId) -> Plan {
     match b.terms()[term] {
+        Term::Cast { label: Label::SEAL, .. } if b.code().is_approximating() => Plan::Other,
         Term::Cast { from, to, .. } if from == to => Plan::Identity,
         _ => coercion_of(b, term).map_or(Plan::Other, |id| plan(b, id)),
     }

@@ -7,13 +7,13 @@ use super::{calls, constants};
 use crate::code::{Rule, Slot};
 use crate::compile::ir::{Call, End};
 use crate::compile::lower;
-use crate::heap::{Kind, Mode};
+use crate::heap::Kind;
 use crate::switches::Switch;
 use crate::term::{Label, Term, TermId};
 
 pub(super) fn proof(b: &mut Builder, equality: TermId, witness: TermId) -> Slot {
     let mut fields = lower::all_delayed(b, &[witness]);
-    if b.code().mode() == Mode::Checking {
+    if b.code().mode().keeps_types() {
         fields.push(lower::delayed(b, equality));
     }
     if !b.terms().is_plain_proof(equality, witness) {
@@ -22,7 +22,7 @@ pub(super) fn proof(b: &mut Builder, equality: TermId, witness: TermId) -> Slot 
     b.alloc(Kind::Refl, 0, fields)
 }
 
-/// RedJ. On a [plain proof](Mode::plain_proof) it is just its base.
+/// RedJ. On a [plain proof](crate::Mode::plain_proof) it is just its base.
 pub(super) fn transport(b: &mut Builder, term: TermId, at: Position) -> End {
     let Term::J { base, proof, .. } = b.terms()[term] else { return End::IllTyped };
     if !Switch::PlainProofs.is_on() {

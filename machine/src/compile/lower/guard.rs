@@ -44,7 +44,8 @@ pub(super) fn result(b: &mut Builder, body: TermId, call: KeptCall) -> End {
         return matches::result(b, body, Position { guard, pending: &[] });
     }
     // It is a cast of a match on the innermost variable.
-    let operands = smallvec![b.variable(Index(0)), lower::delayed(b, body), stuck_call(b, call)];
+    let scrutinee = b.variable(Index(0));
+    let operands = smallvec![scrutinee, lower::delayed(b, body), stuck_call(b, call, scrutinee)];
     End::Call(Call::rule(Rule::Guard, operands))
 }
 
@@ -75,9 +76,11 @@ pub(super) fn later_result(b: &mut Builder, term: TermId, call: KeptCall) -> End
     }
 }
 
-/// A call that gives whether `value` is neutral, as a `Bool`.
+/// A call that gives whether `value` is neutral, as a `Bool`. Code that approximates gives the neutral
+/// itself for `true`, since a stuck call then keeps what it waits for.
 pub(super) fn is_neutral(b: &mut Builder, value: Slot) -> Call {
     let [no, yes] = [CtorId::FALSE, CtorId::TRUE].map(|it| b.immediate(Value::nullary(it)));
+    let yes = if b.code().is_approximating() { value } else { yes };
     Call::rule(Rule::Guard, smallvec![value, no, yes])
 }
 
@@ -91,14 +94,16 @@ pub(super) fn unless(
     let verdict = b.push(Op::Call(is_stuck));
     let goes_on = b.case(b.constructor_header(CtorId::FALSE), 0, |b, _| rest(b));
     b.branch_or(verdict, vec![goes_on], |b| match guard {
-        Guard::Cases(call) => End::Enter(stuck_call(b, call)),
+        Guard::Cases(call) => End::Enter(stuck_call(b, call, verdict)),
         _ => End::Enter(verdict),
     })
 }
 
-pub(super) fn stuck_call(b: &mut Builder, KeptCall { def, arguments }: KeptCall) -> Slot {
-    let head = b.alloc(Kind::Recursive, def.0, smallvec![]);
-    arguments
+/// The `call`, as a neutral that waits for the one that is `awaited`.
+pub(super) fn stuck_call(b: &mut Builder, call: KeptCall, awaited: Slot) -> Slot {
+    let fields = b.code().is_approximating().then_some(awaited).into_iter().collect();
+    let head = b.alloc(Kind::Recursive, call.def.0, fields);
+    call.arguments
         .iter()
         .fold(head, |function, &argument| b.alloc(Kind::StuckApp, 0, smallvec![function, argument]))
 }

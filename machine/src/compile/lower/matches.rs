@@ -73,9 +73,9 @@ fn unmatched(b: &mut Builder, eliminator: Source, scrutinee: Slot, at: Position)
             return guard::unless(b, is_stuck, at.guard, rest);
         }
         Guard::First { call, .. } | Guard::Cases(call) => {
-            (Rule::Unmatched, guard::stuck_call(b, call))
+            (Rule::Unmatched, guard::stuck_call(b, call, scrutinee))
         }
-        Guard::Later(call) => (Rule::UnmatchedLater, guard::stuck_call(b, call)),
+        Guard::Later(call) => (Rule::UnmatchedLater, guard::stuck_call(b, call, scrutinee)),
     };
     let call = Call::rule(rule, smallvec![scrutinee, b.suspended(eliminator), stuck_call]);
     calls::then_applied(b, call, at.pending)
