@@ -106,19 +106,21 @@ impl<'a> Elaborator<'a> {
             return Ok(head);
         }
         let Some(form) = self.ask(|cx| value::settled_head(cx, ty))? else { return Ok(Head::Open) };
-        let level = match self.file.values.form(form) {
-            Form::Unknown { ty: sort, .. } => {
+        let sort = match self.file.values.form(form) {
+            Form::Unknown { ty: sort, .. } => Some(sort),
+            Form::Other if self.is_approximation(form)? => Some(self.type_of(ty)?),
+            Form::Other => None,
+            _ => return Ok(Head::Known(form)),
+        };
+        let level = match sort {
+            Some(sort) => {
                 let sort = self.ask(|cx| value::settled_head(cx, sort))?;
                 let Some(Form::Universe(level)) = sort.map(|it| self.file.values.form(it)) else {
                     return Ok(Head::Known(form));
                 };
                 Some(level)
             }
-            Form::Other if self.is_approximation(form)? => {
-                Some(self.ask(|cx| value::level_of(cx, ty))?)
-            }
-            Form::Other => None,
-            _ => return Ok(Head::Known(form)),
+            None => None,
         };
         Ok(match (level, self.rests_on_patch(form)?) {
             (_, true) => Head::Unknown(level.unwrap_or(Level(0)), PATCH),

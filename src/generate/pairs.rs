@@ -40,6 +40,29 @@ const CALLS: [&str; 14] = [
     "(other $V)",
 ];
 
+/// More definitions, which take a function through the unknown type, alone or in data.
+const UNTYPED_WRAPPERS: &str = "def call $P (x : $T) : $T := (same $V :: ?@9) x
+def next (n : Nat) : Nat := (suc :: ?) n
+data Box : Type where | box (n : Nat) (f : Nat -> Nat) (rest : List (Nat -> Nat))
+def boxed (n : Nat) : Box := box n suc [suc] :: ?
+def least (m n : Nat) : Nat := match m, n with | suc a, suc b => suc (least a b) | _, _ => 0 end
+";
+
+const UNTYPED_CALLS: [&str; 12] = [
+    "$X",
+    "(call $V $X)",
+    "(first $V $X (call $V $Y))",
+    "(both $V $X (call $V $Y))",
+    "(($X :: ?@9) :: $T)",
+    "(after $V (next $N) $X)",
+    "(after $V (least $N (next 1)) $X)",
+    "(choose $V (suc (next $N) <= 0) $X $A)",
+    "(choose $V (flt ((fadd :: ?) 1.0 2.0) 0.0) $A $X)",
+    "(after $V (boxed $N).n $X)",
+    "(after $V ((boxed $N).f 0) $X)",
+    "(match (boxed $N).rest with | [] => $A | cons f _ => after $V (f 1) $X end)",
+];
+
 /// An equation whose sides may or may not be related.
 pub(crate) struct Pair {
     pub declarations: String,
@@ -52,6 +75,15 @@ pub(crate) struct Pair {
 
 /// Half of them are closed, and a fifth are static until they are wrapped.
 pub(crate) fn pair(seed: u64) -> Pair {
+    wrapped_in(seed, WRAPPERS, &CALLS)
+}
+
+/// The same, but most are wrapped in a call of a function that has been through the unknown type.
+pub(crate) fn untyped_pair(seed: u64) -> Pair {
+    wrapped_in(seed, &[WRAPPERS, UNTYPED_WRAPPERS].concat(), &UNTYPED_CALLS)
+}
+
+fn wrapped_in(seed: u64, wrappers: &str, calls: &[&str]) -> Pair {
     let mut rng = Rng::with_seed(seed);
     let dialect = if rng.u8(..5) == 0 { Dialect::Static } else { Dialect::Full };
     let (is_open, mut generator) = (rng.bool(), Generator::new(rng.fork(), dialect));
@@ -87,13 +119,13 @@ pub(crate) fn pair(seed: u64) -> Pair {
     };
 
     let numbers = ["0", "2", "?", names.first().map_or("1", String::as_str)];
-    let mut any_call = || CALLS[rng.usize(..CALLS.len())].replace("$N", numbers[rng.usize(..4)]);
+    let mut any_call = || calls[rng.usize(..calls.len())].replace("$N", numbers[rng.usize(..4)]);
     let (left, right) = (any_call(), any_call());
     let right = if rng.bool() { &left } else { &right };
     let [left, right] = [(&left, "$A", "$B"), (right, "$B", "$A")]
         .map(|(call, own, other)| call.replace("$X", own).replace("$Y", other));
     Pair {
-        declarations: declarations + &fill(WRAPPERS),
+        declarations: declarations + &fill(wrappers),
         equation: fill("$A ==[$T] $B"),
         wrapped: fill(&format!("{left} ==[$T] {right}")),
         parameters,

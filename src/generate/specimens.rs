@@ -31,6 +31,21 @@ pub(crate) fn static_program(seed: u64) -> String {
     evaluating(seed, Dialect::Static, |generator| Some(vec![generator.query(SIZE)?]))
 }
 
+/// The same as [`first_order`], with some of its terms and types passed to `through`.
+pub(crate) fn with_detours(seed: u64) -> String {
+    let dialect = if seed % 2 == 0 { Dialect::Static } else { Dialect::Full };
+    let mut generator = Generator::new(Rng::with_seed(seed), dialect);
+    generator.declarations(SIZE);
+    let query = generator.insist(SIZE, |generator| {
+        let ty = generator.first_order_type(SIZE / 3)?;
+        generator.term(&ty, SIZE)
+    });
+    generator.commands.push(Command::Query("#eval", query));
+    let (detours, mut writer) = (generator.rng.fork(), Writer::new(Some(generator.rng)));
+    writer.detours = Some(detours);
+    writer.commands(&generator.commands)
+}
+
 /// Which terms of a static program may be left out.
 #[derive(Clone, Copy)]
 pub(crate) enum Gaps {

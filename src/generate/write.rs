@@ -47,6 +47,8 @@ impl Text {
     }
 }
 
+const TERMS_PER_DETOUR: u32 = 24;
+
 type Blanks = Box<dyn FnMut(&Expr) -> bool>;
 
 pub(super) struct Writer {
@@ -58,6 +60,8 @@ pub(super) struct Writer {
     pub omitted: Option<usize>,
     /// Says which of those that have an expected type to write as a bare `?`.
     pub blanks: Option<Blanks>,
+    /// Chooses some to pass to `through`, which the program must define as an identity.
+    pub detours: Option<Rng>,
     /// Whether to give a type to each operand whose level the elaborator would have to guess, if
     /// its type were unknown: data above level 0, and a function that is above its result.
     pub spells_levels: bool,
@@ -70,6 +74,7 @@ impl Writer {
             subterms: Vec::new(),
             omitted: None,
             blanks: None,
+            detours: None,
             spells_levels: false,
         }
     }
@@ -155,6 +160,11 @@ impl Writer {
         }
         if direction == Check && self.blanks.as_mut().is_some_and(|is_blank| is_blank(term)) {
             return Atom("?".to_owned());
+        }
+        if let Some(detours) = self.detours.take_if(|rng| rng.u32(..TERMS_PER_DETOUR) == 0) {
+            let argument = self.term(term, Infer).atom();
+            self.detours = Some(detours);
+            return Atom(format!("through{}", term.sort)).applied([argument]);
         }
         let is_checked = direction == Check && self.conveniences.is_some();
         let binder = || term.parts[1].binders[0];

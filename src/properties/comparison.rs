@@ -56,9 +56,28 @@ struct Equation<'a> {
 /// given often, to closed equations and to open ones.
 #[track_caller]
 fn agrees(which: fn(&Pair) -> &str, verdict: impl Fn(&mut Lab, Equation) -> Case<Consistency>) {
+    agrees_on(|_, seed| pairs::pair(seed), which, verdict);
+}
+
+/// The same under approximate normalisation, on equations that call functions through `?`.
+#[track_caller]
+fn agrees_approximately(verdict: impl Fn(&mut Lab, Equation) -> Case<Consistency>) {
+    let pair = |lab: &mut Lab, seed| {
+        lab.approximate = true;
+        pairs::untyped_pair(seed)
+    };
+    agrees_on(pair, |pair| &pair.wrapped, verdict);
+}
+
+#[track_caller]
+fn agrees_on(
+    pair: impl Fn(&mut Lab, u64) -> Pair,
+    which: fn(&Pair) -> &str,
+    verdict: impl Fn(&mut Lab, Equation) -> Case<Consistency>,
+) {
     let mut found = Vec::new();
     for_all(300, 85, |lab, seed| {
-        let pair = pairs::pair(seed);
+        let pair = pair(lab, seed);
         let opening = format!("{}def claim {}", pair.declarations, pair.parameters);
         let text = which(&pair);
         let (equality, variables) = lab.last_body(&format!("{opening}:= {text}\n"))?;
@@ -115,4 +134,14 @@ fn refl_checks_as_the_reference_compares() {
 #[test]
 fn refl_checks_between_calls_as_the_reference_compares() {
     agrees(|pair| &pair.wrapped, by_the_elaborator);
+}
+
+#[test]
+fn the_engines_agree_on_approximate_consistency() {
+    agrees_approximately(by_the_machine);
+}
+
+#[test]
+fn refl_checks_approximately_as_the_reference_compares() {
+    agrees_approximately(by_the_elaborator);
 }

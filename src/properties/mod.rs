@@ -2,6 +2,7 @@
 //!
 //! Each test tries a fixed run of seeds. `GEQ_CASES` sets how many, and `GEQ_SEED` the first.
 
+mod approximation;
 mod audits;
 mod comparison;
 mod composition;

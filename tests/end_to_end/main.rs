@@ -1,5 +1,6 @@
 //! Tests that use geq through its binary.
 
+mod approximate;
 mod audit;
 mod baselines;
 mod batch;

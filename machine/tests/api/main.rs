@@ -1,5 +1,6 @@
 //! The machine through its public API, on terms that are built by hand.
 
+mod approximation;
 mod audit;
 mod build;
 mod cases;

@@ -1,5 +1,6 @@
 //! Small programs, each with what it prints or with the start of its one error.
 
+mod approximation;
 mod arithmetic;
 mod equality;
 mod families;

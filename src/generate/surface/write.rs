@@ -18,6 +18,8 @@ pub(crate) struct Style {
     pub is_anchored: bool,
     /// The number of a type, an index or a proof for which `?` is written.
     pub omission: Option<usize>,
+    /// Whether that is passed to `untyped` instead, which the program must define as an identity.
+    pub is_detour: bool,
 }
 
 #[derive(Default)]
@@ -55,7 +57,11 @@ impl Writer {
             return text;
         }
         self.sites += 1;
-        if self.style.omission == Some(self.sites - 1) { Text::atom("?") } else { text }
+        match self.style.omission == Some(self.sites - 1) {
+            true if self.style.is_detour => Text::application("untyped", [text.at(Tier::Atom)]),
+            true => Text::atom("?"),
+            false => text,
+        }
     }
 
     fn extra<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
