@@ -116,7 +116,7 @@ fn a_loop_without_recursion_ends() {
         Status::Ok,
         &[
             "def _ : ((fun (x : ?@3) => x x) (fun (x : ?@3) => x x) :: Nat) == 1 := refl",
-            "def f (x : ?) : Nat := ((x :: ?@2) :: ? -> Nat) x  def _ : f f == 1 := refl",
+            "def f (x : ?@2) : Nat := x (x :: ?@2 -> Nat)  def _ : f f == 1 := refl",
             "def fix (f : ?) : ? := (fun (x : ?) => f (x x)) (fun (x : ?) => f (x x))
              def _ : fix (fun x => x) == 1 := refl",
             "def apply (A : Type) (f : A -> Nat) (a : A) : Nat := f a
