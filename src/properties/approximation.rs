@@ -6,7 +6,7 @@
 use fastrand::Rng;
 
 use super::lab::{Lab, NAME};
-use super::{Case, Unconfirmed, assume, claim, for_all};
+use super::{Case, Unconfirmed, assume, claim, for_all, unless};
 use crate::generate::specimens;
 use crate::generate::surface::{Program, Style};
 use crate::limits::Limits;
@@ -39,6 +39,14 @@ fn with_patterns(seed: u64) -> String {
 
 fn any_program(seed: u64) -> String {
     if seed % 2 == 0 { specimens::with_detours(seed / 2) } else { with_patterns(seed / 2) }
+}
+
+/// `text` with no detour for a type above the lowest universe. The level of data is guessed at such a type,
+/// as it is at an unknown one, and that is an exception.
+fn without_large_detours(text: &str) -> String {
+    let program =
+        text[IDENTITY.len()..].replace("through@", "same@").replace("same@1 ", "through@1 ");
+    [IDENTITY, "def same@i {A : Type@i} (x : A) : A := x\n", &program].concat()
 }
 
 /// The status of checking, and the messages.
@@ -77,7 +85,9 @@ fn keeps_acceptance_and_results(program: fn(u64) -> String) {
         let text = [IDENTITY, text].concat();
         assume(verdict(&mut exact, &text).0 == Status::Ok)?;
         let (status, messages) = verdict(&mut approximate, &text);
-        claim(status == Status::Ok, || messages)?;
+        unless(claim(status == Status::Ok, || messages), |_| {
+            verdict(&mut approximate, &without_large_detours(&text)).0 == Status::Ok
+        })?;
         let is_sound = approximate.check_source(NAME, &text).verify();
         claim(!is_sound.is_err_and(|it| it.status != Status::Limit), || "it is unsound".into())?;
         let both = results(&mut exact, &text).into_iter().zip(results(&mut approximate, &text));

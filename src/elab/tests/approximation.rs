@@ -275,6 +275,8 @@ mod exceptions {
                 "#fail def _ : two == 5 := refl",
                 "data R : Type where | r (n : Nat)  def _ (x : untyped R) : Nat := x.n",
                 "data D : Type where | d : untyped D",
+                "def Types : Type@1 := ((fun (X : Type@1) => X) :: ?@3) (List@1 Type)
+                 def _ : Types := cons Nat ([] :: List@1 Type)",
                 "def _ (P : Nat -> Type) (n : Nat)
                    (e : untyped (n == 0)) (p : P n) : P 0 := match e with | refl => p end",
                 "def _ (P : Bool -> Type) (p : P (true & (not :: ?) true)) : P err := p",
