@@ -33,7 +33,7 @@ pub(crate) fn static_program(seed: u64) -> String {
 
 /// The same as [`first_order`], with some of its terms and types passed to `through`.
 pub(crate) fn with_detours(seed: u64) -> String {
-    let dialect = if seed % 2 == 0 { Dialect::Static } else { Dialect::Full };
+    let dialect = if seed % 2 == 1 { Dialect::Full } else { Dialect::Static };
     let mut generator = Generator::new(Rng::with_seed(seed), dialect);
     generator.declarations(SIZE);
     let query = generator.insist(SIZE, |generator| {

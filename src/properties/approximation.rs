@@ -38,7 +38,7 @@ fn with_patterns(seed: u64) -> String {
 }
 
 fn any_program(seed: u64) -> String {
-    if seed % 2 == 0 { specimens::with_detours(seed / 2) } else { with_patterns(seed / 2) }
+    if seed % 2 == 1 { with_patterns(seed / 2) } else { specimens::with_detours(seed / 2) }
 }
 
 /// `text` with no detour for a type above the lowest universe. The level of data is guessed at such a type,

@@ -47,8 +47,9 @@ impl Interpreter<'_> {
                 self.step(Rule::RedPropCastIndErr, Term::Err { ty, label })
             }
             (Term::Data { params, .. }, Term::Ctor { ctor, fields, .. }) => {
-                let (params, mut sealed) = (self.terms[params].to_vec(), Vec::new());
-                for field in self.terms[fields].to_vec() {
+                let [params, fields] = [params, fields].map(|list| self.terms[list].to_vec());
+                let mut sealed = Vec::new();
+                for field in fields {
                     let telescope = &self.signature[ctor].fields;
                     let own = self.metered().next_type(telescope, &params, &sealed)?;
                     sealed.push(self.sealed(own, field));
