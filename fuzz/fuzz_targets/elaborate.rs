@@ -10,12 +10,14 @@ use geq::{Checker, Options, Status};
 const IMPORT_STD: &str = "import Std";
 
 thread_local! {
-    /// One serves all inputs, as it does in a batch.
-    static CHECKER: RefCell<Checker> = RefCell::new(Checker::new(small_limits()));
+    /// Each serves many inputs, as it does in a batch. The length of an input chooses one.
+    static CHECKERS: RefCell<[Checker; 3]> =
+        RefCell::new([(false, false), (true, false), (false, true)].map(options).map(Checker::new));
 }
 
-fn small_limits() -> Options {
+fn options((only_total, approximate): (bool, bool)) -> Options {
     let mut options = Options::default();
+    (options.only_total, options.approximate) = (only_total, approximate);
     options.limits.fuel = Some(20_000);
     options.limits.timeout = Some(Duration::from_secs(2));
     options.limits.memory = Some(64 << 20);
@@ -29,7 +31,9 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let parts = text.split(IMPORT_STD).map(|part| part.replace("import", "--"));
     let text = Vec::from_iter(parts).join(IMPORT_STD);
     let name = if text.contains('\\') { "input.lam" } else { "input.geq" };
-    let record = CHECKER.with_borrow_mut(|checker| checker.check_source(name, &text).into_record());
+    let record = CHECKERS.with_borrow_mut(|checkers| {
+        checkers[text.len() % checkers.len()].check_source(name, &text).into_record()
+    });
     let report: String = record.diagnostics.iter().map(ToString::to_string).collect();
     assert_ne!(record.status, Status::Crashed, "{report}");
     assert!(report.chars().all(|shown| shown == '\n' || !shown.is_control()), "{report:?}");

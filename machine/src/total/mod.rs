@@ -56,7 +56,7 @@ pub struct Totality {
 impl Default for Totality {
     fn default() -> Self {
         let deepest = if IS_STACK_FIXED { 512 } else { usize::MAX };
-        Totality { summaries: Summaries::default(), least_work: 1 << 22, deepest }
+        Totality { summaries: Summaries::default(), least_work: 1 << 23, deepest }
     }
 }
 
