@@ -15,7 +15,7 @@ use super::meta::{Meta, Metas, is_marked};
 pub(crate) const PATCH: Label = Label(u32::MAX >> 1);
 
 /// The label of an `err` that only fills a branch which is never taken. It makes nothing gradual.
-pub(crate) const FILLER: Label = Label(PATCH.0 - 1);
+pub(crate) const FILLER: Label = Label(Label::SEAL.0 - 1);
 
 /// The arena is emptied between two commands once it has this many bytes, and several times what any
 /// one command has added. So no more work is done again than a part of what has been done since.
