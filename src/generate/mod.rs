@@ -7,6 +7,8 @@
 //! It never asks the elaborator, so each program that checks is a test of the elaborator too.
 
 mod arithmetic;
+#[cfg(test)]
+pub(crate) mod bounds;
 mod build;
 mod commands;
 mod conversion;

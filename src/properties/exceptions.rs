@@ -133,3 +133,61 @@ fn some_printed_results_do_not_check_back() {
     assert_eq!(explicit("fun A => (fun x => x) :: ? :: A", ty).unwrap(), printed);
     assert_rejected(&format!("#eval ({printed}) :: {ty}"));
 }
+
+#[test]
+fn retraction_and_a_germ_that_was_in_a_higher_unknown_type() {
+    assert_adds_an_error("#eval (not :: ? :: HOLE :: ?) false :: Bool", "?@1", "?@2");
+    let program = "
+        def f (_ : Type) : ? := not
+        #eval (f :: HOLE :: Type -> ?) Nat false :: Bool";
+    assert_adds_an_error(program, "Type -> ?", "?@2");
+    let proof = |via| result(&format!("#eval refl 1 :: ? :: {via} :: ? :: 1 == 1")).unwrap();
+    assert_eq!(["?@1", "?@2"].map(proof), ["refl 1", "refl err"]);
+}
+
+#[test]
+fn greatest_lower_bound_and_a_field_that_was_in_a_higher_unknown_type() {
+    let program = "
+        data Packed : Type@2 where | pack (A : Type@1) (x : A)
+        def f (_ : Type) : ? := not
+        #eval match pack HOLE f & pack (Type -> ?) ? return Bool with
+          | pack _ g => (g :: ?@2) Nat false end";
+    assert_adds_an_error(program, "(Type -> ?)", "?");
+}
+
+#[test]
+fn lower_bound_and_a_type_that_is_too_large_for_the_unknown_type() {
+    assert_eq!(result("#eval (Type -> Type) & (? -> Type)").unwrap(), "Type -> Type");
+    let program = "
+        def passes (T : Type@1) : Bool :=
+          true :: ? :: (((fun (A : Type) => A) :: ?@2 :: T :: ?@2) Bool :: Type) :: ? :: Bool
+        #eval passes (HOLE)";
+    assert_adds_an_error(program, "(Type -> Type) & (? -> Type)", "? -> Type");
+}
+
+/// Semantic precision wants the less precise term to end wherever the more precise one does.
+#[test]
+fn the_conjectures_and_a_part_that_diverges() {
+    let omega = "def omega : Nat := (fun (x : ?) => x x) (fun (x : ?) => x x)";
+    for (failing, diverging) in [
+        ("omega :: ? :: Bool :: ? :: Nat", "omega :: ? :: Nat"),
+        ("(0 & suc omega) <= 1", "suc omega <= 1"),
+        ("(err :: Nat) & omega", "omega & err"),
+    ] {
+        let cases = [failing, diverging].map(|term| result(&format!("{omega}\n#eval {term}")));
+        assert!(matches!(&cases, [Ok(it), Err(Unconfirmed::Vacuous)] if it == "err"), "{cases:?}");
+    }
+}
+
+/// No context tells the two results apart. The machine regroups functions by law 2, so it may give
+/// the one where the reference gives the other.
+#[test]
+fn associativity_and_an_error_that_is_injected() {
+    let operands = ["(Bool -> ?)", "(Nat -> ?)", "((x : ?) -> x ==[?] ?)"];
+    let [a, b, c] = operands;
+    assert_eq!(result(&format!("#eval ({a} & {b}) & {c}")).unwrap(), "err -> err == ?");
+    assert_eq!(result(&format!("#eval {a} & ({b} & {c})")).unwrap(), "err -> (err :: ?) == ?");
+    let [f, g, h] = operands.map(|body| format!("(fun (_ : Nat) => {body})"));
+    let case = result(&format!("#eval ({f} & ({g} & {h})) 0"));
+    assert!(matches!(case, Err(Unconfirmed::Refuted(_))), "{case:?}");
+}

@@ -24,7 +24,7 @@ pub(crate) const LITERAL: Options =
 pub(crate) const NAME: &str = "case.geq";
 
 /// Generated programs are small, so one that takes more steps than this probably never ends.
-const FUEL: u64 = 20_000;
+pub(crate) const FUEL: u64 = 20_000;
 
 /// How many steps of one reduction have their types checked.
 const MOST_REDUCTS: usize = 200;
@@ -34,7 +34,7 @@ pub(crate) fn budget() -> Budget {
     limits(FUEL).budget()
 }
 
-fn limits(fuel: u64) -> Limits {
+pub(crate) fn limits(fuel: u64) -> Limits {
     Limits { fuel: Some(fuel), memory: Some(256 << 20), ..Limits::NONE }
 }
 
@@ -251,7 +251,7 @@ pub(crate) fn well_typed(program: &Program, judgements: &[(TermId, TermId)]) -> 
     }
 }
 
-fn stopped(stop: Stop) -> Unconfirmed {
+pub(crate) fn stopped(stop: Stop) -> Unconfirmed {
     match stop {
         Stop::IllTyped => Unconfirmed::Refuted("a term is stuck".to_owned()),
         _ => Unconfirmed::Vacuous,

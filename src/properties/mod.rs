@@ -6,6 +6,7 @@ mod approximation;
 mod audits;
 mod comparison;
 mod composition;
+mod conjectures;
 mod engines;
 mod exceptions;
 mod guarantees;

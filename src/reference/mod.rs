@@ -18,6 +18,8 @@ mod blame;
 mod consistency;
 mod conversion;
 mod interpreter;
+#[cfg(all(test, feature = "cli"))]
+pub(crate) mod observation;
 mod questions;
 mod read_back;
 mod rule;
@@ -41,6 +43,8 @@ pub(crate) use consistency::{Undecided, consistency};
 use interpreter::Interpreter;
 pub(crate) use rule::Rule;
 use stepper::Stepper;
+#[cfg(all(test, feature = "cli"))]
+pub(crate) use typing::is_as_precise;
 #[cfg(feature = "cli")]
 pub(crate) use typing::{Typing, verify, verify_approximately};
 

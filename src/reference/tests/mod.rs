@@ -4,6 +4,7 @@ mod agreement;
 mod blame;
 mod limits;
 mod numerals;
+mod observation;
 mod rules;
 mod typing;
 

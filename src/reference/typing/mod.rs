@@ -80,6 +80,13 @@ fn judge(mut checker: Checker, judgements: &[(TermId, TermId)]) -> Typing {
     }
 }
 
+/// Whether the paper's rules are found to make one closed term as precise as another. The two are
+/// types, or have the same type.
+#[cfg(test)]
+pub(crate) fn is_as_precise(program: &Program, [a, b]: [TermId; 2], budget: &Budget) -> bool {
+    matches!(Checker::new(program, budget).precision(Context::EMPTY, a, b), Ok(Precision::Holds))
+}
+
 /// Why a judgement could not be derived.
 #[derive(Debug)]
 enum Failure {
