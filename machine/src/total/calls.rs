@@ -7,7 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evidence::is_numeric;
-use super::functions::{Function, Functions};
+use super::functions::{Function, Functions, Specialisations};
 use super::graph::{Graph, NodeId};
 use super::scope::{Scope, Scopes, Value};
 use super::sizes::{Choice, Parts, Size, Sizes};
@@ -20,9 +20,6 @@ use crate::term::{Arithmetic, CtorId, DefId, Index, Label, Term, TermId, TermLis
 /// for one call of a definition.
 const SKETCH: usize = 8192;
 const SKETCH_OF_CALL: usize = 96;
-
-/// A library's recursive function is read within itself this often, each time with other functions.
-const MOST_SPECIALISATIONS: usize = 8;
 
 /// How far a function that may call is followed. Each sees more than the last, and may take longer.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,13 +44,6 @@ struct Elimination {
     scope: Scope,
 }
 
-/// A library's recursive function that is being read with these functions among its arguments.
-struct Specialisation {
-    def: DefId,
-    functions: Vec<(usize, usize)>,
-    node: NodeId,
-}
-
 struct Reader<'r, 'w, 't> {
     work: &'r mut Work<'w, 't>,
     effort: Effort,
@@ -65,7 +55,7 @@ struct Reader<'r, 'w, 't> {
     scopes: Scopes,
     functions: Functions,
     caller: NodeId,
-    specialisations: Vec<Specialisation>,
+    specialisations: Specialisations,
     /// The outermost definition outside the group that is being read.
     library: Option<DefId>,
     /// What is left of a sketch, while one is being made.
@@ -430,18 +420,15 @@ impl Reader<'_, '_, '_> {
 
     /// Reads a library's recursive `def` as a node that knows the functions among its arguments.
     fn specialise(&mut self, def: DefId, pending: Pending) -> Attempt {
-        let arguments = pending.iter().rev().enumerate();
-        let functions = Vec::from_iter(arguments.filter_map(|(at, it)| Some((at, it.function()?))));
         self.work.spend(self.specialisations.len())?;
-        let mut earlier = self.specialisations.iter().filter(|it| it.def == def);
-        let node = match earlier.clone().find(|it| it.functions == functions) {
-            Some(same) => same.node,
-            None if earlier.nth(MOST_SPECIALISATIONS - 1).is_some() => {
+        let node = match self.specialisations.find(def, &pending) {
+            Some(node) => node,
+            None if self.specialisations.has_enough(def) => {
                 return self.escape_all(pending).map(drop);
             }
             None => {
                 let node = self.graph.add_node(&mut self.sizes, Some(self.caller), pending.len());
-                self.specialisations.push(Specialisation { def, functions, node });
+                self.specialisations.push(def, &pending, node);
                 self.within(node, |this, mut own| {
                     let given = own.iter_mut().zip(&pending);
                     given.for_each(|(own, it)| *own = it.function().map_or(*own, Value::Function));

@@ -80,3 +80,39 @@ impl Functions {
         Some(Value::Function(self.0.len() - 1))
     }
 }
+
+/// A library's recursive definition is read within itself this often, each time with other functions.
+const MOST_SPECIALISATIONS: usize = 8;
+
+/// The library's recursive definitions that are being read, each with the functions among its arguments.
+#[derive(Default)]
+pub(super) struct Specialisations(Vec<(DefId, Vec<[usize; 2]>, NodeId)>);
+
+/// The position of each function among the `pending` arguments, of which the first comes last, and which it is.
+fn functions_in(pending: &[Value]) -> Vec<[usize; 2]> {
+    pending.iter().rev().enumerate().filter_map(|(at, it)| Some([at, it.function()?])).collect()
+}
+
+impl Specialisations {
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// The node of `def` at the same functions as these `pending` arguments have.
+    pub fn find(&self, def: DefId, pending: &[Value]) -> Option<NodeId> {
+        let functions = functions_in(pending);
+        self.0.iter().find(|it| it.0 == def && it.1 == functions).map(|it| it.2)
+    }
+
+    pub fn has_enough(&self, def: DefId) -> bool {
+        self.0.iter().filter(|it| it.0 == def).count() >= MOST_SPECIALISATIONS
+    }
+
+    pub fn push(&mut self, def: DefId, pending: &[Value], node: NodeId) {
+        self.0.push((def, functions_in(pending), node));
+    }
+
+    pub fn pop(&mut self) {
+        self.0.pop();
+    }
+}

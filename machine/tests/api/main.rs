@@ -16,4 +16,5 @@ mod limits;
 mod misuse;
 mod numbers;
 mod terms;
+mod totality;
 mod weak_head;

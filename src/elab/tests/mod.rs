@@ -17,6 +17,8 @@ mod recovery;
 mod scaling;
 mod unfolding;
 mod universes;
+#[cfg(feature = "cli")]
+mod verify;
 
 use crate::report::Status;
 use crate::run::Checker;
