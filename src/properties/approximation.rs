@@ -130,3 +130,12 @@ fn the_verdict_does_not_depend_on_the_fuel() {
         claim(is_same, || format!("{unlimited:?} and {others:?}"))
     });
 }
+
+/// Its query is elaborated exactly, and the reference is stuck on that unless it reduces exactly too.
+#[test]
+fn an_exact_query_passes_the_approximate_verifier() {
+    let (text, mut checker) =
+        ([IDENTITY, &specimens::with_detours(1633)].concat(), checker(true, FUEL));
+    let mut file = checker.check_source(NAME, &text);
+    assert_eq!((file.status(), file.verify()), (Status::Ok, Ok(())));
+}

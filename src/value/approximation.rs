@@ -2,15 +2,18 @@
 //!
 //! An approximation is stuck on a cast, so only the machine ever reduces a value to one.
 
+use std::time::Duration;
+
 use geq_machine::{Machine, Mode, Stop};
 
 use super::reduce::evident_shape;
 use super::{Context, Value, is_open, quote};
 
 /// A question that has met a limit is asked again for one part in so many of the steps that it took,
-/// and for no fewer than these.
-const RETRY_SHARE: u64 = 4;
-const LEAST_RETRY: u64 = 1 << 20;
+/// and of the timeout, but for no less than these.
+const RETRY_SHARE: u32 = 8;
+const LEAST_STEPS: u64 = 1 << 20;
+const LEAST_TIME: Duration = Duration::from_secs(1);
 
 /// Whether the weak-head `form` waits for a function that has been through the unknown type. It is
 /// then to be taken for `?`, though it is an exact term and a cast must still name it.
@@ -43,8 +46,9 @@ pub(super) fn ask_or_diagnose<T>(
         && let Err(Stop::Fuel | Stop::Timeout | Stop::Memory | Stop::Loop) = outcome
     {
         let mut budget = cx.limits.budget();
+        budget.timeout = budget.timeout.map(|time| (time / RETRY_SHARE).max(LEAST_TIME.min(time)));
         cx.values.wants_approximation = cx.on_machine(|machine| {
-            let steps = (machine.stats().steps / RETRY_SHARE).max(LEAST_RETRY);
+            let steps = (machine.stats().steps / u64::from(RETRY_SHARE)).max(LEAST_STEPS);
             budget.fuel = Some(budget.fuel.map_or(steps, |fuel| fuel.min(steps)));
             machine.is_helped_by_approximation(budget, |machine| question(machine, None))
         });

@@ -150,15 +150,18 @@ impl<'a> Checker<'a> {
         checker
     }
 
-    /// What `judge` gives. If it has approximated and that is not `enough`, what it gives exactly.
-    fn exactly_unless<T, E>(
+    /// What `judge` gives. If it has approximated and that is not `enough`, what it gives exactly. A term
+    /// that is well typed only by exact conversion may also be stuck where it is reduced approximately.
+    fn exactly_unless<T>(
         &mut self,
         enough: impl Fn(&T) -> bool,
-        judge: impl Fn(&mut Self) -> Result<T, E>,
-    ) -> Result<T, E> {
-        let found = judge(self)?;
-        if !self.interpreter.approximate || enough(&found) {
-            return Ok(found);
+        judge: impl Fn(&mut Self) -> Judgement<T>,
+    ) -> Judgement<T> {
+        match judge(self) {
+            found if !self.interpreter.approximate => return found,
+            Ok(found) if enough(&found) => return Ok(found),
+            Ok(_) | Err(Failure::Wrong(_) | Failure::Stopped(Stop::IllTyped)) => {}
+            limit => return limit,
         }
         self.change_mode();
         let found = judge(self);

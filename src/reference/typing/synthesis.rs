@@ -12,7 +12,7 @@ impl Checker<'_> {
     /// CastCheck: casts are explicit, so checking is conversion and not consistency.
     pub(super) fn check(&mut self, context: Context, term: TermId, ty: TermId) -> Judgement<()> {
         let found = self.synthesise(context, term)?;
-        if self.exactly_unless(|&holds| holds, |this| this.convertible(found, ty))? {
+        if self.exactly_unless(|&holds| holds, |this| Ok(this.convertible(found, ty)?))? {
             Ok(())
         } else {
             wrong("CastCheck", "a term's type is not convertible with the type that it should have")
@@ -30,7 +30,7 @@ impl Checker<'_> {
     fn synthesise_head(&mut self, context: Context, term: TermId) -> Judgement<Term> {
         let ty = self.synthesise(context, term)?;
         let has_head = |&(_, value): &(TermId, Value)| value != Value::Neutral;
-        let (ty, _) = self.exactly_unless(has_head, |this| this.weak_head(ty))?;
+        let (ty, _) = self.exactly_unless(has_head, |this| Ok(this.weak_head(ty)?))?;
         Ok(self.terms()[ty])
     }
 
