@@ -10,7 +10,7 @@ use crate::limits::Limits;
 use crate::report::Status;
 use crate::run::{Checker, Options, Outcome};
 
-/// Over a hundred times what any generated query takes, if it ends.
+/// A query of the main generator that nests fast-growing functions can need more, though it ends.
 const AMPLE_FUEL: u64 = 5_000_000;
 
 fn checker(only_total: bool) -> Checker {
