@@ -10,7 +10,7 @@ from pathlib import Path
 
 from families import FAMILIES
 from notation import NOTATION
-from processes import Run, build_geq, fastest, markdown_table, positive, run
+from processes import Run, build_geq, fastest, markdown_table, positive, run, times
 
 
 def measure(geq: Path, flag: str, program: Path, runs: int) -> Run:
@@ -35,10 +35,10 @@ def main() -> None:
             ratio = f"status {total.status}"
             if total.status == 0:
                 ratios.append(total.seconds / static.seconds)
-                ratio = f"{ratios[-1]:.1f}×"
+                ratio = times(ratios[-1])
             rows.append([f"`{name}`", f"{size:,}", f"{static.seconds:.3f}", f"{total.seconds:.3f}", ratio])
     print(markdown_table(rows, text_columns=1))
-    print(f"The geometric mean is {statistics.geometric_mean(ratios):.1f}×, and the worst {max(ratios):.1f}×.")
+    print(f"The geometric mean is {times(statistics.geometric_mean(ratios))}, and the worst {times(max(ratios))}.")
 
 
 if __name__ == "__main__":

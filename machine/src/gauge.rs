@@ -3,6 +3,16 @@
 use crate::clock::Moment;
 use crate::limits::{Budget, Stop};
 
+/// How deep an optimisation recurses on the host's stack, which grows on demand except in WebAssembly.
+pub(crate) const DEEPEST: u32 = if cfg!(target_family = "wasm") { 128 } else { 5000 };
+const SPARE_STACK: usize = 64 << 10;
+const STACK_SEGMENT: usize = 1 << 20;
+
+/// Does `work` with room for one more level on the host's stack.
+pub(crate) fn on_grown_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(SPARE_STACK, STACK_SEGMENT, work)
+}
+
 /// Holds a loop to the time, the memory and the interrupt flag of a [`Budget`], but not to its fuel.
 ///
 /// The default has no limits.

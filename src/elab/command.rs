@@ -41,7 +41,7 @@ impl<'a> Elaborator<'a> {
             CommandKind::Broken { .. } => {}
         }
         if let Some(span) = self.withheld.take()
-            && self.file.output.findings.len() > self.earlier_findings
+            && self.has_failed()
         {
             self.warn(span, Problem::NotInjective);
         }

@@ -70,15 +70,17 @@ impl<'a> Elaborator<'a> {
         };
         let Some(variable) = self.bound_variable(variable) else { return Ok(None) };
         let Some(later) = self.variables_after(variable, expected)? else { return Ok(None) };
-        let mut parts = vec![expected];
-        for &position in &later {
-            if let Binding::Let { value, .. } = self.context[position].binding {
-                parts.push(self.zonk_at(value, position)?);
+        if !self.file.values.metas.is_empty() {
+            let mut parts = vec![expected];
+            for &position in &later {
+                if let Binding::Let { value, .. } = self.context[position].binding {
+                    parts.push(self.zonk_at(value, position)?);
+                }
+                parts.push(self.domain(position)?);
             }
-            parts.push(self.domain(position)?);
-        }
-        if self.hides_variable(parts, variable)? {
-            return Ok(None);
+            if self.hides_variable(parts, variable)? {
+                return Ok(None);
+            }
         }
         let mut image = self.terms().var(0);
         if let Some([unknown, data]) = downcast {

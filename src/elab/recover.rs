@@ -51,9 +51,14 @@ impl<'a> Elaborator<'a> {
         self.file.output.warnings.push(Finding { place: self.place(span), problem });
     }
 
-    /// Whether the command has had an error, or has used a name that had one.
+    /// Whether the command has had an error of its own.
+    pub(super) fn has_failed(&self) -> bool {
+        self.file.output.findings.len() > self.earlier_findings
+    }
+
+    /// Whether it has, or has used a name that had one.
     pub(super) fn follows_an_error(&self) -> bool {
-        self.is_patched || self.file.output.findings.len() > self.earlier_findings
+        self.is_patched || self.has_failed()
     }
 
     pub(super) fn goes_on(&self) -> bool {

@@ -5,7 +5,7 @@
 //! around each recursive name. That only places the message: the verdict is on the terms as they are.
 
 use geq_machine::{
-    DataId, DefId, Label, Member, Occurrence, Program, RecursiveCall, Subject, Term, TermId, Usage,
+    DataId, DefId, Label, Occurrence, Program, RecursiveCall, Subject, Term, TermId, Usage,
     Violation,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -86,7 +86,7 @@ impl<'a> Elaborator<'a> {
         (declared, span): (Option<Declared<'a>>, Span),
         again: impl FnOnce(&mut Self) -> Elab<Outcome>,
     ) -> Elab<()> {
-        if !self.is_proving() || self.file.output.findings.len() > self.earlier_findings {
+        if !self.is_proving() || self.has_failed() {
             return Ok(());
         }
         // What is gradual is reported where it is written, and would be again by all that uses it.
@@ -205,8 +205,7 @@ impl<'a> Elaborator<'a> {
             let Global::Definition(def) = global else { return Err(Failed) };
             let (name, ty) = (self.signature()[def].name.clone(), self.signature()[def].ty);
             let body = self.intern(Term::Unknown { ty, label: PATCH });
-            let id =
-                self.world.machine.program_mut().define_group(&[Member::new(&name, ty, body)])[0];
+            let id = self.world.machine.program_mut().define(&name, ty, body);
             let parameters = self.parameters_of(Constant::Definition(def));
             self.world.name_parameters(Constant::Definition(id), parameters);
             Ok(Global::Definition(id))

@@ -308,9 +308,9 @@ impl Verifier<'_, '_> {
             Term::Cast { from, to, term, .. } => {
                 self.annotated(term, from).and_then(|_| Ok(self.ty(to)?.0))
             }
-            Term::Float(_) => self.float(),
+            Term::Float(_) => Ok(self.el.float_type()?),
             Term::Prim { op, left, right } => {
-                let float = self.float()?;
+                let float = self.el.float_type()?;
                 self.check(left, float).and_then(|()| self.check(right, float))?;
                 Ok(if op.is_comparison() {
                     self.el.values().data(DataId::BOOL, &[])
@@ -320,11 +320,6 @@ impl Verifier<'_, '_> {
             }
             _ => Err(Refusal::IllTyped),
         }
-    }
-
-    fn float(&mut self) -> Judgement<Value> {
-        let ty = self.el.intern(Term::FloatType);
-        Ok(self.el.value_of(ty)?)
     }
 
     /// The `branch` for `ctor`, of a match on a type whose parameters are `env`.

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::Scheme;
 use super::levels::Bound;
 use super::survey::{Grade, Survey, is_trap};
-use crate::gauge::Gauge;
+use crate::gauge::{DEEPEST, Gauge, on_grown_stack};
 use crate::limits::Stop;
 use crate::term::{
     DefId, Index, Label, Level, Metered, Program, Signature, Term, TermId, TermList,
@@ -18,11 +18,6 @@ use crate::term::{
 /// The work that a term gets, so that giving up costs a bounded multiple of reading it.
 const LEAST_WORK: u64 = 20_000;
 const WORK_PER_NODE: u64 = 400;
-
-/// How deep inference recurses on the host's stack, which grows on demand except in WebAssembly.
-pub(super) const DEEPEST: u32 = if cfg!(target_family = "wasm") { 128 } else { 5000 };
-const SPARE_STACK: usize = 64 << 10;
-const STACK_SEGMENT: usize = 1 << 20;
 
 /// A spine has only this many of the outermost variables.
 const LONGEST_SPINE: usize = 16;
@@ -45,11 +40,6 @@ pub(super) type Attempt<T = ()> = Result<T, GiveUp>;
 
 pub(super) fn require(condition: bool) -> Attempt {
     if condition { Ok(()) } else { Err(GiveUp::Dynamic) }
-}
-
-/// Does `work` with room for one more level on the host's stack.
-pub(super) fn on_grown_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(SPARE_STACK, STACK_SEGMENT, work)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -245,14 +235,8 @@ impl<'a> Solver<'a> {
     }
 
     /// The head of an application, and its arguments.
-    pub(super) fn spine(&self, mut head: TermId) -> (TermId, Parts) {
-        let mut arguments = Parts::new();
-        while let Term::App { function, argument } = self.node(head) {
-            arguments.push(argument);
-            head = function;
-        }
-        arguments.reverse();
-        (head, arguments)
+    pub(super) fn spine(&self, term: TermId) -> (TermId, Parts) {
+        self.program.terms.spine(term)
     }
 
     /// `body` under `count` binders.

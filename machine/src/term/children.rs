@@ -61,6 +61,26 @@ impl Terms {
         children
     }
 
+    /// What `head` is an application of, or else itself, and its arguments from first to last.
+    pub(crate) fn spine(&self, mut head: TermId) -> (TermId, SmallVec<[TermId; 8]>) {
+        let mut arguments = SmallVec::new();
+        while let Term::App { function, argument } = self[head] {
+            arguments.push(argument);
+            head = function;
+        }
+        arguments.reverse();
+        (head, arguments)
+    }
+
+    /// How many `fun`s `term` starts with, and what is under them.
+    pub(crate) fn under_parameters(&self, mut term: TermId) -> (usize, TermId) {
+        let mut count = 0;
+        while let Term::Lam { body, .. } = self[term] {
+            (count, term) = (count + 1, body);
+        }
+        (count, term)
+    }
+
     /// Whether a proof of `equality` with this `witness` is `refl a : a == a` as it was written.
     pub(crate) fn is_plain_proof(&self, equality: TermId, witness: TermId) -> bool {
         matches!(self[equality], Term::Eq { left, right, .. } if left == witness && right == witness)

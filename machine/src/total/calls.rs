@@ -11,7 +11,7 @@ use super::functions::{Function, Functions, Specialisations};
 use super::graph::{Graph, NodeId};
 use super::scope::{Scope, Scopes, Value};
 use super::sizes::{Choice, Parts, Size, Sizes};
-use super::syntax::{Arm, arity, arms, has_size, parameters, records, sized_fields, uses_rec};
+use super::syntax::{Arm, arity, arms, has_size, records, sized_fields, uses_rec};
 use super::work::{Attempt, Recursive, Work};
 use super::{RecursiveCall, Usage};
 use crate::term::{Arithmetic, CtorId, DefId, Index, Label, Term, TermId, TermList};
@@ -101,7 +101,7 @@ pub(super) fn read(
         unproved,
     };
     for &term in others {
-        reader.apart(|it| it.search(term, Scope::EMPTY, 0))?;
+        reader.search(term, Scope::EMPTY, 0)?;
     }
     for (def, _) in group {
         reader.within(reader.members[def], |it, mut pending| {
@@ -312,7 +312,7 @@ impl Reader<'_, '_, '_> {
         if self.effort == Effort::Inline {
             return Ok(self.functions.add(Function::Closure { term, scope }));
         }
-        let arity = parameters(self.work.terms, term);
+        let arity = self.work.terms.under_parameters(term).0;
         let node = self.graph.add_node(&mut self.sizes, Some(self.caller), arity);
         self.within(node, |this, pending| this.read(term, scope, pending))?;
         Ok(self.functions.add(Function::named(node, None)))
@@ -409,7 +409,7 @@ impl Reader<'_, '_, '_> {
                 Value::Plain(self.sizes.difference(left, right))
             }
             _ if pending.iter().all(|it| it.function().is_none()) => self.unknown(),
-            _ if pending.len() < parameters(self.work.terms, definition.body) => {
+            _ if pending.len() < self.work.terms.under_parameters(definition.body).0 => {
                 self.functions.add(Function::Library { def, arguments: pending })
             }
             _ => self.specialise(def, pending).map(|()| self.unknown())?,

@@ -23,6 +23,7 @@ use syntax::Recursion;
 pub use violation::{Occurrence, Position, RecursiveCall, Usage, Violation};
 use work::{Attempt, Halt, Work};
 
+use crate::gauge::DEEPEST;
 use crate::limits::Stop;
 use crate::term::{DataId, DefId, Metered, Signature, TermId};
 
@@ -63,8 +64,7 @@ impl Default for Totality {
 impl Totality {
     /// One that gives up early, for an optimisation.
     pub(crate) fn hasty() -> Self {
-        let deepest = if IS_STACK_FIXED { 128 } else { 5000 };
-        Totality { least_work: 1 << 18, deepest, ..Totality::default() }
+        Totality { least_work: 1 << 18, deepest: DEEPEST as usize, ..Totality::default() }
     }
 
     /// Why `subject` is not known to be total, if it is not.
@@ -126,7 +126,7 @@ impl Totality {
         let roots =
             Vec::from_iter(group.iter().map(|&it| signature[it].body).chain(others.clone()));
         let nodes = work.nodes(roots.clone())?;
-        if let Some(label) = evidence::unproved(work.terms, &nodes, &roots).filter(|_| !has_marks) {
+        if !has_marks && let Some(label) = evidence::unproved(work.terms, &nodes, &roots) {
             return Ok(Some(Violation::Gradual(label)));
         }
         let allowance = self.least_work.saturating_add(nodes.len().saturating_mul(WORK_PER_NODE));

@@ -122,7 +122,7 @@ impl Search<'_, '_, '_> {
         if self.polarities.of_group(ty)? < Polarity::Mixed || !self.seen.insert(ty) {
             return Ok(None);
         }
-        let (head, arguments) = self.spine(ty);
+        let (head, arguments) = self.work().terms.spine(ty);
         let is_recursive = match self.node(head) {
             Term::Global(def) => self.polarities.work.signature[def].is_recursive,
             Term::Match { branches, .. } => uses_rec(self.work(), branches)?,
@@ -197,18 +197,9 @@ impl Search<'_, '_, '_> {
         Ok(types)
     }
 
-    fn spine(&self, mut term: TermId) -> (TermId, Vec<TermId>) {
-        let mut arguments = Vec::new();
-        while let Term::App { function, argument } = self.node(term) {
-            (term, _) = (function, arguments.push(argument));
-        }
-        arguments.reverse();
-        (term, arguments)
-    }
-
     /// One reduction at the head of the closed `term`.
     fn step(&mut self, term: TermId) -> Attempt<Option<TermId>> {
-        let (head, arguments) = self.spine(term);
+        let (head, arguments) = self.work().terms.spine(term);
         self.work().spend(1 + arguments.len())?;
         let (reduct, rest) = match (self.node(head), &arguments[..]) {
             (Term::Global(def), all) => (self.work().signature[def].body, all),

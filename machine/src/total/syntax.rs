@@ -134,15 +134,6 @@ fn survey(work: &mut Work, branch: TermId) -> Attempt {
     Ok(())
 }
 
-/// How many `fun`s `term` starts with.
-pub(super) fn parameters(terms: &Terms, term: TermId) -> usize {
-    let inner = |&term: &TermId| match terms[term] {
-        Term::Lam { body, .. } => Some(body),
-        _ => None,
-    };
-    std::iter::successors(inner(&term), inner).count()
-}
-
 /// How many arrows `ty` starts with.
 pub(super) fn arity(terms: &Terms, ty: TermId) -> usize {
     let inner = |&ty: &TermId| match terms[ty] {
@@ -165,7 +156,11 @@ impl Recursion {
     pub fn of(work: &mut Work, group: &[DefId], nodes: &[TermId]) -> Attempt<Recursion> {
         let declared = |&def: &DefId| {
             let definition = &work.signature[def];
-            (def, arity(work.terms, definition.ty).max(parameters(work.terms, definition.body)))
+            (
+                def,
+                arity(work.terms, definition.ty)
+                    .max(work.terms.under_parameters(definition.body).0),
+            )
         };
         let mut arities = FxHashMap::from_iter(group.iter().map(declared));
         let (mut terms, mut spines) = (FxHashSet::default(), FxHashMap::default());

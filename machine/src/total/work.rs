@@ -2,11 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::gauge::on_grown_stack;
 use crate::limits::Stop;
 use crate::term::{Metered, Signature, TermId, TermList};
-
-const SPARE_STACK: usize = 64 << 10;
-const STACK_SEGMENT: usize = 1 << 20;
 
 /// About what a level of the host's stack takes, and what a unit of work leaves in tables.
 const BYTES_PER_LEVEL: usize = 1024;
@@ -97,7 +95,7 @@ pub(super) trait Recursive<'w, 't: 'w>: Sized {
         }
         work.depth += 1;
         work.spend(1)?;
-        let outcome = stacker::maybe_grow(SPARE_STACK, STACK_SEGMENT, || step(self));
+        let outcome = on_grown_stack(|| step(self));
         self.work().depth -= 1;
         outcome
     }

@@ -232,13 +232,8 @@ fn known_function(b: &mut Builder, head: TermId) -> Option<KnownFunction> {
     (arity > 0 && Switch::KnownCalls.is_on()).then_some(KnownFunction { def, unit, arity })
 }
 
-pub(super) fn spine(b: &mut Builder, mut head: TermId) -> (TermId, Vec<TermId>) {
-    let mut arguments = Vec::new();
-    while let Term::App { function, argument } = b.terms()[head] {
-        arguments.push(argument);
-        head = function;
-    }
+pub(super) fn spine(b: &mut Builder, term: TermId) -> (TermId, Vec<TermId>) {
+    let (head, arguments) = b.terms().spine(term);
     b.spend(arguments.len());
-    arguments.reverse();
-    (head, arguments)
+    (head, arguments.into_vec())
 }

@@ -6,21 +6,13 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::tree::{Arm, Callee, Forest, Node, NodeId, Place};
-use crate::erase::solver::{Attempt, DEEPEST, GiveUp, on_grown_stack, require};
+use crate::erase::solver::{Attempt, GiveUp, require};
 use crate::gauge::Gauge;
-use crate::term::{CtorId, DataId, Index, Program, Term, TermId, Terms};
+use crate::gauge::{DEEPEST, on_grown_stack};
+use crate::term::{CtorId, DataId, Index, Program, Term, TermId};
 
 /// A term that is shared under binders is read once for each use, so one gets only this much work.
 const MOST_WORK: u32 = 1 << 20;
-
-/// How many leading `fun`s `term` has, and what is under them.
-pub(super) fn under_parameters(terms: &Terms, mut term: TermId) -> (usize, TermId) {
-    let mut count = 0;
-    while let Term::Lam { body, .. } = terms[term] {
-        (count, term) = (count + 1, body);
-    }
-    (count, term)
-}
 
 /// What a variable stands for, or a pending argument.
 #[derive(Clone)]
@@ -58,7 +50,7 @@ impl<'a> Reader<'a> {
 
     /// The leading parameters of `term`, and its body.
     pub(super) fn function(&mut self, term: TermId) -> Attempt<(Range<Place>, NodeId)> {
-        let (count, body) = under_parameters(&self.program.terms, term);
+        let (count, body) = self.program.terms.under_parameters(term);
         let parameters = self.forest.new_places(count);
         Ok((parameters.clone(), self.under(parameters, body, &[])?))
     }
@@ -258,7 +250,7 @@ impl<'a> Reader<'a> {
                 return Ok(self.forest.add(any));
             }
             Term::Global(def) => {
-                (Callee::Definition(def), under_parameters(terms, signature[def].body).0)
+                (Callee::Definition(def), terms.under_parameters(signature[def].body).0)
             }
             Term::Var(index) => match self.lookup(index)? {
                 Binding::Atom(function) => return Ok(self.apply(function, arguments)),

@@ -6,8 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::demand::Demand;
 use super::tree::{Arm, Callee, Node, NodeId, Place};
-use crate::erase::solver::{Attempt, on_grown_stack};
+use crate::erase::solver::Attempt;
 use crate::gauge::Gauge;
+use crate::gauge::on_grown_stack;
 use crate::term::{CtorId, DataId, DefId, Origin, Program, Source, Term, TermId, Terms};
 
 /// What stands for every annotation.
