@@ -47,7 +47,8 @@
 //! ```
 //!
 //! Evaluation is lazy, so that checks only the proofs that a result shows. [`Options::audit`] checks all
-//! that a strict evaluation meets.
+//! that a strict evaluation meets, and [`Checked::refute`] looks for arguments on which one is false.
+//! [`Checked::traces`] shows the paper's rules at work.
 //!
 //! The default feature `cli` is the `geq` command. Without it the API is the same, no crate for
 //! terminals is built, and the library runs on `wasm32-unknown-unknown` too. A host can supply the
@@ -78,8 +79,7 @@ mod print;
 #[cfg(all(test, feature = "cli"))]
 mod properties;
 mod reference;
-#[cfg(feature = "cli")]
-mod refute;
+pub mod refute;
 #[cfg(feature = "cli")]
 mod repl;
 mod report;
@@ -96,7 +96,7 @@ pub use geq_machine::{Clock, Fallback, Gc, Jit, JitStats, Optimise};
 pub use limits::Limits;
 pub use load::{Disk, Files};
 pub use report::{Audit, Diagnostic, Hole, Location, Status};
-pub use run::{Answer, Checked, Checker, Cost, Engine, Options, Outcome, Record};
+pub use run::{Answer, Checked, Checker, Cost, Engine, Options, Outcome, Record, Stage, Trace};
 
 /// Only parses `text`, for the benchmarks. It is no part of the API.
 #[doc(hidden)]

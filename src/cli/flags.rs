@@ -153,7 +153,7 @@ pub(super) struct CaseFlags {
     cases: NonZeroU32,
     /// The largest number, and roughly the most constructors in a value [default: 20, and now and
     /// then a larger number, or one that the program mentions]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(..=i64::from(refute::MAX_SIZE)))]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(..=i64::from(refute::Plan::MAX_SIZE)))]
     size: Option<u32>,
     /// The same seed gives the same cases
     #[arg(long, default_value_t = 0, value_name = "S")]
@@ -252,7 +252,7 @@ impl LatticeFlags {
 
 impl CaseFlags {
     pub fn plan(&self, limits: &LimitFlags) -> refute::Plan {
-        let fuel = limit(limits.fuel, Some(refute::DEFAULT_FUEL));
+        let fuel = limit(limits.fuel, refute::Plan::default().fuel);
         refute::Plan { cases: self.cases.get(), size: self.size, seed: self.seed, fuel }
     }
 }

@@ -58,7 +58,7 @@ fn dispatch(
         }
         Command::Refute { file, names, cases, format, limits } => {
             let options = Options { audit: true, ..limits.options(Engine::Machine) };
-            commands::refute(console, &file, &names, options, &cases.plan(&limits), format)
+            commands::refute(console, &file, &names, options, cases.plan(&limits), format)
         }
         Command::Elab { file, verify, format, limits } => {
             commands::elab(console, &file, limits.options(Engine::Machine), verify, format)

@@ -8,7 +8,7 @@ use super::console::About;
 use super::run::input_at;
 use super::{Console, Format};
 use crate::failure::Error;
-use crate::refute::{Ending, Plan, Refuter, Trial};
+use crate::refute::{Ending, Plan, Trial};
 use crate::report::printable;
 use crate::run::{Checker, Options};
 
@@ -18,7 +18,7 @@ pub(crate) fn refute(
     path: &Path,
     names: &[String],
     options: Options,
-    plan: &Plan,
+    plan: Plan,
     format: Format,
 ) -> Result<(), Error> {
     let mut checker = Checker::new(options);
@@ -27,15 +27,15 @@ pub(crate) fn refute(
     if checked.is_refused() {
         return Ok(());
     }
-    let (name, file) = (checked.name().to_owned(), checked.into_file());
-    let (mut refuter, targets) =
-        Refuter::new(&mut checker, &file, names, plan).map_err(Error::Refused)?;
-    if targets.is_empty() {
+    let (name, names) =
+        (checked.name().to_owned(), Vec::from_iter(names.iter().map(String::as_str)));
+    let trials = checked.refute(&names, plan).map_err(|error| Error::Refused(error.to_string()))?;
+    let mut trials = trials.peekable();
+    if trials.peek().is_none() {
         let name = printable(&name);
         console.note(format_args!("{name}: no definition can reach an omitted proof"));
     }
-    for target in targets {
-        let trial = refuter.try_out(&target);
+    for trial in trials {
         if let Ending::Refuted { blame, .. } = &trial.ending {
             console.raise(blame.status);
         }
@@ -50,28 +50,12 @@ pub(crate) fn refute(
 }
 
 fn show(console: &Console, trial: &Trial) -> Result<(), Error> {
-    let Trial { definition, passed, unchecked, discarded, ending } = trial;
-    let definition = printable(definition);
-    let cases = if *passed == 1 { "1 case".to_owned() } else { format!("{passed} cases") };
-    let doubt = match unchecked {
-        0 => String::new(),
-        _ => format!(" ({unchecked} with a proof unchecked)"),
-    };
-    let counts = format!("{cases} passed{doubt}, {discarded} discarded");
-    match ending {
+    match &trial.ending {
         Ending::Refuted { call, blame } => {
             call.iter().try_for_each(|call| console.print(call))?;
             console.show(std::slice::from_ref(blame));
         }
-        Ending::Passed => console.note(format_args!("{definition}: {counts}")),
-        Ending::CutShort(why) => {
-            console.note(format_args!("{definition}: {counts}, and then it {why}"))
-        }
-        Ending::Untested(why) => {
-            console.note(format_args!(
-                "{definition}: no case could be made, {discarded} discarded: {why}"
-            ));
-        }
+        _ => console.note(trial),
     }
     Ok(())
 }

@@ -117,17 +117,14 @@ pub(crate) fn trace(
     let mut checker = Checker::new(options);
     let checked = checker.check(input_at(path));
     console.report_checking(&checked);
-    for query in checked.traceable() {
-        let outcome = query.trace(|Stage { line, number, rule, term }| match (format, rule) {
+    for trace in checked.traces() {
+        let outcome = trace.run(|Stage { line, number, rule, term }| match (format, rule) {
             (Format::Text, None) => console.print(format_args!("#eval {term}  -- line {line}")),
             (Format::Text, Some(rule)) => {
-                console.print(format_args!("{number:>4}  {:<16} {term}", rule.to_string()))
+                console.print(format_args!("{number:>4}  {rule:<16} {term}"))
             }
-            (Format::Json, _) => {
-                let rule = rule.map(|rule| rule.to_string());
-                console
-                    .print_json(&json!({"line": line, "step": number, "rule": rule, "term": term}))
-            }
+            (Format::Json, _) => console
+                .print_json(&json!({"line": line, "step": number, "rule": rule, "term": term})),
         })?;
         console.raise(outcome.status);
         match (format, &outcome.value) {

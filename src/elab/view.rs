@@ -25,7 +25,6 @@ impl<'w> View<'w> {
     }
 
     /// The definition that `name` stands for. Of a template, it is the instance at level 0.
-    #[cfg(feature = "cli")]
     pub fn definition(&self, name: &str) -> Option<geq_machine::DefId> {
         let global = match self.scope.get(name)?.global {
             Global::Template { template, constructor: None } => {
@@ -37,7 +36,6 @@ impl<'w> View<'w> {
     }
 
     /// The prelude's `List`, at level 0.
-    #[cfg(feature = "cli")]
     pub fn list(&self) -> Option<geq_machine::DataId> {
         self.world.notation().lists.iter().min().copied()
     }

@@ -19,7 +19,6 @@ use std::rc::Rc;
 use std::time::Duration;
 
 pub(crate) use crate::elab::{Declaration, Definition, Options, Query, Universe};
-#[cfg(feature = "cli")]
 pub(crate) use check::is_refusal;
 pub use disk::Disk;
 pub(crate) use file_name::{STDIN, name_of};

@@ -80,7 +80,6 @@ impl Workspace {
 
     /// Checks commands, or a bare term, in the live scope. A name may be defined again, and a
     /// command that fails changes nothing.
-    #[cfg(feature = "cli")]
     pub fn extend(&mut self, text: &str, options: &Options) -> Checked {
         let input = Input::Text { name: "<repl>", text };
         match self.open(input) {

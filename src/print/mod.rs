@@ -3,7 +3,6 @@
 //! One printer serves them all. It keeps its own stack, and takes time in proportion to what it
 //! writes.
 
-#[cfg(feature = "cli")]
 mod annotated;
 mod apart;
 mod binders;
@@ -11,6 +10,8 @@ mod calls;
 mod constant;
 mod constructors;
 mod decimal;
+#[cfg(feature = "cli")]
+mod declarations;
 mod forms;
 mod heading;
 mod implicit;
@@ -22,7 +23,6 @@ mod output;
 mod parameters;
 mod scope;
 mod share;
-#[cfg(feature = "cli")]
 mod source;
 #[cfg(test)]
 mod tests;
@@ -34,7 +34,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::syntax::{Arithmetic, Precedence};
 pub use constant::{Constant, Globals};
 pub use decimal::decimal;
-#[cfg(feature = "cli")]
 pub use implicit::Argument;
 use implicit::{Call, Head, Omissions, Shown};
 pub use measure::{shows_error, size};

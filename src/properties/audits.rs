@@ -4,7 +4,7 @@ use super::engines::is_agreement;
 use super::lab::{Lab, NAME, auditing};
 use super::{Case, Unconfirmed, assume, claim, for_all, generated};
 use crate::generate::specimens::{Gaps, with_gaps};
-use crate::refute::{Ending, Plan, Refuter};
+use crate::refute::{Ending, Plan};
 use crate::report::Status;
 use crate::run::Engine;
 
@@ -33,12 +33,9 @@ fn nothing_is_blamed(text: &str) -> Case {
 fn nothing_is_refuted(text: &str, seed: u64) -> Case {
     let plan = Plan { cases: 20, size: Some(4), seed, fuel: Some(20_000) };
     let mut checker = auditing(Engine::Machine);
-    let file = checker.check_source(NAME, text).into_file();
-    let (mut refuter, targets) =
-        Refuter::new(&mut checker, &file, &[], &plan).map_err(Unconfirmed::Refuted)?;
+    let trials = checker.check_source(NAME, text).refute(&[], plan);
     let mut passed = 0;
-    for target in targets {
-        let trial = refuter.try_out(&target);
+    for trial in trials.map_err(|error| Unconfirmed::Refuted(error.to_string()))? {
         claim(!matches!(trial.ending, Ending::Refuted { .. }), || format!("{trial:#?}"))?;
         passed += trial.passed;
     }

@@ -88,7 +88,6 @@ pub(crate) struct Evaluation {
 
 /// One step of a [`trace`].
 #[derive(Clone, Copy, Debug)]
-#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands look at steps"))]
 pub(crate) struct Step<'a> {
     /// The rule that fired.
     pub rule: Rule,

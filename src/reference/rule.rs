@@ -8,6 +8,13 @@ macro_rules! rules {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub(crate) enum Rule { $($name),* }
 
+        impl Rule {
+            /// As the paper writes it.
+            pub(crate) fn name(self) -> &'static str {
+                match self { $(Rule::$name => stringify!($name)),* }
+            }
+        }
+
         #[cfg(all(test, feature = "cli"))]
         impl Rule {
             /// Every rule: the paper's in the order of its figures, and then ours.
@@ -47,6 +54,6 @@ rules! {
 
 impl fmt::Display for Rule {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(&format!("{self:?}"))
+        formatter.pad(self.name())
     }
 }

@@ -1,4 +1,4 @@
-//! The search for arguments on which a definition fails its audit.
+//! The search for arguments on which a definition fails its audit. It starts at [`Checked::refute`].
 
 mod abridge;
 mod arguments;
@@ -7,143 +7,99 @@ mod choices;
 mod functions;
 mod numerals;
 mod pasting;
+mod refuter;
+mod trial;
 
-use geq_machine::{DefId, Term};
+use std::fmt;
 
-use crate::load::{self, Definition, Workspace};
-use crate::print::Numbered;
-use crate::report::{Diagnostic, closest};
-use crate::run::{Checker, MachineAuditor, Subject, Survey};
-use cases::{Cases, Finding};
-use pasting::Pasting;
+use crate::run::Checked;
+pub(crate) use refuter::Refuter;
+pub use trial::{Ending, Trial};
 
-/// The steps for one case, unless a flag says otherwise.
-pub(crate) const DEFAULT_FUEL: u64 = 1_000_000;
-
-pub(crate) const MAX_SIZE: u32 = 10_000;
-
-/// Which cases to try.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Plan {
+/// Which cases to try. The default is that of `geq refute`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Plan {
+    /// How many for each definition.
     pub cases: u32,
-    /// Without one, a few numbers are larger than the default.
+    /// The largest number, and roughly the most constructors in a value. More than 10,000 counts as
+    /// that. Without one it is 20, but a few numbers are larger.
     pub size: Option<u32>,
+    /// The same seed gives the same cases.
     pub seed: u64,
-    /// The steps for the audit of one case.
+    /// The steps for the audit of one case. The checker's other limits are for a whole definition.
     pub fuel: Option<u64>,
 }
 
-/// What came of one definition.
-#[derive(Debug)]
-pub(crate) struct Trial {
-    pub definition: String,
-    pub passed: u32,
-    /// Those of them in which an omitted proof was unchecked.
-    pub unchecked: u32,
-    pub discarded: u32,
-    pub ending: Ending,
+impl Plan {
+    pub(crate) const MAX_SIZE: u32 = 10_000;
 }
 
-#[derive(Debug)]
-pub(crate) enum Ending {
-    /// With the `#eval` that shows it, unless the file could not write that.
-    Refuted {
-        call: Option<String>,
-        blame: Box<Diagnostic>,
+impl Default for Plan {
+    fn default() -> Self {
+        Plan { cases: 1000, size: None, seed: 0, fuel: Some(1_000_000) }
+    }
+}
+
+/// Why nothing can be tried.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// The source was checked without [`Options::audit`](crate::Options::audit).
+    NotAudited,
+    /// A name is not that of a definition.
+    #[non_exhaustive]
+    Undefined {
+        /// As it was given.
+        name: String,
+        /// That of a definition, if one is close to it.
+        suggestion: Option<String>,
     },
-    Passed,
-    /// The cases so far have passed. It has the limit, as the rest of a sentence.
-    CutShort(String),
-    /// No case ran to its end, for this reason.
-    Untested(String),
 }
 
-/// Tries the definitions of the file that a checker has loaded last.
-pub(crate) struct Refuter<'r> {
-    checker: &'r mut Checker,
-    plan: &'r Plan,
-    survey: Survey,
-}
-
-impl<'r> Refuter<'r> {
-    /// A refuter, and its targets: the definitions with these `names`, or else the file's own that can
-    /// reach an omitted proof.
+impl<'c> Checked<'c> {
+    /// Tries the definitions with these `names`, or else each of the file's own that can reach an
+    /// omitted proof. Each is tried when the iterator reaches it. A rejected source has none to try.
+    ///
+    /// ```
+    /// use geq::refute::Plan;
+    ///
+    /// let mut options = geq::Options::default();
+    /// options.audit = true;
+    /// let mut checker = geq::Checker::new(options);
+    /// let file = checker.check_source("a.geq", "def same (n : Nat) : n * n == n := ?");
+    ///
+    /// let trials: Vec<_> = file.refute(&[], Plan::default())?.collect();
+    /// assert_eq!(trials[0].to_string(), "same: refuted by `#eval same 2`");
+    /// # Ok::<_, geq::refute::Error>(())
+    /// ```
     ///
     /// # Errors
-    /// What is wrong with a name.
-    pub fn new(
-        checker: &'r mut Checker,
-        file: &load::Checked,
-        names: &[String],
-        plan: &'r Plan,
-    ) -> Result<(Self, Vec<Definition>), String> {
-        let mut targets = if names.is_empty() { file.definitions.clone() } else { Vec::new() };
-        for name in names {
-            let target = named(&checker.workspace, file, name)?;
-            targets.extend(targets.iter().all(|it| it.id != target.id).then_some(target));
+    /// If [`Options::audit`](crate::Options::audit) is not set, or a name is wrong.
+    pub fn refute(
+        self,
+        names: &[&str],
+        plan: Plan,
+    ) -> Result<impl Iterator<Item = Trial> + use<'c>, Error> {
+        if !self.checker.options.audit {
+            return Err(Error::NotAudited);
         }
-        let program = checker.workspace.machine().program_mut();
-        let roots: Vec<_> =
-            targets.iter().map(|it| program.terms.intern(Term::Global(it.id))).collect();
-        let survey = Survey::of(program, roots);
-        targets.retain(|it| !names.is_empty() || survey.reaches_proof(it.id));
-        Ok((Refuter { checker, plan, survey }, targets))
-    }
-
-    pub fn try_out(&mut self, target: &Definition) -> Trial {
-        let Checker { workspace, options, .. } = &mut *self.checker;
-        let (numerals, list) =
-            (numerals::near(workspace.program(), target.id), workspace.view(None).list());
-        let notation = workspace.view(None).printer().notation().clone();
-        let auditor = MachineAuditor::beside(workspace.machine());
-        let program = workspace.machine().program_mut();
-        let cases = Cases::new(program, auditor, target.id, self.plan, &options.limits);
-        let (tally, finding) = cases.run(&numerals, list, &notation);
-        let ending = match finding {
-            Finding::Counterexample(term, audit) => {
-                let subject = Subject { term, place: &target.place, query: None };
-                let blame = subject.blame(workspace, &self.survey, &audit);
-                let (blame, fault) = blame.zip(audit.failure).expect("a counterexample has failed");
-                let mut budget = options.limits.budget();
-                // An implicit argument that is inferred may be a call, where the case had its value.
-                budget.fuel = self.plan.fuel.map(|fuel| fuel.saturating_mul(2));
-                match (Pasting { checker: self.checker, call: term, blamed: fault.label, budget })
-                    .text()
-                {
-                    Ok(call) => Ending::Refuted { call: Some(call), blame: Box::new(blame) },
-                    Err(why) => Ending::Refuted { call: None, blame: Box::new(blame.note(why)) },
-                }
-            }
-            Finding::Impossible(ty) => {
-                let (view, terms) = (workspace.view(None), &workspace.program().terms);
-                let ty = view.printer().readable(terms, ty, &Numbered(0));
-                Ending::Untested(format!("no function of type `{ty}` is made"))
-            }
-            Finding::Stopped(stop) => Ending::CutShort(options.limits.explain(stop).message),
-            Finding::Nothing if tally.passed > 0 => Ending::Passed,
-            Finding::Nothing => Ending::Untested(tally.why_discarded()),
-        };
-        Trial {
-            definition: self.name(target.id),
-            passed: tally.passed,
-            unchecked: tally.unchecked,
-            discarded: tally.discarded(),
-            ending,
-        }
-    }
-
-    fn name(&self, id: DefId) -> String {
-        self.checker.workspace.program().signature[id].name.to_string()
+        let names = if self.is_refused() { &[] } else { names };
+        let (mut refuter, targets) = Refuter::new(self.checker, &self.file, names, plan)?;
+        Ok(targets.into_iter().map(move |target| refuter.try_out(&target)))
     }
 }
 
-fn named(workspace: &Workspace, file: &load::Checked, name: &str) -> Result<Definition, String> {
-    let (id, own) = (workspace.view(None).definition(name), &file.definitions);
-    if let Some((id, source)) = id.zip(file.source.as_ref()) {
-        let imported = Definition { id, place: source.at(<_>::default()) };
-        return Ok(own.iter().find(|it| it.id == id).cloned().unwrap_or(imported));
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Error::NotAudited => formatter.write_str("only an audited source can be refuted"),
+            Error::Undefined { name, suggestion } => {
+                write!(formatter, "there is no definition `{name}`")?;
+                suggestion.iter().try_for_each(|it| write!(formatter, "; did you mean `{it}`?"))
+            }
+        }
     }
-    let suggestion = closest(name, own.iter().map(|it| it.place.text()));
-    let hint = suggestion.map_or(String::new(), |it| format!("; did you mean `{it}`?"));
-    Err(format!("there is no definition `{name}`{hint}"))
 }
+
+impl std::error::Error for Error {}

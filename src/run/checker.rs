@@ -67,8 +67,8 @@ pub struct Checker {
 
 /// A source that has been checked, whether or not it was accepted.
 pub struct Checked<'c> {
-    pub(super) checker: &'c mut Checker,
-    pub(super) file: load::Checked,
+    pub(crate) checker: &'c mut Checker,
+    pub(crate) file: load::Checked,
     pub(super) name: String,
     /// When checking began.
     pub(super) start: Moment,
@@ -108,7 +108,6 @@ impl Checker {
     }
 
     /// Checks more commands, or a bare term, in the scope that the last source left.
-    #[cfg(feature = "cli")]
     pub(crate) fn extend(&mut self, text: &str) -> Checked<'_> {
         self.check_with(String::new(), |workspace, options| workspace.extend(text, options))
     }
@@ -164,7 +163,6 @@ impl Checked<'_> {
     }
 
     /// The same, and it lets go of the checker.
-    #[cfg(feature = "cli")]
     pub(crate) fn into_file(self) -> load::Checked {
         self.file
     }
@@ -175,7 +173,6 @@ impl Checked<'_> {
     }
 
     /// Whether nothing of it runs.
-    #[cfg(feature = "cli")]
     pub(crate) fn is_refused(&self) -> bool {
         load::is_refusal(self.diagnostics())
     }

@@ -1,29 +1,13 @@
-//! A checked file as the cast calculus: its program, and the steps of its queries.
+//! A checked file as the cast calculus.
 
-use std::ops::ControlFlow;
+use geq_machine::{Gauge, Term};
 
-use geq_machine::{Gauge, Term, TermId, Terms};
-
-use super::engine::Evaluation;
-use super::{Checked, Checker, Outcome};
-use crate::elab::QueryKind;
+use super::{Checked, Checker};
 use crate::limits::Exceeded;
-use crate::load::{Declaration, Query};
+use crate::load::Declaration;
 use crate::print::TooLong;
-use crate::reference::{self, Rule, Step, Typing};
+use crate::reference::{self, Typing};
 use crate::report::{Diagnostic, Status};
-
-/// One line of a trace.
-pub(crate) struct Stage {
-    /// The line of the query.
-    pub line: u32,
-    /// How many steps have led to it.
-    pub number: u64,
-    /// The rule of the last of them.
-    pub rule: Option<Rule>,
-    /// The whole term.
-    pub term: String,
-}
 
 impl Checked<'_> {
     /// Each declaration and query as the cast calculus has it, or why it is too long to print.
@@ -83,57 +67,5 @@ impl Checked<'_> {
 
     fn remark(&self, status: Status, message: String) -> Box<Diagnostic> {
         Box::new(Diagnostic::about_file(status, &self.name, message))
-    }
-
-    /// The file's `#eval`s, to be traced one by one.
-    pub(crate) fn traceable(&self) -> impl Iterator<Item = Traceable<'_>> {
-        let evals = self.file.queries.iter().filter(|query| query.kind == QueryKind::Eval);
-        evals.map(|query| Traceable { checker: self.checker, query })
-    }
-}
-
-/// An `#eval` that the reference can take one step at a time.
-pub(crate) struct Traceable<'c> {
-    checker: &'c Checker,
-    query: &'c Query,
-}
-
-impl Traceable<'_> {
-    /// Shows the term, and then what each step makes of it. The stages share one output limit.
-    ///
-    /// # Errors
-    /// The first error of `show`.
-    pub fn trace<E>(self, mut show: impl FnMut(Stage) -> Result<(), E>) -> Result<Outcome, E> {
-        let Traceable { checker: checker @ Checker { workspace, options, .. }, query } = self;
-        let (limits, started) = (&options.limits, checker.now());
-        let (mut room, mut number, budget) = (limits.max_output, 0, limits.budget());
-        let (gauge, view) = (Gauge::new(&budget, 0), workspace.view(Some(query)));
-        let mut halt = None;
-        let mut stage = |rule, terms: &Terms, term: TermId| {
-            halt = match view.printer().within(&gauge).annotated(terms, term, &[], room) {
-                Ok(term) => {
-                    room = room.map(|room| room.saturating_sub(term.len()));
-                    show(Stage { line: query.line, number, rule, term }).err().map(Err)
-                }
-                Err(TooLong) => Some(Ok(TooLong)),
-            };
-            number += 1;
-            if halt.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        };
-        let start = stage(None, &workspace.program().terms, query.term);
-        let mut observe = |step: Step<'_>| {
-            start?;
-            stage(Some(step.rule), step.terms, step.term)
-        };
-        let rules = options.of_reference(query);
-        let evaluation =
-            Evaluation::on_reference(workspace, query.term, rules, &budget, Some(&mut observe));
-        Ok(match halt.transpose()? {
-            Some(TooLong) => {
-                let exceeded = limits.met_by(&gauge).unwrap_or_else(|| limits.explain_listing());
-                Outcome::refused(query, query.diagnostic(Status::Limit, exceeded), evaluation.cost)
-            }
-            None => checker.conclude(query, evaluation, limits, started),
-        })
     }
 }

@@ -15,20 +15,21 @@ mod observe;
 mod outcome;
 mod record;
 mod survey;
+mod trace;
 
+#[cfg(feature = "cli")]
+pub(crate) use auditor::ReferenceAuditor;
 pub use checker::{Checked, Checker, Options};
 pub use engine::Engine;
-#[cfg(feature = "cli")]
-pub(crate) use listing::Stage;
 #[cfg(feature = "cli")]
 pub(crate) use measure::{Measurement, Repetitions, Spread, median};
 #[cfg(feature = "cli")]
 pub(crate) use observe::Observation;
 pub use outcome::{Cost, Outcome};
 pub use record::{Answer, Record};
-#[cfg(feature = "cli")]
+pub use trace::{Stage, Trace};
 pub(crate) use {
     audit::Subject,
-    auditor::{MachineAuditor, ReferenceAuditor, Searcher},
+    auditor::{MachineAuditor, Searcher},
     survey::Survey,
 };

@@ -71,7 +71,6 @@ impl Survey {
         self.owners.get(&label).copied()
     }
 
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `refute` asks"))]
     pub fn reaches_proof(&self, def: DefId) -> bool {
         self.reaching.contains(&def)
     }

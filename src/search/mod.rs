@@ -14,7 +14,6 @@ mod trail;
 pub(crate) use decide::{Decisions, Overruns};
 use geq_machine::{Metered, Signature, Stop, TermId};
 pub(crate) use machine::Helper;
-#[cfg(feature = "cli")]
 pub(crate) use problem::{Hole, Problem};
 pub(crate) use solver::Solver;
 use solver::is_canonical;

@@ -94,7 +94,6 @@ impl Problem {
     }
 
     /// Puts the value of each hole that has been filled in these `terms`.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn resolve(&self, solver: &mut Solver, terms: &mut [TermId]) -> Result<(), Halt> {
         let bindings: Vec<_> = solver.trail.latest_first(self.latest).collect();
         let mut values = FxHashMap::default();

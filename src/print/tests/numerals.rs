@@ -48,7 +48,6 @@ fn limbs_are_one_numeral_in_every_style() {
     assert_eq!(bench.size(root), BigUint::from(3 * (1_u128 << 64) + 5));
     let terms = &bench.program.terms;
     assert_eq!(bench.printer().readable(terms, word, &Numbered(0)), WORD);
-    #[cfg(feature = "cli")]
     assert_eq!(bench.printer().annotated(terms, next, &[], None), Ok(format!("suc {WORD}")));
 }
 
