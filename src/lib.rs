@@ -50,12 +50,15 @@
 //! that a strict evaluation meets, and [`Checked::refute`] looks for arguments on which one is false.
 //! [`Checked::traces`] shows the paper's rules at work.
 //!
+//! For an editor, [`analysis`] answers questions about a text that keeps changing.
+//!
 //! The default feature `cli` is the `geq` command. Without it the API is the same, no crate for
 //! terminals is built, and the library runs on `wasm32-unknown-unknown` too. A host can supply the
 //! [`Files`] and the [`Clock`], and the checker then reads no others.
 //!
 //! To build and normalise terms of the cast calculus directly, use the crate `geq-machine`.
 
+pub mod analysis;
 #[cfg(feature = "cli")]
 mod batch;
 #[cfg(feature = "cli")]

@@ -33,7 +33,9 @@ impl<'a> Elaborator<'a> {
             }
             CommandKind::Fail(inner) => self.must_fail(inner, span, imports),
             CommandKind::Broken { names, is_import } if self.keeps_failures() => {
-                self.scope.is_incomplete |= is_import;
+                if is_import {
+                    self.scope.mark_incomplete();
+                }
                 for name in names {
                     self.name(*name, Global::Broken);
                 }
@@ -160,7 +162,9 @@ impl<'a> Elaborator<'a> {
             }
             Ok(_) => {}
             Err(problem) => {
-                self.scope.is_incomplete |= self.keeps_failures();
+                if self.keeps_failures() {
+                    self.scope.mark_incomplete();
+                }
                 self.fail(span, problem);
             }
         }

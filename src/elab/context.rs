@@ -191,6 +191,7 @@ impl<'a> Elaborator<'a> {
             Binding::Let { value, .. } if !is_open => self.world.machine.define(value),
             _ => self.world.machine.assume(),
         }
+        self.sight_variable(name);
         variable
     }
 

@@ -171,7 +171,7 @@ impl Elaborator<'_> {
         // A metavariable may yet come to mention it.
         if name != ANONYMOUS && !(self.terms().is_closed(body) && self.file.values.metas.is_empty())
         {
-            self.scope.own.binder_names.insert(binder, name.into());
+            self.scope.name_binder(binder, name.into());
         }
     }
 }

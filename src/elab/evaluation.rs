@@ -33,7 +33,7 @@ impl Elaborator<'_> {
         let outcome = work(cx);
         for [original, copy] in self.file.values.take_copied_binders() {
             if let Some(name) = self.scope.binder_name(original).cloned() {
-                self.scope.own.binder_names.insert(copy, name);
+                self.scope.name_binder(copy, name);
             }
         }
         outcome.map_err(|stop| self.stopped(stop))

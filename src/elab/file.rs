@@ -4,7 +4,6 @@ use std::path::Path;
 use std::rc::Rc;
 
 use bumpalo::Bump;
-use geq_machine::Mode;
 use rustc_hash::FxHashSet;
 
 use super::meter::{MAX_WARNINGS, Meter};
@@ -14,7 +13,7 @@ use super::world::APPEND;
 use super::{Elaborated, Elaborator, Module, Options, Scope, World};
 use crate::limits::memory;
 use crate::report::{Finding, Place, Problem, Source, Status};
-use crate::syntax::{Commands, Name, Span, SyntaxErrorKind};
+use crate::syntax::{Commands, Name, Span, SyntaxError, SyntaxErrorKind};
 use crate::value::Values;
 
 /// About how much stack it takes to parse or elaborate one level of a term.
@@ -36,6 +35,15 @@ impl Language {
     pub fn of(path: &Path) -> Self {
         let is_untyped = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("lam"));
         if is_untyped { Language::Untyped } else { Language::Program }
+    }
+
+    /// Makes `scope` ready for a text in this language.
+    pub(super) fn begin(self, world: &World, scope: &mut Scope) {
+        if self == Language::Standard {
+            let name = Name { text: APPEND, span: Span::default() };
+            scope.declare(name, world.append(), false, false);
+        }
+        scope.is_incomplete &= self != Language::Interactive;
     }
 
     /// The commands of `text`, nested no deeper than the process has room for.
@@ -79,8 +87,8 @@ pub(super) struct FileState {
 
 impl FileState {
     /// A file that the first release accepted is accepted still, whatever has become of its `#fail`s.
-    fn finish(mut self) -> Elaborated {
-        for place in self.newly_accepted {
+    pub fn judge_failures(&mut self) {
+        for place in self.newly_accepted.iter().cloned() {
             match self.is_novel {
                 true => self
                     .output
@@ -92,7 +100,6 @@ impl FileState {
                 }
             }
         }
-        self.output
     }
 }
 
@@ -106,42 +113,76 @@ pub(crate) fn elaborate(
     imports: Vec<Import>,
     options: &Options,
 ) -> Elaborated {
-    let mut commands = language.commands(source.text());
-    // A cold machine spends the same on this file whatever was loaded before.
-    world.machine.restart(if options.approximate { Mode::Approximating } else { Mode::Checking });
     let mut file =
         FileState { is_interactive: language == Language::Interactive, ..FileState::default() };
-    if language == Language::Standard {
-        scope.declare(Name { text: APPEND, span: Span::default() }, world.append(), false, false);
+    language.begin(world, scope);
+    let mut pass = Pass::new(world, scope, &mut file, source, options);
+    let (mut commands, mut imports) = (language.commands(source.text()), imports.into_iter());
+    while pass.step(&mut commands, &mut imports).is_some() {}
+    if file.is_cut_short {
+        // To run what may be millions of queries would keep the user waiting for a refusal.
+        file.output.drop_commands();
     }
-    scope.is_incomplete &= !file.is_interactive;
-    let (mut arena, mut imports, mut meter) =
-        (Bump::new(), imports.into_iter(), Meter::new(world, options));
-    let clock = &options.limits.clock;
-    while !file.is_cut_short {
+    file.judge_failures();
+    file.output
+}
+
+/// One pass over some or all of the commands of a file.
+pub(super) struct Pass<'p> {
+    world: &'p mut World,
+    pub scope: &'p mut Scope,
+    pub file: &'p mut FileState,
+    source: &'p Rc<Source>,
+    options: &'p Options,
+    meter: Meter,
+    arena: Bump,
+}
+
+impl<'p> Pass<'p> {
+    pub fn new(
+        world: &'p mut World,
+        scope: &'p mut Scope,
+        file: &'p mut FileState,
+        source: &'p Rc<Source>,
+        options: &'p Options,
+    ) -> Self {
+        // A cold machine spends the same on this file whatever was loaded before.
+        world.machine.restart(options.mode());
+        scope.own.source = Some(Rc::clone(source));
+        let (meter, arena) = (Meter::new(world, options), Bump::new());
+        Pass { world, scope, file, source, options, meter, arena }
+    }
+
+    /// Elaborates the next of `commands`, and gives its span and any syntax error. It is `None` once
+    /// the file has ended or is cut short.
+    #[inline]
+    pub fn step(
+        &mut self,
+        commands: &mut Commands<'_>,
+        imports: &mut impl Iterator<Item = Import>,
+    ) -> Option<(Span, Option<SyntaxError>)> {
+        let Pass { world, scope, file, source, options, meter, arena } = self;
         arena.reset();
+        let (clock, bytes) = (&options.limits.clock, world.bytes() + file.output.bytes());
         let start = clock.now();
-        let bytes = world.bytes() + file.output.bytes();
         meter.restart(start, bytes, options);
-        let Some((command, error)) = commands.next_within(&arena, meter.gauge(), bytes) else {
-            return file.finish();
-        };
+        let (command, error) = commands.next_within(arena, meter.gauge(), bytes)?;
         file.output.parsing += clock.now().wall_time_since(start);
         if let Some(SyntaxErrorKind::Stopped(stop)) = error.map(|error| error.kind) {
             let problem = Problem::CutShort(options.limits.explain(stop));
             file.output.findings.push(Finding { place: source.at(command.span), problem });
-            break;
+            file.is_cut_short = true;
+        } else {
+            file.output.findings.extend(error.map(|error| Finding::of_syntax(source, error)));
+            file.values.begin_command(options.limits.memory);
+            let mut elaborator = Elaborator::new(world, scope, file, source, options, meter);
+            elaborator.execute(&command, imports);
+            elaborator.cut_short_if_overdrawn(start, command.span);
+            elaborator.file.is_novel |= elaborator.is_novel;
         }
-        file.output.findings.extend(error.map(|error| Finding::of_syntax(source, error)));
-
-        file.values.begin_command(options.limits.memory);
-        let mut elaborator = Elaborator::new(world, scope, &mut file, source, options, &mut meter);
-        elaborator.execute(&command, &mut imports);
-        elaborator.cut_short_if_overdrawn(start, command.span);
-        elaborator.file.is_novel |= elaborator.is_novel;
+        if file.is_cut_short {
+            scope.mark_partial();
+        }
+        (!file.is_cut_short).then_some((command.span, error))
     }
-    scope.mark_partial();
-    // To run what may be millions of queries would keep the user waiting for a refusal.
-    file.output.drop_commands();
-    file.finish()
 }

@@ -35,18 +35,7 @@ impl Elaborator<'_> {
 
     /// Lists the `?` at `span`, if there is room in the output.
     fn describe_hole(&mut self, goal: Value, span: Span) {
-        let mut variables = Vec::new();
-        for position in 0..self.context.len() {
-            let Ok(ty) = self.listed_type(position) else { return };
-            let Some(((ty, image), name)) = ty.zip(self.name_at(position).map(String::from)) else {
-                continue;
-            };
-            let (ty, image) = (self.show(ty), image.map(|image| self.show(image)));
-            variables.push(match image.filter(|image| *image != name) {
-                Some(image) => (name, format!("{ty} := {image}")),
-                None => (name, ty),
-            });
-        }
+        let Ok(variables) = self.list_variables() else { return };
         self.file.output.hole_variables += variables.len();
         let hole = Hole::new(&self.place(span), self.show(goal), variables);
         self.file.hole_bytes += hole.bytes();
@@ -56,6 +45,23 @@ impl Elaborator<'_> {
         } else {
             self.file.output.holes.push(hole);
         }
+    }
+
+    /// The name and the type of each variable that a term here may have to do with.
+    pub(super) fn list_variables(&mut self) -> Elab<Vec<(String, String)>> {
+        let mut variables = Vec::new();
+        for position in 0..self.context.len() {
+            let ty = self.listed_type(position)?;
+            let Some(((ty, image), name)) = ty.zip(self.name_at(position).map(String::from)) else {
+                continue;
+            };
+            let (ty, image) = (self.show(ty), image.map(|image| self.show(image)));
+            variables.push(match image.filter(|image| *image != name) {
+                Some(image) => (name, format!("{ty} := {image}")),
+                None => (name, ty),
+            });
+        }
+        Ok(variables)
     }
 
     /// The type of the variable at `position`, if it has a name or is a field that a type may mention, and

@@ -4,6 +4,7 @@ use geq_machine::{CtorId, DataId, Term, TermId};
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
+use super::branches::{MOST_BRANCHES, PatternWriter};
 use super::cases::{self, Cases};
 use super::cast::{DataType, Head};
 use super::context::{ANONYMOUS, Binding};
@@ -333,8 +334,13 @@ impl<'a> Elaborator<'a> {
         if are_all_known && written.contains(&None) {
             let missing = (0..written.len()).filter(|&position| written[position].is_none());
             let ctors = &self.signature()[data].ctors;
-            let names = NameList::of(missing.map(|it| &*self.signature()[ctors[it]].name));
-            self.fail(span.to(node.scrutinees[0].span), MatchProblem::MissingBranches { names });
+            let missing = missing.map(|position| ctors[position]);
+            let names = NameList::of(missing.clone().map(|it| &*self.signature()[it].name));
+            let pattern = |ctor| PatternWriter::new(self).constructor(ctor, true, |_, _| None);
+            let wanted = if self.wants_branches() { MOST_BRANCHES } else { 0 };
+            let patterns = missing.take(wanted).map(pattern).collect();
+            let problem = MatchProblem::MissingBranches { names, patterns };
+            self.fail(span.to(node.scrutinees[0].span), problem);
         }
         let is_exhaustive = arms.len() == written.len() && arms.len() == node.branches.len();
         Ok((arms, is_exhaustive))

@@ -83,6 +83,13 @@ impl Meter {
         self.is_machine_told = false;
     }
 
+    /// Begins again with the whole of the limits.
+    pub fn renew(&mut self, world: &mut World, options: &Options) {
+        *self = Meter::new(world, options);
+        self.restart(options.limits.clock.now(), world.bytes(), options);
+        self.resume(0, &mut world.machine, options);
+    }
+
     fn spent_bytes(&self, world: &World, output: &Elaborated) -> usize {
         world.bytes().saturating_sub(self.first_bytes) + output.bytes()
     }

@@ -6,6 +6,7 @@
 mod agenda;
 mod application;
 mod arguments;
+mod branches;
 mod cases;
 mod cast;
 mod command;
@@ -20,6 +21,7 @@ mod equality;
 mod evaluation;
 mod file;
 mod function;
+mod glossary;
 mod holes;
 mod inference;
 mod matching;
@@ -32,10 +34,12 @@ mod notation;
 mod numeral;
 mod output;
 mod pattern;
+mod probe;
 mod projection;
 mod query;
 mod recover;
 mod refinements;
+mod revision;
 mod rules;
 mod scope;
 mod sharpen;
@@ -50,18 +54,21 @@ mod world;
 
 use std::rc::Rc;
 
-use geq_machine::{Moment, Signature, Term, TermId, Terms};
+use geq_machine::{Mode, Moment, Signature, Term, TermId, Terms};
 use rustc_hash::FxHashSet;
 
 pub(crate) use declaration::Declared;
 pub(crate) use file::{Import, Language, elaborate};
+pub(crate) use glossary::{Glossary, Meaning, Sort};
 pub(crate) use meter::MAX_ERRORS;
 pub(crate) use output::{Declaration, Definition, Elaborated, Universe};
+pub(crate) use probe::{Sight, Target, probe};
 pub(crate) use query::Query;
 pub use query::QueryKind;
+pub(crate) use revision::{Revision, wants_more};
 pub(crate) use scope::{Module, Scope};
 pub(crate) use view::View;
-pub(crate) use world::{APPEND, World};
+pub(crate) use world::{APPEND, PRELUDE, World};
 
 use crate::limits::Limits;
 use crate::report::{Place, Source};
@@ -75,6 +82,7 @@ use file::FileState;
 use holes::LateHole;
 use matching::Retries;
 use meter::Meter;
+use probe::Probe;
 use template::Instance;
 use totality::Marks;
 
@@ -97,6 +105,13 @@ pub(crate) struct Options {
     pub universes: bool,
     /// Whether the file is going to be audited, which needs its [`Definition`]s.
     pub audit: bool,
+}
+
+impl Options {
+    /// That of the machine while it checks.
+    fn mode(&self) -> Mode {
+        if self.approximate { Mode::Approximating } else { Mode::Checking }
+    }
 }
 
 /// A core term that is scoped in the context, and its type.
@@ -137,6 +152,7 @@ struct Elaborator<'a> {
     /// Whether the term that is being built has a metavariable from under one of its own binders.
     is_stale: bool,
     late_holes: Vec<LateHole<'a>>,
+    probe: Option<Box<Probe<'a>>>,
     retries: Retries,
     guard: Guard,
     declaring: Declaring<'a>,
@@ -193,6 +209,7 @@ impl<'a> Elaborator<'a> {
             agenda: Agenda::default(),
             is_stale: false,
             late_holes: Vec::new(),
+            probe: None,
             retries: Retries::default(),
             guard: Guard::default(),
             declaring: Declaring::default(),

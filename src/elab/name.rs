@@ -137,7 +137,7 @@ impl<'a> Elaborator<'a> {
         let is_letter = name.chars().skip(1).all(|it| !it.is_alphabetic());
         let hint =
             (is_letter && self.declaring.is_in_signature).then_some(NameHint::Unbound).or(hint);
-        self.fail(span, Problem::UnknownName { name: name.into(), hint })
+        self.fail(span, Problem::UnknownName { name: name.into(), hint, elsewhere: None })
     }
 
     /// Whether to look for what a misspelt name was meant to be. To ask is to use up a search.

@@ -22,7 +22,10 @@ impl<'a> Elaborator<'a> {
         let found = self.infer(record)?;
         let head = self.head_now(found.ty)?;
         let (ty, field) = match component {
-            Component::Field(name) => self.named_field(head, found.ty, name)?,
+            Component::Field(name) => {
+                self.sight_record(name.span, head);
+                self.named_field(head, found.ty, name)?
+            }
             _ => match self.prelude_type(SIGMA, head)? {
                 Some(sigma) => (sigma, usize::from(component == Component::Second)),
                 None => return Err(self.wrong_shape(Shape::Pair, found.ty, record.span)),

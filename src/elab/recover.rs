@@ -22,6 +22,7 @@ pub(super) struct Checkpoint {
     warnings: usize,
     holes: usize,
     late_holes: usize,
+    sightings: usize,
     gradual: usize,
     metas: Moment,
     agenda: Progress,
@@ -85,6 +86,7 @@ impl<'a> Elaborator<'a> {
             warnings: output.warnings.len(),
             holes: output.holes.len(),
             late_holes: self.late_holes.len(),
+            sightings: self.probe.as_ref().map_or(0, |probe| probe.sightings.len()),
             gradual: output.gradual.len(),
             metas: self.file.values.metas.now(),
             agenda: self.agenda.progress(),
@@ -99,6 +101,7 @@ impl<'a> Elaborator<'a> {
         self.file.output.holes.truncate(checkpoint.holes);
         self.file.output.gradual.truncate(checkpoint.gradual);
         self.late_holes.truncate(checkpoint.late_holes);
+        self.probe.iter_mut().for_each(|probe| probe.sightings.truncate(checkpoint.sightings));
         self.file.values.metas.roll_back(checkpoint.metas);
         self.agenda.roll_back(checkpoint.agenda);
         (self.guard, self.is_novel) = (checkpoint.guard, checkpoint.is_novel);
@@ -160,6 +163,7 @@ impl<'a> Elaborator<'a> {
     pub(super) fn salvage(&mut self, expr: &'a Expr<'a>) {
         if self.goes_on() {
             with_stack(|| self.scoped(|this| this.salvage_form(expr)));
+            self.sight_term(expr.span, None);
         }
     }
 

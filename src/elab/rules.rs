@@ -16,6 +16,7 @@ impl<'a> Elaborator<'a> {
             Ok(Typed { term: if this.is_stale { this.zonk(term, 0)? } else { term }, ty })
         });
         self.is_stale = outer;
+        self.sight_term(expr.span, typed.ok().map(|it| it.ty));
         typed
     }
 
@@ -39,7 +40,9 @@ impl<'a> Elaborator<'a> {
         let outer = (self.is_stale, self.wants_own_type);
         (self.is_stale, self.wants_own_type) = (false, false);
         let term = self.focused(expr.span, |this| {
-            let Typed { term, ty } = this.analyse(expr, expected)?;
+            let analysed = this.analyse(expr, expected);
+            this.sight_term(expr.span, Some(analysed.map_or(expected, |it| it.ty)));
+            let Typed { term, ty } = analysed?;
             let term = if this.is_stale { this.zonk(term, 0)? } else { term };
             this.coerce(Typed { term, ty }, expected, expr.span)
         });

@@ -9,6 +9,7 @@ use smol_str::SmolStr;
 
 use super::names::Names;
 use super::template::TemplateId;
+use crate::report::Source;
 use crate::syntax::{Name, Span, with_stack};
 
 /// What a global name stands for.
@@ -66,9 +67,11 @@ pub(super) struct Entry {
 /// The names that one file declares.
 #[derive(Debug, Default)]
 pub(crate) struct Module {
+    /// The text that the spans of its names are in.
+    pub(super) source: Option<Rc<Source>>,
     pub(super) names: Names,
     /// What the file calls the variable of a binder, since core terms have no names.
-    pub(super) binder_names: FxHashMap<TermId, SmolStr>,
+    binder_names: FxHashMap<TermId, SmolStr>,
     /// Some of the file was never read, so it may declare more.
     pub(super) is_partial: bool,
     /// What the file imports, in order, and when. Its terms may mention what those declare.
@@ -115,6 +118,17 @@ pub(crate) struct Scope {
     /// What each name meant before the REPL defined it again, oldest first.
     replaced: FxHashMap<SmolStr, Vec<Entry>>,
     epoch: Epoch,
+    /// All that has been done to it, if it is to be [replayed](Self::replay).
+    journal: Option<Vec<Change>>,
+}
+
+/// One thing that a command does to a scope.
+#[derive(Clone, Debug)]
+enum Change {
+    Declare { name: SmolStr, span: Span, global: Global, is_patched: bool },
+    Import(Rc<Module>),
+    NameBinder(TermId, SmolStr),
+    MarkIncomplete,
 }
 
 impl Scope {
@@ -125,6 +139,43 @@ impl Scope {
             ..Module::default()
         };
         Scope { own, outer: vec![module], ..Scope::default() }
+    }
+
+    /// The same, and from now on it keeps a journal of its changes.
+    pub(super) fn with_journal(self) -> Self {
+        Scope { journal: Some(Vec::new()), ..self }
+    }
+
+    /// How many changes its journal has.
+    pub(super) fn changes(&self) -> usize {
+        self.journal.as_ref().map_or(0, Vec::len)
+    }
+
+    /// Makes the first so many `changes` of `original` again.
+    pub(super) fn replay(&mut self, original: &Scope, changes: usize) {
+        for change in original.journal.iter().flatten().take(changes) {
+            match *change {
+                Change::Declare { ref name, span, global, is_patched } => {
+                    self.declare(Name { text: name, span }, global, is_patched, false);
+                }
+                Change::Import(ref module) => self.import(module),
+                Change::NameBinder(binder, ref name) => self.name_binder(binder, name.clone()),
+                Change::MarkIncomplete => self.mark_incomplete(),
+            }
+        }
+    }
+
+    #[inline]
+    fn note(&mut self, change: impl FnOnce() -> Change) {
+        if let Some(journal) = &mut self.journal {
+            journal.push(change());
+        }
+    }
+
+    /// Records that an import has failed.
+    pub(super) fn mark_incomplete(&mut self) {
+        self.note(|| Change::MarkIncomplete);
+        self.is_incomplete = true;
     }
 
     /// What the file has declared so far.
@@ -148,6 +199,7 @@ impl Scope {
     }
 
     pub(super) fn import(&mut self, module: &Rc<Module>) {
+        self.note(|| Change::Import(Rc::clone(module)));
         self.is_incomplete |= module.is_partial;
         self.outer.retain(|earlier| !Rc::ptr_eq(earlier, module));
         self.outer.push(Rc::clone(module));
@@ -169,6 +221,12 @@ impl Scope {
         is_patched: bool,
         may_replace: bool,
     ) {
+        self.note(|| Change::Declare {
+            name: name.text.into(),
+            span: name.span,
+            global,
+            is_patched,
+        });
         self.epoch.0 += 1;
         let entry = Entry { global, span: name.span, is_patched, epoch: self.epoch };
         match self.own.names.insert(name.text, entry) {
@@ -187,27 +245,46 @@ impl Scope {
     pub(super) fn meanings(&self, name: &str, epoch: Epoch) -> impl Iterator<Item = Global> {
         let earlier = self.replaced.get(name).into_iter().flatten().rev().copied();
         let own = self.own.names.get(name).into_iter().chain(earlier);
+        let imported = self.reached(epoch).filter_map(move |module| module.names.get(name));
+        own.filter(move |entry| entry.epoch <= epoch).chain(imported).map(|entry| entry.global)
+    }
+
+    /// What the file had imported at `epoch`, and then what those import in turn.
+    pub(super) fn reached(&self, epoch: Epoch) -> impl Iterator<Item = &Module> {
         let mut pending: VecDeque<_> = self.own.imports.until(epoch).collect();
         let mut seen = FxHashSet::default();
-        let modules = std::iter::from_fn(move || {
+        std::iter::from_fn(move || {
             let module = std::iter::from_fn(|| pending.pop_front())
                 .find(|&module| seen.insert(std::ptr::from_ref(module)))?;
             pending.extend(module.imports.until(Epoch(u32::MAX)));
             Some(module)
-        });
-        let imported = modules.filter_map(move |module| module.names.get(name));
-        own.filter(move |entry| entry.epoch <= epoch).chain(imported).map(|entry| entry.global)
+        })
+    }
+
+    /// What `name` meant at `epoch`, and the module that declares that.
+    pub(super) fn get_at(&self, name: &str, epoch: Epoch) -> Option<(Entry, &Module)> {
+        let own = self.own.names.get(name).filter(|entry| entry.epoch <= epoch);
+        let mut imports = self.own.imports.until(epoch);
+        own.map(|entry| (entry, &self.own))
+            .or_else(|| imports.find_map(|module| Some((module.names.get(name)?, module))))
     }
 
     pub(super) fn get(&self, name: &str) -> Option<Entry> {
         Names::first_among(self.modules().map(|module| &module.names), name)
     }
 
+    #[inline]
+    pub(super) fn name_binder(&mut self, binder: TermId, name: SmolStr) {
+        self.note(|| Change::NameBinder(binder, name.clone()));
+        self.own.binder_names.insert(binder, name);
+    }
+
     pub(super) fn binder_name(&self, binder: TermId) -> Option<&SmolStr> {
         self.modules().find_map(|module| module.binder_names.get(&binder))
     }
 
-    fn modules(&self) -> impl Iterator<Item = &Module> {
+    /// Its own names, and then those that it has from elsewhere, each before those that it hides.
+    pub(super) fn modules(&self) -> impl Iterator<Item = &Module> {
         std::iter::once(&self.own).chain(self.outer.iter().rev().map(AsRef::as_ref))
     }
 }

@@ -96,7 +96,12 @@ impl Templates {
     }
 
     pub fn at_level_zero(&self, template: TemplateId) -> Option<Global> {
-        match self.instances.get(&Instance { template, level: Level(0) })? {
+        self.at_level(template, Level(0))
+    }
+
+    /// The instance of `template` at `level`, if it has been made.
+    pub fn at_level(&self, template: TemplateId, level: Level) -> Option<Global> {
+        match self.instances.get(&Instance { template, level })? {
             State::Done { global, .. } => Some(*global),
             State::Underway => None,
         }

@@ -13,7 +13,7 @@ use crate::print::{Constant, Notation, Parameter, Parameters, Plicity};
 use crate::report::{Culprit, Place, Source};
 use crate::syntax::{Arithmetic, Span};
 
-const PRELUDE: &str = include_str!("prelude.geq");
+pub(crate) const PRELUDE: &str = include_str!("prelude.geq");
 
 /// The prelude's function for each operator.
 pub(super) fn function_of(operator: Arithmetic) -> &'static str {
@@ -129,6 +129,11 @@ impl World {
     pub(super) fn is_instance(&self, data: DataId, name: &str) -> bool {
         matches!(self.in_prelude(name), Global::Template { template, .. }
             if self.templates.of_data(data) == Some(template))
+    }
+
+    /// The text that the prelude's names are declared in.
+    pub fn prelude_source(&self) -> Option<&Rc<Source>> {
+        self.prelude.source.as_ref()
     }
 
     /// The scope at the start of a file.

@@ -22,6 +22,8 @@ const MAX_IMPORT_DEPTH: usize = if MAX_NESTING < 1000 { MAX_NESTING as usize } e
 pub(super) struct Node {
     pub file: Rc<File>,
     pub language: Language,
+    /// Its resolved path, if it is an imported file that has one.
+    pub path: Option<PathBuf>,
     /// Per import, a position in [`Graph::imported`], or why there is none.
     pub targets: Vec<Result<usize, Problem>>,
 }
@@ -39,6 +41,8 @@ pub(super) struct Graph {
     pub root: Node,
     /// Each comes after those that it imports.
     pub imported: Vec<Node>,
+    /// The paths that were imported, and could not be read.
+    pub unread: Vec<PathBuf>,
 }
 
 impl Graph {
@@ -52,6 +56,7 @@ impl Graph {
         let mut search = Search {
             shelf,
             imported: Vec::new(),
+            unread: Vec::new(),
             reached: FxHashMap::default(),
             trail: Vec::new(),
             standard_library: None,
@@ -59,7 +64,8 @@ impl Graph {
         // Most files import nothing, and are spared the system calls.
         let resolve =
             |files: &dyn Files| path.map(|it| files.resolve(it).unwrap_or_else(|_| it.to_owned()));
-        Graph { root: search.visit(root, language, resolve), imported: search.imported }
+        let root = search.visit(root, language, resolve);
+        Graph { root, imported: search.imported, unread: search.unread }
     }
 
     /// A hash of the files' bytes and of the way that they import each other, but of no path.
@@ -88,6 +94,7 @@ enum Progress {
 struct Search<'a> {
     shelf: &'a mut Shelf,
     imported: Vec<Node>,
+    unread: Vec<PathBuf>,
     reached: FxHashMap<PathBuf, Progress>,
     /// The names of the files that are being searched, from the root on.
     trail: Vec<String>,
@@ -116,13 +123,14 @@ impl Search<'_> {
             }));
             self.trail.pop();
         }
-        Node { file, language, targets }
+        Node { file, language, path: None, targets }
     }
 
     fn standard_library(&mut self) -> usize {
         *self.standard_library.get_or_insert_with(|| {
             let file = self.shelf.standard_library();
-            self.imported.push(Node { file, language: Language::Standard, targets: Vec::new() });
+            let language = Language::Standard;
+            self.imported.push(Node { file, language, path: None, targets: Vec::new() });
             self.imported.len() - 1
         })
     }
@@ -134,7 +142,11 @@ impl Search<'_> {
         if Language::of(Path::new(path)) == Language::Untyped {
             return Err(Problem::ImportOfUntyped);
         }
-        let resolved = self.shelf.files().resolve(&folder.join(path)).map_err(unreadable)?;
+        let joined = folder.join(path);
+        let resolved = self.shelf.files().resolve(&joined);
+        let resolved = resolved
+            .inspect_err(|_| self.unread.push(without_dots(&joined)))
+            .map_err(unreadable)?;
         match self.reached.get(&resolved) {
             Some(&Progress::Done(node)) => Ok(node),
             Some(&Progress::Open(start)) => {
@@ -147,11 +159,13 @@ impl Search<'_> {
             }
             None => {
                 let name = name_beside(self.trail.last().map_or("", String::as_str), path);
-                let file = self.shelf.fetch(&resolved).map_err(unreadable)?;
+                let file = self.shelf.fetch(&resolved);
+                let file =
+                    file.inspect_err(|_| self.unread.push(resolved.clone())).map_err(unreadable)?;
                 file.source.rename(name);
                 let node = self.visit(file, Language::Program, |_| Some(resolved.clone()));
-                self.reached.insert(resolved, Progress::Done(self.imported.len()));
-                self.imported.push(node);
+                self.reached.insert(resolved.clone(), Progress::Done(self.imported.len()));
+                self.imported.push(Node { path: Some(resolved), ..node });
                 Ok(self.imported.len() - 1)
             }
         }
@@ -166,8 +180,8 @@ fn imports(file: &File, language: Language) -> Option<Vec<ImportPath>> {
     let last = (may_import && text.contains("import")).then(|| text.rfind("import")).flatten()?;
     let (mut commands, mut arena, mut imports) = (language.commands(text), Bump::new(), Vec::new());
     while let Some(is_trial) = commands.skip_to_import(last + 1) {
-        if let CommandKind::Import { path, .. } = commands.next(&arena)?.0.kind {
-            imports.push(ImportPath { path: path.map(str::to_owned), is_trial });
+        if let CommandKind::Import { path, span } = commands.next(&arena)?.0.kind {
+            imports.push(ImportPath { path: path.map(str::to_owned), span, is_trial });
         }
         arena.reset();
     }

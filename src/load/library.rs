@@ -24,6 +24,7 @@ pub(super) struct File {
 pub(super) struct ImportPath {
     /// `Std` has none.
     pub path: Option<String>,
+    pub span: Span,
     /// Whether the import is under `#fail`.
     pub is_trial: bool,
 }

@@ -5,10 +5,12 @@ mod disk;
 mod file_name;
 mod files;
 mod graph;
+mod imports;
 mod input;
 mod library;
 #[cfg(feature = "cli")]
 mod lines;
+mod revise;
 mod shelf;
 mod standard;
 #[cfg(test)]
@@ -24,6 +26,8 @@ pub use disk::Disk;
 pub(crate) use file_name::{STDIN, name_of};
 pub use files::Files;
 pub(crate) use input::Input;
+pub use revise::Origin;
+pub(crate) use revise::Revised;
 pub(crate) use workspace::{Tuning, Workspace};
 #[cfg(feature = "cli")]
 pub(crate) use {

@@ -6,12 +6,15 @@ use std::rc::Rc;
 use geq_machine::{Fault, Gc, Jit, Label, Machine, Mode, Optimise, Program};
 
 use super::check::check;
+use super::files::within_limit;
 use super::graph::Graph;
 use super::library::File;
+use super::revise::{Revised, revise};
 use super::shelf::Shelf;
-use super::{Checked, Files, Input, Options, Query};
-use crate::elab::{Language, Scope, View, World};
-use crate::report::{self, Culprit, Diagnostic, FileProblem, Occasion, Place};
+use super::{Checked, Files, Input, Options, Query, standard};
+use crate::elab::{self, Glossary, Language, Revision, Scope, Sight, Target, View, World};
+use crate::report::{self, Culprit, Diagnostic, FileProblem, Occasion, Place, Source};
+use crate::syntax::Command;
 
 /// Nothing is ever removed from a world, so the workspace starts afresh once it holds this many
 /// bytes, and this many times what the libraries of any one file have taken.
@@ -26,6 +29,8 @@ pub(crate) struct Workspace {
     shelf: Shelf,
     /// The names of the file that was loaded last, and of what the REPL has added since.
     scope: Scope,
+    /// What has come of that file, if it is being edited.
+    revision: Revision,
     /// The text of the files that were loaded by name, which labels keep alive.
     text_bytes: usize,
     /// The most that the libraries of one file have taken.
@@ -48,6 +53,7 @@ impl Workspace {
             scope: world.scope(),
             world,
             shelf: Shelf::new(Box::new(files)),
+            revision: Revision::default(),
             text_bytes: 0,
             library_bytes: 0,
             tuning: Tuning::default(),
@@ -63,19 +69,67 @@ impl Workspace {
     }
 
     /// Forgets all that checking has evaluated, so that the steps of `queries` depend on nothing else.
-    pub fn start_running(&mut self, queries: &[Query]) {
+    pub fn start_running<'q>(&mut self, queries: impl IntoIterator<Item = &'q Query>) {
         self.world.machine.restart(Mode::Running);
-        self.world.machine.plan(&Vec::from_iter(queries.iter().map(Query::subject)));
+        self.world.machine.plan(&Vec::from_iter(queries.into_iter().map(Query::subject)));
     }
 
     /// Reads and checks a file. Its names become the live scope.
     pub fn load(&mut self, input: Input<'_>, options: &Options) -> Checked {
         self.make_room();
-        self.scope = self.world.scope();
+        (self.scope, self.revision) = (self.world.scope(), Revision::default());
         match self.open(input) {
             Ok(file) => self.check(file, Language::of(input.name()), input.path(), options),
             Err(problem) => unreadable(input, &problem),
         }
+    }
+
+    /// The same for the next text of a file that is being edited. It keeps what has come of the commands
+    /// before the first change, unless one met a limit with less `effort`.
+    pub fn revise(&mut self, path: &Path, text: &str, options: &Options, effort: usize) -> Revised {
+        self.make_room();
+        let input = Input::Bytes { path: Some(path), bytes: text.as_bytes() };
+        let file = match within_limit(text.len()).map_err(Into::into).and_then(|_| self.open(input))
+        {
+            Ok(file) => file,
+            Err(problem) => {
+                (self.scope, self.revision) = (self.world.scope(), Revision::default());
+                return Revised { file: unreadable(input, &problem), ..Revised::default() };
+            }
+        };
+        // An editor is sent to a copy of `Std`, which needs the name that the loader adds.
+        let language = if text == standard::TEXT { Language::Standard } else { Language::of(path) };
+        let graph = Graph::explore(file, language, Some(path), &mut self.shelf);
+        let Workspace { world, scope, revision, .. } = self;
+        let before = world.bytes();
+        let (revised, library_bytes) = revise(graph, (world, scope), revision, (options, effort));
+        // What is kept of it is as much worth keeping as a library.
+        let own_bytes = world.bytes().saturating_sub(before) + text.len();
+        self.library_bytes = self.library_bytes.max(library_bytes).max(own_bytes);
+        self.text_bytes += text.len();
+        revised
+    }
+
+    /// What has come of the text that was revised last.
+    pub fn revision(&self) -> &Revision {
+        &self.revision
+    }
+
+    /// The global names of that text, after the commands that end by `offset`.
+    pub fn glossary(&self, offset: u32) -> Glossary<'_> {
+        Glossary::new(&self.world, &self.scope, self.revision.epoch_at(offset))
+    }
+
+    /// Tries `command` in the place of the one that starts where it does, and looks for `target`.
+    pub fn probe<'a>(
+        &mut self,
+        source: &Rc<Source>,
+        command: &'a Command<'a>,
+        target: Target<'a>,
+        options: &Options,
+    ) -> Sight {
+        let scope = self.revision.scope_at(command.span.start, &self.world, &self.scope);
+        elab::probe((&mut self.world, scope), source, command, target, options)
     }
 
     /// Checks commands, or a bare term, in the live scope. A name may be defined again, and a
@@ -118,7 +172,7 @@ impl Workspace {
     fn make_room(&mut self) {
         if self.bytes() > SPARE_BYTES + SPARE_FACTOR * self.library_bytes {
             self.world = World::new();
-            self.scope = self.world.scope();
+            (self.scope, self.revision) = (self.world.scope(), Revision::default());
             self.shelf.clear();
             (self.text_bytes, self.library_bytes) = (0, 0);
             self.tune(self.tuning);

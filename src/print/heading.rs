@@ -35,20 +35,23 @@ impl Printer<'_> {
     pub fn heading(self, terms: &Terms, def: DefId) -> Option<String> {
         let parameters = self.notation.unwritten(Constant::Definition(def));
         let (domains, result) = telescope(terms, self.signature[def].ty, parameters.len());
+        let first = |count| super::names::Declared {
+            parameters: &parameters[..count],
+            binders: &super::Numbered(0),
+        };
         let mut text = self.signature[def].name.to_string();
         for (position, (&ty, parameter)) in domains.iter().zip(parameters).enumerate() {
-            let ty = self.readable(terms, ty, &super::names::Declared(&parameters[..position]));
+            let ty = self.readable(terms, ty, &first(position));
             let (open, close) = if parameter.is_explicit() { ('(', ')') } else { ('{', '}') };
             text += &format!(" {open}{} : {ty}{close}", parameter.name);
         }
-        let result =
-            self.readable(terms, result, &super::names::Declared(&parameters[..domains.len()]));
+        let result = self.readable(terms, result, &first(domains.len()));
         (!domains.is_empty()).then(|| format!("{text} : {result}"))
     }
 }
 
 /// At most `count` domains of the function type `ty`, and what is left of it.
-fn telescope(terms: &Terms, mut ty: TermId, count: usize) -> (Vec<TermId>, TermId) {
+pub(super) fn telescope(terms: &Terms, mut ty: TermId, count: usize) -> (Vec<TermId>, TermId) {
     let mut domains = Vec::new();
     while let Term::Pi { domain, codomain } = terms[ty]
         && domains.len() < count

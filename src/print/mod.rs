@@ -21,6 +21,7 @@ mod numeral;
 mod occurrences;
 mod output;
 mod parameters;
+mod scheme;
 mod scope;
 mod share;
 mod source;
@@ -39,6 +40,7 @@ use implicit::{Call, Head, Omissions, Shown};
 pub use measure::{shows_error, size};
 pub use names::{Names, Numbered};
 pub use parameters::{Parameter, Parameters, Plicity};
+pub use scheme::Schemes;
 use scope::Scope;
 use walk::{Task, Walk};
 

@@ -44,16 +44,22 @@ impl Names for Numbered {
 }
 
 /// The first parameters of a declaration, by their own names.
-#[cfg(feature = "cli")]
-pub(super) struct Declared<'a>(pub &'a [Parameter]);
+pub(super) struct Declared<'a> {
+    pub parameters: &'a [Parameter],
+    /// It is asked only what binders are called.
+    pub binders: &'a dyn Names,
+}
 
-#[cfg(feature = "cli")]
 impl Names for Declared<'_> {
     fn variable(&self, Index(index): Index) -> Cow<'_, str> {
-        self.0.iter().rev().nth(index as usize).map_or("_", |parameter| &parameter.name).into()
+        self.parameters.iter().rev().nth(index as usize).map_or("_", |it| &it.name).into()
     }
 
     fn has(&self, name: &str) -> bool {
-        self.0.iter().any(|parameter| parameter.name == name)
+        self.parameters.iter().any(|parameter| parameter.name == name)
+    }
+
+    fn binder(&self, binder: TermId) -> Option<&str> {
+        self.binders.binder(binder)
     }
 }

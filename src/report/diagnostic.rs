@@ -9,6 +9,7 @@ use super::draw::draw;
 use super::excerpt::Excerpt;
 use super::{Location, Place, Status};
 use crate::limits::Exceeded;
+use crate::syntax::Span;
 
 /// Something that went wrong: an error in a program, the blame for an `err`, or a limit. It may
 /// also be a warning.
@@ -118,6 +119,16 @@ impl Diagnostic {
         help.into_iter().fold(self, Self::help)
     }
 
+    /// The file, the span and the label of the place itself, and then of those that are related to it.
+    pub(crate) fn places(&self) -> impl Iterator<Item = (&str, Span, &str)> {
+        self.excerpts.iter().map(|it| (&*it.file, it.span, &*it.label))
+    }
+
+    /// Its notes, but for one that only says where a related place is.
+    pub(crate) fn further_notes(&self) -> Vec<String> {
+        self.notes.iter().filter(|&note| Some(note) != self.pointer.as_ref()).cloned().collect()
+    }
+
     /// The text for people, with or without ANSI colours. It ends with a line break.
     pub fn render(&self, colour: bool) -> String {
         let level = match self.status {
@@ -125,9 +136,7 @@ impl Diagnostic {
             Status::Err => Level::ERROR.with_name("blame"),
             _ => Level::ERROR,
         };
-        let mut notes = self.notes.clone();
-        notes.retain(|note| Some(note) != self.pointer.as_ref());
-        draw(level, &self.message, &self.excerpts, &notes, colour)
+        draw(level, &self.message, &self.excerpts, &self.further_notes(), colour)
     }
 }
 

@@ -27,7 +27,8 @@ const MOST_LINES: u32 = 500;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Excerpt {
     pub file: String,
-    /// Where the range starts in that file.
+    /// The range in that file, and where it starts.
+    pub span: Span,
     pub line: u32,
     pub column: u32,
     pub text: String,
@@ -73,6 +74,7 @@ impl Excerpt {
         text.truncate(text.trim_end().len().max(marked.end));
         Excerpt {
             file: place.source.name(),
+            span: place.span,
             line: first,
             column: place.column(),
             text,

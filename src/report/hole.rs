@@ -7,6 +7,7 @@ use annotate_snippets::Level;
 use super::draw::draw;
 use super::excerpt::Excerpt;
 use super::{Place, printable};
+use crate::syntax::Span;
 
 /// A `?` that a program wrote, and what would have to take its place.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -52,6 +53,10 @@ impl Hole {
             self.context.iter().map(|(name, ty)| format!("{name} : {ty}")).collect();
         let goal = format!("? : {}", self.goal);
         draw(Level::NOTE.with_name("hole"), &goal, &self.excerpts, &context, colour)
+    }
+
+    pub(crate) fn span(&self) -> Span {
+        self.excerpts[0].span
     }
 
     /// About how long it is in print.

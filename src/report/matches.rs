@@ -21,6 +21,8 @@ pub(crate) enum MatchProblem {
     /// Values that no branch takes.
     MissingBranches {
         names: NameList,
+        /// The patterns of the branches that would take them, if a probe has asked.
+        patterns: Vec<String>,
     },
     /// `as`, `return` or `rec` on a match that is not flat.
     NotFlat,
@@ -82,7 +84,7 @@ impl MatchProblem {
                     .label("the second branch")
                     .related(&place.source.at(*first), "the first branch")
             }
-            MatchProblem::MissingBranches { names } => {
+            MatchProblem::MissingBranches { names, .. } => {
                 error(format!("this match has no branch for {names}"))
             }
             MatchProblem::NotFlat => error("only a flat match takes `as`, `return` or `rec`".into())

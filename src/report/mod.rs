@@ -31,5 +31,5 @@ pub(crate) use problem::{Bound, FileProblem, Finding, Form, Gradual, NameHint, P
 pub(crate) use source::{Place, Source};
 pub use status::Status;
 pub(crate) use suggest::closest;
-pub(crate) use text::{brief, printable};
+pub(crate) use text::{brief, elide, printable};
 pub(crate) use totality::{Step, TotalityProblem};

@@ -46,6 +46,8 @@ pub(crate) enum Problem {
     UnknownName {
         name: String,
         hint: Option<NameHint>,
+        /// Where the loader has found it, which is a better hint.
+        elsewhere: Option<NameHint>,
     },
     /// A definition without a result type calls itself.
     RecursionNeedsType {
@@ -246,6 +248,15 @@ impl Problem {
             | Problem::FaultyImport(_)
             | Problem::Beyond(Bound::ImportDepth(_)) => false,
             _ => true,
+        }
+    }
+
+    /// Why the work on it was stopped, if that is the problem.
+    pub fn stop(&self) -> Option<Stop> {
+        match self {
+            Problem::Instance { cause, .. } => cause.problem.stop(),
+            Problem::Stopped { why, .. } | Problem::CutShort(why) => why.stop,
+            _ => None,
         }
     }
 }

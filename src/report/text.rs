@@ -36,7 +36,7 @@ fn needs_escape(character: char) -> bool {
 
 /// `text` with `…` for whatever lies between its first `head` characters and its last `tail`. It
 /// looks at no others.
-pub(super) fn elide(text: &str, head: usize, tail: usize) -> Cow<'_, str> {
+pub(crate) fn elide(text: &str, head: usize, tail: usize) -> Cow<'_, str> {
     let head_end = text.char_indices().nth(head).map_or(text.len(), |(offset, _)| offset);
     let (head, rest) = text.split_at(head_end);
     match rest.char_indices().nth_back(tail) {

@@ -47,8 +47,9 @@ impl Finding {
 
             Problem::FaultyImport(_) => error("the imported file could not be checked".into()),
 
-            Problem::UnknownName { name, hint } => {
-                explain_name(error(format!("unknown name {}", quote(name))), name, hint.as_ref())
+            Problem::UnknownName { name, hint, elsewhere } => {
+                let hint = elsewhere.as_ref().or(hint.as_ref());
+                explain_name(error(format!("unknown name {}", quote(name))), name, hint)
             }
             Problem::RecursionNeedsType { name } => {
                 error(format!("{} is not in scope in its own definition here", quote(name)))

@@ -9,7 +9,7 @@ use super::Engine;
 use super::audit::Auditing;
 use super::explain::Explainer;
 use crate::limits::Limits;
-use crate::load::{self, Disk, Files, Input, STDIN, Tuning, Workspace, name_of};
+use crate::load::{self, Disk, Files, Input, Revised, STDIN, Tuning, Workspace, name_of};
 use crate::report::{Diagnostic, Hole, Status};
 
 /// How a [`Checker`] checks and runs.
@@ -48,6 +48,23 @@ pub struct Options {
     pub audit: bool,
     /// Whether to note the universe of each annotation, for a lattice.
     pub(crate) universes: bool,
+}
+
+impl Options {
+    /// How a file is checked within these `limits`, whose time begins at `start`.
+    pub(crate) fn of_loading(&self, limits: Limits, start: Moment) -> load::Options {
+        let Options { holes, only_static, only_total, approximate, universes, audit, .. } = *self;
+        load::Options {
+            deadline: limits.timeout.map(|timeout| start.after(timeout)),
+            limits,
+            holes,
+            only_static: only_static || only_total,
+            only_total,
+            approximate,
+            universes,
+            audit,
+        }
+    }
 }
 
 /// Checks sources, one at a time.
@@ -112,33 +129,39 @@ impl Checker {
         self.check_with(String::new(), |workspace, options| workspace.extend(text, options))
     }
 
+    /// Checks the next `text` of the file at `path`, which is being edited. See [`Workspace::revise`].
+    pub(crate) fn revise(
+        &mut self,
+        path: &Path,
+        text: &str,
+        limits: Limits,
+        effort: usize,
+    ) -> Revised {
+        let options = self.options.of_loading(limits, self.now());
+        (self.auditing, self.explainer) = Default::default();
+        self.workspace.revise(path, text, &options, effort)
+    }
+
+    /// Gets ready to audit `file`, which it has revised last.
+    pub(crate) fn start_auditing(&mut self, file: &load::Checked) {
+        self.auditing.get_or_insert_with(|| Auditing::new(&mut self.workspace, file));
+    }
+
     fn check_with(
         &mut self,
         name: String,
         load: impl FnOnce(&mut Workspace, &load::Options) -> load::Checked,
     ) -> Checked<'_> {
-        let Options { ref limits, holes, only_static, only_total, universes, audit, .. } =
-            self.options;
-        let start = limits.clock.now();
-        let deadline = limits.timeout.map(|timeout| start.after(timeout));
-        let options = load::Options {
-            limits: limits.clone(),
-            deadline,
-            holes,
-            only_static: only_static || only_total,
-            only_total,
-            approximate: self.options.approximate,
-            universes,
-            audit,
-        };
+        let start = self.now();
+        let options = self.options.of_loading(self.options.limits.clone(), start);
         (self.auditing, self.explainer) = Default::default();
         let file = load(&mut self.workspace, &options);
         self.lacked_memory |= file.diagnostics.iter().any(|d| d.stop == Some(Stop::Memory));
-        self.auditing = audit.then(|| Auditing::new(&mut self.workspace, &file));
+        self.auditing = options.audit.then(|| Auditing::new(&mut self.workspace, &file));
         Checked { checker: self, file, name, start }
     }
 
-    pub(super) fn now(&self) -> Moment {
+    pub(crate) fn now(&self) -> Moment {
         self.options.limits.clock.now()
     }
 }

@@ -128,14 +128,14 @@ impl Checked<'_> {
 
 impl Checker {
     /// Runs `query` within `allowance`, which is what is left of the limits.
-    pub(super) fn answer(&mut self, query: &Query, allowance: &Limits) -> Outcome {
+    pub(crate) fn answer(&mut self, query: &Query, allowance: &Limits) -> Outcome {
         let start = self.now();
         let evaluation = self.evaluate(query, allowance);
         self.conclude(query, evaluation, allowance, start)
     }
 
     /// The first failure of `subject`, or the limit that its audit meets, if the file is audited.
-    pub(super) fn audit(&mut self, subject: Subject<'_>, allowance: &Limits) -> Option<Diagnostic> {
+    pub(crate) fn audit(&mut self, subject: Subject<'_>, allowance: &Limits) -> Option<Diagnostic> {
         let auditing = self.auditing.as_mut()?;
         // Whoever has stopped the query does not want to wait for its audit.
         allowance.budget().allows(0, Duration::ZERO, 0).ok()?;

@@ -51,6 +51,10 @@ pub(super) fn telescope<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'
             let (rest, second) = body(Precedence::Sigma)?;
             spanning(start, rest, ExprKind::Sigma { binders, second })
         }
+        _ if input.source.is_lenient => {
+            let (rest, codomain) = operators(input, Precedence::Arrow)?;
+            spanning(start, rest, ExprKind::Pi { binders, codomain })
+        }
         Kind::FatArrow | Kind::UnknownCharacter => input.fail_expecting(Expected::Token("->")),
         _ => input.fail_at(input.since(start), SyntaxErrorKind::DanglingBinder),
     }

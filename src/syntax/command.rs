@@ -14,7 +14,7 @@ use super::{
 };
 
 /// What an `import` calls the standard library. It is no reserved word.
-pub(super) const STD: &str = "Std";
+pub const STD: &str = "Std";
 
 /// A `command`, with nothing between it and the next.
 pub(super) fn whole_command<'a: 's, 's>(
@@ -90,8 +90,10 @@ fn data_type<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Data<'a>> {
     let (input, (name, level_variable, params, _, kind)) =
         (required_name, level_variable, parameters, required(Kind::Colon), term).parse(input)?;
     let (indices, universe) = domains(input, &[], kind);
-    let ExprKind::Universe(level) = universe.kind else {
-        return input.fail_at(universe.span, SyntaxErrorKind::NotAUniverse);
+    let (_, level) = match universe.kind {
+        ExprKind::Universe(level) => (input, level),
+        _ => input
+            .supply(|_| None, || input.fail_at(universe.span, SyntaxErrorKind::NotAUniverse))?,
     };
     let (rest, constructors) = preceded(required(Kind::Where), many(constructor)).parse(input)?;
     if rest.is(Kind::Name) {
@@ -114,7 +116,10 @@ fn constructor<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Constructor<'a>> {
 fn constructor_name<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Name<'a>> {
     match input.kind() {
         Kind::Name if input.text() != "_" => name(input),
-        _ => input.fail_expecting(Expected::Constructor),
+        _ => input.supply(
+            |span| Name { text: "_", span },
+            || input.fail_expecting(Expected::Constructor),
+        ),
     }
 }
 

@@ -14,6 +14,7 @@ use super::{Command, CommandKind, SyntaxError, SyntaxErrorKind};
 
 /// Parses the commands of a text one at a time, so that a long file needs only the memory of its
 /// longest command.
+#[derive(Clone)]
 pub struct Commands<'t> {
     text: &'t str,
     format: Format,
@@ -21,6 +22,7 @@ pub struct Commands<'t> {
     previous_end: u32,
     may_be_term: bool,
     max_nesting: u32,
+    is_lenient: bool,
 }
 
 impl<'t> Commands<'t> {
@@ -44,15 +46,40 @@ impl<'t> Commands<'t> {
         Commands { max_nesting: self.max_nesting.min(levels), ..self }
     }
 
+    /// The same from `offset` on, where a command starts.
+    pub fn starting_at(self, offset: u32) -> Self {
+        let next = Token::after(offset, self.text, self.format);
+        Commands { next, previous_end: offset, ..self }
+    }
+
+    /// Where the next command starts, or else the text ends.
+    pub fn offset(&self) -> u32 {
+        self.next.span.start
+    }
+
+    /// Those of another `text` from `offset` on, in which whatever is left out is taken to be there.
+    pub(super) fn leniently<'u>(&self, text: &'u str, offset: u32) -> Commands<'u> {
+        let commands = Commands::in_format(text, self.format).nested_at_most(self.max_nesting);
+        Commands { is_lenient: true, ..commands.starting_at(offset) }
+    }
+
+    pub(super) fn text(&self) -> &'t str {
+        self.text
+    }
+
+    pub(super) fn format(&self) -> Format {
+        self.format
+    }
+
     fn in_format(text: &'t str, format: Format) -> Self {
-        let next = Token::first(text, format);
         Commands {
             text,
             format,
-            next,
+            next: Token::first(text, format),
             previous_end: 0,
             may_be_term: false,
             max_nesting: MAX_NESTING,
+            is_lenient: false,
         }
     }
 
@@ -79,7 +106,8 @@ impl<'t> Commands<'t> {
         }
         let bounds =
             Bounds::new(self.next.span.start, self.max_nesting, std::mem::take(gauge), other_bytes);
-        let source = Source::new(self.text, self.format, arena, bounds);
+        let mut source = Source::new(self.text, self.format, arena, bounds);
+        source.is_lenient = self.is_lenient;
         let parsed = self.parse(&source);
         *gauge = source.bounds.into_gauge();
         Some(parsed)

@@ -21,11 +21,13 @@ pub(super) struct Source<'a> {
     format: Format,
     arena: &'a Bump,
     pub bounds: Bounds,
+    /// Whether a token, a term or a name that is left out is taken to be there.
+    pub is_lenient: bool,
 }
 
 impl<'a> Source<'a> {
     pub fn new(text: &'a str, format: Format, arena: &'a Bump, bounds: Bounds) -> Self {
-        Source { text, format, arena, bounds }
+        Source { text, format, arena, bounds, is_lenient: false }
     }
 
     /// The memory that the tree has taken so far.
@@ -164,6 +166,17 @@ impl<'a, 's> Input<'a, 's> {
         self.fail(SyntaxErrorKind::Unexpected { expected, opener: Some(opener) })
     }
 
+    /// What stands in for something that is left out here, if the parser is lenient. Otherwise it
+    /// does what it is to do `instead`.
+    #[cold]
+    pub fn supply<T>(
+        self,
+        stand_in: impl FnOnce(Span) -> T,
+        instead: impl FnOnce() -> Step<'a, 's, T>,
+    ) -> Step<'a, 's, T> {
+        if self.source.is_lenient { Ok((self, stand_in(self.gap()))) } else { instead() }
+    }
+
     /// Fails at this token.
     pub fn fail<T>(self, kind: SyntaxErrorKind) -> Step<'a, 's, T> {
         self.fail_at(self.token.span, kind)
@@ -213,7 +226,7 @@ pub(super) fn expect<'a: 's, 's, T>(
 pub(super) fn required<'a: 's, 's>(kind: Kind) -> impl Rule<'a, 's, Span> {
     move |input: Input<'a, 's>| match input.is(kind) {
         true => Ok((input.advance(), input.token.span)),
-        false => input.fail_expecting(Expected::Token(kind.spelling())),
+        false => input.supply(|gap| gap, || input.fail_expecting(Expected::Token(kind.spelling()))),
     }
 }
 
@@ -236,7 +249,7 @@ pub(super) fn closing_or<'a: 's, 's>(
             Some(separator) => Expected::Either(separator.spelling(), kind.spelling()),
             None => Expected::Token(kind.spelling()),
         };
-        input.fail_within(opener, expected)
+        input.supply(|gap| gap, || input.fail_within(opener, expected))
     }
 }
 
@@ -251,7 +264,8 @@ pub(super) fn name<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Name<'a>> {
 
 /// A [`name`] that must come next.
 pub(super) fn required_name<'a, 's>(input: Input<'a, 's>) -> Step<'a, 's, Name<'a>> {
-    expect(Expected::Name, name).parse(input)
+    let unnamed = |span| Name { text: "_", span };
+    name(input).or_else(|_| input.supply(unnamed, || input.fail_expecting(Expected::Name)))
 }
 
 /// Any number of `item`s, as a slice of the arena.

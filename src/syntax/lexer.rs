@@ -26,10 +26,14 @@ type Lexed<'a, T> = IResult<&'a str, T, ()>;
 impl Token {
     /// The first token of `text`.
     pub(super) fn first(text: &str, format: Format) -> Token {
-        Token::BEFORE_FIRST.next(text, format)
+        Token::after(0, text, format)
     }
 
-    const BEFORE_FIRST: Token = Token { kind: Kind::EndOfText, span: Span { start: 0, end: 0 } };
+    /// The first from `offset` on, which is in no token or comment.
+    pub(super) fn after(offset: u32, text: &str, format: Format) -> Token {
+        Token { kind: Kind::EndOfText, span: Span { start: offset, end: offset } }
+            .next(text, format)
+    }
 
     /// The token of `text` that follows this one.
     #[inline(never)]
@@ -76,37 +80,21 @@ fn starts_token(byte: u8) -> bool {
     byte.is_ascii_graphic() && byte != b'-' && byte != b'{'
 }
 
-/// Each `--` comment of `text`, without its line end.
-#[cfg(any(test, feature = "cli"))]
-pub fn line_comments(text: &str) -> Vec<Span> {
-    let mut comments = Vec::new();
-    let mut token = Token::BEFORE_FIRST;
-    loop {
-        skip_layout(&text[token.span.end as usize..], |comment| {
-            let start = nom::Offset::offset(text, comment);
-            comments.push(Span::new(start..start + comment.len()));
-        });
-        token = token.next(text, Format::Geq);
-        if token.kind == Kind::EndOfText {
-            return comments;
-        }
-    }
-}
-
 /// Skips spaces and comments.
-fn skip_layout<'a>(mut text: &'a str, mut on_line_comment: impl FnMut(&'a str)) -> &'a str {
+pub(super) fn skip_layout<'a>(mut text: &'a str, mut on_comment: impl FnMut(&'a str)) -> &'a str {
     loop {
         let skipped = match text.as_bytes() {
             [b' ' | b'\n', ..] => 1,
             [b'-', b'-', ..] => {
                 let comment = &text[..text.find('\n').unwrap_or(text.len())];
-                on_line_comment(comment);
+                on_comment(comment);
                 comment.len()
             }
-            [b'{', b'-', ..] => match block_comment(text) {
-                Some(comment) => comment.len(),
-                None => return text,
-            },
+            [b'{', b'-', ..] => {
+                let Some(comment) = block_comment(text) else { return text };
+                on_comment(comment);
+                comment.len()
+            }
             _ => match text.chars().next() {
                 Some(space) if space.is_whitespace() || is_invisible(space) => space.len_utf8(),
                 _ => return text,

@@ -7,7 +7,6 @@
 mod atom;
 mod binding;
 mod bounds;
-#[cfg(any(test, feature = "cli"))]
 mod children;
 mod command;
 mod commands;
@@ -17,7 +16,9 @@ mod diagnose;
 mod draft;
 mod error;
 mod input;
+mod lexeme;
 mod lexer;
+mod mend;
 #[cfg(feature = "cli")]
 mod narrow;
 mod pattern;
@@ -33,15 +34,18 @@ mod untyped;
 mod wide;
 
 pub use bounds::{MAX_COMMAND_BYTES, MAX_DIGITS, MAX_NESTING};
+pub use command::STD;
 pub use commands::{Commands, parse_program};
 pub use decode::{decode, needs_a_guess};
 pub use error::{DecodeError, DecodeErrorKind, Expected, SyntaxError, SyntaxErrorKind};
+pub use lexeme::{Class, Lexeme};
+pub use mend::Mender;
 pub use span::Span;
 pub use stack::{is_stack_full, stack_bytes, with_stack};
 pub use term::Precedence;
-pub use token::COMMANDS;
+pub use token::{COMMANDS, KEYWORDS};
 pub use tree::*;
 #[cfg(any(test, feature = "cli"))]
-pub use {commands::parse_untyped, draft::Draft, lexer::line_comments, token::KEYWORDS};
+pub use {commands::parse_untyped, draft::Draft, lexeme::line_comments};
 #[cfg(feature = "cli")]
 pub use {decode::decode_lossily, wide::Wide};

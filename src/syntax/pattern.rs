@@ -3,14 +3,23 @@
 use nom::Parser;
 
 use super::atom::{field_name, numeral};
-use super::input::{Input, Step, absent, closing, closing_or, expect, many, separated};
+use super::input::{Input, Step, absent, closing, closing_or, many, separated};
 use super::token::Kind;
-use super::{Expected, Pattern, PatternKind, SyntaxErrorKind};
+use super::{Expected, Name, Pattern, PatternKind, SyntaxErrorKind};
 
 /// A pattern, which must come next.
 pub(super) fn pattern<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, Pattern<'a>> {
     if !start.is(Kind::Name) || start.text() == "_" {
-        return expect(Expected::Pattern, simple_pattern).parse(start);
+        let wildcard = |span| Pattern {
+            span,
+            kind: PatternKind::Name { name: Name { text: "_", span }, fields: &[] },
+        };
+        return match simple_pattern(start) {
+            Err(nom::Err::Error(_)) => {
+                start.supply(wildcard, || start.fail_expecting(Expected::Pattern))
+            }
+            result => result,
+        };
     }
     let (rest, fields) = many(field).parse(start.advance())?;
     spanning(start, rest, PatternKind::Name { name: start.name(), fields })

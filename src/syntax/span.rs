@@ -22,6 +22,16 @@ impl Span {
         Span { start: self.start, end: last.end }
     }
 
+    /// Whether the byte at `offset` is in it.
+    pub fn contains(self, offset: u32) -> bool {
+        (self.start..self.end).contains(&offset)
+    }
+
+    /// Whether it overlaps `other`, or one starts where the other ends.
+    pub fn touches(self, other: Span) -> bool {
+        self.start <= other.end && other.start <= self.end
+    }
+
     /// The offsets, for slicing the text.
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize

@@ -193,7 +193,10 @@ fn application<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
         Kind::J => transport,
         Kind::Refl => proof,
         kind if kind.starts_atom() => argument,
-        _ => return start.fail_expecting(Expected::Term),
+        _ => {
+            let unknown = |span| start.alloc(Expr { span, kind: ExprKind::Unknown(None) });
+            return start.supply(unknown, || start.fail_expecting(Expected::Term));
+        }
     };
     let (input, head) = head(start)?;
     let argument_or_braces = |input: Input<'a, 's>| {

@@ -1,14 +1,21 @@
 //! What a case tree says of its branches: a value that none takes, and one that takes no value.
 
 use geq_machine::{CtorId, DataId, Term, TermId};
+use rustc_hash::FxHashMap;
 
 use super::leaf::Clause;
 use super::left::data_of;
 use super::rows::Slot;
+use crate::elab::branches::PatternWriter;
 use crate::elab::cast::Head;
+use crate::elab::context::ANONYMOUS;
 use crate::elab::{Elab, Elaborator};
 use crate::report::Problem;
+use crate::syntax::with_stack;
 use crate::value::{self, Value};
+
+/// So many `suc`s are written one by one.
+const LONGEST_CHAIN: u64 = 3;
 
 /// What a test has found a slot to be.
 #[derive(Clone, Copy)]
@@ -27,7 +34,6 @@ pub(super) fn example(
     slots: usize,
     scrutinees: usize,
 ) -> String {
-    const LONGEST_CHAIN: u64 = 3;
     let mut terms = vec![TermId::ERASED; slots];
     for &(slot, outcome) in path.iter().rev() {
         let successor =
@@ -50,6 +56,37 @@ pub(super) fn example(
         };
     }
     Vec::from_iter(terms[..scrutinees].iter().map(|&term| el.show_pattern(term))).join(", ")
+}
+
+/// The patterns of a branch that takes all the values of the `scrutinees` which pass a `path` of tests.
+pub(super) fn patterns(el: &Elaborator, path: &[(Slot, Outcome)], scrutinees: usize) -> String {
+    let (outcomes, mut writer) = (path.iter().copied().collect(), PatternWriter::new(el));
+    let whole = |slot| pattern(&mut writer, &outcomes, slot).unwrap_or_else(|| ANONYMOUS.into());
+    Vec::from_iter((0..scrutinees).map(whole)).join(", ")
+}
+
+/// The pattern for `slot`, unless a variable will do. It is the last branch, so it may take too much.
+fn pattern(
+    writer: &mut PatternWriter,
+    outcomes: &FxHashMap<Slot, Outcome>,
+    slot: Slot,
+) -> Option<String> {
+    with_stack(|| match *outcomes.get(&slot)? {
+        Outcome::Constructor(ctor, first) => Some(writer.constructor(
+            ctor,
+            false,
+            |writer, field| pattern(writer, outcomes, first + field),
+        )),
+        Outcome::Successors(count, None) => Some(count.to_string()),
+        Outcome::Successors(count @ ..=LONGEST_CHAIN, Some(rest)) => {
+            let inner = pattern(writer, outcomes, rest);
+            (0..count).fold(inner, |mut inner, _| {
+                Some(writer.constructor(CtorId::SUC, false, |_, _| inner.take()))
+            })
+        }
+        Outcome::Successors(..) => None,
+        Outcome::Refl => Some("refl".into()),
+    })
 }
 
 /// Warns of each of the `clauses` that has no leaf.

@@ -226,6 +226,7 @@ impl<'l, 'a> Left<'l, 'a> {
                 None => {
                     let alias = el.bind(name.text, Binding::Unusable);
                     supersede(el, alias, value);
+                    el.sight_variable(name.text);
                 }
             }
         }

@@ -6,11 +6,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::case::{Case, Generalisation, Site, View, known_constructor};
 use super::clause::Checked;
-use super::coverage::{Outcome, example, may_be_empty, warn_of_unused};
+use super::coverage::{Outcome, example, may_be_empty, patterns, warn_of_unused};
 use super::filling::fits_every_filling;
 use super::leaf::{Clause, positions};
 use super::rows::{Demand, Pending, Row, Slot, Tests, merged};
 use super::{Cases, numerals};
+use crate::elab::branches::MOST_BRANCHES;
 use crate::elab::cast::{DataType, Head};
 use crate::elab::context::{ANONYMOUS, Binding};
 use crate::elab::{Elab, Elaborator, Failed, Typed};
@@ -66,7 +67,9 @@ pub(super) struct Tree<'t> {
     findings: Vec<(Value, Parts)>,
     effort: Effort,
     search: Search,
+    /// The values that no branch takes, or for a probe the patterns that would take them.
     examples: Vec<String>,
+    most_examples: usize,
     limit: usize,
     cases: usize,
 }
@@ -101,6 +104,7 @@ pub(super) fn build(
         effort: Effort::Least,
         search: Search::default(),
         examples: Vec::new(),
+        most_examples: if el.wants_branches() { MOST_BRANCHES } else { MOST_EXAMPLES },
         limit: MOST_CASES + CASES_PER_TEST * tests.len(),
         cases: 0,
     };
@@ -119,7 +123,8 @@ pub(super) fn build(
         let variables = el.variables_of(slots, 0)?;
         el.retries.suspect(variables);
         let names = NameList::of(tree.examples.iter().map(String::as_str));
-        return Err(el.fail(site.span, MatchProblem::MissingBranches { names }));
+        let patterns = if el.wants_branches() { tree.examples } else { Vec::new() };
+        return Err(el.fail(site.span, MatchProblem::MissingBranches { names, patterns }));
     };
     warn_of_unused(el, &tree.clauses, slots)?;
     if !tree.clauses.iter().any(Clause::is_shared) {
@@ -201,7 +206,7 @@ impl Tree<'_> {
 
     /// Whether it is no use to go on after a part that misses some value.
     pub fn has_seen_enough(&self) -> bool {
-        self.search.depth > 0 || self.examples.len() >= MOST_EXAMPLES
+        self.search.depth > 0 || self.examples.len() >= self.most_examples
     }
 
     /// The tree for these `rows`, in what `case` has bound.
@@ -451,8 +456,10 @@ impl Tree<'_> {
             }
         }
         if depth == 0 {
-            let example = example(el, &self.path, self.slots.len(), self.scrutinees.len());
-            self.examples.push(example);
+            self.examples.push(match el.wants_branches() {
+                true => patterns(el, &self.path, self.scrutinees.len()),
+                false => example(el, &self.path, self.slots.len(), self.scrutinees.len()),
+            });
         }
         Ok(None)
     }
