@@ -100,20 +100,17 @@ impl Analyser {
 
     /// The type of what is written `at` a position. Of a `?`, it is the goal and the context.
     pub fn hover(&mut self, at: Position) -> Option<Hover> {
-        self.resume();
-        hover::hover(&mut self.document, at)
+        hover::hover(self.for_probing(), at)
     }
 
     /// Where the variable, global, field or import `at` a position is declared.
     pub fn definition(&mut self, at: Position) -> Option<Site> {
-        self.resume();
-        navigation::definition(&mut self.document, at)
+        navigation::definition(self.for_probing(), at)
     }
 
     /// What could be written `at` a position.
     pub fn completions(&mut self, at: Position) -> Completions {
-        self.resume();
-        completion::completions(&mut self.document, at)
+        completion::completions(self.for_probing(), at)
     }
 
     /// The commands of the text, in order.
@@ -129,8 +126,7 @@ impl Analyser {
 
     /// What can be done to the text that `range` touches.
     pub fn actions(&mut self, range: Range) -> Vec<Action> {
-        self.resume();
-        actions::actions(&mut self.document, range)
+        actions::actions(self.for_probing(), range)
     }
 
     /// Looks for arguments on which the text's `definition` of this name fails its audit, as `geq refute` does.
@@ -168,6 +164,14 @@ impl Analyser {
     /// Finishes a check that was interrupted, and says whether there was one.
     fn resume(&mut self) -> bool {
         self.document.was_interrupted().then(|| self.check(Effort::Quick)).is_some()
+    }
+
+    /// Each probe leaves some terms behind, and only a check frees them.
+    fn for_probing(&mut self) -> &mut Document {
+        if !self.resume() && self.document.checker.workspace.is_full() {
+            self.check(Effort::Quick);
+        }
+        &mut self.document
     }
 
     fn check(&mut self, effort: Effort) {

@@ -99,7 +99,7 @@ fn candidates(document: &mut Document, word: Span) -> Vec<Candidate> {
     let in_pattern = is_in_pattern(&command, word.start);
     let mut candidates = match role {
         Some(Role::Projection) => {
-            let record = document.probe(&source, &command, Target::Term(word.start)).record;
+            let record = document.probe(&source, &command, Target::Term(word.start)).constructor;
             let fields = record.map(|ctor| document.glossary(command.span.start).fields(ctor));
             let field = |(name, ty)| Candidate { name, kind: Kind::Field, ty: Some(ty) };
             return fields.into_iter().flatten().map(field).collect();

@@ -11,7 +11,7 @@ use super::effort::Effort;
 use super::position::Lines;
 use super::{Columns, Origin, Site};
 use crate::elab::{Glossary, Language, Sight, Target, wants_more};
-use crate::load::{Files, Revised};
+use crate::load::{self, Files, Revised};
 use crate::report::{Diagnostic, Source};
 use crate::run::{Checker, Options};
 use crate::syntax::{Command, Lexeme, Mender, Span};
@@ -67,14 +67,21 @@ impl Document {
     }
 
     pub fn check(&mut self, effort: Effort) {
-        let limits = effort.limits(&self.checker.options.limits);
-        self.revised = self.checker.revise(&self.path, &self.given, limits, effort as usize);
+        let options = self.options(effort);
+        self.revised = self.checker.revise(&self.path, &self.given, &options, effort as usize);
         let nothing = || Source::new(String::new(), String::new(), false);
         self.source = self.revised.file.source.clone().unwrap_or_else(nothing);
         self.lines = Lines::new(self.source.text(), self.columns);
         (self.effort, self.lexemes) = (effort, OnceCell::new());
         let names = self.revised.sources.iter().map(|(source, _)| source.name());
         self.others = names.zip(0..).map(|(name, at)| (name, (at, OnceCell::new()))).collect();
+    }
+
+    fn options(&self, effort: Effort) -> load::Options {
+        let Checker { options, .. } = &self.checker;
+        let own = options.of_loading(effort.limits(&options.limits), self.checker.now());
+        // Only the full time is shared among the commands. A runaway must not use up a small share.
+        load::Options { deadline: own.deadline.filter(|_| effort == Effort::Full), ..own }
     }
 
     /// Its errors and those of its imports.
@@ -143,9 +150,8 @@ impl Document {
         command: &'a Command<'a>,
         target: Target<'a>,
     ) -> Sight {
-        let limits = Effort::Quick.limits(&self.checker.options.limits);
-        let mut options = self.checker.options.of_loading(limits, self.checker.now());
-        (options.holes, options.only_total) = (false, false);
+        let options =
+            load::Options { holes: false, only_total: false, ..self.options(Effort::Quick) };
         self.checker.workspace.probe(source, command, target, &options)
     }
 

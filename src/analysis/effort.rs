@@ -18,15 +18,14 @@ pub(super) enum Effort {
 impl Effort {
     pub const ALL: [Effort; 3] = [Effort::Quick, Effort::Patient, Effort::Full];
 
-    /// What it leaves of the `full` limits. Fuel is what should run out, as that is the same on any
-    /// machine. The time is for work that takes no steps, and the commands of a file share it.
+    /// What it leaves of the `full` limits, for each command or query. Fuel is what should run out, as that
+    /// is the same on any machine. The time is for work that takes few steps.
     pub fn limits(self, full: &Limits) -> Limits {
-        let (fuel, memory) = match self {
-            Effort::Quick => (500_000, 256 << 20),
-            Effort::Patient => (100_000_000, 512 << 20),
+        let (fuel, timeout, memory) = match self {
+            Effort::Quick => (500_000, Duration::from_millis(250), 256 << 20),
+            Effort::Patient => (100_000_000, Duration::from_secs(2), 512 << 20),
             Effort::Full => return full.clone(),
         };
-        let timeout = Duration::from_secs(2);
         Limits {
             fuel: Some(full.fuel.map_or(fuel, |it| it.min(fuel))),
             timeout: Some(full.timeout.map_or(timeout, |it| it.min(timeout))),

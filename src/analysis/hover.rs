@@ -5,7 +5,7 @@ use std::rc::Rc;
 use bumpalo::Bump;
 
 use super::document::Document;
-use super::navigation::{global, lexeme_near, occurrence_at, place_of};
+use super::navigation::{constructor_of, global, lexeme_near, occurrence_at, place_of};
 use super::occurrences::{Occurrence, Role};
 use super::outline::{one_line, written_type};
 use super::{Position, Range};
@@ -62,7 +62,8 @@ fn of_name<'a>(
     if document.language() == Language::Untyped {
         return Some(Hover::new(document, span, "?".into()));
     }
-    if let Some(meaning) = global(document, command, occurrence) {
+    let ctor = constructor_of(document, (source, command), occurrence);
+    if let Some(meaning) = global(document, command, occurrence, ctor) {
         let level = if let Role::Global { level } = role { level } else { 0 };
         let hover = Hover::new(document, span, type_of(document, meaning, command, level)?);
         let is_declared = meaning.span != Span::default();

@@ -3,13 +3,14 @@
 use std::rc::Rc;
 
 use bumpalo::Bump;
+use geq_machine::CtorId;
 
 use super::document::Document;
 use super::occurrences::{self, Binder, Occurrence, Role};
 use super::tokens::for_each_name;
 use super::{Kind, Origin, Position, Site};
 use crate::elab::{Language, Meaning, Target};
-use crate::report::Place;
+use crate::report::{Place, Source};
 use crate::syntax::{Class, Command, CommandKind, Lexeme, Mender, Span};
 
 pub(super) fn definition(document: &mut Document, at: Position) -> Option<Site> {
@@ -27,13 +28,11 @@ pub(super) fn definition(document: &mut Document, at: Position) -> Option<Site> 
         Occurrence { role: Role::Binder(binder) | Role::Bound(binder), .. } => {
             source.at(binder.span)
         }
-        Occurrence { role: Role::Projection, name } => {
-            let ctor = document.probe(&source, &command, Target::Term(name.span.start)).record?;
-            let constructor = document.glossary(command.span.start).declaration_of(ctor)?;
-            field(&place_of(document, constructor, ""), name.text)?
-        }
-        occurrence => {
-            place_of(document, global(document, &command, occurrence)?, occurrence.name.text)
+        occurrence @ Occurrence { name, role } => {
+            let ctor = constructor_of(document, (&source, &command), occurrence);
+            let place =
+                place_of(document, global(document, &command, occurrence, ctor)?, name.text);
+            if role == Role::Projection { field(&place, name.text)? } else { place }
         }
     };
     document.site(&place.source.name(), place.span)
@@ -63,13 +62,29 @@ pub(super) fn occurrence_at<'a>(
     found.filter(|_| matches!(lexeme.class, Class::Name | Class::Projection))
 }
 
-/// The global that an `occurrence` in `command` stands for. One that is declared too late is what was meant.
+/// The constructor that a pattern names, or whose field a projection takes. It is the type that decides.
+pub(super) fn constructor_of<'a>(
+    document: &mut Document,
+    (source, command): (&Rc<Source>, &'a Command<'a>),
+    Occurrence { name, role }: Occurrence<'a>,
+) -> Option<CtorId> {
+    let target = Target::Term(name.span.start);
+    matches!(role, Role::Constructor | Role::Projection)
+        .then(|| document.probe(source, command, target).constructor)?
+}
+
+/// The global that an occurrence in `command` stands for, or else that of its `constructor`. One that is
+/// declared too late is what was meant.
 pub(super) fn global<'d>(
     document: &'d Document,
     command: &Command<'_>,
     Occurrence { name, role }: Occurrence<'_>,
+    constructor: Option<CtorId>,
 ) -> Option<Meaning<'d>> {
     let [now, in_the_end] = [command.span.start, u32::MAX].map(|offset| document.glossary(offset));
+    if let Some(ctor) = constructor {
+        return now.declaration_of(ctor);
+    }
     match role {
         _ if document.language() == Language::Untyped => None,
         Role::Global { .. } => now.meaning(name.text).or_else(|| in_the_end.meaning(name.text)),

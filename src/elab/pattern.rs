@@ -44,6 +44,7 @@ impl<'a> Elaborator<'a> {
         name: Name<'a>,
         fields: &'a [Pattern<'a>],
     ) -> Elab<SmallVec<[Option<&'a Pattern<'a>>; 4]>> {
+        self.sight_constructor(name.span, ctor);
         let parameters = self.parameters_of(Constant::Constructor(ctor));
         let call = Call {
             callee: name.text,

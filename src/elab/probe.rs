@@ -35,8 +35,8 @@ pub(crate) struct Sight {
     pub ty: Option<String>,
     /// The variables around it, as a [`Hole`](crate::Hole) lists them.
     pub variables: Vec<(String, String)>,
-    /// If the offset is in a projection, the only constructor of what that is taken of.
-    pub record: Option<CtorId>,
+    /// The constructor that a pattern names at the offset, or whose field a projection takes there.
+    pub constructor: Option<CtorId>,
     /// Where each match starts that lacks some branches, and the patterns of those.
     pub missing: Vec<(u32, Vec<String>)>,
 }
@@ -46,7 +46,7 @@ pub(super) struct Probe<'a> {
     target: Target<'a>,
     /// Each is a better one than those before it. The last may yet be rolled back.
     pub sightings: Vec<Sighting<'a>>,
-    record: Option<CtorId>,
+    constructor: Option<CtorId>,
 }
 
 pub(super) struct Sighting<'a> {
@@ -74,7 +74,7 @@ pub(crate) fn probe<'a>(
     let mut meter = Meter::new(world, options);
     meter.restart(options.limits.clock.now(), world.bytes(), options);
     let mut elaborator = Elaborator::new(world, &mut scope, &mut file, source, options, &mut meter);
-    elaborator.probe = Some(Box::new(Probe { target, sightings: Vec::new(), record: None }));
+    elaborator.probe = Some(Box::new(Probe { target, sightings: Vec::new(), constructor: None }));
     elaborator.execute(command, &mut std::iter::empty());
     let sight = elaborator.describe_sighting().unwrap_or_default();
     drop(elaborator);
@@ -117,13 +117,22 @@ impl Elaborator<'_> {
 
     /// Shows it the `head` of the type of a term, of which the field at `span` is taken.
     pub(super) fn sight_record(&mut self, span: Span, head: Head) {
-        if let Some(probe) = &mut self.probe
-            && matches!(probe.target, Target::Term(offset) if span.contains(offset))
+        if self.probe.is_some()
             && let Head::Known(ty) = head
             && let Form::Data { data, .. } = self.file.values.form(ty)
-            && let [only] = self.world.machine.program().signature[data].ctors[..]
+            && let [only] = self.signature()[data].ctors[..]
         {
-            probe.record = Some(only);
+            self.sight_constructor(span, only);
+        }
+    }
+
+    /// Shows it which constructor the name at `span` has to do with.
+    #[inline]
+    pub(super) fn sight_constructor(&mut self, span: Span, ctor: CtorId) {
+        if let Some(probe) = &mut self.probe
+            && matches!(probe.target, Target::Term(offset) if span.contains(offset))
+        {
+            probe.constructor = Some(ctor);
         }
     }
 
@@ -134,12 +143,12 @@ impl Elaborator<'_> {
 
     /// It is done last, when the metavariables are solved.
     fn describe_sighting(&mut self) -> Option<Sight> {
-        let Probe { mut sightings, record, .. } = *self.probe.take()?;
+        let Probe { mut sightings, constructor, .. } = *self.probe.take()?;
         let Sighting { span, ty, context } = sightings.pop()?;
         // A limit that was met elsewhere in the command is no reason not to show it.
         self.meter.renew(self.world, self.options);
         (self.context, self.is_halted) = (context, false);
         let (ty, variables) = (ty.map(|ty| self.show(ty)), self.list_variables().ok()?);
-        Some(Sight { span, ty, variables, record, missing: Vec::new() })
+        Some(Sight { span, ty, variables, constructor, missing: Vec::new() })
     }
 }

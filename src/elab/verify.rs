@@ -1,5 +1,6 @@
 //! A second type checker, on core terms, so that a proof does not rest on inference or on pattern
-//! compilation. It shares only conversion with the elaborator, and has one case for each typing rule.
+//! compilation. It has one case for each typing rule. It shares the elaborator's context, evaluation and
+//! conversion.
 
 use geq_machine::{
     Consistency, CtorId, DataId, Definition, Index, Level, Subject, Term, TermId, TermList,

@@ -21,6 +21,9 @@ use crate::syntax::Command;
 const SPARE_BYTES: usize = 4 << 20;
 const SPARE_FACTOR: usize = 4;
 
+/// A text that takes more than this many times its length has a runaway, whose terms are of no use.
+const MOST_GROWTH: usize = 64;
+
 /// Loads files, and keeps the libraries that they import elaborated in between.
 ///
 /// What it says of a file never depends on which files it loaded before.
@@ -104,7 +107,8 @@ impl Workspace {
         let before = world.bytes();
         let (revised, library_bytes) = revise(graph, (world, scope), revision, (options, effort));
         // What is kept of it is as much worth keeping as a library.
-        let own_bytes = world.bytes().saturating_sub(before) + text.len();
+        let own_bytes =
+            world.bytes().saturating_sub(before).min(MOST_GROWTH * text.len()) + text.len();
         self.library_bytes = self.library_bytes.max(library_bytes).max(own_bytes);
         self.text_bytes += text.len();
         revised
@@ -169,8 +173,13 @@ impl Workspace {
         checked
     }
 
+    /// Whether it will start afresh with the next file.
+    pub fn is_full(&self) -> bool {
+        self.bytes() > SPARE_BYTES + SPARE_FACTOR * self.library_bytes
+    }
+
     fn make_room(&mut self) {
-        if self.bytes() > SPARE_BYTES + SPARE_FACTOR * self.library_bytes {
+        if self.is_full() {
             self.world = World::new();
             (self.scope, self.revision) = (self.world.scope(), Revision::default());
             self.shelf.clear();

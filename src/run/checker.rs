@@ -134,12 +134,11 @@ impl Checker {
         &mut self,
         path: &Path,
         text: &str,
-        limits: Limits,
+        options: &load::Options,
         effort: usize,
     ) -> Revised {
-        let options = self.options.of_loading(limits, self.now());
         (self.auditing, self.explainer) = Default::default();
-        self.workspace.revise(path, text, &options, effort)
+        self.workspace.revise(path, text, options, effort)
     }
 
     /// Gets ready to audit `file`, which it has revised last.

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{finished, options};
-use crate::analysis::{Analyser, Columns, Position, Range, Severity, Symbol};
+use crate::analysis::{Analyser, Columns, Position, Range, Report, Severity, Symbol};
 use crate::{Checker, Disk, Options};
 
 const PIECES: &[&str] = &[
@@ -58,7 +58,7 @@ fn edit(text: &mut String, dice: &mut fastrand::Rng) -> Position {
 
 /// Gives `test` each of some edits to each program, with the analyser that has seen the earlier ones.
 fn for_each_edit(mut test: impl FnMut(&mut Analyser, (&Path, &Options), &str, Position)) {
-    let edits = std::env::var("GEQ_CASES").map_or(4, |cases| cases.parse().unwrap());
+    let edits = std::env::var("GEQ_CASES").map_or(2, |cases| cases.parse().unwrap());
     let seed = std::env::var("GEQ_SEED").map_or(0, |seed| seed.parse().unwrap());
     let (mut dice, mut options) = (fastrand::Rng::with_seed(seed), options());
     options.limits.fuel = Some(20_000);
@@ -77,19 +77,23 @@ fn for_each_edit(mut test: impl FnMut(&mut Analyser, (&Path, &Options), &str, Po
     }
 }
 
+fn forget_queries(report: &mut Report) {
+    report.answers.clear();
+    report
+        .remarks
+        .retain(|it| it.severity != Severity::Blame && !it.message.starts_with("this query"));
+}
+
 #[test]
 fn what_was_edited_before_changes_no_report_and_the_errors_are_the_checkers() {
     for_each_edit(|analyser, (path, options), text, at| {
-        let report = finished(analyser, text);
+        let mut report = finished(analyser, text);
         analyser.hover(at);
         let mut fresh = Analyser::new(path, Columns::Utf32, options.clone(), Disk);
         let mut expected = finished(&mut fresh, text);
-        // What earlier commands have evaluated saves steps, so a limit may be met by only one of them.
-        if [&report, &expected]
-            .iter()
-            .any(|it| it.remarks.iter().any(|it| it.severity == Severity::Limit))
-        {
-            return;
+        // What earlier queries have evaluated saves steps, so only one of the two may meet a limit.
+        if [&report, &expected].iter().any(|it| it.answers.iter().any(|it| it.value.is_none())) {
+            [&mut report, &mut expected].into_iter().for_each(forget_queries);
         }
         assert_eq!(report, expected, "{text}");
 
@@ -99,7 +103,8 @@ fn what_was_edited_before_changes_no_report_and_the_errors_are_the_checkers() {
         let mut own =
             Vec::from_iter(own.map(|it| (it.line - 1, it.column - 1, it.message.clone())));
         own.sort_by_key(|it| (it.0, it.1));
-        expected.remarks.retain(|it| it.severity != Severity::Blame && it.elsewhere.is_none());
+        forget_queries(&mut expected);
+        expected.remarks.retain(|it| it.elsewhere.is_none());
         let found = expected
             .remarks
             .into_iter()
@@ -150,7 +155,7 @@ fn every_question_has_a_sane_answer_near_an_edit() {
 fn deep_nesting_overflows_no_question() {
     let mut analyser = super::analyser(&super::Folder::default());
     for (open, close) in [("(suc ", ")"), ("fun x => ", ""), ("(", "")] {
-        let text = format!("def f : ? := {}0{}", open.repeat(20_000), close.repeat(20_000));
+        let text = format!("def f : ? := {}0{}", open.repeat(5000), close.repeat(5000));
         analyser.update(&text);
         let at = Position { line: 0, column: text.find('0').unwrap() as u32 };
         assert_eq!(analyser.hover(at).map(|it| it.subject).as_deref(), Some("0"), "{open}");

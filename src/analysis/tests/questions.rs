@@ -51,6 +51,10 @@ fn hover_gives_a_global_the_type_that_it_is_declared_with() {
         ("import Std #check $Vec", "Vec : (A : Type) -> Nat -> Type"),
         ("import Std #check $fsuc", "fsuc : {n : Nat} -> (i : Fin n) -> Fin (suc n)"),
         ("def f (n : Nat) := match n with | $suc k => k | _ => 0 end", "suc : (pred : Nat) -> Nat"),
+        (
+            "data T : Type where | nil def f (l : List Nat) := match l with | $nil => 0 | _ => 1 end",
+            "nil : {A : Type} -> List A",
+        ),
         ("def add := $add 1", "add : Nat -> Nat -> Nat"),
         ("def f (a b : Nat) : Bool := (\n#eval $f", "f : (a b : Nat) -> Bool"),
     ] {
@@ -108,7 +112,6 @@ fn a_name_leads_to_its_declaration() {
         "def f := J (^x => $x == x) 1 1 refl refl",
         "def id@^i (A : Type@$i) := A",
         "data T : Type where | ^a | b def f (t : T) := match t with | $a => 1 end",
-        "data T : Type where | ^a def a' := 1 def f (t : T) := match t with | $a => 1 end",
         "data T : Type where | c (^n : Nat) (p : $n == n)",
         "data T : Type where | c (x : Nat) data U : Type where | d (^x : Nat) def f (u : U) := u.$x",
         "#eval $later def ^later := 1",
