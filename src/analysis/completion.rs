@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::document::Document;
 use super::occurrences::{Binder, Role};
 use super::outline::written_type;
+use super::referent::Focus;
 use super::tokens::{for_each_name, kind_of};
 use super::{Kind, Position, Range};
 use crate::elab::{Language, Target};
@@ -72,66 +73,78 @@ pub(super) fn completions(document: &mut Document, at: Position) -> Completions 
 
 /// Those for the name or the projection that is to be at `word`.
 fn candidates(document: &mut Document, word: Span) -> Vec<Candidate> {
-    let (text, start) = (document.text(), word.start as usize);
-    let before = document
-        .lexemes()
-        .iter()
-        .rfind(|it| it.span.end <= word.start && it.class != Class::Comment);
-    if before.is_some_and(|it| &text[it.span.range()] == "import") {
-        return vec![Candidate { name: STD.into(), kind: Kind::Path, ty: None }];
-    }
-    let stand_in = if text[word.range()].starts_with('.') { ".x " } else { "x " };
-    let source = Source::new(
-        String::new(),
-        [&text[..start], stand_in, &text[word.end as usize..]].concat(),
-        false,
-    );
-    let (mut commands, arena) = (document.commands_from(source.text(), word.start), Bump::new());
-    let Some(command) = commands.next(&arena) else { return Vec::new() };
-    let (mut role, mut locals) = (None, Vec::new());
-    for_each_name(document, &command, &mut |occurrence, around| {
-        if occurrence.name.span.start == word.start {
-            // The variable of a `fun` with a tuple is named by its own text.
-            locals = around.visible().filter(|(name, _)| !name.starts_with('(')).collect();
-            role = Some(occurrence.role);
-        }
-    });
-    let in_pattern = is_in_pattern(&command, word.start);
-    let mut candidates = match role {
-        Some(Role::Projection) => {
-            let record = document.probe(&source, &command, Target::Term(word.start)).constructor;
-            let fields = record.map(|ctor| document.glossary(command.span.start).fields(ctor));
-            let field = |(name, ty)| Candidate { name, kind: Kind::Field, ty: Some(ty) };
-            return fields.into_iter().flatten().map(field).collect();
-        }
-        Some(Role::Label) => return Vec::new(),
-        Some(Role::Binder(_) | Role::Constructor) if in_pattern => {
-            return globals(document, &command, |kind| kind == Kind::Constructor).collect();
-        }
-        Some(Role::Binder(_) | Role::Constructor) => return Vec::new(),
-        Some(Role::Bound(_) | Role::Global { .. }) => {
-            let variables = document.probe(&source, &command, Target::Term(word.start)).variables;
-            let (mut types, mut written) = (FxHashMap::from_iter(variables), 0..MOST_WRITTEN_TYPES);
-            let local = |(name, binder): (&str, Binder)| Candidate {
-                name: name.into(),
-                kind: binder.kind,
-                ty: types.remove(name).or_else(|| {
-                    // What the command itself declares is no variable.
-                    (binder.kind != Kind::Variable && written.next().is_some())
-                        .then(|| written_type(document, binder.span))?
-                }),
-            };
-            locals.into_iter().map(local).collect()
-        }
-        None => Vec::new(),
+    let before =
+        &document.lexemes()[..document.lexemes().partition_point(|it| it.span.end <= word.start)];
+    let before = before.iter().rfind(|it| it.class != Class::Comment);
+    let stand_ins: &[_] = match before.map(|it| &document.text()[it.span.range()]) {
+        Some("import") => return vec![Candidate { name: STD.into(), kind: Kind::Path, ty: None }],
+        _ if document.text()[word.range()].starts_with('.') => &[".x "],
+        Some("{") => &["x := ", "x "],
+        _ => &["x "],
     };
-    if document.language() != Language::Untyped {
-        candidates.extend(role.iter().flat_map(|_| globals(document, &command, |_| true)));
-        candidates.extend(keywords(KEYWORDS).chain(keywords(COMMANDS)));
-    }
+    let mut candidates =
+        Vec::from_iter(stand_ins.iter().flat_map(|it| in_place_of(document, word, it)));
     let mut seen = FxHashSet::default();
     candidates.retain(|candidate| seen.insert(candidate.name.clone()));
     candidates
+}
+
+/// What could take the place of the name of `stand_in`, if that were written at `word`.
+fn in_place_of(document: &mut Document, word: Span, stand_in: &str) -> Vec<Candidate> {
+    let text =
+        [&document.text()[..word.start as usize], stand_in, &document.text()[word.end as usize..]]
+            .concat();
+    let (source, arena) = (Source::new(document.source().name(), text, false), Bump::new());
+    let mut commands = document.commands_from(source.text(), word.start);
+    let Some(command) = &commands.next(&arena) else { return Vec::new() };
+    let (focus, mut found) = (Focus { source: &source, command }, None);
+    for_each_name(document, command, &mut |occurrence, around| {
+        if occurrence.name.span.start == word.start {
+            found = Some((occurrence, Vec::from_iter(around.visible())));
+        }
+    });
+    let is_typed = document.language() != Language::Untyped;
+    let keywords = keywords(KEYWORDS).chain(keywords(COMMANDS)).filter(|_| is_typed);
+    let field = |name, ty| Candidate { name, kind: Kind::Field, ty };
+    let Some((occurrence, around)) = found else { return keywords.collect() };
+    match occurrence.role {
+        Role::Projection => {
+            let ctor = focus.constructor(document, occurrence);
+            let fields = ctor.map(|ctor| document.glossary(command.span.start).fields(ctor));
+            fields.into_iter().flatten().map(|(name, ty)| field(name, Some(ty))).collect()
+        }
+        Role::Label { .. } => {
+            let parameters = focus.parameters(document, occurrence).into_iter().flatten();
+            parameters.filter(|it| it.is_implicit).map(|it| field(it.name, it.ty)).collect()
+        }
+        Role::Binder(_) | Role::Constructor if is_in_pattern(command, word.start) => {
+            globals(document, command, |kind| kind == Kind::Constructor).collect()
+        }
+        Role::Binder(_) | Role::Constructor => Vec::new(),
+        Role::Bound(_) | Role::Global { .. } => {
+            let variables = focus.probe(document, Target::Term(word.start)).variables;
+            let globals = globals(document, command, |_| true).filter(|_| is_typed);
+            locals(document, around, variables).chain(globals).chain(keywords).collect()
+        }
+    }
+}
+
+/// The names that are bound `around` the cursor, with the types of those that are among these `variables`.
+fn locals(
+    document: &Document,
+    around: Vec<(&str, Binder)>,
+    variables: Vec<(String, String)>,
+) -> impl Iterator<Item = Candidate> {
+    let (mut types, mut parses) = (FxHashMap::from_iter(variables), 0..MOST_WRITTEN_TYPES);
+    // The variable of a `fun` with a tuple is named by its own text.
+    around.into_iter().filter(|(name, _)| !name.starts_with('(')).map(
+        move |(name, Binder { span, kind })| {
+            // What the command itself declares is no variable.
+            let written = || parses.next().and_then(|_| written_type(document, span));
+            let ty = types.remove(name).or_else(|| (kind != Kind::Variable).then(written)?);
+            Candidate { name: name.into(), kind, ty }
+        },
+    )
 }
 
 /// The globals that `command` can use, if their kind `is_wanted`.

@@ -9,12 +9,12 @@ use rustc_hash::FxHashMap;
 
 use super::effort::Effort;
 use super::position::Lines;
-use super::{Columns, Origin, Site};
+use super::{Columns, Origin, Position, Site};
 use crate::elab::{Glossary, Language, Sight, Target, wants_more};
 use crate::load::{self, Files, Revised};
 use crate::report::{Diagnostic, Source};
 use crate::run::{Checker, Options};
-use crate::syntax::{Command, Lexeme, Mender, Span};
+use crate::syntax::{Class, Command, Lexeme, Mender, Span};
 
 /// One file, as it was last checked.
 pub(super) struct Document {
@@ -130,6 +130,17 @@ impl Document {
         self.lexemes().get(next).copied().filter(|it| it.span.contains(offset))
     }
 
+    /// What is written `at` a position. A word that ends there wins over a space or a bracket that starts there.
+    pub fn lexeme_near(&self, at: Position) -> Option<Lexeme> {
+        let offset = self.lines.offset(at);
+        let is_word = |it: &Lexeme| {
+            matches!(it.class, Class::Name | Class::Unknown | Class::Projection | Class::Number)
+        };
+        let (own, before) =
+            (self.lexeme_at(offset), offset.checked_sub(1).and_then(|it| self.lexeme_at(it)));
+        own.filter(|it| it.class != Class::Punctuation).or(before.filter(is_word)).or(own)
+    }
+
     /// The commands of `text`, from the one that `offset` is in or after. Up to there it is the file's own.
     pub fn commands_from<'t>(&self, text: &'t str, offset: u32) -> Mender<'t> {
         let start = self.checker.workspace.revision().start_before(offset.saturating_sub(1));
@@ -143,7 +154,7 @@ impl Document {
         self.checker.workspace.glossary(offset)
     }
 
-    /// Elaborates a `command` of `source` again, and looks for `target` in it.
+    /// Elaborates a command again, and looks for `target` in it.
     pub fn probe<'a>(
         &mut self,
         source: &Rc<Source>,

@@ -5,13 +5,13 @@ use std::rc::Rc;
 use bumpalo::Bump;
 
 use super::document::Document;
-use super::navigation::{constructor_of, global, lexeme_near, occurrence_at, place_of};
 use super::occurrences::{Occurrence, Role};
 use super::outline::{one_line, written_type};
+use super::referent::{Focus, place_of};
 use super::{Position, Range};
 use crate::elab::{Language, Meaning, Sight, Target};
-use crate::report::{Place, Source};
-use crate::syntax::{Class, Command, Span};
+use crate::report::Place;
+use crate::syntax::{Class, Command, Lexeme, Span};
 
 /// A term or a name, and its type.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,19 +32,21 @@ pub struct Hover {
 }
 
 pub(super) fn hover(document: &mut Document, at: Position) -> Option<Hover> {
-    let lexeme = lexeme_near(document, at).filter(|it| it.class != Class::Comment)?;
-    let (offset, source, arena) = (lexeme.span.start, Rc::clone(document.source()), Bump::new());
-    let mut commands = document.commands_from(source.text(), offset);
-    let command = commands.next(&arena)?;
-    let occurrence =
-        occurrence_at(document, &command, lexeme).filter(|it| it.role != Role::Projection);
-    if let Some(occurrence) = occurrence {
-        return of_name(document, (&source, &command), occurrence, lexeme.span);
+    let Lexeme { class, span: word } =
+        document.lexeme_near(at).filter(|it| it.class != Class::Comment)?;
+    let (source, arena) = (Rc::clone(document.source()), Bump::new());
+    let mut commands = document.commands_from(source.text(), word.start);
+    let focus = Focus { source: &source, command: &commands.next(&arena)? };
+    if class == Class::Name
+        && let Some(occurrence) = focus.occurrence_at(document, word.start)
+    {
+        let (ty, documentation) = of_name(document, focus, occurrence)?;
+        return Some(Hover { documentation, ..Hover::new(document, word, ty) });
     }
-    let Sight { span, ty, variables, .. } = document.probe(&source, &command, Target::Term(offset));
+    let Sight { span, ty, variables, .. } = focus.probe(document, Target::Term(word.start));
     let hover = Hover::new(document, span, ty?);
-    match lexeme.class {
-        Class::Unknown if span.start == offset => {
+    match class {
+        Class::Unknown if span.start == word.start => {
             Some(Hover { is_goal: true, context: variables, ..hover })
         }
         // Its type is lost, and that of a term around it is not what was asked for.
@@ -53,32 +55,30 @@ pub(super) fn hover(document: &mut Document, at: Position) -> Option<Hover> {
     }
 }
 
+/// The type of a name, and its documentation.
 fn of_name<'a>(
     document: &mut Document,
-    (source, command): (&Rc<Source>, &'a Command<'a>),
+    focus: Focus<'_, 'a>,
     occurrence @ Occurrence { name, role }: Occurrence<'a>,
-    span: Span,
-) -> Option<Hover> {
+) -> Option<(String, Option<String>)> {
     if document.language() == Language::Untyped {
-        return Some(Hover::new(document, span, "?".into()));
+        return Some(("?".into(), None));
     }
-    let ctor = constructor_of(document, (source, command), occurrence);
-    if let Some(meaning) = global(document, command, occurrence, ctor) {
+    if let Some((document, meaning)) = focus.global(document, occurrence) {
         let level = if let Role::Global { level } = role { level } else { 0 };
-        let hover = Hover::new(document, span, type_of(document, meaning, command, level)?);
         let is_declared = meaning.span != Span::default();
-        let documentation =
-            is_declared.then(|| comment_above(&place_of(document, meaning, name.text)));
-        return Some(Hover { documentation: documentation.flatten(), ..hover });
+        let comment = is_declared.then(|| comment_above(&place_of(document, meaning, name.text)));
+        return Some((type_of(document, meaning, focus.command, level)?, comment.flatten()));
     }
     let (target, binder) = match role {
         Role::Binder(binder) => (Target::Variable(name.text), binder),
-        Role::Bound(binder) => (Target::Term(span.start), binder),
+        Role::Bound(binder) => (Target::Term(name.span.start), binder),
+        Role::Label { .. } => return Some((focus.parameter(document, occurrence)?.ty?, None)),
         _ => return None,
     };
-    let variables = document.probe(source, command, target).variables;
+    let variables = focus.probe(document, target).variables;
     let known = variables.into_iter().rfind(|(other, _)| other == name.text).map(|(_, ty)| ty);
-    Some(Hover::new(document, span, known.or_else(|| written_type(document, binder.span))?))
+    Some((known.or_else(|| written_type(document, binder.span))?, None))
 }
 
 /// The type of a global that `command` mentions. If its declaration has failed, it is the one that is written.

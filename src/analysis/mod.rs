@@ -31,6 +31,7 @@ mod navigation;
 mod occurrences;
 mod outline;
 mod position;
+mod referent;
 mod report;
 mod runs;
 #[cfg(test)]

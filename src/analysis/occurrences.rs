@@ -27,8 +27,8 @@ pub(super) enum Role {
     Constructor,
     /// A field, in a projection.
     Projection,
-    /// The name in `{name := …}`.
-    Label,
+    /// The name in `{name := …}`, and where the function or constructor starts that is given that.
+    Label { callee: u32 },
 }
 
 /// Where a command binds a name, and as what.
@@ -187,9 +187,14 @@ impl<'a> Walk<'_, 'a> {
                 term.children()[1..].iter().for_each(|operand| self.term(operand));
             }
             ExprKind::Match(matching) => self.matching(matching),
-            ExprKind::Braced { name, value } => {
-                name.into_iter().for_each(|&name| self.show(name, Role::Label));
-                self.term(value);
+            ExprKind::Apply { function, arguments } => {
+                self.term(function);
+                for argument in arguments {
+                    if let ExprKind::Braced { name: Some(&name), .. } = argument.kind {
+                        self.show(name, Role::Label { callee: function.span.start });
+                    }
+                    self.term(argument);
+                }
             }
             ExprKind::Project { record, component: Component::Field(&name) } => {
                 self.term(record);
@@ -224,10 +229,14 @@ impl<'a> Walk<'_, 'a> {
                 self.bind(name, Kind::Variable);
             }
             PatternKind::Name { name, .. } => self.show(name, Role::Constructor),
-            PatternKind::Braced { name, .. } => self.show(name, Role::Label),
             _ => {}
         }
-        pattern.children().iter().for_each(|part| with_stack(|| self.pattern(part)));
+        for part in pattern.children() {
+            if let PatternKind::Braced { name, .. } = part.kind {
+                self.show(name, Role::Label { callee: pattern.span.start });
+            }
+            with_stack(|| self.pattern(part));
+        }
     }
 
     fn untyped(&mut self, term: &Untyped<'a>) {

@@ -99,7 +99,7 @@ fn names(document: &Document) -> FxHashMap<u32, (Kind, bool)> {
                     glossary.meaning(name.text).map(|it| kind_of(document, &glossary, it))
                 }
                 Role::Constructor => Some(Kind::Constructor),
-                Role::Projection | Role::Label => Some(Kind::Field),
+                Role::Projection | Role::Label { .. } => Some(Kind::Field),
             };
             names.extend(
                 kind.map(|kind| (name.span.start, (kind, matches!(role, Role::Binder(_))))),

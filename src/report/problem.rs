@@ -223,14 +223,8 @@ impl Problem {
             | Problem::NewlyAccepted
             | Problem::NotInjective
             | Problem::TooManyWarnings(_) => Status::Ok,
-            Problem::Syntax(
-                SyntaxErrorKind::TooDeep { .. }
-                | SyntaxErrorKind::TooLong
-                | SyntaxErrorKind::Stopped(_),
-            )
-            | Problem::Beyond(_)
-            | Problem::Stopped { .. }
-            | Problem::CutShort(_) => Status::Limit,
+            Problem::Syntax(kind) if kind.is_limit() => Status::Limit,
+            Problem::Beyond(_) | Problem::Stopped { .. } | Problem::CutShort(_) => Status::Limit,
             Problem::FaultyImport(status) => *status,
             Problem::Internal => Status::Crashed,
             _ => Status::Rejected,

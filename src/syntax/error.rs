@@ -71,6 +71,13 @@ pub enum SyntaxErrorKind {
     Stopped(Stop),
 }
 
+impl SyntaxErrorKind {
+    /// Whether the text may be right, and only meets a limit.
+    pub fn is_limit(self) -> bool {
+        matches!(self, Self::TooDeep { .. } | Self::TooLong | Self::Stopped(_))
+    }
+}
+
 /// What the grammar wants at some place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Expected {

@@ -37,7 +37,7 @@ impl<'t> Mender<'t> {
     /// The next command. It is [`Broken`](CommandKind::Broken) only if it is past mending.
     pub fn next<'a>(&'a mut self, arena: &'a Bump) -> Option<Command<'a>> {
         let (command, error) = self.commands.next(arena)?;
-        if error.is_none() || self.commands.format() == Format::Lam {
+        if error.is_none_or(|it| it.kind.is_limit()) || self.commands.format() == Format::Lam {
             return Some(command);
         }
         let Span { start, end } = command.span;
@@ -48,7 +48,7 @@ impl<'t> Mender<'t> {
                 .leniently(&text[..end as usize], start)
                 .next(&Bump::new())
                 .map(|it| it.1);
-            let Some(Some(error)) = trial else { break };
+            let Some(error) = trial.flatten().filter(|it| !it.kind.is_limit()) else { break };
             let Some(Span { start, end }) = culprit(&text[..end as usize], start, error.span)
             else {
                 break;
