@@ -12,6 +12,8 @@ use crate::syntax::{Class, Command, CommandKind, Expr, ExprKind, Match, Span};
 
 /// A long selection is offered only what its first commands are.
 const MOST_COMMANDS: usize = 16;
+/// And each of those only what its innermost matches are.
+const MOST_MATCHES: usize = 4;
 
 /// Something that the user can choose to do.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -56,11 +58,12 @@ pub(super) fn actions(document: &mut Document, range: Range) -> Vec<Action> {
         let matches = matches_at(&command, reach);
         if !matches.is_empty() {
             let missing = document.probe(&source, &command, Target::Branches).missing;
-            actions.extend(matches.into_iter().rev().filter_map(|(span, matching)| {
+            let edits = matches.into_iter().rev().filter_map(|(span, matching)| {
                 let (_, patterns) =
                     missing.iter().find(|(start, it)| *start == span.start && !it.is_empty())?;
                 add_branches(document, (span, matching), patterns)
-            }));
+            });
+            actions.extend(edits.take(MOST_MATCHES));
         }
         actions.extend(refutations(document, &command, selection));
     }

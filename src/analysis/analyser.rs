@@ -75,27 +75,25 @@ impl Analyser {
     /// Commands, queries and audits are tried in rounds with growing budgets, so the quick ones come first.
     /// It is `None` if nothing is left, or if it is interrupted.
     pub fn advance(&mut self) -> Option<Report> {
-        let mut has_checked = self.resume();
-        'rounds: loop {
-            for effort in Effort::ALL {
-                if self.document.was_interrupted() {
-                    return None;
-                }
-                if self.document.would_gain_by(effort) {
-                    if std::mem::replace(&mut has_checked, true) {
-                        break 'rounds;
-                    }
-                    // The queries after it are then due again, and a report without them would flicker.
-                    self.check(effort);
-                    continue 'rounds;
-                }
-                if self.runs.advance(&mut self.document, effort, self.audits).ok()? || has_checked {
-                    break 'rounds;
-                }
+        let is_resumed = self.resume();
+        for effort in Effort::ALL {
+            let checks = self.document.would_gain_by(effort);
+            if checks {
+                self.check(effort);
             }
-            return None;
+            if self.document.was_interrupted() {
+                return None;
+            }
+            // A check makes the queries after it due again, and a report without them would flicker.
+            let effort = if checks { Effort::Quick } else { effort };
+            if self.runs.advance(&mut self.document, effort, self.audits).ok()?
+                || checks
+                || is_resumed
+            {
+                return Some(Report::of(&self.document, &self.runs));
+            }
         }
-        Some(Report::of(&self.document, &self.runs))
+        None
     }
 
     /// The type of what is written `at` a position. Of a `?`, it is the goal and the context.

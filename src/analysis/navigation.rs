@@ -24,7 +24,7 @@ pub(super) fn definition(document: &mut Document, at: Position) -> Option<Site> 
         }
         (_, Class::Name | Class::Projection) => {
             let place =
-                subject.declaration(document, focus.occurrence_at(document, lexeme.span.start)?)?;
+                focus.declaration(document, focus.occurrence_at(document, lexeme.span.start)?)?;
             document.site(&place.source.name(), place.span)
         }
         _ => None,
