@@ -78,6 +78,8 @@ mod generate;
 mod lattice;
 mod limits;
 mod load;
+#[cfg(feature = "cli")]
+mod lsp;
 mod print;
 #[cfg(all(test, feature = "cli"))]
 mod properties;

@@ -292,6 +292,30 @@ Examples:
         limits: LimitFlags,
     },
 
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    #[command(after_help = "\
+An editor starts this itself. The limits are for one query, or for one command that is checked.
+
+Examples:
+  geq lsp
+  geq lsp --total --timeout 5")]
+    Lsp {
+        /// Reject `?`, `err` and `&`, in imports too
+        #[arg(long = "static")]
+        only_static: bool,
+        /// As --static, and check termination and strict positivity, so that each proof is one
+        #[arg(long = "total")]
+        only_total: bool,
+        /// Blame only the omitted proofs that a result shows
+        #[arg(long)]
+        no_audit: bool,
+        /// Changes nothing, and is for the editors that pass it
+        #[arg(long)]
+        stdio: bool,
+        #[command(flatten)]
+        limits: LimitFlags,
+    },
+
     /// Print a script that completes geq's arguments in a shell
     #[command(after_help = "\
 Example:

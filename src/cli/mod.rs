@@ -13,6 +13,7 @@ use self::arguments::{Arguments, Command};
 use crate::batch::Existing;
 use crate::commands::{self, Console};
 use crate::failure::{Error, Panic};
+use crate::lsp;
 use crate::repl;
 use crate::report::Status;
 use crate::run::{Engine, Options, Repetitions};
@@ -118,6 +119,11 @@ fn dispatch(
                 }
                 _ => Err(Error::Refused("`--lattice` takes one file".into())),
             }
+        }
+        Command::Lsp { only_static, only_total, no_audit, stdio: _, limits } => {
+            let options = limits.options(Engine::Machine);
+            let options = Options { only_static, only_total, audit: !no_audit, ..options };
+            lsp::serve(options).map(|status| console.raise(status))
         }
         Command::Completions { shell } => {
             // The generator panics if a write fails.

@@ -17,6 +17,8 @@ mod jit;
 mod lattice;
 mod limits;
 #[cfg(unix)]
+mod lsp;
+#[cfg(unix)]
 mod manual;
 mod merging;
 mod printing;
