@@ -84,7 +84,7 @@ impl Session {
     /// Opens, edits or closes the document at `uri` by `change`, and drops all that rested on its text.
     pub fn change(&mut self, uri: &Uri, client: &mut Client, change: impl FnOnce(&mut Documents)) {
         // The importers come first, so that the document itself is the latest and is checked first.
-        self.recheck_importers(uri, client);
+        let importers = self.documents.invalidate_importers(uri);
         change(&mut self.documents);
         self.hints.abandon(uri, client);
         self.refutations.abandon(uri, client);
@@ -94,12 +94,18 @@ impl Session {
             self.diagnostics.forget(uri);
         }
         self.diagnostics.publish(uri, &self.documents, client);
+        self.withdraw(&importers, client);
     }
 
     /// Has the documents that import the file at `uri` checked again.
     pub fn recheck_importers(&mut self, uri: &Uri, client: &mut Client) {
         let importers = self.documents.invalidate_importers(uri);
-        for importer in &importers {
+        self.withdraw(&importers, client);
+    }
+
+    /// Takes back what was said of documents whose imports have changed.
+    fn withdraw(&mut self, importers: &[Uri], client: &mut Client) {
+        for importer in importers {
             self.refutations.abandon(importer, client);
         }
         // A client asks again by itself only about a text that it has changed.

@@ -113,29 +113,62 @@ impl Analysers {
 #[cfg(test)]
 mod tests {
     use std::path::Path;
+    use std::sync::mpsc::Receiver;
 
     use serde_json::{Value, json};
 
     use super::*;
     use crate::lsp::abilities::Abilities;
 
+    /// A worker, and the events that it sends.
+    struct Rig(Worker, Receiver<Event>);
+
+    impl Rig {
+        fn new() -> Self {
+            let (events, inbox) = mpsc::channel();
+            let context = Context::new(Default::default(), Abilities::of(&Value::Null), events);
+            Rig(Worker::spawn("test", context.into()).unwrap(), inbox)
+        }
+
+        fn ask(
+            &self,
+            file: &Arc<OpenFile>,
+            question: fn(&mut Analyser) -> usize,
+        ) -> Result<Value, Panic> {
+            self.0.start(Arc::clone(file), move |it, _| json!(question(it)), Done::Question);
+            let Ok(Event::Done(Done::Question(result))) = self.1.recv() else { unreachable!() };
+            result
+        }
+
+        /// How many analysers it has, after all the jobs so far.
+        fn count(&self) -> usize {
+            let (sender, count) = mpsc::channel();
+            self.0.send(move |analysers| sender.send(analysers.by_file.len()).unwrap());
+            count.recv().unwrap()
+        }
+    }
+
+    fn open() -> Arc<OpenFile> {
+        OpenFile::new("untitled:1".into(), "geq", Path::new("")).into()
+    }
+
     #[test]
     fn a_panic_costs_one_job_and_one_analyser() {
-        let (events, inbox) = mpsc::channel();
-        let context = Context::new(Default::default(), Abilities::of(&Value::Null), events);
-        let worker = Worker::spawn("test", context.into()).unwrap();
-        let file = Arc::new(OpenFile::new("untitled:1".into(), "geq", Path::new("")));
-        let ask = |question: fn(&mut Analyser) -> usize| {
-            worker.start(file.clone(), move |it, _| json!(question(it)), Done::Question);
-            let Ok(Event::Done(Done::Question(result))) = inbox.recv() else { unreachable!() };
-            result
-        };
-        assert_eq!(
-            ask(|analyser| analyser.update("def one := ? :: Nat").goals.len()),
-            Ok(json!(1))
-        );
-        assert_eq!(ask(|analyser| analyser.outline().len()), Ok(json!(1)));
-        assert_eq!(ask(|_| panic!("oops")), Err(Panic("this is a bug in geq: oops".into())));
-        assert_eq!(ask(|analyser| analyser.outline().len()), Ok(json!(0)));
+        let (rig, file) = (Rig::new(), open());
+        assert_eq!(rig.ask(&file, |it| it.update("def one : Nat := ?").goals.len()), Ok(json!(1)));
+        assert_eq!(rig.ask(&file, |it| it.outline().len()), Ok(json!(1)));
+        let panic = Panic("this is a bug in geq: oops".into());
+        assert_eq!(rig.ask(&file, |_| panic!("oops")), Err(panic));
+        assert_eq!(rig.ask(&file, |it| it.outline().len()), Ok(json!(0)));
+    }
+
+    #[test]
+    fn an_analyser_lasts_as_long_as_its_file() {
+        let (rig, mut files) = (Rig::new(), vec![open(), open()]);
+        files.iter().for_each(|file| assert!(rig.ask(file, |_| 0).is_ok()));
+        assert_eq!(rig.count(), 2);
+        files.pop();
+        rig.0.sweep();
+        assert_eq!(rig.count(), 1);
     }
 }
