@@ -7,8 +7,9 @@ use super::{Env, Meta, Role, Value, Values};
 use crate::limits::Limits;
 use crate::syntax::{stack_bytes, with_stack};
 
-/// The stack grows on demand, and counts as memory. In WebAssembly it cannot.
-const MOST_LEVELS: u32 = if cfg!(target_family = "wasm") { 1 << 10 } else { u32::MAX };
+/// The stack grows on demand, and counts as memory. In WebAssembly it cannot: Chromium gives a
+/// worker 500K, of which a level here takes up to 700 bytes, and a deeply nested term half.
+const MOST_LEVELS: u32 = if cfg!(target_family = "wasm") { 256 } else { u32::MAX };
 
 /// A recursion has no room for another level.
 pub(super) struct TooDeep;
