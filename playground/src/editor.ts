@@ -153,7 +153,7 @@ export class Editor {
   /** A button that applies `fix`, unless the text has changed by then. */
   offer({ title, range, text }: Fix): HTMLElement {
     const version = this.#version;
-    return button("link", title, () => {
+    return button("link", title.replaceAll("`", ""), () => {
       const { from, to } = offsetsOf(this.#view.state.doc, range);
       if (version === this.#version) this.#replace(from, to, text);
     });

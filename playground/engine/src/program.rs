@@ -42,7 +42,9 @@ impl Program {
     fn position(&self, line: u32, column: u32) -> Option<Position> {
         let line = line.checked_sub(1)?;
         let text = self.text.split('\n').nth(line as usize)?;
-        let before = text.chars().take(column.checked_sub(1)? as usize);
+        // geq drops the byte-order marks that a text starts with.
+        let marks = text.chars().take_while(|&it| line == 0 && it == '\u{feff}').count();
+        let before = text.chars().take(marks + column.checked_sub(1)? as usize);
         Some(Position { line, column: before.map(|it| it.len_utf16() as u32).sum() })
     }
 }

@@ -18,10 +18,12 @@ fn replies(text: &str, task: Value) -> Vec<Value> {
 
 #[test]
 fn a_command_and_the_editor_agree_on_a_place_after_wide_characters() {
-    let text = "\n{- 😀 é -} #eval nope";
-    let range = json!({"start": {"line": 1, "column": 17}, "end": {"line": 1, "column": 21}});
-    assert_eq!(replies(text, json!({"kind": "run"}))[0]["range"], range);
-    assert_eq!(replies(text, json!({"kind": "check"}))[0]["problems"][0]["range"], range);
+    for (text, line, column) in [("\n{- 😀 é -} #eval nope", 1, 17), ("\u{feff}#eval nope", 0, 7)] {
+        let [start, end] = [column, column + 4].map(|it| json!({"line": line, "column": it}));
+        let range = json!({"start": start, "end": end});
+        assert_eq!(replies(text, json!({"kind": "run"}))[0]["range"], range);
+        assert_eq!(replies(text, json!({"kind": "check"}))[0]["problems"][0]["range"], range);
+    }
 }
 
 #[test]
