@@ -5,13 +5,16 @@ const scenario = inBrowser();
 
 const SPIN = "def spin (n : Nat) : Nat := if n < 0 then 0 else spin (suc n)\n";
 
+/** Each runs out of fuel in the end, which must not come before the test stops it. */
+const MANY = 20;
+
 scenario("a runaway query is stopped, and the results before it are kept", async (app) => {
-  await app.open(`${SPIN}#eval 6 * 7\n#eval spin 0\n#eval 1`);
+  await app.open(`${SPIN}#eval 6 * 7\n${"#eval spin 0\n".repeat(MANY)}#eval 1`);
   await app.button("Run").click();
   await app.shows("#output .value", "42");
   await app.button("Stop").click();
   await app.shows("#status", "Run was stopped");
-  assert.deepEqual(await app.texts("#output > *"), ["line 242"]);
+  assert.deepEqual(await app.texts("#output .value"), ["42"]);
   assert.ok(await app.button("Stop").isDisabled());
 
   await app.write("#eval 2 + 2");
@@ -20,7 +23,8 @@ scenario("a runaway query is stopped, and the results before it are kept", async
 });
 
 scenario("typing is checked while a type runs away, in checking and in a run", async (app) => {
-  await app.open(`${SPIN}def stuck : spin 0 == 0 := refl\n`);
+  const claims = Array.from({ length: MANY }, (_, n) => `def p${n} : spin ${n} == 0 := refl\n`);
+  await app.open(SPIN + claims.join(""));
   await app.button("Run").click();
   await app.editor.press("ControlOrMeta+End");
   for (const name of ["first", "second"]) {

@@ -42,11 +42,9 @@ impl Session {
             Task::Question(question) => {
                 let open = self.editing.take().filter(|editing| editing.is_of(&program));
                 let editing = open.unwrap_or_else(|| Editing::new(&program, &self.clock));
-                self.editing
-                    .insert(editing)
-                    .answer(&program.text, question)
-                    .into_iter()
-                    .for_each(send);
+                if let Some(reply) = self.editing.insert(editing).answer(&program.text, question) {
+                    send(reply);
+                }
             }
         }
     }

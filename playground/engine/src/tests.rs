@@ -18,7 +18,8 @@ fn replies(text: &str, task: Value) -> Vec<Value> {
 
 #[test]
 fn a_command_and_the_editor_agree_on_a_place_after_wide_characters() {
-    for (text, line, column) in [("\n{- 😀 é -} #eval nope", 1, 17), ("\u{feff}#eval nope", 0, 7)] {
+    for (text, line, column) in [("\n{- 😀 é -} #eval nope", 1, 17), ("\u{feff}#eval nope", 0, 7)]
+    {
         let [start, end] = [column, column + 4].map(|it| json!({"line": line, "column": it}));
         let range = json!({"start": start, "end": end});
         assert_eq!(replies(text, json!({"kind": "run"}))[0]["range"], range);
