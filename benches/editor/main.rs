@@ -9,12 +9,14 @@ mod session;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use self::session::{CHAPTERS, Session, Slip};
+use self::session::{CHAPTERS, HOG, LOOP, Session, Slip};
 
 const TARGET: Duration = Duration::from_millis(100);
 /// How much more memory the last quarter of the edits may need than the second.
 const LEVEL: f64 = 1.1;
 const PLACES: [(&str, usize); 3] = [("top", 0), ("middle", CHAPTERS / 2), ("end", CHAPTERS - 1)];
+const HOG_EDITS: usize = 20;
+const HOG_STEP: Duration = Duration::from_millis(200);
 
 fn main() -> ExitCode {
     let has = |flag| std::env::args().any(|argument| argument == flag);
@@ -30,36 +32,46 @@ fn main() -> ExitCode {
 
 /// Prints the times from an edit to its diagnostics, and gives the worst.
 fn latency(rounds: usize) -> Duration {
-    let mut worst = Duration::ZERO;
     println!(
         "{:8}{:9}{:>6}{:>10}{:>10}{:>10}",
         "place", "runaway", "edits", "mean", "99%", "worst"
     );
-    for has_runaway in [false, true] {
-        let mut session = Session::open(has_runaway);
+    let mut worst = Duration::ZERO;
+    for (name, runaway) in [("none", ""), ("loop", LOOP)] {
+        let mut session = Session::open(runaway);
         for (place, chapter) in PLACES {
-            let mut times = Vec::new();
-            for slip in [Slip::Type, Slip::Syntax].repeat(rounds) {
-                for slip in [Some(slip), None] {
-                    times.push(session.edit(chapter, slip));
-                    // The next edit then finds the runaway under way, or else nothing.
-                    session.await_results();
-                }
-            }
-            times.sort();
-            let count = times.len();
-            let mean = times.iter().sum::<Duration>() / count as u32;
-            let (high, last) = (times[(count * 99).div_ceil(100) - 1], times[count - 1]);
-            println!("{place:8}{has_runaway:<9}{count:6}{mean:>10.1?}{high:>10.1?}{last:>10.1?}");
-            worst = worst.max(last);
+            let slips = [Some(Slip::Type), None, Some(Slip::Syntax), None].repeat(rounds);
+            let times = slips.into_iter().map(|slip| {
+                let time = session.edit(chapter, slip);
+                // The next edit then finds the runaway under way, or else nothing.
+                session.await_results();
+                time
+            });
+            worst = worst.max(show(place, name, times.collect()));
         }
     }
+    // Each edit finds it at another stage of filling the memory.
+    let times = (1..=rounds.min(HOG_EDITS)).map(|round| {
+        let mut session = Session::open(HOG);
+        std::thread::sleep(HOG_STEP * round as u32);
+        session.edit(0, Some(Slip::Type))
+    });
+    worst.max(show("top", "hog", times.collect()))
+}
+
+/// Prints a row of the table, and gives its worst time.
+fn show(place: &str, runaway: &str, mut times: Vec<Duration>) -> Duration {
+    times.sort();
+    let count = times.len();
+    let mean = times.iter().sum::<Duration>() / count as u32;
+    let (high, worst) = (times[(count * 99).div_ceil(100) - 1], times[count - 1]);
+    println!("{place:8}{runaway:9}{count:6}{mean:>10.1?}{high:>10.1?}{worst:>10.1?}");
     worst
 }
 
 /// Prints the most resident memory in each quarter of the edits, and says whether it is level.
 fn memory(edits: usize) -> bool {
-    let mut session = Session::open(false);
+    let mut session = Session::open("");
     let mut random = fastrand::Rng::with_seed(1);
     let mut peaks = [0; 4];
     for edit in (0..edits).step_by(2) {

@@ -12,8 +12,11 @@ use crate::connection::Connection;
 pub const CHAPTERS: usize = 20;
 const QUERIES: usize = 4 * CHAPTERS;
 const URI: &str = "untitled:long.geq";
-const RUNAWAY: &str =
+/// A query that never ends, in constant space.
+pub const LOOP: &str =
     "def spin (b : Bool) : Bool := if b then spin false else spin true #eval spin true";
+/// One that fills the memory, and so is slow to stop.
+pub const HOG: &str = "def hog (n : Nat) : Bool := not (hog n) #eval hog 0";
 
 #[derive(Clone, Copy)]
 pub enum Slip {
@@ -31,14 +34,14 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn open(has_runaway: bool) -> Self {
+    /// The file starts with a `runaway`, unless that is empty.
+    pub fn open(runaway: &str) -> Self {
         let chapter = |n: usize| {
             let text = include_str!("chapter.geq").replace("_N", &format!("_{n}"));
             text.replace("NUMBER", &n.to_string())
         };
-        let first = if has_runaway { RUNAWAY } else { "" };
         let text =
-            format!("import Std\n{first}\n{}", String::from_iter((0..CHAPTERS).map(chapter)));
+            format!("import Std\n{runaway}\n{}", String::from_iter((0..CHAPTERS).map(chapter)));
         assert!(text.lines().count() >= 2_000);
         let edited = text.lines().enumerate().filter(|(_, line)| line.starts_with("def edited_"));
         let lines = edited.map(|(number, _)| number).collect();

@@ -20,6 +20,8 @@ const FIRST_SLICE: Duration = Duration::from_millis(50);
 /// A later turn may take this many times what the file has had so far. A turn that is cut short is
 /// lost, so they must grow for a long query ever to end.
 const GROWTH: u32 = 3;
+/// Most turns end within this long of an interrupt.
+const GRACE: Duration = Duration::from_millis(5);
 
 /// One job, on one document.
 struct Turn {
@@ -28,6 +30,7 @@ struct Turn {
     began: Instant,
     /// When it gives way, if another file is waiting.
     ends: Option<Instant>,
+    interrupted: Option<Instant>,
 }
 
 /// What a turn has changed.
@@ -50,9 +53,9 @@ impl Background {
 
     /// Starts the most urgent work, or stops what is in its way. It gives the time at which to look again.
     pub fn schedule(&mut self, documents: &Documents, now: Instant) -> Option<Instant> {
-        let unchecked = documents.iter().filter(|document| document.stage == Stage::Unchecked);
+        let unchecked = documents.iter().filter(|document| document.is_unchecked());
         let latest = unchecked.max_by_key(|document| document.revision);
-        let Some(turn) = &self.turn else {
+        let Some(turn) = &mut self.turn else {
             let mut running: Vec<_> = documents.iter().filter_map(with_time_spent).collect();
             running.sort_by_key(|&(_, spent)| spent);
             match (latest, &running[..]) {
@@ -71,20 +74,26 @@ impl Background {
         let ends = turn.ends.filter(|_| !is_alone);
         if is_outdated || ends.is_some_and(|ends| ends <= now) {
             self.worker.interrupt();
+            turn.interrupted.get_or_insert(now);
             return None;
         }
         ends
     }
 
+    /// When it counts as stuck, if its turn has been interrupted and has still not ended.
+    pub fn stuck_from(&self) -> Option<Instant> {
+        Some(self.turn.as_ref()?.interrupted? + GRACE)
+    }
+
     fn start(&mut self, document: &Document, began: Instant, ends: Option<Instant>) {
         let (snapshot, stage) = (document.snapshot.clone(), document.stage);
         let uri = snapshot.file.uri.clone();
-        self.turn = Some(Turn { uri, revision: document.revision, began, ends });
+        self.turn = Some(Turn { uri, revision: document.revision, began, ends, interrupted: None });
         self.worker.start(
             Arc::clone(&snapshot.file),
             move |analyser, context| {
                 let report = match stage {
-                    Stage::Unchecked => analyser.update(&snapshot.text),
+                    Stage::Unchecked { .. } => analyser.update(&snapshot.text),
                     _ => analyser.advance()?,
                 };
                 Some(Findings::of(&report, &snapshot.file, context))
@@ -101,7 +110,7 @@ impl Background {
     ) -> Option<News> {
         let Turn { uri, revision, began, .. } = self.turn.take()?;
         let document = documents.still_at(&uri, revision)?;
-        let (is_first, is_cut) = (document.stage == Stage::Unchecked, self.worker.is_interrupted());
+        let (is_first, is_cut) = (document.is_unknown(), self.worker.is_interrupted());
         document.stage = match (document.stage, &result) {
             (_, Err(_)) => Stage::Settled,
             (_, Ok(None)) if !is_cut => Stage::Settled,
@@ -129,6 +138,6 @@ impl Background {
 fn with_time_spent(document: &Document) -> Option<(&Document, Duration)> {
     match document.stage {
         Stage::Running { spent, .. } => Some((document, spent)),
-        Stage::Unchecked | Stage::Settled => None,
+        Stage::Unchecked { .. } | Stage::Settled => None,
     }
 }

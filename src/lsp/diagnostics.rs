@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use lsp_types::{Diagnostic, PublishDiagnosticsNotification, PublishDiagnosticsParams, Uri};
 
 use super::client::Client;
-use super::documents::{Document, Documents, Stage};
+use super::documents::{Document, Documents};
 
 /// What the client has been told. A file shows its own diagnostics if it is open, and in any case the
 /// blame that open files put on it.
@@ -35,7 +35,7 @@ impl Diagnostics {
         for uri in [uri].into_iter().chain(blamed.union(&self.blamed).filter(|other| *other != uri))
         {
             let document = documents.get(uri);
-            if document.is_some_and(|document| document.stage == Stage::Unchecked) {
+            if document.is_some_and(Document::is_unknown) {
                 continue;
             }
             let own = document.into_iter().flat_map(Document::remarks).flat_map(|it| &it.here);

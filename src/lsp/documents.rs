@@ -49,7 +49,10 @@ pub(super) struct Snapshot {
 /// How far the work on a document has come, since it or one of its imports changed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stage {
-    Unchecked,
+    /// The background worker has not checked it. If the [relief](super::relief) has, its errors are known.
+    Unchecked {
+        is_relieved: bool,
+    },
     /// It was checked at `since`, and the slow work on it has had `spent`.
     Running {
         since: Instant,
@@ -71,7 +74,22 @@ pub(super) struct Document {
 impl Document {
     fn unchecked(snapshot: Snapshot, revision: u64) -> Self {
         let (findings, refuted) = Default::default();
-        Document { snapshot, revision, stage: Stage::Unchecked, findings, refuted }
+        Document {
+            snapshot,
+            revision,
+            stage: Stage::Unchecked { is_relieved: false },
+            findings,
+            refuted,
+        }
+    }
+
+    pub fn is_unchecked(&self) -> bool {
+        matches!(self.stage, Stage::Unchecked { .. })
+    }
+
+    /// Whether nothing has been found out about its text yet.
+    pub fn is_unknown(&self) -> bool {
+        self.stage == Stage::Unchecked { is_relieved: false }
     }
 
     pub fn remarks(&self) -> impl Iterator<Item = &Remarks> {
@@ -138,7 +156,7 @@ impl Documents {
         let Some(path) = uri::to_path(changed).as_deref().map(real_path) else { return Vec::new() };
         // What an unchecked one imports is not known, and a worker may be reading it now.
         let may_import = |document: &Document| {
-            document.stage == Stage::Unchecked
+            document.is_unchecked()
                 || document.findings.imports.iter().any(|import| import.starts_with(&path))
         };
         let mut importers = Vec::new();

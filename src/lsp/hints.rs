@@ -48,7 +48,7 @@ impl Hints {
         now: Instant,
     ) -> Option<Instant> {
         let due = |held: &Held| match documents.get(&held.uri).map(|document| document.stage) {
-            Some(Stage::Unchecked) => held.until,
+            Some(Stage::Unchecked { .. }) => held.until,
             Some(Stage::Running { since, .. }) => held.until.min(since + self.patience),
             Some(Stage::Settled) | None => now,
         };

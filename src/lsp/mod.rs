@@ -9,6 +9,7 @@
 //! | [`transport`] | Reads the client's messages. |
 //! | [`questions`] | Answers hovers, completions and the like, in order. |
 //! | [`background`] | Checks each file that has changed, and then runs its queries. |
+//! | [`relief`] | Checks a file that has changed, while the background is slow to stop. |
 //! | [`refutations`] | Runs one `refute`. |
 
 mod abilities;
@@ -26,6 +27,7 @@ mod lifecycle;
 mod questions;
 mod refresh;
 mod refutations;
+mod relief;
 mod session;
 #[cfg(test)]
 mod tests;
@@ -58,5 +60,6 @@ enum Done {
     Question(Result<Value, Panic>),
     /// It has `None` if there was nothing left to do, or if it was interrupted.
     Turn(Result<Option<Findings>, Panic>),
+    Relief(Result<Findings, Panic>),
     Refutation(u64, Result<Result<Verdict, String>, Panic>),
 }

@@ -17,6 +17,7 @@ use super::hints::Hints;
 use super::questions::Questions;
 use super::refresh::Refresh;
 use super::refutations::Refutations;
+use super::relief::Relief;
 
 pub(super) struct Session {
     pub context: Arc<Context>,
@@ -25,6 +26,7 @@ pub(super) struct Session {
     pub hints: Hints,
     pub refutations: Refutations,
     background: Background,
+    relief: Relief,
     diagnostics: Diagnostics,
     hint_refresh: Refresh<InlayHintRefreshRequest>,
     token_refresh: Refresh<SemanticTokensRefreshRequest>,
@@ -39,6 +41,7 @@ impl Session {
             hints: Hints::new(context.abilities.hint_refresh),
             refutations: Refutations::new(Arc::clone(&context)),
             background: Background::new(Arc::clone(&context))?,
+            relief: Relief::new(Arc::clone(&context))?,
             diagnostics: Diagnostics::default(),
             hint_refresh: Refresh::new(context.abilities.hint_refresh),
             token_refresh: Refresh::new(context.abilities.token_refresh),
@@ -49,8 +52,12 @@ impl Session {
     /// Gives the workers what to do next. It says when to call it again, if nothing happens before.
     pub fn schedule(&mut self, client: &mut Client, now: Instant) -> Option<Instant> {
         self.questions.schedule();
+        let (turn_ends, stuck_from) =
+            (self.background.schedule(&self.documents, now), self.background.stuck_from());
+        self.relief.schedule(&self.documents, stuck_from.is_some_and(|from| from <= now));
         let wakes = [
-            self.background.schedule(&self.documents, now),
+            turn_ends,
+            stuck_from.filter(|&from| from > now),
             self.hints.release(&self.documents, client, now),
             self.hint_refresh.release(client, now),
             self.token_refresh.release(client, now),
@@ -72,6 +79,12 @@ impl Session {
                 }
                 self.diagnostics.publish(&uri, &self.documents, client);
             }
+            Done::Relief(result) => {
+                if let Some(uri) = self.relief.finish(result, &mut self.documents) {
+                    self.diagnostics.forget(&uri);
+                    self.diagnostics.publish(&uri, &self.documents, client);
+                }
+            }
             Done::Refutation(number, result) => {
                 let publish = |uri: &Uri, documents: &Documents, client: &mut Client| {
                     self.diagnostics.publish(uri, documents, client);
@@ -91,6 +104,7 @@ impl Session {
         if self.documents.get(uri).is_none() {
             self.questions.sweep();
             self.background.sweep();
+            self.relief.sweep();
             self.diagnostics.forget(uri);
         }
         self.diagnostics.publish(uri, &self.documents, client);
