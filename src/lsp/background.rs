@@ -22,6 +22,8 @@ const FIRST_SLICE: Duration = Duration::from_millis(50);
 const GROWTH: u32 = 3;
 /// Most turns end within this long of an interrupt.
 const GRACE: Duration = Duration::from_millis(5);
+/// A turn that has taken this long may have a large heap. It is let run for at most as long again.
+const LONG_TURN: Duration = Duration::from_millis(100);
 
 /// One job, on one document.
 struct Turn {
@@ -30,7 +32,14 @@ struct Turn {
     began: Instant,
     /// When it gives way, if another file is waiting.
     ends: Option<Instant>,
-    interrupted: Option<Instant>,
+    /// When an edit made it useless, or something else more urgent.
+    outdated: Option<Instant>,
+}
+
+impl Turn {
+    fn is_long(&self) -> bool {
+        self.outdated.is_some_and(|outdated| outdated > self.began + LONG_TURN)
+    }
 }
 
 /// What a turn has changed.
@@ -72,23 +81,29 @@ impl Background {
         let is_outdated = current.is_none_or(|document| document.revision != turn.revision);
         let is_alone = documents.iter().filter_map(with_time_spent).count() < 2;
         let ends = turn.ends.filter(|_| !is_alone);
-        if is_outdated || ends.is_some_and(|ends| ends <= now) {
-            self.worker.interrupt();
-            turn.interrupted.get_or_insert(now);
-            return None;
+        if is_outdated {
+            let until = *turn.outdated.get_or_insert(now) + LONG_TURN;
+            // While the system takes a large heap back, no other thread can get memory. So the relief goes first.
+            if turn.is_long() && now < until && documents.iter().any(Document::is_unknown) {
+                return Some(until);
+            }
+        } else if ends.is_none_or(|ends| ends > now) {
+            return ends;
         }
-        ends
+        self.worker.interrupt();
+        None
     }
 
-    /// When it counts as stuck, if its turn has been interrupted and has still not ended.
+    /// When the [relief](super::relief) is to step in, if the turn under way is outdated and has still not ended.
     pub fn stuck_from(&self) -> Option<Instant> {
-        Some(self.turn.as_ref()?.interrupted? + GRACE)
+        let turn = self.turn.as_ref()?;
+        turn.outdated.map(|outdated| if turn.is_long() { outdated } else { outdated + GRACE })
     }
 
     fn start(&mut self, document: &Document, began: Instant, ends: Option<Instant>) {
         let (snapshot, stage) = (document.snapshot.clone(), document.stage);
         let uri = snapshot.file.uri.clone();
-        self.turn = Some(Turn { uri, revision: document.revision, began, ends, interrupted: None });
+        self.turn = Some(Turn { uri, revision: document.revision, began, ends, outdated: None });
         self.worker.start(
             Arc::clone(&snapshot.file),
             move |analyser, context| {
