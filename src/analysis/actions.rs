@@ -47,14 +47,17 @@ pub(super) fn actions(document: &mut Document, range: Range) -> Vec<Action> {
     let (selection, source) = (document.lines.span(range), Rc::clone(document.source()));
     let (mut commands, mut actions) =
         (document.commands_from(source.text(), selection.start), Vec::new());
+    // The cursor may be in the space after a match that has yet to be ended.
+    let before = &document.lexemes()
+        [..document.lexemes().partition_point(|it| it.span.start <= selection.start)];
+    let reach =
+        Span { start: before.last().map_or(0, |it| it.span.end).min(selection.start), ..selection };
     for _ in 0..MOST_COMMANDS {
         let arena = Bump::new();
         let Some(command) = commands.next(&arena).filter(|it| it.span.start <= selection.end)
         else {
             break;
         };
-        // The cursor may be on the line after a match that has yet to be ended.
-        let reach = Span { start: selection.start.min(command.span.end), ..selection };
         let matches = matches_at(&command, reach);
         if !matches.is_empty() {
             let missing = document.probe(&source, &command, Target::Branches).missing;

@@ -6,8 +6,8 @@ use nom::sequence::preceded;
 
 use super::bounds::MAX_DIGITS;
 use super::input::{
-    Input, Step, absent, closing, closing_or, many, many_after, required, required_name, separated,
-    token,
+    Input, Leniency, Step, absent, closing, closing_or, many, many_after, required, required_name,
+    separated, token,
 };
 use super::pattern::pattern;
 use super::term::{spanning, term};
@@ -190,10 +190,25 @@ fn elimination<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'a>> {
     let (input, (scrutinees, variable, motive, recursor, _)) =
         (scrutinees, binder(Kind::As), motive, binder(Kind::Rec), closing(Kind::With, keyword))
             .parse(start.advance())?;
-    let (input, branches) = many(branch).parse(input)?;
-    let (rest, _) = closing_or(Some(Kind::Bar), Kind::End, keyword).parse(input)?;
+    let margin = (start.source.leniency == Leniency::Layout).then(|| margin(start)).flatten();
+    let is_outside = |input: Input<'a, 's>| {
+        let indentation = || input.line_so_far().filter(|it| it.trim().is_empty());
+        margin.is_some_and(|margin| indentation().is_some_and(|it| it.len() < margin))
+    };
+    let own_branch = |input| if is_outside(input) { absent() } else { branch(input) };
+    let (mut rest, branches) = many(own_branch).parse(input)?;
+    if !is_outside(rest) {
+        (rest, _) = closing_or(Some(Kind::Bar), Kind::End, keyword).parse(rest)?;
+    }
     let elimination = Match { scrutinees, variable, motive, recursor, branches, is_binding: false };
     spanning(start, rest, ExprKind::Match(rest.alloc(elimination)))
+}
+
+/// How far the lines of the match at `start` are indented at least. In a branch, that is further than the branch.
+fn margin(start: Input<'_, '_>) -> Option<usize> {
+    let line = start.line_so_far()?;
+    let text = line.trim_start();
+    Some(line.len() - text.len() + usize::from(text.starts_with('|')))
 }
 
 /// `| p, q | r, s => v`.

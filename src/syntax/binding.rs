@@ -51,7 +51,7 @@ pub(super) fn telescope<'a, 's>(start: Input<'a, 's>) -> Step<'a, 's, &'a Expr<'
             let (rest, second) = body(Precedence::Sigma)?;
             spanning(start, rest, ExprKind::Sigma { binders, second })
         }
-        _ if input.source.is_lenient => {
+        _ if input.is_lenient() => {
             let (rest, codomain) = operators(input, Precedence::Arrow)?;
             spanning(start, rest, ExprKind::Pi { binders, codomain })
         }

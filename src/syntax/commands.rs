@@ -5,7 +5,7 @@ use geq_machine::Gauge;
 
 use super::bounds::{Bounds, MAX_NESTING};
 use super::command::{command, command_or_term, whole_command};
-use super::input::Source;
+use super::input::{Leniency, Source};
 use super::lexer::Format;
 use super::recover::{recover_command, recover_untyped};
 use super::token::{Kind, Token};
@@ -22,7 +22,7 @@ pub struct Commands<'t> {
     previous_end: u32,
     may_be_term: bool,
     max_nesting: u32,
-    is_lenient: bool,
+    leniency: Leniency,
 }
 
 impl<'t> Commands<'t> {
@@ -57,10 +57,15 @@ impl<'t> Commands<'t> {
         self.next.span.start
     }
 
-    /// Those of another `text` from `offset` on, in which whatever is left out is taken to be there.
-    pub(super) fn leniently<'u>(&self, text: &'u str, offset: u32) -> Commands<'u> {
+    /// Those of another `text` from `offset` on, read with this `leniency`.
+    pub(super) fn leniently<'u>(
+        &self,
+        text: &'u str,
+        offset: u32,
+        leniency: Leniency,
+    ) -> Commands<'u> {
         let commands = Commands::in_format(text, self.format).nested_at_most(self.max_nesting);
-        Commands { is_lenient: true, ..commands.starting_at(offset) }
+        Commands { leniency, ..commands.starting_at(offset) }
     }
 
     pub(super) fn text(&self) -> &'t str {
@@ -79,7 +84,7 @@ impl<'t> Commands<'t> {
             previous_end: 0,
             may_be_term: false,
             max_nesting: MAX_NESTING,
-            is_lenient: false,
+            leniency: Leniency::Strict,
         }
     }
 
@@ -107,7 +112,7 @@ impl<'t> Commands<'t> {
         let bounds =
             Bounds::new(self.next.span.start, self.max_nesting, std::mem::take(gauge), other_bytes);
         let mut source = Source::new(self.text, self.format, arena, bounds);
-        source.is_lenient = self.is_lenient;
+        source.leniency = self.leniency;
         let parsed = self.parse(&source);
         *gauge = source.bounds.into_gauge();
         Some(parsed)

@@ -21,13 +21,22 @@ pub(super) struct Source<'a> {
     format: Format,
     arena: &'a Bump,
     pub bounds: Bounds,
-    /// Whether a token, a term or a name that is left out is taken to be there.
-    pub is_lenient: bool,
+    pub leniency: Leniency,
+}
+
+/// How much the parser forgives.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Leniency {
+    Strict,
+    /// A token, a term or a name that is left out is taken to be there.
+    Gaps,
+    /// Some match has no `end`, so each also ends where its branches are indented too little.
+    Layout,
 }
 
 impl<'a> Source<'a> {
     pub fn new(text: &'a str, format: Format, arena: &'a Bump, bounds: Bounds) -> Self {
-        Source { text, format, arena, bounds, is_lenient: false }
+        Source { text, format, arena, bounds, leniency: Leniency::Strict }
     }
 
     /// The memory that the tree has taken so far.
@@ -86,6 +95,18 @@ impl<'a, 's> Input<'a, 's> {
 
     pub fn is(self, kind: Kind) -> bool {
         self.token.kind == kind
+    }
+
+    pub fn is_lenient(self) -> bool {
+        self.source.leniency > Leniency::Strict
+    }
+
+    /// What comes before this token on its line, unless that is too long to be of use for layout.
+    pub fn line_so_far(self) -> Option<&'a str> {
+        const LONGEST: usize = 1000;
+        let before = &self.source.text[..self.token.span.start as usize];
+        let length = before.bytes().rev().take(LONGEST).position(|byte| byte == b'\n')?;
+        Some(&before[before.len() - length..])
     }
 
     pub fn is_untyped(self) -> bool {
@@ -174,7 +195,7 @@ impl<'a, 's> Input<'a, 's> {
         stand_in: impl FnOnce(Span) -> T,
         instead: impl FnOnce() -> Step<'a, 's, T>,
     ) -> Step<'a, 's, T> {
-        if self.source.is_lenient { Ok((self, stand_in(self.gap()))) } else { instead() }
+        if self.is_lenient() { Ok((self, stand_in(self.gap()))) } else { instead() }
     }
 
     /// Fails at this token.

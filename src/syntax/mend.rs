@@ -5,6 +5,7 @@
 
 use bumpalo::Bump;
 
+use super::input::Leniency;
 use super::lexer::Format;
 use super::token::{Kind, Token};
 use super::{Command, CommandKind, Commands, Span};
@@ -42,20 +43,24 @@ impl<'t> Mender<'t> {
         }
         let Span { start, end } = command.span;
         let text = self.blanked.get_or_insert_with(|| self.commands.text().to_owned());
+        let count =
+            |kind| tokens(&text[..end as usize], start).filter(|it| it.kind == kind).count();
+        let leniency =
+            if count(Kind::Match) > count(Kind::End) { Leniency::Layout } else { Leniency::Gaps };
         for _ in 0..MOST_BLANKS {
-            let trial = self
+            let whole = &text[..end as usize];
+            let error = self
                 .commands
-                .leniently(&text[..end as usize], start)
+                .leniently(whole, start, leniency)
                 .next(&Bump::new())
-                .map(|it| it.1);
-            let Some(error) = trial.flatten().filter(|it| !it.kind.is_limit()) else { break };
-            let Some(Span { start, end }) = culprit(&text[..end as usize], start, error.span)
-            else {
-                break;
-            };
-            text.replace_range(start as usize..end as usize, &" ".repeat((end - start) as usize));
+                .and_then(|it| it.1);
+            let culprit = error
+                .filter(|it| !it.kind.is_limit())
+                .and_then(|it| culprit(whole, start, it.span));
+            let Some(blank) = culprit.map(Span::range) else { break };
+            text.replace_range(blank.clone(), &" ".repeat(blank.len()));
         }
-        let mended = self.commands.leniently(&text[..end as usize], start).next(arena);
+        let mended = self.commands.leniently(&text[..end as usize], start, leniency).next(arena);
         let is_whole = |it: &Command<'_>| !matches!(it.kind, CommandKind::Broken { .. });
         Some(mended.map(|it| it.0).filter(is_whole).unwrap_or(command))
     }
@@ -64,10 +69,14 @@ impl<'t> Mender<'t> {
 /// The token of the command at `start` that an `error` is at, or else its last one. It is never the
 /// keyword, without which there is nothing to mend.
 fn culprit(text: &str, start: u32, error: Span) -> Option<Span> {
-    let first = Token::after(start, text, Format::Geq);
-    let tokens = std::iter::successors(Some(first), |it| Some(it.next(text, Format::Geq)));
-    let mut spans = tokens.take_while(|it| it.kind != Kind::EndOfText).map(|it| it.span).skip(1);
+    let mut tokens = tokens(text, start);
+    tokens.next().filter(|first| first.kind.starts_command())?;
     let mut last = None;
-    let found = spans.find(|&span| last.insert(span).end > error.start);
-    found.or(last).filter(|_| first.kind.starts_command())
+    tokens.map(|token| token.span).find(|&span| last.insert(span).end > error.start).or(last)
+}
+
+fn tokens(text: &str, start: u32) -> impl Iterator<Item = Token> {
+    let first = Token::after(start, text, Format::Geq);
+    let all = std::iter::successors(Some(first), |token| Some(token.next(text, Format::Geq)));
+    all.take_while(|token| token.kind != Kind::EndOfText)
 }

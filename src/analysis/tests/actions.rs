@@ -78,6 +78,18 @@ fn every_constructor_of_a_wide_type_gets_its_branch() {
 }
 
 #[test]
+fn an_unfinished_match_leaves_the_one_around_it_its_branches_and_its_end() {
+    let added = "match b with\n    | false => ?\n    | true => ?\n    end ";
+    for outer in ["| zero => INNER\n  | suc k => k", "| suc k => k\n  | zero =>\n    INNER"] {
+        let text = format!("def f (n : Nat) (b : Bool) : Nat :=\n  match n with\n  {outer}\n  end");
+        assert_eq!(
+            completed(&text.replace("INNER", "match b with $")),
+            text.replace("INNER", added)
+        );
+    }
+}
+
+#[test]
 fn the_innermost_match_comes_first() {
     let (mut analyser, _, at) = opened(
         "def f (b : Bool) (n : Nat) := match b with | true => match $n with | 0 => 1 end end",
