@@ -74,7 +74,7 @@ pub(super) fn actions(document: &mut Document, range: Range) -> Vec<Action> {
 }
 
 /// The written matches that `selection` touches, each before those inside it.
-fn matches_at<'a>(command: &Command<'a>, selection: Span) -> Vec<(Span, &'a Match<'a>)> {
+pub(super) fn matches_at<'a>(command: &Command<'a>, selection: Span) -> Vec<(Span, &'a Match<'a>)> {
     let (mut pending, mut matches) = (command.children(), Vec::new());
     while let Some(term @ &Expr { span, kind }) = pending.pop() {
         if let ExprKind::Match(matching) = kind

@@ -5,6 +5,7 @@
 use bumpalo::Bump;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::actions::matches_at;
 use super::document::Document;
 use super::occurrences::{Binder, Role};
 use super::outline::written_type;
@@ -13,7 +14,7 @@ use super::tokens::{for_each_name, kind_of};
 use super::{Kind, Position, Range};
 use crate::elab::{Language, Target};
 use crate::report::Source;
-use crate::syntax::{COMMANDS, Class, Command, ExprKind, KEYWORDS, Lexeme, STD, Span};
+use crate::syntax::{COMMANDS, Class, Command, KEYWORDS, Lexeme, STD, Span};
 
 /// The candidates beyond this many have no type, which takes time to write.
 const MOST_TYPES: usize = 5000;
@@ -166,16 +167,7 @@ fn keywords(words: &'static [&str]) -> impl Iterator<Item = Candidate> {
 }
 
 fn is_in_pattern(command: &Command<'_>, offset: u32) -> bool {
-    let mut pending = command.children();
-    while let Some(term) = pending.pop() {
-        if let ExprKind::Match(matching) = term.kind
-            && let mut patterns =
-                matching.branches.iter().flat_map(|it| it.alternatives.iter().copied().flatten())
-            && patterns.any(|pattern| pattern.span.contains(offset))
-        {
-            return !matching.is_binding;
-        }
-        pending.extend(term.children());
-    }
-    false
+    let matches = matches_at(command, Span { start: offset, end: offset });
+    let rows = matches.iter().flat_map(|(_, it)| it.branches).flat_map(|it| it.alternatives);
+    rows.copied().flatten().any(|pattern| pattern.span.contains(offset))
 }

@@ -87,21 +87,15 @@ struct Walk<'w, 'a> {
 }
 
 impl<'a> Walk<'_, 'a> {
-    fn command(&mut self, mut command: &Command<'a>) {
-        while let CommandKind::Fail(inner) = command.kind {
-            command = inner;
-        }
-        match command.kind {
+    fn command(&mut self, command: &Command<'a>) {
+        match command.without_fail().kind {
             // Without a result type, a definition is not in scope in its own body.
             CommandKind::Def(&[def @ Def { ty: None, .. }]) => {
                 self.declare(def.name, Kind::Function);
                 self.definition(&def);
             }
             CommandKind::Def(group) => {
-                let kind = |def: &Def<'_>| {
-                    if def.ty.is_some_and(is_sort) { Kind::Type } else { Kind::Function }
-                };
-                group.iter().for_each(|def| self.bind(def.name, kind(def)));
+                group.iter().for_each(|def| self.bind(def.name, kind_of_def(def)));
                 group.iter().for_each(|def| self.definition(def));
             }
             CommandKind::Data(group) => {
@@ -305,10 +299,11 @@ impl<'a> Walk<'_, 'a> {
     }
 }
 
-/// Whether what has the type `ty` is a type, once it has its arguments.
-pub(super) fn is_sort(mut ty: &Expr<'_>) -> bool {
-    while let ExprKind::Pi { codomain, .. } = ty.kind {
-        ty = codomain;
+/// It is a type if its written type ends in a universe.
+pub(super) fn kind_of_def(def: &Def<'_>) -> Kind {
+    let mut ty = def.ty.map(|ty| ty.kind);
+    while let Some(ExprKind::Pi { codomain, .. }) = ty {
+        ty = Some(codomain.kind);
     }
-    matches!(ty.kind, ExprKind::Universe(_))
+    if matches!(ty, Some(ExprKind::Universe(_))) { Kind::Type } else { Kind::Function }
 }

@@ -3,7 +3,7 @@
 use bumpalo::Bump;
 
 use super::document::Document;
-use super::occurrences::is_sort;
+use super::occurrences::kind_of_def;
 use super::{Kind, Range};
 use crate::report::brief;
 use crate::syntax::{Binders, Command, CommandKind, Constructor, Data, Def, Name, Span};
@@ -81,9 +81,8 @@ impl Outliner<'_> {
     }
 
     fn definition(self, def: &Def<'_>) -> Symbol {
-        let kind = if def.ty.is_some_and(is_sort) { Kind::Type } else { Kind::Function };
         let detail = def.ty.map(|ty| self.arrows(def.params.iter(), &self.written(ty.span)));
-        Symbol { detail, ..self.symbol(def.name, kind, def.body.span) }
+        Symbol { detail, ..self.symbol(def.name, kind_of_def(def), def.body.span) }
     }
 
     fn data_type(self, data: &Data<'_>) -> Symbol {

@@ -44,7 +44,7 @@ pub enum Columns {
 }
 
 impl Columns {
-    fn width(self, character: char) -> usize {
+    pub(crate) fn width(self, character: char) -> usize {
         match self {
             Columns::Utf8 => character.len_utf8(),
             Columns::Utf16 => character.len_utf16(),

@@ -59,13 +59,11 @@ pub(super) struct Sighting<'a> {
 pub(crate) fn probe<'a>(
     (world, mut scope): (&mut World, Scope),
     source: &Rc<Source>,
-    mut command: &'a Command<'a>,
+    command: &'a Command<'a>,
     target: Target<'a>,
     options: &Options,
 ) -> Sight {
-    while let CommandKind::Fail(inner) = command.kind {
-        command = inner;
-    }
+    let command = command.without_fail();
     if let CommandKind::Import { .. } = command.kind {
         return Sight::default();
     }

@@ -20,6 +20,7 @@ pub(crate) enum Input<'a> {
         text: &'a str,
     },
     /// What has been read from a path, or from standard input if there is none.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands read streams"))]
     Bytes {
         path: Option<&'a Path>,
         bytes: &'a [u8],

@@ -6,7 +6,6 @@ use std::rc::Rc;
 use geq_machine::{Fault, Gc, Jit, Label, Machine, Mode, Optimise, Program};
 
 use super::check::check;
-use super::files::within_limit;
 use super::graph::Graph;
 use super::library::File;
 use super::revise::{Revised, revise};
@@ -91,9 +90,8 @@ impl Workspace {
     /// before the first change, unless one met a limit with less `effort`.
     pub fn revise(&mut self, path: &Path, text: &str, options: &Options, effort: usize) -> Revised {
         self.make_room();
-        let input = Input::Bytes { path: Some(path), bytes: text.as_bytes() };
-        let file = match within_limit(text.len()).map_err(Into::into).and_then(|_| self.open(input))
-        {
+        let input = Input::Text { name: &path.to_string_lossy(), text };
+        let file = match self.open(input) {
             Ok(file) => file,
             Err(problem) => {
                 (self.scope, self.revision) = (self.world.scope(), Revision::default());

@@ -43,11 +43,7 @@ impl Point {
         let Some(start) = line_starts(text).nth(self.line as usize) else { return text.len() };
         let mut left = self.character as usize;
         for (offset, character) in text[start..].char_indices() {
-            let width = match columns {
-                Columns::Utf8 => character.len_utf8(),
-                Columns::Utf16 => character.len_utf16(),
-                Columns::Utf32 => 1,
-            };
+            let width = columns.width(character);
             if width > left || matches!(character, '\r' | '\n') {
                 return start + offset;
             }

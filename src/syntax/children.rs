@@ -4,13 +4,18 @@
 use super::{Binders, Command, CommandKind, Expr, ExprKind, J, Let, Match};
 
 impl<'a> Command<'a> {
-    /// Its outermost terms, in the order in which they are written.
-    pub fn children(&self) -> Vec<&'a Expr<'a>> {
+    /// What is under all its `#fail`s, if it has any.
+    pub fn without_fail(&self) -> &Command<'a> {
         let mut command = self;
         while let CommandKind::Fail(failing) = command.kind {
             command = failing;
         }
-        match command.kind {
+        command
+    }
+
+    /// Its outermost terms, in the order in which they are written.
+    pub fn children(&self) -> Vec<&'a Expr<'a>> {
+        match self.without_fail().kind {
             CommandKind::Def(group) => group
                 .iter()
                 .flat_map(|def| types(def.params).chain(def.ty).chain([def.body]))

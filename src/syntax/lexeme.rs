@@ -32,19 +32,24 @@ pub enum Class {
 impl Commands<'_> {
     /// All that is written in the whole text, in order.
     pub fn lexemes(&self) -> Vec<Lexeme> {
+        let mut lexemes = Vec::new();
+        self.for_each_lexeme(|lexeme| lexemes.push(lexeme));
+        lexemes
+    }
+
+    fn for_each_lexeme(&self, mut visit: impl FnMut(Lexeme)) {
         let (text, format) = (self.text(), self.format());
-        let (mut lexemes, mut end) = (Vec::new(), 0);
-        let mut token = Token::first(text, format);
+        let (mut end, mut token) = (0, Token::first(text, format));
         loop {
             skip_layout(&text[end..token.span.start as usize], |comment| {
                 let start = nom::Offset::offset(text, comment);
                 let span = Span::new(start..start + comment.len());
-                lexemes.push(Lexeme { class: Class::Comment, span });
+                visit(Lexeme { class: Class::Comment, span });
             });
             if token.kind == Kind::EndOfText {
-                return lexemes;
+                return;
             }
-            lexemes.push(Lexeme { class: Class::of(token.kind, format), span: token.span });
+            visit(Lexeme { class: Class::of(token.kind, format), span: token.span });
             (end, token) = (token.span.end as usize, token.next(text, format));
         }
     }
@@ -74,7 +79,11 @@ impl Class {
 /// Each `--` comment of `text`, without its line end.
 #[cfg(any(test, feature = "cli"))]
 pub fn line_comments(text: &str) -> Vec<Span> {
-    let comments =
-        Commands::new(text).lexemes().into_iter().filter(|it| it.class == Class::Comment);
-    comments.map(|it| it.span).filter(|span| text[span.range()].starts_with("--")).collect()
+    let mut comments = Vec::new();
+    Commands::new(text).for_each_lexeme(|Lexeme { class, span }| {
+        if class == Class::Comment && text[span.range()].starts_with("--") {
+            comments.push(span);
+        }
+    });
+    comments
 }

@@ -12,6 +12,7 @@ use crate::failure::Panic;
 use crate::lsp::context::Context;
 use crate::lsp::documents::OpenFile;
 use crate::lsp::uri::real_path;
+use crate::report::elide;
 
 /// The characters of a result that are shown in the line, and in its tooltip.
 const LABEL_LENGTH: usize = 80;
@@ -120,22 +121,15 @@ fn moved(diagnostic: Diagnostic, from: &Uri, there: &Location) -> Diagnostic {
 
 fn hint(answer: &Answer) -> InlayHint {
     let value = answer.value.as_deref().unwrap_or("(met a limit)");
-    let label = cut(value, LABEL_LENGTH).replace('\n', " ");
+    let label = elide(value, LABEL_LENGTH, 0).replace('\n', " ");
     InlayHint {
         position: range(answer.range).end,
-        tooltip: (label != value).then(|| cut(value, TOOLTIP_LENGTH).into()),
+        tooltip: (label != value).then(|| elide(value, TOOLTIP_LENGTH, 0).into_owned().into()),
         label: format!("=> {label}").into(),
         kind: None,
         text_edits: None,
         padding_left: Some(true),
         padding_right: None,
         data: None,
-    }
-}
-
-fn cut(text: &str, length: usize) -> String {
-    match text.char_indices().nth(length) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text.into(),
     }
 }
